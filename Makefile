@@ -1,12 +1,14 @@
 CARGO ?= cargo
 PYTHON ?= python3
+RSCRIPT ?= Rscript
 DEPENDLAB = $(CARGO) run --release --locked --quiet -- $(if $(JOBS),--jobs $(JOBS))
 TEST = $(CARGO) test --release --locked
 PEERS = target/peers
+READERS = target/readers
 MARK = <!-- `make docs` writes the rest of this page. -->
 
 .NOTPARALLEL:
-.PHONY: all build check accept test lint conformance test-browser test-slurm test-install fuzz bench docs help
+.PHONY: all build check accept test lint conformance test-browser test-slurm test-install test-released test-readers test-peers fuzz fuzz-readers bench docs help
 
 all: build ## build, regenerate every result and figure, and check them (JOBS=N sets the threads)
 	$(DEPENDLAB) run
@@ -26,10 +28,18 @@ test: ## run the tests
 
 lint: ## check the format, and run clippy on all code
 	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets --test conformance --test browser --test slurm -- -D warnings
+	$(CARGO) clippy --locked --all-targets --all-features --test conformance --test browser --test readers --test slurm -- -D warnings
 
 conformance: ## solve the public models in CORPUS=folder, and compare with their known answers
 	CORPUS="$(CORPUS)" $(TEST) --test conformance
+
+test-released: ## check the whole project of the released commit with today's program (needs the git history)
+	rm -rf target/released && mkdir -p target/released
+	git archive 6601da7 experiments results figures | tar -x -C target/released
+	RELEASED="$(abspath target/released)" $(TEST) --test product released::a_released_project
+
+test-readers: $(READERS) ## read the outputs with Python, R's arrow and pdflatex, and run the docs' Python and R
+	PYTHON="$(abspath $(READERS))/bin/python" RSCRIPT="$(RSCRIPT)" $(TEST) --test readers
 
 test-browser: ## test the report in chromium
 	$(TEST) --test browser
@@ -40,13 +50,22 @@ test-slurm: ## test on a one-node Slurm (needs root, slurm-wlm and munge)
 test-install: ## install from the package and from git, and start a project with each
 	sh tests/install.sh
 
+test-peers: build $(PEERS) ## compare with SCRAM and Storm on FILES=1000 random files each (needs scram)
+	$(PEERS)/bin/python tests/peers/compare.py target/release/dependlab open-psa $(or $(FILES),1000)
+	$(PEERS)/bin/python tests/peers/compare.py target/release/dependlab prism $(or $(FILES),1000)
+
 fuzz: ## fuzz each parser for SECONDS=600
 	FUZZ_SECONDS=$(or $(SECONDS),600) $(TEST) --test product fuzzing -- --nocapture
+
+fuzz-readers: ## fuzz the readers of Open-PSA, PRISM and GreatSPN files by coverage, for SECONDS=600 each (needs g++)
+	CARGO="$(CARGO)" tests/fuzz/run.sh $(or $(SECONDS),600) open-psa prism pnpro
 
 bench: $(PEERS) ## measure speed (ONLY=name picks a part; CORPUS=folder adds SCRAM and Storm)
 	CORPUS="$(CORPUS)" PEERS_PYTHON="$(abspath $(PEERS))/bin/python" $(CARGO) bench --locked --bench speed -- $(ONLY)
 
 $(PEERS): benches/requirements.txt
+$(READERS): tests/readers/requirements.txt
+$(PEERS) $(READERS):
 	$(PYTHON) -m venv $@
 	$@/bin/pip install --quiet -r $<
 	touch $@

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 
 
 def scipy_table(path: str) -> float:
@@ -32,5 +33,17 @@ def storm(path: str, constants: str, formula: str) -> float:
     return time.perf_counter() - started
 
 
+def lifelines_intervals(path: str) -> float:
+    """Reads a log of intervals and fits a Weibull law. Prints its shape first."""
+    import pandas as pd
+    from lifelines import WeibullFitter
+
+    started = time.perf_counter()
+    log = pd.read_csv(path)
+    print(WeibullFitter().fit_interval_censoring(log["lower"], log["upper"]).rho_)
+    return time.perf_counter() - started
+
+
 if __name__ == "__main__":
-    print(scipy_table(sys.argv[2]) if sys.argv[1] == "scipy" else storm(*sys.argv[2:]))
+    PEERS: dict[str, Callable[..., float]] = {"scipy": scipy_table, "storm": storm, "lifelines": lifelines_intervals}
+    print(PEERS[sys.argv[1]](*sys.argv[2:]))

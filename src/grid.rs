@@ -162,6 +162,11 @@ impl Grid {
         self.axes.iter().map(|axis| axis.length).product()
     }
 
+    /// How many columns of the table it fills.
+    pub fn width(&self) -> usize {
+        self.axes.iter().map(|axis| axis.slots.len()).sum()
+    }
+
     /// Writes the position of point `index` on each axis.
     #[inline]
     pub fn locate(&self, mut index: u64, coordinates: &mut [u64]) {

@@ -14,6 +14,7 @@ mod compute;
 mod experiment;
 mod expr;
 mod figure;
+mod formats;
 mod grid;
 mod input;
 mod lifetime;
@@ -33,6 +34,8 @@ pub use error::Error;
 
 /// Answers one question, as `dependlab eval --format json` does: one JSON object for each row.
 ///
+/// Warnings go to `tracing`, or to stderr if no subscriber is set. [`answer`] returns them instead.
+///
 /// ```
 /// let rows = dependlab::evaluate("replication", &["n=3", "f=1", "attack=parallel"], &["mttf"], 0)?;
 /// assert!((rows[0]["mttf"].as_f64().unwrap() - 5.0 / 6.0).abs() < 1e-12);
@@ -48,9 +51,41 @@ pub fn evaluate(
     measures: &[&str],
     seed: u64,
 ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
+    let Answer { rows, warnings } = answer(model, settings, measures, seed)?;
+    for warning in warnings {
+        if tracing::dispatcher::get_default(|current| current.is::<tracing::subscriber::NoSubscriber>()) {
+            eprintln!("warning: dependlab: {warning}");
+        } else {
+            tracing::warn!("{warning}");
+        }
+    }
+    Ok(rows)
+}
+
+/// The rows of a question's table, and what a reader of them should know.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    pub rows: Vec<serde_json::Map<String, serde_json::Value>>,
+    pub warnings: Vec<String>,
+}
+
+/// As [`evaluate`], with the warnings beside the rows.
+///
+/// ```
+/// let settings = ["n=3", "f=1", "method=simulation", "precision=0.001", "max_runs=500"];
+/// let answer = dependlab::answer("replication", &settings, &["mttf"], 0)?;
+/// assert!(answer.warnings[0].contains("was not reached"));
+/// # Ok::<(), dependlab::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`evaluate`].
+pub fn answer(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Answer, Error> {
     work::on_large_stack(|| {
-        let experiment = experiment::question(model, settings, measures, seed)?;
-        Ok(table::text::json(&compute::in_memory(&experiment)?.0))
+        let (table, summary) = compute::in_memory(&experiment::question(model, settings, measures, seed)?)?;
+        Ok(Answer { rows: table::text::json(&table), warnings: summary.warnings })
     })
 }
 

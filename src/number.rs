@@ -14,14 +14,85 @@ pub fn round_to(x: f64, digits: usize) -> f64 {
     format!("{x:.*e}", digits.max(1) - 1).parse().unwrap_or(x)
 }
 
-/// At most `digits` significant digits, for people to read. Whole numbers keep all theirs.
+/// The significant digits that tell any two floats apart.
+const ALL_DIGITS: usize = 17;
+
+/// `digits`, unless `x` would then read as 1 and is not. It then gets enough for two digits of its distance from 1.
+pub fn digits_off_one(x: f64, digits: usize) -> usize {
+    if x == 1.0 || round_to(x, digits) != 1.0 {
+        return digits;
+    }
+    let zeros = -libm::floor(libm::log10((x - 1.0).abs())) as usize;
+    (zeros + 1 + usize::from(x > 1.0)).clamp(digits, ALL_DIGITS)
+}
+
+/// About `digits` significant digits, for people to read. Whole numbers keep all theirs, and only 1 reads as 1.
 pub fn brief(x: f64, digits: usize) -> String {
-    exact(if is_whole(x) { x } else { round_to(x, digits) })
+    exact(if is_whole(x) { x } else { round_to(x, digits_off_one(x, digits)) })
+}
+
+/// The digits with which some numbers are shown together, so that no two of them read alike.
+#[derive(Clone, Default)]
+pub struct Digits {
+    least: usize,
+    resolution: usize,
+    /// For the numbers that need more than the least, by their bits at the resolution.
+    more: std::collections::HashMap<u64, usize>,
+}
+
+impl Digits {
+    /// For values that name something, such as a grid's. Any difference between them shows.
+    pub fn for_keys(values: impl Iterator<Item = f64>, least: usize) -> Self {
+        Self::new(values, least, ALL_DIGITS)
+    }
+
+    /// For computed values. A difference past their twelfth digit is taken for rounding.
+    pub fn for_results(values: impl Iterator<Item = f64>, least: usize) -> Self {
+        Self::new(values, least, 12)
+    }
+
+    fn new(values: impl Iterator<Item = f64>, least: usize, resolution: usize) -> Self {
+        let mut values: Vec<f64> = values.map(|x| round_to(x, resolution)).collect();
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        let mut digits = Self { least, resolution, more: Default::default() };
+        digits.tell_apart(&values);
+        digits
+    }
+
+    /// Gives the distinct `values` that read alike one more digit each, until none do. Two that differ at few digits
+    /// can meet again at more, as 0.1499 and 0.1501 do, so every round looks at them all.
+    fn tell_apart(&mut self, values: &[f64]) {
+        let shown = |x: f64, digits: usize| round_to(x, digits_off_one(x, digits));
+        let mut readings: Vec<_> = values.iter().map(|&x| (shown(x, self.least), x, self.least)).collect();
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            readings.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let alike = readings.chunk_by_mut(|a, b| a.0 == b.0).filter(|run| run.len() > 1).flatten();
+            for (reading, x, digits) in alike.filter(|(.., digits)| *digits < ALL_DIGITS) {
+                *digits += 1;
+                *reading = shown(*x, *digits);
+                self.more.insert(x.to_bits(), *digits);
+                is_settled = false;
+            }
+        }
+    }
+
+    pub fn of(&self, x: f64) -> usize {
+        let more = (!self.more.is_empty()).then(|| self.more.get(&round_to(x, self.resolution).to_bits())).flatten();
+        digits_off_one(x, more.copied().unwrap_or(self.least))
+    }
 }
 
 /// Whether `x` is a whole number that a float holds exactly.
 pub fn is_whole(x: f64) -> bool {
     x.abs() <= 9_007_199_254_740_992.0 && x as i64 as f64 == x
+}
+
+/// The whole number that `text` spells in YAML's hexadecimal or octal, as `0x1f` and `0o17` do.
+pub fn with_radix(text: &str) -> Option<u64> {
+    let read = |prefix, radix| u64::from_str_radix(text.strip_prefix(prefix)?, radix).ok();
+    read("0x", 16).or_else(|| read("0o", 8))
 }
 
 /// A number as people type it: `4`, `1e-3`, `.inf`, `∞`, `−2`. Never NaN.
@@ -43,5 +114,32 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     match count.try_into().unwrap_or(u64::MAX) {
         1 => format!("1 {noun}"),
         count => format!("{count} {noun}s"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_one_reads_as_one() {
+        let shown = [0.99999994, 0.9999, 1.0, 1.00000123, 1.0 - f64::EPSILON / 2.0, 0.99994].map(|x| brief(x, 4));
+        assert_eq!(shown, ["0.99999994", "0.9999", "1", "1.0000012", "0.9999999999999999", "0.9999"]);
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(500))]
+        #[test]
+        fn distinct_keys_never_read_alike(
+            base in proptest::sample::select(vec![1.0, 0.15, -2.5, 1e-7, 99999.5, 1e20]),
+            offsets in proptest::collection::vec((-99i32..99, -17i32..0), 2..12),
+            least in 1usize..7,
+        ) {
+            let values: Vec<f64> = offsets.iter().map(|&(digits, power)| base * (1.0 + f64::from(digits) * 10f64.powi(power))).collect();
+            let digits = Digits::for_keys(values.iter().copied(), least);
+            for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (*a, *b))) {
+                assert_eq!(brief(a, digits.of(a)) == brief(b, digits.of(b)), a == b, "{a} and {b}");
+            }
+        }
     }
 }

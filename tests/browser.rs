@@ -11,7 +11,7 @@ const HARNESS: &str = r#"<pre id="out"></pre><iframe src="report/index.html" wid
   const shown = id => { page.getElementById(id).click(); return [...page.querySelectorAll('#claims .claim')].filter(row => row.offsetHeight).length; };
   return [`overflow=${page.documentElement.scrollWidth > frame.contentWindow.innerWidth}`, `scripts=${page.scripts.length}`,
     `images=${[...page.images].filter(image => image.naturalWidth).length}/${page.images.length}`,
-    `claims=${["all", "reproduced", "erratum", "not-reproduced"].map(shown)}`, `title=${page.querySelector("article h3").textContent.includes("<script>")}`].join(" ");
+    `claims=${["all", "reproduced", "erratum", "not-reproduced", "failed"].map(shown)}`, `title=${page.querySelector("article h3").textContent.includes("<script>")}`].join(" ");
 }).join("\n"); }</script>"#;
 
 #[test]
@@ -22,6 +22,7 @@ fn the_report_works_offline_wide_and_narrow() {
     lab.write("experiments/l'été #1/a.yaml", format!("{manifest}{claims}"));
     lab.run("accept").is(0, &[]);
     lab.edit("experiments/l'été #1/a.yaml", "nodes", "replicas");
+    lab.edit("experiments/l'été #1/a.yaml", "b, holds: mttf > 0", "b, holds: mttf > 9");
     lab.run("report").is(0, &["1 failed check"]);
     assert!(
         lab.text("report/files/l'été #1/a.tex").contains("3 & 0.833333 \\\\")
@@ -38,6 +39,6 @@ fn the_report_works_offline_wide_and_narrow() {
         "--dump-dom",
         "harness.html",
     ]);
-    let seen = "overflow=false scripts=0 images=2/2 claims=3,2,1,0 title=true";
+    let seen = "overflow=false scripts=0 images=2/2 claims=3,1,1,0,1 title=true";
     Output::of(browser.current_dir(&lab.root)).is(0, &[&format!("{seen}\n{seen}")]);
 }

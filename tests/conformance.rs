@@ -1,46 +1,47 @@
 //! Public models with known answers, from the folder that `CORPUS` names. Run with `make conformance CORPUS=…`.
 
 mod support;
+use std::collections::HashMap;
 use support::*;
 
 fn corpus(path: &str) -> String {
     format!("{}/{path}", std::env::var("CORPUS").expect("set CORPUS to the folder with open-psa/, prism/ and gspn/"))
 }
 
+/// The rows of a file of known answers that are `wanted`. There must be some, or nothing would be tested.
+fn cases(path: &str, wanted: impl Fn(&HashMap<String, String>) -> bool) -> Vec<HashMap<String, String>> {
+    let cases: Vec<_> = csv_rows(corpus(path)).into_iter().filter(wanted).collect();
+    assert!(!cases.is_empty(), "{path} has no case for this test");
+    cases
+}
+
 #[test]
 fn fault_trees() {
-    for case in csv_rows(corpus("open-psa/cases.csv")) {
-        let measures: Vec<_> =
-            ["probability", "cut_set_count"].into_iter().filter(|measure| !case[*measure].is_empty()).collect();
-        if !measures.is_empty() {
-            println!("{}", case["file"]);
-            let row = row(
-                "fault-tree",
-                &format!("file={} ; time=8760", corpus(&format!("open-psa/{}", case["file"]))),
-                &measures.join(","),
-            );
+    let known = |case: &HashMap<String, String>| -> Vec<_> {
+        ["probability", "cut_set_count"].into_iter().filter(|measure| !case[*measure].is_empty()).collect()
+    };
+    for case in cases("open-psa/cases.csv", |case| !known(case).is_empty()) {
+        println!("{}", case["file"]);
+        let settings = format!("file={} ; time=8760", corpus(&format!("open-psa/{}", case["file"])));
+        let row = row("fault-tree", &settings, &known(&case).join(","));
+        for measure in known(&case) {
             // The probabilities are given to six digits.
-            let rounded = |measure: &str| {
-                if measure == "probability" {
-                    format!("{:.5e}", float(&row[measure])).parse().unwrap()
-                } else {
-                    float(&row[measure])
-                }
-            };
-            measures.iter().for_each(|measure| close(rounded(measure), case[*measure].parse().unwrap(), 0.0));
+            let ours = float(&row[measure]);
+            let rounded = if measure == "probability" { format!("{ours:.5e}").parse().unwrap() } else { ours };
+            close(rounded, case[measure].parse().unwrap(), 0.0);
         }
     }
 }
 
 #[test]
 fn markov_chains() {
-    for case in csv_rows(corpus("prism/cases.csv")) {
+    for case in cases("prism/cases.csv", |_| true) {
         println!("{} {}", case["file"], case["property"]);
         let settings = format!(
             "file={} ; property={} ; {}",
             corpus(&format!("prism/{}", case["file"])),
             case["property"],
-            case["constants"].replace(',', " ; ")
+            case["constants"].replace([',', ' '], " ; ")
         );
         let row = row("markov", &settings, "value, states, transitions");
         [("value", 1e-6), ("states", 0.0), ("transitions", 0.0)]
@@ -51,7 +52,7 @@ fn markov_chains() {
 
 #[test]
 fn kanban_as_a_net() {
-    for case in csv_rows(corpus("prism/cases.csv")).iter().filter(|case| case["file"] == "kanban.sm") {
+    for case in cases("prism/cases.csv", |case| case["file"] == "kanban.sm") {
         let mut manifest = std::fs::read_to_string(data("kanban.yaml"))
             .unwrap()
             .replace("  t: 1", &format!("  {}", case["constants"].replace('=', ": ")));
@@ -71,4 +72,55 @@ fn dining_philosophers() {
         &format!("file={} ; up=not deadlock", corpus("gspn/philosophers.4.PNPRO")),
         "states == 34 and close(mttf, 5.445544554455446)",
     );
+}
+
+/// PRISM's regression cases for chains, from their unchanged files. None may be wrong, and few refused.
+#[test]
+fn prism_regression_suite() {
+    let cases = cases("prism-tests/cases.csv", |case| ["dtmc", "ctmc"].contains(&case["type"].as_str()));
+    let (mut right, mut wrong) = (0, Vec::new());
+    for case in &cases {
+        let [model, properties] = ["model", "properties"].map(|file| corpus(&format!("prism-tests/{}", case[file])));
+        let (number, constants, known) =
+            (&case["number"], case["constants"].replace([',', ' '], " ; "), &case["value"]);
+        let settings = format!("file={model} ; properties={properties} ; property={number} ; {constants}");
+        let Ok(rows) = ask("markov", &settings, "value") else { continue };
+        let ours = &rows[0]["value"];
+        let agrees = match (ours.as_bool(), known.parse::<f64>()) {
+            (Some(holds), _) => holds.to_string() == *known,
+            (None, Ok(known)) => float(ours) == known || (float(ours) / known - 1.0).abs() <= 1e-5,
+            (None, Err(_)) => false,
+        };
+        if agrees { right += 1 } else { wrong.push(format!("{settings}: {ours}, not {known}")) }
+    }
+    println!("{right} of {} are right", cases.len());
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(right * 5 >= cases.len() * 4);
+}
+
+/// Real failure data, from their unchanged files. The known intervals have four digits.
+#[test]
+fn life_data() {
+    for case in cases("life-data/answers.csv", |_| true) {
+        let options = match case["rows"].split_once('=') {
+            Some(("Failure Mode", mode)) => format!(", failure={mode}"),
+            Some(_) => format!(", where=\"{}\"", case["rows"]),
+            None => String::new(),
+        };
+        let (name, family) = (&case["parameter"], case["law"].trim_end_matches(" NHPP"));
+        let setting = fitted(&corpus(&format!("life-data/{}", case["file"])), &format!("{family}{options}"));
+        println!("{setting} {name}");
+        let measures = format!(
+            "value={name}, low95=low({name}), high95=high({name}), log_likelihood, units=observations, failures"
+        );
+        let row = row("lifetime", &setting, &measures);
+        for (column, tolerance) in [("value", 1e-4), ("log_likelihood", 1e-4), ("units", 0.0), ("failures", 0.0)] {
+            close(float(&row[column]), case[column].parse().unwrap(), tolerance);
+        }
+        for end in ["low95", "high95"] {
+            let known: f64 = case[end].parse().unwrap();
+            let half_a_digit = 10f64.powf(known.log10().floor() - 3.0) / 2.0;
+            close(float(&row[end]), known, 1e-4 + half_a_digit / known);
+        }
+    }
 }

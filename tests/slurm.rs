@@ -5,7 +5,6 @@ mod support;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::time::Duration;
 use support::*;
 
 struct Cluster {
@@ -13,14 +12,8 @@ struct Cluster {
     daemons: Vec<Child>,
 }
 
-fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
-    assert!(
-        (0..600).any(|_| condition() || {
-            std::thread::sleep(Duration::from_millis(100));
-            false
-        }),
-        "timed out waiting for {what}"
-    );
+fn eventually(what: &str, condition: impl FnMut() -> bool) {
+    assert!(within_a_minute(condition), "timed out waiting for {what}");
 }
 
 impl Cluster {
@@ -42,7 +35,7 @@ impl Cluster {
             "ClusterName=local\nSlurmctldHost={host}(127.0.0.1)\nSlurmctldPort={}\nSlurmdPort={}\nCommunicationParameters=NoInAddrAny,NoCtldInAddrAny\n\
              SlurmUser=root\nAuthInfo=socket={d}/munge.sock\nStateSaveLocation={d}/state\nSlurmdSpoolDir={d}/spool\nSlurmctldPidFile={d}/slurmctld.pid\n\
              SlurmdPidFile={d}/slurmd.pid\nProctrackType=proctrack/linuxproc\nSelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\n\
-             SlurmdParameters=config_overrides\nNodeName={host} NodeAddr=127.0.0.1 CPUs=2\nPartitionName=main Nodes=ALL Default=YES State=UP\n",
+             MaxArraySize=3\nSlurmdParameters=config_overrides\nNodeName={host} NodeAddr=127.0.0.1 CPUs=2\nPartitionName=main Nodes=ALL Default=YES State=UP\n",
             ports[0], ports[1]
         );
         std::fs::write(cluster.settings(), settings).unwrap();
@@ -50,8 +43,8 @@ impl Cluster {
         cluster.call(&format!("mungekey --create --keyfile={d}/key")).is(0, &[]);
         cluster.launch(&format!("munged --foreground --force --key-file={d}/key --socket={d}/munge.sock --pid-file={d}/munge.pid --seed-file={d}/seed"));
         eventually("munge", || cluster.folder.path().join("munge.sock").exists());
-        cluster.launch("slurmctld -D -c");
         cluster.launch("slurmd -D");
+        cluster.launch("slurmctld -D -c");
         eventually("the node", || cluster.call("sinfo --noheader --format=%T").stdout.trim() == "idle");
         cluster
     }
@@ -75,12 +68,14 @@ impl Cluster {
     }
 }
 
+fn stop(mut daemon: Child) {
+    _ = Command::new("kill").arg(daemon.id().to_string()).status();
+    _ = daemon.wait();
+}
+
 impl Drop for Cluster {
     fn drop(&mut self) {
-        for daemon in self.daemons.iter_mut().rev() {
-            _ = Command::new("kill").arg(daemon.id().to_string()).status();
-            _ = daemon.wait();
-        }
+        self.daemons.drain(..).rev().for_each(stop);
     }
 }
 
@@ -116,4 +111,35 @@ fn a_failed_task_is_named_and_submitted_again_and_an_interrupt_cancels() {
     cluster.call(&format!("kill -INT {}", child.id())).is(0, &[]);
     assert!(String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr).contains("cancelled"));
     eventually("an empty queue", || cluster.call("squeue --noheader").stdout.is_empty());
+}
+
+#[test]
+fn jobs_outlive_a_hang_up_and_a_restart_of_the_controller_whatever_the_users_settings() {
+    let mut cluster = Cluster::start();
+    let manifest = "model: protection\nparams: {cleansing: 1, runs: 5000, time: 100}\ncolumns: [pfd]\n";
+    let (alone, lab) = (Lab::with(manifest), Lab::with(manifest));
+    alone.run("run").is(0, &[]);
+    let mut command = cluster.command("nohup");
+    command.arg(BINARY).args("run --slurm 4 -- --quiet --hold --array=%1".split(' ')).current_dir(&lab.root);
+    command.envs([
+        ("SQUEUE_PARTITION", "other"),
+        ("SQUEUE_STATES", "COMPLETED"),
+        ("SQUEUE_USERS", "nobody"),
+        ("SBATCH_WAIT", "1"),
+    ]);
+    let log = std::fs::File::create(lab.root.join("log")).unwrap();
+    let child = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
+    eventually("the held jobs", || lab.text("log").contains("0 of 4 tasks ended; waiting: JobHeldUser"));
+    cluster.call("squeue --noheader --format=%i").is(0, &["1_[0-2%1]", "2_[0%1]"]);
+
+    cluster.call(&format!("kill -HUP {}", child.id())).is(0, &[]);
+    stop(cluster.daemons.pop().unwrap());
+    eventually("squeue to fail", || lab.text("log").contains("squeue fails"));
+    cluster.launch("slurmctld -D");
+    eventually("the controller", || cluster.call("scontrol release 1,2").status == 0);
+    Output::from(child.wait_with_output().unwrap()).is(0, &["a: 1 row"]);
+    assert!(
+        lab.text("log").contains("4 of 4 tasks ended")
+            && lab.bytes("results/a.parquet") == alone.bytes("results/a.parquet")
+    );
 }

@@ -61,6 +61,21 @@ pub fn logs() {
     at_most("seconds to fit three families to a million rows", small.seconds, 2.0);
     at_most("ten million rows over one million, in time", large.seconds / small.seconds, 12.0);
     at_most(&format!("and in memory, from {:.0} MB", small.megabytes), large.megabytes / small.megabytes, 12.0);
+
+    // Each unit is looked at on a schedule of its own, so that no two rows are alike.
+    let row = |_| {
+        let (life, period) = (dice.weibull(2.0, 100.0), 10.0 + 30.0 * dice.uniform());
+        let lower = period * (life / period).floor();
+        format!("{lower:.4},{:.4}\n", lower + period)
+    };
+    lab.write("log.csv", "lower,upper\n".to_owned() + &(0..1_000_000).map(row).collect::<String>());
+    let ours = cost(&lab, "eval lifetime lifetime=fitted(\"log.csv\",weibull) -m shape --format json");
+    let peer =
+        crate::once(crate::peers::python(&lab).args([&format!("{ROOT}/benches/peers.py"), "lifelines", "log.csv"]));
+    let [shape, seconds] = [0, 1].map(|line| peer.output.stdout.lines().nth(line).unwrap().parse::<f64>().unwrap());
+    close(float(&serde_json::from_str::<serde_json::Value>(&ours.output.stdout).unwrap()[0]["shape"]), shape, 1e-4);
+    let what = format!("a million intervals in {:.2} s, over lifelines' {seconds:.1} s", ours.seconds);
+    at_most(&what, ours.seconds / seconds, 0.1);
 }
 
 pub fn protection() {

@@ -78,14 +78,18 @@ impl Chain {
                     (Some(value), _) => members.iter().for_each(|&state| values[state as usize] = value),
                     (None, None) => values[members[0] as usize] = mixed(gains[0] / leaving[0]),
                     (None, Some(inner)) => {
-                        let direct = |budget| Some(Elimination::new(&inner, &leaving, budget)?.solve(gains.to_vec()));
+                        let direct = |budget| Some(Elimination::new(&inner, &leaving, budget)?.solve(&gains));
                         // Errors add up along a path of components, so the k-th that is iterated gets a k²-th of the tolerance.
                         iterated += f64::from(members.len() > super::SMALL);
                         let mut sweeps =
                             Sweeps::new(&inner, &leaving, &gains, self.tolerance / (10.0 * iterated * iterated));
-                        let solution = either(&inner, direct, |count| sweeps.run(count))
-                            .filter(|solution| solution.iter().all(|x| x.is_finite()));
+                        let solution = either(&inner, direct, |count| sweeps.run(count));
                         let solution = solution.ok_or_else(|| not_reached(self.tolerance, self.len()))?;
+                        if !solution.iter().all(|x| x.is_finite()) {
+                            return Err(unfinished!(
+                                "a mean time or reward is finite, but past the largest number, 1.8e308"
+                            ));
+                        }
                         members.iter().zip(solution).for_each(|(&state, value)| values[state as usize] = mixed(value));
                     }
                 }
@@ -123,7 +127,10 @@ impl<'a> Sweeps<'a> {
                     [(gained + self.gains[i]) * stays[i], (left + self.leaving[i]) * stays[i], inside * stays[i]];
             }
             if sweep % 4 == 0 {
-                let (low, high) = ratio_bounds(self.state.iter().map(|&[gained, left, _]| (gained, left)));
+                // A chance at the end of a float's range has lost its digits, and bounds nothing.
+                let pairs =
+                    self.state.iter().map(|&[gained, left, _]| (gained, if left > 1e-290 { left } else { 0.0 }));
+                let (low, high) = ratio_bounds(pairs);
                 if self
                     .state
                     .iter()

@@ -3,28 +3,47 @@
 //! Each row is scaled back to a sum of 1 after every product. Without that, a rounding in the diagonal would act as a
 //! leak, and over 10⁹ mean stays a leak outweighs a rare failure.
 
-use super::Matrix;
+use super::{Gather, Matrix};
 use crate::numerics::counting::Count;
 use crate::numerics::dot;
 use rayon::prelude::*;
 
 /// Terms of the series for the first, short stretch, in which 1/8 of a step is expected at most.
-pub const TERMS: usize = 16;
+const TERMS: usize = 16;
 
 /// What happens over one stretch of time: where each state leads, and the reward gathered on the way.
 #[derive(Clone)]
 pub struct Stretch {
     moves: Vec<f64>,
-    pub gathered: Vec<f64>,
+    gathered: Vec<f64>,
 }
 
 /// How often the first stretch is doubled. There are many more stretches than states, so that a path across the
 /// whole chain takes few steps in any one.
-pub fn doublings(steps: f64, states: usize) -> i32 {
+fn doublings(steps: f64, states: usize) -> i32 {
     libm::log2(8.0 * steps.max(states as f64)).ceil() as i32
 }
 
+/// Roughly the time that squaring takes, in multiplications of a sparse product.
+pub fn work(states: usize, steps: f64) -> f64 {
+    let count = states as f64;
+    if count > 4000.0 || steps > 1e300 {
+        return f64::INFINITY;
+    }
+    (f64::from(doublings(steps, states)) * count / 4.0 + 4.0 * TERMS as f64) * (count * count + 50.0)
+}
+
 impl Stretch {
+    /// The stretch from 0 to `time`. Steps come at the given `rate`, or in discrete time one for each unit.
+    pub fn of(step: &Matrix, rewards: &[f64], rate: Option<f64>, time: f64) -> Self {
+        rate.map_or_else(|| Self::steps(step, rewards, time), |rate| Self::time(step, rewards, rate, time))
+    }
+
+    /// The value from every state.
+    pub fn values(self, rewards: &[f64], gather: Gather) -> Vec<f64> {
+        if gather == Gather::At { self.rows().map(|row| dot(row, rewards)).collect() } else { self.gathered }
+    }
+
     fn identity(count: usize) -> Self {
         Self {
             moves: (0..count * count).map(|i| f64::from(i / count == i % count)).collect(),
@@ -74,7 +93,7 @@ impl Stretch {
     }
 
     /// So many steps of a chain in discrete time.
-    pub fn steps(step: &Matrix, rewards: &[f64], mut steps: f64) -> Self {
+    fn steps(step: &Matrix, rewards: &[f64], mut steps: f64) -> Self {
         let mut whole = Self::identity(step.len());
         let mut power = Self { moves: whole.after(step), gathered: rewards.to_vec() };
         while steps >= 1.0 {
@@ -87,7 +106,7 @@ impl Stretch {
     }
 
     /// A `time` in which steps come at the given `rate`.
-    pub fn time(step: &Matrix, rewards: &[f64], rate: f64, time: f64) -> Self {
+    fn time(step: &Matrix, rewards: &[f64], rate: f64, time: f64) -> Self {
         let doublings = doublings(rate * time, step.len());
         let counts = Count::Poisson(libm::scalbn(rate * time, -doublings)).masses();
         let mut power = Self::identity(step.len());

@@ -3,7 +3,7 @@
 use super::elimination::{Elimination, either};
 use super::{Chain, Matrix, not_reached, ratio_bounds};
 use crate::error::Result;
-use crate::numerics::dot;
+use crate::numerics::Wide;
 use crate::numerics::graph::components;
 
 impl Chain {
@@ -40,8 +40,9 @@ impl Chain {
         self.each_component(true, |members, inner, leaving| {
             let rewards: Vec<f64> = members.iter().map(|&state| rewards[state as usize]).collect();
             let direct = |budget| {
-                let times = Elimination::new(&inner, &leaving, budget)?.times(vec![0.0; members.len()]);
-                Some(dot(&times, &rewards) / times.iter().sum::<f64>())
+                let times = Elimination::new(&inner, &leaving, budget)?.times(&vec![0.0; members.len()]);
+                let earned: Wide = times.iter().zip(&rewards).map(|(&time, &reward)| time * reward.into()).sum();
+                Some((earned / times.into_iter().sum()).float())
             };
             let mut averages = Averages {
                 matrix: &inner,
@@ -78,13 +79,15 @@ impl Chain {
         for (members, elimination, closed) in parts.iter().rev() {
             let entering: Vec<f64> = members.iter().map(|&state| arrivals[state as usize]).collect();
             let chance: f64 = entering.iter().sum();
-            let times = elimination.times(if *closed { vec![0.0; members.len()] } else { entering });
-            let total: f64 = times.iter().sum();
+            let times = elimination.times(&if *closed { vec![0.0; members.len()] } else { entering });
+            let total: Wide = times.iter().copied().sum();
             for (&state, time) in members.iter().zip(times) {
                 if *closed {
-                    shares[state as usize] = chance * time / total;
+                    shares[state as usize] = (Wide::from(chance) * time / total).float();
                 } else {
-                    self.matrix.exits(state as usize).for_each(|(target, rate)| arrivals[target] += time * rate);
+                    self.matrix
+                        .exits(state as usize)
+                        .for_each(|(target, rate)| arrivals[target] += (time * rate.into()).float());
                 }
             }
         }

@@ -6,13 +6,16 @@
 mod absorption;
 mod dense;
 mod elimination;
+mod likely;
 mod long_run;
 mod matrix;
+mod possible;
 pub mod space;
 mod tail;
 mod transient;
 
 pub use matrix::Matrix;
+pub use possible::Until;
 pub use transient::{Curve, Gather, Process};
 
 use crate::error::Error;
@@ -33,6 +36,11 @@ impl Chain {
     pub fn new(matrix: Matrix, continuous: bool, initial: Vec<(u32, f64)>, tolerance: f64) -> Self {
         let tolerance = if matrix.len() <= SMALL { tolerance.min(SMALL_TOLERANCE) } else { tolerance };
         Self { matrix, continuous, initial, tolerance }
+    }
+
+    /// The relative error to which it is solved.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
     }
 
     pub fn len(&self) -> usize {

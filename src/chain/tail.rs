@@ -19,8 +19,15 @@ pub struct Tail {
     states: [Vec<f64>; 3],
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patience {
+    /// Give up once the bounds close too slowly to meet in time.
+    WhilePromising,
+    Full,
+}
+
 impl Tail {
-    pub fn find(process: &Process, rewards: &[f64], most_steps: usize) -> Option<Self> {
+    pub fn find(process: &Process, rewards: &[f64], most_steps: usize, patience: Patience) -> Option<Self> {
         let (step, count) = (&process.step, process.step.len());
         let absorbing: Vec<bool> = (0..count).map(|state| step.exit_rate(state) == 0.0).collect();
         let start = |state: usize| {
@@ -35,6 +42,7 @@ impl Tail {
         };
         let mut now: Vec<[f64; 5]> = (0..count).map(start).collect();
         let (mut next, mut total) = (now.clone(), vec![0.0; count]);
+        let (target, mut earlier_spread) = ((process.tolerance / 1e4).max(2e-14), f64::INFINITY);
         for steps in 1..=most_steps {
             total.iter_mut().zip(&now).for_each(|(total, parts)| *total += parts[2] + parts[4]);
             step.each_row(&mut next, |state| step.row_times_each(state, &now));
@@ -46,7 +54,14 @@ impl Tail {
                     .iter()
                     .map(|&(low, high)| if high > low { (high - low) / low } else { 0.0 })
                     .fold(0.0, f64::max);
-                if spread <= (process.tolerance / 1e4).max(2e-14) {
+                if patience == Patience::WhilePromising && steps.is_power_of_two() {
+                    let pace = libm::log(std::mem::replace(&mut earlier_spread, spread) / spread) / (steps / 2) as f64;
+                    let can_meet = pace * (most_steps - steps) as f64 >= libm::log(spread / target);
+                    if steps >= 1024 && spread > target && !can_meet {
+                        return None;
+                    }
+                }
+                if spread <= target {
                     let [hazard, surviving_reward, gain] =
                         bounds.map(|(low, high)| if high >= low { (low + high) / 2.0 } else { 0.0 });
                     let states =

@@ -1,15 +1,15 @@
 //! Values at a finite time, and totals up to it.
 //!
 //! A chain in continuous time is uniformised (Jensen, 1953): it takes a Poisson number of discrete steps. Where the
-//! steps would be too many, a small chain is squared and a large one has its tail extrapolated. The choice depends on
-//! the chain and the time alone, so a value is the same whichever other times are asked for.
+//! steps would be too many, a small chain is squared, and a large one has its tail extrapolated or is cut down to its
+//! likely states. The choice depends on the chain and the time alone,
+//! so a value is the same whichever other times are asked for.
 
 use super::dense::{self, Stretch, add};
-use super::tail::Tail;
-use super::{Chain, Matrix, not_reached, weighted};
+use super::tail::{Patience, Tail};
+use super::{Chain, Matrix, likely, not_reached, weighted};
 use crate::error::Result;
 use crate::numerics::counting::{Count, Masses};
-use crate::numerics::dot;
 use crate::work::lock;
 use std::sync::{Mutex, OnceLock};
 
@@ -95,22 +95,20 @@ impl Process {
     }
 
     fn squaring_work(&self, time: f64) -> f64 {
-        let (count, steps) = (self.step.len() as f64, self.expected_steps(time));
-        if count > 4000.0 || steps > 1e300 {
-            return f64::INFINITY;
-        }
-        (f64::from(dense::doublings(steps, self.step.len())) * count / 4.0 + 4.0 * dense::TERMS as f64)
-            * (count * count + 50.0)
+        dense::work(self.step.len(), self.expected_steps(time))
+    }
+
+    fn work(&self, time: f64) -> f64 {
+        self.stepping_work(time).min(self.squaring_work(time))
     }
 
     fn may_need_tail(&self, time: f64) -> bool {
-        self.stepping_work(time).min(self.squaring_work(time)) > TAIL_WORK && self.expected_steps(time) > 20_000.0
+        self.work(time) > TAIL_WORK && self.expected_steps(time) > 20_000.0
     }
 
-    fn tail(&self, rewards: &[f64]) -> Option<Tail> {
-        pooled(&self.step, || {
-            Tail::find(self, rewards, (4_000_000_000 / (self.step.entries() + 20)).clamp(2000, 50_000))
-        })
+    fn tail(&self, rewards: &[f64], patience: Patience) -> Option<Tail> {
+        let most_steps = (4_000_000_000 / (self.step.entries() + 20)).clamp(2000, 50_000);
+        pooled(&self.step, || Tail::find(self, rewards, most_steps, patience))
     }
 
     /// The stretch from 0 to `time` if squaring is the cheaper way, and `None` if stepping is.
@@ -119,10 +117,7 @@ impl Process {
         if stepping.min(squaring) > MAX_WORK {
             return Err(not_reached(self.tolerance, self.step.len()));
         }
-        Ok((squaring < stepping).then(|| match self.rate {
-            Some(rate) => Stretch::time(&self.step, rewards, rate, time),
-            None => Stretch::steps(&self.step, rewards, time),
-        }))
+        Ok((squaring < stepping).then(|| Stretch::of(&self.step, rewards, self.rate, time)))
     }
 
     fn weights(&self, time: f64, gather: Gather) -> Weights {
@@ -161,12 +156,13 @@ impl Process {
 
     /// The value from every state.
     pub fn values(&self, rewards: &[f64], time: f64, gather: Gather) -> Result<Vec<f64>> {
-        if let Some(values) = self.may_need_tail(time).then(|| self.tail(rewards)?.values(self, time, gather)).flatten()
+        if let Some(values) =
+            self.may_need_tail(time).then(|| self.tail(rewards, Patience::Full)?.values(self, time, gather)).flatten()
         {
             return Ok(values);
         }
         Ok(match self.stretch(rewards, time)? {
-            Some(stretch) => squared_values(stretch, rewards, gather),
+            Some(stretch) => stretch.values(rewards, gather),
             None => self.sum_steps(
                 &self.step,
                 rewards.to_vec(),
@@ -190,10 +186,6 @@ impl Process {
     }
 }
 
-fn squared_values(stretch: Stretch, rewards: &[f64], gather: Gather) -> Vec<f64> {
-    if gather == Gather::At { stretch.rows().map(|row| dot(row, rewards)).collect() } else { stretch.gathered }
-}
-
 /// One reward from one initial distribution, as a function of time. All times share one pass through the steps.
 pub struct Curve {
     process: Process,
@@ -202,7 +194,8 @@ pub struct Curve {
     initial: Vec<(u32, f64)>,
     /// The mean reward after each step so far, and every state's value after the last.
     pass: Mutex<(Vec<f64>, Vec<f64>)>,
-    tail: OnceLock<Option<Tail>>,
+    quick_tail: OnceLock<Option<Tail>>,
+    slow_tail: OnceLock<Option<Tail>>,
 }
 
 impl Curve {
@@ -211,24 +204,43 @@ impl Curve {
             Mutex::new((vec![weighted(initial, &rewards)], rewards.clone())),
             rewards.iter().copied().fold(0.0, f64::max),
         );
-        Self { process, rewards, largest, initial: initial.to_vec(), pass, tail: OnceLock::new() }
+        Self {
+            process,
+            rewards,
+            largest,
+            initial: initial.to_vec(),
+            pass,
+            quick_tail: OnceLock::new(),
+            slow_tail: OnceLock::new(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
         self.process.step.bytes() + 16 * self.rewards.len()
     }
 
+    /// The value by a tail or by the likely states, if either will vouch for it.
+    fn by_shortcut(&self, time: f64, gather: Gather) -> Option<f64> {
+        let Self { process, rewards, initial, .. } = self;
+        let by_tail = |tail: &Option<Tail>| tail.as_ref()?.value(process, initial, time, gather);
+        // Steps are shared between times, and squaring is not, so it must be far cheaper.
+        let by_likely =
+            || likely::value(process, rewards, initial, (time, gather), process.work(time).min(MAX_WORK) / 8.0);
+        let quick = self.quick_tail.get_or_init(|| process.tail(rewards, Patience::WhilePromising));
+        by_tail(quick).or_else(by_likely).or_else(|| {
+            by_tail(
+                self.slow_tail.get_or_init(|| quick.is_none().then(|| process.tail(rewards, Patience::Full)).flatten()),
+            )
+        })
+    }
+
     pub fn at(&self, time: f64, gather: Gather) -> Result<f64> {
         let (process, step) = (&self.process, &self.process.step);
-        let tail = process
-            .may_need_tail(time)
-            .then(|| self.tail.get_or_init(|| process.tail(&self.rewards)).as_ref())
-            .flatten();
-        if let Some(value) = tail.and_then(|tail| tail.value(process, &self.initial, time, gather)) {
+        if let Some(value) = process.may_need_tail(time).then(|| self.by_shortcut(time, gather)).flatten() {
             return Ok(value);
         }
         if let Some(stretch) = process.stretch(&self.rewards, time)? {
-            return Ok(weighted(&self.initial, &squared_values(stretch, &self.rewards, gather)));
+            return Ok(weighted(&self.initial, &stretch.values(&self.rewards, gather)));
         }
         let weights = process.weights(time, gather);
         let (means, now) = &mut *lock(&self.pass);

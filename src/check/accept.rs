@@ -1,15 +1,26 @@
 //! Makes an experiment's present outputs the expected ones.
 
-use super::{claim_failures, compare, expected_table, judge, table_ending};
+use super::tables::{Comparer, Typed};
+use super::{claim_failures, fresh, judge, orphans, table_ending};
 use crate::error::{Error, Result};
 use crate::input::MODEL_LIMIT;
-use crate::project::{Entry, Runner, Staging, ending, shown};
+use crate::project::{Entry, Ran, Runner, Staging, ending, hash_file, shown};
 use crate::table::{Source, Table, parquet, text};
+use std::path::Path;
 
-/// Returns a line for each file that changed. If a claim fails, nothing is accepted.
-pub fn accept(runner: &Runner, entry: &Entry) -> Result<Vec<String>> {
+pub struct Accepted {
+    /// A line for each file that changed.
+    pub changes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// If a claim fails, nothing is accepted.
+pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     let project = runner.project;
-    runner.run(entry, false)?;
+    let warnings = match runner.run(entry, false)? {
+        Ran::UpToDate(warnings) => warnings,
+        Ran::Computed { summary, .. } => summary.warnings,
+    };
     let _lock = runner.lock(entry)?;
     let (experiment, _) = project.load(entry)?;
     let failures: Vec<_> = claim_failures(&judge(runner, &experiment)?).collect();
@@ -18,51 +29,45 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Vec<String>> {
             .hint("mend the model or the claim, or give the claim another `verdict`"));
     }
 
+    let change =
+        |path: &Path| format!("{} {}", if project.path(path).exists() { "changed" } else { "added" }, shown(path));
     let (mut staging, mut changes) = (Staging::default(), Vec::new());
-    let result = || parquet::Reader::open(&project.path(entry.result()), &shown(&entry.result()));
-    let own_ending = table_ending(result()?.rows());
-    let path = entry.expected(own_ending);
-    let difference = match expected_table(runner, entry) {
-        Ok(Some(mut expected)) if project.path(&path).exists() => {
-            compare::tables(&mut *expected, &mut result()?, &experiment).unwrap_or(Some(String::new()))
-        }
-        _ => Some(String::new()),
-    };
-    let verb = |path| if project.path(path).exists() { "changed" } else { "added" };
-    if let Some(difference) = difference {
-        changes.push(format!(
-            "{} {}{}",
-            verb(path.clone()),
-            shown(&path),
-            difference.lines().map(|line| format!("\n  {line}")).collect::<String>()
-        ));
-        if own_ending == ".csv" {
-            let mut reader = result()?;
-            let mut table = Table { columns: reader.columns().to_vec(), cells: Vec::new() };
-            reader.each_row(&mut |row| {
-                table.cells.extend_from_slice(row);
-                Ok(())
-            })?;
-            staging.add(&project.path(&path), text::csv(&table))?;
-        } else {
-            std::fs::copy(project.path(entry.result()), staging.reserve(&project.path(&path))?)
-                .map_err(|problem| Error::writing(&path, problem))?;
-        }
-    }
     for figure in &experiment.figures {
-        let (path, svg) = (
-            entry.expected(&ending(figure, "svg")),
-            project.read(&entry.file("figures", &ending(figure, "svg")), MODEL_LIMIT)?,
-        );
+        let path = entry.expected(&ending(figure, "svg"));
+        let svg = project.read(&entry.file("figures", &ending(figure, "svg")), MODEL_LIMIT)?;
         if project.read(&path, MODEL_LIMIT).map_or(true, |expected| expected.hash != svg.hash) {
-            changes.push(format!("{} {}", verb(path.clone()), shown(&path)));
+            changes.push(change(&path));
             staging.add(&project.path(&path), &svg.bytes)?;
         }
     }
+
+    let result = || parquet::Reader::open(&project.path(entry.result()), &shown(&entry.result()));
+    let own_ending = table_ending(result()?.rows());
+    let path = entry.expected(own_ending);
+    let comparer = Comparer { experiment: &experiment, old_name: "expected", may_lack_intervals: false };
+    let comparison = fresh::open_table(project, &path)
+        .and_then(|expected| comparer.compare(&mut Typed::new(expected, result()?.columns()), &mut result()?, None));
+    let differs = comparison.as_ref().map_or(true, |comparison| !comparison.lines.is_empty());
+    // A table that agrees is left as it is, unless a figure changes: the figures must stay those of their table.
+    if differs || !changes.is_empty() {
+        let mut table = Staging::default();
+        let staged = table.reserve(&project.path(&path))?;
+        let written = match own_ending {
+            ".csv" => std::fs::write(&staged, text::csv(&Table::read(&mut result()?)?)),
+            _ => std::fs::copy(project.path(entry.result()), &staged).map(drop),
+        };
+        written.map_err(|problem| Error::writing(&path, problem))?;
+        if hash_file(&staged) != hash_file(&project.path(&path)) {
+            let lines = comparison.map_or(Vec::new(), |comparison| comparison.lines);
+            changes.insert(0, [vec![change(&path)], lines].concat().join("\n  "));
+            table.commit()?;
+        }
+    }
     staging.commit()?;
+
     let other_form = entry.expected(if own_ending == ".csv" { ".parquet" } else { ".csv" });
-    if std::fs::remove_file(project.path(&other_form)).is_ok() {
+    if orphans::is_ours(project, &other_form) && std::fs::remove_file(project.path(&other_form)).is_ok() {
         changes.push(format!("removed {}", shown(&other_form)));
     }
-    Ok(changes)
+    Ok(Accepted { changes, warnings })
 }

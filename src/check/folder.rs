@@ -1,30 +1,10 @@
-//! What is checked of a folder as a whole: that its study is covered, and that no expected output is orphaned.
+//! What is checked of a folder as a whole: that its study is covered, and that no output is orphaned.
 
-use super::{Failure, Kind, Outcome};
+use super::{Failure, Kind, Orphans, Outcome};
 use crate::error::{Error, Result};
 use crate::input::yaml::Node;
-use crate::project::{EXPECTED, Entry, Project, ending, shown};
+use crate::project::{Entry, Project, shown};
 use std::path::{Path, PathBuf};
-
-/// The files in the folder's `expected/` that none of its manifests would write.
-pub fn orphans(project: &Project, folder: &Path, entries: &[Entry]) -> Vec<PathBuf> {
-    let mut files = project.list(&folder.join(EXPECTED));
-    for entry in entries.iter().filter(|entry| entry.folder() == folder) {
-        let has_csv = files.contains(&entry.expected(".csv"));
-        files.retain(|file| *file != entry.expected(if has_csv { ".csv" } else { ".parquet" }));
-        match project.load(entry) {
-            Ok((experiment, _)) => files.retain(|file| {
-                !experiment.figures.iter().any(|figure| *file == entry.expected(&ending(figure, "svg")))
-            }),
-            // A broken manifest keeps whatever might be its own.
-            Err(_) => files.retain(|file| !shown(file).starts_with(&shown(&entry.expected("")))),
-        }
-    }
-    files.retain(|file| {
-        file.extension().is_some_and(|extension| ["csv", "parquet", "svg"].iter().any(|ours| extension == *ours))
-    });
-    files
-}
 
 fn coverage(project: &Project, folder: &Path, entries: &[Entry]) -> Result<Vec<String>> {
     let Some(study) = project.study(folder)? else { return Ok(Vec::new()) };
@@ -60,14 +40,23 @@ fn coverage(project: &Project, folder: &Path, entries: &[Entry]) -> Result<Vec<S
     Ok(problems)
 }
 
-/// The folder's failures, if it has any.
+/// The folder's failures and warnings, if it has any.
 pub fn check_folder(project: &Project, folder: &Path, entries: &[Entry]) -> Option<Outcome> {
-    let orphan =
-        |file: PathBuf| Failure::new(Kind::Orphan, format!("{} is orphaned: no manifest makes it", shown(&file)));
-    let mut failures: Vec<_> = orphans(project, folder, entries).into_iter().map(orphan).collect();
+    let orphans = Orphans::of(project, folder, entries);
+    let orphaned = |file: &PathBuf| format!("{} is orphaned: no manifest makes it", shown(file));
+    let mut failures: Vec<_> = orphans.expected.iter().map(|file| Failure::new(Kind::Orphan, orphaned(file))).collect();
     match coverage(project, folder, entries) {
         Ok(problems) => failures.extend(problems.into_iter().map(|problem| Failure::new(Kind::Study, problem))),
         Err(error) => failures.push(error.into()),
     }
-    (!failures.is_empty()).then(|| Outcome { name: shown(folder), path: shown(folder), failures, ..Outcome::default() })
+    let stored = orphans.stored.iter().map(|file| orphaned(file) + ", and `dependlab accept` will remove it");
+    let warnings: Vec<_> = stored.chain(orphans.unknown_warnings()).collect();
+    let is_noteworthy = !failures.is_empty() || !warnings.is_empty();
+    is_noteworthy.then(|| Outcome {
+        name: shown(folder),
+        path: shown(folder),
+        failures,
+        warnings,
+        ..Outcome::default()
+    })
 }

@@ -1,7 +1,7 @@
 //! The outcome of `check`, for people and for CI.
 
 use super::{Kind, Outcome};
-use crate::claim::VERDICTS;
+use crate::claim::{FAILED, VERDICTS};
 use crate::number::counted;
 use std::fmt::Write;
 
@@ -23,15 +23,26 @@ fn failed(outcomes: &[Outcome]) -> usize {
 
 pub fn summary(outcomes: &[Outcome]) -> String {
     let claims = || outcomes.iter().flat_map(|outcome| &outcome.claims);
-    let earned = VERDICTS.iter().map(|(name, _)| {
-        format!("{} {name}", claims().filter(|claim| claim.verdict == *name && claim.failure.is_none()).count())
-    });
+    let count = |standing: &str| claims().filter(|claim| claim.standing == standing).count();
+    let standings = VERDICTS.iter().map(|(name, _)| *name).chain((count(FAILED) > 0).then_some(FAILED));
+    let earned = standings.map(|standing| format!("{} {standing}", count(standing)));
     let verdicts = if claims().next().is_some() {
         format!("claims: {}\n", earned.collect::<Vec<_>>().join(", "))
     } else {
         String::new()
     };
     format!("{verdicts}{} passed, {} failed\n", outcomes.len() - failed(outcomes), failed(outcomes))
+}
+
+/// What to say of the figures that an earlier version drew, if there are any.
+pub fn outdated(outcomes: &[Outcome]) -> Option<String> {
+    let files: usize = outcomes.iter().map(|outcome| outcome.outdated.len()).sum();
+    (files > 0).then(|| {
+        format!(
+            "an earlier version drew {}, with no other difference; `dependlab accept` will update them",
+            counted(files, "figure file")
+        )
+    })
 }
 
 pub fn json(outcomes: &[Outcome]) -> String {
@@ -72,14 +83,14 @@ pub fn junit(outcomes: &[Outcome]) -> String {
             "  <testsuite name=\"{name}\" tests=\"{}\" failures=\"{}\" errors=\"{}\">",
             counts[0], counts[1], counts[2]
         );
+        _ = writeln!(suites, "    <properties><property name=\"file\" value=\"{file}\"/></properties>");
         for (case, problem) in &cases {
             let body =
                 problem.map_or(String::new(), |(tag, why)| format!("<{tag} message=\"{0}\">{0}</{tag}>", escaped(why)));
-            _ = writeln!(
-                suites,
-                "    <testcase classname=\"{name}\" name=\"{}\" file=\"{file}\">{body}</testcase>",
-                escaped(case)
-            );
+            _ = writeln!(suites, "    <testcase classname=\"{name}\" name=\"{}\">{body}</testcase>", escaped(case));
+        }
+        if !outcome.warnings.is_empty() {
+            _ = writeln!(suites, "    <system-err>{}</system-err>", escaped(&outcome.warnings.join("\n")));
         }
         suites += "  </testsuite>\n";
         totals = std::array::from_fn(|i| totals[i] + counts[i]);

@@ -1,160 +1,181 @@
-//! Compares fresh outputs with the expected ones, and judges the claims.
+//! Compares fresh outputs with the expected and the stored ones, and judges the claims.
 
 mod accept;
-mod compare;
+mod figures;
 mod folder;
 pub mod formats;
+mod fresh;
+mod orphans;
+mod outcome;
+mod tables;
 
 pub use accept::accept;
-pub use folder::{check_folder, orphans};
+pub use folder::check_folder;
+pub use fresh::Fresh;
+pub use orphans::Orphans;
+pub use outcome::{Failure, Kind, Outcome};
 
 use crate::claim::Judgement;
-use crate::error::{Cause, Error, Result};
+use crate::error::Result;
 use crate::experiment::Experiment;
-use crate::figure::raster;
-use crate::input::{LOG_LIMIT, MODEL_LIMIT};
-use crate::project::{self, Entry, Runner, STATE, ending, shown};
-use crate::table::{Source, parquet, text};
+use crate::input::MODEL_LIMIT;
+use crate::project::{self, Entry, Project, Runner, STATE, ending, shown};
 use crate::work::Work;
+use figures::Likeness;
 use std::path::{Path, PathBuf};
 
 /// A table with more rows than this is expected as Parquet, not as CSV.
 pub const CSV_ROWS: usize = 100_000;
 
-#[derive(Clone, Copy, PartialEq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Kind {
-    /// The experiment could not be computed.
-    Error,
-    Missing,
-    Orphan,
-    Table,
-    Figure,
-    Claim,
-    Study,
-}
-
-#[derive(serde::Serialize)]
-pub struct Failure {
-    pub kind: Kind,
-    pub message: String,
-    /// The picture of expected, actual and difference.
-    pub image: Option<String>,
-    #[serde(skip)]
-    pub cause: Cause,
-}
-
-impl Failure {
-    fn new(kind: Kind, message: String) -> Self {
-        Self { kind, message, image: None, cause: Cause::Unfinished }
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self { cause: error.cause(), ..Self::new(Kind::Error, error.to_string()) }
-    }
-}
-
-/// How one experiment, or one folder, fared.
-#[derive(Default, serde::Serialize)]
-pub struct Outcome {
-    pub name: String,
-    pub path: String,
-    pub failures: Vec<Failure>,
-    pub claims: Vec<Judgement>,
-    pub warnings: Vec<String>,
-}
-
-impl Outcome {
-    /// The command that resolves the failures, if they are differences that may be intended.
-    pub fn next_command(&self) -> Option<String> {
-        let verb = match self.failures.iter().map(|failure| failure.kind).collect::<Vec<_>>() {
-            kinds if kinds.is_empty() => return None,
-            kinds if kinds.iter().any(|kind| matches!(kind, Kind::Error | Kind::Claim | Kind::Study)) => {
-                "after mending it, run: dependlab check"
-            }
-            _ => "if this is intended, run: dependlab accept",
-        };
-        Some(format!("{verb} {}", crate::input::shell_quoted(&self.path)))
-    }
-}
-
-/// An experiment's fresh outputs.
-pub struct Fresh {
-    pub experiment: Experiment,
-    pub manifest_text: String,
-    pub table: tempfile::TempPath,
-    pub figures: Vec<String>,
-}
-
-pub fn check(runner: &Runner, entry: &Entry) -> (Outcome, Option<Fresh>) {
+pub fn check<'a>(runner: &'a Runner<'a>, entry: &'a Entry) -> (Outcome, Option<Fresh<'a>>) {
     let mut outcome = Outcome { name: entry.name(), path: shown(&entry.manifest), ..Outcome::default() };
-    let fresh = examine(runner, entry, &mut outcome).map_err(|error| outcome.failures.push(error.into()));
-    (outcome, fresh.ok())
+    let examined = Fresh::compute(runner, entry).and_then(|fresh| {
+        outcome.warnings.clone_from(&fresh.made.warnings);
+        Examiner { fresh: &fresh, project: runner.project, outcome: &mut outcome }.outputs();
+        outcome.claims = judge(runner, &fresh.experiment)?;
+        outcome.failures.extend(claim_failures(&outcome.claims).map(|message| Failure::new(Kind::Claim, message)));
+        Ok(fresh)
+    });
+    let fresh = examined.map_err(|error| outcome.failures.push(error.into())).ok();
+    (outcome, fresh)
 }
 
-fn examine(runner: &Runner, entry: &Entry, outcome: &mut Outcome) -> Result<Fresh> {
-    let project = runner.project;
-    let (experiment, source) = project.load(entry)?;
-    let scratch = project.path(STATE);
-    let table = std::fs::create_dir_all(&scratch)
-        .and_then(|()| tempfile::Builder::new().prefix("check-").tempfile_in(&scratch));
-    let table = table.map_err(|problem| Error::writing(&scratch, problem))?.into_temp_path();
-    let (summary, figures) = runner.afresh(entry, &experiment, &source, &table)?;
-    outcome.warnings = summary.warnings;
+struct Examiner<'a> {
+    fresh: &'a Fresh<'a>,
+    project: &'a Project,
+    outcome: &'a mut Outcome,
+}
 
-    let missing = |path: &Path| Failure::new(Kind::Missing, format!("the expected output {} is missing", shown(path)));
-    match expected_table(runner, entry) {
-        Ok(Some(mut expected)) => {
-            let actual = &mut parquet::Reader::open(&table, "the fresh table")?;
-            outcome.failures.extend(
-                compare::tables(&mut *expected, actual, &experiment)?.map(|message| Failure::new(Kind::Table, message)),
-            );
-        }
-        Ok(None) => outcome.failures.push(missing(&entry.expected(table_ending(summary.rows as usize)))),
-        Err(error) => outcome.failures.push(Failure::new(Kind::Table, error.to_string())),
-    }
-    for (figure, svg) in experiment.figures.iter().zip(&figures) {
-        let (path, image) = (
-            entry.expected(&ending(figure, "svg")),
-            entry.file(Path::new(STATE).join("differences"), &ending(figure, "png")),
-        );
-        _ = std::fs::remove_file(project.path(&image));
-        match project.read(&path, MODEL_LIMIT).and_then(|expected| raster::difference(&expected.text()?, svg)) {
-            Ok(None) => {}
-            Ok(Some(difference)) => {
-                project::write(&project.path(&image), difference.png)?;
-                let message = format!(
-                    "the figure differs from {} in {} pixels; see {}",
-                    shown(&path),
-                    difference.pixels,
-                    shown(&image)
-                );
-                outcome.failures.push(Failure { image: Some(shown(&image)), ..Failure::new(Kind::Figure, message) });
-            }
-            Err(_) if !project.path(&path).exists() => outcome.failures.push(missing(&path)),
-            Err(error) => {
-                outcome.failures.push(Failure::new(Kind::Figure, format!("{}: {}", shown(&path), error.message())))
+impl Examiner<'_> {
+    /// Expected outputs must be there. Stored ones need not be, but must be right if they are.
+    fn outputs(&mut self) {
+        let (fresh, entry) = (self.fresh, self.fresh.entry);
+        let expected_table = expected_table(self.project, entry, fresh.made.summary.rows as usize);
+        let expected_table = self.expected(expected_table).filter(|path| self.table(path, Kind::Table));
+        let stored_table = self.stored(entry.result()).filter(|path| self.table(path, Kind::Stored));
+        let is_own_run = fresh.runner.staleness(entry).is_none();
+        for (index, figure) in fresh.experiment.figures.iter().enumerate() {
+            _ = std::fs::remove_file(self.project.path(Path::new(STATE).join(self.picture_path(index))));
+            let expected = self.expected(entry.expected(&ending(figure, "svg")));
+            let expected = expected.and_then(|path| self.svg(index, &path, expected_table.as_deref(), Kind::Figure));
+            // With no stored table, the stored figure was drawn with the expected one.
+            let own_table = stored_table.as_deref().or(expected_table.as_deref());
+            let stored = self.stored(entry.file("figures", &ending(figure, "svg")));
+            let stored = stored.and_then(|path| self.svg(index, &path, own_table, Kind::Stored));
+            // The stamp's hash shows that this very program made the PNG from this very SVG.
+            let is_vouched_for = is_own_run && stored.as_ref() == Some(&fresh.made.figures[index]);
+            if let Some(path) = self.stored(entry.file("figures", &ending(figure, "png"))).filter(|_| !is_vouched_for) {
+                let passed: Vec<_> = stored.into_iter().chain(expected).collect();
+                let png = self.project.read(&path, MODEL_LIMIT);
+                let likeness = png.and_then(|png| fresh.compare_png(index, &png.bytes, &passed, own_table));
+                self.record(index, &path, likeness, Kind::Stored);
             }
         }
     }
-    outcome.claims = judge(runner, &experiment)?;
-    outcome.failures.extend(claim_failures(&outcome.claims).map(|message| Failure::new(Kind::Claim, message)));
-    Ok(Fresh { experiment, manifest_text: source.text()?, table, figures })
+
+    fn fail(&mut self, kind: Kind, message: String) {
+        self.outcome.failures.push(Failure::new(kind, message));
+    }
+
+    fn expected(&mut self, path: PathBuf) -> Option<PathBuf> {
+        if !self.project.path(&path).exists() {
+            self.fail(Kind::Missing, format!("the expected output {} is missing", shown(&path)));
+            return None;
+        }
+        Some(path)
+    }
+
+    fn stored(&self, path: PathBuf) -> Option<PathBuf> {
+        self.project.path(&path).symlink_metadata().is_ok().then_some(path)
+    }
+
+    /// Whether the table at `path` passes.
+    fn table(&mut self, path: &Path, kind: Kind) -> bool {
+        let is_stored = kind == Kind::Stored;
+        if is_stored && project::hash_file(&self.project.path(path)) == project::hash_file(&self.fresh.table) {
+            return true;
+        }
+        let message = match self.fresh.compare(path, if is_stored { "stored" } else { "expected" }) {
+            Ok(comparison) if comparison.lines.is_empty() => {
+                if !comparison.new_intervals.is_empty() {
+                    let (path, columns) = (shown(path), comparison.new_intervals.join(", "));
+                    self.outcome
+                        .warnings
+                        .push(format!("{path} lacks the intervals {columns}; `dependlab accept` will add them"));
+                }
+                if comparison.has_narrow_intervals {
+                    self.outcome.warnings.push(format!(
+                        "{} has intervals that allow for no outcome beyond those seen; `dependlab accept` will widen them",
+                        shown(path)
+                    ));
+                }
+                return true;
+            }
+            // The cells have been listed for the expected table already, and are most likely the same.
+            Ok(_) if self.outcome.failures.iter().any(|failure| failure.kind == Kind::Table) => {
+                format!("the stored {} differs too", shown(path))
+            }
+            Ok(comparison) if is_stored => {
+                format!("the stored {} differs:\n{}", shown(path), comparison.lines.join("\n"))
+            }
+            Ok(comparison) => comparison.lines.join("\n"),
+            Err(error) => error.to_string(),
+        };
+        self.fail(kind, message);
+        false
+    }
+
+    /// The SVG at `path`, if it passes.
+    fn svg(&mut self, index: usize, path: &Path, own_table: Option<&Path>, kind: Kind) -> Option<String> {
+        let svg = self.project.read(path, MODEL_LIMIT).and_then(|svg| svg.text());
+        let likeness = svg.clone().and_then(|svg| self.fresh.compare_svg(index, &svg, own_table));
+        self.record(index, path, likeness, kind).then_some(svg.ok()?)
+    }
+
+    fn picture_path(&self, index: usize) -> PathBuf {
+        self.fresh.entry.file("differences", &ending(&self.fresh.experiment.figures[index], "png"))
+    }
+
+    /// Notes how the file at `path` compares with figure `index`, and says whether it passes.
+    fn record(&mut self, index: usize, path: &Path, likeness: Result<Likeness>, kind: Kind) -> bool {
+        let failures = self.outcome.failures.len();
+        match likeness {
+            Ok(Likeness::Same) => {}
+            Ok(Likeness::Outdated) => self.outcome.outdated.push(shown(path)),
+            Ok(Likeness::Different(how, png)) => {
+                let mut failure = Failure::new(kind, format!("the figure differs from {} in {how}", shown(path)));
+                self.illustrate(&mut failure, self.picture_path(index), png);
+                self.outcome.failures.push(failure);
+            }
+            Err(error) => self.fail(kind, format!("{}: {}", shown(path), error.message())),
+        }
+        self.outcome.failures.len() == failures
+    }
+
+    /// Gives a figure's first failure its picture. In a read-only project, only the report can show it.
+    fn illustrate(&self, failure: &mut Failure, name: PathBuf, png: Vec<u8>) {
+        if self.outcome.failures.iter().filter_map(|failure| failure.picture.as_ref()).any(|(known, _)| *known == name)
+        {
+            return;
+        }
+        let path = Path::new(STATE).join(&name);
+        if project::write(&self.project.path(&path), &png).is_ok() {
+            failure.message += &format!("; see {}", shown(&path));
+            failure.image = Some(shown(&path));
+        }
+        failure.picture = Some((name, png));
+    }
 }
 
 fn table_ending(rows: usize) -> &'static str {
     if rows > CSV_ROWS { ".parquet" } else { ".csv" }
 }
 
-fn expected_table(runner: &Runner, entry: &Entry) -> Result<Option<Box<dyn Source>>> {
-    let existing = |ending| Some(entry.expected(ending)).filter(|path: &PathBuf| runner.project.path(path).exists());
-    Ok(match (existing(".csv"), existing(".parquet")) {
-        (Some(path), _) => Some(Box::new(text::read_csv(&runner.project.read(&path, LOG_LIMIT)?)?)),
-        (None, Some(path)) => Some(Box::new(parquet::Reader::open(&runner.project.path(&path), &shown(&path))?)),
-        (None, None) => None,
-    })
+/// The expected table that is there; else the one that a table of so many `rows` would have.
+fn expected_table(project: &Project, entry: &Entry, rows: usize) -> PathBuf {
+    let own = entry.expected(table_ending(rows));
+    let forms = [own.clone(), entry.expected(".csv"), entry.expected(".parquet")];
+    forms.into_iter().find(|path| project.path(path).exists()).unwrap_or(own)
 }
 
 fn judge(runner: &Runner, experiment: &Experiment) -> Result<Vec<Judgement>> {

@@ -1,19 +1,25 @@
 //! Judges claims. Their expressions are evaluated at the grid's points, so simulated values keep their paired runs.
 
-use super::{Claim, Selector, Verdict};
+use super::printed::{ADD_RUNS, Finding};
+use super::{Claim, Selector, Test, Verdict};
 use crate::error::{At, Error, Result};
 use crate::experiment::Experiment;
-use crate::expr::{Definition, Scope, Value};
+use crate::expr::{Code, Definition, Doubt, Notes, Scope, Value};
 use crate::number::counted;
+use crate::table::Wanted;
 use crate::table::text::readable;
 use crate::work::Work;
-use std::cell::RefCell;
+
+pub const FAILED: &str = "failed";
 
 /// How a claim fared.
 #[derive(Clone, serde::Serialize)]
 pub struct Judgement {
     pub says: String,
+    /// The verdict that the manifest gives it.
     pub verdict: &'static str,
+    /// That verdict if it is earned, and else `failed`.
+    pub standing: &'static str,
     pub because: Option<String>,
     pub printed: String,
     pub ours: String,
@@ -29,6 +35,8 @@ struct Tally {
     /// Our value and its row: at the first miss, or else at the first row.
     example: Option<(String, String)>,
     uncorrected: Option<String>,
+    /// Why the first row that could not be judged could not.
+    undecided: Option<String>,
 }
 
 fn is_selected(
@@ -39,7 +47,7 @@ fn is_selected(
 ) -> Result<bool> {
     for (slot, values) in selector.iter().filter(|(slot, _)| wanted(*slot)) {
         let cell = experiment.cell(scope, *slot)?;
-        if !values.iter().any(|text| crate::table::is_written(&cell, text)) {
+        if !values.iter().any(|wanted| wanted.matches(&cell)) {
             return Ok(false);
         }
     }
@@ -53,12 +61,19 @@ impl Claim {
             return Err(self.nothing_selected(experiment, &test.selector).at(&test.place));
         }
         let missed: Vec<_> = self.tests.iter().zip(&tallies).filter(|(_, tally)| tally.misses > 0).collect();
-        let (test, tally) = missed.first().copied().unwrap_or((&self.tests[0], &tallies[0]));
+        // One row that is known to fail settles the matter. Short of that, every row must be known to pass.
+        let undecided =
+            self.tests.iter().zip(&tallies).find(|(_, tally)| missed.is_empty() && tally.undecided.is_some());
+        let (test, tally) = missed.first().copied().or(undecided).unwrap_or((&self.tests[0], &tallies[0]));
         let (value, row) = tally.example.clone().unwrap_or_default();
         let at = if row.is_empty() { String::new() } else { format!(" at {row}") };
         let printed = test.printed.as_ref().map(|printed| printed.text.clone());
         let evidence = if value.is_empty() { String::new() } else { format!(": {value}") };
         let (printed, ours) = match &printed {
+            Some(_) if self.is_table && undecided.is_some() => {
+                (counted(self.tests.len(), "cell"), "cannot tell".to_owned())
+            }
+            None if undecided.is_some() => (String::new(), "cannot tell".to_owned()),
             Some(_) if self.is_table && missed.is_empty() => {
                 (counted(self.tests.len(), "cell"), "all match".to_owned())
             }
@@ -73,6 +88,7 @@ impl Claim {
             None => (String::new(), format!("fails on {} of {} rows, first{at}{evidence}", tally.misses, tally.rows)),
         };
         let failure = match (self.verdict, missed.is_empty()) {
+            _ if undecided.is_some() => tally.undecided.clone(),
             (Verdict::Reproduced, false) if test.printed.is_some() && !self.is_table => {
                 Some(format!("printed {printed}, but we get {ours}{at}"))
             }
@@ -84,12 +100,14 @@ impl Claim {
             _ => tally.uncorrected.clone(),
         };
         let (says, because, place) = (self.says.clone(), self.because.clone(), self.place.to_string());
-        Ok(Judgement { says, verdict: self.verdict.name(), because, printed, ours, place, failure })
+        let verdict = self.verdict.name();
+        let standing = if failure.is_some() { FAILED } else { verdict };
+        Ok(Judgement { says, verdict, standing, because, printed, ours, place, failure })
     }
 
     fn tallies(&self, experiment: &Experiment, work: &Work) -> Result<Vec<Tally>> {
-        let warnings = RefCell::default();
-        let mut scope = Scope::new(&experiment.program, work, &warnings);
+        let notes = Notes::default();
+        let mut scope = Scope::new(&experiment.program, work, &notes);
         let mut tallies: Vec<_> = self.tests.iter().map(|_| Tally::default()).collect();
         // Axes are looked at first, so that no measure is computed at a point that the claim does not select.
         let on_axis = |slot: usize| {
@@ -116,31 +134,74 @@ impl Claim {
         Ok(tallies)
     }
 
-    fn record(&self, test: &super::Test, tally: &mut Tally, experiment: &Experiment, scope: &Scope) -> Result<()> {
-        let value = scope.evaluate(&self.codes[test.code])?;
-        let met = test.printed.as_ref().map_or_else(|| value.flag(), |printed| printed.matches(&value))?;
+    /// The value of `code`, and the first comparison in it that had too wide an interval to tell.
+    fn evaluate(&self, code: &Code, scope: &Scope) -> Result<(Value, Option<Finding>)> {
+        let doubts = &scope.notes.doubts;
+        let value = scope.evaluate(code)?;
+        if doubts.borrow().is_empty() {
+            return Ok((value, None));
+        }
+        // The point's doubts may come from other expressions, so this one is worked out alone.
+        let earlier = doubts.take();
+        scope.with([], code)?;
+        let is_allowed = |doubt: &Doubt| self.within.is_some_and(|within| doubt.width <= within.of(doubt.size));
+        let own = doubts.replace(earlier).into_iter().find(|doubt| !is_allowed(doubt));
+        Ok((value, own.map(|doubt| Finding::too_wide(&doubt.about, ADD_RUNS))))
+    }
+
+    /// A comparison with a missing value is false, and yet shows no error.
+    fn failed_condition(&self, code: &Code, scope: &Scope) -> Finding {
+        let (notes, open_orders) = (scope.notes, scope.notes.open_orders.get());
+        let might_hold = || matches!(notes.leniently(|| scope.with([], code)), Ok(Value::Flag(true)));
+        if self.verdict == Verdict::Erratum && might_hold() && notes.open_orders.get() == open_orders {
+            return Finding::Undecided("the condition rests on a missing value, which shows no error".to_owned());
+        }
+        Finding::Missed
+    }
+
+    fn record(&self, test: &Test, tally: &mut Tally, experiment: &Experiment, scope: &Scope) -> Result<()> {
+        let (value, doubt) = self.evaluate(&self.codes[test.code], scope)?;
+        let finding = match (doubt, &test.printed) {
+            (Some(doubt), _) => doubt,
+            (None, Some(printed)) => printed.test(&value)?,
+            (None, None) if value.flag()? => Finding::Met,
+            (None, None) => self.failed_condition(&self.codes[test.code], scope),
+        };
+        let is_miss = finding == Finding::Missed;
         tally.rows += 1;
-        tally.misses += usize::from(!met);
-        if tally.rows == 1 || (!met && tally.misses == 1) || self.corrected.is_some() {
-            let ours = match (&test.printed, &self.shown) {
-                (Some(_), _) => value,
-                (None, shown) => shown.as_ref().map_or(Ok(Value::Missing), |shown| scope.evaluate(shown))?,
+        tally.misses += usize::from(is_miss);
+        if let (Finding::Undecided(why), None) = (finding, &tally.undecided) {
+            let row = experiment.describe(scope);
+            tally.undecided = Some(if row.is_empty() { why } else { format!("at {row}, {why}") });
+        }
+        let is_example = tally.rows == 1 || (is_miss && tally.misses == 1);
+        if !is_example && self.corrected.is_none() {
+            return Ok(());
+        }
+        let ours = match (&test.printed, &self.shown) {
+            (Some(_), _) => value,
+            (None, shown) => shown.as_ref().map_or(Ok(Value::Missing), |shown| scope.evaluate(shown))?,
+        };
+        let text = test.printed.as_ref().map_or_else(|| readable(&ours, 6), |printed| printed.beside(&ours));
+        if let (Some(corrected), None) = (&self.corrected, &tally.uncorrected) {
+            tally.uncorrected = match corrected.test(&ours)? {
+                Finding::Met => None,
+                Finding::Missed => Some(format!("corrected to {}, but we get {text}", corrected.text)),
+                Finding::Undecided(_) => Some(format!(
+                    "corrected to {}, but the interval of {text} is too wide to tell; add runs",
+                    corrected.text
+                )),
             };
-            let text = test.printed.as_ref().map_or_else(|| readable(&ours, 6), |printed| printed.beside(&ours));
-            if let Some(corrected) = &self.corrected
-                && !corrected.matches(&ours)?
-            {
-                tally.uncorrected.get_or_insert(format!("corrected to {}, but we get {text}", corrected.text));
-            }
-            if tally.rows == 1 || (!met && tally.misses == 1) {
-                tally.example = Some((text, experiment.describe(scope)));
-            }
+        }
+        if is_example {
+            tally.example = Some((text, experiment.describe(scope)));
         }
         Ok(())
     }
 
     fn nothing_selected(&self, experiment: &Experiment, selector: &Selector) -> Error {
-        let pair = |(slot, values): &(usize, Vec<String>)| {
+        let pair = |(slot, values): &(usize, Vec<Wanted>)| {
+            let values: Vec<_> = values.iter().map(|wanted| &*wanted.text).collect();
             format!("{} = {}", experiment.program.slots[*slot].name, values.join(" or "))
         };
         invalid!("this claim selects no row")

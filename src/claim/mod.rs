@@ -1,16 +1,17 @@
 //! Claims: what a publication says, and the verdict that it earns against our results.
 
+mod cells;
 mod judge;
 mod printed;
 
-pub use judge::Judgement;
+pub use judge::{FAILED, Judgement};
 
 use crate::error::{At, Error, Place, Result};
 use crate::expr::{Code, Compiler};
-use crate::input::delimited::Delimited;
 use crate::input::yaml::Node;
 use crate::manifest::key_names;
-use printed::Printed;
+use crate::table::Wanted;
+use printed::{Printed, Within};
 
 pub const KEYS: &[(&str, &str)] = &[
     ("says", "The claim, in your own words."),
@@ -18,7 +19,10 @@ pub const KEYS: &[(&str, &str)] = &[
     ("where", "Selects the rows at which this holds."),
     ("value", "The expression to compare with `printed` or `cells`."),
     ("printed", "The number as the source prints it. It is compared to the digits printed."),
-    ("within", "Replaces the printed digits: the difference allowed, or a percentage such as `5%`."),
+    (
+        "within",
+        "The difference allowed, or a percentage such as `5%`. It replaces the printed digits, and admits an interval that wide.",
+    ),
     ("holds", "A condition that must be true on every selected row."),
     ("cells", "A CSV file with a whole printed table."),
     ("verdict", "What we make of the claim; `reproduced` unless given."),
@@ -52,7 +56,10 @@ pub struct Claim {
     /// Shown beside a condition, as evidence.
     shown: Option<Code>,
     corrected: Option<Printed>,
+    within: Option<Within>,
     codes: Vec<Code>,
+    /// What was passed over in its printed table.
+    pub warnings: Vec<String>,
     is_table: bool,
 }
 
@@ -67,11 +74,12 @@ struct Test {
 }
 
 /// Slots, each with the values that it may have.
-type Selector = Vec<(usize, Vec<String>)>;
+type Selector = Vec<(usize, Vec<Wanted>)>;
 
 fn selecting(compiler: &mut Compiler, name: &str, place: &Place) -> Result<usize> {
     let slots = &compiler.program.slots;
     let slot = slots.iter().rposition(|slot| slot.name == name);
+    let slot = slot.filter(|&slot| slot >= compiler.first_column).or_else(|| compiler.program.named(name));
     let slot = slot.ok_or_else(|| Error::unknown("column", name, slots.iter().map(|slot| &slot.name)).at(place))?;
     compiler.used.insert(slot);
     Ok(slot)
@@ -88,10 +96,10 @@ impl Claim {
         }
         let mut selector = Selector::new();
         for entry in node.get("at").map_or(Ok(&[][..]), Node::entries)? {
-            let values =
-                entry.value.items().iter().map(|value| value.text().map(str::to_owned)).collect::<Result<_>>()?;
-            selector.push((selecting(compiler, &entry.key, &entry.place)?, values));
+            let slot = selecting(compiler, &entry.key, &entry.place)?;
+            selector.push((slot, Wanted::read_all(&entry.value, Some(&compiler.program.slots[slot]))?));
         }
+        let within = node.get("within").map(Within::read).transpose()?;
         let printed = |key, within| {
             node.get(key).map(|number| Printed::read(number.text()?, within).at(&number.place)).transpose()
         };
@@ -104,21 +112,23 @@ impl Claim {
             tests: Vec::new(),
             shown: None,
             corrected: printed("corrected", None)?,
+            within,
             codes: Vec::new(),
+            warnings: Vec::new(),
             is_table: node.get("cells").is_some(),
         };
         let value = node.get("value").map(|value| compiler.expression(value)).transpose()?;
         let test = |printed| Test { selector: selector.clone(), code: 0, printed, place: node.place.clone() };
-        match (value, printed("printed", node.get("within"))?, node.get("holds"), node.get("cells")) {
+        match (value, printed("printed", within)?, node.get("holds"), node.get("cells")) {
             (Some(value), Some(printed), None, None) => {
                 (claim.codes, claim.tests) = (vec![value], vec![test(Some(printed))])
             }
-            (shown, None, Some(holds), None) if node.get("within").is_none() => {
+            (shown, None, Some(holds), None) => {
                 (claim.codes, claim.tests, claim.shown) = (vec![compiler.expression(holds)?], vec![test(None)], shown);
             }
             (value, None, None, Some(cells)) => {
                 claim.codes.extend(value);
-                claim.read_cells(cells.text()?, &selector, node.get("within"), compiler).at(&cells.place)?;
+                claim.read_cells(cells.text()?, &selector, compiler).at(&cells.place)?;
             }
             _ => {
                 return Err(
@@ -132,64 +142,8 @@ impl Claim {
         Ok(claim)
     }
 
-    /// In a printed table, a header `time=0.5` holds the claim's `value` at that time, a header that names one of the
-    /// manifest's columns holds that column, and any other header selects rows. Empty cells claim nothing.
-    fn read_cells(
-        &mut self,
-        file: &str,
-        selector: &Selector,
-        within: Option<&Node>,
-        compiler: &mut Compiler,
-    ) -> Result<()> {
-        enum Role {
-            Selects(usize),
-            Holds(usize, Selector),
-        }
-        let input = compiler.file(file, crate::input::SOURCE_LIMIT)?;
-        let (text, has_value) = (input.text()?, !self.codes.is_empty());
-        let table =
-            Delimited::find(&text, &input.place, |header| header.iter().filter(|name| !name.is_empty()).count() > 1);
-        let table = table.ok_or_else(|| invalid!("{file} has no header of two columns or more"))?;
-        let mut roles = Vec::new();
-        for name in table.header.iter().take_while(|name| !name.is_empty()) {
-            let (key, wanted) =
-                name.split_once('=').map_or((&**name, None), |(key, wanted)| (key.trim(), Some(wanted.trim())));
-            let slot = selecting(compiler, key, &table.place)?;
-            roles.push(match wanted {
-                Some(_) if !has_value => return Err(invalid!("the header `{name}` needs the claim to have a `value`")),
-                Some(wanted) => Role::Holds(0, vec![(slot, vec![wanted.to_owned()])]),
-                None if slot < compiler.first_column => Role::Selects(slot),
-                None => {
-                    self.codes.push(Code::Slot(slot));
-                    Role::Holds(self.codes.len() - 1, Selector::new())
-                }
-            });
-        }
-        table.rows(|cells, line| {
-            let (place, mut row) = (input.place.on_line(line), selector.clone());
-            let number = |cell: &str| {
-                Some(cell.replace(',', "."))
-                    .filter(|text| crate::number::parse(text).is_some())
-                    .unwrap_or(cell.to_owned())
-            };
-            for (role, cell) in roles.iter().zip(cells) {
-                if let Role::Selects(slot) = role {
-                    row.push((*slot, vec![number(cell)]));
-                }
-            }
-            for (role, cell) in roles.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-                if let Role::Holds(code, column) = role {
-                    let printed = Some(Printed::read(&number(cell), within).at(&place)?);
-                    self.tests.push(Test {
-                        selector: [&row[..], column].concat(),
-                        code: *code,
-                        printed,
-                        place: place.clone(),
-                    });
-                }
-            }
-            Ok(())
-        })?;
-        if self.tests.is_empty() { Err(invalid!("{file} has no printed values")) } else { Ok(()) }
+    /// The expressions that decide the claim.
+    pub fn codes(&self) -> impl Iterator<Item = &Code> {
+        self.codes.iter().chain(&self.filter).chain(self.shown.iter().filter(|_| self.corrected.is_some()))
     }
 }

@@ -5,17 +5,67 @@ use crate::expr::Value;
 use crate::input::yaml::Node;
 use crate::number;
 
+/// How a test came out at one row.
+#[derive(PartialEq)]
+pub enum Finding {
+    Met,
+    Missed,
+    /// The interval is too wide to tell, in these words.
+    Undecided(String),
+}
+
+impl Finding {
+    pub fn of(met: bool) -> Self {
+        if met { Self::Met } else { Self::Missed }
+    }
+
+    pub fn too_wide(about: &str, remedy: &str) -> Self {
+        Self::Undecided(format!("the interval is too wide to tell {about}; {remedy}"))
+    }
+}
+
+pub const ADD_RUNS: &str = "add runs, or allow that much with `within`";
+
+/// The difference that a claim allows.
+#[derive(Clone, Copy)]
+pub enum Within {
+    Absolute(f64),
+    Percent(f64),
+}
+
+impl Within {
+    pub fn read(node: &Node) -> Result<Self> {
+        let text = node.text()?;
+        let amount = |digits: &str| number::parse(digits).filter(|x| x.is_finite() && *x >= 0.0);
+        let within = match text.strip_suffix('%') {
+            Some(digits) => amount(digits).map(Self::Percent),
+            None => amount(text).map(Self::Absolute),
+        };
+        within.ok_or_else(|| invalid!("`within` must be a number ≥ 0, or a percentage").at(&node.place))
+    }
+
+    /// The difference allowed from a value of this size.
+    pub fn of(self, size: f64) -> f64 {
+        match self {
+            Self::Absolute(amount) => amount,
+            Self::Percent(percent) => size.abs() / 100.0 * percent,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Printed {
     pub text: String,
     value: f64,
     margin: f64,
+    /// The width of interval that `within` admits.
+    allowed: f64,
     /// 100 for a percentage.
     scale: f64,
 }
 
 impl Printed {
-    pub fn read(text: &str, within: Option<&Node>) -> Result<Self> {
+    pub fn read(text: &str, within: Option<Within>) -> Result<Self> {
         let (digits, scale) = text.strip_suffix('%').map_or((text, 1.0), |digits| (digits.trim_end(), 100.0));
         let not_a_number = || {
             invalid!("`{}` is not a printed number", abridged(text)).hint("write it as 0.487, 1.22e-6, 40.5% or inf")
@@ -23,36 +73,52 @@ impl Printed {
         let value = number::parse(digits).ok_or_else(not_a_number)?;
         let (mantissa, power) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
         let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-        let mut margin = 0.5 * libm::exp10(number::parse(power).unwrap_or(0.0) - places as f64);
-        if let Some(node) = within {
-            let text = node.text()?;
-            let (digits, unit) = text.strip_suffix('%').map_or((text, 1.0), |digits| (digits, value.abs() / 100.0));
-            let allowed = number::parse(digits).filter(|x| x.is_finite() && *x >= 0.0);
-            margin = unit
-                * allowed.ok_or_else(|| invalid!("`within` must be a number ≥ 0, or a percentage").at(&node.place))?;
-        }
-        Ok(Self { text: text.to_owned(), value, margin, scale })
+        let allowed = within.map(|within| within.of(value));
+        let margin = allowed.unwrap_or(0.5 * libm::exp10(number::parse(power).unwrap_or(0.0) - places as f64));
+        Ok(Self { text: text.to_owned(), value, margin, allowed: allowed.unwrap_or(0.0), scale })
     }
 
-    /// A simulated value matches if its interval reaches the printed one.
-    pub fn matches(&self, ours: &Value) -> Result<bool> {
-        let (low, high) = match ours {
-            Value::Missing => return Ok(false),
-            Value::Estimate(estimate) => (estimate.low, estimate.high),
-            _ => (ours.number()?, ours.number()?),
-        };
-        if self.value.is_infinite() {
-            return Ok(ours.number()? == self.value);
-        }
+    /// Whether some value from `low` to `high` would be printed so.
+    fn is_reached(&self, low: f64, high: f64) -> bool {
         // The slack only absorbs the binary form of a value that lies exactly on the edge.
         let margin = self.margin + 1e-12 * self.value.abs();
-        Ok(low * self.scale <= self.value + margin && high * self.scale >= self.value - margin)
+        low * self.scale <= self.value + margin && high * self.scale >= self.value - margin
+    }
+
+    /// An estimate matches if its interval reaches the printed one, and is narrow enough for that to mean something.
+    pub fn test(&self, ours: &Value) -> Result<Finding> {
+        if matches!(ours, Value::Missing) {
+            return Ok(Finding::Undecided(format!("our value is missing, so it says nothing of {}", self.text)));
+        }
+        let mean = ours.number()?;
+        let mean_matches = if self.value.is_infinite() { mean == self.value } else { self.is_reached(mean, mean) };
+        let Value::Estimate(estimate) = ours else { return Ok(Finding::of(mean_matches)) };
+        let width = estimate.width() * self.scale;
+        let size = match self.value / self.scale {
+            1.0 if estimate.high <= 1.0 => (2.0 * self.margin).min(self.value),
+            value => estimate.size_of(value) * self.scale,
+        };
+        if width.is_finite() && width <= size.max(self.allowed) {
+            return Ok(Finding::of(mean_matches || self.is_reached(estimate.low, estimate.high)));
+        }
+        let about = format!("{} from {}", self.beside(ours), self.text);
+        Ok(match estimate.propagates() {
+            true => Finding::too_wide(&about, ADD_RUNS),
+            // A fit to given data is one number, however little the data say.
+            false if mean_matches || !self.is_reached(estimate.low, estimate.high) => Finding::of(mean_matches),
+            false => Finding::too_wide(&about, "test `central(…)` of it, or allow that much with `within`"),
+        })
     }
 
     /// Our value, in the printed one's unit.
     pub fn beside(&self, ours: &Value) -> String {
+        let percent = |x: f64, digits| format!("{}%", number::brief(x * self.scale, number::digits_off_one(x, digits)));
         match ours {
-            Value::Number(x) if self.scale != 1.0 => format!("{}%", number::brief(x * self.scale, 6)),
+            Value::Number(x) if self.scale != 1.0 => percent(*x, 6),
+            Value::Estimate(estimate) if self.scale != 1.0 => {
+                let [mean, low, high] = [estimate.mean, estimate.low, estimate.high].map(|x| percent(x, 4));
+                format!("{mean} ({low} to {high})")
+            }
             _ => crate::table::text::readable(ours, 6),
         }
     }

@@ -62,6 +62,17 @@ pub enum Command {
   dependlab eval replication n=4 f=1 attack=parallel time=0.1,0.5,1 -m reliability mttf
   dependlab eval lifetime 'lifetime=weibull(shape=2, scale=9)' 'time={from: 0, to: 20}' -m hazard --plot hazard.svg")]
     Eval(Eval),
+    /// Read a failure log, say what is in it, and rank the laws that fit it
+    #[command(after_help = "Examples:
+  dependlab fit log.csv
+  dependlab fit log.xlsx sheet=pumps 'where=site == north' --plot fit.svg
+  dependlab fit log.csv --law weibull shape=2
+
+Options that name a column: duration, start, end, lower, upper, entry, count, failed, censored,
+  inspected, mode, system. The usual headers need none.
+Others: failure=CODE,CODE  censoring=CODE,CODE  ignore=COLUMN,COLUMN  where=CONDITION  until=END
+  sheet=NAME  unit=days  dates=dmy  decimal=,  shape=NUMBER  intervals=likelihood")]
+    Fit(Fit),
     /// List the models, or show one's parameters, measures and example
     #[command(after_help = "Examples:\n  dependlab models\n  dependlab models replication")]
     Models {
@@ -141,6 +152,21 @@ pub struct Eval {
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
     /// Also draw the sweep, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Fit {
+    /// A table in CSV, xlsx or Parquet
+    pub log: PathBuf,
+    /// The options of `fitted`
+    #[arg(value_name = "OPTION=VALUE")]
+    pub settings: Vec<String>,
+    /// The laws to rank [default: exponential,weibull,lognormal,gamma,loglogistic,normal]; also mixture
+    #[arg(long = "law", value_name = "LAW", value_delimiter = ',')]
+    pub laws: Vec<String>,
+    /// Also draw the best law's probability plot, or the mean count of repaired systems, as .svg or .png
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 }

@@ -2,9 +2,12 @@
 
 mod arguments;
 mod eval;
+mod fit;
+mod picture;
 mod pipeline;
 mod scaffold;
 mod slurm;
+mod threads;
 
 use crate::error::{Cause, Error, Result};
 use crate::{manifest, models, work};
@@ -24,7 +27,7 @@ impl Status {
     }
 
     fn report(&mut self, error: &Error) {
-        _ = writeln!(std::io::stderr(), "error: {error}");
+        say(&format!("error: {error}"));
         self.note(error.cause());
     }
 }
@@ -39,8 +42,13 @@ fn print(text: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
+/// Prints a line to stderr. A terminal that has closed is no error.
+fn say(line: &str) {
+    _ = writeln!(std::io::stderr(), "{line}");
+}
+
 fn warn(about: &str, warnings: &[String]) {
-    warnings.iter().for_each(|warning| _ = writeln!(std::io::stderr(), "warning: {about}: {warning}"));
+    warnings.iter().for_each(|warning| say(&format!("warning: {about}: {warning}")));
 }
 
 /// Runs the `dependlab` program on this process's arguments. `studies` are the files that `init` puts in `experiments/`.
@@ -53,15 +61,10 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
         .with_target(false)
         .without_time()
         .try_init();
-    let given = ["RAYON_NUM_THREADS", "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
-        .iter()
-        .find_map(|name| std::env::var(name).ok()?.parse().ok());
-    let threads = cli.jobs.map(usize::from).or(given).unwrap_or(0);
-    _ = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(work::STACK_SIZE / 4).build_global();
-    tracing::info!(threads = rayon::current_num_threads(), "started");
-
     let mut status = Status::default();
-    if let Err(error) = work::on_large_stack(|| dispatch(cli.command, studies, &mut status)) {
+    let outcome =
+        threads::start(cli.jobs).and_then(|()| work::on_large_stack(|| dispatch(cli.command, studies, &mut status)));
+    if let Err(error) = outcome {
         status.report(&error);
     }
     ExitCode::from(status.0.map_or(0, |cause| cause as u8))
@@ -75,6 +78,7 @@ fn dispatch(command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -
         Command::Plan(paths) => pipeline::plan(&paths.paths, status),
         Command::Report { paths, output } => pipeline::report(&paths.paths, output),
         Command::Eval(options) => eval::eval(&options),
+        Command::Fit(options) => fit::fit(&options),
         Command::Models { model: None, .. } => print(models::reference::overview()),
         Command::Models { model: Some(name), markdown } => {
             let declaration = models::find(&name)?.declaration();

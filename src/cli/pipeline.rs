@@ -1,7 +1,7 @@
 //! The commands that work on a project. One broken experiment never stops the others.
 
 use super::arguments::{CheckFormat, Run};
-use super::{Status, print, slurm, warn};
+use super::{Status, print, say, slurm, warn};
 use crate::check::{self, formats};
 use crate::error::{At, Error, Result};
 use crate::number::{brief, counted};
@@ -16,7 +16,10 @@ pub fn run(options: &Run, status: &mut Status) -> Result<()> {
     if let Some(shard) = options.shard {
         for entry in entries.iter().filter(|entry| runner.staleness(entry).is_some()) {
             match runner.share(entry, shard) {
-                Ok(()) => print(format!("{}: share {} of {} saved\n", entry.name(), shard.index + 1, shard.count))?,
+                Ok(warnings) => {
+                    warn(&entry.name(), &warnings);
+                    print(format!("{}: share {} of {} saved\n", entry.name(), shard.index + 1, shard.count))?;
+                }
                 Err(error) => status.report(&error),
             }
         }
@@ -66,7 +69,7 @@ fn run_each(runner: &Runner, entries: &[Entry], force: bool, status: &mut Status
 /// Polls, which works the same on every system and on network drives. A broken manifest is tried again only once
 /// one of its files has been saved.
 fn watch(project: &Project, paths: &[PathBuf]) -> Result<()> {
-    eprintln!("watching for changes; stop with Ctrl-C");
+    say("watching for changes; stop with Ctrl-C");
     let mut seen: HashMap<PathBuf, Vec<Option<(SystemTime, u64)>>> = HashMap::new();
     let mut broken_at_start = true;
     loop {
@@ -102,12 +105,17 @@ pub fn check(paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Res
     let folders =
         selection.folders.iter().filter_map(|folder| check::check_folder(&project, folder, &selection.entries));
     let mut outcomes = Vec::new();
-    for outcome in experiments.chain(folders) {
+    for (position, mut outcome) in experiments.chain(folders).enumerate() {
         warn(&outcome.name, &outcome.warnings);
-        for failure in &outcome.failures {
+        // A folder is no test that could pass. It counts only when it fails.
+        if position >= selection.entries.len() && outcome.failures.is_empty() {
+            continue;
+        }
+        for failure in &mut outcome.failures {
+            failure.picture = None;
             status.note(failure.cause);
             if failure.kind == check::Kind::Error {
-                eprintln!("error: {}", failure.message);
+                say(&format!("error: {}", failure.message));
             }
         }
         if format == CheckFormat::Text {
@@ -115,6 +123,7 @@ pub fn check(paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Res
         }
         outcomes.push(outcome);
     }
+    warn("check", formats::outdated(&outcomes).as_slice());
     print(match format {
         CheckFormat::Text => formats::summary(&outcomes),
         CheckFormat::Json => formats::json(&outcomes),
@@ -125,15 +134,30 @@ pub fn check(paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Res
 pub fn accept(paths: &[PathBuf], status: &mut Status) -> Result<()> {
     let project = Project::find()?;
     let (runner, selection, mut changes) = (Runner::new(&project), project.select(paths)?, 0);
-    let remove = |file: PathBuf| match std::fs::remove_file(project.path(&file)) {
-        Ok(()) => Ok(vec![format!("removed {}, which no manifest makes", shown(&file))]),
-        Err(problem) => Err(Error::writing(&file, problem)),
-    };
-    let orphans = selection.folders.iter().flat_map(|folder| check::orphans(&project, folder, &selection.entries));
-    for outcome in selection.entries.iter().map(|entry| check::accept(&runner, entry)).chain(orphans.map(remove)) {
-        for line in outcome.map_err(|error| status.report(&error)).unwrap_or_default() {
-            print(line + "\n")?;
-            changes += 1;
+    let mut all_accepted = true;
+    for entry in &selection.entries {
+        match check::accept(&runner, entry) {
+            Ok(accepted) => {
+                warn(&entry.name(), &accepted.warnings);
+                changes += accepted.changes.len();
+                accepted.changes.into_iter().try_for_each(|line| print(line + "\n"))?;
+            }
+            Err(error) => {
+                status.report(&error);
+                all_accepted = false;
+            }
+        }
+    }
+    // The orphans may be all that is left of an experiment that was renamed and then failed.
+    for folder in selection.folders.iter().filter(|_| all_accepted) {
+        let orphans = check::Orphans::of(&project, folder, &selection.entries);
+        warn(&shown(folder), &orphans.unknown_warnings().collect::<Vec<_>>());
+        changes += orphans.expected.len();
+        for file in orphans.expected.iter().chain(&orphans.stored) {
+            match std::fs::remove_file(project.path(file)) {
+                Ok(()) => print(format!("removed {}, which no manifest makes\n", shown(file)))?,
+                Err(problem) => status.report(&Error::writing(file, problem)),
+            }
         }
     }
     print(format!("{} changed\n", counted(changes, "expected output")))
@@ -159,7 +183,8 @@ pub fn plan(paths: &[PathBuf], status: &mut Status) -> Result<()> {
                 points += &format!(", of which `where` keeps {kept}");
             }
             if let Some(reason) = runner.staleness(&entry) {
-                let seconds = crate::compute::forecast(&experiment).at(&source.place)? / threads as f64;
+                let forecast = runner.needs_table(&entry, &experiment).then(|| crate::compute::forecast(&experiment));
+                let seconds = forecast.transpose().at(&source.place)?.unwrap_or(0.0) / threads as f64;
                 (stale, total, state) =
                     (stale + 1, total + seconds, format!("would run, as {reason}; {}", duration(seconds)));
             }

@@ -2,10 +2,9 @@
 
 use crate::error::Result;
 use crate::experiment::Experiment;
-use crate::expr::Scope;
+use crate::expr::{Notes, Scope};
 use crate::simulation::Random;
 use crate::work::{self, Cache, Work};
-use std::cell::RefCell;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -15,9 +14,9 @@ const MOST_SAMPLES: u64 = 2000;
 
 /// The seconds of one core that the whole grid needs. An error at a sampled point is returned.
 pub fn forecast(experiment: &Experiment) -> Result<f64> {
-    let (cache, unplayed, warnings) = (Cache::default(), Mutex::new(0.0), RefCell::default());
+    let (cache, unplayed, notes) = (Cache::default(), Mutex::new(0.0), Notes::default());
     let work = Work { trial: Some(&unplayed), ..Work::new(&cache, experiment.manifest.seed) };
-    let mut scope = Scope::new(&experiment.program, &work, &warnings);
+    let mut scope = Scope::new(&experiment.program, &work, &notes);
     let mut time = |index: u64| -> Result<f64> {
         let started = Instant::now();
         let tried = experiment

@@ -6,15 +6,13 @@ mod piece;
 pub use forecast::forecast;
 
 use crate::error::Result;
-use crate::experiment::Experiment;
-use crate::expr::{Definition, Scope, Value};
-use crate::simulation::Estimate;
+use crate::experiment::{Column, Experiment};
+use crate::expr::{Notes, Scope, Value};
+use crate::number::counted;
 use crate::table::{Layout, Sink, Table};
-use crate::work::{self, Cache, Journal, Key, Progress, Shard, Work};
+use crate::work::{self, Cache, Journal, Progress, Shard, Work};
 use piece::Piece;
-use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -33,6 +31,8 @@ pub struct Summary {
     /// Points that were taken from saved pieces.
     pub reused: u64,
     pub warnings: Vec<String>,
+    /// Whether a simulated value went into a parameter or a search, at a point that was not taken from saved pieces.
+    pub carried: bool,
 }
 
 pub struct Computation<'a> {
@@ -41,21 +41,30 @@ pub struct Computation<'a> {
     /// Saved points. Unlike the pieces in `work`, they outlive the run, for the day that an axis grows.
     points: Option<&'a Journal>,
     shard: Option<Shard>,
-    grid_key: Key,
     reused: AtomicU64,
+    carried: AtomicBool,
     started: Instant,
 }
 
 impl<'a> Computation<'a> {
     pub fn new(experiment: &'a Experiment, work: Work<'a>, points: Option<&'a Journal>) -> Self {
-        let grid_key =
-            work::key((experiment.definition, experiment.manifest.root.get("grid").map(ToString::to_string)));
-        Self { experiment, work, points, shard: None, grid_key, reused: AtomicU64::new(0), started: Instant::now() }
+        Self {
+            experiment,
+            work,
+            points,
+            shard: None,
+            reused: AtomicU64::new(0),
+            carried: AtomicBool::new(false),
+            started: Instant::now(),
+        }
     }
 
     /// Computes the whole table into `sink`.
     pub fn table(self, sink: &mut dyn Sink) -> Result<Summary> {
-        let mut layout = Layout::new(self.experiment.columns.iter().map(|column| (column.name.clone(), column.whole)));
+        // In a table of errors every column has an interval, whose name could be that of a user's column.
+        let name =
+            |column: &Column| if self.work.bounds_errors { column.slot.to_string() } else { column.name.clone() };
+        let mut layout = Layout::new(self.experiment.columns.iter().map(|column| (name(column), column.whole)));
         // The columns' types are known only from their values. If a late row needs a wider type, the table starts again.
         'again: loop {
             let mut summary = Summary::default();
@@ -78,21 +87,25 @@ impl<'a> Computation<'a> {
                 {
                     return Err(invalid!("`where` leaves no point of the grid").at(place));
                 }
-                sink.start(layout.columns()?)?;
+                sink.start(layout.columns())?;
             }
             tracing::info!(
                 points = self.experiment.grid.len(),
                 seconds = self.started.elapsed().as_secs_f64(),
                 "computed"
             );
-            return Ok(Summary { reused: self.reused.load(Relaxed), ..summary });
+            return Ok(Summary { reused: self.reused.load(Relaxed), carried: self.carried.load(Relaxed), ..summary });
         }
     }
 
-    /// Computes one shard's share into the saved pieces.
-    pub fn share(mut self, shard: Shard) -> Result<()> {
+    /// Computes one shard's share into the saved pieces, and returns its warnings.
+    pub fn share(mut self, shard: Shard) -> Result<Vec<String>> {
         self.shard = Some(shard);
-        self.waves().try_for_each(|wave| self.wave(wave).map(drop))
+        let mut warnings = Vec::new();
+        for wave in self.waves() {
+            self.wave(wave)?.into_iter().for_each(|piece| piece::merge(&mut warnings, piece.warnings));
+        }
+        Ok(warnings)
     }
 
     fn waves(&self) -> impl Iterator<Item = Range<u64>> + use<> {
@@ -138,8 +151,11 @@ impl<'a> Computation<'a> {
     fn batch(&self, points: Range<u64>) -> Result<Piece> {
         let count = points.end - points.start;
         let advance = |steps| _ = self.work.progress.inspect(|progress| progress.advance(steps));
-        let saved_as =
-            self.work.journal.filter(|_| self.is_large()).map(|journal| (journal, work::key((self.grid_key, &points))));
+        let saved_as = self
+            .work
+            .journal
+            .filter(|_| self.is_large())
+            .map(|journal| (journal, work::key((self.experiment.meaning, &points))));
         if self.is_large() && self.shard.is_some_and(|shard| !shard.owns(points.start / BLOCK)) {
             advance(count);
             return Ok(Piece::default());
@@ -151,13 +167,13 @@ impl<'a> Computation<'a> {
             advance(count);
             return Ok(piece);
         }
-        let (started, warnings) = (Instant::now(), RefCell::default());
-        let mut scope = Scope::new(&self.experiment.program, &self.work, &warnings);
+        let (started, notes) = (Instant::now(), Notes::default());
+        let mut scope = Scope::new(&self.experiment.program, &self.work, &notes);
         // Reading the clock costs as much as a cheap point, so a large grid is timed only while its points are costly.
         let mut costly = true;
         for index in points {
             let timer = (costly || index % 32 == 0).then(Instant::now);
-            let saved = self.point(&mut scope, index, &mut piece, &warnings, timer);
+            let saved = self.point(&mut scope, index, &mut piece, timer);
             costly = saved.map_err(|error| error.during(self.experiment.describe(&scope)))?;
             if !self.is_large() {
                 advance(1);
@@ -166,6 +182,7 @@ impl<'a> Computation<'a> {
         if self.is_large() {
             advance(count);
         }
+        self.carried.fetch_or(notes.carried.get(), Relaxed);
         let worth_saving = self.shard.is_some() || started.elapsed() > COSTLY || self.started.elapsed() > LONG_RUN;
         if let Some((journal, key)) = saved_as.filter(|_| worth_saving) {
             journal.put(&key, &piece::encode(&piece.cells, &piece.warnings))?;
@@ -174,68 +191,79 @@ impl<'a> Computation<'a> {
     }
 
     /// Adds one point's rows to `piece`, and says whether they were worth saving by themselves.
-    fn point(
-        &self,
-        scope: &mut Scope,
-        index: u64,
-        piece: &mut Piece,
-        warnings: &RefCell<Vec<String>>,
-        timer: Option<Instant>,
-    ) -> Result<bool> {
-        let experiment = self.experiment;
-        if !experiment.enter(scope, index)? {
+    fn point(&self, scope: &mut Scope, index: u64, piece: &mut Piece, timer: Option<Instant>) -> Result<bool> {
+        let (experiment, notes) = (self.experiment, scope.notes);
+        let kept = experiment.enter(scope, index)?;
+        if !kept {
+            piece::merge(&mut piece.warnings, notes.take_warnings());
             return Ok(false);
         }
         let earlier = self.points.filter(|journal| !journal.is_empty());
-        if earlier.and_then(|journal| piece.restore(&journal.get(&self.point_key(scope))?)).is_some() {
+        if earlier.and_then(|journal| piece.restore(&journal.get(&experiment.point_key(scope))?)).is_some() {
+            piece::merge(&mut piece.warnings, notes.take_warnings());
             self.reused.fetch_add(1, Relaxed);
             return Ok(true);
         }
         if let Some(shard) = self.shard.filter(|_| !self.is_large()) {
             let (family, families) = experiment.grid.family(index);
             if families < 16 * shard.count && experiment.manifest.model.simulates(scope)? {
-                return self.share_of_runs(index, shard).map(|()| true);
-            } else if !shard.owns(family + u64::from(experiment.definition[0])) {
+                if self.share_of_runs(index, shard)? {
+                    return Ok(true);
+                }
+                if families < shard.count {
+                    piece::merge(
+                        &mut piece.warnings,
+                        vec![format!(
+                            "each simulation here depends on the outcome of the one before, so one shard computes a whole point, and more than {} will not help",
+                            counted(families, "shard")
+                        )],
+                    );
+                }
+            }
+            if !shard.owns(family + u64::from(experiment.definition[0])) {
                 return Ok(true);
             }
         }
         let first = piece.cells.len();
         rows(experiment, scope, &mut piece.cells)?;
+        if self.work.bounds_errors {
+            piece.cells[first..].iter_mut().for_each(|cell| *cell = error_of(cell));
+        } else if notes.doubts.borrow().iter().any(|doubt| doubt.is_equality) {
+            notes.warn(
+                "simulated values count as equal on an interval that is wider than they are; add runs".to_owned(),
+            );
+        }
         let (warned, costly) =
-            (warnings.take(), !self.is_large() || timer.is_some_and(|timer| timer.elapsed() > COSTLY));
+            (notes.take_warnings(), !self.is_large() || timer.is_some_and(|timer| timer.elapsed() > COSTLY));
         if let Some(journal) = self.points.filter(|_| costly) {
-            journal.put(&self.point_key(scope), &piece::encode(&piece.cells[first..], &warned))?;
+            journal.put(&experiment.point_key(scope), &piece::encode(&piece.cells[first..], &warned))?;
         }
         piece::merge(&mut piece.warnings, warned);
         Ok(costly)
     }
 
     /// Plays this shard's runs of each simulation that the point needs. The row itself is only a stand-in, and so is
-    /// any complaint about its numbers: a real one comes again when the table is put together.
-    fn share_of_runs(&self, index: u64, shard: Shard) -> Result<()> {
-        let (work, warnings) = (Work { runs_of: Some(shard), ..self.work }, RefCell::default());
-        let mut scope = Scope::new(&self.experiment.program, &work, &warnings);
+    /// any complaint about its numbers: a real one comes again when the table is put together. Returns false if
+    /// the runs cannot be divided, since some depend on the outcome of others.
+    fn share_of_runs(&self, index: u64, shard: Shard) -> Result<bool> {
+        let (work, notes) = (Work { runs_of: Some(shard), ..self.work }, Notes::default());
+        let mut scope = Scope::new(&self.experiment.program, &work, &notes);
         self.experiment.enter(&mut scope, index)?;
         let problems = self.experiment.columns.iter().filter_map(|column| scope.get(column.slot).err());
-        problems.into_iter().find(|error| error.cause() == crate::error::Cause::Unfinished).map_or(Ok(()), Err)
+        problems
+            .into_iter()
+            .find(|error| error.cause() == crate::error::Cause::Unfinished)
+            .map_or(Ok(!notes.stepwise.get()), Err)
     }
+}
 
-    /// Names a point by its values and not by its position, so that the name survives a change to the axes.
-    fn point_key(&self, scope: &Scope) -> Key {
-        let value = |&slot: &usize| match &self.experiment.program.slots[slot].definition {
-            Definition::Ranged(axis, range) => crate::number::exact(range.at(scope.coordinates[*axis])),
-            Definition::Listed(axis, choices) => match &choices[scope.coordinates[*axis] as usize] {
-                crate::expr::Choice { code: crate::expr::Code::Constant(Value::Number(x)), .. } => {
-                    crate::number::exact(*x)
-                }
-                choice => {
-                    format!("{} {}", choice.text, matches!(choice.code, crate::expr::Code::Constant(Value::Text(_))))
-                }
-            },
-            _ => String::new(),
-        };
-        work::key(self.experiment.grid.axes.iter().flat_map(|axis| &axis.slots).map(value).collect::<Vec<_>>())
-    }
+/// How far below and above its mean a cell may be, as an interval about 0; no way at all where nothing bounds that.
+fn error_of(cell: &Value) -> Value {
+    let ends = match cell {
+        Value::Estimate(estimate) => [estimate.low, estimate.high].map(|end| end - estimate.mean),
+        _ => [0.0; 2],
+    };
+    Value::with_interval(0.0, ends.map(|end| if end.is_finite() { end } else { 0.0 }))
 }
 
 /// Hands a wave to `sink`. Returns false, and hands over nothing, if it needs other columns than the rows before it.
@@ -251,7 +279,7 @@ fn store(pieces: Vec<Piece>, layout: &mut Layout, summary: &mut Summary, sink: &
     let rows = batches.iter().map(Vec::len).sum::<usize>() / layout.width();
     if rows > 0 {
         if summary.rows == 0 {
-            sink.start(layout.columns()?)?;
+            sink.start(layout.columns())?;
         }
         sink.append(batches.into_iter().map(|cells| layout.conform(cells)).collect())?;
         summary.rows += rows as u64;
@@ -270,7 +298,9 @@ pub fn in_memory(experiment: &Experiment) -> Result<(Table, Summary)> {
     let (cache, progress, mut table) =
         (Cache::default(), Progress::new("eval", experiment.grid.len(), "points"), Table::default());
     let work = Work { progress: Some(&progress), ..Work::new(&cache, experiment.manifest.seed) };
-    Computation::new(experiment, work, None).table(&mut table).map(|summary| (table, summary))
+    let mut summary = Computation::new(experiment, work, None).table(&mut table)?;
+    summary.warnings.splice(..0, experiment.warnings.iter().cloned());
+    Ok((table, summary))
 }
 
 /// Appends the cells of the present point's rows.
@@ -279,9 +309,7 @@ fn rows(experiment: &Experiment, scope: &mut Scope, cells: &mut Vec<Value>) -> R
     experiment.rows(scope, |scope| {
         for column in &experiment.columns {
             cells.push(match experiment.cell(scope, column.slot)? {
-                Value::Estimate(estimate) => {
-                    Value::Estimate(Arc::new(Estimate::between(estimate.mean, estimate.low, estimate.high)))
-                }
+                Value::Estimate(estimate) => Value::with_interval(estimate.mean, [estimate.low, estimate.high]),
                 cell => cell,
             });
         }

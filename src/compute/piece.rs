@@ -1,8 +1,6 @@
 //! Some rows of a table, and the bytes that they are saved as. Only the program that wrote them reads them.
 
 use crate::expr::Value;
-use crate::simulation::Estimate;
-use std::sync::Arc;
 
 const MAX_WARNINGS: usize = 8;
 
@@ -55,11 +53,7 @@ impl Piece {
         while let Some(&tag) = bytes.split_off_first() {
             match tag {
                 b'n' => read.cells.push(number(bytes)?.into()),
-                b'e' => read.cells.push(Value::Estimate(Arc::new(Estimate::between(
-                    number(bytes)?,
-                    number(bytes)?,
-                    number(bytes)?,
-                )))),
+                b'e' => read.cells.push(Value::with_interval(number(bytes)?, [number(bytes)?, number(bytes)?])),
                 0 | 1 => read.cells.push(Value::Flag(tag == 1)),
                 b't' => read.cells.push(Value::text(text(bytes)?)),
                 b'-' => read.cells.push(Value::Missing),

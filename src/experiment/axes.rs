@@ -25,7 +25,7 @@ pub struct Sweep<'a> {
 pub struct Key<'a> {
     pub name: String,
     pub place: Place,
-    values: Vec<Option<&'a Node>>,
+    pub values: Vec<Option<&'a Node>>,
 }
 
 impl<'a> Sweep<'a> {
@@ -39,8 +39,9 @@ impl<'a> Sweep<'a> {
         if items.is_empty() {
             return Err(invalid!("the axis `{}` has no values", entry.key).at(&entry.place));
         }
+        let takes_mappings = |kind: &Kind| kind.is_structured() && !kind.is_file();
         let structured =
-            model.declaration().parameters().any(|known| known.name == entry.key && known.kind.is_structured());
+            model.declaration().parameters().any(|known| known.name == entry.key && takes_mappings(&known.kind));
         if structured || !matches!(items[0].content, Content::Map(_)) {
             return Ok(single(items.iter().map(Some).collect()));
         }
@@ -51,7 +52,7 @@ impl<'a> Sweep<'a> {
                     keys.push(Key {
                         name: key.clone(),
                         place: place.clone(),
-                        values: items.iter().map(|item| item.get(key)).collect(),
+                        values: items.iter().map(|item| item.written(key)).collect(),
                     });
                 }
                 if keys.len() > 100 {
@@ -70,15 +71,15 @@ impl<'a> Sweep<'a> {
         wanted: impl Fn(Option<&Kind>) -> bool,
     ) -> Result<()> {
         for key in self.keys.iter().filter(|key| !key.values.is_empty()) {
-            let Some(slot) = compiler.program.slot(&key.name) else { continue };
+            let Some(slot) = compiler.program.named(&key.name) else { continue };
             let kind = compiler.program.slots[slot].kind;
             if !wanted(kind) {
                 continue;
             }
-            let default =
-                model.declaration().parameters().find(|known| known.name == key.name).and_then(|known| known.default);
+            let default = model.declaration().parameters().nth(slot).and_then(|declared| declared.default);
             let default = default.map(|text| Node::scalar(text, &key.place));
-            let nodes: Vec<_> = key.values.iter().map(|node| node.or(default.as_ref())).collect();
+            let is_given = |node: &&Node| !(node.is_null() && kind.is_some_and(Kind::takes_null));
+            let nodes: Vec<_> = key.values.iter().map(|node| node.filter(is_given).or(default.as_ref())).collect();
             let given: Vec<_> = nodes.iter().flatten().copied().collect();
             let codes = match kind {
                 Some(kind) => {
@@ -87,9 +88,16 @@ impl<'a> Sweep<'a> {
                 None => compiler.own_values(&given)?,
             };
             let mut codes = codes.into_iter();
-            let choice = |node: &Option<&Node>| match node.and_then(|node| Some((node, codes.next()?))) {
-                Some((node, code)) => Choice { code, text: node.to_string().into(), place: node.place.clone() },
-                None => Choice { code: Code::Constant(Value::Missing), text: "".into(), place: key.place.clone() },
+            let absent = Node::scalar("", &key.place);
+            let choice = |node: &Option<&Node>| {
+                let code = node.and_then(|_| codes.next()).unwrap_or(Code::Constant(Value::Missing));
+                let node = node.unwrap_or(&absent);
+                Choice {
+                    code,
+                    text: node.to_string().into(),
+                    fingerprint: node.fingerprint(),
+                    place: node.place.clone(),
+                }
             };
             compiler.program.slots[slot].definition = Definition::Listed(axis, nodes.iter().map(choice).collect());
         }
@@ -123,7 +131,7 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
     let mut grid = Grid::default();
     for (axis, sweep) in sweeps.iter().enumerate() {
         let place = &sweep.entry.place;
-        let slots: Vec<_> = sweep.keys.iter().filter_map(|key| compiler.program.slot(&key.name)).collect();
+        let slots: Vec<_> = sweep.keys.iter().filter_map(|key| compiler.program.named(&key.name)).collect();
         let mut length = sweep.keys.first().map_or(1, |key| key.values.len()) as u64;
         if length == 0 {
             let range = sweep.range(compiler).at(place)?;

@@ -1,14 +1,16 @@
 //! A manifest made ready to compute: every name resolved, every expression compiled, every input read.
 
 mod axes;
+mod labels;
+mod offers;
 mod question;
 
 pub use axes::RANGE_KEYS;
-pub use question::question;
+pub use question::{question, split_at_commas};
 
 use crate::claim::Claim;
-use crate::error::{At, Error, Result};
-use crate::expr::{Code, Compiler, Definition, Program, Scope, Value};
+use crate::error::{At, Error, Place, Result};
+use crate::expr::{Choice, Code, Compiler, Definition, NumericUse, Program, Scope, Value};
 use crate::figure::Figure;
 use crate::grid::Grid;
 use crate::input::yaml::{Entry, Node};
@@ -16,7 +18,7 @@ use crate::manifest::{Manifest, repeated};
 use crate::models::{Kind, Output};
 use crate::work::{self, Key};
 use axes::Sweep;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 
 /// The most names in `params`, `grid` and `columns` together.
@@ -26,7 +28,7 @@ pub struct Experiment {
     pub manifest: Manifest,
     pub program: Program,
     pub grid: Grid,
-    pub filter: Option<(Code, crate::error::Place)>,
+    pub filter: Option<(Code, Place)>,
     /// The grid's columns, then the manifest's.
     pub columns: Vec<Column>,
     /// The slot of the measure that gives a row for each record, if there is one.
@@ -36,6 +38,10 @@ pub struct Experiment {
     pub claims: Vec<Claim>,
     /// Everything that decides a point's row, but for the point's own values.
     pub definition: Key,
+    /// Everything that decides the whole table: the definition and the grid.
+    pub meaning: Key,
+    /// What looks like a slip in the manifest.
+    pub warnings: Vec<String>,
 }
 
 pub struct Column {
@@ -55,24 +61,28 @@ impl Experiment {
             .iter()
             .map(|entry| Sweep::read(entry, manifest.model))
             .collect::<Result<Vec<_>>>()?;
-        declare(&mut compiler, &manifest, &sweeps)?;
+        let keys = keys(&manifest, &sweeps)?;
 
-        // Files come first: they may bring parameters of their own, which expressions can then name.
-        let is_source = |kind: Option<&Kind>| matches!(kind, Some(Kind::File(_) | Kind::Text));
-        define(&mut compiler, &manifest, &sweeps, is_source)?;
-        let open = declare_open(&mut compiler, &manifest)?;
+        // Files come first: they may bring names of their own, which decide what the other keys mean.
+        define(&mut compiler, &manifest, &sweeps, offers::is_source)?;
+        let offered = offers::declare(&mut compiler, &manifest, &keys.iter().copied().collect())?;
+        declare(&mut compiler, &keys)?;
         compiler.first_column = compiler.program.slots.len();
         let (own_columns, records) = declare_columns(&mut compiler, &manifest)?;
-        define(&mut compiler, &manifest, &sweeps, |kind| !is_source(kind))?;
+        define(&mut compiler, &manifest, &sweeps, |kind| !offers::is_source(kind))?;
+        compiler.is_past_inputs = true;
         for (entry, slot) in manifest.columns.iter().zip(own_columns.iter().map(|column| column.0)) {
             if slot >= compiler.first_column {
                 compiler.defining = Some(slot);
                 compiler.program.slots[slot].definition = Definition::Code(compiler.expression(&entry.value)?);
             }
         }
-        compiler.defining = None;
+        (compiler.defining, compiler.is_past_inputs) = (None, false);
         check_cycles(&compiler.program)?;
+        let used_before = std::mem::take(&mut compiler.used);
         let grid = axes::grid(&mut compiler, &sweeps)?;
+        let range_ends = compiler.used.clone();
+        compiler.used.extend(used_before);
         let filter =
             manifest.root.get("where").map(|node| Ok((compiler.expression(node)?, node.place.clone()))).transpose()?;
 
@@ -81,22 +91,51 @@ impl Experiment {
             .iter()
             .flat_map(|axis| axis.slots.clone())
             .chain(own_columns.into_iter().flat_map(|column| column.1));
-        let columns: Vec<_> = slots.map(|slot| column(&compiler.program, slot)).collect();
+        let mut columns: Vec<_> = slots.map(|slot| column(&compiler.program, slot)).collect();
+        name_as_written(&compiler.program, &mut columns);
         check_column_names(&compiler.program, &columns)?;
         let names: Vec<_> = columns.iter().map(|column| column.name.clone()).collect();
         let figures = Figure::read_all(manifest.items("figures"), &names, &grid, &compiler.program)?;
-        let claims =
+        // The files that only claims read are no part of the table's meaning.
+        compiler.read_logs()?;
+        let files = work::key(&compiler.program.files);
+        compiler.is_past_inputs = true;
+        let claims: Vec<_> =
             manifest.items("claims").iter().map(|node| Claim::read(node, &mut compiler)).collect::<Result<_>>()?;
         compiler.read_logs()?;
         let shown: BTreeSet<_> = figures.iter().flat_map(Figure::columns).collect();
-        check_used(&compiler, &manifest, &open, &shown)?;
+        check_used(&compiler, &manifest, &offered, &shown)?;
 
-        let Compiler { program, first_column, .. } = compiler;
-        let section = |key| manifest.root.get(key).map(Node::to_string);
+        let Compiler { mut program, first_column, mut warnings, .. } = compiler;
+        let mut numeric = NumericUse::of(&program);
+        let on_axes = figures.iter().flat_map(Figure::numeric_columns).filter_map(|name| program.named(name));
+        let in_files = program.offered.values().flatten().map(|&(_, slot)| slot);
+        on_axes.chain(in_files).chain(range_ends).for_each(|slot| numeric.slot(slot));
+        let conditions = filter.iter().map(|(code, _)| code).chain(claims.iter().flat_map(Claim::codes));
+        conditions.for_each(|code| numeric.code(code, true));
+        let numeric = numeric.slots;
+        let labels = labels::restore(&mut program, &manifest, &sweeps, &numeric, &mut warnings)?;
+        warnings.extend(claims.iter().flat_map(|claim| claim.warnings.clone()));
+        warnings.extend(names_alike(&names));
+
+        let section = |key| manifest.root.get(key).map(Node::fingerprint);
         let sections = ["params", "where", "columns"].map(section);
-        let definition =
-            work::key((manifest.model.declaration().name, manifest.seed, sections, &names, &program.files));
-        Ok(Self { manifest, program, grid, filter, columns, records, first_column, figures, claims, definition })
+        let definition = work::key((manifest.model.declaration().name, manifest.seed, sections, &names, labels, files));
+        let meaning = work::key((definition, section("grid")));
+        Ok(Self {
+            manifest,
+            program,
+            grid,
+            filter,
+            columns,
+            records,
+            first_column,
+            figures,
+            claims,
+            definition,
+            meaning,
+            warnings,
+        })
     }
 
     /// Moves `scope` to point `index`, and says whether `where` keeps it.
@@ -155,6 +194,31 @@ impl Experiment {
         })
     }
 
+    /// Names the present point by its values and not by its position, so that the name survives a change to the axes.
+    pub fn point_key(&self, scope: &Scope) -> Key {
+        let mut hasher = blake3::Hasher::new();
+        for &slot in self.grid.axes.iter().flat_map(|axis| &axis.slots) {
+            match &self.program.slots[slot].definition {
+                Definition::Ranged(axis, range) => {
+                    hasher.update(b"n").update(&range.at(scope.coordinates[*axis]).to_le_bytes())
+                }
+                Definition::Listed(axis, choices) => match &choices[scope.coordinates[*axis] as usize] {
+                    Choice { code: Code::Constant(Value::Number(x)), .. } => {
+                        hasher.update(b"n").update(&x.to_le_bytes())
+                    }
+                    // Whether a value is a label depends on the axis's other values.
+                    Choice { code, fingerprint, .. } => hasher
+                        .update(&[u8::from(matches!(code, Code::Constant(Value::Text(_))))])
+                        .update(fingerprint.as_bytes()),
+                },
+                _ => &mut hasher,
+            };
+        }
+        let mut key = Key::default();
+        hasher.finalize_xof().fill(&mut key);
+        key
+    }
+
     /// The present point in words, for messages.
     pub fn describe(&self, scope: &Scope) -> String {
         let slots = self.grid.axes.iter().flat_map(|axis| &axis.slots);
@@ -164,16 +228,22 @@ impl Experiment {
     }
 }
 
-/// Makes a slot for each name in `params` and `grid` that is not one of the model's parameters.
-fn declare(compiler: &mut Compiler, manifest: &Manifest, sweeps: &[Sweep]) -> Result<()> {
-    let params = manifest.entries("params")?.iter().map(|entry| (&entry.key, &entry.place));
-    for (name, place) in
-        params.chain(sweeps.iter().flat_map(|sweep| sweep.keys.iter().map(|key| (&key.name, &key.place))))
-    {
-        if compiler.program.slots.len() + manifest.columns.len() > MAX_NAMES {
-            return Err(invalid!("the manifest has more names than the limit of {MAX_NAMES}").at(place));
-        }
-        match compiler.program.slot(name).map(|slot| &mut compiler.program.slots[slot]) {
+/// The names that `params` and `grid` set.
+fn keys<'a>(manifest: &'a Manifest, sweeps: &'a [Sweep]) -> Result<Vec<(&'a str, &'a Place)>> {
+    let params = manifest.entries("params")?.iter().map(|entry| (&*entry.key, &entry.place));
+    let axes = sweeps.iter().flat_map(|sweep| &sweep.keys).map(|key| (&*key.name, &key.place));
+    let keys: Vec<_> = params.chain(axes).collect();
+    if keys.len() + manifest.columns.len() > MAX_NAMES {
+        let place = keys.last().map_or_else(|| &manifest.columns[0].place, |(_, place)| place);
+        return Err(invalid!("the manifest has more names than the limit of {MAX_NAMES}").at(place));
+    }
+    Ok(keys)
+}
+
+/// Makes a slot for each of the `keys` that has none yet.
+fn declare(compiler: &mut Compiler, keys: &[(&str, &Place)]) -> Result<()> {
+    for &(name, place) in keys {
+        match compiler.program.named(name).map(|slot| &mut compiler.program.slots[slot]) {
             Some(slot) if !slot.place.file.is_empty() => return Err(repeated(name, place, &slot.place)),
             Some(slot) => slot.place = place.clone(),
             None => _ = compiler.add(name, None, place),
@@ -190,10 +260,11 @@ fn define(
     wanted: impl Fn(Option<&Kind>) -> bool,
 ) -> Result<()> {
     for Entry { key, value, .. } in manifest.entries("params")? {
-        let Some(slot) = compiler.program.slot(key).filter(|&slot| wanted(compiler.program.slots[slot].kind)) else {
+        let Some(slot) = compiler.program.named(key).filter(|&slot| wanted(compiler.program.slots[slot].kind)) else {
             continue;
         };
         let code = match compiler.program.slots[slot].kind {
+            Some(kind) if value.is_null() && kind.takes_null() => continue,
             Some(kind) => compiler.parameter(value, kind, key)?,
             None if value.entries().is_ok_and(|entries| !entries.is_empty()) => {
                 return Err(unknown_parameter(manifest, key, &[]).at(&value.place));
@@ -205,23 +276,6 @@ fn define(
     sweeps.iter().enumerate().try_for_each(|(axis, sweep)| sweep.define_listed(compiler, axis, manifest.model, &wanted))
 }
 
-/// The names that the model's input files offer. Those that the manifest mentions get a slot.
-fn declare_open(compiler: &mut Compiler, manifest: &Manifest) -> Result<Vec<String>> {
-    let program = &compiler.program;
-    let constants =
-        |name: &str| program.slot(name).map_or(Vec::new(), |slot| program.slots[slot].constants().cloned().collect());
-    let open = manifest.model.open_parameters(&constants)?;
-    let text = manifest.root.to_string();
-    let words: HashSet<_> = text.split(|c: char| !c.is_alphanumeric() && c != '_').chain(text.split('`')).collect();
-    let is_measure = |name: &str| manifest.model.declaration().measures.iter().any(|measure| measure.name == name);
-    for name in open.iter().filter(|name| words.contains(name.as_str()) && !is_measure(name)) {
-        if compiler.program.slot(name).is_none() {
-            compiler.add(name, None, &Default::default());
-        }
-    }
-    Ok(open)
-}
-
 /// A manifest's column: the slot that holds it, and the slots that the table shows for it.
 type Declared = (usize, Vec<usize>);
 
@@ -231,12 +285,17 @@ fn declare_columns(compiler: &mut Compiler, manifest: &Manifest) -> Result<(Vec<
     for entry in &manifest.columns {
         let text = entry.value.text()?;
         let is_measure = measures.iter().any(|measure| measure.name == entry.key);
-        let existing = compiler
-            .program
-            .slot(&entry.key)
-            .filter(|&slot| !(is_measure && compiler.program.slots[slot].kind.is_some()));
+        let program = &compiler.program;
+        let existing = match is_measure {
+            true => program.slot(&entry.key).filter(|&slot| program.slots[slot].kind.is_none()),
+            false => program.named(&entry.key),
+        };
+        let yields = manifest.model.declaration().parameters().any(|known| known.name == entry.key && known.yields);
         let slot = match existing {
             Some(slot) if slot < compiler.first_column && text == entry.key => slot,
+            Some(slot) if compiler.program.slots[slot].place.file.is_empty() && yields => {
+                compiler.add(&entry.key, None, &entry.place)
+            }
             Some(slot) if compiler.program.slots[slot].place.file.is_empty() => {
                 return Err(invalid!("`{}` is one of the model's parameters", entry.key)
                     .hint("give the column another name")
@@ -248,7 +307,7 @@ fn declare_columns(compiler: &mut Compiler, manifest: &Manifest) -> Result<(Vec<
         compiler.used.insert(slot);
         let called = match crate::expr::parse(text).at(&entry.value.place)? {
             crate::expr::Ast::Name(name) | crate::expr::Ast::Call { name, .. } => {
-                measures.iter().find(|measure| measure.name == name)
+                measures.iter().find(|measure| measure.name == name.strip_prefix("model.").unwrap_or(&name))
             }
             _ => None,
         };
@@ -268,6 +327,7 @@ fn declare_columns(compiler: &mut Compiler, manifest: &Manifest) -> Result<(Vec<
             if compiler.program.slot(field).is_some() { format!("{}_{field}", entry.key) } else { (*field).to_owned() };
         let slot = compiler.add(&name, None, &entry.place);
         compiler.program.slots[slot].definition = Definition::Field(holder, index);
+        compiler.program.aliases.insert(format!("{}.{field}", entry.key), slot);
         slot
     };
     columns[position].1 = fields.iter().enumerate().map(field).collect();
@@ -289,6 +349,15 @@ fn column(program: &Program, index: usize) -> Column {
     Column { name: slot.name.clone(), slot: index, whole }
 }
 
+/// Gives a file's name its bare spelling where the manifest used that, unless a measure's column needs it.
+fn name_as_written(program: &Program, columns: &mut [Column]) {
+    for (bare, &slot) in program.aliases.iter().filter(|(alias, _)| !alias.contains('.')) {
+        if !columns.iter().any(|column| column.name == *bare) {
+            columns.iter_mut().filter(|column| column.slot == slot).for_each(|column| column.name.clone_from(bare));
+        }
+    }
+}
+
 fn check_column_names(program: &Program, columns: &[Column]) -> Result<()> {
     let mut seen = HashSet::new();
     match columns.iter().find(|column| !seen.insert(&column.name)) {
@@ -297,6 +366,13 @@ fn check_column_names(program: &Program, columns: &[Column]) -> Result<()> {
             .at(&program.slots[column.slot].place)),
         None => Ok(()),
     }
+}
+
+/// A warning for two columns that SQL would take for one.
+fn names_alike(names: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    let (first, second) = names.iter().find_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name)))?;
+    Some(format!("the columns `{first}` and `{second}` differ only in letter case, which DuckDB and other SQL ignore"))
 }
 
 fn check_cycles(program: &Program) -> Result<()> {
@@ -319,17 +395,28 @@ fn check_cycles(program: &Program) -> Result<()> {
     )
 }
 
-fn unknown_parameter(manifest: &Manifest, name: &str, open: &[String]) -> Error {
+fn unknown_parameter(manifest: &Manifest, name: &str, offered: &[String]) -> Error {
     let declared = manifest.model.declaration().parameters().map(|parameter| parameter.name);
-    Error::unknown("parameter", name, declared.chain(open.iter().map(String::as_str)))
+    Error::unknown("parameter", name, declared.chain(offered.iter().map(String::as_str)))
 }
 
-fn check_used(compiler: &Compiler, manifest: &Manifest, open: &[String], shown: &BTreeSet<&str>) -> Result<()> {
+fn check_used(
+    compiler: &Compiler,
+    manifest: &Manifest,
+    offered: &offers::Offered,
+    shown: &BTreeSet<&str>,
+) -> Result<()> {
     let slots = compiler.program.slots[..compiler.first_column].iter().enumerate();
     let mut own =
         slots.filter(|(index, slot)| slot.kind.is_none() && !compiler.used.contains(index)).map(|(_, slot)| slot);
-    let Some(slot) = own.find(|slot| !open.contains(&slot.name) && !shown.contains(&*slot.name)) else { return Ok(()) };
+    let Some(slot) = own.find(|slot| !shown.contains(&*slot.name)) else { return Ok(()) };
+    let in_file = slot.name.rsplit('.').next().unwrap_or_default();
+    if offered.fixed.iter().any(|name| name == in_file) {
+        return Err(invalid!("`{in_file}` is defined in the file, and cannot be set")
+            .hint(offers::UNFIX)
+            .at(&slot.place));
+    }
     let model = manifest.model.declaration().name;
     let message = format!("`{}` is not a parameter of {model}, and no expression or figure uses it", slot.name);
-    Err(unknown_parameter(manifest, &slot.name, open).reworded(message).at(&slot.place))
+    Err(unknown_parameter(manifest, &slot.name, &offered.settable).reworded(message).at(&slot.place))
 }

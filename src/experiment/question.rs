@@ -6,7 +6,7 @@ use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
 
 /// Cuts `text` at each comma outside brackets and quotes.
-fn split(text: &str) -> Vec<&str> {
+pub fn split_at_commas(text: &str) -> Vec<&str> {
     let (mut depth, mut quote) = (0i32, None);
     let separates = |c: char| {
         match (quote, c) {
@@ -27,7 +27,7 @@ fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> 
     let entry = |key: &str, content, place: &Place| Entry {
         key: key.to_owned(),
         place: place.clone(),
-        value: Node { content, place: place.clone() },
+        value: Node::new(content, place),
     };
     let (mut params, mut grid, mut columns) = (Vec::new(), Vec::new(), Vec::new());
     for setting in settings {
@@ -41,7 +41,7 @@ fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> 
             Some('[') if structured => yaml::parse(text, &place),
             _ => Ok(Node::scalar(text, &place)),
         };
-        let mut values = split(text).into_iter().map(read).collect::<Result<Vec<_>>>()?;
+        let mut values = split_at_commas(text).into_iter().map(read).collect::<Result<Vec<_>>>()?;
         match values.len() {
             1 if !structured && values[0].get("from").is_some() => {
                 grid.push(entry(name.trim(), values.remove(0).content, &place))
@@ -50,7 +50,7 @@ fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> 
             _ => grid.push(entry(name.trim(), Content::List(values), &place)),
         }
     }
-    for measure in measures.iter().flat_map(|measure| split(measure)) {
+    for measure in measures.iter().flat_map(|measure| split_at_commas(measure)) {
         let is_name =
             |name: &str| !name.trim().is_empty() && name.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
         let (name, text) = measure
@@ -72,7 +72,7 @@ fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> 
     ];
     let content =
         Content::Map(sections.into_iter().map(|(key, content)| entry(key, content, &Place::default())).collect());
-    Ok(Node { content, place: Place::default() })
+    Ok(Node::new(content, &Place::default()))
 }
 
 pub fn question(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Experiment> {

@@ -74,6 +74,8 @@ impl Code {
 pub struct Choice {
     pub code: Code,
     pub text: Arc<str>,
+    /// Tells apart values whose `text` is the same, such as `["a, b"]` and `[a, b]`.
+    pub fingerprint: blake3::Hash,
     pub place: Place,
 }
 
@@ -124,9 +126,19 @@ pub struct Program {
     pub slots: Vec<Slot>,
     /// The input files, by the names that the manifest gives them.
     pub files: BTreeMap<String, Arc<Input>>,
+    /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own names.
+    pub aliases: BTreeMap<String, usize>,
+    /// For each name of an input file that the manifest sets: what the file takes it for, and its slot.
+    pub offered: BTreeMap<String, Vec<(&'static str, usize)>>,
 }
 
 impl Program {
+    /// The slot that a manifest means by `name`.
+    pub fn named(&self, name: &str) -> Option<usize> {
+        self.aliases.get(name).copied().or_else(|| self.slot(name))
+    }
+
+    /// The slot that has this very name, which is how a model asks for its parameters.
     #[inline]
     pub fn slot(&self, name: &str) -> Option<usize> {
         self.slots.iter().position(|slot| slot.is_named(name))

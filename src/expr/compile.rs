@@ -5,7 +5,7 @@ use super::function::{self, Function};
 use super::{Ast, Binary, Code, Definition, Program, Scope, Slot, Unary, Value};
 use crate::error::{At, Error, Place, Result};
 use crate::input::yaml::Node;
-use crate::input::{self, Input};
+use crate::input::{Format, Input};
 use crate::lifetime::{self, Constructor};
 use crate::models::{Kind, Measure, Model};
 use std::collections::BTreeSet;
@@ -21,11 +21,14 @@ pub struct Compiler {
     pub first_column: usize,
     /// The column being defined. Inside its own definition, its name means the measure.
     pub defining: Option<usize>,
+    /// Whether it has come to the columns and claims.
+    pub is_past_inputs: bool,
     in_branch: bool,
     /// The folder that file names are relative to, and what messages call it.
     pub folder: (PathBuf, PathBuf),
     /// Slots whose values name failure logs.
-    logs: Vec<usize>,
+    pub(super) logs: Vec<usize>,
+    pub warnings: Vec<String>,
 }
 
 impl Compiler {
@@ -60,15 +63,39 @@ impl Compiler {
         self.program.model.map_or(&[], |model| model.declaration().measures)
     }
 
-    /// The slot that `name` means. A measure hides a declared parameter of the same name.
-    fn visible(&self, name: &str) -> Option<usize> {
-        let is_measure = self.measures().iter().any(|measure| measure.name == name);
-        let hidden = |index: usize, slot: &Slot| (is_measure && slot.kind.is_some()) || self.defining == Some(index);
-        self.program.slots.iter().enumerate().position(|(index, slot)| slot.name == name && !hidden(index, slot))
+    /// The slot that `name` means. A measure hides a declared parameter of the same name. In columns and claims it
+    /// also hides a file's name, and in columns a record's field. A column hides a parameter that yields its name.
+    pub(super) fn visible(&self, name: &str) -> Option<usize> {
+        let is_measure = self.measure(name).is_some();
+        let alias = self.program.aliases.get(name).filter(|_| !(is_measure && self.is_past_inputs));
+        let is_hidden = |index: usize| {
+            let slot = &self.program.slots[index];
+            let is_field = self.defining.is_some() && matches!(slot.definition, Definition::Field(..));
+            let yields = slot.kind.is_some()
+                && self.program.slots[index + 1..].iter().any(|own| {
+                    own.name == name && own.kind.is_none() && !matches!(own.definition, Definition::Field(..))
+                });
+            yields || (is_measure && (slot.kind.is_some() || is_field)) || self.defining == Some(index)
+        };
+        let named = (0..self.program.slots.len()).filter(|&index| self.program.slots[index].name == name);
+        alias.copied().into_iter().chain(named).find(|&index| !is_hidden(index))
     }
 
     fn measure(&self, name: &str) -> Option<Code> {
+        let name = name.strip_prefix("model.").unwrap_or(name);
         self.measures().iter().find(|measure| measure.name == name).map(|measure| Code::Measure(measure.name))
+    }
+
+    /// Warns where a column means the measure by a name that a record's field has too.
+    fn note_hidden_field(&mut self, name: &str, place: &Place) {
+        let slots = &self.program.slots;
+        let field = slots.iter().find(|slot| slot.name == name).filter(|_| self.visible(name).is_none());
+        if let Some(Slot { definition: Definition::Field(records, _), .. }) = field {
+            let records = &slots[*records].name;
+            self.warnings.push(format!(
+                "{place}: `{name}` is taken for the measure; write `model.{name}` to say so, or `{records}.{name}` for the field"
+            ));
+        }
     }
 
     fn resolve(&mut self, name: &str) -> Option<Code> {
@@ -100,7 +127,10 @@ impl Compiler {
         let code = match ast {
             Ast::Number(x) => Code::Constant(Value::Number(*x)),
             Ast::Text(text) => Code::Constant(Value::text(text)),
-            Ast::Name(name) => self.resolve(name).ok_or_else(|| self.unknown("name", name, &[]))?,
+            Ast::Name(name) => {
+                self.note_hidden_field(name, place);
+                self.resolve(name).ok_or_else(|| self.unknown("name", name, &[]))?
+            }
             Ast::List(items) => Code::List(self.all(items, place)?),
             Ast::Unary(operator, operand) => Code::Unary(*operator, Box::new(inner(operand)?)),
             Ast::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
@@ -112,7 +142,24 @@ impl Compiler {
             }
             Ast::Call { name, arguments, named } => self.call(name, arguments, named, place)?,
         };
+        self.note_unknown_choice(&code, place);
         self.folded(code)
+    }
+
+    /// Warns of `attack == "paralel"`, which can never hold.
+    fn note_unknown_choice(&mut self, code: &Code, place: &Place) {
+        let (Code::Binary(Binary::Equal | Binary::NotEqual, _) | Code::Function(Function::Among, _)) = code else {
+            return;
+        };
+        let ([Code::Slot(slot), Code::Constant(value)] | [Code::Constant(value), Code::Slot(slot)]) =
+            code.operands()[..]
+        else {
+            return;
+        };
+        let Slot { name, kind: Some(kind @ Kind::Choice(words)), .. } = &self.program.slots[*slot] else { return };
+        for text in value.items().iter().filter_map(Value::as_str).filter(|text| kind.word(text).is_none()) {
+            self.warnings.push(format!("{place}: `{name}` is never `{text}`; it is one of {}", words.join(", ")));
+        }
     }
 
     /// Compiles what a condition may skip, so a constant such as `0/0` in it is no error yet.
@@ -144,9 +191,21 @@ impl Compiler {
         }
     }
 
+    /// Whether a call makes a law. `gamma(4)` is the function, and a user's own `normal` can be called with changes.
+    fn means_law(&self, name: &str, arguments: &[Ast], named: &[(String, Ast)]) -> bool {
+        let lower = name.to_lowercase();
+        let is_function = Unary::named(&lower).is_some() && arguments.len() == 1 && named.is_empty();
+        let is_changed = || {
+            let is_own = self.visible(name).is_some_and(|slot| self.program.slots[slot].kind.is_none());
+            let has_changes = arguments.is_empty() && named.iter().all(|(key, _)| self.program.named(key).is_some());
+            is_own && has_changes && Constructor::for_call(&lower, arguments, named).is_err()
+        };
+        lifetime::FAMILIES.contains(&lower.as_str()) && !is_function && !is_changed()
+    }
+
     fn call(&mut self, name: &str, arguments: &[Ast], named: &[(String, Ast)], place: &Place) -> Result<Code> {
         let lower = name.to_lowercase();
-        if lifetime::FAMILIES.contains(&lower.as_str()) {
+        if self.means_law(name, arguments, named) {
             let (constructor, ordered) = Constructor::for_call(&lower, arguments, named)?;
             return Ok(Code::Law(
                 constructor,
@@ -194,7 +253,7 @@ impl Compiler {
         let Some(inner) = measure.or_else(|| self.resolve(name)) else { return Ok(None) };
         let mut compiled = Vec::new();
         for (key, ast) in changes {
-            let slot = self.program.slot(key).ok_or_else(|| {
+            let slot = self.program.named(key).ok_or_else(|| {
                 Error::unknown(
                     "parameter",
                     key,
@@ -215,6 +274,7 @@ impl Compiler {
         let mut compiler = Self { program: Program { model: Some(model), ..Program::default() }, ..Self::default() };
         for parameter in model.declaration().parameters() {
             let slot = compiler.add(parameter.name, Some(&parameter.kind), &Place::default());
+            compiler.program.aliases.insert(format!("model.{}", parameter.name), slot);
             if let Some(default) = parameter.default {
                 let code =
                     compiler.parameter(&Node::scalar(default, &Place::default()), &parameter.kind, parameter.name)?;
@@ -249,7 +309,7 @@ impl Compiler {
             return Err(invalid!("`{name}` takes an expression, a name, and two ends")
                 .hint(format!("write, say, {name}(reliability - 0.9, time, 0, 10)")));
         };
-        let known = self.program.slot(variable);
+        let known = self.program.named(variable);
         let slot = known.unwrap_or_else(|| self.add(variable, None, place));
         let parts = [self.compile(body, place)?, self.compile(low, place)?, self.compile(high, place)?];
         if known.is_none() && !self.used.contains(&slot) {
@@ -262,44 +322,21 @@ impl Compiler {
         Ok(Code::Search(search, slot, Box::new(parts)))
     }
 
-    fn fitted(&mut self, arguments: &[Ast], options: &[(String, Ast)], place: &Place) -> Result<Code> {
-        let usage = "write, say, fitted(\"log.csv\", weibull)";
-        let [file, family] = arguments else { return Err(invalid!("`fitted` takes a file and a family").hint(usage)) };
-        let file = match file {
-            Ast::Name(name) if let Some(slot) = self.visible(name) => {
-                self.logs.push(slot);
-                self.compile(file, place)?
-            }
-            Ast::Text(name) | Ast::Name(name) => Code::Constant(Value::File(self.file(name, input::LOG_LIMIT)?)),
-            _ => return Err(invalid!("the file's name must be in quotes").hint(usage)),
-        };
-        let family = match family {
-            Ast::Binary(Binary::Subtract, a, b) if let (Ast::Name(a), Ast::Name(b)) = (&**a, &**b) => {
-                &Ast::Text(format!("{a}-{b}"))
-            }
-            family => family,
-        };
-        let mut codes = vec![file, self.argument(family, &lifetime::FITS, "family", place)?];
-        for (key, ast) in options {
-            if !lifetime::LOG_OPTIONS.contains(&key.as_str()) {
-                return Err(Error::unknown("option", key, lifetime::LOG_OPTIONS));
-            }
-            codes.push(match ast {
-                Ast::Name(word) => Code::Constant(Value::text(word)),
-                _ => self.compile(ast, place)?,
-            });
-        }
-        Ok(Code::Fitted(options.iter().map(|(key, _)| key.clone()).collect(), codes))
-    }
-
     /// Reads a file that the manifest names, once.
-    pub fn file(&mut self, name: &str, limit: u64) -> Result<Arc<Input>> {
+    pub fn file(&mut self, name: &str, format: Format) -> Result<Arc<Input>> {
         if let Some(input) = self.program.files.get(name) {
             return Ok(input.clone());
         }
         let relative = if cfg!(windows) || self.folder.0.join(name).exists() { name } else { &name.replace('\\', "/") };
-        let input = Input::read(&self.folder.0.join(relative), &self.folder.1.join(relative).to_string_lossy(), limit)?;
-        Ok(self.program.files.entry(name.to_owned()).or_insert(Arc::new(input)).clone())
+        let shown = self.folder.1.join(relative);
+        let input = Arc::new(Input::load(&self.folder.0.join(relative), &shown.to_string_lossy(), format)?);
+        let mut pending = vec![(name.to_owned(), input.clone())];
+        while let Some((name, input)) = pending.pop() {
+            let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
+            pending.extend(input.included.iter().map(|(inner, file)| (format!("{folder}{inner}"), file.clone())));
+            self.program.files.entry(name).or_insert(input);
+        }
+        Ok(input)
     }
 
     /// Reads the logs that are named through parameters, so that every input is known before any work starts.
@@ -307,7 +344,7 @@ impl Compiler {
         for slot in std::mem::take(&mut self.logs) {
             let slot = &self.program.slots[slot];
             let (names, place): (Vec<_>, _) = (slot.constants().map(Value::to_string).collect(), slot.place.clone());
-            names.iter().try_for_each(|name| self.file(name, input::LOG_LIMIT).map(drop)).at(&place)?;
+            names.iter().try_for_each(|name| self.file(name, Format::Log).map(drop)).at(&place)?;
         }
         Ok(())
     }
@@ -321,8 +358,10 @@ impl Compiler {
                 Ast::Name(name) if own != Some(name) && !captures.iter().any(|capture| *capture.0 == **name) => {
                     let plain = |&slot: &usize| self.program.slots[slot].kind.is_none_or(Kind::is_number);
                     let unset = |&slot: &usize| self.program.slots[slot].place.file.is_empty();
-                    let slot =
-                        self.program.slot(name).filter(|slot| *slot < self.first_column && plain(slot) && !unset(slot));
+                    let slot = self
+                        .program
+                        .named(name)
+                        .filter(|slot| *slot < self.first_column && plain(slot) && !unset(slot));
                     if let Some(slot) = slot {
                         self.used.insert(slot);
                         captures.push((name.as_str().into(), Code::Slot(slot)));
@@ -343,7 +382,12 @@ impl Compiler {
     pub(super) fn argument(&mut self, ast: &Ast, kind: &'static Kind, name: &str, place: &Place) -> Result<Code> {
         let code = match (kind, ast) {
             (Kind::Choice(_), Ast::Name(word)) if kind.word(word).is_some() => Code::Constant(Value::text(word)),
-            (Kind::File(limit), Ast::Text(file)) => Code::Constant(Value::File(self.file(file, *limit)?)),
+            (Kind::File(format) | Kind::Either([Kind::File(format), ..]), Ast::Text(file)) => {
+                Code::Constant(Value::File(self.file(file, *format)?))
+            }
+            (Kind::Either([file @ Kind::File(_), ..]), Ast::List(files)) => {
+                Code::List(files.iter().map(|ast| self.argument(ast, file, name, place)).collect::<Result<_>>()?)
+            }
             (Kind::Formula, ast) => self.formula(name, ast.clone(), None, place)?,
             (
                 Kind::Choice(_) | Kind::Text | Kind::List(Kind::Text) | Kind::Either([Kind::Text, ..]),

@@ -25,6 +25,11 @@ impl Formula {
     pub fn over(&self, variables: &[impl AsRef<str>]) -> Result<Term> {
         let resolve = |ast: &Ast| match ast {
             Ast::Name(name) => Ok(variables.iter().position(|known| known.as_ref() == name).map(Term::Variable)),
+            // The parser reads `Inf` as a number, but a variable of that name hides it.
+            Ast::Number(f64::INFINITY) => {
+                let is_meant = |name: &str| name.parse() == Ok(f64::INFINITY) && self.text.contains(name);
+                Ok(variables.iter().position(|known| is_meant(known.as_ref())).map(Term::Variable))
+            }
             _ => Ok(None),
         };
         self.term(&self.ast, &resolve, &|| variables.iter().map(|name| name.as_ref().to_owned()).collect())
@@ -58,12 +63,7 @@ impl Formula {
                 let index = inner(index)?.constant().ok_or_else(|| {
                     invalid!("the index in `{}` must not depend on the state", self.text).at(&self.place)
                 })?;
-                Term::Constant(
-                    super::function::Function::Item
-                        .apply(&[list.clone(), index.into()])
-                        .and_then(|item| item.number())
-                        .at(&self.place)?,
-                )
+                Term::Constant(super::function::item(list, index).and_then(|item| item.number()).at(&self.place)?)
             }
             Ast::Call { name, arguments, named } if named.is_empty() => {
                 call(name, arguments.iter().map(inner).collect::<Result<_>>()?).at(&self.place)?

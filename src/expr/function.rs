@@ -1,5 +1,6 @@
 //! Operators and functions on values, simulated ones among them.
 
+use super::comparison::Comparer;
 use super::{Binary, Unary, Value};
 use crate::error::Result;
 use crate::number::{self, is_whole};
@@ -22,17 +23,13 @@ fn each(items: &[Value], apply: impl Fn(&Value) -> Result<Value>) -> Result<Valu
 }
 
 /// Applies `operation` to two numbers. If either is simulated, so is the result, run paired with run.
-fn combine(a: &Value, b: &Value, operation: impl Fn(f64, f64) -> f64) -> Result<Value> {
-    let sampled = |value: &'_ Value| match value {
-        Value::Estimate(estimate) if estimate.is_sampled() => Some(estimate.clone()),
-        _ => None,
-    };
+pub(super) fn combine(a: &Value, b: &Value, operation: impl Fn(f64, f64) -> f64) -> Result<Value> {
     let (x, y) = (a.number()?, b.number()?);
-    let estimate = match (sampled(a), sampled(b)) {
+    let estimate = match (a.estimate(), b.estimate()) {
         (None, None) => return Ok(Value::Number(operation(x, y))),
         (Some(a), None) => a.map(|a| operation(a, y)),
         (None, Some(b)) => b.map(|b| operation(x, b)),
-        (Some(a), Some(b)) => Estimate::paired(&a, &b, operation),
+        (Some(a), Some(b)) => Estimate::paired(a, b, operation),
     };
     Ok(Value::Estimate(Arc::new(estimate)))
 }
@@ -55,18 +52,25 @@ pub fn unary(operator: Unary, value: &Value) -> Result<Value> {
     }
 }
 
+/// Arithmetic. Comparisons are made by a [`Comparer`].
 pub fn binary(operator: Binary, a: &Value, b: &Value) -> Result<Value> {
     match (a, b) {
-        _ if operator.compares() => compare(operator, a, b).map(Value::Flag),
         (Value::Missing, _) | (_, Value::Missing) => Ok(Value::Missing),
         (Value::List(a), Value::List(b)) if a.len() != b.len() => {
             Err(invalid!("the lists have {} and {} items", a.len(), b.len()))
         }
         (Value::List(a), Value::List(b)) => {
-            a.iter().zip(b.iter()).map(|(a, b)| binary(operator, a, b)).collect::<Result<_>>().map(Value::List)
+            Value::list(a.iter().zip(b.iter()).map(|(a, b)| binary(operator, a, b)).collect::<Result<_>>()?)
         }
         (Value::List(items), _) => each(items, |a| binary(operator, a, b)),
         (_, Value::List(items)) => each(items, |b| binary(operator, a, b)),
+        // The divisor may be zero for all that is known, so the quotient may be anything.
+        (_, Value::Estimate(divisor))
+            if operator == Binary::Divide && divisor.propagates() && divisor.low < 0.0 && 0.0 < divisor.high =>
+        {
+            let quotient = Estimate::unbounded(a.number()? / divisor.mean);
+            defined(Value::Estimate(Arc::new(quotient)), || format!("{a} / {b}"))
+        }
         _ => defined(combine(a, b, |x, y| operator.apply(x, y))?, || match operator {
             Binary::Divide => format!("{a} / {b}"),
             Binary::Multiply => format!("{a} * {b}"),
@@ -76,38 +80,19 @@ pub fn binary(operator: Binary, a: &Value, b: &Value) -> Result<Value> {
     }
 }
 
-/// Simulated values are compared on the interval of their paired difference: an order holds only if the whole
-/// interval shows it, and they are equal if it contains zero.
-fn compare(operator: Binary, a: &Value, b: &Value) -> Result<bool> {
-    let equality = matches!(operator, Binary::Equal | Binary::NotEqual);
-    let same = match (a, b) {
-        (Value::Number(a), Value::Number(b)) => return Ok(operator.apply(*a, *b) != 0.0),
-        (Value::Missing, _) | (_, Value::Missing) if !equality => return Ok(false),
-        (Value::Missing, other) | (other, Value::Missing) => matches!(other, Value::Missing),
-        (Value::Word(word), Value::Text(text)) | (Value::Text(text), Value::Word(word)) if equality => {
-            crate::input::same_word(text, word)
-        }
-        _ if equality && a.as_str().is_some() && b.as_str().is_some() => a.as_str() == b.as_str(),
-        (Value::List(a), Value::List(b)) if equality => {
-            let same: Result<Vec<bool>> = a.iter().zip(b.iter()).map(|(a, b)| compare(Binary::Equal, a, b)).collect();
-            a.len() == b.len() && !same?.contains(&false)
-        }
-        _ => {
-            let (low, high) = interval(&combine(a, b, |a, b| if a == b { 0.0 } else { a - b })?)?;
-            if !equality {
-                return Ok(operator.apply(low, 0.0) != 0.0 && operator.apply(high, 0.0) != 0.0);
-            }
-            low <= 0.0 && 0.0 <= high
-        }
-    };
-    Ok(same == (operator == Binary::Equal))
-}
-
-fn interval(value: &Value) -> Result<(f64, f64)> {
+pub(super) fn interval(value: &Value) -> Result<(f64, f64)> {
     match value {
         Value::Estimate(estimate) => Ok((estimate.low, estimate.high)),
         _ => value.number().map(|x| (x, x)),
     }
+}
+
+pub fn item(list: &Value, index: f64) -> Result<Value> {
+    let items = list.items();
+    let item = items.get(index as usize).filter(|_| is_whole(index) && index >= 0.0).cloned();
+    item.ok_or_else(|| {
+        invalid!("a list of {} has no item {}", items.len(), number::exact(index)).hint("the first is item 0")
+    })
 }
 
 /// Functions of lists, of estimates, and of other things than plain numbers.
@@ -140,7 +125,7 @@ impl Function {
         ("agrees", Self::Agrees, 2, 2), ("close", Self::Close, 2, 3),
     ];
 
-    pub fn apply(self, arguments: &[Value]) -> Result<Value> {
+    pub fn apply(self, arguments: &[Value], comparer: &Comparer) -> Result<Value> {
         let items = || arguments.iter().flat_map(Value::items);
         let fold = |operator, start: f64| items().try_fold(Value::Number(start), |a, b| binary(operator, &a, b));
         let first = &arguments[0];
@@ -154,19 +139,8 @@ impl Function {
                 Value::Records(rows) => rows.len().into(),
                 _ => first.items().len().into(),
             },
-            Self::Item => {
-                let (index, items) = (arguments[1].number()?, first.items());
-                let item = items.get(index as usize).filter(|_| is_whole(index) && index >= 0.0).cloned();
-                item.ok_or_else(|| {
-                    invalid!("a list of {} has no item {}", items.len(), number::exact(index))
-                        .hint("the first is item 0")
-                })?
-            }
-            Self::Among => {
-                let same: Result<Vec<_>> =
-                    arguments[1].items().iter().map(|b| compare(Binary::Equal, first, b)).collect();
-                Value::Flag(same?.contains(&true))
-            }
+            Self::Item => item(first, arguments[1].number()?)?,
+            Self::Among => Value::Flag(comparer.among(first, &arguments[1])?),
             Self::RoundTo => {
                 let scale = Value::Number(libm::exp10(arguments[1].number()?.round()));
                 binary(Binary::Divide, &unary(Unary::Round, &binary(Binary::Multiply, first, &scale)?)?, &scale)?
@@ -175,12 +149,7 @@ impl Function {
             Self::Low => interval(first)?.0.into(),
             Self::High => interval(first)?.1.into(),
             Self::Central => first.number()?.into(),
-            Self::Agrees => {
-                // Twice the 95% interval is about four standard errors, so a claim over many rows is not lost by chance.
-                let difference = binary(Binary::Subtract, first, &arguments[1])?;
-                let ((low, high), centre) = (interval(&difference)?, difference.number()?);
-                Value::Flag(2.0 * low - centre <= 0.0 && 0.0 <= 2.0 * high - centre)
-            }
+            Self::Agrees => Value::Flag(comparer.agrees(first, &arguments[1])?),
             Self::Close => {
                 let tolerance = arguments.get(2).map_or(Ok(1e-9), Value::number)?;
                 Value::Flag(crate::numerics::close(first.number()?, arguments[1].number()?, tolerance))

@@ -15,6 +15,8 @@ pub enum Unary {
     Floor,
     Ceil,
     Round,
+    /// Towards zero.
+    Truncate,
     Sin,
     Cos,
     Tan,
@@ -61,6 +63,7 @@ impl Unary {
             Self::Floor => x.floor(),
             Self::Ceil => x.ceil(),
             Self::Round => x.round(),
+            Self::Truncate => x.trunc(),
             Self::Sin => libm::sin(x),
             Self::Cos => libm::cos(x),
             Self::Tan => libm::tan(x),
@@ -85,6 +88,8 @@ pub enum Binary {
     Multiply,
     Divide,
     Modulo,
+    /// With the sign of the dividend, as in C and Java.
+    Remainder,
     Power,
     Min,
     Max,
@@ -125,6 +130,7 @@ impl Binary {
             Self::Multiply => a * b,
             Self::Divide => a / b,
             Self::Modulo => a.rem_euclid(b),
+            Self::Remainder => a % b,
             Self::Power => libm::pow(a, b),
             Self::Min => a.min(b),
             Self::Max => a.max(b),

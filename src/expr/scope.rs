@@ -1,13 +1,13 @@
 //! Evaluates code at one point of the grid.
 
-use super::code::Search;
-use super::function;
-use super::{Binary, Code, Definition, Formula, Map, MapEntry, Program, Value};
-use crate::error::{At, Place, Result};
-use crate::lifetime::{self, Lifetime};
-use crate::models::{Arguments, Fields, Kind, Plain};
-use crate::number;
-use crate::numerics::search;
+use super::carry::{self, Shift};
+use super::comparison::Comparer;
+use super::function::{self, Function};
+use super::{Binary, Code, Definition, Formula, Map, MapEntry, Notes, Program, Value, search};
+use crate::error::{At, Error, Place, Result};
+use crate::lifetime::Lifetime;
+use crate::models::{Accuracy, Arguments, Fields, Given, Measure, Output, Plain};
+use crate::simulation::Estimate;
 use crate::work::Work;
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -26,21 +26,31 @@ enum Memo {
     Changed(Value),
 }
 
+/// What is noted while a model works out one measure.
+#[derive(Default)]
+struct Question {
+    shift: Option<Shift>,
+    /// The simulated numbers in the parameters that it has read.
+    sources: Vec<Arc<Estimate>>,
+    accuracy: Accuracy,
+}
+
 /// The values of a program's slots at one point, each worked out when first needed.
 pub struct Scope<'a> {
-    program: &'a Program,
-    work: &'a Work<'a>,
+    pub(super) program: &'a Program,
+    pub(super) work: &'a Work<'a>,
     /// The position on each axis; none outside the grid.
     pub coordinates: smallvec::SmallVec<[u64; 8]>,
     record: usize,
     memo: RefCell<Vec<Memo>>,
-    warnings: &'a RefCell<Vec<String>>,
+    pub notes: &'a Notes,
+    question: RefCell<Question>,
     depth: usize,
     guesses: [Cell<u8>; 61],
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(program: &'a Program, work: &'a Work<'a>, warnings: &'a RefCell<Vec<String>>) -> Self {
+    pub fn new(program: &'a Program, work: &'a Work<'a>, notes: &'a Notes) -> Self {
         let memo = RefCell::new(vec![Memo::Unknown; program.slots.len()]);
         Self {
             program,
@@ -48,7 +58,8 @@ impl<'a> Scope<'a> {
             coordinates: Default::default(),
             record: 0,
             memo,
-            warnings,
+            notes,
+            question: RefCell::default(),
             depth: 0,
             guesses: [const { Cell::new(0) }; _],
         }
@@ -56,12 +67,13 @@ impl<'a> Scope<'a> {
 
     /// Runs `body` in a scope that belongs to no grid point.
     pub fn detached<T>(program: &Program, body: impl FnOnce(&mut Scope) -> T) -> T {
-        body(&mut Scope::new(program, &Work::new(&Default::default(), 0), &RefCell::default()))
+        body(&mut Scope::new(program, &Work::new(&Default::default(), 0), &Notes::default()))
     }
 
     /// Forgets all values, for a new point.
     pub fn reset(&mut self) {
         self.record = 0;
+        self.notes.doubts.borrow_mut().clear();
         self.memo.get_mut().iter_mut().for_each(|memo| *memo = Memo::Unknown);
     }
 
@@ -127,12 +139,13 @@ impl<'a> Scope<'a> {
     }
 
     #[cold]
-    fn circular(&self, slot: usize) -> crate::error::Error {
+    fn circular(&self, slot: usize) -> Error {
         let slot = &self.program.slots[slot];
         invalid!("circular definition: `{}` depends on itself", slot.name).at(&slot.place)
     }
 
-    fn with(&self, changes: impl IntoIterator<Item = (usize, Value)>, code: &Code) -> Result<Value> {
+    /// Evaluates `code` with some slots changed, and all the others worked out anew.
+    pub fn with(&self, changes: impl IntoIterator<Item = (usize, Value)>, code: &Code) -> Result<Value> {
         if self.depth >= MAX_DEPTH {
             return Err(invalid!("circular definition: calls nest deeper than {MAX_DEPTH} levels"));
         }
@@ -141,6 +154,7 @@ impl<'a> Scope<'a> {
         let mut inner = Scope {
             coordinates: self.coordinates.clone(),
             memo,
+            question: RefCell::default(),
             depth: self.depth + 1,
             guesses: self.guesses.clone(),
             ..*self
@@ -167,6 +181,10 @@ impl<'a> Scope<'a> {
                     self.evaluate(&parts[1])?.flag()?
                 }))
             }
+            Code::Binary(operator, parts) if operator.compares() => self
+                .comparer()
+                .compare(*operator, &self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?)
+                .map(Value::Flag),
             Code::Binary(operator, parts) => {
                 function::binary(*operator, &self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?)
             }
@@ -177,96 +195,138 @@ impl<'a> Scope<'a> {
 
     fn construct(&self, code: &Code) -> Result<Value> {
         Ok(match code {
-            Code::List(items) => Value::List(self.all(items)?.into()),
+            Code::List(items) => Value::list(self.all(items)?)?,
             Code::Map(place, entries) => {
-                let entry = |(key, place, code): &(Arc<str>, Place, Code)| {
-                    Ok(MapEntry { key: key.clone(), place: place.clone(), value: self.evaluate(code).at(place)? })
-                };
-                Value::Map(Arc::new(Map::new(entries.iter().map(entry).collect::<Result<_>>()?, place.clone())))
+                let values = entries.iter().map(|(_, place, code)| self.evaluate(code).at(place));
+                self.build(&values.collect::<Result<Vec<_>>>()?, |values| {
+                    let entry = |((key, place, _), value): (&(Arc<str>, Place, Code), &Value)| MapEntry {
+                        key: key.clone(),
+                        place: place.clone(),
+                        value: value.clone(),
+                    };
+                    Ok(Value::Map(Arc::new(Map::new(entries.iter().zip(values).map(entry).collect(), place.clone()))))
+                })?
             }
             Code::Checked(kind, name, place, inner) => {
-                self.evaluate(inner).and_then(|value| kind.admit(name, value)).at(place)?
+                let value = self.evaluate(inner).at(place)?;
+                self.build(&[value], |value| kind.admit(name, value[0].clone())).at(place)?
             }
-            Code::Function(function, arguments) => function.apply(&self.all(arguments)?)?,
-            Code::Law(constructor, arguments) => {
-                let numbers: Vec<f64> = self.all(arguments)?.iter().map(Value::number).collect::<Result<_>>()?;
-                Value::Law(Arc::new(constructor.build(&numbers)?))
+            Code::Function(Function::Item, arguments) => {
+                let list = self.evaluate(&arguments[0])?;
+                self.build(&[self.evaluate(&arguments[1])?], |index| function::item(&list, index[0].number()?))?
             }
-            Code::Cdf(formula) => {
-                Value::Law(Arc::new(Lifetime::from_cdf(self.evaluate(formula)?.formula()?.over(&["t"])?)?))
-            }
+            Code::Function(function, arguments) => function.apply(&self.all(arguments)?, &self.comparer())?,
+            Code::Law(constructor, arguments) => self.build(&self.all(arguments)?, |arguments| {
+                let numbers: Vec<f64> = arguments.iter().map(Value::number).collect::<Result<_>>()?;
+                Ok(Value::Law(Arc::new(constructor.build(&numbers)?)))
+            })?,
+            Code::Cdf(formula) => self.build(&[self.evaluate(formula)?], |formula| {
+                Ok(Value::Law(Arc::new(Lifetime::from_cdf(formula[0].formula()?.over(&["t"])?)?)))
+            })?,
             Code::Fitted(options, arguments) => self.fitted(options, &self.all(arguments)?)?,
             Code::Formula(text, ast, place, captures) => {
-                let capture = |(name, code): &(Arc<str>, Code)| Ok((name.clone(), self.evaluate(code)?));
-                let captured = captures.iter().map(capture).collect::<Result<_>>()?;
-                Value::Formula(Arc::new(Formula {
-                    text: text.clone(),
-                    ast: ast.clone(),
-                    captured,
-                    place: place.clone(),
-                }))
+                let values = captures.iter().map(|(_, code)| self.evaluate(code)).collect::<Result<Vec<_>>>()?;
+                self.build(&values, |values| {
+                    let captured = captures.iter().map(|(name, _)| name.clone()).zip(values.iter().cloned()).collect();
+                    let (text, ast, place) = (text.clone(), ast.clone(), place.clone());
+                    Ok(Value::Formula(Arc::new(Formula { text, ast, captured, place })))
+                })?
             }
             Code::With(changes, inner) => {
                 let values = changes.iter().map(|(slot, code)| Ok((*slot, self.evaluate(code)?)));
                 self.with(values.collect::<Result<smallvec::SmallVec<[_; 4]>>>()?, inner)?
             }
             Code::Foreign(program, measure, settings) => {
-                let mut other = Scope::new(program, self.work, self.warnings);
+                let mut other = Scope::new(program, self.work, self.notes);
                 settings
                     .iter()
                     .try_for_each(|(slot, code)| self.evaluate(code).map(|value| other.set(*slot, value)))?;
                 other.measure(measure)?
             }
-            Code::Search(search, slot, parts) => Value::Number(self.search(*search, *slot, parts)?),
+            Code::Search(kind, slot, parts) => search::search(self, *kind, *slot, parts)?,
             _ => self.evaluate(code)?,
         })
     }
 
+    fn build(&self, parts: &[Value], make: impl Fn(&[Value]) -> Result<Value>) -> Result<Value> {
+        carry::build(parts, self.notes, make)
+    }
+
+    fn comparer(&self) -> Comparer<'_> {
+        Comparer { notes: self.notes, by_means: self.work.bounds_errors }
+    }
+
+    /// Ends a shard's share of the runs, at the first that depends on what all the shards' runs will give.
+    pub(super) fn give_up_share(&self) -> Error {
+        self.notes.stepwise.set(true);
+        invalid!("the next runs depend on the outcome of these")
+    }
+
     fn measure(&self, name: &str) -> Result<Value> {
         let model = self.program.model.ok_or_else(|| invalid!("the measure `{name}` cannot be used here"))?;
-        let value = model.measure(name, self)?;
-        if matches!(value, Value::Number(x) if x.is_nan()) {
-            return Err(unfinished!("`{name}` cannot be computed in floating point for these parameters"));
-        }
-        Ok(value)
-    }
-
-    fn fitted(&self, options: &[String], arguments: &[Value]) -> Result<Value> {
-        let log = match &arguments[0] {
-            Value::File(log) => log,
-            name => {
-                self.program.files.get(&name.to_string()).ok_or_else(|| name.mismatch("a file's name, written out"))?
+        let ask = |shift: Option<&Shift>| {
+            // A parameter may itself be a measure, so one question can begin within another.
+            let outer = self.question.replace(Question { shift: shift.cloned(), ..Question::default() });
+            let value = model.measure(name, self);
+            let question = self.question.replace(outer);
+            match value? {
+                Value::Number(x) if x.is_nan() => {
+                    Err(unfinished!("`{name}` cannot be computed in floating point for these parameters"))
+                }
+                value => Ok((value, question)),
             }
         };
-        let family = lifetime::FITS.admit("family", arguments[1].clone())?.to_string();
-        let options: Vec<_> = options.iter().cloned().zip(arguments[2..].iter().map(Value::to_string)).collect();
-        lifetime::fitted(log, &family, &options, self.work).map(Value::Law)
+        let (mut value, Question { sources, accuracy, .. }) = ask(None)?;
+        if self.work.bounds_errors {
+            let is_count = |measure: &Measure| measure.name == name && measure.output == Output::Count;
+            if !model.declaration().measures.iter().any(is_count) {
+                value = accuracy.bound(&value);
+            }
+        }
+        if sources.is_empty() {
+            return Ok(value);
+        }
+        carry::through(value, sources, self.notes, |shift| ask(Some(shift)).map(|(value, _)| value))
     }
 
-    fn search(&self, search: Search, slot: usize, [body, low, high]: &[Code; 3]) -> Result<f64> {
-        let (low, high) = (self.evaluate(low)?.number()?, self.evaluate(high)?.number()?);
-        let name = &self.program.slots[slot].name;
-        if !(low.is_finite() && high.is_finite() && low <= high) {
-            let (low, high) = (number::exact(low), number::exact(high));
-            return Err(invalid!("the search over `{name}` needs finite ends in rising order, not {low} and {high}"));
-        }
-        let at = |x: f64| {
-            let value = self.with([(slot, Value::Number(x))], body);
-            value
-                .and_then(|value| value.number())
-                .map_err(|error| error.during(format!("{name} = {}", number::exact(x))))
+    /// A slot's value as the model is to see it.
+    #[inline]
+    fn argument(&self, index: usize) -> Result<Option<Value>> {
+        let value = match self.lookup(index)? {
+            Some(value) if carry::varies(&value) => Some(self.settled(&value)?),
+            value => value,
         };
-        let sign = if search == Search::Argmin { -1.0 } else { 1.0 };
-        match (search, self.program.slots[slot].kind) {
-            (Search::Root, _) => search::root(at, low, high)?.ok_or_else(|| {
-                let end =
-                    |x: f64| format!("{} at {name} = {}", number::brief(at(x).unwrap_or(0.0), 6), number::exact(x));
-                invalid!("`root` found no sign change: the expression is {} and {}", end(low), end(high))
-                    .hint("choose ends between which the expression changes sign")
-            }),
-            (_, Some(Kind::Whole(..))) => search::best_whole(|x| Ok(sign * at(x)?), low, high),
-            _ => search::argmax(|x| Ok(sign * at(x)?), low, high),
+        let slot = &self.program.slots[index];
+        match (value, slot.kind) {
+            (Some(Value::Missing), _) => Ok(None),
+            (Some(value), Some(kind)) => {
+                kind.admit(&slot.name, value).map(Some).map_err(|error| error.at(&self.place_of(index)))
+            }
+            (value, _) => Ok(value),
         }
+    }
+
+    fn place_of(&self, index: usize) -> Place {
+        let slot = &self.program.slots[index];
+        match &slot.definition {
+            // A changed value has no line of its own: the expression that made the call supplies one.
+            _ if matches!(self.memo.borrow()[index], Memo::Changed(_)) => Place::default(),
+            Definition::Listed(axis, choices) if let Some(&at) = self.coordinates.get(*axis) => {
+                choices[at as usize].place.clone()
+            }
+            _ => slot.place.clone(),
+        }
+    }
+
+    /// The value with the simulated numbers in it noted and made plain.
+    #[cold]
+    fn settled(&self, value: &Value) -> Result<Value> {
+        if self.work.runs_of.is_some() {
+            return Err(self.give_up_share());
+        }
+        let question = &mut *self.question.borrow_mut();
+        carry::gather(value, &mut question.sources);
+        carry::settle(value, question.shift.as_ref())
     }
 }
 
@@ -301,27 +361,28 @@ impl Fields for Scope<'_> {
 
     #[inline]
     fn optional(&self, name: &str) -> Result<Option<Value>> {
-        let Some(slot) = self.program.slot(name) else { return Ok(None) };
-        match (self.lookup(slot)?, self.program.slots[slot].kind) {
-            (Some(Value::Missing), _) => Ok(None),
-            (Some(value), Some(kind)) => kind.admit(name, value).map(Some).map_err(|error| error.at(&self.place(name))),
-            (value, _) => Ok(value),
-        }
+        self.program.slot(name).map_or(Ok(None), |slot| self.argument(slot))
     }
 
     fn place(&self, name: &str) -> Place {
-        // A changed value has no line of its own: the expression that made the call supplies one.
-        let slot = self.program.slot(name).filter(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
-        slot.map(|slot| &self.program.slots[slot]).map_or_else(Place::default, |slot| match &slot.definition {
-            Definition::Listed(axis, choices) if let Some(&at) = self.coordinates.get(*axis) => {
-                choices[at as usize].place.clone()
-            }
-            _ => slot.place.clone(),
-        })
+        self.program.slot(name).map_or_else(Place::default, |slot| self.place_of(slot))
     }
 }
 
 impl Arguments for Scope<'_> {
+    fn given(&self, kind: &str, name: &str) -> Result<Option<Given>> {
+        let slots = self.program.offered.get(name).into_iter().flatten().filter(|(own, _)| *own == kind);
+        // A call changes a name under any of its spellings, so a changed slot goes first.
+        let mut slots: smallvec::SmallVec<[usize; 2]> = slots.map(|&(_, slot)| slot).collect();
+        slots.sort_by_key(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
+        for slot in slots {
+            if let Some(value) = self.argument(slot)? {
+                return Ok(Some(Given { value, place: self.place_of(slot) }));
+            }
+        }
+        Ok(None)
+    }
+
     fn times(&self) -> Vec<f64> {
         let slot = self.program.slot("time").filter(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
         let window = |axis: usize, length: u64| {
@@ -340,10 +401,12 @@ impl Arguments for Scope<'_> {
     }
 
     fn warn(&self, message: String) {
-        let mut warnings = self.warnings.borrow_mut();
-        if warnings.len() < 8 && !warnings.contains(&message) {
-            warnings.push(message);
-        }
+        self.notes.warn(message);
+    }
+
+    fn state_accuracy(&self, accuracy: Accuracy) {
+        let stated = &mut self.question.borrow_mut().accuracy;
+        *stated = stated.or_worse(accuracy);
     }
 
     fn work(&self) -> &Work<'_> {

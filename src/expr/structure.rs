@@ -8,11 +8,17 @@ use crate::models::{Kind, Parameter};
 impl Compiler {
     pub fn parameter(&mut self, node: &Node, kind: &'static Kind, name: &str) -> Result<Code> {
         let code = match (kind, &node.content) {
+            (Kind::Either([number @ Kind::Number(_), formula @ Kind::Formula]), _) => {
+                self.scalar(node, number, name).or_else(|error| match self.scalar(node, formula, name)? {
+                    _ if node.text().is_ok_and(|text| crate::number::parse(text).is_some()) => Err(error),
+                    code => Ok(code),
+                })?
+            }
             (Kind::Either(options), content) => {
                 let fits = |option: &&Kind| match content {
                     Content::Map(_) => matches!(option, Kind::Named(_) | Kind::Record(_)),
                     Content::List(_) => matches!(option, Kind::List(_)),
-                    Content::Scalar(_) => matches!(option, Kind::Text | Kind::Formula),
+                    Content::Scalar(_) => matches!(option, Kind::Text | Kind::Formula | Kind::File(_)),
                 };
                 match options.iter().find(fits) {
                     Some(option) => self.parameter(node, option, name)?,
@@ -44,7 +50,8 @@ impl Compiler {
         let mut entries = Vec::new();
         for field in fields {
             let default = field.default.map(|text| Node::scalar(text, &node.place));
-            if let Some(value) = node.get(field.name).or(default.as_ref()) {
+            let given = if field.kind.takes_null() { node.get(field.name) } else { node.written(field.name) };
+            if let Some(value) = given.or(default.as_ref()) {
                 entries.push((field.name.into(), value.place.clone(), self.part(value, &field.kind, field.name)?));
             }
         }
@@ -65,7 +72,7 @@ impl Compiler {
             return Err(if is_scalar { error } else { error.hint("to try several values, put them under `grid`") });
         };
         let parsed = super::parse(text);
-        let is_own = |word: &str| self.program.slot(word).is_some_and(|slot| self.program.slots[slot].kind.is_none());
+        let is_own = |word: &str| self.program.named(word).is_some_and(|slot| self.program.slots[slot].kind.is_none());
         let ast = match (kind, parsed) {
             (Kind::Formula, parsed) => {
                 return parsed.and_then(|ast| self.formula(text, ast, None, &node.place)).at(&node.place);
@@ -86,8 +93,9 @@ impl Compiler {
     pub fn own_values(&mut self, nodes: &[&Node]) -> Result<Vec<Code>> {
         let used = self.used.clone();
         let compiled: Vec<Result<Code>> = nodes.iter().map(|node| self.own_value(node)).collect();
-        let is_label =
-            |(node, code): (&&Node, &Result<Code>)| code.is_err() && node.text().is_ok_and(|text| self.is_label(text));
+        let is_label = |(node, code): (&&Node, &Result<Code>)| {
+            node.text().is_ok_and(|text| is_date_or_version(text) || code.is_err() && self.is_label(text))
+        };
         if !nodes.iter().zip(&compiled).any(is_label) {
             return compiled.into_iter().collect();
         }
@@ -101,6 +109,7 @@ impl Compiler {
                 let items = self.own_values(&items.iter().collect::<Vec<_>>())?;
                 self.folded(Code::List(items))
             }
+            _ if node.is_null() => Ok(Code::Constant(Value::Missing)),
             _ => self.expression(node),
         }
     }
@@ -114,4 +123,14 @@ impl Compiler {
             Err(_) => !(numeric || calls && text.contains('=') && !text.starts_with('=')),
         }
     }
+}
+
+/// Whether `text` is shaped like 2024-03-01 or 1.2.3, which nobody means as arithmetic.
+fn is_date_or_version(text: &str) -> bool {
+    let digits_between = |separator: char| -> Vec<usize> {
+        let length = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len());
+        text.split(separator).map(length).collect::<Option<_>>().unwrap_or_default()
+    };
+    let version = digits_between('.');
+    digits_between('-') == [4, 2, 2] || (version.len() > 2 && !version.contains(&0))
 }

@@ -19,6 +19,24 @@ pub enum Ast {
 }
 
 impl Ast {
+    pub fn children(&self) -> Vec<&Ast> {
+        match self {
+            Self::Number(_) | Self::Text(_) | Self::Name(_) => Vec::new(),
+            Self::List(items) => items.iter().collect(),
+            Self::Unary(_, inner) => vec![inner],
+            Self::Binary(_, left, right) => vec![left, right],
+            Self::If(parts) => parts.iter().collect(),
+            Self::Call { arguments, named, .. } => {
+                arguments.iter().chain(named.iter().map(|(_, value)| value)).collect()
+            }
+        }
+    }
+
+    /// Whether `test` holds for this piece, or for any within it.
+    pub fn has(&self, test: &impl Fn(&Ast) -> bool) -> bool {
+        test(self) || self.children().into_iter().any(|child| child.has(test))
+    }
+
     pub fn children_mut(&mut self) -> Vec<&mut Ast> {
         match self {
             Self::Number(_) | Self::Text(_) | Self::Name(_) => Vec::new(),
@@ -77,6 +95,12 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
     if rest.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(".inf")) {
         return Ok((Token::Number(f64::INFINITY), 4));
     }
+    if first == '0' {
+        let word = &rest[..rest.find(|c: char| !c.is_ascii_alphanumeric()).unwrap_or(rest.len())];
+        if let Some(whole) = crate::number::with_radix(word) {
+            return Ok((Token::Number(whole as f64), word.len()));
+        }
+    }
     if first.is_ascii_digit() || first == '.' {
         let text = &rest[..number_length(rest)];
         let number = crate::number::parse(&text.replace('_', ""));
@@ -89,8 +113,11 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
         let token = if first == '`' { Token::Name(text.to_owned()) } else { Token::Text(text.to_owned()) };
         return Ok((token, first.len_utf8() + text.len() + close.len_utf8()));
     }
-    if first.is_alphabetic() || first == '_' {
-        let word = &rest[..rest.find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.').unwrap_or(rest.len())];
+    // `#place` is how Petri nets speak of a place's tokens.
+    let start = usize::from(first == '#');
+    if rest[start..].starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        let length = rest[start..].find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.');
+        let word = &rest[..length.map_or(rest.len(), |length| start + length)];
         let token = match KEYWORDS.iter().find(|keyword| keyword.eq_ignore_ascii_case(word)) {
             Some(keyword) => Token::Symbol(keyword),
             None if ["inf", "infinity"].iter().any(|inf| inf.eq_ignore_ascii_case(word)) => {

@@ -1,6 +1,7 @@
 //! What an expression can evaluate to.
 
 use super::Formula;
+use super::carry::Varied;
 use crate::error::{Error, Place, Result, abridged};
 use crate::input::Input;
 use crate::lifetime::Lifetime;
@@ -8,6 +9,9 @@ use crate::number;
 use crate::simulation::Estimate;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
+
+/// The most values in a list, with those of the lists within it.
+const MAX_ITEMS: usize = 1_000_000;
 
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -26,6 +30,8 @@ pub enum Value {
     Records(Arc<Vec<Vec<Value>>>),
     Formula(Arc<Formula>),
     File(Arc<Input>),
+    /// A law or a structure that was built from simulated numbers. Models are given its plain forms only.
+    Varied(Arc<Varied>),
 }
 
 /// Named parts of a structured parameter, in the order written.
@@ -68,6 +74,30 @@ impl Value {
         Self::Text(text.as_ref().into())
     }
 
+    /// A list, unless it is past the limit. Lists of lists would otherwise grow exponentially, line by line.
+    pub fn list(items: Vec<Value>) -> Result<Self> {
+        fn count(items: &[Value]) -> usize {
+            items.iter().map(|item| if let Value::List(inner) = item { count(inner).max(1) } else { 1 }).sum()
+        }
+        let mut total = 0;
+        for item in &items {
+            total += count(std::slice::from_ref(item));
+            if total > MAX_ITEMS {
+                return Err(invalid!(
+                    "the list has more values than the limit of {MAX_ITEMS}, with those of the lists in it"
+                )
+                .hint("to try many values, use a range under `grid`"));
+            }
+        }
+        Ok(Self::List(items.into()))
+    }
+
+    /// A number with the interval that it is shown with, if it has one.
+    pub fn with_interval(value: f64, interval: impl Into<Option<[f64; 2]>>) -> Self {
+        let shown = |[low, high]: [f64; 2]| Self::Estimate(Arc::new(Estimate::between(value, low, high)));
+        interval.into().map_or(Self::Number(value), shown)
+    }
+
     pub fn records(rows: Vec<Vec<Value>>) -> Self {
         Self::Records(Arc::new(rows))
     }
@@ -90,6 +120,15 @@ impl Value {
             Self::Flag(flag) => Ok(f64::from(*flag)),
             Self::Estimate(estimate) => Ok(estimate.mean),
             _ => Err(self.mismatch("a number")),
+        }
+    }
+
+    /// The estimate, if this is one whose interval goes on into what is computed from it.
+    #[inline]
+    pub fn estimate(&self) -> Option<&Arc<Estimate>> {
+        match self {
+            Self::Estimate(estimate) if estimate.propagates() => Some(estimate),
+            _ => None,
         }
     }
 
@@ -155,6 +194,7 @@ impl fmt::Display for Value {
             Self::Records(_) => f.write_str("a list of records"),
             Self::Formula(formula) => f.write_str(&formula.text),
             Self::File(input) => f.write_str(&input.place.file),
+            Self::Varied(varied) => varied.central.fmt(f),
         }
     }
 }

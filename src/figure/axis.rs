@@ -1,32 +1,10 @@
-//! Scales with their ticks, the frame around a plot, and numbers as a figure prints them.
+//! Scales with their ticks, and the frame around a plot.
 
 use super::canvas::{Anchor, BLACK, Canvas, FAINT, Font, GREY, Pen, Point};
+use super::numerals::typeset;
+use super::paper::Paper;
 use super::spec::{AxisSpec, Reference};
-use crate::expr::Value;
-use crate::number::{brief, round_to};
-
-fn superscript(power: &str) -> String {
-    let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
-    power.chars().map(raised).collect()
-}
-
-/// Turns `1.2e-6` into 1.2×10⁻⁶, and `inf` into ∞.
-pub fn typeset(number: &str) -> String {
-    match number.split_once('e') {
-        Some(("1", power)) => format!("10{}", superscript(power)),
-        Some((digits, power)) => format!("{digits}×10{}", superscript(power)),
-        None => number.replace("inf", "∞"),
-    }
-    .replace('-', "−")
-}
-
-pub fn cell_text(cell: &Value, digits: usize) -> String {
-    match cell {
-        Value::Number(x) => typeset(&brief(*x, digits)),
-        Value::Flag(flag) => if *flag { "yes" } else { "no" }.to_owned(),
-        _ => crate::table::text::readable(cell, digits),
-    }
-}
+use crate::number::round_to;
 
 /// The least and greatest of the finite values.
 pub fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
@@ -34,10 +12,11 @@ pub fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
 }
 
 pub struct Scale {
-    /// The ends; their logarithms on a log scale.
+    /// The ends; their logarithms on a log scale, and their heights on probability paper.
     low: f64,
     high: f64,
     logarithmic: bool,
+    paper: Option<Paper>,
     pub ticks: Vec<(f64, String)>,
 }
 
@@ -62,12 +41,30 @@ impl Scale {
             true => linear_ticks(libm::exp10(low), libm::exp10(high), most_ticks, false),
             false => linear_ticks(low, high, most_ticks, whole && high - low >= 2.0),
         };
-        Self { low, high, logarithmic: spec.logarithmic, ticks }
+        Self { low, high, logarithmic: spec.logarithmic, paper: None, ticks }
+    }
+
+    /// Gives a log scale of about a decade, which has room for two or three ticks of its own, those of a linear one.
+    pub fn with_enough_ticks(self, most_ticks: usize) -> Self {
+        if !self.logarithmic || self.ticks.len() > 3 || self.high - self.low > 1.0 {
+            return self;
+        }
+        Self { ticks: linear_ticks(libm::exp10(self.low), libm::exp10(self.high), most_ticks, false), ..self }
+    }
+
+    /// A scale of `shares` on probability paper, with its ticks in percent.
+    pub fn on_paper(paper: Paper, shares: impl Iterator<Item = f64>, spec: &AxisSpec, most_ticks: usize) -> Self {
+        let (low, high) = extent(shares.map(|share| paper.place(share))).unwrap_or((0.0, 1.0));
+        let pad = (0.1 * (high - low)).max(if paper == Paper::Exponential { 0.1 * high } else { 0.4 });
+        let padded = (if paper == Paper::Exponential { 0.0 } else { low - pad }, high + pad);
+        let (low, high) = spec.range.map_or(padded, |(low, high)| (paper.place(low), paper.place(high)));
+        Self { low, high, logarithmic: false, paper: Some(paper), ticks: paper.ticks(low, high, most_ticks) }
     }
 
     /// From 0 at the low end to 1 at the high end; not finite where the scale has no place for `x`.
     pub fn share(&self, x: f64) -> f64 {
-        (if self.logarithmic { libm::log10(x) } else { x } - self.low) / (self.high - self.low)
+        let place = self.paper.map_or(if self.logarithmic { libm::log10(x) } else { x }, |paper| paper.place(x));
+        (place - self.low) / (self.high - self.low)
     }
 }
 

@@ -44,13 +44,17 @@ impl Font {
         printable(text).chars().map(|c| f64::from(advance(c))).sum::<f64>() * self.size / f64::from(face.units_per_em())
     }
 
+    pub fn has_glyph(c: char) -> bool {
+        FACES.iter().flatten().any(|face| face.glyph_index(c).is_some())
+    }
+
     pub fn widest<S: AsRef<str>>(self, texts: impl IntoIterator<Item = S>) -> f64 {
         texts.into_iter().map(|text| self.width(text.as_ref())).fold(0.0, f64::max)
     }
 }
 
 /// XML cannot hold control characters, and a figure cannot hold a page of text.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .take(200)
         .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
@@ -167,12 +171,13 @@ impl Canvas {
         _ = writeln!(self.0, "<g shape-rendering=\"crispEdges\">\n{}</g>", other.0);
     }
 
-    pub fn into_svg(self, width: f64, height: f64) -> String {
+    /// `attributes` go into the root element, each with a space before it.
+    pub fn into_svg(self, width: f64, height: f64, attributes: &str) -> String {
         let (width, height) = (width.ceil(), height.ceil());
         let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\"", width * ZOOM, height * ZOOM);
         let background = "<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>";
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} stroke-linejoin=\"round\">\n{background}\n{}</svg>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} stroke-linejoin=\"round\"{attributes}>\n{background}\n{}</svg>\n",
             self.0
         )
     }

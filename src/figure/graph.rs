@@ -1,6 +1,6 @@
 //! State graphs, trees, block diagrams and nets. A row with no `to` describes a node; any other row is an edge.
 
-use super::axis::{cell_text, extent};
+use super::axis::extent;
 use super::canvas::{Anchor, BLACK, Canvas, Font, Pen, Point, WHITE, corners};
 use super::legend::{Entry, Legend};
 use super::selection::Facet;
@@ -105,9 +105,10 @@ fn arc((x, y): Point, (width, height): Point, turns: f64) -> Vec<Point> {
 fn read(facet: &Facet) -> Result<(Vec<Node>, Vec<Edge>)> {
     let columns = ["from", "to", "label", "style"].map(|name| facet.column(name).unwrap_or(0));
     let (mut nodes, mut edges) = (Vec::<Node>::new(), Vec::new());
+    let numerals = facet.numerals(&columns, 4);
     for row in facet.rows() {
         let [from, to, label, style] =
-            columns.map(|column| row[column].as_str().map_or_else(|| cell_text(&row[column], 4), str::to_owned));
+            columns.map(|column| row[column].as_str().map_or_else(|| numerals.text(&row[column]), str::to_owned));
         let mut find = |id: String| {
             nodes.iter().position(|node| node.id == id).unwrap_or_else(|| {
                 nodes.push(Node { lines: vec![id.clone()], id, ..Node::default() });

@@ -1,9 +1,10 @@
 //! A value over two axes, as colour.
 
 use super::Drawing;
-use super::axis::{Frame, Marks, Scale, cell_text};
+use super::axis::{Frame, Marks, Scale};
 use super::canvas::{Anchor, BLACK, Canvas, Font, GREY, Pen, Point, WHITE, corners};
 use super::legend::{Entry, Legend};
+use super::numerals::Numerals;
 use super::selection::{Facet, same};
 use super::spec::AxisSpec;
 use super::style::heat;
@@ -27,8 +28,9 @@ fn levels<'a>(facet: &'a Facet, column: usize) -> Vec<&'a Value> {
     levels
 }
 
-fn marks(levels: &[&Value]) -> Marks {
-    let mark = |(index, level): (usize, &&Value)| ((index as f64 + 0.5) / levels.len() as f64, cell_text(level, 3));
+fn marks(levels: &[&Value], version: u32) -> Marks {
+    let numerals = Numerals::for_keys(levels.iter().copied(), 3, version);
+    let mark = |(index, level): (usize, &&Value)| ((index as f64 + 0.5) / levels.len() as f64, numerals.text(level));
     levels.iter().enumerate().step_by(levels.len().div_ceil(16)).map(mark).collect()
 }
 
@@ -56,11 +58,17 @@ pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
     let (mut canvas, mut colour, mut numbers, mut legend) =
         (Canvas::default(), Canvas::default(), Canvas::default(), Legend::default());
     let labels = [label(0, &panel.x[0]), label(1, &panel.y[0])];
-    let (frame, (width, height)) =
-        Frame::draw(&mut canvas, size, [&marks(&across), &marks(&up)], labels, [false, false]);
+    let (frame, (width, height)) = Frame::draw(
+        &mut canvas,
+        size,
+        [&marks(&across, facet.version), &marks(&up, facet.version)],
+        labels,
+        [false, false],
+    );
 
     let (columns, rows) = (across.len() as f64, up.len() as f64);
-    let text = |number: f64| cell_text(&number.into(), panel.digits);
+    let numerals = Numerals::rounded(panel.digits(), facet.version);
+    let text = |number: f64| numerals.text(&number.into());
     let font = Font { size: 9.0, ..Font::SMALL };
     let annotated = size.1 / rows >= 12.0
         && font.widest(cells.iter().flatten().map(|&number| text(number))) + 2.0 <= size.0 / columns;

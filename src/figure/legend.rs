@@ -49,6 +49,13 @@ impl Legend {
         }
     }
 
+    /// Two entries with different names and the same look.
+    pub fn twins(&self) -> Option<[&str; 2]> {
+        let mut pairs = self.0.iter().enumerate().flat_map(|(index, a)| self.0[..index].iter().map(move |b| (b, a)));
+        let twins = pairs.find(|(a, b)| (a.pen, a.marker, a.fill) == (b.pen, b.marker, b.fill));
+        twins.map(|(a, b)| [&*a.name, &*b.name])
+    }
+
     pub fn is_within(&self, other: &Legend) -> bool {
         self.0.iter().all(|entry| other.0.contains(entry))
     }

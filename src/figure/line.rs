@@ -4,8 +4,9 @@ use super::Drawing;
 use super::axis::{Frame, Scale};
 use super::canvas::{BLACK, Canvas, Pen, Point};
 use super::legend::{Entry, Legend};
+use super::paper::{PAPERS, Paper};
 use super::selection::{Facet, Row};
-use super::spec::Stroke;
+use super::spec::{AxisSpec, Kind, Stroke};
 use super::style::{self, Marker, Styles};
 use crate::error::Result;
 
@@ -105,6 +106,20 @@ fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result<Vec
     Ok(curves)
 }
 
+/// The paper of a probability figure: the one that it names, or else that of its laws.
+fn paper(facet: &Facet) -> Result<Option<Paper>> {
+    if facet.panel.kind != Kind::Probability || facet.panel.paper.is_some() {
+        return Ok(facet.panel.paper);
+    }
+    let column = facet.column("paper")?;
+    let own = PAPERS.iter().find(|(name, _)| facet.rows().all(|row| row[column].as_str() == Some(name)));
+    let error = || {
+        invalid!("the laws in this panel are straight on different papers")
+            .hint("choose one with `paper`, or use `panel`")
+    };
+    own.map(|(_, paper)| Some(*paper)).ok_or_else(error)
+}
+
 pub fn draw(facet: &Facet, size: Point, styles: &mut Styles) -> Result<Drawing> {
     let (panel, mut legend) = (facet.panel, Legend::default());
     let curves = curves(facet, styles, &mut legend)?;
@@ -112,21 +127,40 @@ pub fn draw(facet: &Facet, size: Point, styles: &mut Styles) -> Result<Drawing> 
     let references =
         |vertical: bool| panel.lines.iter().filter(move |line| line.vertical == vertical).map(|line| line.position);
     let has_markers = curves.iter().any(|curve| matches!(curve.stroke, Stroke::Markers | Stroke::Both));
+    let paper = paper(facet)?;
+    let logarithmic = paper.map_or(panel.axes[0].logarithmic, Paper::has_log_ages);
+    if logarithmic && panel.axes[0].range.is_some_and(|(low, _)| low <= 0.0) {
+        return Err(invalid!("on this paper the ages have a log scale, so `x_range` must lie above 0"));
+    }
     let across = Scale::fit(
         all().map(|sample| sample.x).chain(references(true)),
-        &panel.axes[0],
+        &AxisSpec { logarithmic, ..panel.axes[0].clone() },
         (size.0 / 50.0) as usize + 1,
         has_markers,
     );
+    let across = if paper.is_some() { across.with_enough_ticks(7) } else { across };
     let visible = all().filter(|sample| (-1e-9..=1.0 + 1e-9).contains(&across.share(sample.x)));
     let heights =
         visible.flat_map(|sample| [sample.y].into_iter().chain(sample.interval.into_iter().flat_map(<[f64; 2]>::from)));
-    let up = Scale::fit(heights.chain(references(false)), &panel.axes[1], (size.1 / 32.0) as usize + 1, true);
-
-    let single = if panel.y.len() == 1 { panel.name(&panel.y[0]) } else { "value" };
+    let most_ticks = (size.1 / 32.0) as usize + 1;
+    let (up, single) = match paper {
+        // The law's tails would crowd out the data, so these alone set the scale.
+        Some(paper) => {
+            let data = curves.iter().filter(|curve| curve.stroke == Stroke::Markers).flat_map(|curve| &curve.samples);
+            let shares = data.map(|sample| sample.y).chain(references(false));
+            (
+                Scale::on_paper(paper, shares, &panel.axes[1], most_ticks),
+                format!("percent failed ({} scale)", paper.name()),
+            )
+        }
+        None => {
+            let name = if panel.y.len() == 1 { panel.name(&panel.y[0]) } else { "value" };
+            (Scale::fit(heights.chain(references(false)), &panel.axes[1], most_ticks, true), name.to_owned())
+        }
+    };
     let labels = [
         panel.axes[0].label.as_deref().unwrap_or(panel.name(&panel.x[0])),
-        panel.axes[1].label.as_deref().unwrap_or(single),
+        panel.axes[1].label.as_deref().unwrap_or(&single),
     ];
     let (mut canvas, mut data, mut markers) = (Canvas::default(), Canvas::default(), Canvas::default());
     let (frame, (width, height)) = Frame::draw(&mut canvas, size, [&across.marks(), &up.marks()], labels, [true, true]);

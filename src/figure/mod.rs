@@ -3,18 +3,23 @@
 mod axis;
 mod bar;
 mod canvas;
+mod document;
 mod graph;
 mod heatmap;
 mod layout;
 mod legend;
 mod line;
+mod numerals;
+mod paper;
 pub mod raster;
 mod selection;
 mod spec;
 mod style;
 mod timeline;
 mod typeset;
+mod warnings;
 
+pub use document::Document;
 pub use spec::{Figure, KEYS, KINDS};
 
 use crate::error::{At, Result};
@@ -24,6 +29,16 @@ use canvas::{Anchor, Canvas, Font};
 use legend::Legend;
 use selection::{Facet, Selection};
 use spec::Kind;
+
+/// The version of the drawing code. Raise it with any change to how a figure looks, or to how it becomes pixels.
+pub const VERSION: u32 = 2;
+/// The versions that [`draw`] can still make exactly. Version 1 gave every number of a legend or table the same digits.
+pub const DRAWABLE: std::ops::RangeInclusive<u32> = 1..=VERSION;
+
+pub struct Drawn {
+    pub svg: String,
+    pub warnings: Vec<String>,
+}
 
 const MARGIN: f64 = 10.0;
 const GAP: f64 = 18.0;
@@ -36,8 +51,8 @@ struct Drawing {
     legend: Legend,
 }
 
-/// The SVG of each figure. The table is read once, in pieces.
-pub fn draw(figures: &[Figure], table: &mut dyn Source) -> Result<Vec<String>> {
+/// Each figure, as that `version` of the drawing has it. The table is read once, in pieces.
+pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<Vec<Drawn>> {
     if figures.is_empty() {
         return Ok(Vec::new());
     }
@@ -51,7 +66,9 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source) -> Result<Vec<String>> {
     let figure = |figure: &Figure| {
         let facets =
             selections.by_ref().take(figure.panels.len()).map(Selection::facets).collect::<Result<Vec<_>>>()?;
-        compose(figure, &facets.into_iter().flatten().collect::<Vec<_>>())
+        let mut facets: Vec<_> = facets.into_iter().flatten().collect();
+        selection::name_facets(&mut facets, version).at(&figure.place)?;
+        compose(figure, &facets, version)
     };
     figures.iter().map(figure).collect()
 }
@@ -59,7 +76,7 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source) -> Result<Vec<String>> {
 fn panel(facet: &Facet, alone: bool, styles: &mut style::Styles) -> Result<Drawing> {
     let size = if alone { (440.0, 290.0) } else { (320.0, 220.0) };
     match facet.panel.kind {
-        Kind::Line => line::draw(facet, size, styles),
+        Kind::Line | Kind::Probability => line::draw(facet, size, styles),
         Kind::Bar => bar::draw(facet, size.0, styles),
         Kind::Heatmap => heatmap::draw(facet, size),
         Kind::Table => typeset::draw(facet),
@@ -70,11 +87,15 @@ fn panel(facet: &Facet, alone: bool, styles: &mut style::Styles) -> Result<Drawi
 }
 
 /// Sets the panels in rows under the title. Legends stand outside the data: beside a single panel, below several.
-fn compose(figure: &Figure, facets: &[Facet]) -> Result<String> {
+fn compose(figure: &Figure, facets: &[Facet], version: u32) -> Result<Drawn> {
     let (alone, mut styles) = (facets.len() == 1, style::Styles::default());
     let mut drawings = facets.iter().map(|facet| panel(facet, alone, &mut styles)).collect::<Result<Vec<_>>>()?;
+    let mut warnings = Vec::new();
+    for (facet, drawing) in facets.iter().zip(&drawings) {
+        warnings.extend(warnings::of_panel(facet, drawing)?);
+    }
     let per_row = figure.per_row.unwrap_or(if facets.len() == 3 { 3 } else { 2 }).min(facets.len());
-    let beside = alone && facets[0].panel.kind == Kind::Line;
+    let beside = alone && matches!(facets[0].panel.kind, Kind::Line | Kind::Probability);
     let common = drawings.iter().all(|drawing| drawing.legend.is_within(&drawings[0].legend));
     let shared = if common { drawings[0].legend.clone() } else { Legend::default() };
     let letters = ('a'..='z').map(|letter| format!("({letter}) ")).chain(std::iter::repeat(String::new()));
@@ -109,7 +130,10 @@ fn compose(figure: &Figure, facets: &[Facet]) -> Result<String> {
     }
     let mut page = Canvas::default();
     page.place(&whole.canvas, (MARGIN, MARGIN));
-    Ok(page.into_svg(whole.width + 2.0 * MARGIN, whole.height + 2.0 * MARGIN))
+    let svg = page.into_svg(whole.width + 2.0 * MARGIN, whole.height + 2.0 * MARGIN, &document::marks(figure, version));
+    warnings.extend(warnings::of_figure(facets, &svg));
+    let warnings: std::collections::BTreeSet<_> = warnings.into_iter().collect();
+    Ok(Drawn { svg, warnings: warnings.iter().map(|warning| format!("{}: {warning}", figure.place)).collect() })
 }
 
 impl Drawing {

@@ -1,5 +1,6 @@
 //! Figures as pixels, with the embedded font and no other.
 
+use super::canvas::{Anchor, Canvas, Font};
 use crate::error::Result;
 use resvg::tiny_skia::{Pixmap, PixmapPaint, PremultipliedColorU8, Transform};
 use resvg::usvg;
@@ -8,8 +9,6 @@ use std::sync::{Arc, LazyLock};
 /// Pixels for each unit of the SVG, unless that would make more than `MAX_PIXELS`.
 const DENSITY: f32 = 2.0;
 const MAX_PIXELS: f32 = 24e6;
-/// Two pixels differ if a colour channel does by more than this. Smoothing alone stays below it.
-const VISIBLE: u8 = 40;
 
 static FONTS: LazyLock<usvg::FontdbResolver> = LazyLock::new(|| {
     let mut fonts = usvg::fontdb::Database::new();
@@ -46,56 +45,66 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
     encode(&render(svg)?)
 }
 
-pub struct Difference {
-    pub pixels: usize,
-    /// The expected picture, the actual one, and their difference in red, side by side.
-    pub png: Vec<u8>,
-}
+/// A figure as pixels.
+pub struct Picture(Pixmap);
 
-/// How two figures differ to the eye; `None` if they do not.
-pub fn difference(expected: &str, actual: &str) -> Result<Option<Difference>> {
-    const GUTTER: u32 = 24;
-    const HEADING: u32 = 48;
-    if expected == actual {
-        return Ok(None);
+impl Picture {
+    pub fn of_svg(svg: &str) -> Result<Self> {
+        render(svg).map(Self)
     }
-    let pictures = [render(expected)?, render(actual)?];
-    let (width, height) =
-        (pictures[0].width().max(pictures[1].width()), pictures[0].height().max(pictures[1].height()));
-    let (mut marked, mut pixels) = (blank(width, height)?, 0);
-    for (index, pixel) in marked.pixels_mut().iter_mut().enumerate() {
-        let (x, y) = (index as u32 % width, index as u32 / width);
-        let channels = |picture: &Pixmap| {
-            picture.pixel(x, y).filter(|_| x < picture.width()).map(|p| [p.red(), p.green(), p.blue()])
-        };
-        let [red, green, blue] = match (channels(&pictures[0]), channels(&pictures[1])) {
-            (Some(a), Some(b)) if a.iter().zip(b).all(|(a, b)| a.abs_diff(b) <= VISIBLE) => [204 + a[1] / 5; 3],
-            _ => {
-                pixels += 1;
-                [220, 0, 0]
-            }
-        };
-        *pixel = PremultipliedColorU8::from_rgba(red, green, blue, 255).unwrap_or(*pixel);
-    }
-    if pixels == 0 {
-        return Ok(None);
-    }
-    let mut sheet = blank(3 * width + 2 * GUTTER, height + HEADING)?;
-    for (index, (picture, name)) in
-        [(&pictures[0], "expected"), (&pictures[1], "actual"), (&marked, "difference")].into_iter().enumerate()
-    {
-        let mut heading = super::canvas::Canvas::default();
-        heading.text((10.0, 12.0), name, super::canvas::Font::TITLE, super::canvas::Anchor::Start);
-        for (part, top) in [(&render(&heading.into_svg(100.0, 24.0))?, 0), (picture, HEADING as i32)] {
-            sheet.draw_pixmap(
-                index as i32 * (width + GUTTER) as i32,
-                top,
-                part.as_ref(),
-                &PixmapPaint::default(),
-                Transform::identity(),
-                None,
-            );
+
+    pub fn of_png(bytes: &[u8]) -> Result<Self> {
+        // The header's width and height decide how much memory the decoder takes.
+        let side = |at: usize| bytes.get(at..at + 4)?.try_into().ok().map(|side| u32::from_be_bytes(side) as f32);
+        if side(16).zip(side(20)).is_none_or(|(width, height)| width * height > 2.0 * MAX_PIXELS) {
+            return Err(invalid!("not a picture of ours"));
         }
+        Pixmap::decode_png(bytes).map(Self).map_err(|problem| invalid!("not a picture: {problem}"))
     }
-    Ok(Some(Difference { pixels, png: encode(&sheet)? }))
+
+    fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
+        let pixel = self.0.pixel(x, y).filter(|_| x < self.0.width())?;
+        Some([pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()])
+    }
+
+    /// For each pixel of the area that holds both, in rows: whether a channel differs by more than `slack`.
+    fn differences<'a>(&'a self, other: &'a Self, slack: u8) -> impl Iterator<Item = (u32, u32, bool)> + 'a {
+        let (width, height) = self.extent(other);
+        (0..height).flat_map(move |y| (0..width).map(move |x| (x, y))).map(move |(x, y)| {
+            let both = self.pixel(x, y).zip(other.pixel(x, y));
+            (x, y, both.is_none_or(|(a, b)| a.iter().zip(b).any(|(a, b)| a.abs_diff(b) > slack)))
+        })
+    }
+
+    fn extent(&self, other: &Self) -> (u32, u32) {
+        (self.0.width().max(other.0.width()), self.0.height().max(other.0.height()))
+    }
+
+    pub fn differing_pixels(&self, other: &Self, slack: u8) -> usize {
+        if self.0 == other.0 { 0 } else { self.differences(other, slack).filter(|(.., differs)| *differs).count() }
+    }
+
+    /// A PNG of this picture, the `actual` one, and their difference in red, side by side.
+    pub fn beside(&self, actual: &Self) -> Result<Vec<u8>> {
+        const GUTTER: u32 = 24;
+        const HEADING: u32 = 48;
+        let (width, height) = self.extent(actual);
+        let mut marked = blank(width, height)?;
+        for (pixel, (x, y, differs)) in marked.pixels_mut().iter_mut().zip(self.differences(actual, 0)) {
+            let faded = 204 + self.pixel(x, y).map_or(255, |[_, green, ..]| green) / 5;
+            let [red, green, blue] = if differs { [220, 0, 0] } else { [faded; 3] };
+            *pixel = PremultipliedColorU8::from_rgba(red, green, blue, 255).unwrap_or(*pixel);
+        }
+        let mut sheet = blank(3 * width + 2 * GUTTER, height + HEADING)?;
+        let parts = [(&self.0, "expected"), (&actual.0, "actual"), (&marked, "difference")];
+        for (index, (picture, name)) in parts.into_iter().enumerate() {
+            let mut heading = Canvas::default();
+            heading.text((10.0, 12.0), name, Font::TITLE, Anchor::Start);
+            let left = index as i32 * (width + GUTTER) as i32;
+            for (part, top) in [(&render(&heading.into_svg(100.0, 24.0, ""))?, 0), (picture, HEADING as i32)] {
+                sheet.draw_pixmap(left, top, part.as_ref(), &PixmapPaint::default(), Transform::identity(), None);
+            }
+        }
+        encode(&sheet)
+    }
 }

@@ -1,10 +1,11 @@
 //! The rows that a panel draws, sorted into facets and series, and thinned to what the eye can tell apart.
 
+use super::numerals::Numerals;
 use super::spec::{Kind, Panel, template_parts};
 use crate::error::{At, Error, Result};
 use crate::expr::{Code, Compiler, Program, Scope, Value};
-use crate::table::is_written;
-use std::collections::HashSet;
+use crate::table::Wanted;
+use std::collections::{HashMap, HashSet};
 
 const MAX_FACETS: usize = 36;
 const MAX_SERIES: usize = 64;
@@ -22,13 +23,17 @@ pub struct Facet<'a> {
     pub panel: &'a Panel,
     pub title: String,
     pub series: Vec<Vec<Row>>,
+    /// Which version of the drawing is asked for.
+    pub version: u32,
     names: &'a [String],
+    /// How to print each column whose values name a panel, a series or a bar.
+    keys: HashMap<usize, Numerals>,
 }
 
 pub struct Selection<'a> {
     panel: &'a Panel,
     names: &'a [String],
-    at: Vec<(usize, &'a [String])>,
+    at: Vec<(usize, &'a [Wanted])>,
     filter: Option<Code>,
     highlights: Vec<Code>,
     /// The columns that tell facets apart, and those that tell series apart.
@@ -74,7 +79,7 @@ impl<'a> Selection<'a> {
                 keys: [positions(&panel.facets)?, positions(&panel.series)?],
                 facets: Vec::new(),
                 room: match panel.kind {
-                    Kind::Line => 8 * SLICES,
+                    Kind::Line | Kind::Probability => 8 * SLICES,
                     Kind::Heatmap => 4 * CELLS * CELLS,
                     _ => MAX_ROWS,
                 },
@@ -89,7 +94,7 @@ impl<'a> Selection<'a> {
     }
 
     fn sort_in(&mut self, row: &[Value], scope: &mut Scope) -> Result<()> {
-        if !self.at.iter().all(|(column, values)| values.iter().any(|text| is_written(&row[*column], text))) {
+        if !self.at.iter().all(|(column, values)| values.iter().any(|wanted| wanted.matches(&row[*column]))) {
             return Ok(());
         }
         if self.filter.is_some() || !self.highlights.is_empty() {
@@ -114,9 +119,15 @@ impl<'a> Selection<'a> {
             return Err(invalid!("the figure has more than {MAX_FACETS} panels").hint("pick some with `at` or `where`"));
         }
         if index == self.facets.len() {
-            let mut facet = Facet { panel: self.panel, title: String::new(), series: Vec::new(), names: self.names };
-            facet.title = facet.describe(self.panel.title.as_deref(), &self.panel.facets, &row)?;
-            self.facets.push(facet);
+            let (panel, names, version) = (self.panel, self.names, super::VERSION);
+            self.facets.push(Facet {
+                panel,
+                title: String::new(),
+                series: Vec::new(),
+                version,
+                names,
+                keys: HashMap::new(),
+            });
         }
         let facet = &mut self.facets[index];
         let series =
@@ -153,6 +164,32 @@ impl<'a> Selection<'a> {
     }
 }
 
+/// Gives a figure's facets their titles, and the digits that tell its panels, series and bars apart. These are the same
+/// in every facet, so that a series has one name throughout.
+pub fn name_facets(facets: &mut [Facet], version: u32) -> Result<()> {
+    let mut cells: HashMap<usize, Vec<&Value>> = HashMap::new();
+    for facet in facets.iter() {
+        let panel = facet.panel;
+        let templates = panel.title.iter().chain(&panel.label).flat_map(|template| template_parts(template));
+        let named = panel.facets.iter().chain(&panel.series).map(String::as_str);
+        for name in named.chain(templates.filter_map(|(_, name)| name)) {
+            let column = facet.column(name)?;
+            cells.entry(column).or_default().extend(facet.series.iter().map(|rows| &rows[0][column]));
+        }
+        for name in panel.x.iter().filter(|_| panel.kind == Kind::Bar) {
+            let column = facet.column(name)?;
+            cells.entry(column).or_default().extend(facet.rows().map(|row| &row[column]));
+        }
+    }
+    let keys: HashMap<_, _> =
+        cells.into_iter().map(|(column, cells)| (column, Numerals::for_keys(cells, 4, version))).collect();
+    for facet in facets {
+        (facet.version, facet.keys) = (version, keys.clone());
+        facet.title = facet.describe(facet.panel.title.as_deref(), &facet.panel.facets, &facet.series[0][0])?;
+    }
+    Ok(())
+}
+
 impl Facet<'_> {
     pub fn column(&self, name: &str) -> Result<usize> {
         position(self.names, name)
@@ -165,6 +202,11 @@ impl Facet<'_> {
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
         self.series.iter().flatten()
+    }
+
+    /// How to print the cells of these columns, which name things.
+    pub fn numerals(&self, columns: &[usize], least: usize) -> Numerals {
+        Numerals::for_keys(self.rows().flat_map(|row| columns.iter().map(|&column| &row[column])), least, self.version)
     }
 
     /// A cell as a number; `None` if it is empty.
@@ -187,7 +229,7 @@ impl Facet<'_> {
 
     /// The template filled from `row`; without one, the values of `columns`.
     pub fn describe(&self, template: Option<&str>, columns: &[String], row: &Row) -> Result<String> {
-        let shown = |name: &str| Ok(super::axis::cell_text(&row[self.column(name)?], 4));
+        let shown = |name: &str| self.column(name).map(|column| self.keys[&column].text(&row[column]));
         if let Some(template) = template {
             let part =
                 |(plain, name): (&str, Option<&str>)| Ok(plain.to_owned() + &name.map_or(Ok(String::new()), shown)?);

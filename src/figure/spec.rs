@@ -1,10 +1,12 @@
 //! A figure as the manifest describes it, checked against the table's columns before anything is computed.
 
+use super::paper::{PAPERS, Paper};
 use crate::error::{Error, Place, Result};
-use crate::expr::{Compiler, Program};
+use crate::expr::{Compiler, NumericUse, Program};
 use crate::grid::Grid;
 use crate::input::yaml::{Content, Node};
 use crate::manifest::key_names;
+use crate::table::Wanted;
 
 pub const KEYS: &[(&str, &str)] = &[
     ("kind", "What to draw; `line` unless given."),
@@ -36,6 +38,7 @@ pub const KEYS: &[(&str, &str)] = &[
     ("highlight", "The condition for a table's highlighted cells, or a mapping from columns to conditions."),
     ("digits", "Significant digits in tables and heat maps; 4 unless given."),
     ("direction", "Which way a graph grows: `right` or `down`."),
+    ("paper", "A probability figure's axes: `weibull`, `lognormal`, `normal`, `loglogistic` or `exponential`."),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,12 +49,13 @@ pub enum Kind {
     Table,
     Timeline,
     Graph,
+    Probability,
 }
 
 #[rustfmt::skip]
 pub const KINDS: &[(&str, Kind)] = &[
     ("line", Kind::Line), ("bar", Kind::Bar), ("heatmap", Kind::Heatmap), ("table", Kind::Table),
-    ("timeline", Kind::Timeline), ("graph", Kind::Graph),
+    ("timeline", Kind::Timeline), ("graph", Kind::Graph), ("probability", Kind::Probability),
 ];
 
 impl Kind {
@@ -66,6 +70,11 @@ impl Kind {
             Self::Table => ("", "columns across value label highlight digits", &[]),
             Self::Timeline => ("", "x_label x_range", &["lane", "start", "end", "state"]),
             Self::Graph => ("", "direction", &["from", "to", "label", "style", "layer"]),
+            Self::Probability => (
+                "",
+                "series label paper x_label y_label x_range y_range lines",
+                &["age", "observed_share", "fitted_share", "paper"],
+            ),
         }
     }
 }
@@ -86,6 +95,8 @@ pub struct Figure {
     pub title: Option<String>,
     pub per_row: Option<usize>,
     pub panels: Vec<Panel>,
+    /// The entry of the manifest that describes it.
+    pub description: Option<Node>,
     pub place: Place,
 }
 
@@ -113,7 +124,7 @@ pub struct Panel {
     pub facets: Vec<String>,
     pub value: Vec<String>,
     pub shown: Vec<String>,
-    pub at: Vec<(String, Vec<String>)>,
+    pub at: Vec<(String, Vec<Wanted>)>,
     pub filter: Option<Node>,
     /// Conditions, each for one column or for all.
     pub highlights: Vec<(Option<String>, Node)>,
@@ -123,11 +134,16 @@ pub struct Panel {
     pub axes: [AxisSpec; 2],
     pub log_colours: bool,
     pub lines: Vec<Reference>,
-    pub digits: usize,
+    pub chosen_digits: Option<usize>,
+    /// The grid's columns.
+    pub axis_columns: Vec<String>,
     pub downward: Option<bool>,
+    pub paper: Option<Paper>,
     pub place: Place,
     /// Every column that it mentions.
     mentioned: Vec<String>,
+    /// The columns that its conditions compute with.
+    computed: Vec<String>,
 }
 
 impl Figure {
@@ -155,23 +171,56 @@ impl Figure {
             return Err(invalid!("an `id` is part of a file's name: use letters, digits, - and _")
                 .at(&node.require("id")?.place));
         }
-        let read = |own| Reader { own, outer: node, columns, grid, program, mentioned: Vec::new() }.panel();
+        let read = |own| {
+            Reader { own, outer: node, columns, grid, program, mentioned: Vec::new(), computed: Vec::new() }.panel()
+        };
         let panels = match node.get("panels").map(Node::items) {
             Some(panels) if !panels.is_empty() => panels.iter().map(|own| read(Some(own))).collect::<Result<_>>()?,
             _ => vec![read(None)?],
         };
         let per_row = node.get("per_row").map(|count| small_count(count, 12)).transpose()?;
         let title = node.optional_text("title")?.filter(|title| !is_template(title));
-        Ok(Self { id, title, per_row, panels, place: node.place.clone() })
+        Ok(Self { id, title, per_row, panels, description: Some(node.clone()), place: node.place.clone() })
     }
 
     /// The columns that the figure mentions.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
         self.panels.iter().flat_map(|panel| &panel.mentioned).map(String::as_str)
     }
+
+    /// The columns that the figure needs as numbers.
+    pub fn numeric_columns(&self) -> impl Iterator<Item = &str> {
+        let columns = self.panels.iter().flat_map(|panel| {
+            let drawn = match panel.kind {
+                Kind::Line | Kind::Probability => vec![&panel.x, &panel.y, &panel.points],
+                Kind::Bar => vec![&panel.y],
+                Kind::Heatmap => vec![&panel.value],
+                Kind::Table | Kind::Timeline | Kind::Graph => Vec::new(),
+            };
+            drawn.into_iter().flatten().chain(&panel.computed)
+        });
+        columns.map(String::as_str)
+    }
 }
 
 impl Panel {
+    /// A probability figure is a line figure of fixed columns.
+    fn lay_on_paper(&mut self) -> Result<()> {
+        let own = |column: &str| vec![column.to_owned()];
+        (self.x, self.y, self.points) = (own("age"), own("fitted_share"), own("observed_share"));
+        let names = [("fitted_share", "fitted law"), ("observed_share", "observed")];
+        self.names.extend(names.map(|(column, name)| (column.to_owned(), name.to_owned())));
+        if self.axes[1].range.is_some_and(|(low, high)| low <= 0.0 || high >= 1.0) {
+            return Err(invalid!("on probability paper, `y_range` lies above 0 and below 1, as [0.001, 0.99] does")
+                .at(&self.place));
+        }
+        Ok(())
+    }
+
+    pub fn digits(&self) -> usize {
+        self.chosen_digits.unwrap_or(4)
+    }
+
     /// What the figure calls a column.
     pub fn name<'a>(&'a self, column: &'a str) -> &'a str {
         self.names.iter().find(|(known, _)| known == column).map_or(column, |(_, name)| name)
@@ -216,6 +265,7 @@ struct Reader<'a> {
     grid: &'a Grid,
     program: &'a Program,
     mentioned: Vec<String>,
+    computed: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -279,16 +329,22 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn mapping<T>(&mut self, key: &str, read: impl Fn(&Node) -> Result<T>) -> Result<Vec<(String, T)>> {
+    fn mapping<T>(&mut self, key: &str, read: impl Fn(&str, &Node) -> Result<T>) -> Result<Vec<(String, T)>> {
         let entries = self.get(key).map_or(Ok(&[][..]), Node::entries)?;
-        entries.iter().map(|entry| Ok((self.column(&entry.key, &entry.place)?, read(&entry.value)?))).collect()
+        entries
+            .iter()
+            .map(|entry| Ok((self.column(&entry.key, &entry.place)?, read(&entry.key, &entry.value)?)))
+            .collect()
     }
 
     fn condition(&mut self, node: &Node) -> Result<Node> {
         let ends = self.columns.iter().flat_map(|column| ["low", "high"].map(|end| format!("{column}_{end}")));
         let names: Vec<_> = self.columns.iter().cloned().chain(ends).collect();
         let mut compiler = Compiler::over(&names);
-        compiler.expression(node)?;
+        let code = compiler.expression(node)?;
+        let mut numeric = NumericUse::of(&compiler.program);
+        numeric.code(&code, true);
+        self.computed.extend(numeric.slots.iter().filter_map(|&slot| names.get(slot).cloned()));
         self.mentioned.extend(compiler.used.iter().filter_map(|&slot| names.get(slot).cloned()));
         Ok(node.clone())
     }
@@ -326,10 +382,12 @@ impl<'a> Reader<'a> {
         let allowed: Vec<_> = [needed, optional, general].iter().flat_map(|keys| keys.split_whitespace()).collect();
         self.own.unwrap_or(self.outer).only(&allowed)?;
         for column in columns {
-            let hint = format!(
-                "a {name} is drawn from the columns {}, which a model's `{name}` or `diagram` gives",
-                columns.join(", ")
-            );
+            let source = match kind {
+                Kind::Probability => "the measure `probability_plot`".to_owned(),
+                _ => format!("a model's `{name}` or `diagram`"),
+            };
+            let hint =
+                format!("a {name} figure is drawn from the columns {}, which {source} gives", columns.join(", "));
             self.column(column, place).map_err(|error| error.hint(hint))?;
         }
         Ok(())
@@ -351,6 +409,7 @@ impl<'a> Reader<'a> {
             .own
             .and_then(|own| own.get("title"))
             .or(self.outer.get("title").filter(|node| node.text().is_ok_and(is_template)));
+        let program = self.program;
         let mut panel = Panel {
             kind,
             title: self.template(title)?,
@@ -361,23 +420,31 @@ impl<'a> Reader<'a> {
             facets: self.columns("panel")?,
             value: self.columns("value")?,
             shown: self.columns("columns")?,
-            at: self.mapping("at", |node| node.items().iter().map(|item| item.text().map(str::to_owned)).collect())?,
+            at: self.mapping("at", |column, node| {
+                Wanted::read_all(node, program.slots.iter().rfind(|slot| slot.name == column))
+            })?,
             filter: self.get("where").map(|node| self.condition(node)).transpose()?,
             highlights: self.per_column("highlight", Self::condition)?,
             label: self.template(self.get("label"))?,
-            names: self.mapping("names", |node| node.text().map(str::to_owned))?,
+            names: self.mapping("names", |_, node| node.text().map(str::to_owned))?,
             strokes: self.per_column("style", |_, node| node.choice("style", STROKES))?,
             axes: [self.axis("x")?, self.axis("y")?],
             log_colours: self.is_log("scale")?,
             lines: self.get("lines").map_or(&[][..], Node::items).iter().map(reference).collect::<Result<_>>()?,
-            digits: self.get("digits").map_or(Ok(4), |node| small_count(node, 17))?,
+            chosen_digits: self.get("digits").map(|node| small_count(node, 17)).transpose()?,
+            axis_columns: self.columns[..self.grid.width()].to_vec(),
             downward: self
                 .get("direction")
                 .map(|node| node.choice("direction", &[("right", false), ("down", true)]))
                 .transpose()?,
+            paper: self.get("paper").map(|node| node.choice("paper", PAPERS)).transpose()?,
             place,
             mentioned: self.mentioned,
+            computed: self.computed,
         };
+        if kind == Kind::Probability {
+            panel.lay_on_paper()?;
+        }
         if kind == Kind::Table && panel.series.is_empty() != panel.value.is_empty() {
             return Err(invalid!("in a table, `across` and `value` go together").at(&panel.place));
         }
@@ -390,8 +457,7 @@ impl<'a> Reader<'a> {
             let elsewhere = |column: &&String| {
                 panel.series.contains(column) || panel.facets.contains(column) || panel.value.contains(column)
             };
-            let axes = self.grid.axes.iter().map(|axis| axis.slots.len()).sum();
-            let candidates = if panel.series.is_empty() { self.columns } else { &self.columns[..axes] };
+            let candidates = if panel.series.is_empty() { self.columns } else { &panel.axis_columns[..] };
             panel.shown = candidates.iter().filter(|column| !elsewhere(column)).cloned().collect();
             panel.mentioned.extend(panel.shown.iter().cloned());
         }

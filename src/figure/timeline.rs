@@ -1,7 +1,7 @@
 //! Lanes over time: a stretch in a state is a bar, and an instant is a stroke with a marker.
 
 use super::Drawing;
-use super::axis::{Frame, Scale, cell_text};
+use super::axis::{Frame, Scale};
 use super::canvas::{Canvas, GREY, Pen, corners};
 use super::legend::{Entry, Legend};
 use super::selection::Facet;
@@ -15,12 +15,13 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     let [lane, start, end, state] =
         [facet.column("lane")?, facet.column("start")?, facet.column("end")?, facet.column("state")?];
     let (mut lanes, mut spans) = (Vec::<String>::new(), Vec::new());
+    let (lane_names, state_names) = (facet.numerals(&[lane], 4), facet.numerals(&[state], 4));
     for row in facet.rows() {
-        let name = cell_text(&row[lane], 4);
+        let name = lane_names.text(&row[lane]);
         let position = lanes.iter().position(|known| *known == name).unwrap_or(lanes.len());
         lanes.extend((position == lanes.len()).then_some(name));
         if let Some(from) = facet.number(row, start)? {
-            spans.push((position, from, facet.number(row, end)?.unwrap_or(from), cell_text(&row[state], 4)));
+            spans.push((position, from, facet.number(row, end)?.unwrap_or(from), state_names.text(&row[state])));
         }
     }
     // Instants go on top of the bars.

@@ -1,8 +1,8 @@
 //! Tables with rules above and below, as journals set them.
 
 use super::Drawing;
-use super::axis::{cell_text, typeset};
 use super::canvas::{Anchor, BLACK, Canvas, Font, Pen, corners};
+use super::numerals::{Numerals, typeset};
 use super::selection::{Facet, Row, same};
 use crate::error::Result;
 use crate::expr::Value;
@@ -30,19 +30,28 @@ fn significant(x: f64, digits: usize) -> String {
 
 impl Column<'_> {
     fn texts(&self, facet: &Facet) -> Result<Vec<String>> {
-        let (index, digits) = (facet.column(self.name)?, facet.panel.digits);
+        let (index, digits) = (facet.column(self.name)?, facet.panel.digits());
         let numbers = || self.rows.iter().flatten().filter_map(|row| row[index].number().ok());
         // Numbers that were typed, such as a grid's, are shown as they are.
         let typed = numbers().all(|x| x.fract() == 0.0 || crate::number::round_to(x, digits.max(4)) == x);
+        let cells = facet.rows().map(|row| &row[index]);
+        let (rounded, in_full) = (Numerals::rounded(digits, facet.version), Numerals::rounded(15, facet.version));
+        let numerals = if facet.panel.axis_columns.iter().any(|name| name == self.name) {
+            Numerals::for_keys(cells, digits, facet.version)
+        } else if facet.panel.chosen_digits.is_none() {
+            Numerals::for_results(cells, digits, facet.version)
+        } else {
+            rounded.clone()
+        };
         let text = |row: &Row| match (
             &row[index],
             facet.interval(self.name).map(|ends| ends.map(|end| row[end].number().unwrap_or(0.0))),
         ) {
             (Value::Number(x), Some([low, high])) if low < high => {
-                format!("{} ± {}", significant(*x, digits), significant((high - low) / 2.0, 2))
+                format!("{} ± {}", significant(*x, rounded.digits(*x)), significant((high - low) / 2.0, 2))
             }
-            (Value::Number(x), _) if !typed => significant(*x, digits),
-            (cell, _) => cell_text(cell, 15),
+            (Value::Number(x), _) if !typed => significant(*x, numerals.digits(*x)),
+            (cell, _) => in_full.text(cell),
         };
         Ok(self.rows.iter().map(|row| row.map_or(String::new(), text)).collect())
     }

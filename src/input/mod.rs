@@ -1,27 +1,40 @@
 //! Users' files: reading them in any common encoding, and the container formats under the models' own.
 
 pub mod delimited;
+mod includes;
 pub mod xml;
 pub mod yaml;
 
 use crate::error::{At, Place, Result};
+use std::cell::Cell;
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
+use std::sync::{Arc, Once};
 
 pub const MEGABYTE: u64 = 1 << 20;
 /// The largest manifest or PRISM file.
 pub const SOURCE_LIMIT: u64 = 4 * MEGABYTE;
-/// The largest Open-PSA or PNPRO file.
+/// The largest Open-PSA or PNPRO file, with all that it includes.
 pub const MODEL_LIMIT: u64 = 64 * MEGABYTE;
-/// The largest failure log.
+/// The largest failure log, packed or not.
 pub const LOG_LIMIT: u64 = 1024 * MEGABYTE;
+
+/// What a file is expected to hold, which decides how large it may be and whether it can bring other files.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Source,
+    Xml,
+    Log,
+}
 
 /// A file's content, read once and known by its hash.
 pub struct Input {
     pub place: Place,
     pub bytes: Vec<u8>,
     pub hash: blake3::Hash,
+    /// The files that this one includes, each under the name that it has here.
+    pub included: Vec<(String, Arc<Input>)>,
 }
 
 impl Input {
@@ -38,8 +51,29 @@ impl Input {
         Ok(Self::new(name, bytes))
     }
 
+    /// Reads `path` and the files that it includes.
+    pub fn load(path: &Path, name: &str, format: Format) -> Result<Self> {
+        match format {
+            Format::Source => Self::read(path, name, SOURCE_LIMIT),
+            Format::Xml => includes::load(path, name),
+            Format::Log => Self::read(path, name, LOG_LIMIT),
+        }
+    }
+
     pub fn new(name: &str, bytes: Vec<u8>) -> Self {
-        Self { place: Place::file(name), hash: blake3::hash(&bytes), bytes }
+        Self { place: Place::file(name), hash: blake3::hash(&bytes), bytes, included: Vec::new() }
+    }
+
+    /// What a gzip file holds; `None` if this is not one.
+    pub fn unpacked(&self) -> Result<Option<Self>> {
+        if !self.bytes.starts_with(b"\x1f\x8b") {
+            return Ok(None);
+        }
+        let mut bytes = Vec::new();
+        let read = flate2::read::MultiGzDecoder::new(&self.bytes[..]).take(LOG_LIMIT + 1).read_to_end(&mut bytes);
+        read.map_err(|problem| invalid!("cannot unpack this gzip file: {problem}").at(&self.place))?;
+        check_size(bytes.len() as u64, LOG_LIMIT).at(&self.place)?;
+        Ok(Some(Self { place: self.place.clone(), bytes, hash: self.hash, included: Vec::new() }))
     }
 
     /// The content as text with `\n` line ends, from UTF-8, UTF-16 or Windows-1252.
@@ -67,7 +101,8 @@ impl Input {
 
 impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.hash)
+        write!(f, "{}", self.hash)?;
+        self.included.iter().try_for_each(|(_, input)| write!(f, "+{input:?}"))
     }
 }
 
@@ -76,6 +111,24 @@ pub fn check_size(size: u64, limit: u64) -> Result<()> {
         return Err(invalid!("the file is larger than the limit of {} MB", limit / MEGABYTE));
     }
     Ok(())
+}
+
+/// Runs another crate's reader, which may panic on a damaged file. What goes wrong comes back as words.
+pub fn guarded<T, E: fmt::Display>(read: impl FnOnce() -> std::result::Result<T, E>) -> std::result::Result<T, String> {
+    thread_local!(static GUARDED: Cell<bool> = const { Cell::new(false) });
+    static SILENCE: Once = Once::new();
+    SILENCE.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !GUARDED.get() {
+                report(panic)
+            }
+        }));
+    });
+    GUARDED.set(true);
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
+    GUARDED.set(false);
+    outcome.map_err(|_| "it is damaged".to_owned())?.map_err(|problem| problem.to_string())
 }
 
 /// Turns byte offsets into line numbers.

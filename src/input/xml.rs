@@ -2,77 +2,105 @@
 
 use super::{Input, Lines};
 use crate::error::{Error, Place, Result};
-pub use roxmltree::Node;
 
 const MAX_DEPTH: usize = 256;
 
-pub struct Xml<'a> {
-    lines: Lines,
-    file: &'a Place,
+/// An element, without its text and its comments.
+#[derive(Clone)]
+pub struct Element {
+    /// Without its namespace.
+    pub name: String,
+    /// Those in a namespace are left out, since they speak to XML tools and not to us.
+    pub attributes: Vec<(String, String)>,
+    pub children: Vec<Element>,
+    pub place: Place,
 }
 
-/// Parses `input`, checks the name of its root element, and hands that to `read`.
-pub fn read<T>(input: &Input, root: &str, read: impl FnOnce(&Xml, Node) -> Result<T>) -> Result<T> {
+impl Element {
+    pub fn optional(&self, key: &str) -> Option<&str> {
+        self.attributes.iter().find(|(own, _)| own == key).map(|(_, value)| value.trim())
+    }
+
+    pub fn attribute(&self, key: &str) -> Result<&str> {
+        self.optional(key).ok_or_else(|| invalid!("<{}> needs the attribute `{key}`", self.name).at(&self.place))
+    }
+
+    /// The file that an `<include>` names, in Open-PSA's way or in XInclude's.
+    pub fn included_name(&self) -> Result<&str> {
+        self.optional("href").map_or_else(|| self.attribute("file"), Ok)
+    }
+
+    pub fn unsupported(&self) -> Error {
+        invalid!("<{}> is not supported here", self.name).at(&self.place)
+    }
+
+    /// This element and all that it holds, in the order of the text.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|element| pending.extend(element.children.iter().rev())))
+    }
+
+    fn copy(node: roxmltree::Node, lines: &Lines, file: &Place) -> Self {
+        let plain = node.attributes().filter(|attribute| attribute.namespace().is_none());
+        Self {
+            name: node.tag_name().name().to_owned(),
+            attributes: plain.map(|attribute| (attribute.name().to_owned(), attribute.value().to_owned())).collect(),
+            children: node.children().filter(|child| child.is_element()).map(|c| Self::copy(c, lines, file)).collect(),
+            place: file.on_line(lines.at(node.range().start)),
+        }
+    }
+}
+
+/// The root element of `input`.
+pub fn parse(input: &Input) -> Result<Element> {
     let text = input.text()?;
-    let xml = Xml { lines: Lines::of(&text), file: &input.place };
+    let (lines, file) = (Lines::of(&text), &input.place);
     let start = text.len() - text.trim_start().len();
     if let Some(offset) = text.find("<!ENTITY") {
         let error = invalid!("XML entities are not expanded").hint("write their text out, and remove <!ENTITY …>");
-        return Err(error.at(&xml.file.on_line(xml.lines.at(offset))));
+        return Err(error.at(&file.on_line(lines.at(offset))));
     }
-    xml.check_depth(&text)?;
+    if let Some(offset) = too_deep(&text) {
+        return Err(invalid!("nested deeper than the limit of {MAX_DEPTH} levels").at(&file.on_line(lines.at(offset))));
+    }
     // White space before the declaration is not XML, but it is common. Blanking the declaration keeps the lines.
     let declaration = text[start..].strip_prefix("<?xml").and_then(|rest| rest.find("?>")).map_or(0, |end| end + 7);
     let blank: String = text[..start + declaration].bytes().map(|b| if b == b'\n' { '\n' } else { ' ' }).collect();
     let text = blank + &text[start + declaration..];
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
     let document = roxmltree::Document::parse_with_options(&text, options)
-        .map_err(|error| invalid!("not valid XML: {error}").at(&xml.file.on_line(error.pos().row as usize)))?;
-    let element = document.root_element();
-    if name(element) != root {
-        return Err(invalid!("the root element is <{}>, not <{root}>", name(element)).at(&xml.place(element)));
-    }
-    read(&xml, element)
+        .map_err(|error| invalid!("not valid XML: {error}").at(&file.on_line(error.pos().row as usize)))?;
+    Ok(Element::copy(document.root_element(), &lines, file))
 }
 
-pub fn name<'a>(element: Node<'a, '_>) -> &'a str {
-    element.tag_name().name()
+/// The root element of `input`, which must be called `name`.
+pub fn root(input: &Input, name: &str) -> Result<Element> {
+    let root = parse(input)?;
+    if root.name != name {
+        return Err(invalid!("the root element is <{}>, not <{name}>", root.name).at(&root.place));
+    }
+    Ok(root)
 }
 
-impl Xml<'_> {
-    pub fn place(&self, element: Node) -> Place {
-        self.file.on_line(self.lines.at(element.range().start))
-    }
-
-    pub fn attribute<'a>(&self, element: Node<'a, '_>, key: &str) -> Result<&'a str> {
-        let missing = || invalid!("<{}> needs the attribute `{key}`", name(element)).at(&self.place(element));
-        element.attribute(key).map(str::trim).ok_or_else(missing)
-    }
-
-    pub fn unsupported(&self, element: Node) -> Error {
-        invalid!("<{}> is not supported here", name(element)).at(&self.place(element))
-    }
-
-    /// The parser recurses, so the depth is bounded before it starts.
-    fn check_depth(&self, text: &str) -> Result<()> {
-        let (mut depth, mut offset) = (0usize, 0);
-        while let Some(start) = text[offset..].find('<') {
-            let tag = &text[offset + start..];
-            let end = if tag.starts_with("<!--") { tag.find("-->") } else { tag_end(tag) };
-            let Some(end) = end else { break };
-            match tag.as_bytes()[1] {
-                b'/' => depth = depth.saturating_sub(1),
-                b'!' | b'?' => {}
-                _ => depth += usize::from(!tag[..end].ends_with('/')),
-            }
-            offset += start + end;
-            if depth > MAX_DEPTH {
-                let place = self.file.on_line(self.lines.at(offset));
-                return Err(invalid!("nested deeper than the limit of {MAX_DEPTH} levels").at(&place));
-            }
+/// Where the nesting passes the limit. The parser recurses, so the depth is bounded before it starts.
+fn too_deep(text: &str) -> Option<usize> {
+    let (mut depth, mut offset) = (0usize, 0);
+    while depth <= MAX_DEPTH {
+        let start = text[offset..].find('<')?;
+        let tag = &text[offset + start..];
+        let literal = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
+        let end = match literal.iter().find(|(opening, _)| tag.starts_with(opening)) {
+            Some((opening, closing)) => opening.len() + tag[opening.len()..].find(closing)?,
+            None => tag_end(tag)?,
+        };
+        match tag.as_bytes()[1] {
+            b'/' => depth = depth.saturating_sub(1),
+            b'!' | b'?' => {}
+            _ => depth += usize::from(!tag[..end].ends_with('/')),
         }
-        Ok(())
+        offset += start + end;
     }
+    Some(offset)
 }
 
 /// The offset of the `>` that ends a tag, which is the first one outside quotes.

@@ -19,6 +19,8 @@ const MAX_TEXT: usize = 16 << 20;
 pub struct Node {
     pub content: Content,
     pub place: Place,
+    /// Whether it is a scalar that was written in quotes.
+    pub quoted: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -36,8 +38,42 @@ pub struct Entry {
 }
 
 impl Node {
+    pub fn new(content: Content, place: &Place) -> Self {
+        Self { content, place: place.clone(), quoted: false }
+    }
+
     pub fn scalar(text: &str, place: &Place) -> Self {
-        Self { content: Content::Scalar(text.to_owned()), place: place.clone() }
+        Self::new(Content::Scalar(text.to_owned()), place)
+    }
+
+    /// Whether this is YAML's word for no value. It keeps its text, since a state or a label may be called `null`.
+    pub fn is_null(&self) -> bool {
+        !self.quoted
+            && matches!(&self.content, Content::Scalar(text) if ["null", "Null", "NULL", "~"].contains(&&**text))
+    }
+
+    /// A hash of what the node says. Comments and layout are no part of it, and no two different nodes share one.
+    pub fn fingerprint(&self) -> blake3::Hash {
+        let mut hasher = blake3::Hasher::new();
+        match &self.content {
+            Content::Scalar(text) => {
+                _ = hasher.update(if self.is_null() { b"~" } else { b"s" }).update(text.as_bytes())
+            }
+            Content::List(items) => {
+                hasher.update(b"[");
+                for item in items {
+                    hasher.update(item.fingerprint().as_bytes());
+                }
+            }
+            Content::Map(entries) => {
+                hasher.update(b"{");
+                for entry in entries {
+                    hasher.update(blake3::hash(entry.key.as_bytes()).as_bytes());
+                    hasher.update(entry.value.fingerprint().as_bytes());
+                }
+            }
+        }
+        hasher.finalize()
     }
 
     fn mismatch(&self, wanted: &str) -> Error {
@@ -69,7 +105,7 @@ impl Node {
     pub fn entries(&self) -> Result<&[Entry]> {
         match &self.content {
             Content::Map(entries) => Ok(entries),
-            Content::Scalar(text) if text.is_empty() => Ok(&[]),
+            Content::Scalar(text) if text.is_empty() || self.is_null() => Ok(&[]),
             _ => Err(self.mismatch("a mapping of `key: value` pairs")),
         }
     }
@@ -82,12 +118,18 @@ impl Node {
         }
     }
 
+    /// The value under `key`. A null counts as left out.
     pub fn get(&self, key: &str) -> Option<&Node> {
+        self.written(key).filter(|value| !value.is_null())
+    }
+
+    /// The value under `key`, even if it is null.
+    pub fn written(&self, key: &str) -> Option<&Node> {
         self.entries().ok()?.iter().find(|entry| entry.key == key).map(|entry| &entry.value)
     }
 
     pub fn require(&self, key: &str) -> Result<&Node> {
-        self.get(key).ok_or_else(|| invalid!("the key `{key}` is missing").at(&self.place))
+        self.written(key).ok_or_else(|| invalid!("the key `{key}` is missing").at(&self.place))
     }
 
     pub fn optional_text(&self, key: &str) -> Result<Option<String>> {
@@ -331,7 +373,11 @@ impl Source<'_> {
     fn node(&self, raw: Raw, outer_line: usize) -> Result<Node> {
         let place = self.file.on_line(self.line(&raw).unwrap_or(outer_line));
         let content = match raw {
-            Raw::Scalar(text, _) => Content::Scalar(text.trim().to_owned()),
+            Raw::Scalar(text, offset) => {
+                // Text with no offset had escapes or folded lines, as quoted text does.
+                let quoted = offset.is_none_or(|offset| self.text[..offset].ends_with(['"', '\'']));
+                return Ok(Node { quoted, ..Node::scalar(text.trim(), &place) });
+            }
             Raw::List(items) => {
                 self.check_commas(&items, false)?;
                 Content::List(items.into_iter().map(|item| self.node(item, place.line)).collect::<Result<_>>()?)
@@ -341,7 +387,7 @@ impl Source<'_> {
                 Content::Map(self.entries(pairs, place.line)?)
             }
         };
-        Ok(Node { content, place })
+        Ok(Node::new(content, &place))
     }
 
     fn entries(&self, pairs: Vec<Raw>, line: usize) -> Result<Vec<Entry>> {

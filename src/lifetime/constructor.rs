@@ -1,11 +1,13 @@
 //! Calls such as `weibull(shape=2, scale=100)`.
 
-use super::Lifetime;
+use super::{Lifetime, Mixture};
 use crate::error::{Error, Result};
 use crate::expr::{Ast, Binary, Term};
-use crate::models::{Bounds, FINITE, INTERVAL, Kind, NON_NEGATIVE, POSITIVE};
+use crate::models::{Bounds, FINITE, INTERVAL, Kind, NON_NEGATIVE, POSITIVE, PROBABILITY};
+use crate::numerics::gamma::MAX_SHAPE;
 
-pub const FAMILIES: &[&str] = &["exponential", "weibull", "lognormal", "erlang", "uniform", "fixed"];
+pub const FAMILIES: &[&str] =
+    &["exponential", "weibull", "lognormal", "erlang", "gamma", "normal", "loglogistic", "mixture", "uniform", "fixed"];
 
 /// One way to write a law. Arguments without names go to a family's first form.
 #[derive(Debug)]
@@ -18,6 +20,19 @@ const FORMS: &[Form] = &[
     Form("weibull", &[("shape", POSITIVE), ("scale", POSITIVE)]),
     Form("lognormal", &[("mu", FINITE), ("sigma", POSITIVE)]),
     Form("erlang", &[("shape", Kind::Whole(1, 1_000_000)), ("rate", POSITIVE)]),
+    Form("gamma", &[("shape", POSITIVE), ("rate", POSITIVE)]),
+    Form("normal", &[("mean", FINITE), ("sd", POSITIVE)]),
+    Form("loglogistic", &[("shape", POSITIVE), ("scale", POSITIVE)]),
+    Form(
+        "mixture",
+        &[
+            ("weight", PROBABILITY),
+            ("shape1", POSITIVE),
+            ("scale1", POSITIVE),
+            ("shape2", POSITIVE),
+            ("scale2", POSITIVE),
+        ],
+    ),
     Form("uniform", &[("low", NON_NEGATIVE), ("high", NON_NEGATIVE)]),
     Form("fixed", &[("value", Kind::Number(Bounds::Time))]),
 ];
@@ -57,6 +72,11 @@ impl Constructor {
         })
     }
 
+    /// The first form of one of `FAMILIES`.
+    pub fn of_family(family: &str) -> Self {
+        Self(FORMS.iter().find(|form| form.0 == family).unwrap_or(&FORMS[0]))
+    }
+
     pub fn is_exponential(self) -> bool {
         self.0.0 == "exponential"
     }
@@ -73,16 +93,28 @@ impl Constructor {
 
     pub fn build(self, numbers: &[f64]) -> Result<Lifetime> {
         let Form(family, keys) = self.0;
-        let mut values = [0.0; 2];
+        let mut values = [0.0; 5];
         for ((value, number), (key, kind)) in values.iter_mut().zip(numbers).zip(*keys) {
             *value = kind.admit(key, (*number).into())?.number()?;
         }
-        let [a, b] = values;
+        let [a, b, ..] = values;
         Ok(match *family {
             "exponential" => Lifetime::Exponential { rate: self.rate(Term::Variable(0)).value(&[a]) },
             "weibull" => Lifetime::Weibull { shape: a, scale: b },
             "lognormal" => Lifetime::Lognormal { mu: a, sigma: b },
             "erlang" => Lifetime::Erlang { shape: a as usize, rate: b },
+            "gamma" if a > MAX_SHAPE => {
+                return Err(invalid!("the shape of a gamma law is limited to {MAX_SHAPE:e}").hint("use `normal`"));
+            }
+            "gamma" => Lifetime::Gamma { shape: a, rate: b },
+            "normal" => Lifetime::Normal { mean: a, sd: b },
+            "loglogistic" => Lifetime::LogLogistic { shape: a, scale: b },
+            "mixture" => match values {
+                [1.0, shape, scale, ..] | [0.0, .., shape, scale] => Lifetime::Weibull { shape, scale },
+                [weight, shape1, scale1, shape2, scale2] => {
+                    Lifetime::Mixture(Mixture { weight, shapes: [shape1, shape2], scales: [scale1, scale2] })
+                }
+            },
             "uniform" if a > b => return Err(invalid!("the ends of `uniform` must rise, not go from {a} to {b}")),
             "uniform" if a < b => Lifetime::Uniform { low: a, high: b },
             _ => Lifetime::Fixed(a),

@@ -1,39 +1,70 @@
 //! Lifetime laws: one type for every model, accurate in both tails.
 
 mod constructor;
+mod curve;
 mod custom;
 pub mod fit;
-mod kaplan_meier;
-mod log;
-mod timestamp;
+mod mixture;
+mod observation;
+pub mod replacement;
 
 pub use constructor::{Constructor, FAMILIES};
-pub use fit::{FITS, Fit, fitted};
-pub use kaplan_meier::KaplanMeier;
-pub use log::LOG_OPTIONS;
+pub use observation::{History, Observation, Tally};
 
 use crate::error::Result;
 use crate::expr::Term;
-use crate::models::Arguments;
+use crate::models::{Accuracy, Arguments};
 use crate::number::brief;
-use crate::numerics::Chance;
 use crate::numerics::counting::Count;
-use crate::numerics::special::{ln_normal_tail, normal_hazard};
+use crate::numerics::special::{ln_normal_density, ln_normal_tail, normal_hazard, normal_tail};
+use crate::numerics::{Chance, gamma, ln_sum};
 use crate::simulation::Random;
+use curve::Curve;
 use custom::Custom;
+use fit::Fit;
+use mixture::Mixture;
+use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub enum Lifetime {
-    Exponential { rate: f64 },
-    Weibull { shape: f64, scale: f64 },
-    Lognormal { mu: f64, sigma: f64 },
-    Erlang { shape: usize, rate: f64 },
-    Uniform { low: f64, high: f64 },
+    Exponential {
+        rate: f64,
+    },
+    Weibull {
+        shape: f64,
+        scale: f64,
+    },
+    Lognormal {
+        mu: f64,
+        sigma: f64,
+    },
+    Erlang {
+        shape: usize,
+        rate: f64,
+    },
+    Gamma {
+        shape: f64,
+        rate: f64,
+    },
+    /// What would lie below 0 fails at once.
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
+    LogLogistic {
+        shape: f64,
+        scale: f64,
+    },
+    Mixture(Mixture),
+    Uniform {
+        low: f64,
+        high: f64,
+    },
     Fixed(f64),
     Custom(Arc<Custom>),
-    Steps(Arc<KaplanMeier>),
+    Steps(Arc<Curve>),
     Fitted(Arc<Fit>),
 }
 
@@ -59,11 +90,15 @@ impl Lifetime {
                 }
             }
             Self::Weibull { shape, scale } => libm::pow(t / scale, shape),
-            Self::Lognormal { .. } | Self::Erlang { .. } if t.is_infinite() => t,
+            Self::Lognormal { .. } | Self::Erlang { .. } | Self::Normal { .. } if t.is_infinite() => t,
             Self::Lognormal { mu, sigma } => -ln_normal_tail((libm::log(t) - mu) / sigma),
             Self::Erlang { shape, rate } if self.survival(t).yes < 1e-280 => {
                 -Count::Poisson(rate * t).ln_tail(shape - 1)
             }
+            Self::Gamma { shape, rate } => 0.0 - gamma::ln_tail(shape, rate * t),
+            Self::Normal { mean, sd } => -ln_normal_tail((t - mean) / sd),
+            Self::LogLogistic { shape, scale } => ln_sum(0.0, shape * libm::log(t / scale)),
+            Self::Mixture(mixture) => mixture.cumulative_hazard(t),
             _ => self.survival(t).hazard(),
         }
     }
@@ -101,6 +136,12 @@ impl Lifetime {
                 });
                 rate / (1.0 + terms.sum::<f64>())
             }
+            Self::Gamma { shape, rate } => rate * gamma::hazard(shape, rate * t),
+            Self::Normal { .. } if t.is_infinite() => t,
+            Self::Normal { mean, sd } => normal_hazard((t - mean) / sd) / sd,
+            Self::LogLogistic { shape, scale } if t == 0.0 => shape / scale * libm::pow(0.0, shape - 1.0),
+            Self::LogLogistic { shape, .. } => shape / t * self.survival(t).no,
+            Self::Mixture(mixture) => mixture.hazard(t),
             Self::Uniform { low, high } => {
                 if t < low {
                     0.0
@@ -140,6 +181,11 @@ impl Lifetime {
             Self::Weibull { shape, scale } => scale * libm::tgamma(1.0 + 1.0 / shape),
             Self::Lognormal { mu, sigma } => libm::exp(mu + sigma * sigma / 2.0),
             Self::Erlang { shape, rate } => shape as f64 / rate,
+            Self::Gamma { shape, rate } => shape / rate,
+            Self::Normal { mean, sd } => mean * normal_tail(-mean / sd) + sd * libm::exp(ln_normal_density(mean / sd)),
+            Self::LogLogistic { shape: ..=1.0, .. } => f64::INFINITY,
+            Self::LogLogistic { shape, scale } => scale * (PI / shape) / libm::sin(PI / shape),
+            Self::Mixture(mixture) => mixture.mean(),
             Self::Uniform { low, high } => (low + high) / 2.0,
             Self::Fixed(x) => x,
             Self::Steps(ref steps) => steps.restricted_mean(),
@@ -152,6 +198,7 @@ impl Lifetime {
         match *self.plain() {
             Self::Exponential { rate } => hazard / rate,
             Self::Weibull { shape, scale } => scale * libm::pow(hazard, 1.0 / shape),
+            Self::LogLogistic { shape, scale } => scale * libm::pow(libm::expm1(hazard), 1.0 / shape),
             Self::Uniform { low, high } => low + (high - low) * Chance::surviving(hazard).no,
             Self::Fixed(x) => x,
             _ => {
@@ -178,6 +225,9 @@ impl Lifetime {
             Self::Erlang { shape, rate } if shape <= 200 => {
                 (0..shape).map(|_| random.exponential()).sum::<f64>() / rate
             }
+            Self::Gamma { shape, rate } => random.gamma(shape) / rate,
+            Self::Normal { mean, sd } => (mean + sd * random.normal()).max(0.0),
+            Self::Mixture(mixture) => mixture.sample(random),
             _ => self.age_at(random.exponential()),
         }
     }
@@ -192,17 +242,39 @@ impl Lifetime {
         if age > 0.0 { self.cumulative_hazard(age) } else { 0.0 }
     }
 
-    /// Warns if an answer uses a fitted law at an age that its log never saw.
+    /// A fit is found by iteration.
+    pub fn accuracy(&self) -> Accuracy {
+        match self {
+            Self::Fitted(_) => Accuracy::in_both_tails(1e-6),
+            _ => Accuracy::default(),
+        }
+    }
+
+    /// States the law's accuracy, and warns if an answer uses a fitted law at an age that its log never saw.
     pub fn note_use(&self, age: f64, point: &dyn Arguments) {
+        point.state_accuracy(self.accuracy());
         if let Self::Fitted(fit) = self
-            && age > fit.longest
+            && age > fit.tally.longest
         {
             point.warn(format!(
                 "the answer rests on times beyond the longest in {}, which is {}",
-                fit.file,
-                brief(fit.longest, 6)
+                fit.sample.place.file,
+                brief(fit.tally.longest, 6)
             ));
         }
+    }
+
+    /// Warns if advice to restart or replace rests on a log that does not show ageing.
+    pub fn note_advice(&self, point: &dyn Arguments) -> Result<()> {
+        if let Self::Fitted(fit) = self
+            && let Some(doubt) = fit.doubt_of_ageing()?
+        {
+            let file = &fit.sample.place.file;
+            point.warn(format!(
+                "restarting or replacing helps only what ages, and {file} does not show ageing: {doubt}"
+            ));
+        }
+        Ok(())
     }
 
     pub fn family(&self) -> &'static str {
@@ -211,9 +283,14 @@ impl Lifetime {
             Self::Weibull { .. } => "weibull",
             Self::Lognormal { .. } => "lognormal",
             Self::Erlang { .. } => "erlang",
+            Self::Gamma { .. } => "gamma",
+            Self::Normal { .. } => "normal",
+            Self::LogLogistic { .. } => "loglogistic",
+            Self::Mixture(_) => "mixture",
             Self::Uniform { .. } => "uniform",
             Self::Fixed(_) => "fixed",
             Self::Custom(_) => "cdf",
+            Self::Steps(curve) if curve.is_turnbulls() => "turnbull",
             _ => "kaplan-meier",
         }
     }
@@ -221,9 +298,16 @@ impl Lifetime {
     pub fn parameters(&self) -> Vec<(&'static str, f64)> {
         match *self.plain() {
             Self::Exponential { rate } => vec![("rate", rate)],
-            Self::Weibull { shape, scale } => vec![("shape", shape), ("scale", scale)],
+            Self::Weibull { shape, scale } | Self::LogLogistic { shape, scale } => {
+                vec![("shape", shape), ("scale", scale)]
+            }
             Self::Lognormal { mu, sigma } => vec![("mu", mu), ("sigma", sigma)],
             Self::Erlang { shape, rate } => vec![("shape", shape as f64), ("rate", rate)],
+            Self::Gamma { shape, rate } => vec![("shape", shape), ("rate", rate)],
+            Self::Normal { mean, sd } => vec![("mean", mean), ("sd", sd)],
+            Self::Mixture(Mixture { weight, shapes: [shape1, shape2], scales: [scale1, scale2] }) => {
+                vec![("weight", weight), ("shape1", shape1), ("scale1", scale1), ("shape2", shape2), ("scale2", scale2)]
+            }
             Self::Uniform { low, high } => vec![("low", low), ("high", high)],
             Self::Fixed(x) => vec![("value", x)],
             _ => Vec::new(),

@@ -127,6 +127,21 @@ impl Circuit {
         uses
     }
 
+    /// The events that `top` reaches through an odd number of negations. Only these can undo it by occurring.
+    pub(super) fn negated_events(&self, top: Signal) -> Vec<usize> {
+        let mut is_reached = vec![false; 2 * self.nodes.len()];
+        is_reached[top.0 as usize] = true;
+        for signal in (0..=top.0 | 1).rev().map(Signal) {
+            if is_reached[signal.0 as usize] {
+                for input in &self.nodes[signal.node()].inputs {
+                    is_reached[input.negated_if(signal.is_negated()).0 as usize] = true;
+                }
+            }
+        }
+        let negated = (0..self.nodes.len()).filter(|&node| is_reached[(!Signal::of(node)).0 as usize]);
+        negated.filter_map(|node| self.nodes[node].event).collect()
+    }
+
     /// A copy of what `top` depends on, in which `remake` builds each gate from its new inputs.
     pub(super) fn rebuilt(
         &self,

@@ -28,6 +28,10 @@ pub(super) struct Module {
 pub struct Solver {
     pub(super) modules: Vec<Module>,
     pub(super) limit: usize,
+    /// The events that the top may depend on.
+    pub events: Vec<usize>,
+    /// Those of them whose occurrence may undo the top.
+    pub negated: Vec<usize>,
 }
 
 /// The top event's probability with one event certain and with it impossible, and the derivative between them.
@@ -79,8 +83,8 @@ fn race<'a>(circuit: &'a Circuit, gates: &'a [usize], limit: usize) -> Result<(A
 impl Solver {
     pub fn new(circuit: &Circuit, top: Signal, limit: usize) -> Result<Self> {
         let limit = limit.min(MOST_NODES);
+        let mut solver = Self { modules: Vec::new(), limit, events: Vec::new(), negated: circuit.negated_events(top) };
         let (circuit, top, is_module) = modules::prepare(circuit, top);
-        let mut solver = Self { modules: Vec::new(), limit };
         // For each node that is a variable: what it stands for, and whether that is the node's negation.
         let mut variables: Vec<_> =
             circuit.nodes.iter().map(|node| (Variable::Event(node.event.unwrap_or(0)), false)).collect();
@@ -121,20 +125,18 @@ impl Solver {
                 variables: circuit.nodes[top.node()].event.map(Variable::Event).into_iter().collect(),
             });
         }
+        let variables = solver.modules.iter().flat_map(|module| &module.variables);
+        solver.events = variables
+            .filter_map(|variable| if let Variable::Event(event) = variable { Some(*event) } else { None })
+            .collect();
+        solver.events.sort_unstable();
+        solver.negated.retain(|event| solver.events.binary_search(event).is_ok());
         tracing::info!(modules = solver.modules.len(), created, kept = solver.size(), "built the decision diagram");
         Ok(solver)
     }
 
     pub fn size(&self) -> usize {
         self.modules.iter().map(|module| module.nodes.len()).sum()
-    }
-
-    /// The events that the top may depend on.
-    pub fn events(&self) -> impl Iterator<Item = usize> {
-        self.modules
-            .iter()
-            .flat_map(|module| &module.variables)
-            .filter_map(|variable| if let Variable::Event(event) = variable { Some(*event) } else { None })
     }
 
     /// The chance of each module's variables, and last the top's alone.

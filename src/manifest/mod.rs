@@ -16,7 +16,7 @@ pub const KEYS: &[(&str, &str)] = &[
     ("source", "The item of this folder's study that it reproduces."),
     ("model", "The model's name."),
     ("seed", "Keys the random numbers; 0 unless given."),
-    ("tolerance", "The relative difference that `check` allows; 1e-9 unless given."),
+    ("tolerance", "The relative difference that `check` allows; unless given, 1e-9 or the solver's stated error."),
     ("params", "Values for the model's parameters, and names of your own."),
     ("grid", "Axes. Every combination is a row, and the first axis varies slowest."),
     ("where", "Keeps only the points at which this holds."),
@@ -31,7 +31,7 @@ pub struct Manifest {
     pub title: Option<String>,
     pub model: &'static dyn Model,
     pub seed: u64,
-    pub tolerance: f64,
+    pub tolerance: Option<f64>,
     pub columns: Vec<Entry>,
 }
 
@@ -51,7 +51,11 @@ impl Manifest {
             let text = node.text()?;
             let whole =
                 crate::number::parse(text).filter(|&x| crate::number::is_whole(x) && x >= 0.0).map(|x| x as u64);
-            text.parse().ok().or(whole).ok_or_else(|| invalid!("the seed must be a whole number ≥ 0").at(&node.place))
+            text.parse()
+                .ok()
+                .or(crate::number::with_radix(text))
+                .or(whole)
+                .ok_or_else(|| invalid!("the seed must be a whole number ≥ 0").at(&node.place))
         });
         let tolerance = root.get("tolerance").map(|node| {
             let tolerance = crate::number::parse(node.text()?).filter(|x| (0.0..1.0).contains(x));
@@ -61,7 +65,7 @@ impl Manifest {
             title: root.optional_text("title")?,
             model: models::find(model.text()?).map_err(|error| error.at(&model.place))?,
             seed: seed.transpose()?.unwrap_or(0),
-            tolerance: tolerance.transpose()?.unwrap_or(1e-9),
+            tolerance: tolerance.transpose()?,
             columns: columns(root.require("columns")?)?,
             root,
         })

@@ -101,12 +101,50 @@ impl Fields for Map {
     }
 }
 
+/// A name of an input file that a manifest may set.
+pub struct Offer {
+    pub name: String,
+    /// What the file takes it for, such as `event`. Written before the name, it tells two of one name apart.
+    pub kind: &'static str,
+    pub standing: Standing,
+}
+
+/// What a file says of a name's value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    /// It gives none.
+    Open,
+    /// It gives one, which the manifest may replace.
+    Default,
+    /// It gives one that cannot be replaced.
+    Fixed,
+}
+
+impl Standing {
+    pub fn open_if(is_open: bool) -> Self {
+        if is_open { Self::Open } else { Self::Default }
+    }
+}
+
+/// The manifest's value for an [`Offer`].
+#[derive(Debug)]
+pub struct Given {
+    pub value: Value,
+    pub place: Place,
+}
+
 /// One point of a grid, as a model sees it.
 pub trait Arguments: Fields {
+    /// The value for one of the names that the model's files offer, which is never that of a parameter by accident.
+    fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
+
     /// The values of `time` at the points that differ from this one in nothing else. Serving them too saves work.
     fn times(&self) -> Vec<f64>;
 
     fn warn(&self, message: String);
+
+    /// Says how far the answer may be from the truth, if that is more than rounding.
+    fn state_accuracy(&self, accuracy: super::Accuracy);
 
     fn work(&self) -> &Work<'_>;
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::expr::Value;
+use crate::input::Format;
 use crate::number::{exact, is_whole};
 
 pub struct Declaration {
@@ -18,6 +19,10 @@ impl Declaration {
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
         self.parameters.iter().copied().flatten()
     }
+
+    pub fn has_measure(&self, name: &str) -> bool {
+        self.measures.iter().any(|measure| measure.name == name)
+    }
 }
 
 #[derive(Debug)]
@@ -27,15 +32,23 @@ pub struct Parameter {
     /// As a manifest would write it.
     pub default: Option<&'static str>,
     pub help: &'static str,
+    /// Whether a manifest that does not set it may give its name to a column. Manifests that are older than the
+    /// parameter may have done so.
+    pub yields: bool,
 }
 
 pub const fn parameter(name: &'static str, kind: Kind, help: &'static str) -> Parameter {
-    Parameter { name, kind, default: None, help }
+    Parameter { name, kind, default: None, help, yields: false }
 }
 
 impl Parameter {
     pub const fn or(mut self, default: &'static str) -> Self {
         self.default = Some(default);
+        self
+    }
+
+    pub const fn yielding(mut self) -> Self {
+        self.yields = true;
         self
     }
 }
@@ -111,8 +124,7 @@ pub enum Kind {
     Flag,
     Choice(&'static [&'static str]),
     Law,
-    /// A file of at most this many bytes.
-    File(u64),
+    File(Format),
     Text,
     /// An expression over the model's own names.
     Formula,
@@ -139,6 +151,25 @@ impl Kind {
 
     pub fn is_number(&self) -> bool {
         matches!(self, Self::Number(_) | Self::Whole(..))
+    }
+
+    /// Whether a single value of this kind is taken as text.
+    pub fn is_text(&self) -> bool {
+        match self {
+            Self::Text | Self::Choice(_) | Self::File(_) => true,
+            Self::List(item) => item.is_text(),
+            Self::Either(options) => options.iter().any(Kind::is_text),
+            _ => false,
+        }
+    }
+
+    pub fn is_file(&self) -> bool {
+        matches!(self, Self::File(_) | Self::Either([Self::File(_), ..]))
+    }
+
+    /// Whether null stands for the default. Where the value is a name, it is the name `null`.
+    pub fn takes_null(&self) -> bool {
+        !self.is_text() || self.is_file() || matches!(self, Self::Choice(_))
     }
 
     /// Whether a manifest may write this as a YAML list or mapping.
@@ -193,6 +224,7 @@ impl Kind {
             | (Self::Formula, Value::Formula(_))
             | (Self::Named(_) | Self::Record(_), Value::Map(_)) => Ok(value),
             (Self::Text, Value::Word(_) | Value::Number(_)) => Ok(Value::text(value.to_string())),
+            // A fitted parameter counts as its value.
             (Self::Number(_), Value::Estimate(estimate)) => self.admit(name, Value::Number(estimate.mean)),
             (Self::Number(_) | Self::Whole(..), Value::Text(text)) if let Some(x) = crate::number::parse(text) => {
                 self.admit(name, Value::Number(x))

@@ -4,6 +4,7 @@ use super::drawing::DIAGRAM;
 use super::structure::Solved;
 use super::*;
 use crate::lifetime::Lifetime;
+use crate::logic::Solver;
 use crate::numerics::Chance;
 use crate::numerics::quadrature::mean_lifetime;
 use std::sync::Arc;
@@ -99,14 +100,34 @@ pub fn repairable(start: f64, failure: f64, repair: f64, time: f64) -> Chance {
     }
 }
 
+/// How an event's probability goes with time.
+pub enum Course {
+    Fixed,
+    /// The event occurs once and for all.
+    Rising,
+    /// It can be undone, for the reason given.
+    Undone(String),
+}
+
 /// The events of a structure, numbered as in its circuit.
 pub trait Events {
     fn name(&self, event: usize) -> &str;
 
-    /// The chance of each having occurred. `time` is asked for only if one depends on it.
-    fn chances(&self, time: &dyn Fn() -> Result<f64>) -> Result<Vec<Chance>>;
+    /// The chance of each event having occurred. Only the `needed` ones are worked out, and `time` is asked for only if
+    /// one of them depends on it.
+    fn chances(&self, needed: &[usize], time: &dyn Fn() -> Result<f64>) -> Result<Vec<Chance>>;
 
-    fn is_repaired(&self, event: usize) -> bool;
+    /// The course of each of `events`.
+    fn courses(&self, events: &[usize]) -> Result<Vec<Course>>;
+
+    fn has_value(&self, _event: usize) -> bool {
+        true
+    }
+
+    /// The share of the mission time that the events live through.
+    fn share_of_time(&self) -> f64 {
+        1.0
+    }
 }
 
 /// The events of a manifest, and the mapping that names them.
@@ -139,105 +160,151 @@ impl Events for Written<'_> {
         &self.map.entries[event].key
     }
 
-    fn chances(&self, time: &dyn Fn() -> Result<f64>) -> Result<Vec<Chance>> {
-        let chance = |event: &Event| {
-            Ok(match event {
+    fn chances(&self, needed: &[usize], time: &dyn Fn() -> Result<f64>) -> Result<Vec<Chance>> {
+        let mut chances = vec![Chance::NEVER; self.events.len()];
+        for &event in needed {
+            chances[event] = match &self.events[event] {
                 Event::Set(set) => Chance::of(f64::from(*set)),
                 Event::Constant(chance) => *chance,
                 Event::Law(law) => {
                     time().inspect(|&time| law.note_use(time, self.point)).map(|time| law.survival(time).not())?
                 }
                 Event::Repairable { failure, repair } => repairable(0.0, *failure, *repair, time()?),
-            })
-        };
-        self.events.iter().map(chance).collect()
+            };
+        }
+        Ok(chances)
     }
 
-    fn is_repaired(&self, event: usize) -> bool {
-        matches!(self.events[event], Event::Repairable { .. })
+    fn courses(&self, events: &[usize]) -> Result<Vec<Course>> {
+        let course = |&event: &usize| match self.events[event] {
+            Event::Set(_) | Event::Constant(_) => Course::Fixed,
+            Event::Law(_) => Course::Rising,
+            Event::Repairable { .. } => Course::Undone(format!("`{}` is repaired", self.name(event))),
+        };
+        Ok(events.iter().map(course).collect())
     }
 }
 
 /// With repair or negation a system can come back, and whether it works now no longer tells whether it ever failed.
-fn check_stays_failed(name: &str, solved: &Solved, events: &dyn Events, negates: bool) -> Result<()> {
-    let varies = || events.chances(&|| Err(invalid!("no time"))).is_err();
-    let reason = match solved.solver.events().find(|&event| events.is_repaired(event)) {
-        Some(event) => format!("`{}` is repaired", events.name(event)),
-        None if negates && varies() => "it has negation, and its events depend on time".to_owned(),
-        None => return Ok(()),
-    };
-    Err(invalid!("`{name}` does not follow from this structure, since {reason}")
-        .hint("use `probability` or `point_availability`, or a markov or net model for the first failure"))
+fn check_stays_failed(name: &str, solver: &Solver, events: &dyn Events, is_coherent: bool) -> Result<()> {
+    for (event, course) in solver.events.iter().zip(events.courses(&solver.events)?) {
+        let reason = match course {
+            Course::Undone(reason) => reason,
+            Course::Rising if !is_coherent && solver.negated.contains(event) => {
+                format!("it has negation of `{}`, which depends on time", events.name(*event))
+            }
+            _ => continue,
+        };
+        return Err(invalid!("`{name}` does not follow from this structure, since {reason}")
+            .hint("use `probability` or `point_availability`, or a markov or net model for the first failure"));
+    }
+    Ok(())
 }
 
-/// One of `MEASURES`, other than the diagram.
+/// One of `MEASURES`, other than the diagram. `is_coherent` says that no event can undo the top, whatever the circuit.
 pub fn evaluate(
     name: &str,
     point: &dyn Arguments,
     solved: &Solved,
     events: &dyn Events,
-    negates: bool,
+    is_coherent: bool,
 ) -> Result<Value> {
-    if name == "cut_set_count" {
-        return Ok(solved.cut_sets()?.sum(|_| 1.0).into());
-    }
+    let solver = &*solved.solver;
+    let time = || Ok(point.number("time")? * events.share_of_time());
     if ["reliability", "unreliability", "mttf"].contains(&name) {
-        check_stays_failed(name, solved, events, negates)?;
+        check_stays_failed(name, solver, events, is_coherent)?;
     }
-    if name == "mttf" {
-        return mean_lifetime(&|time| Ok(solved.solver.probability(&events.chances(&|| Ok(time))?).no))
-            .map(Value::Number);
-    }
-    let chances = events.chances(&|| point.number("time"))?;
-    let named = |event: usize| [Value::text(events.name(event)), chances[event].yes.into()];
+    let chances = || events.chances(&solver.events, &time);
     Ok(match name {
-        "probability" | "unreliability" => solved.solver.probability(&chances).yes.into(),
-        "reliability" | "point_availability" => solved.solver.probability(&chances).no.into(),
-        "rare_event" => solved.cut_sets()?.sum(|event| chances[event].yes).into(),
+        "cut_set_count" => solved.cut_sets()?.sum(|_| 1.0).into(),
+        "mttf" => {
+            mean_lifetime(&|time| Ok(solver.probability(&events.chances(&solver.events, &|| Ok(time))?).no))?.into()
+        }
+        "probability" | "unreliability" => solver.probability(&chances()?).yes.into(),
+        "reliability" | "point_availability" => solver.probability(&chances()?).no.into(),
+        "rare_event" => {
+            let chances = chances()?;
+            solved.cut_sets()?.sum(|event| chances[event].yes).into()
+        }
         "single_points" => {
-            let mut alone: Vec<usize> =
-                solved.cut_sets()?.cheapest_first(|_| 1.0).take_while(|set| set.len() == 1).flatten().collect();
-            alone.sort_by(|&a, &b| chances[b].yes.total_cmp(&chances[a].yes).then(a.cmp(&b)));
-            Value::records(alone.into_iter().map(|event| named(event).into()).collect())
+            let sets = solved.cut_sets()?;
+            let alone = sets.cheapest_first(|_| 1.0).take_while(|set| set.len() == 1);
+            let ranked = Known::new(point, solver, events, &time)?.ranked(alone).into_iter();
+            Value::records(
+                ranked.map(|(set, probability)| vec![Value::text(events.name(set[0])), probability]).collect(),
+            )
         }
-        "cut_sets" => cut_sets(point, solved, events, &chances)?,
-        _ => {
-            let top = solved.solver.probability(&chances).yes;
-            // With a top event that cannot occur, a share of it is not defined.
-            let ratio = |above: f64, below: f64| {
-                if above == 0.0 && below == 0.0 { Value::Missing } else { (above / below).into() }
-            };
-            let row = |(event, found): (usize, crate::logic::Importance)| {
-                let measures = [
-                    found.birnbaum.into(),
-                    ratio(found.birnbaum * chances[event].yes, top),
-                    ratio(found.with, top),
-                    ratio(top, found.without),
-                ];
-                named(event).into_iter().chain(measures).collect()
-            };
-            Value::records(solved.solver.importance(&chances).into_iter().map(row).collect())
-        }
+        "cut_sets" => cut_sets(point, solved, events, &Known::new(point, solver, events, &time)?)?,
+        _ => importance(solver, events, &chances()?),
     })
 }
 
-fn cut_sets(point: &dyn Arguments, solved: &Solved, events: &dyn Events, chances: &[Chance]) -> Result<Value> {
+fn importance(solver: &Solver, events: &dyn Events, chances: &[Chance]) -> Value {
+    let top = solver.probability(chances).yes;
+    // With a top event that cannot occur, a share of it is not defined.
+    let ratio =
+        |above: f64, below: f64| if above == 0.0 && below == 0.0 { Value::Missing } else { (above / below).into() };
+    let row = |(event, found): (usize, crate::logic::Importance)| {
+        vec![
+            Value::text(events.name(event)),
+            chances[event].yes.into(),
+            found.birnbaum.into(),
+            ratio(found.birnbaum * chances[event].yes, top),
+            ratio(found.with, top),
+            ratio(top, found.without),
+        ]
+    };
+    Value::records(solver.importance(chances).into_iter().map(row).collect())
+}
+
+/// The chances of the events that have one, since cut sets can be listed without.
+struct Known {
+    chances: Vec<Chance>,
+    /// The events that have a chance, in rising order.
+    valued: Vec<usize>,
+    is_complete: bool,
+}
+
+impl Known {
+    fn new(
+        point: &dyn Arguments,
+        solver: &Solver,
+        events: &dyn Events,
+        time: &dyn Fn() -> Result<f64>,
+    ) -> Result<Self> {
+        let mut valued: Vec<_> = solver.events.iter().copied().filter(|&event| events.has_value(event)).collect();
+        valued.sort_unstable();
+        let mut chances = events.chances(&valued, time);
+        if chances.is_err() && point.optional("time")?.is_none() {
+            point.warn("with no `time`, the events that depend on it are listed with no probability".to_owned());
+            let mut courses = events.courses(&valued)?.into_iter();
+            valued.retain(|_| matches!(courses.next(), Some(Course::Fixed)));
+            chances = events.chances(&valued, time);
+        }
+        Ok(Self { chances: chances?, is_complete: valued.len() == solver.events.len(), valued })
+    }
+
+    /// Each set with its probability: the most probable first, or the smallest if some events have no value.
+    fn ranked(&self, sets: impl Iterator<Item = Vec<usize>>) -> Vec<(Vec<usize>, Value)> {
+        let of_event = |&event: &usize| self.valued.binary_search(&event).is_ok().then(|| self.chances[event].yes);
+        let mut ranked: Vec<(Option<f64>, _)> = sets.map(|set| (set.iter().map(of_event).product(), set)).collect();
+        let rank = |probability: &Option<f64>| probability.filter(|_| self.is_complete).unwrap_or(0.0);
+        ranked.sort_by(|(p, a), (q, b)| rank(q).total_cmp(&rank(p)).then(a.len().cmp(&b.len())).then(a.cmp(b)));
+        ranked.into_iter().map(|(probability, set)| (set, probability.map_or(Value::Missing, Value::Number))).collect()
+    }
+}
+
+fn cut_sets(point: &dyn Arguments, solved: &Solved, events: &dyn Events, known: &Known) -> Result<Value> {
     let (all, most) = (solved.cut_sets()?, point.whole("max_cut_sets")?);
-    let probability = |set: &[usize]| set.iter().map(|&event| chances[event].yes).product::<f64>();
-    let mut listed: Vec<_> = all
-        .cheapest_first(|event| chances[event].hazard().min(1e4))
-        .take(most)
-        .map(|set| (probability(&set), set))
-        .collect();
-    listed.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.len().cmp(&b.1.len())).then(a.1.cmp(&b.1)));
     let count = all.sum(|_| 1.0);
     if count > most as f64 {
-        point.warn(format!(
-            "only the {most} most probable of {count} cut sets are listed; `max_cut_sets` sets how many"
-        ));
+        let first = if known.is_complete { "most probable" } else { "smallest" };
+        point.warn(format!("only the {most} {first} of {count} cut sets are listed; `max_cut_sets` sets how many"));
     }
-    let names = |set: &[usize]| Value::text(set.iter().map(|&event| events.name(event)).collect::<Vec<_>>().join(", "));
-    Ok(Value::records(
-        listed.iter().map(|(probability, set)| vec![names(set), set.len().into(), (*probability).into()]).collect(),
-    ))
+    let cost = |event: usize| if known.is_complete { known.chances[event].hazard().min(1e4) } else { 1.0 };
+    let row = |(set, probability): (Vec<usize>, Value)| {
+        let names: Vec<_> = set.iter().map(|&event| events.name(event)).collect();
+        vec![Value::text(names.join(", ")), set.len().into(), probability]
+    };
+    Ok(Value::records(known.ranked(all.cheapest_first(cost).take(most)).into_iter().map(row).collect()))
 }

@@ -1,5 +1,6 @@
 //! The models, behind one trait and one registry. A model knows nothing of YAML, Parquet or plots.
 
+mod accuracy;
 mod arguments;
 mod declaration;
 mod drawing;
@@ -20,7 +21,8 @@ mod protection;
 mod reconfiguration;
 mod replication;
 
-pub use arguments::{Arguments, Fields, Plain};
+pub use accuracy::Accuracy;
+pub use arguments::{Arguments, Fields, Given, Offer, Plain, Standing};
 pub use declaration::*;
 pub use drawing::DIAGRAM_FIELDS;
 
@@ -51,9 +53,9 @@ pub trait Model: Sync {
         Ok(point.optional("method")?.is_some_and(|method| method.as_str() == Some("simulation")))
     }
 
-    /// Further names that the model reads, because its input files bring them. `values` gives all the values that
-    /// the manifest has for a parameter that is a file or text.
-    fn open_parameters(&self, _values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<String>> {
+    /// The names that the model's input files bring. `values` gives all the values that the manifest has for a
+    /// parameter that is a file or text.
+    fn offers(&self, _values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
         Ok(Vec::new())
     }
 }

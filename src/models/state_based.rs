@@ -16,6 +16,9 @@ pub const SOLVING: &[Parameter] = &[
         .or("10000000"),
 ];
 
+/// A probability within so many tolerances of 1 is found from its complement.
+const NINES_MARGIN: f64 = 1e4;
+
 pub const POINT_AVAILABILITY: Measure = measure("point_availability", "The probability of being up at `time`.");
 pub const REWARD_AT: Measure = measure("reward_at", "The mean reward rate at `time`; its long-run mean at `inf`.");
 pub const REWARD_TOTAL: Measure = measure("reward_total", "The mean reward gathered up to `time`.");
@@ -43,7 +46,12 @@ pub fn signed<T: AsMut<[f64]>>(rewards: &[f64], solve: impl Fn(Vec<f64>, bool) -
     Ok(values)
 }
 
-impl Solving<'_> {
+impl<'a> Solving<'a> {
+    pub fn new(chain: &'a Chain, key: Key, point: &'a dyn Arguments) -> Self {
+        point.state_accuracy(Accuracy::relative(chain.tolerance()));
+        Self { chain, key, point }
+    }
+
     pub fn check_time(self, time: f64) -> Result<f64> {
         if self.chain.continuous || time.is_infinite() || time.fract() == 0.0 {
             return Ok(time);
@@ -98,14 +106,25 @@ impl Solving<'_> {
     }
 
     /// One of the measures that follow from which states are `up`. `what` names that set.
-    pub fn dependability(self, name: &str, what: impl Debug, up: impl FnOnce() -> Result<Vec<bool>>) -> Result<f64> {
-        let (chain, wants_down) = (self.chain, name.starts_with("un"));
+    pub fn dependability(self, name: &str, what: impl Debug, up: impl Fn() -> Result<Vec<bool>>) -> Result<f64> {
+        let chain = self.chain;
         if name == "mttf" {
             return Ok(chain.start(&chain.reward_until(&vec![1.0; chain.len()], &complement(&up()?))?));
         }
+        let wants_down = name.starts_with("un");
+        let share = self.share(name, wants_down, &what, &up)?;
+        // The error is relative to the value, and so near 1 it would swamp the distance from 1.
+        if !wants_down && 1.0 - share < (NINES_MARGIN * chain.tolerance()).min(0.1) {
+            return Ok(1.0 - self.share(name, true, &what, &up)?);
+        }
+        Ok(share.min(1.0))
+    }
+
+    /// The reliability or availability that `name` asks for, or its complement.
+    fn share(self, name: &str, wants_down: bool, what: impl Debug, up: impl Fn() -> Result<Vec<bool>>) -> Result<f64> {
+        let (chain, time) = (self.chain, self.point.number("time")?);
         let counted = |up: &[bool]| indicator(&if wants_down { complement(up) } else { up.to_vec() });
-        let time = self.point.number("time")?;
-        let share = match name {
+        Ok(match name {
             "reliability" | "unreliability" if time.is_infinite() => {
                 let up = up()?;
                 let fails = chain.reach(&up, &complement(&up))?;
@@ -116,14 +135,14 @@ impl Solving<'_> {
                 })
             }
             "reliability" | "unreliability" => {
-                self.curve((name, what), time, Gather::At, || up().map(|up| (counted(&up), complement(&up))))?
+                let define = || up().map(|up| (counted(&up), complement(&up)));
+                self.curve(("first failure", wants_down, what), time, Gather::At, define)?
             }
             _ if name == "point_availability" || time == 0.0 || time.is_infinite() => {
                 self.reward(Gather::At, (wants_down, what), || Ok(counted(&up()?)))?
             }
             _ => self.reward(Gather::Total, (wants_down, what), || Ok(counted(&up()?)))? / time,
-        };
-        Ok(share.min(1.0))
+        })
     }
 
     /// The probability of each state at `time`; its long-run share at `inf`.

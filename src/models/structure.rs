@@ -194,8 +194,18 @@ impl Structure {
         event: impl Fn(&mut Circuit, usize) -> Signal,
     ) -> Result<Signal> {
         self.ordered(0..self.gates.len())?;
+        Ok(self.signals(&[top], circuit, event)?[top])
+    }
+
+    /// Adds the gates under `roots` to a circuit, and returns their signals by the gates' numbers.
+    pub fn signals(
+        &self,
+        roots: &[usize],
+        circuit: &mut Circuit,
+        event: impl Fn(&mut Circuit, usize) -> Signal,
+    ) -> Result<Vec<Signal>> {
         let mut signals = vec![Signal::FALSE; self.gates.len()];
-        for gate in self.ordered([top])? {
+        for gate in self.ordered(roots.iter().copied())? {
             let input = |part: &Part| match *part {
                 Part::Event(index) => event(circuit, index),
                 Part::Gate(inner) => signals[inner],
@@ -209,7 +219,7 @@ impl Structure {
                 Connective::Xor => inputs.into_iter().fold(Signal::FALSE, |odd, input| circuit.xor(odd, input)),
             };
         }
-        Ok(signals[top])
+        Ok(signals)
     }
 
     /// The tree under `top`. As is the custom, a repeated event is drawn at each use, and a repeated gate in full once.

@@ -1,10 +1,18 @@
 //! Numerical methods that know no model.
 
 pub mod counting;
+pub mod gamma;
 pub mod graph;
+pub mod newton;
 pub mod quadrature;
 pub mod search;
 pub mod special;
+mod wide;
+
+pub use wide::Wide;
+
+/// A number in this range may be a probability whose point is how little it falls short of 1.
+pub const NEAR_ONE: std::ops::RangeInclusive<f64> = 0.9..=1.0;
 
 /// Whether two numbers agree to a relative `tolerance`.
 pub fn close(a: f64, b: f64, tolerance: f64) -> bool {
@@ -71,4 +79,10 @@ pub fn ones(bits: u64) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)))
         .take_while(|&bits| bits != 0)
         .map(|bits| bits.trailing_zeros() as usize)
+}
+
+/// ln(eᵃ + eᵇ), with no overflow.
+pub fn ln_sum(a: f64, b: f64) -> f64 {
+    let (larger, smaller) = if a > b { (a, b) } else { (b, a) };
+    if smaller == f64::NEG_INFINITY { larger } else { larger + libm::log1p(libm::exp(smaller - larger)) }
 }

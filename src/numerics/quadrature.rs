@@ -8,8 +8,13 @@ const TOLERANCE: f64 = 1e-12;
 ///
 /// The time axis is cut at powers of two, so no scale has to be known beforehand.
 pub fn mean_lifetime(survival: &impl Fn(f64) -> Result<f64>) -> Result<f64> {
+    mean_lifetime_until(survival, f64::INFINITY)
+}
+
+/// The same area, up to `end`.
+pub fn mean_lifetime_until(survival: &impl Fn(f64) -> Result<f64>, end: f64) -> Result<f64> {
     // Find a time up to which the curve is flat, or which is too short to matter.
-    let (start, mut time, mut least_area) = (survival(0.0)?, 1.0, 0.0f64);
+    let (start, mut time, mut least_area) = (survival(0.0)?, end.min(1.0), 0.0f64);
     loop {
         let height = survival(time)?;
         least_area = least_area.max(time * height);
@@ -20,11 +25,12 @@ pub fn mean_lifetime(survival: &impl Fn(f64) -> Result<f64>) -> Result<f64> {
     }
     let mut left = (time, survival(time)?);
     let mut area = time * left.1;
-    while left.0 * left.1 > 1e-3 * TOLERANCE * area {
+    while left.0 < end && left.0 * left.1 > 1e-3 * TOLERANCE * area {
         if left.0 > 1e300 {
             return Ok(f64::INFINITY);
         }
-        let right = (2.0 * left.0, survival(2.0 * left.0)?);
+        let time = end.min(2.0 * left.0);
+        let right = (time, survival(time)?);
         area += lobatto(survival, left, right, TOLERANCE * area, 0)?;
         left = right;
     }

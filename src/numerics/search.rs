@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 
-/// How many evenly spread points `argmax` tries before it refines the best.
-const SCAN: usize = 128;
+/// `argmax` cuts its range into this many parts and tries their ends, before it refines the best.
+pub const SCAN: usize = 128;
 const MAX_WHOLE_NUMBERS: f64 = 1e6;
 
 /// A zero of `f` between the ends, to full precision, by Chandrupatla's method; `None` if the sign does not change.
@@ -53,9 +53,19 @@ pub fn argmax(mut f: impl FnMut(f64) -> Result<f64>, low: f64, high: f64) -> Res
         share if logarithmic => low * libm::pow(high / low, share),
         share => low + (high - low) * share,
     };
-    let (index, mut best, mut height) = highest(&mut f, (0..=SCAN).map(position))?;
-    let (mut left, mut right) = (position(index.saturating_sub(1)), position(index + 1));
-    for _ in 0..48 {
+    let (index, best, height) = highest(&mut f, (0..=SCAN).map(position))?;
+    Ok(refine_peak(f, [position(index.saturating_sub(1)), position(index + 1)], (best, height), 48)?.0)
+}
+
+/// Closes in on a maximum by golden sections, from a point between the `ends` and its height. Returns both anew.
+pub fn refine_peak(
+    mut f: impl FnMut(f64) -> Result<f64>,
+    ends: [f64; 2],
+    peak: (f64, f64),
+    sections: usize,
+) -> Result<(f64, f64)> {
+    let ([mut left, mut right], (mut best, mut height)) = (ends, peak);
+    for _ in 0..sections {
         let far = if right - best > best - left { right } else { left };
         let x = best + 0.381_966_011_250_105 * (far - best);
         let y = f(x)?;
@@ -64,7 +74,7 @@ pub fn argmax(mut f: impl FnMut(f64) -> Result<f64>, low: f64, high: f64) -> Res
         *(if end < best { &mut left } else { &mut right }) = end;
         height = height.max(y);
     }
-    Ok(best)
+    Ok((best, height))
 }
 
 /// The whole number at which `f` is highest.

@@ -30,6 +30,13 @@ pub fn ln_normal_tail(z: f64) -> f64 {
     }
 }
 
+/// The z below which the standard normal law has the chance `share`.
+pub fn normal_quantile(share: f64) -> f64 {
+    let tail = share.min(1.0 - share);
+    let z = super::search::root(|z| Ok(ln_normal_tail(z) - libm::log(tail)), -1.0, 40.0).ok().flatten();
+    z.unwrap_or(f64::INFINITY).copysign(share - 0.5)
+}
+
 /// The 97.5% point of Student's t with this many degrees of freedom.
 pub fn student_95(freedom: usize) -> f64 {
     // P(|T| < t) is a finite series in θ = atan(t/√ν): Abramowitz and Stegun, 26.7.3 and 26.7.4.

@@ -4,8 +4,9 @@ mod run;
 mod staging;
 mod stamp;
 
-pub use run::{Ran, Runner};
+pub use run::{Made, Ran, Runner};
 pub use staging::{Staging, write};
+pub use stamp::{hash_file, is_as_written};
 
 use crate::error::{Error, Place, Result};
 use crate::experiment::Experiment;
@@ -193,23 +194,37 @@ impl Project {
     pub fn load(&self, entry: &Entry) -> Result<(Experiment, Input)> {
         let (manifest, input) = self.manifest(entry)?;
         let experiment = Experiment::compile(manifest, (self.path(entry.folder()), entry.folder()))?;
-        let stems = experiment
-            .figures
-            .iter()
-            .map(|figure| (entry.stem.clone() + ending(figure, "").trim_end_matches('.'), &figure.place));
-        let siblings = self.list(&entry.folder());
-        for (stem, place) in stems.chain([(entry.stem.clone(), &Place::file(&shown(&entry.manifest)))]) {
-            let clashes = |path: &&PathBuf| {
-                **path != entry.manifest
-                    && is_yaml(path)
-                    && path.file_stem().is_some_and(|other| other.eq_ignore_ascii_case(&stem))
+        self.check_names(entry, &experiment)?;
+        Ok((experiment, input))
+    }
+
+    /// Refuses an experiment whose files would have the names of another's, on any file system.
+    fn check_names(&self, entry: &Entry, experiment: &Experiment) -> Result<()> {
+        let stem = |entry: &Entry, id: Option<&str>| {
+            id.map_or(entry.stem.clone(), |id| format!("{}-{id}", entry.stem)).to_lowercase()
+        };
+        let whole_file = Place::file(&shown(&entry.manifest));
+        let figures = experiment.figures.iter().map(|figure| (stem(entry, figure.id.as_deref()), &figure.place));
+        let own: Vec<_> = figures.chain([(stem(entry, None), &whole_file)]).collect();
+        let siblings = self.list(&entry.folder()).into_iter().filter(|path| is_yaml(path) && *path != entry.manifest);
+        for other in siblings.map(Entry::new) {
+            // The names of its files all begin with its own.
+            if !own.iter().any(|(own, _)| own.starts_with(&stem(&other, None))) {
+                continue;
+            }
+            let manifest = self.manifest(&other).ok();
+            let figures = manifest.iter().flat_map(|(manifest, _)| manifest.items("figures"));
+            let ids = figures.filter_map(|figure| figure.get("id")?.text().ok());
+            let theirs: Vec<_> = ids.map(Some).chain([None]).map(|id| stem(&other, id)).collect();
+            // A figure named as another manifest is refused in the manifest that has it.
+            let clashes = |(own, place): &&(String, &Place)| {
+                theirs.contains(own) && (place.line > 0 || *own == stem(&other, None))
             };
-            if let Some(other) = siblings.iter().find(clashes) {
-                return Err(invalid!("this would write the same files as {}", shown(other))
-                    .hint("rename one of them")
-                    .at(place));
+            if let Some((_, place)) = own.iter().find(clashes) {
+                let error = invalid!("this would write the same files as {}", shown(&other.manifest));
+                return Err(error.hint("rename one of them, or change a figure's `id`").at(place));
             }
         }
-        Ok((experiment, input))
+        Ok(())
     }
 }

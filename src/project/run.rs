@@ -34,6 +34,24 @@ struct Saved {
     pieces: Journal,
 }
 
+/// Where a table's rows come from.
+enum Origin {
+    Afresh,
+    /// Computed with the help of saved work, and saved in turn.
+    Resumed(Box<Saved>),
+    /// Copied from the stored result, which came with these warnings.
+    Stored(Vec<String>),
+}
+
+/// What was made beside the table.
+pub struct Made {
+    pub summary: Summary,
+    /// As SVG.
+    pub figures: Vec<String>,
+    /// From the manifest, the table and the figures.
+    pub warnings: Vec<String>,
+}
+
 fn hex(key: work::Key) -> String {
     format!("{:032x}", u128::from_be_bytes(key))
 }
@@ -63,6 +81,22 @@ impl<'a> Runner<'a> {
         Saved { points: Journal::open(folder.join("points")), pieces: Journal::open(folder.join("unfinished")) }
     }
 
+    /// The stamp of the stored result, if that still has the rows that the experiment means.
+    fn stored(&self, entry: &Entry, experiment: &Experiment) -> Option<Stamp> {
+        Stamp::read(self.project, entry).filter(|stamp| {
+            let result = entry.result();
+            stamp.program == *PROGRAM
+                && stamp.meaning == hex(experiment.meaning)
+                && hash_file(&self.project.path(&result))
+                    .is_some_and(|hash| stamp.outputs.get(&shown(&result)) == Some(&hash))
+        })
+    }
+
+    /// Whether a run would have to compute the table. A new comment, figure or claim needs none of that.
+    pub fn needs_table(&self, entry: &Entry, experiment: &Experiment) -> bool {
+        self.stored(entry, experiment).is_none()
+    }
+
     /// The files that the last run read.
     pub fn inputs(&self, entry: &Entry) -> Vec<PathBuf> {
         Stamp::read(self.project, entry).unwrap_or_default().inputs.into_keys().map(PathBuf::from).collect()
@@ -81,7 +115,8 @@ impl<'a> Runner<'a> {
         let path = self.project.path(entry.file(Path::new(STATE).join("locks"), ".lock"));
         let open = || {
             path.parent().map(std::fs::create_dir_all).transpose()?;
-            let file = File::create(&path)?;
+            // A colleague's lock file may be readable only, which is enough to lock it.
+            let file = File::create(&path).or_else(|problem| File::open(&path).map_err(|_| problem))?;
             // Some cluster file systems have no locks. Outputs are still renamed into place whole.
             if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
                 tracing::warn!("{}: waiting for another dependlab in this project", entry.name());
@@ -113,8 +148,11 @@ impl<'a> Runner<'a> {
         let (mut staging, mut outputs) = (Staging::default(), vec![entry.result()]);
         let table = staging.reserve(&self.project.path(entry.result()))?;
         staging.sweep();
-        let (summary, figures) =
-            self.compute(entry, &experiment, &source, &table, Some(&self.saved(entry, &experiment)))?;
+        let origin = match self.stored(entry, &experiment).filter(|_| !force) {
+            Some(stamp) => Origin::Stored(stamp.table_warnings),
+            None => Origin::Resumed(Box::new(self.saved(entry, &experiment))),
+        };
+        let Made { summary, figures, warnings } = self.make(entry, &experiment, &source, &table, origin)?;
         let pictures: Vec<_> = figures.par_iter().map(|svg| figure::raster::png(svg)).collect::<Result<_>>()?;
         for ((figure, svg), png) in experiment.figures.iter().zip(&figures).zip(&pictures) {
             for (extension, content) in [("svg", svg.as_bytes()), ("png", png)] {
@@ -128,16 +166,18 @@ impl<'a> Runner<'a> {
         let inputs = experiment.program.files.values().map(|input| &**input).chain([&source]);
         let stamp = Stamp {
             program: PROGRAM.clone(),
+            meaning: hex(experiment.meaning),
             inputs: inputs.map(|input| (input.place.file.to_string(), input.hash.to_string())).collect(),
             outputs: outputs
                 .iter()
                 .map(|path| (shown(path), hash_file(&self.project.path(path)).unwrap_or_default()))
                 .collect(),
-            warnings: summary.warnings.clone(),
+            warnings: warnings.clone(),
+            table_warnings: summary.warnings.clone(),
         };
         self.tidy(entry, &experiment, &stamp);
         stamp.write(self.project, entry)?;
-        Ok(Ran::Computed { summary, figures: figures.len() })
+        Ok(Ran::Computed { summary: Summary { warnings, ..summary }, figures: figures.len() })
     }
 
     /// Removes figures that the manifest no longer has, and pieces that no later run can use.
@@ -158,25 +198,28 @@ impl<'a> Runner<'a> {
             .for_each(|folder| _ = std::fs::remove_dir_all(folder));
     }
 
-    /// Computes the table into the file `table`, with no saved piece, and returns its figures as SVG.
-    pub fn afresh(
-        &self,
-        entry: &Entry,
-        experiment: &Experiment,
-        source: &Input,
-        table: &Path,
-    ) -> Result<(Summary, Vec<String>)> {
-        self.compute(entry, experiment, source, table, None)
+    /// Computes the table into the file `table` with no saved work, and draws its figures.
+    pub fn afresh(&self, entry: &Entry, experiment: &Experiment, source: &Input, table: &Path) -> Result<Made> {
+        self.make(entry, experiment, source, table, Origin::Afresh)
     }
 
-    fn compute(
+    /// Computes a table in another way than `run` does, into the file `table`.
+    pub fn variant(&self, experiment: &Experiment, adjust: fn(&mut Work), table: &Path) -> Result<()> {
+        let mut writer = parquet::Writer::new(table, Vec::new());
+        let mut work = Work::new(&self.cache, experiment.manifest.seed);
+        adjust(&mut work);
+        Computation::new(experiment, work, None).table(&mut writer)?;
+        writer.finish()
+    }
+
+    fn make(
         &self,
         entry: &Entry,
         experiment: &Experiment,
         source: &Input,
         table: &Path,
-        saved: Option<&Saved>,
-    ) -> Result<(Summary, Vec<String>)> {
+        origin: Origin,
+    ) -> Result<Made> {
         let hashes: serde_json::Map<_, _> = experiment
             .program
             .files
@@ -191,13 +234,26 @@ impl<'a> Runner<'a> {
         ];
         let mut writer =
             parquet::Writer::new(table, metadata.map(|(key, value)| (format!("dependlab.{key}"), value)).into());
-        let summary =
-            self.computing(entry, experiment, saved, |computation| computation.table(&mut writer)).at(&source.place)?;
+        let open = |path: &Path| parquet::Reader::open(path, &shown(&entry.result()));
+        let mut compute = |saved| {
+            self.computing(entry, experiment, saved, |computation| computation.table(&mut writer)).at(&source.place)
+        };
+        let summary = match origin {
+            Origin::Afresh => compute(None)?,
+            Origin::Resumed(ref saved) => compute(Some(saved))?,
+            Origin::Stored(warnings) => {
+                let stored = open(&self.project.path(entry.result()))?;
+                let summary =
+                    Summary { rows: stored.rows() as u64, reused: experiment.grid.len(), warnings, carried: false };
+                stored.copy_to(&mut writer)?;
+                summary
+            }
+        };
         writer.finish()?;
-        if experiment.figures.is_empty() {
-            return Ok((summary, Vec::new()));
-        }
-        Ok((summary, figure::draw(&experiment.figures, &mut parquet::Reader::open(table, &shown(&entry.result()))?)?))
+        let drawn = figure::draw(&experiment.figures, &mut open(table)?, figure::VERSION)?;
+        let of_figures = drawn.iter().flat_map(|drawn| &drawn.warnings);
+        let warnings = experiment.warnings.iter().chain(&summary.warnings).chain(of_figures).cloned().collect();
+        Ok(Made { summary, figures: drawn.into_iter().map(|drawn| drawn.svg).collect(), warnings })
     }
 
     fn computing<T>(
@@ -218,7 +274,7 @@ impl<'a> Runner<'a> {
 
     /// The file whose presence says that a shard has finished its share of this very grid.
     pub fn shard_marker(&self, entry: &Entry, experiment: &Experiment, shard: Shard) -> PathBuf {
-        let grid = hex(work::key(experiment.manifest.root.get("grid").map(ToString::to_string)));
+        let grid = hex(experiment.meaning);
         self.saved_folder(entry, experiment).join("unfinished").join(format!(
             "{grid}-{}-of-{}.done",
             shard.index + 1,
@@ -226,16 +282,19 @@ impl<'a> Runner<'a> {
         ))
     }
 
-    /// Computes a shard's share into the saved pieces. It takes no lock, and writes no result.
-    pub fn share(&self, entry: &Entry, shard: Shard) -> Result<()> {
+    /// Computes a shard's share into the saved pieces. It takes no lock, writes no result, and returns its warnings.
+    pub fn share(&self, entry: &Entry, shard: Shard) -> Result<Vec<String>> {
         let (experiment, source) = self.project.load(entry)?;
+        if !self.needs_table(entry, &experiment) {
+            return Ok(Vec::new());
+        }
         // Runs shared with an earlier experiment must be saved for this one too, so the cache starts empty.
         let alone = Self::new(self.project);
-        alone
+        let warnings = alone
             .computing(entry, &experiment, Some(&self.saved(entry, &experiment)), |computation| {
                 computation.share(shard)
             })
             .at(&source.place)?;
-        super::write(&self.shard_marker(entry, &experiment, shard), "")
+        super::write(&self.shard_marker(entry, &experiment, shard), "").map(|()| warnings)
     }
 }

@@ -3,6 +3,20 @@
 use crate::error::{Error, Result};
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+/// Another machine's temporary file counts as abandoned once nothing has written to it for this long.
+const ABANDONED_AFTER: Duration = Duration::from_secs(7 * 86_400);
+
+/// Names the running kernel and the space of process ids in it, within which an id means something. `None` where the
+/// system does not tell.
+static MACHINE: LazyLock<Option<String>> = LazyLock::new(|| {
+    let boot = std::fs::read("/proc/sys/kernel/random/boot_id").ok()?;
+    let space = std::fs::read_link("/proc/self/ns/pid").ok()?;
+    let hash = blake3::Hasher::new().update(&boot).update(space.as_os_str().as_encoded_bytes()).finalize();
+    Some(hash.to_hex()[..8].to_owned())
+});
 
 /// Files that take their places together, once all are complete. Dropped before that, it leaves nothing behind.
 #[derive(Default)]
@@ -13,7 +27,8 @@ impl Staging {
     pub fn reserve(&mut self, path: &Path) -> Result<PathBuf> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(|problem| Error::writing(folder, problem))?;
-        let temporary = folder.join(format!("{}{}", prefix(path), std::process::id()));
+        let machine = MACHINE.as_deref().unwrap_or("unknown");
+        let temporary = folder.join(format!("{}{machine}-{}", prefix(path), std::process::id()));
         self.0.push((temporary.clone(), path.to_owned()));
         Ok(temporary)
     }
@@ -31,17 +46,27 @@ impl Staging {
         Ok(())
     }
 
-    /// Removes what killed processes left for these files. The caller must be their only writer.
+    /// Removes what killed processes left for these files. Locks may not hold between machines, so a file whose writer
+    /// could still be alive is left alone.
     pub fn sweep(&self) {
         for (own, path) in &self.0 {
-            let others = own.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-            for other in others
-                .filter(|other| other.path() != *own && other.file_name().to_string_lossy().starts_with(&prefix(path)))
-            {
-                _ = std::fs::remove_file(other.path());
+            for other in own.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten() {
+                let name = other.file_name();
+                let name = name.to_string_lossy();
+                let Some(writer) = name.strip_prefix(&prefix(path)) else { continue };
+                let age = other.metadata().ok().and_then(|file| file.modified().ok()?.elapsed().ok());
+                if has_ended(writer).unwrap_or(age.is_some_and(|age| age > ABANDONED_AFTER)) {
+                    _ = std::fs::remove_file(other.path());
+                }
             }
         }
     }
+}
+
+/// Whether the process that `MACHINE-ID` names has ended; `None` if it is not on this machine.
+fn has_ended(writer: &str) -> Option<bool> {
+    let id = writer.strip_prefix(MACHINE.as_deref()?)?.strip_prefix('-')?;
+    Some(!Path::new("/proc").join(id).exists())
 }
 
 fn prefix(path: &Path) -> String {

@@ -8,11 +8,16 @@ use std::sync::LazyLock;
 
 /// Hashes by path. Contents are compared, never times.
 #[derive(Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 pub struct Stamp {
     pub program: String,
+    /// All that decided the table. While it stays, the stored rows serve any edit of the manifest.
+    pub meaning: String,
     pub inputs: BTreeMap<String, String>,
     pub outputs: BTreeMap<String, String>,
     pub warnings: Vec<String>,
+    /// Those of the warnings that came from computing the table.
+    pub table_warnings: Vec<String>,
 }
 
 pub fn hash_file(path: &Path) -> Option<String> {
@@ -24,6 +29,15 @@ pub static PROGRAM: LazyLock<String> = LazyLock::new(|| {
     let hash = hash_file(Path::new("/proc/self/exe")).or_else(|| hash_file(&std::env::current_exe().ok()?));
     hash.unwrap_or_else(|| format!("{:?}", std::time::SystemTime::now()))
 });
+
+/// Whether a run wrote the file at `path`, under `results/` or `figures/`, and it has not changed since.
+pub fn is_as_written(project: &Project, path: &Path) -> bool {
+    let study: PathBuf = path.parent().unwrap_or(path).components().skip(1).collect();
+    let read = |stamp: &PathBuf| serde_json::from_slice::<Stamp>(&std::fs::read(project.path(stamp)).ok()?).ok();
+    let stamps = project.list(&Path::new(STATE).join("stamps").join(study));
+    let mut hashes = stamps.iter().filter_map(|stamp| read(stamp)?.outputs.remove(&shown(path)));
+    hash_file(&project.path(path)).is_some_and(|now| hashes.any(|hash| hash == now))
+}
 
 impl Stamp {
     fn path(project: &Project, entry: &Entry) -> PathBuf {

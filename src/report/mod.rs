@@ -4,7 +4,7 @@ use crate::check::{self, CSV_ROWS, Fresh, Outcome};
 use crate::error::{Error, Result};
 use crate::figure::raster;
 use crate::project::{self, Entry, Runner, Selection, ending, shown};
-use crate::table::{Source, Table, parquet, text};
+use crate::table::{Source, Table, latex, text};
 use serde_json::{Value as Json, json};
 use std::path::Path;
 
@@ -37,9 +37,10 @@ impl Site<'_> {
     }
 
     fn outputs(&self, entry: &Entry, fresh: &Fresh) -> Result<Json> {
-        let mut reader = parquet::Reader::open(&fresh.table, "the fresh table")?;
+        let mut reader = fresh.rows()?;
         let (rows, mut table) =
             (reader.rows(), Table { columns: reader.columns().to_vec(), cells: reader.next_rows()? });
+        let keys = fresh.experiment.grid.width();
         let stored = entry.file("files", ".parquet");
         let mut downloads =
             vec![("Parquet", link(&stored)), ("manifest", self.attach(entry, ".yaml", &fresh.manifest_text)?)];
@@ -49,16 +50,16 @@ impl Site<'_> {
             downloads.push(("CSV", self.attach(entry, ".csv", text::csv(&table))?));
         }
         if rows <= PASTED_ROWS {
-            downloads.push(("Markdown", self.attach(entry, ".md", text::markdown(&table))?));
-            downloads.push(("LaTeX", self.attach(entry, ".tex", text::latex(&table))?));
+            downloads.push(("Markdown", self.attach(entry, ".md", text::markdown(&table, keys))?));
+            downloads.push(("LaTeX", self.attach(entry, ".tex", latex::tabular(&table, keys).0)?));
         }
         let mut figures = Vec::new();
-        for (figure, svg) in fresh.experiment.figures.iter().zip(&fresh.figures) {
+        for (figure, svg) in fresh.experiment.figures.iter().zip(&fresh.made.figures) {
             let png = self.attach(entry, &ending(figure, "png"), raster::png(svg)?)?;
             figures.push(json!({"png": png, "svg": self.attach(entry, &ending(figure, "svg"), svg)?}));
         }
-        let head: Vec<Vec<_>> =
-            table.rows().take(SHOWN_ROWS).map(|row| row.iter().map(|cell| text::readable(cell, 6)).collect()).collect();
+        table.cells.truncate(SHOWN_ROWS * table.columns.len());
+        let head = text::lines(&table, keys, 6).split_off(1);
         let manifest = &fresh.experiment.manifest;
         Ok(json!({
             "title": manifest.title, "source": manifest.root.get("source").map(|source| source.items().iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")),
@@ -68,12 +69,13 @@ impl Site<'_> {
 
     /// A check's outcome, with its pictures of differences copied into the site.
     fn outcome(&self, mut outcome: Outcome) -> Result<Json> {
-        for image in outcome.failures.iter_mut().filter_map(|failure| failure.image.as_mut()) {
-            let (source, copy) =
-                (Path::new(image), Path::new(image).strip_prefix(project::STATE).unwrap_or(Path::new(image)));
-            project::write(&self.folder.join(copy), self.runner.project.read(source, crate::input::LOG_LIMIT)?.bytes)?;
-            *image = link(copy);
+        for failure in &mut outcome.failures {
+            if let Some((path, png)) = failure.picture.take() {
+                project::write(&self.folder.join(&path), png)?;
+                failure.image = Some(link(&path));
+            }
         }
+        outcome.warnings.extend(check::formats::outdated(std::slice::from_ref(&outcome)));
         Ok(json!({"next": outcome.next_command(), "check": outcome}))
     }
 
@@ -114,7 +116,7 @@ pub fn write(runner: &Runner, selection: &Selection, folder: &Path) -> Result<us
 
     let mut templates = minijinja::Environment::new();
     templates.set_keep_trailing_newline(true);
-    templates.add_filter("markdown", |text: &str| text::markdown_escaped(text));
+    templates.add_filter("markdown", |text: &str| text::markdown_escaped(&text.replace(char::is_control, " ")));
     let context = json!({"studies": studies, "failed": failed, "version": env!("CARGO_PKG_VERSION")});
     for (name, template) in [("index.html", include_str!("index.html")), ("errata.md", include_str!("errata.md"))] {
         let page = templates

@@ -10,7 +10,7 @@ pub use estimate::{Estimate, Support};
 pub use random::Random;
 
 use crate::error::Result;
-use crate::expr::Value;
+use crate::expr::{Span, Value};
 use crate::models::{Arguments, Kind, POSITIVE, Parameter, parameter};
 use crate::work::{self, Work};
 use estimate::GROUPS;
@@ -49,6 +49,11 @@ pub trait Simulator: Debug + Sync {
 
     /// What each run reports.
     fn outputs(&self) -> Vec<Support>;
+
+    /// What a run could report for an output that was `seen` in every run so far.
+    fn possible(&self, output: usize, seen: f64) -> Span {
+        if uses_chance(self) { self.outputs()[output].span() } else { Span::exactly(seen) }
+    }
 
     fn scratch(&self) -> Self::Scratch;
 
@@ -123,6 +128,10 @@ fn estimate_with<S: Simulator>(effort: Effort, point: &dyn Arguments, simulator:
         sums.iter_mut().zip(tally.chunks(outputs.len())).for_each(|(sum, group)| *sum += group[output]);
         done = stage.end;
         let mut estimate = Estimate::from_groups(&sums, done, outputs[output]);
+        if estimate.has_no_spread() && !work.ignores_unseen {
+            let possible = simulator.possible(output, estimate.mean);
+            estimate = estimate.allowing_for_unseen(possible, done);
+        }
         let mut reached = estimate.relative_error();
         if work.runs_of.is_some() {
             let (first, runs) = stand_in.get_or_insert((estimate, done));
@@ -136,6 +145,12 @@ fn estimate_with<S: Simulator>(effort: Effort, point: &dyn Arguments, simulator:
             return Ok(Value::Estimate(Arc::new(estimate)));
         }
     }
+}
+
+/// Whether a run draws from its stream. If one does not, all are the same. Draws from branches are not seen.
+pub fn uses_chance<S: Simulator + ?Sized>(simulator: &S) -> bool {
+    let (mut random, mut outputs) = (Random::new(0, 0), vec![0.0; simulator.outputs().len()]);
+    simulator.run(&mut simulator.scratch(), &mut random, &mut outputs).is_err() || random.draws() > 0
 }
 
 /// The sum of each output over each group's runs in `stage`, which starts at a multiple of the number of groups.

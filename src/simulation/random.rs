@@ -46,6 +46,22 @@ impl Random {
         (2.0 * self.exponential()).sqrt() * libm::cos(std::f64::consts::TAU * self.uniform())
     }
 
+    /// Gamma with rate 1, by the method of Marsaglia and Tsang (2000).
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        if shape < 1.0 {
+            return self.gamma(shape + 1.0) * libm::pow(self.uniform(), 1.0 / shape);
+        }
+        let centre = shape - 1.0 / 3.0;
+        loop {
+            let z = self.normal();
+            let root = 1.0 + z / (9.0 * centre).sqrt();
+            let cube = root * root * root;
+            if root > 0.0 && -self.exponential() < 0.5 * z * z + centre * (1.0 - cube + libm::log(cube)) {
+                return centre * cube;
+            }
+        }
+    }
+
     /// Uniform on `0..count`.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {

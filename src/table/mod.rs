@@ -2,9 +2,12 @@
 //!
 //! A cell is a [`Value`] that is missing, a number, a truth value or text. Rows are stored one after another.
 
-pub mod foreign;
+pub mod latex;
 pub mod parquet;
 pub mod text;
+mod wanted;
+
+pub use wanted::Wanted;
 
 use crate::error::Result;
 use crate::expr::Value;
@@ -22,6 +25,12 @@ pub enum Type {
 pub struct Column {
     pub name: String,
     pub kind: Type,
+}
+
+impl Column {
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.kind, Type::Whole | Type::Real)
+    }
 }
 
 /// Takes a table as it is computed.
@@ -62,6 +71,16 @@ pub struct Table {
 }
 
 impl Table {
+    /// All the rows that `source` has left.
+    pub fn read(source: &mut dyn Source) -> Result<Self> {
+        let mut table = Self { columns: source.columns().to_vec(), cells: Vec::new() };
+        source.each_row(&mut |row| {
+            table.cells.extend_from_slice(row);
+            Ok(())
+        })?;
+        Ok(table)
+    }
+
     pub fn rows(&self) -> std::slice::Chunks<'_, Value> {
         self.cells.chunks(self.columns.len().max(1))
     }
@@ -141,20 +160,20 @@ impl Layout {
         before != shape(&self.seen)
     }
 
-    pub fn columns(&self) -> Result<Vec<Column>> {
+    pub fn columns(&self) -> Vec<Column> {
         let mut columns = Vec::new();
         for (name, &seen) in self.names.iter().zip(&self.seen) {
             columns.push(Column { name: name.clone(), kind: kind(seen) });
-            for end in ["low", "high"].iter().filter(|_| seen & INTERVAL != 0).map(|end| format!("{name}_{end}")) {
-                if self.names.contains(&end) {
-                    return Err(
-                        invalid!("the column `{end}` has the name of the interval of `{name}`").hint("rename it")
-                    );
+            if seen & INTERVAL != 0 {
+                // The user's own columns keep their names.
+                let mut ends = ["low", "high"].map(|end| format!("{name}_{end}"));
+                while ends.iter().any(|end| self.names.contains(end)) {
+                    ends = ends.map(|end| end + "_95");
                 }
-                columns.push(Column { name: end, kind: Type::Real });
+                columns.extend(ends.map(|name| Column { name, kind: Type::Real }));
             }
         }
-        Ok(columns)
+        columns
     }
 
     /// Rows as the table holds them: intervals in columns of their own, and nothing but text in a column of text.
@@ -178,15 +197,5 @@ impl Layout {
             rows.extend([low, high].into_iter().filter(|_| seen & INTERVAL != 0));
         }
         rows
-    }
-}
-
-/// Whether `text` is how a user would write this cell.
-pub fn is_written(cell: &Value, text: &str) -> bool {
-    match cell {
-        Value::Number(x) => crate::number::parse(text).is_some_and(|wanted| crate::numerics::close(*x, wanted, 1e-12)),
-        Value::Flag(flag) => crate::input::flag(text) == Some(*flag),
-        Value::Missing => text.is_empty() || text == "missing",
-        _ => cell.as_str().is_some_and(|own| crate::input::same_word(text, own.trim())),
     }
 }

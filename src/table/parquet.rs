@@ -3,30 +3,36 @@
 use super::{Column, Sink, Source, Type};
 use crate::error::{Error, Result};
 use crate::expr::Value;
-use polars::io::parquet::write::BatchedWriter;
 use polars::prelude::{
-    BooleanChunked, CompatLevel, DataType, Field, Float64Chunked, Int64Chunked, IntoSeries, KeyValueMetadata,
-    NamedFrom, ParallelStrategy, ParquetCompression, ParquetReader, ParquetWriter, PolarsResult, Schema, SerReader,
-    Series, StatisticsOptions, StringChunked,
+    BooleanChunked, CompatLevel, DataType, Field, Float64Chunked, Int64Chunked, IntoSeries, NamedFrom,
+    ParallelStrategy, ParquetReader, PolarsResult, Schema, SchemaExt, SerReader, Series, StatisticsOptions,
+    StringChunked,
 };
 use polars_parquet::write as codec;
 use rayon::prelude::*;
-use std::cell::Cell;
 use std::fs::File;
-use std::io::BufWriter;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Once;
 
 /// Raised only with a tested way to read what earlier versions wrote.
 pub const FORMAT_VERSION: u32 = 1;
 const VERSION_KEY: &str = "dependlab.format";
 /// How many rows are read at once.
-pub(super) const CHUNK: usize = 1 << 16;
+pub const CHUNK: usize = 1 << 16;
 
 pub struct Writer {
     path: PathBuf,
     metadata: Vec<(String, String)>,
-    open: Option<(BatchedWriter<BufWriter<File>>, File, Vec<Column>)>,
+    open: Option<(codec::FileWriter<BufWriter<File>>, Vec<Column>)>,
+}
+
+fn options() -> codec::WriteOptions {
+    codec::WriteOptions {
+        statistics: StatisticsOptions::empty(),
+        version: codec::Version::V1,
+        compression: codec::CompressionOptions::Snappy,
+        data_page_size: None,
+    }
 }
 
 fn data_type(kind: Type) -> DataType {
@@ -44,11 +50,14 @@ impl Writer {
         Self { path: path.to_owned(), metadata, open: None }
     }
 
+    /// No Arrow schema is embedded. That of polars marks text as `string_view`, which R cannot read and pyarrow cannot
+    /// filter, and it would hide our keys from pyarrow. Parquet's own types say all that is needed.
     pub fn finish(self) -> Result<()> {
-        let Some((writer, file, _)) = self.open else { return Ok(()) };
-        writer.finish().map_err(|problem| Error::writing(&self.path, problem))?;
-        drop(writer);
-        file.sync_all().map_err(|problem| Error::writing(&self.path, problem))
+        let Some((mut writer, _)) = self.open else { return Ok(()) };
+        let pairs = self.metadata.into_iter().map(|(key, value)| codec::KeyValue { key, value: Some(value) });
+        writer.end(Some(pairs.collect())).map_err(|problem| Error::writing(&self.path, problem))?;
+        let mut file = writer.into_inner();
+        file.flush().and_then(|()| file.get_ref().sync_all()).map_err(|problem| Error::writing(&self.path, problem))
     }
 }
 
@@ -59,20 +68,15 @@ impl Sink for Writer {
             let schema = Schema::from_iter(
                 columns.iter().map(|column| Field::new(column.name.as_str().into(), data_type(column.kind))),
             );
-            let file = File::create(&self.path)?;
-            let writer = ParquetWriter::new(BufWriter::with_capacity(1 << 18, file.try_clone()?))
-                .with_compression(ParquetCompression::Snappy)
-                .with_statistics(StatisticsOptions::empty())
-                .with_key_value_metadata(Some(KeyValueMetadata::from_static(self.metadata.clone())));
-            Ok((writer.batched(&schema)?, file))
+            let file = BufWriter::with_capacity(1 << 18, File::create(&self.path)?);
+            codec::FileWriter::try_new(file, schema.to_arrow(CompatLevel::newest()), options())
         };
-        let (writer, file) = open().map_err(|problem| Error::writing(&self.path, problem))?;
-        self.open = Some((writer, file, columns));
+        self.open = Some((open().map_err(|problem| Error::writing(&self.path, problem))?, columns));
         Ok(())
     }
 
     fn append(&mut self, batches: Vec<Vec<Value>>) -> Result<()> {
-        let Some((writer, _, columns)) = &mut self.open else { return Ok(()) };
+        let Some((writer, columns)) = &mut self.open else { return Ok(()) };
         let (fields, width) = (writer.parquet_schema().fields().to_vec(), columns.len());
         let rows = batches.iter().map(Vec::len).sum::<usize>() / width;
         let column = |(index, field): (usize, codec::ParquetType)| {
@@ -80,9 +84,14 @@ impl Sink for Writer {
             pages(series(columns[index].kind, cells, rows), field)
         };
         let pages: PolarsResult<Vec<_>> = fields.into_par_iter().enumerate().map(column).collect();
-        pages
-            .and_then(|pages| writer.write_row_group(rows as u64, &pages))
-            .map_err(|problem| Error::writing(&self.path, problem))
+        let written = pages.and_then(|pages| {
+            let columns = pages.iter().map(|pages| {
+                let pages = codec::fallible_streaming_iterator::convert(pages.iter().map(PolarsResult::Ok));
+                Ok(codec::DynStreamingIterator::new(pages))
+            });
+            writer.write(rows as u64, codec::DynIter::new(columns))
+        });
+        written.map_err(|problem| Error::writing(&self.path, problem))
     }
 }
 
@@ -106,19 +115,13 @@ fn series<'a>(kind: Type, cells: impl Iterator<Item = &'a Value> + Clone, rows: 
 
 /// Encodes one column plainly. polars would try a dictionary first, which costs more than most models do.
 fn pages(series: Series, field: codec::ParquetType) -> PolarsResult<Vec<codec::CompressedPage>> {
-    let compression = codec::CompressionOptions::Snappy;
-    let options = codec::WriteOptions {
-        statistics: StatisticsOptions::empty(),
-        version: codec::Version::V1,
-        compression,
-        data_page_size: None,
-    };
+    let options = options();
     let mut compressed = Vec::new();
     for column in
         codec::array_to_columns(series.to_arrow(0, CompatLevel::newest()), field, options, &[codec::Encoding::Plain])?
     {
         for page in column {
-            compressed.push(codec::compress(page?, Vec::new(), compression)?);
+            compressed.push(codec::compress(page?, Vec::new(), options.compression)?);
         }
     }
     Ok(compressed)
@@ -156,37 +159,24 @@ impl Reader {
         Ok(Self { file, name: name.to_owned(), columns, metadata, next: 0 })
     }
 
+    /// Whether dependlab wrote it.
+    pub fn is_ours(&self) -> bool {
+        self.metadata.key_value_metadata.iter().flatten().any(|pair| pair.key == VERSION_KEY)
+    }
+
     pub fn rows(&self) -> usize {
         self.metadata.num_rows
     }
-}
 
-/// polars may panic on a damaged file, which must not end the program.
-pub(super) fn guarded<T>(name: &str, read: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    thread_local!(static GUARDED: Cell<bool> = const { Cell::new(false) });
-    static SILENCE: Once = Once::new();
-    SILENCE.call_once(|| {
-        let report = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !GUARDED.get() {
-                report(panic)
-            }
-        }));
-    });
-    GUARDED.set(true);
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
-    GUARDED.set(false);
-    let outcome = outcome.unwrap_or_else(|_| Err(std::io::Error::other("it is damaged").into()));
-    outcome.map_err(|problem| invalid!("cannot read {name} as Parquet: {problem}"))
-}
-
-impl Source for Reader {
-    fn columns(&self) -> &[Column] {
-        &self.columns
+    /// Gives the table to `sink` in the row groups that it has, so that a Parquet sink writes the same pages.
+    pub fn copy_to(mut self, sink: &mut dyn Sink) -> Result<()> {
+        sink.start(self.columns.clone())?;
+        let metadata = self.metadata.clone();
+        metadata.row_groups.iter().try_for_each(|group| sink.append(vec![self.read(group.num_rows())?]))
     }
 
-    fn next_rows(&mut self) -> Result<Vec<Value>> {
-        let (first, rows, width) = (self.next, CHUNK.min(self.rows() - self.next), self.columns.len());
+    fn read(&mut self, rows: usize) -> Result<Vec<Value>> {
+        let (first, width) = (self.next, self.columns.len());
         self.next += rows;
         let mut cells = vec![Value::Missing; rows * width];
         let read = || -> PolarsResult<()> {
@@ -210,5 +200,20 @@ impl Source for Reader {
             guarded(&self.name, read)?;
         }
         Ok(cells)
+    }
+}
+
+/// polars may panic on a damaged file, which must not end the program.
+pub fn guarded<T>(name: &str, read: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
+    crate::input::guarded(read).map_err(|problem| invalid!("cannot read {name} as Parquet: {problem}"))
+}
+
+impl Source for Reader {
+    fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    fn next_rows(&mut self) -> Result<Vec<Value>> {
+        self.read(CHUNK.min(self.rows() - self.next))
     }
 }

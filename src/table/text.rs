@@ -1,11 +1,10 @@
-//! Tables as text: CSV, JSON, aligned columns, Markdown and LaTeX.
+//! Tables as text: CSV, JSON, aligned columns and Markdown.
 
 use super::{Column, Table, Type};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::input::Input;
-use crate::input::delimited::Delimited;
-use crate::number;
+use crate::number::{self, Digits};
 
 /// Whether a spreadsheet would take this text for a formula. An apostrophe is put before such text, and so also
 /// before text that already begins with apostrophes and a formula, so that reading can undo it.
@@ -35,15 +34,26 @@ pub fn csv(table: &Table) -> String {
         .collect()
 }
 
+/// The delimiter that the header has most often outside quotes. With none there is one column, which a decimal comma
+/// must not split.
+fn delimiter(text: &str) -> u8 {
+    let outside_quotes = text.trim_start().split('"').step_by(2).flat_map(str::bytes);
+    let header: Vec<u8> = outside_quotes.take_while(|&byte| byte != b'\n').collect();
+    let count = |delimiter: &u8| header.iter().filter(|byte| *byte == delimiter).count();
+    b",|\t;".iter().copied().max_by_key(count).unwrap_or(b',')
+}
+
 /// Reads what [`csv`] wrote, even after a spreadsheet has saved it again. Every cell comes back as text.
 pub fn read_csv(input: &Input) -> Result<Table> {
     let text = input.text()?;
-    let found = Delimited::find(&text, &input.place, |header| header.iter().any(|name| !name.is_empty()));
-    let found = found.ok_or_else(|| invalid!("the file is empty").at(&input.place))?;
+    let mut reader = csv::ReaderBuilder::new().delimiter(delimiter(&text)).from_reader(text.as_bytes());
+    let header = reader.headers().map_err(|problem| invalid!("{problem}").at(&input.place))?;
+    if header.is_empty() {
+        return Err(invalid!("the file is empty").at(&input.place));
+    }
     let plain = |text: &str| text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text).to_owned();
-    let columns = found.header.iter().map(|name| Column { name: plain(name), kind: Type::Text }).collect();
+    let columns = header.iter().map(|name| Column { name: plain(name).trim().to_owned(), kind: Type::Text }).collect();
     let mut table = Table { columns, cells: Vec::new() };
-    let mut reader = csv::ReaderBuilder::new().delimiter(found.delimiter).from_reader(text.as_bytes());
     for record in reader.records() {
         let record = record.map_err(|problem| invalid!("{problem}").at(&input.place))?;
         table
@@ -76,23 +86,29 @@ pub fn readable(cell: &Value, digits: usize) -> String {
     }
 }
 
-/// The header and the rows, each cell passed through `escape`.
-fn lines(table: &Table, digits: usize, escape: fn(&str) -> String) -> Vec<Vec<String>> {
-    let header = table.columns.iter().map(|column| escape(&readable(&Value::text(&column.name), 0))).collect();
-    let rows = table.rows().map(|row| row.iter().map(|cell| escape(&readable(cell, digits))).collect());
+/// The header and the rows as people read them. Numbers have `digits`, or more where they would read alike. The first
+/// `keys` columns are the grid's.
+pub fn lines(table: &Table, keys: usize, digits: usize) -> Vec<Vec<String>> {
+    let of_column = |index: usize| {
+        let values = table.rows().filter_map(|row| if let Value::Number(x) = row[index] { Some(x) } else { None });
+        if index < keys { Digits::for_keys(values, digits) } else { Digits::for_results(values, digits) }
+    };
+    let digits: Vec<_> = (0..table.columns.len()).map(of_column).collect();
+    let text = |(cell, digits): (&Value, &Digits)| match cell {
+        Value::Number(x) => number::brief(*x, digits.of(*x)),
+        _ => readable(cell, 0),
+    };
+    let header = table.columns.iter().map(|column| readable(&Value::text(&column.name), 0)).collect();
+    let rows = table.rows().map(|row| row.iter().zip(&digits).map(text).collect());
     std::iter::once(header).chain(rows).collect()
 }
 
-fn is_numeric(column: &Column) -> bool {
-    matches!(column.kind, Type::Whole | Type::Real)
-}
-
-pub fn aligned(table: &Table) -> String {
-    let lines = lines(table, 10, str::to_owned);
+pub fn aligned(table: &Table, keys: usize) -> String {
+    let lines = lines(table, keys, 10);
     let width = |index: usize| lines.iter().map(|line| line[index].chars().count()).max().unwrap_or(0).min(200);
     let widths: Vec<_> = (0..table.columns.len()).map(width).collect();
     let padded = |((cell, &width), column): ((&String, &usize), &Column)| {
-        if is_numeric(column) { format!("{cell:>width$}") } else { format!("{cell:width$}") }
+        if column.is_numeric() { format!("{cell:>width$}") } else { format!("{cell:width$}") }
     };
     let line =
         |line: &Vec<String>| line.iter().zip(&widths).zip(&table.columns).map(padded).collect::<Vec<_>>().join("  ");
@@ -103,45 +119,12 @@ pub fn markdown_escaped(text: &str) -> String {
     text.chars().flat_map(|c| "\\`*_[]<>|&$".contains(c).then_some('\\').into_iter().chain([c])).collect()
 }
 
-pub fn markdown(table: &Table) -> String {
-    let mut lines = lines(table, 6, markdown_escaped);
+pub fn markdown(table: &Table, keys: usize) -> String {
+    let mut lines = lines(table, keys, 6);
+    lines.iter_mut().flatten().for_each(|cell| *cell = markdown_escaped(cell));
     lines.insert(
         1,
-        table.columns.iter().map(|column| if is_numeric(column) { "---:" } else { "---" }.to_owned()).collect(),
+        table.columns.iter().map(|column| if column.is_numeric() { "---:" } else { "---" }.to_owned()).collect(),
     );
     lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
-}
-
-#[rustfmt::skip]
-const LATEX_SYMBOLS: &[(char, &str)] = &[
-    ('⟨', "\\langle"), ('⟩', "\\rangle"), ('≤', "\\leq"), ('≥', "\\geq"), ('∞', "\\infty"), ('×', "\\times"), ('−', "-"),
-    ('·', "\\cdot"), ('<', "<"), ('>', ">"), ('|', "|"), ('\\', "\\backslash"), ('α', "\\alpha"), ('β', "\\beta"),
-    ('γ', "\\gamma"), ('δ', "\\delta"), ('Δ', "\\Delta"), ('λ', "\\lambda"), ('μ', "\\mu"), ('π', "\\pi"), ('ρ', "\\rho"),
-    ('σ', "\\sigma"), ('τ', "\\tau"), ('→', "\\rightarrow"),
-];
-
-fn latex_escaped(text: &str) -> String {
-    if text == "inf" {
-        return "$\\infty$".to_owned();
-    }
-    if let Some((digits, power)) = text.split_once('e').filter(|_| number::parse(text).is_some()) {
-        return format!("${digits} \\times 10^{{{power}}}$");
-    }
-    let escaped = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '^' | '~' => format!("\\{c}{{}}"),
-        '[' | ']' | '*' => format!("{{{c}}}"),
-        _ => {
-            LATEX_SYMBOLS.iter().find(|symbol| symbol.0 == c).map_or(c.to_string(), |symbol| format!("${}$", symbol.1))
-        }
-    };
-    text.chars().map(escaped).collect()
-}
-
-/// A `tabular` that needs the booktabs package.
-pub fn latex(table: &Table) -> String {
-    let alignment: String = table.columns.iter().map(|column| if is_numeric(column) { 'r' } else { 'l' }).collect();
-    let mut lines: Vec<_> = lines(table, 6, latex_escaped).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
-    lines.insert(1, "\\midrule\n".to_owned());
-    format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}\n", lines.concat())
 }

@@ -38,7 +38,8 @@ impl Cache {
             entry.0.clone()
         };
         let value = shared.get_or_init(|| {
-            let (value, size) = compute()?;
+            // An error names a line of its own manifest, so only those who are waiting for it get it.
+            let (value, size) = compute().inspect_err(|_| _ = lock(&self.0).values.remove(&key))?;
             lock(&self.0).admit(key, size + OVERHEAD);
             Ok(Arc::new(value))
         });

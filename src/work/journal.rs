@@ -9,8 +9,8 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
 
 const MARKER: [u8; 4] = *b"DLp1";
 const HEADER: usize = 36;
@@ -18,18 +18,52 @@ const HEADER: usize = 36;
 const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 pub struct Journal {
-    folder: PathBuf,
     files: Vec<PathBuf>,
     /// Each earlier record's file, offset and length.
     index: HashMap<Key, (u32, u64, u32)>,
     reader: Mutex<Option<(u32, File)>>,
-    writer: Mutex<Writer>,
+    writer: Arc<Mutex<Writer>>,
 }
 
 struct Writer {
+    folder: PathBuf,
     file: Option<File>,
     buffer: Vec<u8>,
-    flushed: Option<Instant>,
+    /// Whether a thread writes the buffer out from time to time.
+    tended: bool,
+    /// A failure to write, kept until someone can be told.
+    problem: Option<Error>,
+}
+
+impl Writer {
+    fn write(&mut self) {
+        let buffer = std::mem::take(&mut self.buffer);
+        if !buffer.is_empty()
+            && let Err(problem) = self.append(&buffer)
+        {
+            self.problem.get_or_insert(Error::writing(&self.folder, problem));
+        }
+    }
+
+    fn append(&mut self, records: &[u8]) -> std::io::Result<()> {
+        if self.file.is_none() {
+            std::fs::create_dir_all(&self.folder)?;
+            // Made as any other file is, so that the umask decides whether colleagues can read it.
+            let mut names = tempfile::Builder::new();
+            let file = names.prefix("").suffix(".pieces").make_in(&self.folder, |path| File::create_new(path))?;
+            self.file = Some(file.keep()?.0);
+        }
+        self.file.iter_mut().try_for_each(|file| file.write_all(records))
+    }
+}
+
+/// Writes what has gathered for as long as the journal lives, so that quick points do not wait behind a slow one.
+fn tend(writer: &Weak<Mutex<Writer>>) {
+    loop {
+        std::thread::sleep(FLUSH_AFTER);
+        let Some(writer) = writer.upgrade() else { return };
+        lock(&writer).write();
+    }
 }
 
 fn checksum(key: &[u8], payload: &[u8]) -> blake3::Hash {
@@ -46,8 +80,8 @@ impl Journal {
             // An unreadable file holds no pieces.
             _ = scan(path, |key, offset, length| _ = index.insert(key, (number as u32, offset, length)));
         }
-        let writer = Mutex::new(Writer { file: None, buffer: Vec::new(), flushed: None });
-        Self { folder, files, index, reader: Mutex::new(None), writer }
+        let writer = Writer { folder, file: None, buffer: Vec::new(), tended: false, problem: None };
+        Self { files, index, reader: Mutex::new(None), writer: Arc::new(Mutex::new(writer)) }
     }
 
     /// Whether earlier runs left nothing.
@@ -74,30 +108,18 @@ impl Journal {
         for part in [&MARKER, &key[..], &(payload.len() as u32).to_le_bytes(), &sum.as_bytes()[..12], payload] {
             writer.buffer.extend_from_slice(part);
         }
-        if writer.flushed.is_none_or(|flushed| flushed.elapsed() > FLUSH_AFTER) {
-            self.write(&mut writer)
-        } else {
-            Ok(())
+        if !writer.tended {
+            let shared = Arc::downgrade(&self.writer);
+            writer.tended = std::thread::Builder::new().spawn(move || tend(&shared)).is_ok();
+            writer.write();
         }
+        writer.problem.take().map_or(Ok(()), Err)
     }
 
     pub fn flush(&self) -> Result<()> {
-        self.write(&mut lock(&self.writer))
-    }
-
-    fn write(&self, writer: &mut Writer) -> Result<()> {
-        let buffer = std::mem::take(&mut writer.buffer);
-        let mut append = || -> std::io::Result<()> {
-            if writer.file.is_none() {
-                std::fs::create_dir_all(&self.folder)?;
-                writer.file =
-                    Some(tempfile::Builder::new().prefix("").suffix(".pieces").tempfile_in(&self.folder)?.keep()?.0);
-            }
-            writer.file.iter_mut().try_for_each(|file| file.write_all(&buffer))
-        };
-        let written = if buffer.is_empty() { Ok(()) } else { append() };
-        writer.flushed = Some(Instant::now());
-        written.map_err(|problem| Error::writing(&self.folder, problem))
+        let mut writer = lock(&self.writer);
+        writer.write();
+        writer.problem.take().map_or(Ok(()), Err)
     }
 }
 

@@ -48,11 +48,25 @@ pub struct Work<'a> {
     pub progress: Option<&'a Progress>,
     /// Set when simulations are only to be timed. They play a few runs, and add the seconds that all would take.
     pub trial: Option<&'a std::sync::Mutex<f64>>,
+    /// Set when each measure is to have its solver's stated error as its interval, and each cell is to be the error
+    /// that this leaves in it.
+    pub bounds_errors: bool,
+    /// Set when runs that all agree are to give an interval of no width, as they do in tables of format 1.
+    pub ignores_unseen: bool,
 }
 
 impl<'a> Work<'a> {
     pub fn new(cache: &'a Cache, seed: u64) -> Self {
-        Self { cache, seed, journal: None, runs_of: None, progress: None, trial: None }
+        Self {
+            cache,
+            seed,
+            journal: None,
+            runs_of: None,
+            progress: None,
+            trial: None,
+            bounds_errors: false,
+            ignores_unseen: false,
+        }
     }
 
     /// The result of `compute`, which also gives its rough size in bytes. Points with equal `inputs` share it.

@@ -1,7 +1,7 @@
 //! A progress bar that appears only on a terminal, and only once the work has proved long.
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc;
 use std::thread::JoinHandle;
@@ -39,7 +39,7 @@ impl Progress {
 
     /// Prints a line to stderr, above the bar if there is one.
     pub fn say(&self, line: &str) {
-        self.bar.suspend(|| eprintln!("{line}"));
+        self.bar.suspend(|| _ = writeln!(std::io::stderr(), "{line}"));
     }
 
     pub fn add_runs(&self, runs: u64) {

@@ -40,7 +40,7 @@ fn figures_are_compared_as_pictures() {
     lab.edit("experiments/expected/a.svg", "<rect", "<!-- the same picture --><rect");
     lab.run("check").is(0, &[]);
     lab.edit("experiments/a.yaml", "survival", "surviva1");
-    lab.run("check").is(1, &["the figure differs", ".dependlab/differences/a.png"]);
+    lab.run("check").is(1, &["the figure differs", "“survival” is now “surviva1”", ".dependlab/differences/a.png"]);
     assert!(lab.bytes(".dependlab/differences/a.png").starts_with(b"\x89PNG"));
     assert_eq!(files_under(&lab.root.join("figures")).len(), 2);
 }
@@ -130,6 +130,8 @@ fn junit_and_json_carry_the_failures() {
     let document = roxmltree::Document::parse(&junit).unwrap();
     let failed = document.descendants().find(|node| node.has_tag_name("failure")).unwrap();
     assert_eq!(failed.parent().unwrap().attribute("name"), Some("claim: <b> & \"more\""));
+    let cases: Vec<_> = document.descendants().filter(|node| node.has_tag_name("testcase")).collect();
+    assert!(cases.len() == 2 && cases.iter().all(|case| case.attributes().map(|a| a.name()).eq(["classname", "name"])));
     let json: serde_json::Value = serde_json::from_str(&lab.run("check --format json").stdout).unwrap();
     assert_eq!((&json["failed"], &json["experiments"][0]["claims"][0]["ours"]), (&1.into(), &"0.486515".into()));
 }

@@ -8,20 +8,13 @@ use std::path::Path;
 
 const GENERATED: &str = "<!-- `make docs` writes the rest of this page. -->\n\n";
 
-fn pages() -> Vec<std::path::PathBuf> {
-    let mut pages = files_under(&Path::new(ROOT).join("docs"));
-    pages.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
-    pages.push(Path::new(ROOT).join("README.md"));
-    pages
-}
-
 #[test]
 fn every_command_and_manifest_runs() {
     let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
     for page in pages() {
         let (lab, text) = (Lab::new(), std::fs::read_to_string(&page).unwrap());
         let mut last_output = String::new();
-        for (info, body) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+        for (info, body) in code_blocks(&text) {
             match info.split_once(' ').unwrap_or((info, "")) {
                 ("sh", "") => {
                     last_output = Output::of(
@@ -62,5 +55,21 @@ fn each_model_has_a_page_whose_reference_is_current() {
             page.split_once(GENERATED).unwrap().1 == Lab::new().run(&format!("models {model} --markdown")).stdout,
             "run `make docs` for {model}"
         );
+    }
+}
+
+#[test]
+fn the_tutorials_workflow_needs_only_the_program_and_a_project_from_init() {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/tutorial.md")).unwrap();
+    let (_, workflow) = code_blocks(&page).find(|(info, _)| info.ends_with("check.yml")).unwrap();
+    let workflow: serde_yaml::Value = serde_yaml::from_str(workflow).unwrap();
+    let steps = workflow["jobs"]["check"]["steps"].as_sequence().unwrap();
+    let commands: Vec<_> = steps.iter().filter_map(|step| step["run"].as_str()).collect();
+    assert!(commands.len() > 1 && commands[0].contains("cargo install"));
+    let lab = Lab::new();
+    for command in
+        ["dependlab init --empty .", "dependlab new replication mine", "dependlab accept"].iter().chain(&commands[1..])
+    {
+        lab.run(command.strip_prefix("dependlab ").unwrap()).is(0, &[]);
     }
 }

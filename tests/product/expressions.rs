@@ -61,3 +61,13 @@ fn a_row_does_not_depend_on_the_rest_of_the_grid() {
         assert_eq!(among_others, row(model, &format!("{settings} ; time=3"), measure), "{model}");
     }
 }
+
+#[test]
+fn evaluate_passes_its_warnings_on() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let subscriber = tracing_subscriber::fmt().with_writer(log.reopen().unwrap()).finish();
+    tracing::subscriber::with_default(subscriber, || {
+        row("replication", "n=3 ; f=1 ; method=simulation ; precision=1e-3 ; runs=500", "mttf")
+    });
+    assert!(std::fs::read_to_string(log.path()).unwrap().contains("the precision of 0.001 was not reached"));
+}

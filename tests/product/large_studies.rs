@@ -128,3 +128,12 @@ fn plan_estimates_without_doing_the_work_and_slurm_says_when_it_is_absent() {
     Output::of(lab.command(&["run", "--slurm", "2"]).env("PATH", "")).is(2, &["`sbatch` was not found"]);
     lab.run("run --shard 0/3").is(2, &["from 1 to N"]);
 }
+
+#[test]
+fn many_threads_fit_themselves_to_a_limited_address_space() {
+    let lab = Lab::with(SIMULATION);
+    let limited = ["-c", "ulimit -v 4000000; exec \"$0\" run -j 64", BINARY];
+    Output::of(std::process::Command::new("sh").args(limited).current_dir(&lab.root))
+        .is(0, &["room for 5 threads, not 64"]);
+    assert!(lab.bytes("results/a.parquet") == unbroken(SIMULATION));
+}

@@ -1,9 +1,5 @@
 use crate::support::*;
 
-fn fitted(path: &str, family: &str) -> String {
-    format!("lifetime=fitted(\"{path}\", {family})")
-}
-
 #[test]
 fn laws_keep_their_digits_in_both_tails() {
     let cases = [
@@ -13,6 +9,17 @@ fn laws_keep_their_digits_in_both_tails() {
         ("lognormal(mu=0, sigma=1)", 10f64.exp(), "reliability", 7.619853024160527e-24),
         ("erlang(shape=3, rate=1)", 1e-12, "unreliability", 1e-36 / 6.0),
         ("erlang(shape=2, rate=1)", 5000.0, "hazard", 5000.0 / 5001.0),
+        ("gamma(shape=3, rate=1)", 1e-12, "unreliability", 1e-36 / 6.0),
+        ("gamma(shape=2, rate=1)", 5000.0, "hazard", 5000.0 / 5001.0),
+        // Half the square of a standard normal.
+        ("gamma(shape=0.5, rate=1)", 50.0, "reliability", 2.0 * 7.619853024160527e-24),
+        ("normal(mean=20, sd=1)", 10.0, "unreliability", 7.619853024160527e-24),
+        ("normal(mean=0, sd=1)", 0.0, "mttf", (2.0 * std::f64::consts::PI).powf(-0.5)),
+        ("loglogistic(shape=2, scale=1)", 1e20, "reliability", 1e-40),
+        ("loglogistic(shape=2, scale=1)", 1e-20, "unreliability", 1e-40),
+        ("loglogistic(shape=2, scale=2)", 0.0, "mttf", std::f64::consts::PI),
+        ("mixture(weight=0.25, shape1=1, scale1=1, shape2=2, scale2=1)", 1e-30, "unreliability", 0.25e-30),
+        ("mixture(weight=0.25, shape1=1, scale1=1, shape2=2, scale2=1)", 900.0, "hazard", 1.0),
         ("uniform(2, 6)", 5.0, "hazard", 1.0),
         ("cdf(1 - exp(-t))", 100.0, "reliability", (-100f64).exp()),
         ("cdf(sqrt(t / 120))", 0.0, "mttf", 40.0),
@@ -26,12 +33,38 @@ fn laws_keep_their_digits_in_both_tails() {
 }
 
 #[test]
+fn a_gamma_law_of_whole_shape_is_erlangs() {
+    let mut dice = Dice::new(14);
+    for _ in 0..100 {
+        let shape = 10f64.powf(dice.between(0.0, 5.0)).round();
+        let time = (shape + dice.between(-12.0, 12.0) * shape.sqrt()).abs();
+        for measure in ["reliability", "unreliability"] {
+            let [gamma, erlang] = ["gamma", "erlang"].map(|law| {
+                number("lifetime", &format!("lifetime={law}(shape={shape}, rate=1) ; time={time}"), measure)
+            });
+            close(gamma, erlang, 1e-10);
+        }
+    }
+}
+
+#[test]
+fn the_names_of_laws_stay_free_for_users() {
+    let settings = "lifetime=gamma(shape=2, rate=normal) ; normal=1 / time ; time=4";
+    holds("lifetime", settings, "gamma(4) == 6 and normal(time=2) == 0.5 and mttf == 8");
+}
+
+#[test]
 fn samples_follow_each_law() {
     for law in [
         "exponential(mean=2)",
         "weibull(shape=0.7, scale=2)",
         "lognormal(mu=0.5, sigma=0.6)",
         "erlang(shape=3, rate=2)",
+        "gamma(shape=0.6, rate=0.4)",
+        "gamma(shape=3.5, rate=2)",
+        "normal(mean=2, sd=1.5)",
+        "loglogistic(shape=4, scale=2)",
+        "mixture(weight=0.3, shape1=0.8, scale1=0.5, shape2=3, scale2=3)",
         "uniform(1, 4)",
         "cdf((t / 3)^2)",
     ] {
@@ -47,87 +80,51 @@ fn samples_follow_each_law() {
 }
 
 #[test]
-fn fits_agree_with_scipy() {
-    for fit in csv_rows(data("scipy-fits.csv")) {
-        let names: &[&str] = match fit["family"].as_str() {
-            "exponential" => &["rate"],
-            "weibull" => &["shape", "scale"],
-            _ => &["mu", "sigma"],
-        };
-        for (name, column) in names.iter().zip(["first", "second"]) {
-            close(
-                number("lifetime", &fitted(&data(&format!("{}.csv", fit["log"])), &fit["family"]), name),
-                fit[column].parse().unwrap(),
-                1e-6,
-            );
+fn the_best_replacement_age_agrees_with_brute_force() {
+    let mut dice = Dice::new(141);
+    for _ in 0..20 {
+        let (shape, ratio) = (dice.between(1.5, 5.0), dice.between(3.0, 50.0));
+        let (mut area, mut least) = (0.0, (f64::INFINITY, 0.0));
+        let survival = |age: f64| (-(age / 100.0).powf(shape)).exp();
+        for age in (1..300_000).map(|step| f64::from(step) / 1000.0) {
+            area += survival(age - 0.0005) / 1000.0;
+            let cost = (survival(age) + ratio * (1.0 - survival(age))) / area;
+            least = if cost < least.0 { (cost, age) } else { least };
         }
+        let settings = format!("lifetime=weibull(shape={shape}, scale=100) ; planned_cost=1 ; failure_cost={ratio}");
+        close(number("lifetime", &settings, "replacement_cost"), least.0, 1e-7);
+        close(number("lifetime", &settings, "replacement_age"), least.1, 1e-4);
     }
-    // From SciPy's Kaplan–Meier curve, and from a numerical Hessian of its log-likelihood.
-    let cases = [
-        ("best", "kaplan_meier", 0.569435012),
-        ("best", "low(kaplan_meier)", 0.392932256),
-        ("weibull", "high(shape)", 3.276726),
-        ("weibull", "high(scale)", 562.0312),
-        ("lognormal", "high(mu)", 6.192130),
-        ("lognormal", "high(sigma)", 0.812981),
-    ];
-    for (family, measure, expected) in cases {
-        close(number("lifetime", &(fitted(&data("wear.csv"), family) + " ; time=400"), measure), expected, 1e-5);
-    }
-    for file in ["wear.parquet", "wear-times.parquet"] {
-        close(
-            number("lifetime", &fitted(&data(file), "weibull"), "shape"),
-            number("lifetime", &fitted(&data("wear.csv"), "weibull"), "shape"),
-            1e-8,
+    let costs = "planned_cost=1 ; failure_cost=5";
+    // For this law the cost is (1 + 4 T) / (T − T² / 2), which is least at T = 1/2.
+    holds(
+        "lifetime",
+        &format!("lifetime=uniform(0, 1) ; {costs}"),
+        "close(replacement_age, 0.5) and close(replacement_cost, 8)",
+    );
+    close(number("lifetime", &format!("lifetime=fixed(7) ; {costs}"), "replacement_age"), 7.0, 1e-8);
+    for law in ["exponential(mean=10)", "weibull(shape=0.5, scale=5)"] {
+        holds(
+            "lifetime",
+            &format!("lifetime={law} ; {costs}"),
+            "replacement_age == inf and close(replacement_cost, 0.5)",
         );
     }
+    refused("lifetime", "lifetime=fixed(1) ; planned_cost=0 ; failure_cost=1", "replacement_age", &["above 0"]);
 }
 
 #[test]
-fn a_log_is_read_as_people_save_it() {
-    let spelled = [
-        "Pannes de l'été\n\n Duration (h) ;FAILED;note\n1,5;Yes;é\n;;\n24;no;\n\n1.200,5;TRUE;\"a;b\"\n",
-        "id\tduration\tcensored\n1\t1.5\t0\n2\t24\t1\n3\t1,200.5\t0\n",
-        "start,end,failed\n2025-01-01 00:00,2025-01-01T01:30,1\n2025-01-01,2025-01-02,0\n2025-01-01T00:00Z,2025-02-20T01:30+01:00,1\n",
-        "start,end,failed\n01/02/2025 11:00 PM,02/02/2025 12:30 AM,1\n13/02/2025,14/02/2025,0\n1 Jan 2025,20.02.2025 0:30,1\n",
-    ];
-    let lab = Lab::new();
-    for log in encodings(spelled[0]).into_iter().chain(spelled.map(Vec::from)) {
-        close(number("lifetime", &fitted(&lab.write("log.csv", log), "exponential"), "rate"), 2.0 / 1226.0, 1e-12);
+fn a_b_life_is_the_age_by_which_its_share_has_failed() {
+    for law in ["gamma(shape=2.5, rate=3)", "loglogistic(shape=2, scale=9)", "normal(mean=9, sd=1)"] {
+        let settings = format!("lifetime={law} ; failed_share=1e-9");
+        holds("lifetime", &settings, "close(unreliability(time=b10), 0.1) and close(unreliability(time=b_life), 1e-9)");
     }
-    let coded = fitted(
-        &lab.write("log.csv", "hours,status\n3,2\n5,1\n"),
-        "exponential, duration=hours, failed=status, failure=2",
-    );
-    close(number("lifetime", &coded, "rate"), 0.125, 0.0);
 }
 
 #[test]
-fn what_is_ambiguous_or_unusable_is_named_with_its_row() {
-    let cases = [
-        ("start,end,failed\n03/04/2025,05/04/2025,1\n", "log.csv:2: `03/04/2025` may have the day or the month first"),
-        ("duration,failed\n3,1\n\n4,2\n", "log.csv:4: `failed` is `2`"),
-        ("duration,failed\n3,1\n-4,0\n", "log.csv:3: the duration -4 is negative"),
-        ("duration,failed\n3,1\n,0\n", "log.csv:3: `duration` is empty"),
-        ("duration,failed\n3,5,1\n", "log.csv:2: this row has 3 cells"),
-        ("duration,failed\n\"1,234\",1\n", "may group thousands"),
-        ("duration,failed,note\n1,1,\"open\n2,1,\n", "never closed"),
-        ("duration,failed\n3,0\n", "no failures"),
-        ("duration\n3\n", "no column `failed`"),
-    ];
-    let lab = Lab::new();
-    cases.iter().for_each(|(log, message)| {
-        refused("lifetime", &fitted(&lab.write("log.csv", log), "weibull"), "shape", &[message])
-    });
-    Output::of(&mut lab.command(&[
-        "eval",
-        "lifetime",
-        &fitted(&data("wear.csv"), "weibull"),
-        "time=5000",
-        "-m",
-        "reliability",
-    ]))
-    .is(0, &["beyond the longest"]);
+fn a_column_keeps_its_name_where_a_parameter_has_it_too() {
+    let manifest = "model: lifetime\nparams: {lifetime: fixed(4), mean: 3}\ncolumns: {failure_cost: mean * mttf, twice: 2 * failure_cost}";
+    assert_eq!(Lab::with(manifest).table()[0]["twice"], "24");
 }
 
 #[test]

@@ -89,3 +89,89 @@ fn a_label_that_looks_like_a_formula_stays_text() {
     let svg = lab.text("figures/a.svg");
     assert!(roxmltree::Document::parse(&svg).unwrap().descendants().any(|node| node.text() == Some("<b>&")));
 }
+
+fn csv(manifest: &str) -> String {
+    let lab = Lab::with(format!("model: lifetime\n{manifest}\n"));
+    lab.table();
+    lab.run("check").is(0, &[]);
+    lab.text("experiments/expected/a.csv")
+}
+
+#[test]
+fn labels_stay_as_written() {
+    let quoted = r#"grid:
+  code:
+    - {name: "17+3", day: "2024-03-01", version: "1.10", batch: "41_7", k: 17}
+    - {name: "10+4", day: "2024-02-02", version: "1.1", batch: "4_17", k: 10}
+columns: {y: 2 * k, first: 'name == "17+3"', shown: 'if(k > 10, version, "old")'}
+figures: [{kind: table}]"#;
+    let table = "name,day,version,batch,k,y,first,shown\n17+3,2024-03-01,1.10,41_7,17,34,true,1.10\n10+4,2024-02-02,1.1,4_17,10,20,false,old\n";
+    assert_eq!(csv(quoted), table);
+    let plain = "grid:\n  code:\n    - {a: 17+3, b: 2024-03-01, c: 1.10, d: 007, g: 1.2.3, h: e}\n    - {a: 5, b: 1, c: 1.1, d: 8, g: 2, h: pi}\ncolumns: {y: 1}\nfigures: [{kind: table}]";
+    assert_eq!(csv(plain), "a,b,c,d,g,h,y\n17+3,2024-03-01,1.10,007,1.2.3,e,1\n5,1,1.1,8,2,pi,1\n");
+    let derived = "params: {n: 2, version: \"1.10\", total: \"n + 1\"}\ngrid: {scheme: [\"n+1\", \"2*n\"]}\ncolumns: [version, total]\nfigures: [{kind: table}]";
+    assert_eq!(csv(derived), "scheme,version,total\n3,1.10,3\n4,1.10,3\n");
+}
+
+#[test]
+fn quoted_text_that_is_used_as_a_number_is_evaluated() {
+    let uses = [
+        "columns: {y: 0 * k}",
+        "columns: {alias: k, y: alias + 1}",
+        "params: {time: k, lifetime: fixed(1)}\ncolumns: [reliability]",
+        "where: k > 1\ncolumns: {y: 1}",
+        "columns: {y: 1}\nfigures: [{x: k, y: y}]",
+        "columns: {y: 1}\nfigures: [{kind: table, highlight: k > 1}]",
+        "columns: {y: 1}\nclaims: [{says: a, holds: k == 20}]",
+    ];
+    for usage in uses {
+        let table = csv(&format!("grid: {{k: [\"17+3\"]}}\n{usage}"));
+        assert!(table.contains("\n20,"), "{usage}: {table}");
+    }
+    assert_eq!(
+        csv("params: {last: \"1+1\"}\ngrid: {time: {from: 1, to: last}}\ncolumns: [last]"),
+        "time,last\n1,2\n2,2\n"
+    );
+}
+
+#[test]
+fn a_label_is_selected_by_its_spelling_or_else_by_its_number() {
+    let claims = "claims: [{says: a, at: {p: 0.1}, holds: k == 1}, {says: b, at: {p: 0.20}, holds: k == 3}]";
+    let grid = "grid: {case: [{p: '0.10', k: 1}, {p: '0.2', k: 2}, {p: '0.20', k: 3}]}";
+    assert!(csv(&format!("{grid}\ncolumns: {{y: k}}\n{claims}")).contains("\n0.10,1"));
+}
+
+#[test]
+fn likely_slips_get_a_warning() {
+    let cases = [
+        ("grid: {v: [3.9, 3.10]}\ncolumns: {y: 1}\nfigures: [{kind: table}]", "a.yaml:2: 3.10 is read as a number"),
+        ("columns: {r: 1, R: 2}", "`r` and `R` differ only in letter case"),
+        ("columns: {y: attack == \"paralel\"}", "a.yaml:2: `attack` is never `paralel`"),
+        ("columns: {y: 'among(attack, [\"Parallel\", \"serial\"])'}", "`attack` is never `serial`"),
+    ];
+    for (manifest, warning) in cases {
+        Lab::with(format!("model: replication\n{manifest}\n")).run("run").is(0, &[warning]);
+    }
+}
+
+#[test]
+fn null_leaves_a_key_out_unless_it_is_a_name() {
+    let clean = Lab::with(CLEAN).table();
+    let nulls =
+        CLEAN.replace("n: 4", "n: 0x4\n  rate: ~").replace("grid:", "where: null\nfigures: ~\nseed: 0o7\ngrid:");
+    assert_eq!(Lab::with(nulls).table(), clean);
+    assert_eq!(csv("grid: {k: [1, null]}\ncolumns: {y: 2 * k}"), "k,y\n1,2\n,\n");
+    assert_eq!(csv("grid: {k: [full, null]}\ncolumns: {y: k == \"null\"}"), "k,y\nfull,false\nnull,true\n");
+    let chain = "states=[null, b] ; transitions=[{from: null, to: b, rate: 4}] ; up=null";
+    close(number("markov", chain, "mttf"), 0.25, 1e-12);
+}
+
+#[test]
+fn lists_of_lists_stop_at_a_limit_and_not_at_the_end_of_memory() {
+    for growth in ["[@, @, @, @, @, @, @, @] + 1", "[@, @, @, @, @, @, @, @]", "[@, 1] + [1, @]"] {
+        let line = |level: usize| format!("  a{level}: \"{}\"\n", growth.replace('@', &format!("a{}", level - 1)));
+        let params: String = (1..30).map(line).collect();
+        let lab = Lab::with(format!("model: lifetime\nparams:\n  a0: [1, 1]\n{params}columns: {{y: len(a29)}}\n"));
+        lab.run("run").is(2, &["a.yaml:", "limit of 1000000"]);
+    }
+}

@@ -182,3 +182,10 @@ fn a_sweep_over_time_builds_once_and_steps_once() {
     };
     assert_eq!(work("T=100,200,50,400,300"), work("T=400"));
 }
+
+#[test]
+fn rates_that_differ_look_different_in_the_diagram() {
+    let chain = "states=[a, b] ; transitions=[{from: a, to: b, rate: 0.12345}, {from: b, to: a, rate: 0.12346}]";
+    let rows = format!("{:?}", ask("markov", chain, "diagram").unwrap());
+    assert!(rows.contains("0.12345") && rows.contains("0.12346"), "{rows}");
+}

@@ -161,3 +161,154 @@ fn advise_chooses_as_worked_out_step_by_step() {
         format!("{STEPS} ; adversary={{payoffs: {{vault: 600}}, weights: {{payoff: 1}}, horizon: 1}} ; time=inf");
     holds("attack-graph", &forcing, "close(mttf, 2) and close(expected_cost, 20) and close(detection, 2 / 3)");
 }
+
+#[test]
+fn times_that_are_equal_on_paper_tie() {
+    let mut dice = Dice::new(3);
+    let decimals = (0..40).map(|_| (1 + dice.below(999), 2 + dice.below(300))).collect::<Vec<_>>();
+    let decimals = decimals.iter().map(|(step, count)| (format!("{step}e-3"), *count, format!("{}e-3", step * count)));
+    let others = [("0.1", 3, "0.3"), ("1/3", 6, "2"), ("1/3600", 36000, "10"), ("0.1", 3, "3 * 0.1")];
+    for (tick, count, total) in decimals.chain(others.map(|(tick, count, total)| (tick.into(), count, total.into()))) {
+        let tick = format!("tick: {{delay: fixed({tick}), when: on == 1 and n < {count}, give: {{n: 1}}}}");
+        let timeout = format!("timeout: {{delay: fixed({total}), when: on == 1 and n < {count}, set: {{late: 1}}}}");
+        let start = "start: {delay: 'uniform(0, 1)', when: on == 0, give: {on: 1}}";
+        for (on, first, second, failed) in
+            [(1, &tick, &timeout, 0.0), (0, &tick, &timeout, 0.0), (0, &timeout, &tick, 1.0)]
+        {
+            let settings = format!(
+                "places={{n: 0, late: 0, on: {on}}} ; activities={{{first}, {second}, {start}}} ; up=late == 0 ; time=400 ; runs=20"
+            );
+            assert_eq!(number("net", &settings, "unreliability"), failed, "{settings}");
+        }
+    }
+    let inspected = "places={working: 1} ; up=working == 1 ; runs=200 ; time=0.2,0.3,0.7,1.2 ; \
+        activities={fail: {delay: exponential(mean=1), take: {working: 1}}, inspect: {delay: fixed(0.1), set: {working: 1}}}";
+    assert!(ask("net", inspected, "point_availability").unwrap().iter().all(|row| row["point_availability"] == 1.0));
+}
+
+#[test]
+fn an_outcome_that_no_run_saw_keeps_its_interval() {
+    let units = "submodels={unit: {copies: 3, places: {working: 1}, \
+        activities: {fail: {delay: 'weibull(shape=1.5, scale=1000)', take: {working: 1}}}}} ; time=100";
+    let interval = |settings: &str, measure: &str| {
+        let row = row("net", &format!("{units} ; {settings}"), &format!("x={measure}"));
+        ["x_low", "x", "x_high"].map(|end| float(&row[end]))
+    };
+    // The integral of the cube of the Weibull's distribution function, and the difference of two such cubes.
+    let [low, seen, high] = interval("reward=unit.working == 0 ; runs=400", "reward_total");
+    assert!(low == 0.0 && seen == 0.0 && (5.5399e-4..1.0).contains(&high));
+    assert!(interval("up=unit.working >= 1 ; runs=400", "unreliability - unreliability(time=10)")[2] > 3.0161e-5);
+    let capped = format!("{units} ; reward=unit.working == 0 ; precision=0.1 ; max_runs=1000");
+    assert!(warnings("net", &capped, "reward_total").contains("was not reached"));
+    assert_eq!(interval("reward=unit.working ; runs=400", "reward_total(time=0)"), [0.0; 3]);
+    assert_eq!(interval("reward=2 ; runs=400", "reward_at"), [2.0; 3]);
+
+    // Maintenance takes the same share of every run, and hides a failure that is never seen.
+    let serviced = "places={on: 1, broken: 0} ; up=on == 1 and broken == 0 ; time=100 ; runs=400 ; activities={\
+        stop: {delay: fixed(9), take: {on: 1}}, go: {delay: fixed(1), when: on == 0, give: {on: 1}}, \
+        fail: {delay: exponential(rate=r), give: {broken: 1}}}";
+    let high =
+        |rate: f64| float(&row("net", &format!("{serviced} ; r={rate}"), "unavailability")["unavailability_high"]);
+    assert!(high(1e-7) > 0.1 + 0.9 * 1e-7 * 50.0);
+    close(high(0.0), 0.1, 1e-12);
+}
+
+#[test]
+fn a_horizon_too_short_for_what_matters_gets_a_warning() {
+    let net = |other: &str| {
+        format!(
+            "places={{working: 1, broken: 0}} ; up=working == 1 ; time=inf ; runs=20 ; activities={{other: {{delay: fixed({other})}}, \
+             fail: {{delay: exponential(mean=1000), take: {{working: 1}}, give: {{broken: 1}}}}, \
+             repair: {{delay: fixed(8), take: {{broken: 1}}, give: {{working: 1}}}}}}"
+        )
+    };
+    assert!(warnings("net", &net("1/3600"), "unavailability").contains("`fail` takes about 690"));
+    assert_eq!(warnings("net", &net("1e12"), "unavailability"), "");
+}
+
+#[test]
+fn slips_in_an_attack_graph_get_warnings() {
+    let step = |name: &str, rest: &str| format!("{name}: {{duration: exponential(mean=1), {rest}}}");
+    let planner = |rest: &str| {
+        format!("adversary={{payoffs: {{data: 1000}}, weights: {{payoff: 0.6, cost: 0.4}}, horizon: 1, {rest}}}")
+    };
+    for (steps, adversary, message) in [
+        (
+            step("enter", "gains: data") + ", " + &step("hide", "outcomes: [{probability: 1, loses: data}]"),
+            String::new(),
+            "`hide` can never fire",
+        ),
+        (
+            step("a", "requires: key, gains: data") + ", " + &step("b", "requires: data, gains: key"),
+            String::new(),
+            "`b` can never fire",
+        ),
+        (
+            step("enter", "gains: data, skills: {locks: 3}"),
+            planner("skills: {lock: 5}"),
+            "skill `lock`; did you mean `locks`",
+        ),
+        (step("enter", "gains: data, cost: 50000"), planner(""), "a cost of 50000 as 100"),
+        (step("enter", "requires: badge, gains: data"), String::new(), "`badge` is never held"),
+    ] {
+        let found =
+            warnings("attack-graph", &format!("steps={{{steps}}} ; goal=data ; time=1 ; {adversary}"), "compromise");
+        assert!(found.contains(message), "{found}");
+    }
+    let guarded = format!("steps={{{}}} ; goal=data ; time=1", step("enter", "requires: badge, gains: data"));
+    holds("attack-graph", &guarded, "compromise == 0 and close(compromise(initial=badge), 1 - exp(-1))");
+    assert_eq!(warnings("attack-graph", &format!("{STEPS} ; blocked=copy_key"), "mttf"), "");
+}
+
+#[test]
+fn odds_may_depend_on_what_is_held() {
+    let steps = |success: &str| {
+        format!(
+            "steps={{copy: {{duration: exponential(mean=1), gains: key}}, \
+             enter: {{duration: exponential(mean=1), success: '{success}', gains: data}}}} ; goal=data"
+        )
+    };
+    holds(
+        "attack-graph",
+        &steps("if(key, 0.6, 0.1)"),
+        "close(mttf, (1 + 1 / 0.6) / 1.1) and close(path_probability, 1 / 1.1)",
+    );
+    assert_eq!(ask("attack-graph", &steps("if(key, 0.6, 0)"), "blocking_sets").unwrap().len(), 2);
+    for measure in ["mttf", "likeliest_path"] {
+        refused("attack-graph", &steps("if(key, 6, 0.1)"), measure, &["`enter`", "key"]);
+    }
+    refused("attack-graph", &steps("1.5"), "mttf", &["from 0 to 1"]);
+}
+
+#[test]
+fn a_step_that_what_is_held_rules_out_is_warned_of() {
+    for (step, is_dead) in [
+        ("requires: not p, gains: z", true),
+        ("requires: z, gains: z", true),
+        ("gains: p", true),
+        ("requires: p, gains: z", false),
+    ] {
+        let steps =
+            format!("a: {{duration: exponential(rate=1), gains: z}}, b: {{duration: exponential(rate=1), {step}}}");
+        let said = warnings("attack-graph", &format!("steps={{{steps}}} ; initial=[p] ; goal=z"), "mttf");
+        assert_eq!(said.contains("`b` can never fire"), is_dead, "{step}");
+    }
+}
+
+#[test]
+fn a_long_run_that_is_too_short_is_warned_of() {
+    let wearing = "places={n: 0} ; activities={wear: {delay: fixed(1), when: n < 20000, give: {n: 1}}} ; up=n < 20000";
+    let said = |settings: &str| warnings("net", &format!("{settings} ; time=inf ; runs=2"), "availability");
+    assert!(said(wearing).contains("the place `n` changes only one way"));
+    assert_eq!(said(&format!("{wearing} ; horizon=200000")), "");
+    let slow = "places={a: 1} ; activities={fail: {delay: fixed(90), take: {a: 1}}} ; up=a == 1 ; horizon=70";
+    assert!(said(slow).contains("the activity `fail` takes about 90"));
+}
+
+#[test]
+fn a_count_of_failures_does_not_block_the_first_failure() {
+    let net = "places={on: 1, count: 0} ; up=on == 1 ; max_states=1000 ; activities={fail: {delay: exponential(rate=0.25), \
+        take: {on: 1}, give: {count: 1}}, mend: {delay: exponential(rate=1), when: on == 0, give: {on: 1}}}";
+    close(number("net", net, "mttf"), 4.0, 1e-12);
+    refused("net", &format!("{net} ; time=1"), "availability", &["unbounded"]);
+}

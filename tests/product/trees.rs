@@ -154,11 +154,7 @@ fn an_open_psa_file_is_read_and_swept() {
     let mistakes = [
         ("<gate name=\"pumps\"/>", "<gate name=\"pump\"/>", "plant.xml:5: the gate `pump` is not defined"),
         ("<basic-event name=\"C\"/></atleast>", "<gate name=\"top\"/></atleast>", "cycle"),
-        (
-            "<model-data>",
-            "<define-event-tree name=\"t\"/><model-data>",
-            "plant.xml:13: <define-event-tree> is not supported",
-        ),
+        ("<model-data>", "<define-plant name=\"t\"/><model-data>", "plant.xml:13: <define-plant> is not supported"),
         ("value=\"0.1\"", "value=\"20\"", "outside [0, 1]"),
         ("<opsa-mef>", "<!DOCTYPE a [<!ENTITY x SYSTEM \"plant.xml\">]><opsa-mef>", "entities are not expanded"),
         ("<or>", &"<or>".repeat(100_000), "limit"),

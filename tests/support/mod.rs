@@ -21,11 +21,16 @@ pub struct Output {
     pub stderr: String,
 }
 
-impl Output {
-    pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+impl From<std::process::Output> for Output {
+    fn from(output: std::process::Output) -> Self {
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         Self { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
+impl Output {
+    pub fn of(command: &mut Command) -> Self {
+        command.output().unwrap().into()
     }
 
     /// Asserts the exit status, and that each of `parts` was printed.
@@ -63,6 +68,23 @@ impl Lab {
         let lab = Self::new();
         lab.write("experiments/a.yaml", manifest);
         lab
+    }
+
+    pub fn copy_of(folder: &Path) -> Self {
+        let lab = Self::new();
+        for path in files_under(folder) {
+            lab.write(path.strip_prefix(folder).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+        }
+        lab
+    }
+
+    pub fn has(&self, path: &str) -> bool {
+        self.root.join(path).exists()
+    }
+
+    pub fn remove(&self, path: &str) {
+        let path = self.root.join(path);
+        if path.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) }.unwrap();
     }
 
     pub fn write(&self, path: &str, content: impl AsRef<[u8]>) -> String {
@@ -117,10 +139,41 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }
 
+/// Whether `condition` comes true before the test gives up on it.
+pub fn within_a_minute(mut condition: impl FnMut() -> bool) -> bool {
+    for _ in 0..1200 {
+        if condition() {
+            return true;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    false
+}
+
+/// The pages of the manual.
+pub fn pages() -> Vec<PathBuf> {
+    let mut pages = files_under(&Path::new(ROOT).join("docs"));
+    pages.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
+    pages.push(Path::new(ROOT).join("README.md"));
+    pages
+}
+
+/// The info string and the body of each fenced block.
+pub fn code_blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+}
+
 /// Settings are separated by ` ; `, and measures by commas.
 pub fn ask(model: &str, settings: &str, measures: &str) -> Result<Vec<Map<String, Value>>, String> {
     let settings: Vec<_> = settings.split(" ; ").filter(|setting| !setting.is_empty()).collect();
     dependlab::evaluate(model, &settings, &[measures], 0).map_err(|error| error.to_string())
+}
+
+/// The warnings of an answer, a line each.
+#[track_caller]
+pub fn warnings(model: &str, settings: &str, measures: &str) -> String {
+    let settings: Vec<_> = settings.split(" ; ").filter(|setting| !setting.is_empty()).collect();
+    dependlab::answer(model, &settings, &[measures], 0).unwrap_or_else(|error| panic!("{error}")).warnings.join("\n")
 }
 
 #[track_caller]
@@ -173,6 +226,15 @@ impl Dice {
         ((low + (high - low) * self.below(1001) as f64 / 1000.0) * 1000.0).round() / 1000.0
     }
 
+    /// Uniform, above 0 and below 1.
+    pub fn uniform(&mut self) -> f64 {
+        (self.below(1 << 40) as f64 + 0.5) / (1u64 << 40) as f64
+    }
+
+    pub fn weibull(&mut self, shape: f64, scale: f64) -> f64 {
+        scale * (-self.uniform().ln()).powf(1.0 / shape)
+    }
+
     pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
         options[self.below(options.len())]
     }
@@ -188,4 +250,9 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
     ]
+}
+
+/// The setting that fits a law to the log at `path`. `arguments` are the family and any options.
+pub fn fitted(path: &str, arguments: &str) -> String {
+    format!("lifetime=fitted(\"{path}\", {arguments})")
 }

@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 
 /// The most pairs of a state and a horizon that planning may look at.
 const MAX_PLANS: usize = 2_000_000;
+/// The ends of the scales on which ADVISE weighs cost and payoff. Anything beyond counts as the end.
+const MAX_COST: f64 = 100.0;
+const MAX_PAYOFF: f64 = 1000.0;
 /// Steps that are this close in attractiveness are tied.
 const TIE: f64 = 1e-12;
 
@@ -36,13 +39,17 @@ struct Prospect {
 
 /// For a state and a horizon: the best step, or none for doing nothing, and what it promises.
 #[derive(Default)]
-pub struct Plans(FxHashMap<(u64, usize), (Option<usize>, Prospect)>);
+pub struct Plans {
+    best: FxHashMap<(u64, usize), (Option<usize>, Prospect)>,
+    /// The highest cost and the highest payoff that were weighed.
+    highest: Prospect,
+}
 
 impl Profile {
     fn attractiveness(&self, prospect: Prospect) -> f64 {
         let (e2, rich) = (libm::exp(2.0), libm::exp(10.0 / 3.0));
-        let cost = (e2 - libm::exp(prospect.cost.clamp(0.0, 100.0) / 50.0)) / (e2 - 1.0);
-        let payoff = rich * (1.0 - libm::exp(-prospect.payoff.clamp(0.0, 1000.0) / 300.0)) / (rich - 1.0);
+        let cost = (e2 - libm::exp(prospect.cost.clamp(0.0, MAX_COST) / 50.0)) / (e2 - 1.0);
+        let payoff = rich * (1.0 - libm::exp(-prospect.payoff.clamp(0.0, MAX_PAYOFF) / 300.0)) / (rich - 1.0);
         let detection = (libm::exp(2.0 - 2.0 * prospect.detection) - 1.0) / (e2 - 1.0);
         self.weights.cost * cost + self.weights.payoff * payoff + self.weights.detection * detection
     }
@@ -52,9 +59,9 @@ impl Profile {
         let payoff = self.payoffs.iter().filter(|(goal, _)| held & goal != 0).map(|goal| goal.1).sum();
         if horizon == 0 {
             return Ok((None, Prospect { payoff, ..Prospect::default() }));
-        } else if let Some(known) = plans.0.get(&(held, horizon)) {
+        } else if let Some(known) = plans.best.get(&(held, horizon)) {
             return Ok(*known);
-        } else if plans.0.len() > MAX_PLANS {
+        } else if plans.best.len() > MAX_PLANS {
             return Err(
                 invalid!("planning needs more than {MAX_PLANS} states").hint("give the adversary a shorter `horizon`")
             );
@@ -62,18 +69,20 @@ impl Profile {
         let mut best = (None, self.plan(graph, held, horizon - 1, plans)?.1);
         for step in graph.enabled(held) {
             let mut prospect = Prospect { cost: graph.steps[step].cost, ..Prospect::default() };
-            for outcome in &graph.steps[step].outcomes {
+            for outcome in graph.outcomes(step, held)? {
                 let later = self.plan(graph, outcome.after(held), horizon - 1, plans)?.1;
                 prospect.cost += outcome.probability * later.cost;
                 prospect.payoff += outcome.probability * later.payoff;
                 prospect.detection += outcome.probability * (1.0 - (1.0 - outcome.detection) * (1.0 - later.detection));
             }
+            plans.highest.cost = plans.highest.cost.max(prospect.cost);
+            plans.highest.payoff = plans.highest.payoff.max(prospect.payoff);
             let margin = if best.0.is_none() && prospect.payoff > payoff { -TIE } else { TIE };
             if self.attractiveness(prospect) > self.attractiveness(best.1) + margin {
                 best = (Some(step), prospect);
             }
         }
-        plans.0.insert((held, horizon), best);
+        plans.best.insert((held, horizon), best);
         Ok(best)
     }
 }
@@ -92,6 +101,11 @@ impl Adversary {
             }
         };
         let (skills, weights) = (fields.mapping("skills")?, fields.value("weights")?.map()?.clone());
+        for skill in skills.entries.iter().filter(|skill| !graph.skills.iter().any(|named| **named == *skill.key)) {
+            let hint = crate::error::nearest(&skill.key, &graph.skills)
+                .map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+            graph.warnings.push(format!("{}: no step names the skill `{}`{hint}", skill.place, skill.key));
+        }
         let level = |skill: &str| skills.optional_number(skill).ok().flatten().unwrap_or(0.0);
         graph.steps.retain(|step| {
             step.skills
@@ -112,6 +126,25 @@ impl Adversary {
             detection: weights.number("detection")?,
         };
         Ok(Self::Planner(Profile { payoffs, weights, horizon: fields.whole("horizon")? }))
+    }
+
+    /// A warning, if a step's cost or a plan from the start lies beyond the scales of ADVISE.
+    pub fn clamping(&self, graph: &Graph) -> Result<Option<String>> {
+        let Self::Planner(profile) = self else { return Ok(None) };
+        let mut plans = Plans::default();
+        profile.plan(graph, graph.initial, profile.horizon, &mut plans)?;
+        let cost = graph.steps.iter().map(|step| step.cost).fold(plans.highest.cost, f64::max);
+        let scales = [
+            ("cost", cost, MAX_COST, profile.weights.cost),
+            ("payoff", plans.highest.payoff, MAX_PAYOFF, profile.weights.payoff),
+        ];
+        let beyond =
+            scales.into_iter().filter(|&(_, highest, end, weight)| weight > 0.0 && highest > end * (1.0 + TIE));
+        let described: Vec<_> = beyond
+            .map(|(what, highest, end, _)| format!("a {what} of {} as {end}", crate::number::brief(highest, 4)))
+            .collect();
+        Ok((!described.is_empty())
+            .then(|| format!("the adversary weighs {}, where its scale ends; rescale them", described.join(", and "))))
     }
 
     /// The steps that are under way while `held` is held.

@@ -1,7 +1,7 @@
 //! The steps of an attack graph. What the attacker holds is a set of bits.
 
 use crate::error::{Error, Place, Result};
-use crate::expr::{Map, Term, Value};
+use crate::expr::{Ast, Binary, Map, Span, Term, Value};
 use crate::lifetime::Lifetime;
 use crate::models::{Arguments, Fields};
 use std::sync::Arc;
@@ -9,15 +9,16 @@ use std::sync::Arc;
 /// What is held, and whether the attacker was detected, must fit in one word.
 const MAX_HELD: usize = 63;
 
+/// What an attempt can lead to. Its chances are terms over what is held, or their values in one state.
 #[derive(Debug)]
-pub struct Outcome {
-    pub probability: f64,
+pub struct Outcome<Chance = Term> {
+    pub probability: Chance,
     pub gains: u64,
     pub loses: u64,
-    pub detection: f64,
+    pub detection: Chance,
 }
 
-impl Outcome {
+impl<Chance> Outcome<Chance> {
     pub fn after(&self, held: u64) -> u64 {
         held & !self.loses | self.gains
     }
@@ -30,8 +31,10 @@ pub struct Step {
     pub skills: Arc<Map>,
     pub duration: Arc<Lifetime>,
     pub cost: f64,
-    /// Each has a probability above 0, and together they have 1.
+    /// Their probabilities add up to 1.
     pub outcomes: Vec<Outcome>,
+    /// Whether it names nothing to gain.
+    is_barren: bool,
     pub place: Place,
 }
 
@@ -49,6 +52,33 @@ pub struct Graph {
     pub goal: Term,
     pub steps: Vec<Step>,
     pub cleansing: Option<Cleansing>,
+    /// The skills that any step names, blocked or not.
+    pub skills: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// The names in the steps' preconditions that are neither among `held`, nor the manifest's, nor constants.
+fn required_only(steps: &Map, held: &[String]) -> Result<Vec<(String, Place)>> {
+    let mut found: Vec<(String, Place)> = Vec::new();
+    for step in &steps.entries {
+        let formula = step.value.map()?.value("requires")?.formula()?.clone();
+        let mut pending = vec![&*formula.ast];
+        while let Some(ast) = pending.pop() {
+            match ast {
+                Ast::Name(name) if held.contains(name) || found.iter().any(|(known, _)| known == name) => {}
+                Ast::Name(name) if formula.captured(name).is_none() => {
+                    let is_constant = formula.term(ast, &|_| Ok(None), &Vec::new).is_ok();
+                    found.extend((!is_constant).then(|| (name.clone(), formula.place.clone())));
+                }
+                _ => pending.extend(ast.children()),
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn as_variables(held: u64) -> [u8; MAX_HELD] {
+    std::array::from_fn(|bit| (held >> bit & 1) as u8)
 }
 
 impl Graph {
@@ -63,17 +93,21 @@ impl Graph {
                 names.extend(new);
             }
         }
+        let goal = point.value("goal")?.formula()?.over(&names)?;
+        let mut warnings = Vec::new();
+        for (name, place) in required_only(&steps, &names)? {
+            let hint =
+                crate::error::nearest(&name, &names).map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+            warnings
+                .push(format!("{place}: `{name}` is never held: no step gains it, and it is not in `initial`{hint}"));
+            names.push(name);
+        }
         if names.len() > MAX_HELD {
             return Err(invalid!("the attacker can hold {} things, past the limit of {MAX_HELD}", names.len())
                 .at(&point.place("steps")));
         }
-        let mut graph = Self {
-            goal: point.value("goal")?.formula()?.over(&names)?,
-            names,
-            initial: 0,
-            steps: Vec::new(),
-            cleansing: None,
-        };
+        let mut graph =
+            Self { goal, names, initial: 0, steps: Vec::new(), cleansing: None, skills: Vec::new(), warnings };
         graph.initial = graph.bits(point, "initial")?;
         let blocked = point.names("blocked")?;
         if let Some(name) = blocked.iter().find(|name| *name != "none" && steps.position(name).is_none()) {
@@ -84,7 +118,7 @@ impl Graph {
             .iter()
             .map(|entry| graph.step(&entry.key, entry.value.map()?, &entry.place))
             .collect::<Result<_>>()?;
-        graph.steps.retain(|step| !blocked.contains(&step.name));
+        graph.skills = graph.steps.iter().flat_map(|step| step.skills.keys()).map(str::to_owned).collect();
         let (every, removes) = match point.value("cleansing")? {
             Value::Map(fields) if fields.has("removes")? => (fields.value("every")?, graph.bits(&*fields, "removes")?),
             value => (
@@ -99,6 +133,8 @@ impl Graph {
                 .map(|period| Arc::new(Lifetime::Fixed(period))),
         };
         graph.cleansing = every.map(|every| Cleansing { every, removes, place: point.place("cleansing") });
+        graph.warn_of_dead_steps();
+        graph.steps.retain(|step| !blocked.contains(&step.name));
         Ok(graph)
     }
 
@@ -114,17 +150,65 @@ impl Graph {
         fields.names(key)?.iter().try_fold(0, |bits, name| Ok(bits | self.bit(name, &fields.place(key))?))
     }
 
+    /// Warns of the steps that cannot fire even if nothing is blocked and the adversary has every skill.
+    fn warn_of_dead_steps(&mut self) {
+        let gains = |step: &Step| step.outcomes.iter().fold(0, |gains, outcome| gains | outcome.gains);
+        let cleansed = self.cleansing.as_ref().map_or(0, |cleansing| cleansing.removes);
+        let outcomes = self.steps.iter().flat_map(|step| &step.outcomes);
+        let kept = self.initial & !outcomes.fold(cleansed, |lost, outcome| lost | outcome.loses);
+        let may_start = |step: &Step, obtainable: u64| {
+            let held = |bit: usize| Span { low: (kept >> bit & 1) as f64, high: (obtainable >> bit & 1) as f64 };
+            step.requires.span(&held) != Span::exactly(0.0)
+        };
+        let grown = |obtainable: &u64| {
+            let more = self
+                .steps
+                .iter()
+                .filter(|step| may_start(step, *obtainable))
+                .fold(*obtainable, |all, step| all | gains(step));
+            (more != *obtainable).then_some(more)
+        };
+        let obtainable = std::iter::successors(Some(self.initial), grown).last().unwrap_or(self.initial);
+        for step in &self.steps {
+            // A step that a parameter switches off, by its precondition or its odds, is meant to be off.
+            let reason = if step.is_barren {
+                "it gains nothing, and a step is attempted only for what it could gain"
+            } else if step.requires.constant().is_none() && !may_start(step, obtainable) {
+                "what it requires cannot be had"
+            } else if step.requires.constant() != Some(0.0)
+                && gains(step) != 0
+                && !crate::numerics::ones(gains(step) & !kept).any(|bit| may_start(step, obtainable & !(1 << bit)))
+            {
+                "whenever it could start, all that it gains is held already"
+            } else {
+                continue;
+            };
+            self.warnings.push(format!("{}: the step `{}` can never fire: {reason}", step.place, step.name));
+        }
+    }
+
+    fn chance(&self, fields: &Map, key: &str) -> Result<Term> {
+        let term = match fields.value(key)? {
+            Value::Formula(formula) => formula.over(&self.names)?,
+            number => Term::Constant(number.number()?),
+        };
+        match term.constant().filter(|x| !(0.0..=1.0).contains(x)) {
+            Some(x) => Err(invalid!("`{key}` must be a number from 0 to 1, not {x}").at(&fields.place(key))),
+            None => Ok(term),
+        }
+    }
+
     fn step(&self, name: &str, fields: &Map, place: &Place) -> Result<Step> {
         let outcome = |fields: &Map, key| {
             Ok(Outcome {
-                probability: fields.number(key)?,
+                probability: self.chance(fields, key)?,
                 gains: self.bits(fields, "gains")?,
                 loses: self.bits(fields, "loses")?,
-                detection: fields.number("detection")?,
+                detection: self.chance(fields, "detection")?,
             })
         };
         let mut outcomes: Vec<Outcome> = match (fields.optional("outcomes")?, fields.has("gains")?) {
-            (Some(listed), false) if fields.number("success")? == 1.0 => {
+            (Some(listed), false) if self.chance(fields, "success")? == Term::TRUE => {
                 listed.items().iter().map(|own| outcome(own.map()?, "probability")).collect::<Result<_>>()?
             }
             (None, true) => vec![outcome(fields, "success")?],
@@ -135,19 +219,20 @@ impl Graph {
                 .at(place));
             }
         };
-        let rest = 1.0 - outcomes.iter().map(|outcome| outcome.probability).sum::<f64>();
-        if rest < -1e-9 {
-            return Err(
-                invalid!("the outcomes of the step `{name}` have probabilities that add up to more than 1").at(place)
-            );
-        }
-        outcomes.push(Outcome {
-            probability: if rest > 1e-12 { rest } else { 0.0 },
-            gains: 0,
-            loses: 0,
-            detection: fields.number("detection")?,
-        });
-        outcomes.retain(|outcome| outcome.probability > 0.0);
+        let is_barren = outcomes.iter().all(|outcome| outcome.gains == 0);
+        let stated = Term::joined(Binary::Add, outcomes.iter().map(|outcome| outcome.probability.clone()), 0.0);
+        let rest = match Term::binary(Binary::Subtract, Term::TRUE, stated) {
+            Term::Constant(..-1e-9) => {
+                return Err(invalid!(
+                    "the outcomes of the step `{name}` have probabilities that add up to more than 1"
+                )
+                .at(place));
+            }
+            Term::Constant(..=1e-12) => Term::Constant(0.0),
+            rest => rest,
+        };
+        outcomes.push(Outcome { probability: rest, gains: 0, loses: 0, detection: self.chance(fields, "detection")? });
+        outcomes.retain(|outcome| outcome.probability.constant() != Some(0.0));
         let requires = fields.value("requires")?.formula()?.over(&self.names)?;
         Ok(Step {
             name: name.to_owned(),
@@ -156,22 +241,43 @@ impl Graph {
             duration: fields.law("duration")?,
             cost: fields.number("cost")?,
             outcomes,
+            is_barren,
             place: place.clone(),
         })
     }
 
-    fn holds(&self, condition: &Term, held: u64) -> bool {
-        condition.holds(&std::array::from_fn::<u8, MAX_HELD, _>(|bit| (held >> bit & 1) as u8))
+    /// The outcomes that a step can have while `held` is held.
+    pub fn outcomes(&self, step: usize, held: u64) -> Result<smallvec::SmallVec<[Outcome<f64>; 3]>> {
+        let (step, variables, mut possible) = (&self.steps[step], as_variables(held), smallvec::SmallVec::new());
+        for Outcome { probability, gains, loses, detection } in &step.outcomes {
+            let (probability, detection) = (probability.value(&variables), detection.value(&variables));
+            if !(-1e-9..=1.0 + 1e-9).contains(&probability) || !(0.0..=1.0).contains(&detection) {
+                let held: Vec<_> = crate::numerics::ones(held).map(|bit| self.names[bit].as_str()).collect();
+                return Err(invalid!(
+                    "the step `{}` has a chance outside [0, 1], or outcomes that add up to more than 1",
+                    step.name
+                )
+                .at(&step.place)
+                .during(format!("the holdings ({})", held.join(", "))));
+            }
+            possible.extend((probability > 0.0).then_some(Outcome {
+                probability,
+                gains: *gains,
+                loses: *loses,
+                detection,
+            }));
+        }
+        Ok(possible)
     }
 
     pub fn is_goal(&self, held: u64) -> bool {
-        self.holds(&self.goal, held)
+        self.goal.holds(&as_variables(held))
     }
 
     /// The steps whose preconditions hold, and that could give the attacker something new.
     pub fn enabled(&self, held: u64) -> impl Iterator<Item = usize> {
         let gives_more = move |step: &Step| step.outcomes.iter().any(|outcome| outcome.gains & !held != 0);
         (0..self.steps.len())
-            .filter(move |&step| gives_more(&self.steps[step]) && self.holds(&self.steps[step].requires, held))
+            .filter(move |&step| gives_more(&self.steps[step]) && self.steps[step].requires.holds(&as_variables(held)))
     }
 }

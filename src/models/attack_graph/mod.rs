@@ -18,14 +18,12 @@ use std::sync::Arc;
 
 pub struct AttackGraph;
 
+/// A probability, which may depend on what is held.
+const ODDS: Kind = Kind::Either(&[PROBABILITY, Kind::Formula]);
 const GAINS: Parameter = parameter("gains", NAMES, "What the attacker then holds.");
-const DETECTION: Parameter = parameter("detection", PROBABILITY, "The chance of being detected.").or("0");
+const DETECTION: Parameter = parameter("detection", ODDS, "The chance of being detected.").or("0");
 const OUTCOME: Kind = Kind::Record(&[
-    parameter(
-        "probability",
-        PROBABILITY,
-        "The outcome's probability. What all leave over is a failure that changes nothing.",
-    ),
+    parameter("probability", ODDS, "The outcome's probability. What all leave over is a failure that changes nothing."),
     GAINS,
     parameter("loses", NAMES, "What the attacker then no longer holds."),
     DETECTION,
@@ -40,7 +38,8 @@ const STEP: Kind = Kind::Record(&[
     parameter("duration", Kind::Law, "How long one attempt takes."),
     parameter("cost", NON_NEGATIVE, "What one attempt costs.").or("0"),
     GAINS,
-    parameter("success", PROBABILITY, "The chance of those gains.").or("1"),
+    parameter("success", ODDS, "The chance of those gains. Like every chance here, it may depend on what is held.")
+        .or("1"),
     DETECTION,
     parameter("outcomes", Kind::List(&OUTCOME), "Instead of `gains` and `success`: the possible outcomes."),
 ]);
@@ -124,12 +123,12 @@ fn net(graph: &Graph, adversary: &Adversary, with_detection: bool) -> Result<Net
             ..Activity::new(&step.name, Delay::of(step.duration.clone()), &step.place)
         };
         for outcome in &step.outcomes {
-            let detection = if with_detection { outcome.detection } else { 0.0 };
-            for (chance, seen) in
-                [(1.0 - detection, 0), (detection, 1 << detected)].into_iter().filter(|(chance, _)| *chance > 0.0)
-            {
+            let detection = if with_detection { outcome.detection.clone() } else { Term::Constant(0.0) };
+            let cases =
+                [(Term::binary(Binary::Subtract, Term::TRUE, detection.clone()), 0), (detection, 1 << detected)];
+            for (chance, seen) in cases.into_iter().filter(|(chance, _)| chance.constant() != Some(0.0)) {
                 let mut case = Case {
-                    probability: Term::Constant(outcome.probability * chance),
+                    probability: Term::binary(Binary::Multiply, outcome.probability.clone(), chance),
                     effects: Vec::new(),
                     impulse: Term::Constant(step.cost),
                 };
@@ -163,6 +162,10 @@ impl Model for AttackGraph {
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
         let mut graph = Graph::read(point)?;
         let adversary = Adversary::read(point, &mut graph)?;
+        graph.warnings.iter().for_each(|warning| point.warn(warning.clone()));
+        if let Some(warning) = &*point.work().shared((&graph, &adversary), || Ok((adversary.clamping(&graph)?, 100)))? {
+            point.warn(warning.clone());
+        }
         match name {
             "likeliest_path" | "path_probability" | "states" | "diagram" => {
                 return paths::measure(name, &graph, &adversary);

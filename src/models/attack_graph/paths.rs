@@ -22,7 +22,8 @@ pub fn reachable(graph: &Graph, adversary: &Adversary, with_cleansing: bool) -> 
     while let Some(held) = pending.pop_front() {
         let attempts = adversary.attempts(graph, held, &mut plans)?;
         let cleansed = graph.cleansing.as_ref().filter(|_| with_cleansing).map(|cleansing| held & !cleansing.removes);
-        let next = attempts.iter().flat_map(|&step| &graph.steps[step].outcomes).map(|outcome| outcome.after(held));
+        let outcomes = attempts.iter().map(|&step| graph.outcomes(step, held)).collect::<Result<Vec<_>>>()?;
+        let next = outcomes.iter().flatten().map(|outcome| outcome.after(held));
         pending.extend(next.chain(cleansed).filter(|&next| seen.insert(next)));
         states.push((held, attempts));
         if seen.len() > MAX_STATES {
@@ -48,7 +49,7 @@ fn moves(graph: &Graph, held: u64, attempts: &[usize]) -> Result<Vec<(usize, u64
                 .at(&step.place));
             }
         };
-        for outcome in step.outcomes.iter().filter(|outcome| outcome.after(held) != held && rate > 0.0) {
+        for outcome in graph.outcomes(index, held)?.iter().filter(|outcome| outcome.after(held) != held && rate > 0.0) {
             match moves.iter_mut().find(|known| (known.0, known.1) == (index, outcome.after(held))) {
                 Some(known) => known.2 += rate * outcome.probability,
                 None => moves.push((index, outcome.after(held), rate * outcome.probability)),
@@ -98,8 +99,8 @@ fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
         drawing.node(&id(*held), label(*held).as_deref().unwrap_or("start"), "box", Some(layer(*held)))?;
         for &step in attempts {
             let style = if path.contains(&(*held, step)) { "bold: the likeliest path" } else { "solid" };
-            let targets: BTreeSet<_> = graph.steps[step]
-                .outcomes
+            let targets: BTreeSet<_> = graph
+                .outcomes(step, *held)?
                 .iter()
                 .map(|outcome| outcome.after(*held))
                 .filter(|next| next != held)
@@ -128,17 +129,16 @@ pub fn measure(name: &str, graph: &Graph, adversary: &Adversary) -> Result<Value
 }
 
 /// The steps of a shortest way to the goal that uses none of `removed`.
-fn way_around(graph: &Graph, removed: &BTreeSet<usize>, visits: &mut usize) -> Option<Vec<usize>> {
+fn way_around(graph: &Graph, removed: &BTreeSet<usize>, visits: &mut usize) -> Result<Option<Vec<usize>>> {
     let (mut pending, mut came_by) = (VecDeque::from([graph.initial]), HashMap::from([(graph.initial, None)]));
     while let Some(held) = pending.pop_front().filter(|_| *visits <= MAX_VISITS) {
         *visits += 1;
         if graph.is_goal(held) {
-            return Some(
-                std::iter::successors(came_by[&held], |(before, _)| came_by[before]).map(|(_, step)| step).collect(),
-            );
+            let way = std::iter::successors(came_by[&held], |(before, _)| came_by[before]);
+            return Ok(Some(way.map(|(_, step)| step).collect()));
         }
         for step in graph.enabled(held).filter(|step| !removed.contains(step)) {
-            for next in graph.steps[step].outcomes.iter().map(|outcome| outcome.after(held)) {
+            for next in graph.outcomes(step, held)?.iter().map(|outcome| outcome.after(held)) {
                 came_by.entry(next).or_insert_with(|| {
                     pending.push_back(next);
                     Some((held, step))
@@ -146,7 +146,7 @@ fn way_around(graph: &Graph, removed: &BTreeSet<usize>, visits: &mut usize) -> O
             }
         }
     }
-    None
+    Ok(None)
 }
 
 /// Reiter's search for hitting sets (1987): a set that leaves a way open grows by each step of that way in turn.
@@ -157,7 +157,7 @@ pub fn blocking_sets(graph: &Graph, point: &dyn Arguments) -> Result<Value> {
             if found.iter().any(|smaller| smaller.is_subset(&removed)) {
                 continue;
             }
-            match way_around(graph, &removed, &mut visits) {
+            match way_around(graph, &removed, &mut visits)? {
                 Some(way) => level.extend(way.into_iter().map(|step| removed.iter().copied().chain([step]).collect())),
                 None => found.push(removed),
             }

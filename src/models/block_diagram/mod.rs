@@ -141,6 +141,6 @@ impl Model for BlockDiagram {
             }
             _ => return Err(invalid!("a block diagram needs either `structure` or `edges`").at(&point.place("blocks"))),
         };
-        failure::evaluate(name, point, &solved, &blocks, false)
+        failure::evaluate(name, point, &solved, &blocks, true)
     }
 }

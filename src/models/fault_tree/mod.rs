@@ -1,14 +1,11 @@
 //! Fault trees, written in the manifest or read from Open-PSA XML.
 
-mod common_cause;
-mod expression;
 mod open_psa;
 
 use super::failure::{self, EVENT, LISTED, Written};
 use super::structure::{self, Connective, MAX_NODES, Solved, Structure, Vocabulary};
 use super::*;
-use crate::input::{Input, MODEL_LIMIT};
-use crate::logic::Signal;
+use crate::input::{Format, Input};
 use open_psa::OpenPsa;
 use std::sync::{Arc, Mutex};
 
@@ -20,8 +17,8 @@ static DECLARATION: Declaration = Declaration {
     parameters: &[&[
         parameter(
             "file",
-            Kind::File(MODEL_LIMIT),
-            "An Open-PSA file. Its parameters, basic events and house events can be set by name.",
+            Kind::Either(&[Kind::File(Format::Xml), Kind::List(&Kind::File(Format::Xml))]),
+            "Open-PSA files, read as one model. Its parameters, basic events and house events can be set by name.",
         ),
         parameter(
             "gates",
@@ -49,40 +46,48 @@ const GATES: Vocabulary = &[
     ("not", Connective::Not),
 ];
 
-/// A file is read once for the names that it offers, and then again at each point, so the last few are kept.
-fn parsed(input: &Arc<Input>) -> Result<Arc<OpenPsa>> {
-    static RECENT: Mutex<Vec<(Arc<Input>, Arc<OpenPsa>)>> = Mutex::new(Vec::new());
+fn files(value: &Value) -> Vec<Arc<Input>> {
+    let file = |item: &Value| if let Value::File(input) = item { Some(input.clone()) } else { None };
+    value.items().iter().filter_map(file).collect()
+}
+
+/// Files are read once for the names that they offer, and then again at each point, so the last few are kept.
+fn parsed(inputs: &[Arc<Input>]) -> Result<Arc<OpenPsa>> {
+    type Parsed = (Vec<Arc<Input>>, Arc<OpenPsa>);
+    static RECENT: Mutex<Vec<Parsed>> = Mutex::new(Vec::new());
     let mut recent = crate::work::lock(&RECENT);
-    if let Some((_, tree)) = recent.iter().find(|(known, _)| Arc::ptr_eq(known, input)) {
+    let is_same = |known: &[Arc<Input>]| known.iter().map(Arc::as_ptr).eq(inputs.iter().map(Arc::as_ptr));
+    if let Some((_, tree)) = recent.iter().find(|(known, _)| is_same(known)) {
         return Ok(tree.clone());
     }
-    let tree = Arc::new(OpenPsa::read(input)?);
+    let tree = Arc::new(OpenPsa::read(inputs)?);
     recent.truncate(7);
-    recent.insert(0, (input.clone(), tree.clone()));
+    recent.insert(0, (inputs.to_vec(), tree.clone()));
     Ok(tree)
 }
 
-fn negates(structure: &Structure) -> bool {
-    structure.gates.iter().any(|gate| matches!(gate.connective, Connective::Not | Connective::Xor))
-}
-
-fn from_file(name: &str, point: &dyn Arguments, input: &Arc<Input>) -> Result<Value> {
+fn from_files(name: &str, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
     if point.has("gates")? || point.has("events")? {
         return Err(
             invalid!("a tree comes from `file`, or from `gates` and `events`, not both").at(&point.place("file"))
         );
     }
-    let tree = parsed(input)?;
-    let (structure, top) = (&tree.structure, tree.structure.top(point, "top").map_err(|error| error.at(&input.place))?);
+    let Some(first) = inputs.first() else { return Err(invalid!("`file` names no file").at(&point.place("file"))) };
+    let tree = parsed(inputs)?;
+    tree.warnings.iter().for_each(|warning| point.warn(warning.clone()));
+    let (structure, top) = (&tree.structure, tree.top(point).map_err(|error| error.at(&first.place))?);
     if name == "diagram" {
         return Ok(structure.diagram(top, |event| structure.events[event].clone())?.finish());
     }
-    let (events, houses) = (tree.at(point)?, tree.houses(point)?);
-    let signal = |circuit: &mut crate::logic::Circuit, event: usize| {
-        houses.get(&event).map_or_else(|| circuit.event(event), |&set| Signal::FALSE.negated_if(set))
-    };
-    let solved = Solved::new(point, (input, top, &houses), |circuit| structure.signal(top, circuit, signal))?;
-    failure::evaluate(name, point, &solved, &events, negates(structure))
+    let instance = tree.at(point)?;
+    let solved = Solved::new(point, (inputs, top, &instance.houses), |circuit| {
+        tree.signal(top, &instance.houses, circuit, point.whole("max_nodes")?)
+    })?;
+    let value = failure::evaluate(name, point, &solved, &instance, false)?;
+    if name == "mttf" {
+        instance.warn_of_shared_causes(&solved.solver.events)?;
+    }
+    Ok(value)
 }
 
 impl Model for FaultTree {
@@ -90,19 +95,17 @@ impl Model for FaultTree {
         &DECLARATION
     }
 
-    fn open_parameters(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<String>> {
+    fn offers(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
         for file in values("file") {
-            if let Value::File(input) = file {
-                names.extend(parsed(&input)?.settable().map(str::to_owned));
-            }
+            names.extend(parsed(&files(&file))?.offers());
         }
         Ok(names)
     }
 
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        if let Some(input) = point.file("file")? {
-            return from_file(name, point, &input);
+        if let Some(file) = point.optional("file")? {
+            return from_files(name, point, &files(&file));
         }
         let (gates, events) = (point.mapping("gates")?, Written::read(point, "events")?);
         let identity = (&gates, events.identity());
@@ -119,6 +122,6 @@ impl Model for FaultTree {
         let solved = Solved::new(point, (&identity, top), |circuit| {
             structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
         })?;
-        failure::evaluate(name, point, &solved, &events, negates(&structure))
+        failure::evaluate(name, point, &solved, &events, false)
     }
 }

@@ -6,7 +6,7 @@ mod prism;
 use super::drawing::DIAGRAM;
 use super::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
 use super::*;
-use crate::input::SOURCE_LIMIT;
+use crate::input::Format;
 
 pub struct Markov;
 
@@ -43,11 +43,11 @@ static DECLARATION: Declaration = Declaration {
             TIME,
             parameter(
                 "file",
-                Kind::File(SOURCE_LIMIT),
+                Kind::File(Format::Source),
                 "Instead of the above: a PRISM `dtmc` or `ctmc`. Its open constants become parameters.",
             ),
             parameter("property", Kind::Text, "A PRISM property; or the name or number of one in `properties`."),
-            parameter("properties", Kind::File(SOURCE_LIMIT), "A PRISM property file."),
+            parameter("properties", Kind::File(Format::Source), "A PRISM property file."),
         ],
         SOLVING,
     ],
@@ -78,8 +78,8 @@ impl Model for Markov {
         &DECLARATION
     }
 
-    fn open_parameters(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<String>> {
-        prism::open_names(values)
+    fn offers(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
+        prism::offers(values)
     }
 
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {

@@ -6,7 +6,7 @@ use crate::expr::{Map, Value};
 use crate::models::drawing::Drawing;
 use crate::models::state_based::Solving;
 use crate::models::{Arguments, Fields};
-use crate::number::{brief, exact};
+use crate::number::{Digits, brief, exact};
 
 /// How far from 1 probabilities may add up to, for the sake of rounding.
 const SLACK: f64 = 1e-9;
@@ -105,11 +105,12 @@ impl Named {
             .iter()
             .zip(up)
             .try_for_each(|(state, up)| drawing.node(state, state, if up { "state" } else { "failed" }, None))?;
+        let digits = Digits::for_results(self.transitions.iter().map(|transition| transition.2), 3);
         for (from, to, weight, label) in self.transitions.iter().filter(|transition| transition.2 > 0.0) {
             drawing.edge(
                 &self.states[*from],
                 &self.states[*to],
-                &label.as_ref().map_or_else(|| brief(*weight, 3), Value::to_string),
+                &label.as_ref().map_or_else(|| brief(*weight, digits.of(*weight)), Value::to_string),
                 "solid",
             )?;
         }
@@ -122,7 +123,7 @@ pub fn measure(name: &str, point: &dyn Arguments) -> Result<Value> {
     let key = crate::work::key(inputs.into_iter().collect::<Result<Vec<_>>>()?);
     let named =
         point.work().shared(key, || crate::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes()))?;
-    let solving = Solving { chain: &named.chain, key, point };
+    let solving = Solving::new(&named.chain, key, point);
     Ok(match name {
         "value" => return Err(invalid!("`value` needs a PRISM `file` and a `property`")),
         "states" => named.states.len().into(),

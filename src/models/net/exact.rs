@@ -5,7 +5,7 @@ use super::structure::{Activity, Delay, Net};
 use crate::chain::space::{Changes, Space, System};
 use crate::chain::{Chain, Gather, Matrix};
 use crate::error::Result;
-use crate::expr::Value;
+use crate::expr::{Term, Value};
 use crate::models::Arguments;
 use crate::models::state_based::{Solving, signed, too_many_states};
 use rustc_hash::FxHashMap;
@@ -17,6 +17,8 @@ struct Explorer<'a> {
     net: &'a Net,
     timed: Vec<&'a Activity>,
     instant: Vec<(usize, &'a Activity)>,
+    /// If given, nothing fires once this fails to hold.
+    only_while: Option<&'a Term>,
 }
 
 /// Markings with their probabilities, and the mean of the impulses on the way to them.
@@ -37,6 +39,7 @@ impl<'a> Explorer<'a> {
             net,
             timed: net.activities.iter().filter(|activity| priority(activity).is_none()).collect(),
             instant: net.activities.iter().filter_map(priority).collect(),
+            only_while: None,
         }
     }
 
@@ -156,6 +159,9 @@ impl System for Explorer<'_> {
         changes: &mut Self::Scratch,
         emit: &mut impl FnMut(&Changes, f64),
     ) -> Result<()> {
+        if self.only_while.is_some_and(|condition| !condition.holds(state)) {
+            return Ok(());
+        }
         self.transitions(state, changes, emit).map(drop)
     }
 }
@@ -168,7 +174,7 @@ struct Built {
     first_impulse: f64,
 }
 
-fn build(net: &Net, limit: usize, tolerance: f64) -> Result<Built> {
+fn build(net: &Net, only_while: Option<&Term>, limit: usize, tolerance: f64) -> Result<Built> {
     if let Some(activity) = net.first_with_memory() {
         return Err(invalid!(
             "an exact solution needs exponential delays, and that of the activity `{}` is not",
@@ -177,7 +183,7 @@ fn build(net: &Net, limit: usize, tolerance: f64) -> Result<Built> {
         .hint("use `method: simulation`")
         .at(&activity.place));
     }
-    let explorer = Explorer::new(net);
+    let explorer = Explorer { only_while, ..Explorer::new(net) };
     let (start, first_impulse) = explorer.settle(net.initial.clone())?;
     let (markings, chances): (Vec<_>, Vec<_>) = start.into_iter().unzip();
     let too_many = |marking: &[i32]| match (0..marking.len()).max_by_key(|&place| marking[place] - net.initial[place]) {
@@ -205,12 +211,17 @@ fn build(net: &Net, limit: usize, tolerance: f64) -> Result<Built> {
 
 pub fn measure(Question { net, up, reward }: &Question, name: &str, point: &dyn Arguments) -> Result<Value> {
     let (limit, tolerance) = (point.whole("max_states")?, point.number("tolerance")?);
-    let key = crate::work::key((net, limit, tolerance));
-    let built = point.work().shared(key, || {
-        crate::work::sized(build(net, limit, tolerance)?, |built| built.space.bytes() + built.chain.matrix.bytes())
-    })?;
+    let explore = |only_while: Option<&Term>| {
+        let key = crate::work::key((net, only_while, limit, tolerance));
+        let size = |built: &Built| built.space.bytes() + built.chain.matrix.bytes();
+        let built = point.work().shared(key, || crate::work::sized(build(net, only_while, limit, tolerance)?, size));
+        built.map(|built| (key, built))
+    };
+    // One space serves every question, but what follows the first failure must not block a question that ends there.
+    let ends_at_failure = ["reliability", "unreliability", "mttf"].contains(&name);
+    let (key, built) = explore(None).or_else(|error| if ends_at_failure { explore(Some(up)) } else { Err(error) })?;
     let (solving, explorer, has_impulses) =
-        (Solving { chain: &built.chain, key, point }, Explorer::new(net), net.has_impulses());
+        (Solving::new(&built.chain, key, point), Explorer::new(net), net.has_impulses());
     let rewards = || {
         let place = point.place("reward");
         built.space.map(|_, marking, changes| {

@@ -1,8 +1,11 @@
 //! Stochastic Petri nets and activity networks.
 
 mod agenda;
+mod density;
 mod diagram;
 mod exact;
+mod influence;
+mod moment;
 mod pnpro;
 mod simulation;
 pub(super) mod structure;
@@ -12,7 +15,7 @@ use super::drawing::DIAGRAM;
 use super::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
 use super::*;
 use crate::expr::Term;
-use crate::input::MODEL_LIMIT;
+use crate::input::Format;
 use crate::simulation::SAMPLING;
 use std::sync::Arc;
 use structure::Net;
@@ -89,7 +92,7 @@ static DECLARATION: Declaration = Declaration {
             ),
             parameter(
                 "file",
-                Kind::File(MODEL_LIMIT),
+                Kind::File(Format::Xml),
                 "Instead of the above: a GreatSPN project. Its constants and templates become parameters.",
             ),
             parameter("page", Kind::Text, "The net to take from a project that has several."),
@@ -163,9 +166,12 @@ fn net(point: &dyn Arguments) -> Result<Arc<Net>> {
         );
     }
     let constants =
-        file.as_ref().map(|input| point.work().shared(input, || Ok((pnpro::constant_names(input)?, 0)))).transpose()?;
-    let given =
-        constants.iter().flat_map(|names| names.iter()).map(|name| point.optional(name)).collect::<Result<Vec<_>>>()?;
+        file.as_ref().map(|input| point.work().shared(input, || Ok((pnpro::offers(input, &[])?, 0)))).transpose()?;
+    let given = constants
+        .iter()
+        .flat_map(|names| names.iter())
+        .map(|offer| point.given(offer.kind, &offer.name))
+        .collect::<Result<Vec<_>>>()?;
     point.work().shared((parts, given), || {
         let mut net = file.map_or_else(|| written::read(point), |input| pnpro::read(&input, point))?;
         net.reward_firings(&point.names("throughput")?).map_err(|error| error.at(&point.place("throughput")))?;
@@ -179,10 +185,11 @@ impl Model for StochasticNet {
         &DECLARATION
     }
 
-    fn open_parameters(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<String>> {
+    fn offers(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
+        let pages: Vec<_> = values("page").iter().map(Value::to_string).collect();
         let names =
-            |file: &Value| if let Value::File(input) = file { pnpro::constant_names(input) } else { Ok(Vec::new()) };
-        Ok(values("file").iter().map(names).collect::<Result<Vec<_>>>()?.concat())
+            |file: &Value| if let Value::File(input) = file { pnpro::offers(input, &pages) } else { Ok(Vec::new()) };
+        Ok(values("file").iter().map(names).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     fn simulates(&self, point: &dyn Arguments) -> Result<bool> {
@@ -191,6 +198,7 @@ impl Model for StochasticNet {
 
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
         let net = net(point)?;
+        net.warnings.iter().for_each(|warning| point.warn(warning.clone()));
         if name == "diagram" {
             return net.diagram();
         }
@@ -199,7 +207,9 @@ impl Model for StochasticNet {
         if reward.is_none() && name.starts_with("reward") && !net.has_impulses() {
             return Err(point.missing("reward").hint("give `reward`, `throughput`, or an activity's `impulse`"));
         } else if up.is_none() && (name.ends_with("ability") || name == "mttf") {
-            return Err(point.missing("up"));
+            return Err(point
+                .missing("up")
+                .hint("write, say, `up: working > 0`; in YAML, a formula with `#` needs quotes"));
         }
         Question { net, up: up.unwrap_or(Term::TRUE), reward: reward.unwrap_or(Term::Constant(0.0)) }
             .answer(name, point)

@@ -2,9 +2,12 @@
 
 use super::Question;
 use super::agenda::Agenda;
+use super::influence::are_deterministic;
+use super::moment::Moment;
 use super::structure::{Delay, Net};
 use crate::error::Result;
-use crate::expr::Value;
+use crate::expr::{Span, Value};
+use crate::lifetime::Lifetime;
 use crate::models::Arguments;
 use crate::simulation::{self, MAX_EVENTS, Random, Simulator, Support};
 use std::sync::Arc;
@@ -39,6 +42,8 @@ enum Watch {
 struct Dependencies {
     /// For each activity: those to look at again, and whether `up` and the reward must be.
     after: Vec<(Vec<u32>, bool)>,
+    /// Each activity's delay, if it is fixed.
+    fixed: Vec<Option<Moment>>,
 }
 
 struct Experiment<'a> {
@@ -66,7 +71,11 @@ fn dependencies(Question { net, up, reward }: &Question) -> Dependencies {
             written().flat_map(|place| readers[place].iter().copied()).chain([index]).collect();
         (affected.into_iter().collect(), written().any(|place| watched[place]))
     });
-    Dependencies { after: after.collect() }
+    let fixed = net.activities.iter().map(|activity| match &activity.delay {
+        Delay::Law(law) if let Lifetime::Fixed(delay) = law.plain() => Some(Moment::meant_by(*delay)),
+        _ => None,
+    });
+    Dependencies { after: after.collect(), fixed: fixed.collect() }
 }
 
 pub fn measure(question: &Question, name: &str, point: &dyn Arguments) -> Result<Value> {
@@ -88,9 +97,12 @@ pub fn measure(question: &Question, name: &str, point: &dyn Arguments) -> Result
         }
         ("reward_total", _) => (Watch::End, 0),
         _ => {
-            let horizon = point
-                .optional_number("horizon")?
-                .map_or_else(|| experiment(Watch::End).pilot(point.work().seed), Ok)?;
+            let horizon = match point.optional_number("horizon")? {
+                Some(horizon) => horizon,
+                None => experiment(Watch::End).pilot(point.work().seed)?,
+            };
+            warn_of_slow_activity(question, name == "reward_at", horizon, point);
+            experiment(Watch::End).warn_of_build_up(name == "reward_at", horizon, point)?;
             let drift = simulation::rough_estimate(
                 point,
                 &experiment(Watch::LongRun(horizon)),
@@ -111,15 +123,38 @@ pub fn measure(question: &Question, name: &str, point: &dyn Arguments) -> Result
     simulation::estimate(point, &experiment(watch), output)
 }
 
+/// Warns if something that bears on the answer takes longer than a long run's warm-up.
+fn warn_of_slow_activity(question: &Question, is_reward: bool, horizon: f64, point: &dyn Arguments) {
+    let activities = question.influences(if is_reward { &question.reward } else { &question.up }, is_reward);
+    let delays =
+        activities.iter().filter_map(|activity| Some((activity.usual_delay(&question.net.initial)?, &activity.name)));
+    if let Some((delay, name)) = delays.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(delay, _)| delay > 0.2 * horizon) {
+        let [delay, horizon, enough] = [delay, horizon, 20.0 * delay].map(|time| crate::number::brief(time, 2));
+        point.warn(format!(
+            "the activity `{name}` takes about {delay}, and a run averages over only {horizon}, so this may not be the \
+             long-run value; give a `horizon` of {enough} or more"
+        ));
+    }
+}
+
 pub struct State {
     marking: Vec<i32>,
     agenda: Agenda,
     /// Each activity's rate or weight as last seen; 0 while it is not enabled.
     paces: Vec<f64>,
+    /// What the agenda's time for each activity leaves over.
+    rests: Vec<f64>,
     /// The enabled instantaneous activities, with their priorities.
     ready: Vec<(usize, usize)>,
     changes: Vec<(u32, i32)>,
     new_paces: Vec<(usize, f64)>,
+}
+
+impl State {
+    #[inline(always)]
+    fn schedule(&mut self, activity: usize, now: f64, wait: f64, gap: f64) {
+        self.agenda.set(activity, now + wait, wait > 1000.0 * gap);
+    }
 }
 
 struct Run<'a> {
@@ -128,6 +163,8 @@ struct Run<'a> {
     state: &'a mut State,
     random: &'a mut Random,
     now: f64,
+    /// What `now` leaves over.
+    rest: f64,
     /// A running mean of the time between firings.
     gap: f64,
     is_up: bool,
@@ -153,6 +190,7 @@ impl<'a> Run<'a> {
             state,
             random,
             now: 0.0,
+            rest: 0.0,
             gap,
             is_up: true,
             reward_rate: 0.0,
@@ -183,6 +221,7 @@ impl<'a> Run<'a> {
     fn reschedule(&mut self, (index, pace): (usize, f64)) -> Result<()> {
         let (activity, state) = (&self.net.activities[index], &mut *self.state);
         let before = std::mem::replace(&mut state.paces[index], pace);
+        let random = |time: f64| Moment { time, rest: 0.0 };
         let wait = match &activity.delay {
             Delay::Instant { priority, .. } => {
                 state.ready.retain(|ready| ready.1 != index);
@@ -197,20 +236,29 @@ impl<'a> Run<'a> {
                 if before > 0.0
                     && let Some(due) = state.agenda.due(index) =>
             {
-                (due - self.now) * before / pace
+                state.schedule(index, self.now, (due - self.now) * before / pace, self.gap);
+                return Ok(());
             }
-            Delay::Exponential(_) => self.random.exponential() / pace,
-            Delay::Law(law) => law.sample(self.random),
+            Delay::Exponential(_) => {
+                state.schedule(index, self.now, self.random.exponential() / pace, self.gap);
+                return Ok(());
+            }
+            Delay::Law(law) => {
+                self.experiment.dependencies.fixed[index].unwrap_or_else(|| random(law.sample(self.random)))
+            }
+            Delay::Density(density) => Moment::meant_by(density.quantile(self.random.uniform())),
             Delay::Varying(constructor, terms) => {
                 let numbers: smallvec::SmallVec<[f64; 2]> =
                     terms.iter().map(|term| term.value(&state.marking)).collect();
                 let law = constructor.build(&numbers).map_err(|error| {
                     self.net.fault(activity, &state.marking, format!("has no delay: {}", error.message()))
                 })?;
-                law.sample(self.random)
+                if let Lifetime::Fixed(delay) = law { Moment::meant_by(delay) } else { random(law.sample(self.random)) }
             }
         };
-        state.agenda.set(index, self.now + wait, wait > 1000.0 * self.gap);
+        let due = Moment { time: self.now, rest: self.rest }.plus(wait);
+        state.rests[index] = due.rest;
+        state.agenda.set(index, due.time, wait.time > 1000.0 * self.gap);
         Ok(())
     }
 
@@ -281,6 +329,7 @@ impl<'a> Run<'a> {
         }
         if time > self.now {
             [self.down, self.earned] = self.totals(time);
+            self.rest = self.state.rests[activity];
             (self.gap, self.now, self.firings_before_now) =
                 (self.gap + (time - self.now - self.gap) / 16.0, time, self.firings);
         }
@@ -310,6 +359,28 @@ impl Experiment<'_> {
         while run.firings < LONG_RUN && run.step(f64::INFINITY)? {}
         Ok(if run.firings < LONG_RUN { 1e4 * run.now } else { run.now }.max(f64::MIN_POSITIVE.sqrt()))
     }
+
+    /// Warns if a place that bears on the answer can only fill, or only drain, and still does so late in a run.
+    fn warn_of_build_up(&self, is_reward: bool, horizon: f64, point: &dyn Arguments) -> Result<()> {
+        let places = self.question.one_way_places(is_reward);
+        if places.is_empty() {
+            return Ok(());
+        }
+        let (mut state, mut random) = (self.scratch(), Random::new(point.work().seed, u64::MAX));
+        let mut run = Run::start(self, &mut state, &mut random)?;
+        run.advance(0.7 * horizon)?;
+        let midway = run.state.marking.clone();
+        run.advance(1.2 * horizon)?;
+        if let Some(&place) = places.iter().find(|&&place| run.state.marking[place] != midway[place]) {
+            point.warn(format!(
+                "the place `{}` changes only one way, and has not settled within a horizon of {}, so this may not be \
+                 the long-run value; give a longer `horizon`",
+                self.question.net.places[place],
+                crate::number::brief(horizon, 3)
+            ));
+        }
+        Ok(())
+    }
 }
 
 impl Simulator for Experiment<'_> {
@@ -324,12 +395,33 @@ impl Simulator for Experiment<'_> {
         }
     }
 
+    fn possible(&self, output: usize, seen: f64) -> Span {
+        let (name, time) = match &self.watch {
+            Watch::At(times) => (OUTPUTS[output % OUTPUTS.len()].0, times[output / OUTPUTS.len()]),
+            Watch::LongRun(_) => (["availability", "unavailability", "reward_at"][output.min(2)], f64::INFINITY),
+            Watch::FirstFailure => ("mttf", f64::INFINITY),
+            Watch::End => ("reward_total", f64::INFINITY),
+        };
+        let (question, is_reward) = (self.question, name.starts_with("reward"));
+        let influences = question.influences(if is_reward { &question.reward } else { &question.up }, is_reward);
+        match name {
+            _ if are_deterministic(&influences, time) || !simulation::uses_chance(self) => Span::exactly(seen),
+            "reward_at" => question.reward_span(),
+            "reward_total" if question.net.has_impulses() => {
+                question.reward_span().times(Span { low: 0.0, high: f64::INFINITY })
+            }
+            "reward_total" => question.reward_span().times(Span::exactly(time)),
+            _ => self.outputs()[output].span(),
+        }
+    }
+
     fn scratch(&self) -> State {
         let net = &self.question.net;
         State {
             marking: net.initial.clone(),
             agenda: Agenda::new(net.activities.len()),
             paces: vec![0.0; net.activities.len()],
+            rests: vec![0.0; net.activities.len()],
             ready: Vec::new(),
             changes: Vec::new(),
             new_paces: vec![(0, 0.0); net.activities.len()],

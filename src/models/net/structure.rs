@@ -1,5 +1,6 @@
 //! A net with its submodels copied out and its expressions compiled, and the rules by which it fires.
 
+use super::density::Density;
 use crate::error::{Error, Place, Result};
 use crate::expr::{Binary, Term, Unary};
 use crate::lifetime::{Constructor, Lifetime};
@@ -18,6 +19,7 @@ pub enum Delay {
     Law(Arc<Lifetime>),
     /// A law whose parameters are read when the activity becomes enabled.
     Varying(Constructor, Vec<Term>),
+    Density(Arc<Density>),
 }
 
 impl Delay {
@@ -77,7 +79,7 @@ impl Case {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Activity {
     pub name: String,
     pub delay: Delay,
@@ -86,6 +88,14 @@ pub struct Activity {
     pub conditions: Vec<Term>,
     pub cases: Vec<Case>,
     pub place: Place,
+}
+
+/// Saved runs are keyed by this form. It leaves out the line, which a comment may move.
+impl fmt::Debug for Activity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, delay, needs, conditions, cases, place: _ } = self;
+        (name, delay, needs, conditions, cases).fmt(f)
+    }
 }
 
 impl Activity {
@@ -135,6 +145,10 @@ pub struct Net {
     pub activities: Vec<Activity>,
     /// Each submodel's name and number of copies. A copy's places are named as in `channel_2.up`.
     pub submodels: Vec<(String, usize)>,
+    /// The constants of its file, which `up` and `reward` may use.
+    pub constants: Vec<(String, f64)>,
+    /// What its reader has to say.
+    pub warnings: Vec<String>,
     digest: OnceLock<crate::work::Key>,
 }
 

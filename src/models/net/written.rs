@@ -66,6 +66,14 @@ impl<'a> Reader<'a> {
         own.or_else(|| self.places.get(name)).copied()
     }
 
+    /// The place that a formula names with a word that would otherwise be read as infinity.
+    fn place_like_infinity(&self, formula: &Formula) -> Option<usize> {
+        let words = formula.text.split(|c: char| !c.is_alphanumeric() && !"_#`".contains(c));
+        let mut infinities = words.filter(|word| ["inf", "infinity"].iter().any(|inf| inf.eq_ignore_ascii_case(word)));
+        let first = infinities.next()?;
+        self.place(first).filter(|_| infinities.all(|other| other == first))
+    }
+
     fn known(&self) -> Vec<String> {
         let prefix = self.copy.map_or(String::new(), |(submodel, index)| format!("{submodel}_{index}."));
         self.net.places.iter().map(|place| place.strip_prefix(&prefix).unwrap_or(place).to_owned()).take(1000).collect()
@@ -81,6 +89,19 @@ impl<'a> Reader<'a> {
     fn part(&self, formula: &Formula, ast: &Ast) -> Result<Term> {
         let resolve = |ast: &Ast| match ast {
             Ast::Name(name) if let Some(place) = self.place(name) => Ok(Some(Term::Variable(place))),
+            Ast::Name(name)
+                if let Some(bare) = name.strip_prefix('#')
+                    && let Some(place) = self.place(bare) =>
+            {
+                Ok(Some(Term::Variable(place)))
+            }
+            Ast::Number(f64::INFINITY) => Ok(self.place_like_infinity(formula).map(Term::Variable)),
+            Ast::Name(name)
+                if formula.captured(name).is_none()
+                    && let Some((_, value)) = self.net.constants.iter().find(|(known, _)| known == name) =>
+            {
+                Ok(Some(Term::Constant(*value)))
+            }
             Ast::Name(name)
                 if name == "index"
                     && let Some((_, index)) = self.copy =>

@@ -5,6 +5,7 @@ mod system;
 
 use super::drawing::{Drawing, TIMELINE};
 use super::*;
+use crate::expr::Span;
 use crate::simulation::{self, MAX_EVENTS, Random, SAMPLING, Simulator, Support};
 use run::Run;
 
@@ -256,6 +257,18 @@ impl Simulator for Mission {
 
     fn outputs(&self) -> Vec<Support> {
         vec![Support::NonNegative; 2 * self.windows.len()]
+    }
+
+    fn possible(&self, output: usize, seen: f64) -> Span {
+        let (time, settings) = (self.checkpoints[self.windows[output / 2][1]], &self.settings);
+        let is_quiet = time == 0.0 || (settings.attack_rate == [0.0; 2] && settings.patch_rate == 0.0);
+        let is_never_down = settings.cleansing.is_infinite() && settings.patching == Patching::None;
+        let worst_pfd = settings.channel_pfd.iter().sum::<f64>() + settings.regions as f64 * settings.region_size[1];
+        match output % 2 {
+            _ if is_quiet => Span::exactly(seen),
+            0 if is_never_down => Span { low: 0.0, high: worst_pfd.min(1.0) },
+            _ => Span::UNIT,
+        }
     }
 
     fn scratch(&self) -> Self::Scratch {

@@ -6,9 +6,8 @@
 
 use super::schedule::{self, Choice, Schedule};
 use crate::error::Result;
-use crate::expr::Value;
-use crate::lifetime::Lifetime;
-use crate::lifetime::fit::{self, Observation};
+use crate::expr::{Span, Value};
+use crate::lifetime::{Lifetime, Observation};
 use crate::models::Arguments;
 use crate::numerics::Chance;
 use crate::simulation::{self, Random, Simulator, Support};
@@ -42,6 +41,15 @@ impl Simulator for Controller {
         vec![Support::NonNegative; 2 * self.rounds]
     }
 
+    fn possible(&self, output: usize, seen: f64) -> Span {
+        match (output / 2, output % 2) {
+            // It takes two failures, and so two rounds, before the controller changes anything.
+            (0 | 1, _) => Span::exactly(seen),
+            (_, 0) => Span::UNIT,
+            _ => Span { low: 0.0, high: self.work },
+        }
+    }
+
     fn scratch(&self) -> Vec<Observation> {
         Vec::new()
     }
@@ -50,10 +58,10 @@ impl Simulator for Controller {
         log.clear();
         let (mut segments, mut reset) = (1, 1.0);
         for outputs in outputs.chunks_mut(2) {
-            if log.iter().filter(|seen| seen.failed).count() >= 2
-                && let Ok(fitted) = fit::weibull(log)
+            if log.iter().filter(|seen| seen.has_failed()).count() >= 2
+                && let Some(believed) = super::belief::weibull(log)
             {
-                let best = schedule::best(&fitted.law, self.work, &self.choices);
+                let best = schedule::best(&believed, self.work, &self.choices);
                 (segments, reset) = (best.segments, self.choices[best.choice].reset);
             }
             let schedule = Schedule::evenly(self.work, segments);
@@ -64,7 +72,7 @@ impl Simulator for Controller {
             let mut entry = 0.0;
             for length in schedule.lengths() {
                 let life = self.truth.sample_from(entry, random);
-                log.push(Observation { entry, age: entry + life.min(length), failed: life <= length });
+                log.push(Observation::new(entry, entry + life.min(length), life <= length));
                 if life <= length {
                     break;
                 }

@@ -2,6 +2,7 @@
 //!
 //! The paper's theorems assume more than they state, so nothing here relies on them: the optimiser tries every count.
 
+mod belief;
 mod controller;
 mod schedule;
 mod server;
@@ -158,6 +159,9 @@ fn best(name: &str, point: &dyn Arguments) -> Result<Value> {
     let (law, work, (names, choices)) = (point.law("lifetime")?, work(point)?, choices(point)?);
     let best = schedule::best(&law, work, &choices);
     law.note_use(best.oldest, point);
+    if best.segments > 1 {
+        law.note_advice(point)?;
+    }
     Ok(match name {
         "best_segment" => (work / best.segments as f64).into(),
         "best_survival" => Chance::surviving(best.hazard).yes.into(),

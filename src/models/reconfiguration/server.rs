@@ -2,7 +2,7 @@
 
 use super::schedule::Schedule;
 use crate::error::Result;
-use crate::expr::Value;
+use crate::expr::{Span, Value};
 use crate::lifetime::Lifetime;
 use crate::models::Arguments;
 use crate::simulation::{self, MAX_EVENTS, Random, Simulator, Support};
@@ -51,6 +51,15 @@ impl Simulator for Server {
 
     fn outputs(&self) -> Vec<Support> {
         [vec![Support::Event], vec![Support::NonNegative; 4]].concat()
+    }
+
+    fn possible(&self, output: usize, seen: f64) -> Span {
+        match MEASURES[output] {
+            "reconfigurations" => Span::exactly(seen),
+            "elapsed" if self.reboot == 0.0 => Span::exactly(seen),
+            "elapsed" => Span { low: self.planned, high: f64::INFINITY },
+            _ => Support::NonNegative.span(),
+        }
     }
 
     fn scratch(&self) {}

@@ -180,6 +180,7 @@ impl Model for Replication {
     }
 
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
+        point.state_accuracy(Accuracy::in_both_tails(1e-9));
         let system = System::read(point)?;
         let time = || point.number("time");
         Ok(Value::Number(match name {

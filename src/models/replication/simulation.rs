@@ -38,7 +38,7 @@ pub fn measure(system: System, name: &str, point: &dyn Arguments) -> Result<Valu
         // Every run fails in the end, and stays down if nothing is rejuvenated.
         (f64::INFINITY, _) => {
             let certain = f64::from(name.starts_with("un"));
-            return Ok(Value::Estimate(Arc::new(simulation::Estimate::between(certain, certain, certain))));
+            return Ok(Value::with_interval(certain, [certain; 2]));
         }
         (time, _) => {
             let (times, position) = simulation::observation_times(point, time);

@@ -3,7 +3,7 @@
 use super::syntax::*;
 use crate::error::{Error, Place, Result};
 use crate::expr::{Binary, Term, Unary, Value};
-use crate::models::Arguments;
+use crate::models::{Arguments, Given};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -19,8 +19,45 @@ enum Meaning<'a> {
     Formula(&'a Expr, &'a Place),
 }
 
+/// The end of a sentence about an expression with no value.
+pub const UNDEFINED: &str = "has no value: it takes an integer to a negative power, `mod` by less than 1, or 0/0";
+
+#[derive(Clone)]
+pub struct Typed {
+    pub term: Term,
+    pub kind: Type,
+    /// The condition under which PRISM would stop with an error in evaluating it, if there is any.
+    pub undefined: Option<Term>,
+}
+
+impl Typed {
+    pub fn new(term: Term, kind: Type) -> Self {
+        Self { term, kind, undefined: None }
+    }
+
+    /// The term, with NaN where it has no value.
+    pub fn or_nan(self) -> Term {
+        match self.undefined {
+            Some(undefined) => Term::conditional(undefined, Term::Constant(f64::NAN), self.term),
+            None => self.term,
+        }
+    }
+
+    /// `undefined`, for a part that is evaluated only if `condition` has this value.
+    fn undefined_if(&self, condition: &Term, holds: bool) -> Option<Term> {
+        let (undefined, never) = (self.undefined.clone()?, Term::Constant(0.0));
+        let (then, otherwise) = if holds { (undefined, never) } else { (never, undefined) };
+        Some(Term::conditional(condition.clone(), then, otherwise))
+    }
+}
+
+fn any_of(conditions: impl IntoIterator<Item = Option<Term>>) -> Option<Term> {
+    let possible = conditions.into_iter().flatten().filter(|condition| condition.constant() != Some(0.0));
+    possible.reduce(|a, b| Term::binary(Binary::Or, a, b))
+}
+
 /// Gives a term to the parts of a property that no model's expression has.
-pub type Operators<'a> = dyn Fn(&Expr) -> Result<(Term, Type)> + 'a;
+pub type Operators<'a> = dyn Fn(&Expr) -> Result<Typed> + 'a;
 
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
@@ -38,7 +75,7 @@ impl<'a> Setting<'a> {
 
 pub struct Names<'a> {
     meanings: FxHashMap<&'a str, Meaning<'a>>,
-    pub labels: Vec<(&'a str, &'a Expr, &'a Place)>,
+    pub labels: BTreeMap<&'a str, (&'a Expr, &'a Place)>,
     point: &'a dyn Arguments,
     constants: RefCell<FxHashMap<&'a str, f64>>,
     /// The open constants that have been read.
@@ -50,7 +87,7 @@ pub struct Names<'a> {
 impl<'a> Names<'a> {
     pub fn new(source: &'a Source, point: &'a dyn Arguments) -> Result<Self> {
         let (constants, opened, expanding, parts) = Default::default();
-        Self { meanings: FxHashMap::default(), labels: Vec::new(), point, constants, opened, expanding, parts }
+        Self { meanings: FxHashMap::default(), labels: BTreeMap::new(), point, constants, opened, expanding, parts }
             .with_properties(source)
     }
 
@@ -70,7 +107,13 @@ impl<'a> Names<'a> {
                     .at(&source.file.on_line(line)));
             }
         }
-        self.labels.extend(source.labels.iter().map(|(name, expr)| (name.as_str(), expr, &source.file)));
+        for (name, expr) in &source.labels {
+            if ["init", "deadlock"].contains(&name.as_str()) || self.labels.insert(name, (expr, &source.file)).is_some()
+            {
+                return Err(invalid!("the label \"{name}\" is defined twice, or is built in")
+                    .at(&source.file.on_line(expr.line)));
+            }
+        }
         Ok(self)
     }
 
@@ -85,20 +128,43 @@ impl<'a> Names<'a> {
     }
 
     /// An expression of the `wanted` type. An int will do for a double.
-    pub fn term(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Term> {
+    pub fn typed_as(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Typed> {
         self.parts.set(0);
         self.as_type(expr, setting, wanted)
     }
 
-    pub fn constant(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<f64> {
-        let value = self.as_type(expr, setting, wanted)?.constant().filter(|x| !x.is_nan());
-        value.ok_or_else(|| invalid!("this must be a constant number").at(&setting.file.on_line(expr.line)))
+    /// The same as a term, which is NaN where it has no value.
+    pub fn term(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Term> {
+        Ok(self.leniently(self.typed_as(expr, setting, wanted)?, wanted, &setting.file.on_line(expr.line)))
     }
 
-    fn as_type(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Term> {
-        let (term, found) = self.typed(expr, setting)?;
+    /// A rate such as `pow(10, -3)` is an error to PRISM, but can mean only one thing.
+    pub fn leniently(&self, typed: Typed, wanted: Type, place: &Place) -> Term {
+        if wanted == Type::Double
+            && typed.undefined == Some(Term::TRUE)
+            && typed.term.constant().is_none_or(f64::is_finite)
+        {
+            let message =
+                "PRISM refuses a negative power of an integer, and `mod` by a negative number; write 10.0, not 10";
+            self.point.warn(if place.file.is_empty() { message.to_owned() } else { format!("{place}: {message}") });
+            return typed.term;
+        }
+        typed.or_nan()
+    }
+
+    pub fn constant(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<f64> {
+        let place = setting.file.on_line(expr.line);
+        match self.leniently(self.as_type(expr, setting, wanted)?, wanted, &place).constant() {
+            Some(value) if value.is_nan() => Err(invalid!("this {UNDEFINED}").at(&place)),
+            value => value.ok_or_else(|| invalid!("this must be a constant number").at(&place)),
+        }
+    }
+
+    fn as_type(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Typed> {
+        let typed = self.typed(expr, setting)?;
+        let found = typed.kind;
         if found == wanted || (found, wanted) == (Type::Int, Type::Double) {
-            return Ok(term);
+            return Ok(typed);
         }
         let error =
             invalid!("{}", format!("expected a value of type {wanted:?}, found one of type {found:?}").to_lowercase())
@@ -112,7 +178,7 @@ impl<'a> Names<'a> {
 
     fn open_constant(&self, constant: &'a Constant, place: &Place) -> Result<f64> {
         let name = &constant.name;
-        let value = self.point.optional(name)?.ok_or_else(|| {
+        let Given { value, place: given_at } = self.point.given("constant", name)?.ok_or_else(|| {
             invalid!("the constant `{name}` is undefined").hint("give it a value under `params` or `grid`").at(place)
         })?;
         let fits = |x: &f64| match constant.kind {
@@ -125,22 +191,28 @@ impl<'a> Names<'a> {
                 "the constant `{name}` is of type {}, and cannot be {value}",
                 format!("{:?}", constant.kind).to_lowercase()
             )
-            .at(&self.point.place(name))
+            .at(&given_at)
         };
         value.number().ok().filter(fits).ok_or_else(wrong).inspect(|&x| _ = self.opened.borrow_mut().insert(name, x))
     }
 
-    fn name(&self, written: &str, line: usize, setting: Setting) -> Result<(Term, Type)> {
+    fn name(&self, written: &str, line: usize, setting: Setting) -> Result<Typed> {
         // Formulas are expanded before a module is renamed.
         let is_formula = matches!(self.meanings.get(written), Some(Meaning::Formula(..)));
         let name = setting.module.filter(|_| !is_formula).map_or(written, |module| module.renamed(written));
         let Some((&name, &meaning)) = self.meanings.get_key_value(name) else {
             // A property may use the manifest's own names, such as a time bound.
-            return match setting.operators.map(|_| self.point.optional(name)).transpose()?.flatten() {
-                Some(Value::Flag(flag)) => Ok((Term::Constant(flag.into()), Type::Bool)),
-                Some(value) => {
-                    value.number().map(|x| (Term::Constant(x), if x.fract() == 0.0 { Type::Int } else { Type::Double }))
-                }
+            return match setting
+                .operators
+                .map(|_| self.point.given("constant", name))
+                .transpose()?
+                .flatten()
+                .map(|given| given.value)
+            {
+                Some(Value::Flag(flag)) => Ok(Typed::new(Term::Constant(flag.into()), Type::Bool)),
+                Some(value) => value
+                    .number()
+                    .map(|x| Typed::new(Term::Constant(x), if x.fract() == 0.0 { Type::Int } else { Type::Double })),
                 None => {
                     Err(Error::unknown("name", name, self.meanings.keys().collect::<std::collections::BTreeSet<_>>())
                         .at(&setting.file.on_line(line)))
@@ -153,7 +225,7 @@ impl<'a> Names<'a> {
         self.expanding.borrow_mut().push(name);
         let known = self.constants.borrow().get(name).copied();
         let result = match meaning {
-            Meaning::Variable(index, kind) => Ok((Term::Variable(index), kind)),
+            Meaning::Variable(index, kind) => Ok(Typed::new(Term::Variable(index), kind)),
             Meaning::Formula(formula, file) => self.typed(formula, Setting { file, ..setting }),
             Meaning::Constant(constant, file) => match (known, &constant.value) {
                 (Some(known), _) => Ok(known),
@@ -161,80 +233,124 @@ impl<'a> Names<'a> {
                 (None, None) => self.open_constant(constant, &file.on_line(constant.line)),
             }
             .inspect(|&value| _ = self.constants.borrow_mut().insert(name, value))
-            .map(|value| (Term::Constant(value), constant.kind)),
+            .map(|value| Typed::new(Term::Constant(value), constant.kind)),
         };
         self.expanding.borrow_mut().pop();
         result
     }
 
-    pub fn typed(&self, expr: &Expr, setting: Setting) -> Result<(Term, Type)> {
-        let wrong = |message: String| invalid!("{message}").at(&setting.file.on_line(expr.line));
-        if self.parts.replace(self.parts.get() + 1) > MAX_PARTS {
-            return Err(wrong(format!(
-                "with its formulas expanded, the expression is past the limit of {MAX_PARTS} parts"
-            )));
+    /// Counts parts of the expression that is being compiled.
+    fn count(&self, more: usize, expr: &Expr, setting: Setting) -> Result<()> {
+        self.parts.update(|parts| parts + more);
+        if self.parts.get() > MAX_PARTS {
+            return Err(invalid!("with its formulas expanded, the expression is past the limit of {MAX_PARTS} parts")
+                .at(&setting.file.on_line(expr.line)));
         }
-        let truth = |expr: &Expr| self.as_type(expr, setting, Type::Bool);
-        // Several values of one kind: all truth values if those are allowed, or else all numbers.
-        let alike = |exprs: &[Expr], truths_too: bool| {
-            let (terms, types): (Vec<_>, Vec<_>) =
-                exprs.iter().map(|expr| self.typed(expr, setting)).collect::<Result<_>>()?;
-            match types.iter().filter(|&&kind| kind == Type::Bool).count() {
-                0 => Ok((terms, if types.contains(&Type::Double) { Type::Double } else { Type::Int })),
-                count if truths_too && count == types.len() => Ok((terms, Type::Bool)),
-                _ => Err(wrong("expected a number, found a value of type bool".to_owned())),
+        Ok(())
+    }
+
+    /// Several values of one type: all truth values if those are allowed, or else all numbers.
+    fn alike(&self, exprs: &[Expr], truths_too: bool, setting: Setting) -> Result<(Vec<Typed>, Type)> {
+        let parts = exprs.iter().map(|expr| self.typed(expr, setting)).collect::<Result<Vec<_>>>()?;
+        let count = |kind| parts.iter().filter(|part| part.kind == kind).count();
+        let kind = match count(Type::Bool) {
+            0 if count(Type::Double) > 0 => Type::Double,
+            0 => Type::Int,
+            truths if truths_too && truths == parts.len() => Type::Bool,
+            _ => {
+                return Err(
+                    invalid!("expected a number, found a value of type bool").at(&setting.file.on_line(exprs[0].line))
+                );
             }
         };
-        Ok(match &expr.form {
-            Form::Literal(value, kind) => (Term::Constant(*value), *kind),
-            Form::Name(name) => self.name(name, expr.line, setting)?,
-            Form::Unary(Unary::Not, operand) => (Term::unary(Unary::Not, truth(operand)?), Type::Bool),
-            Form::Unary(operator, operand) => alike(std::slice::from_ref(operand), false)
-                .map(|(mut terms, kind)| (Term::unary(*operator, terms.remove(0)), kind))?,
+        Ok((parts, kind))
+    }
+
+    /// The operands joined from the left.
+    fn operation(&self, operator: Binary, operands: &[Expr], setting: Setting) -> Result<Typed> {
+        let (parts, kind) = self.alike(operands, matches!(operator, Binary::Equal | Binary::NotEqual), setting)?;
+        let second_is_below =
+            |least: f64| Some(Term::binary(Binary::Less, parts[1].term.clone(), Term::Constant(least)));
+        let (own, kind) = match (operator, kind) {
+            (Binary::Modulo, Type::Int) => (second_is_below(1.0), kind),
+            (Binary::Modulo, _) => {
+                return Err(invalid!("`mod` takes integers")
+                    .hint("use floor(…)")
+                    .at(&setting.file.on_line(operands[0].line)));
+            }
+            (Binary::Power, Type::Int) => (second_is_below(0.0), kind),
+            (Binary::Divide | Binary::Log, _) => (None, Type::Double),
+            _ => (None, if operator.compares() { Type::Bool } else { kind }),
+        };
+        let (terms, undefined): (Vec<_>, Vec<_>) = parts.into_iter().map(|part| (part.term, part.undefined)).unzip();
+        Ok(Typed {
+            term: Term::joined(operator, terms, 0.0),
+            kind,
+            undefined: any_of(undefined.into_iter().chain([own])),
+        })
+    }
+
+    fn call(&self, name: &str, arguments: &[Expr], setting: Setting) -> Result<Typed> {
+        let rounded = |operator, shift: Option<f64>| {
+            let Typed { term, undefined, .. } = self.as_type(&arguments[0], setting, Type::Double)?;
+            let term = Term::joined(Binary::Add, [term].into_iter().chain(shift.map(Term::Constant)), 0.0);
+            Ok(Typed { term: Term::unary(operator, term), kind: Type::Int, undefined })
+        };
+        match (name, arguments.len()) {
+            ("floor", 1) => rounded(Unary::Floor, None),
+            ("ceil", 1) => rounded(Unary::Ceil, None),
+            // PRISM rounds a tie upward.
+            ("round", 1) => rounded(Unary::Floor, Some(0.5)),
+            ("min" | "max", _) | ("pow" | "mod" | "log", 2) if let Some(operator) = Binary::named(name) => {
+                self.operation(operator, arguments, setting)
+            }
+            (_, count) => {
+                Err(invalid!("there is no function `{name}` of {}", crate::number::counted(count, "argument"))
+                    .at(&setting.file.on_line(arguments[0].line)))
+            }
+        }
+    }
+
+    pub fn typed(&self, expr: &Expr, setting: Setting) -> Result<Typed> {
+        self.count(1, expr, setting)?;
+        let truth = |expr: &Expr| self.as_type(expr, setting, Type::Bool);
+        // A condition is copied into the `undefined` of what it guards, and then counts twice.
+        let guarding = |condition: &Expr, guarded: &[&Typed]| {
+            let before = self.parts.get();
+            let typed = truth(condition)?;
+            let copies = guarded.iter().filter(|part| part.undefined.is_some()).count();
+            self.count(copies * self.parts.get().saturating_sub(before), expr, setting).map(|()| typed)
+        };
+        match &expr.form {
+            Form::Literal(value, kind) => Ok(Typed::new(Term::Constant(*value), *kind)),
+            Form::Name(name) => self.name(name, expr.line, setting),
+            Form::Unary(operator, operand) => {
+                let inner =
+                    self.as_type(operand, setting, if *operator == Unary::Not { Type::Bool } else { Type::Double })?;
+                Ok(Typed { term: Term::unary(*operator, inner.term), ..inner })
+            }
             Form::Binary(operator @ (Binary::And | Binary::Or), parts) => {
-                (Term::binary(*operator, truth(&parts[0])?, truth(&parts[1])?), Type::Bool)
+                let right = truth(&parts[1])?;
+                let left = guarding(&parts[0], &[&right])?;
+                let undefined = any_of([left.undefined, right.undefined_if(&left.term, *operator == Binary::And)]);
+                Ok(Typed { term: Term::binary(*operator, left.term, right.term), kind: Type::Bool, undefined })
             }
-            Form::Binary(operator, parts) => {
-                let (terms, kind) = alike(&parts[..], matches!(operator, Binary::Equal | Binary::NotEqual))?;
-                (
-                    Term::joined(*operator, terms, 0.0),
-                    if operator.compares() {
-                        Type::Bool
-                    } else if *operator == Binary::Divide {
-                        Type::Double
-                    } else {
-                        kind
-                    },
-                )
-            }
+            Form::Binary(operator, parts) => self.operation(*operator, &parts[..], setting),
             Form::If(parts) => {
-                let (mut terms, kind) = alike(&parts[1..], true)?;
-                (Term::conditional(truth(&parts[0])?, terms.remove(0), terms.remove(0)), kind)
+                let (mut branches, kind) = self.alike(&parts[1..], true, setting)?;
+                let (then, otherwise) = (branches.remove(0), branches.remove(0));
+                let Typed { term: condition, undefined, .. } = guarding(&parts[0], &[&then, &otherwise])?;
+                let undefined =
+                    any_of([undefined, then.undefined_if(&condition, true), otherwise.undefined_if(&condition, false)]);
+                Ok(Typed { term: Term::conditional(condition, then.term, otherwise.term), kind, undefined })
             }
-            Form::Call(name, arguments) => match (name.as_str(), alike(arguments, false)?, arguments.len()) {
-                ("floor", (mut terms, _), 1) => (Term::unary(Unary::Floor, terms.remove(0)), Type::Int),
-                ("ceil", (mut terms, _), 1) => (Term::unary(Unary::Ceil, terms.remove(0)), Type::Int),
-                // PRISM rounds a tie upward.
-                ("round", (mut terms, _), 1) => (
-                    Term::unary(Unary::Floor, Term::binary(Binary::Add, terms.remove(0), Term::Constant(0.5))),
-                    Type::Int,
-                ),
-                ("log", (terms, _), 2) => (Term::joined(Binary::Log, terms, 0.0), Type::Double),
-                ("min" | "max", (terms, kind), _) | ("pow" | "mod", (terms, kind), 2)
-                    if let Some(operator) = Binary::named(name) =>
-                {
-                    (Term::joined(operator, terms, 0.0), kind)
-                }
-                (_, _, count) => {
-                    return Err(wrong(format!(
-                        "there is no function `{name}` of {}",
-                        crate::number::counted(count, "argument")
-                    )));
+            Form::Call(name, arguments) => self.call(name, arguments, setting),
+            _ => match setting.operators {
+                Some(operators) => operators(expr),
+                None => {
+                    Err(invalid!("labels and P, S and R belong in properties").at(&setting.file.on_line(expr.line)))
                 }
             },
-            _ => {
-                setting.operators.ok_or_else(|| wrong("labels and P, S and R belong in properties".to_owned()))?(expr)?
-            }
-        })
+        }
     }
 }

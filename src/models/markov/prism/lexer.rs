@@ -1,7 +1,5 @@
 //! PRISM's tokens.
 
-use crate::error::{Place, Result};
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
     /// With whether it is written as a whole number.
@@ -9,6 +7,8 @@ pub enum Token<'a> {
     Word(&'a str),
     Quoted(&'a str),
     Symbol(&'static str),
+    /// What is no token. It is reported where the parser meets it, so that it spoils only one property.
+    Stray(&'a str),
     End,
 }
 
@@ -28,46 +28,45 @@ pub const RESERVED: &[&str] = &[
 ];
 
 /// Each token with its line, and last `End`.
-pub fn tokens<'a>(text: &'a str, file: &Place) -> Result<Vec<(Token<'a>, usize)>> {
+pub fn tokens(text: &str) -> Vec<(Token<'_>, usize)> {
     let mut tokens = Vec::new();
     for (line, mut rest) in (1..).zip(text.lines()) {
         while let Some(first) = {
             rest = rest.trim_start();
             rest.chars().next().filter(|_| !rest.starts_with("//"))
         } {
-            let wrong = |what: String| invalid!("{what}").at(&file.on_line(line));
-            let (token, length) = if first.is_ascii_digit()
-                || (first == '.' && rest[1..].starts_with(|c: char| c.is_ascii_digit()))
-            {
-                let number = &rest[..crate::expr::number_length(rest)];
-                // In `0..N` the first dot is not a decimal point.
-                let number = if number.ends_with('.') && rest[number.len()..].starts_with('.') {
-                    &number[..number.len() - 1]
+            let (token, length) =
+                if first.is_ascii_digit() || (first == '.' && rest[1..].starts_with(|c: char| c.is_ascii_digit())) {
+                    let number = &rest[..crate::expr::number_length(rest)];
+                    // In `0..N` the first dot is not a decimal point.
+                    let number = if number.ends_with('.') && rest[number.len()..].starts_with('.') {
+                        &number[..number.len() - 1]
+                    } else {
+                        number
+                    };
+                    let is_whole = number.bytes().all(|byte| byte.is_ascii_digit());
+                    (
+                        crate::number::parse(number).map_or(Token::Stray(number), |x| Token::Number(x, is_whole)),
+                        number.len(),
+                    )
+                } else if first.is_ascii_alphabetic() || first == '_' {
+                    let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
+                    (Token::Word(&rest[..length]), length)
+                } else if first == '"'
+                    && let Some(length) = rest[1..].find('"')
+                {
+                    (Token::Quoted(&rest[1..=length]), length + 2)
+                } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
+                    (Token::Symbol(symbol), symbol.len())
                 } else {
-                    number
+                    (Token::Stray(&rest[..first.len_utf8()]), first.len_utf8())
                 };
-                let value = crate::number::parse(number)
-                    .ok_or_else(|| wrong(format!("`{number}` is not a number in range")))?;
-                (Token::Number(value, number.bytes().all(|byte| byte.is_ascii_digit())), number.len())
-            } else if first.is_ascii_alphabetic() || first == '_' {
-                let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
-                (Token::Word(&rest[..length]), length)
-            } else if first == '"' {
-                let length = rest[1..].find('"').ok_or_else(|| wrong("a quotation mark is never closed".to_owned()))?;
-                (Token::Quoted(&rest[1..=length]), length + 2)
-            } else {
-                let symbol = SYMBOLS
-                    .iter()
-                    .find(|symbol| rest.starts_with(**symbol))
-                    .ok_or_else(|| wrong(format!("unexpected `{first}`")))?;
-                (Token::Symbol(symbol), symbol.len())
-            };
             tokens.push((token, line));
             rest = &rest[length..];
         }
     }
     tokens.push((Token::End, tokens.last().map_or(1, |last| last.1)));
-    Ok(tokens)
+    tokens
 }
 
 /// The words of a text that could be names.
@@ -81,5 +80,5 @@ pub fn identifiers(text: &str) -> Vec<String> {
             None
         }
     };
-    tokens(text, &Place::default()).unwrap_or_default().into_iter().filter_map(word).collect()
+    tokens(text).into_iter().filter_map(word).collect()
 }

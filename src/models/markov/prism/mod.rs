@@ -2,20 +2,23 @@
 
 mod checker;
 mod compile;
+mod composition;
+mod filter;
 mod lexer;
 mod parser;
 mod property;
+mod query;
 mod syntax;
 mod system;
 
 use crate::chain::Chain;
 use crate::chain::space::Space;
-use crate::error::{At, Error, Result};
+use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
 use crate::input::Input;
-use crate::models::Arguments;
 use crate::models::drawing::Drawing;
 use crate::models::state_based::{Solving, too_many_states};
+use crate::models::{Arguments, Offer, Standing};
 use compile::Names;
 use syntax::{Expr, Source};
 use system::Compiled;
@@ -27,15 +30,18 @@ struct Built {
     deadlocks: Vec<u32>,
 }
 
-/// The constants that have no value in the files, and the names that an inline property may take from the manifest.
-pub fn open_names(values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<String>> {
+/// The files' names, of which only constants with no value are open, and the names that an inline property may take from the manifest.
+pub fn offers(values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
     let (mut open, mut defined) = (Vec::new(), Vec::new());
     for (key, file) in
         ["file", "properties"].into_iter().flat_map(|key| values(key).into_iter().map(move |file| (key, file)))
     {
         if let Value::File(input) = file {
-            let source =
-                if key == "file" { parser::model(&input)? } else { parser::properties(&input.text()?, &input.place)? };
+            let source = if key == "file" {
+                parser::model(&input)?
+            } else {
+                property::properties(&input.text()?, &input.place)?
+            };
             open.extend(
                 source
                     .constants
@@ -46,11 +52,21 @@ pub fn open_names(values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<String>> {
             defined.extend(source.names().map(|(name, _)| name.to_owned()));
         }
     }
-    for property in values("property") {
+    for property in values("property")
+        .iter()
+        .filter(|property| values("properties").is_empty() || is_written_out(&property.to_string()))
+    {
         let words = lexer::identifiers(&property.to_string());
         open.extend(words.into_iter().filter(|word| !defined.contains(word)));
     }
-    Ok(open)
+    defined.retain(|name| !open.contains(name));
+    let offer = |standing| move |name| Offer { name, kind: "constant", standing };
+    Ok(open.into_iter().map(offer(Standing::Open)).chain(defined.into_iter().map(offer(Standing::Fixed))).collect())
+}
+
+/// Whether `property` is more than the name or number of one.
+fn is_written_out(property: &str) -> bool {
+    property.contains(|c: char| "[(=<>+*/^&|!?".contains(c))
 }
 
 fn build(source: &Source, names: &Names, point: &dyn Arguments) -> Result<Built> {
@@ -63,35 +79,42 @@ fn build(source: &Source, names: &Names, point: &dyn Arguments) -> Result<Built>
     Ok(Built { system, space: explored.space, chain, deadlocks: explored.deadlocks })
 }
 
-/// The property that the point asks for, and the declarations that come with it.
-fn property(point: &dyn Arguments) -> Result<(Source, Expr, crate::error::Place)> {
-    let mut declared = point
-        .file("properties")?
-        .map_or(Ok(Source::default()), |input| parser::properties(&input.text()?, &input.place))?;
-    let listed = std::mem::take(&mut declared.properties);
+/// The property that the point asks for, and the file that it stands in.
+fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
+    let (listed, place) = (&declared.properties, point.place("property"));
     let wanted = match point.optional("property")? {
+        Some(wanted) => wanted.to_string(),
         None if listed.len() == 1 => "1".to_owned(),
-        wanted => wanted
-            .ok_or_else(|| {
-                point.missing("property").hint("write one, or give the name or number of one in `properties`")
-            })?
-            .to_string(),
+        None => {
+            return Err(point.missing("property").hint("write one, or give the name or number of one in `properties`"));
+        }
     };
-    let names: Vec<String> =
-        listed.iter().enumerate().map(|(index, (name, _))| name.clone().unwrap_or((index + 1).to_string())).collect();
-    let is_wanted = |index: &usize| names[*index] == wanted.trim_matches('"') || (index + 1).to_string() == wanted;
-    if let Some(index) = (0..names.len()).find(is_wanted) {
-        let file = declared.file.clone();
-        return Ok((declared, listed[index].1.clone(), file));
-    }
-    if !names.is_empty() && !wanted.contains(['[', '(', '=', '<', '>']) {
-        return Err(Error::unknown("property", &wanted, &names).at(&point.place("property")));
+    let mut named = listed.iter().filter(|own| own.name.as_deref() == Some(wanted.trim_matches('"')));
+    match (named.next(), named.next(), wanted.parse::<usize>()) {
+        (Some(_), Some(_), _) => {
+            return Err(invalid!("two properties are called \"{wanted}\"").hint("choose by number").at(&place));
+        }
+        (Some(property), ..) => return Ok((property.expr.clone()?, declared.file.clone())),
+        (.., Ok(number @ 1..)) if number <= listed.len() => {
+            let unclear = listed[..number - 1].iter().find(|own| own.end_is_guessed);
+            if let Some(error) = unclear.and_then(|own| own.expr.as_ref().err()) {
+                point.warn(format!("property {number} is counted past one whose end is unclear: {error}"));
+            }
+            return Ok((listed[number - 1].expr.clone()?, declared.file.clone()));
+        }
+        _ if listed.is_empty() || is_written_out(&wanted) => {}
+        _ => {
+            let names = (1..).zip(listed).map(|(number, own)| own.name.clone().unwrap_or(format!("{number}")));
+            let unclear = listed.iter().filter(|own| own.end_is_guessed).find_map(|own| own.expr.clone().err());
+            return Err(unclear.unwrap_or_else(|| Error::unknown("property", &wanted, names).at(&place)));
+        }
     }
     // The text's own lines mean nothing here: an error points at the line that gives the property.
-    let mut inline = parser::properties(&wanted, &Default::default()).at(&point.place("property"))?.properties;
+    let inline = property::properties(&wanted, &Place::default()).at(&place)?.properties;
+    let mut inline = inline.into_iter().map(|own| own.expr).collect::<Result<Vec<_>>>().at(&place)?;
     match (inline.pop(), inline.is_empty()) {
-        (Some((_, expr)), true) => Ok((declared, expr, Default::default())),
-        _ => Err(invalid!("give one property; several make a grid axis").at(&point.place("property"))),
+        (Some(expr), true) => Ok((expr, Place::default())),
+        _ => Err(invalid!("give one property; several make a grid axis").at(&place)),
     }
 }
 
@@ -104,7 +127,13 @@ pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value
         point.whole("max_states")?,
         point.number("tolerance")?,
     ));
-    let asked = (name == "value").then(|| property(point)).transpose()?;
+    let read = |input: std::sync::Arc<Input>| {
+        point.work().shared(("properties", &input, &input.place), || {
+            Ok((property::properties(&input.text()?, &input.place)?, 30 * input.bytes.len()))
+        })
+    };
+    let declared = point.file("properties")?.filter(|_| name == "value").map(read).transpose()?.unwrap_or_default();
+    let asked = (name == "value").then(|| wanted(&declared, point)).transpose()?;
     let built = point.work().shared(key, || {
         crate::work::sized(build(&source, &names, point)?, |built| built.space.bytes() + built.chain.matrix.bytes())
     })?;
@@ -117,11 +146,19 @@ pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value
             state(first as usize)
         ));
     }
-    let solving = Solving { chain: &built.chain, key, point };
+    if let Some([first, second]) = built.system.overlap() {
+        point.warn(format!(
+            "{}: this command and the one on line {second} can both fire in one state, so each gets an equal share",
+            input.place.on_line(first)
+        ));
+    }
+    let solving = Solving::new(&built.chain, key, point);
     match (name, asked) {
-        (_, Some((declared, property, file))) => {
+        (_, Some((property, file))) => {
             let names = Names::new(&source, point)?.with_properties(&declared)?;
-            checker::Checker { built: &built, source: &source, names: &names, solving, file: &file }
+            let references = &Default::default();
+            let (built, source, declared, names, file) = (&built, &source, &declared, &names, &file);
+            checker::Checker { built, source, declared, names, solving, file, is_nested: false, references }
                 .answer(&property)
                 .at(&point.place("property"))
         }
@@ -130,10 +167,13 @@ pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value
         ("distribution", _) => solving.distribution(state),
         ("diagram", _) => {
             let mut drawing = Drawing::default();
+            let weights =
+                (0..built.space.len()).flat_map(|from| built.chain.matrix.row(from).map(|(_, weight)| weight));
+            let digits = crate::number::Digits::for_results(weights, 3);
             for from in 0..built.space.len() {
                 drawing.node(&state(from), &state(from), "state", None)?;
                 built.chain.matrix.row(from).try_for_each(|(to, weight)| {
-                    drawing.edge(&state(from), &state(to), &crate::number::brief(weight, 3), "solid")
+                    drawing.edge(&state(from), &state(to), &crate::number::brief(weight, digits.of(weight)), "solid")
                 })?;
             }
             Ok(drawing.finish())

@@ -15,17 +15,19 @@ const OTHER_TYPES: &[&str] =
 pub const SUM: u8 = 8;
 
 pub struct Parser<'a> {
-    tokens: Vec<(Token<'a>, usize)>,
-    position: usize,
-    depth: usize,
+    pub tokens: Vec<(Token<'a>, usize)>,
+    pub position: usize,
+    pub depth: usize,
     operators: usize,
     file: &'a Place,
     pub in_properties: bool,
+    /// Whether path operators may stand here.
+    pub in_path: bool,
 }
 
 pub fn model(input: &Input) -> Result<Source> {
     let text = input.text()?;
-    let (mut parser, mut kind) = (Parser::new(&text, &input.place, false)?, None);
+    let (mut parser, mut kind) = (Parser::new(&text, &input.place, false), None);
     let mut source = Source { file: input.place.clone(), ..Source::default() };
     while parser.peek(0) != Token::End {
         match parser.peek(0) {
@@ -34,21 +36,26 @@ pub fn model(input: &Input) -> Result<Source> {
                     .iter()
                     .position(|known| word.eq_ignore_ascii_case(known)) =>
             {
-                (kind, parser.position) = (Some(known >= 2), parser.position + 1);
+                if kind.replace(known >= 2).is_some_and(|earlier| earlier != (known >= 2)) {
+                    return Err(parser.error("the file names two model types".to_owned()));
+                }
+                parser.position += 1;
             }
             Token::Word(word) if OTHER_TYPES.contains(&word) => {
                 return Err(parser
                     .error(format!("the model type `{word}` is not supported"))
                     .hint("only dtmc and ctmc are"));
             }
-            Token::Word("system") => {
-                return Err(parser
-                    .error("`system … endsystem` is not supported".to_owned())
-                    .hint("without it, modules synchronise on all the actions that they share"));
-            }
+            _ if parser.take("system") => source.systems.push(parser.system()?),
             _ if parser.declaration(&mut source)? => {}
             _ if parser.take("global") => source.globals.push(parser.variable()?),
             _ if parser.take("module") => source.modules.push(parser.module()?),
+            Token::Word("rewards")
+                if let Token::Quoted(name) = parser.peek(1)
+                    && source.rewards.iter().any(|(known, _)| known.as_deref() == Some(name)) =>
+            {
+                return Err(parser.error(format!("the reward structure \"{name}\" is defined twice")));
+            }
             _ if parser.take("rewards") => source.rewards.push(parser.rewards()?),
             _ if source.initial.is_none() && parser.take("init") => {
                 source.initial = Some(parser.expression_before("endinit")?)
@@ -80,18 +87,6 @@ pub fn model(input: &Input) -> Result<Source> {
     if source.modules.is_empty() { Err(parser.unexpected("a module")) } else { Ok(source) }
 }
 
-pub fn properties(text: &str, file: &Place) -> Result<Source> {
-    let (mut parser, mut source) = (Parser::new(text, file, true)?, Source { file: file.clone(), ..Source::default() });
-    while parser.peek(0) != Token::End {
-        if !parser.declaration(&mut source)? {
-            let name = if parser.peek(1) == Token::Symbol(":") { Some(parser.quoted_before(":")?) } else { None };
-            source.properties.push((name, parser.expression()?));
-            parser.take(";");
-        }
-    }
-    Ok(source)
-}
-
 fn infix(symbol: &str) -> Option<(Binary, u8)> {
     Some(match symbol {
         "=>" => (Binary::Or, 1),
@@ -117,15 +112,15 @@ pub fn ordering(symbol: &str) -> Option<Binary> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, file: &'a Place, in_properties: bool) -> Result<Self> {
-        Ok(Self { tokens: tokens(text, file)?, position: 0, depth: 0, operators: 0, file, in_properties })
+    pub fn new(text: &'a str, file: &'a Place, in_properties: bool) -> Self {
+        Self { tokens: tokens(text), position: 0, depth: 0, operators: 0, file, in_properties, in_path: false }
     }
 
     pub fn peek(&self, ahead: usize) -> Token<'a> {
         self.tokens.get(self.position + ahead).map_or(Token::End, |token| token.0)
     }
 
-    fn line(&self) -> usize {
+    pub fn line(&self) -> usize {
         self.tokens[self.position.min(self.tokens.len() - 1)].1
     }
 
@@ -153,6 +148,9 @@ impl<'a> Parser<'a> {
             Token::Word(text) | Token::Quoted(text) | Token::Symbol(text) => {
                 format!("expected {wanted}, found `{}`", crate::error::abridged(text))
             }
+            Token::Stray("\"") => "a quotation mark is never closed".to_owned(),
+            Token::Stray(text) if text.chars().count() > 1 => format!("`{text}` is not a number in range"),
+            Token::Stray(text) => format!("unexpected `{text}`"),
             Token::End => format!("expected {wanted}, found the end"),
         });
         if self.peek(0) == Token::Symbol(",") && matches!(self.peek(1), Token::Number(..)) {
@@ -168,7 +166,7 @@ impl<'a> Parser<'a> {
         Ok(word)
     }
 
-    fn name(&mut self) -> Result<String> {
+    pub fn name(&mut self) -> Result<String> {
         match self.peek(0) {
             Token::Word(word) if RESERVED.contains(&word) => Err(self
                 .error(format!("`{word}` is a reserved word, and cannot be a name"))
@@ -181,13 +179,13 @@ impl<'a> Parser<'a> {
         self.name().and_then(|name| self.expect(end).map(|()| name))
     }
 
-    fn quoted(&mut self) -> Option<String> {
+    pub fn quoted(&mut self) -> Option<String> {
         let Token::Quoted(text) = self.peek(0) else { return None };
         self.position += 1;
         Some(text.to_owned())
     }
 
-    fn quoted_before(&mut self, end: &str) -> Result<String> {
+    pub fn quoted_before(&mut self, end: &str) -> Result<String> {
         self.quoted()
             .ok_or_else(|| self.unexpected("a name in quotes"))
             .and_then(|text| self.expect(end).map(|()| text))
@@ -198,7 +196,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a constant, a formula or a label, if one comes next.
-    fn declaration(&mut self, source: &mut Source) -> Result<bool> {
+    pub fn declaration(&mut self, source: &mut Source) -> Result<bool> {
         let line = self.line();
         if self.take("formula") {
             source.formulas.push((self.name_before("=")?, self.expression_before(";")?));
@@ -247,7 +245,11 @@ impl<'a> Parser<'a> {
         if self.take("=") {
             module.copy_of = Some(self.name_before("[")?);
             while module.renaming.is_empty() || self.take(",") {
-                module.renaming.push((self.name_before("=")?, self.name()?));
+                let old = self.name_before("=")?;
+                if module.renaming.iter().any(|(earlier, _)| *earlier == old) {
+                    return Err(self.error(format!("`{old}` is renamed twice")));
+                }
+                module.renaming.push((old, self.name()?));
             }
             return self.expect("]").and_then(|()| self.expect("endmodule")).map(|()| module);
         }
@@ -264,9 +266,16 @@ impl<'a> Parser<'a> {
 
     fn command(&mut self) -> Result<Command> {
         let mut command = Command { action: self.action()?, guard: self.expression_before("->")?, updates: Vec::new() };
+        let mut has_bare = false;
         while command.updates.is_empty() || self.take("+") {
             let bare = self.peek(2) == Token::Symbol("'")
                 || (self.peek(0) == Token::Word("true") && self.peek(1) == Token::Symbol(";"));
+            has_bare |= bare;
+            if has_bare && !command.updates.is_empty() {
+                return Err(self
+                    .error("of several updates, each needs its own rate or probability".to_owned())
+                    .hint("write them as in 2 : (s'=1) + 0.3 : (s'=2)"));
+            }
             let (weight, mut assignments) = (
                 if bare { self.here(Form::Literal(1.0, Type::Int)) } else { self.expression_before(":")? },
                 Vec::new(),
@@ -292,31 +301,45 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expression(&mut self) -> Result<Expr> {
-        self.operation(0)
+        if self.in_path { self.path_formula() } else { self.operation(0) }
     }
 
-    /// Operands joined by operators above the level `floor`. Level 0 admits `c ? a : b` too.
-    pub fn operation(&mut self, floor: u8) -> Result<Expr> {
+    /// Counts one more level, which the caller takes back when it is done.
+    pub fn descend(&mut self) -> Result<()> {
         (self.depth, self.operators) = (self.depth + 1, if self.depth == 0 { 0 } else { self.operators + 1 });
         if self.depth > MAX_DEPTH || self.operators > MAX_OPERATORS {
             return Err(self.error(format!(
                 "the expression is past the limit of {MAX_DEPTH} levels or {MAX_OPERATORS} operators"
             )));
         }
+        Ok(())
+    }
+
+    /// Operands joined by operators above the level `floor`. Level 0 admits `c ? a : b` too.
+    pub fn operation(&mut self, floor: u8) -> Result<Expr> {
+        self.descend()?;
         let mut left = self.operand()?;
         while let Token::Symbol(symbol) = self.peek(0)
             && let Some((operator, level)) = infix(symbol).filter(|&(_, level)| level > floor)
         {
             let line = left.line;
             self.position += 1;
-            let first =
-                if symbol == "=>" { Expr { form: Form::Unary(Unary::Not, Box::new(left)), line } } else { left };
-            left = Expr { form: Form::Binary(operator, Box::new([first, self.operation(level)?])), line };
+            let parts = match symbol {
+                "=>" => [left.not(), self.operation(level - 1)?],
+                "<=>" => [left.not(), self.operation(level)?.not()],
+                _ => [left, self.operation(level)?],
+            };
+            left = Expr { form: Form::Binary(operator, Box::new(parts)), line };
+            if symbol == "^" && self.peek(0) == Token::Symbol("^") {
+                return Err(self
+                    .error("PRISM's manual and its grammar group `a^b^c` differently".to_owned())
+                    .hint("write (a^b)^c or a^(b^c)"));
+            }
         }
         if floor == 0 && self.take("?") {
             left = Expr {
                 line: left.line,
-                form: Form::If(Box::new([left, self.expression_before(":")?, self.expression()?])),
+                form: Form::If(Box::new([left, self.expression_before(":")?, self.operation(0)?])),
             };
         }
         self.depth -= 1;
@@ -340,8 +363,10 @@ impl<'a> Parser<'a> {
                 }
                 self.expect(")").map(|()| Form::Call(name.to_owned(), arguments))?
             }
-            Token::Word("P" | "S" | "R" | "Pmin" | "Pmax" | "Rmin" | "Rmax" | "filter") if self.in_properties => {
-                self.operator()?
+            Token::Word(_) if self.in_properties && self.sees_operator() => self.operator()?,
+            Token::Word("X" | "F" | "G") if self.in_path => return Err(self.linear_time()),
+            Token::Word("multi") if self.in_properties && self.peek(1) == Token::Symbol("(") => {
+                return Err(self.error("properties with several objectives are not supported".to_owned()));
             }
             Token::Quoted(_) if self.in_properties => Form::Label(self.quoted().unwrap_or_default()),
             Token::Number(value, whole) => {

@@ -1,6 +1,6 @@
 //! PRISM files as trees. Every `line` is a line of the file.
 
-use crate::error::Place;
+use crate::error::{Place, Result};
 use crate::expr::{Binary, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,22 +27,74 @@ pub enum Form {
     Call(String, Vec<Expr>),
     /// P, S or R, with a threshold unless it asks for the number.
     Query(Box<Query>, Option<(Binary, Box<Expr>)>),
+    /// `E`: whether some path does so. `A` is that none does otherwise.
+    Exists(Box<Path>),
     /// The operation, the property, and the states.
     Filter(String, Box<[Expr; 2]>),
+    /// A path operator, which stands only inside the brackets of another operator.
+    Temporal(Box<Path>),
+}
+
+impl Expr {
+    pub fn not(self) -> Self {
+        Self { line: self.line, form: Form::Unary(Unary::Not, Box::new(self)) }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { line: self.line, form: Form::Binary(Binary::And, Box::new([self, other])) }
+    }
+
+    pub fn truth(holds: bool, line: usize) -> Self {
+        Self { form: Form::Literal(f64::from(holds), Type::Bool), line }
+    }
+
+    /// Whether it speaks of a path, and not of one state.
+    pub fn is_temporal(&self) -> bool {
+        match &self.form {
+            Form::Temporal(_) => true,
+            Form::Unary(_, inner) => inner.is_temporal(),
+            Form::Binary(_, parts) => parts.iter().any(Self::is_temporal),
+            Form::If(parts) => parts.iter().any(Self::is_temporal),
+            Form::Call(_, arguments) => arguments.iter().any(Self::is_temporal),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub enum Query {
+    Probability(Path),
+    LongRun(Expr),
+    Reward(Rewarded, Gathering),
+}
+
+#[derive(Clone, Debug)]
+pub enum Path {
     Next(Expr),
-    /// `a U b`, and so `F b`. `G a` is `a U b` weakened, with b false: it also holds if a does throughout.
+    /// `hold U goal`, or its negation. `F`, `G`, `W`, `R` and a condition on the first state are all of this form.
     Until {
         hold: Expr,
         goal: Expr,
-        weak: bool,
+        negated: bool,
         window: Window,
     },
-    LongRun(Expr),
-    Reward(Option<Expr>, Gathering),
+}
+
+impl Path {
+    pub fn not(self) -> Self {
+        match self {
+            Self::Next(goal) => Self::Next(goal.not()),
+            Self::Until { hold, goal, negated, window } => Self::Until { hold, goal, negated: !negated, window },
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Rewarded {
+    /// A reward structure by its name or number; the first if none is given.
+    Structure(Option<Expr>),
+    /// Storm's `T`.
+    Time,
 }
 
 /// Each end, with whether it is strict.
@@ -54,7 +106,8 @@ pub struct Window {
 
 #[derive(Clone, Debug)]
 pub enum Gathering {
-    Until(Expr),
+    /// Up to the second condition, along paths that keep to the first; infinite if some do not get there.
+    Until(Expr, Expr),
     Cumulative(Option<Expr>),
     Instant(Expr),
     LongRun,
@@ -100,6 +153,33 @@ pub struct Reward {
     pub value: Expr,
 }
 
+pub struct Composition {
+    pub operation: Operation,
+    pub line: usize,
+}
+
+pub enum Operation {
+    Module(String),
+    /// Another system, by its name.
+    Reference(String),
+    Parallel(Synchronising, Vec<Composition>),
+    /// Each action with its new name, or with none to hide it.
+    Rename(Box<Composition>, Vec<(String, Option<String>)>),
+}
+
+pub enum Synchronising {
+    OnShared,
+    On(Vec<String>),
+}
+
+pub struct Property {
+    pub name: Option<String>,
+    /// Its mistake matters only if it is asked for.
+    pub expr: Result<Expr>,
+    /// Whether its end had to be guessed, which makes the numbers of those after it doubtful.
+    pub end_is_guessed: bool,
+}
+
 /// A model file, or a property file.
 #[derive(Default)]
 pub struct Source {
@@ -112,7 +192,9 @@ pub struct Source {
     pub modules: Vec<Module>,
     pub initial: Option<Expr>,
     pub rewards: Vec<(Option<String>, Vec<Reward>)>,
-    pub properties: Vec<(Option<String>, Expr)>,
+    /// Each `system … endsystem`, with its name. The first is the model's.
+    pub systems: Vec<(Option<String>, Composition)>,
+    pub properties: Vec<Property>,
 }
 
 impl Module {

@@ -3,17 +3,22 @@
 //! Most of a guard tests one variable at a time. Those tests are tabulated: for each variable and value, the set of
 //! commands that it allows. A few ANDs of bit sets then leave only the commands worth evaluating.
 
-use super::compile::{Names, Setting};
+use super::compile::{Names, Setting, UNDEFINED};
+use super::composition::Moves;
 use super::syntax::{self, Source, Type};
 use crate::chain::space::{Changes, System};
 use crate::error::{Error, Place, Result};
-use crate::expr::Term;
+use crate::expr::{Binary, Term};
 use crate::number::exact;
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The most bits in one variable's table.
 const MAX_TABLE: usize = 1 << 22;
 /// How far from 1 a command's probabilities may add up to, as in PRISM.
 const SLACK: f64 = 1e-5;
+/// The most commands, with each counted once for every move that it takes part in.
+const MAX_COMMANDS: usize = 1_000_000;
 /// The most transitions that one action may have from one state.
 const MAX_COMBINATIONS: f64 = 5e6;
 
@@ -25,25 +30,36 @@ pub struct Variable {
     is_flag: bool,
 }
 
+#[derive(Clone)]
 struct Update {
     weight: Term,
     assignments: Vec<(u32, Term)>,
 }
 
+#[derive(Clone)]
 pub struct Command {
     action: Option<String>,
     module: usize,
+    /// Its position in the file's order.
+    number: usize,
     guard: Vec<Term>,
+    /// Where the guard has no value.
+    undefined: Option<Term>,
     updates: Vec<Update>,
     line: usize,
 }
 
 pub struct Compiled {
     pub variables: Vec<Variable>,
-    /// Sorted by action and then module, those with no action first.
+    /// Those that move alone come first. Then come those of each move, module by module.
     commands: Vec<Command>,
-    /// For each command: its action's number, 0 if it has none, and how many modules have that action.
+    /// For each command: its move's number, 0 if it moves alone, and how many modules take part in that move.
     groups: Vec<(usize, usize)>,
+    actions: BTreeSet<String>,
+    /// The commands whose guards may have no value.
+    partial: Vec<usize>,
+    /// The least two lines of one module's commands that were seen to compete in discrete time, in one word.
+    overlap: AtomicU64,
     tables: Vec<(usize, Vec<u64>)>,
     everything: Vec<u64>,
     continuous: bool,
@@ -74,14 +90,17 @@ pub fn declarations(source: &Source, names: &Names) -> Result<(Vec<Variable>, Ve
     for (number, module) in source.modules.iter().enumerate() {
         let setting = Setting::of(&source.file, Some(module));
         for syntax::Command { action, guard, updates } in &source.body(module).commands {
+            let condition = names.typed_as(guard, setting, Type::Bool)?;
             let mut command = Command {
                 action: action.as_ref().map(|action| module.renamed(action).to_owned()),
                 module: number,
+                number: commands.len(),
                 guard: Vec::new(),
+                undefined: condition.undefined,
                 updates: Vec::new(),
                 line: guard.line,
             };
-            names.term(guard, setting, Type::Bool)?.conjuncts(&mut command.guard);
+            condition.term.conjuncts(&mut command.guard);
             for (weight, written) in updates {
                 let mut assignments: Vec<(u32, Term)> = Vec::new();
                 for (name, value) in written {
@@ -126,19 +145,34 @@ pub struct Scratch {
     /// The updates that can happen, module after module: the weight, the command, and the update's position in it.
     options: Vec<(f64, usize, usize)>,
     module_ends: Vec<usize>,
+    /// The module and the position of each command that can fire.
+    competing: Vec<(usize, usize)>,
     changes: Vec<(u32, i32)>,
 }
 
 impl Compiled {
     pub fn new(source: &Source, names: &Names) -> Result<Self> {
-        let (variables, mut commands) = declarations(source, names)?;
-        commands.sort_by(|a, b| (&a.action, a.module).cmp(&(&b.action, b.module)));
-        let mut groups = Vec::new();
-        for (number, same) in commands.chunk_by(|a, b| a.action == b.action).enumerate() {
-            let modules = same.chunk_by(|a, b| a.module == b.module).count();
-            groups.extend(
-                same.iter().map(|command| if command.action.is_some() { (number + 1, modules) } else { (0, 1) }),
-            );
+        let ((variables, written), Moves { mut moves, alphabet }) = (declarations(source, names)?, Moves::of(source)?);
+        let (mut commands, mut labelled): (Vec<_>, Vec<_>) =
+            written.into_iter().partition(|command| command.action.is_none());
+        let mut groups = vec![(0, 1); commands.len()];
+        labelled.sort_by(|a, b| (a.module, &a.action).cmp(&(b.module, &b.action)));
+        moves.sort_by_key(|own| own.action);
+        for (number, joint) in (1..).zip(&moves) {
+            for &(module, action) in &joint.modules {
+                let first =
+                    labelled.partition_point(|own| (own.module, own.action.as_deref()) < (module, Some(action)));
+                let own = labelled[first..]
+                    .iter()
+                    .take_while(|own| (own.module, own.action.as_deref()) == (module, Some(action)));
+                commands.extend(own.map(|own| Command { action: joint.action.map(str::to_owned), ..own.clone() }));
+                if commands.len() > MAX_COMMANDS {
+                    return Err(
+                        invalid!("the system has more commands than the limit of {MAX_COMMANDS}").at(&source.file)
+                    );
+                }
+            }
+            groups.resize(commands.len(), (number, joint.modules.len()));
         }
         let mut everything = vec![0u64; commands.len().div_ceil(64)];
         (0..commands.len()).for_each(|command| everything[command / 64] |= 1 << (command % 64));
@@ -167,8 +201,11 @@ impl Compiled {
         let tables = tables.into_iter().enumerate().filter(|(_, table)| !table.is_empty()).collect();
         Ok(Self {
             variables,
+            partial: (0..commands.len()).filter(|&command| commands[command].undefined.is_some()).collect(),
             commands,
             groups,
+            actions: alphabet.into_iter().map(str::to_owned).collect(),
+            overlap: AtomicU64::new(u64::MAX),
             tables,
             everything,
             continuous: source.continuous,
@@ -194,7 +231,10 @@ impl Compiled {
         };
         let (place, count) = (self.file.on_line(predicate.line), self.variables.len());
         let (mut parts, mut tests) = (Vec::new(), vec![Vec::new(); count + 1]);
-        names.term(predicate, Setting::of(&self.file, None), Type::Bool)?.conjuncts(&mut parts);
+        let condition = names.typed_as(predicate, Setting::of(&self.file, None), Type::Bool)?;
+        // Where it has no value it is taken to hold, so that such a state is found and reported.
+        let undefined = condition.undefined;
+        Term::joined(Binary::Or, undefined.clone().into_iter().chain([condition.term]), 0.0).conjuncts(&mut parts);
         for part in parts {
             let mut needed = 0;
             part.variables(&mut |variable| needed = needed.max(variable + 1));
@@ -206,6 +246,9 @@ impl Compiled {
             if holds && state.len() < count {
                 state.push(self.variables[state.len()].low);
                 continue;
+            }
+            if holds && undefined.as_ref().is_some_and(|term| term.holds(&state)) {
+                return Err(invalid!("`init … endinit` {UNDEFINED}").at(&place));
             }
             found.extend(holds.then(|| state.clone()));
             while state.last().is_some_and(|&last| last == self.variables[state.len() - 1].high) {
@@ -236,7 +279,12 @@ impl Compiled {
         scratch: &mut Scratch,
         visit: &mut impl FnMut(Option<&str>, &Changes, f64),
     ) -> Result<()> {
-        let Scratch { allowed, enabled, options, module_ends, changes } = scratch;
+        let Scratch { allowed, enabled, options, module_ends, competing, changes } = scratch;
+        let is_undefined =
+            |&&command: &&usize| self.commands[command].undefined.as_ref().is_some_and(|term| term.holds(state));
+        if let Some(&command) = self.partial.iter().find(is_undefined) {
+            return Err(self.fault(command, state, format!("the guard {UNDEFINED}")));
+        }
         allowed.clone_from(&self.everything);
         for (variable, table) in &self.tables {
             let row = &table[state[*variable].abs_diff(self.variables[*variable].low) as usize * allowed.len()..];
@@ -258,6 +306,11 @@ impl Compiled {
         let choices =
             || groups.clone().map(|group| by_module(group).map(|own| own.len() as f64).product::<f64>()).sum::<f64>();
         let share = if self.continuous || enabled.len() == 1 { 1.0 } else { 1.0 / choices() };
+        if share < 1.0 {
+            competing.clear();
+            competing.extend(groups.clone().flatten().map(|&own| (self.commands[own].module, own)));
+            self.note_overlap(competing);
+        }
         for group in groups {
             let mut combinations = 1.0;
             options.clear();
@@ -282,6 +335,26 @@ impl Compiled {
         Ok(())
     }
 
+    fn note_overlap(&self, competing: &mut [(usize, usize)]) {
+        competing.sort_unstable();
+        for pair in competing.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            let [first, second] = [0, 1].map(|side| self.commands[pair[side].1].line as u64);
+            // A command that takes part in two moves does not overlap with itself.
+            if self.commands[pair[0].1].number != self.commands[pair[1].1].number {
+                let lines = first.min(second) << 32 | first.max(second);
+                if lines < self.overlap.load(Relaxed) {
+                    self.overlap.fetch_min(lines, Relaxed);
+                }
+            }
+        }
+    }
+
+    /// The lines of two commands of one module that can both fire in a state that has been explored.
+    pub fn overlap(&self) -> Option<[usize; 2]> {
+        let lines = self.overlap.load(Relaxed);
+        (lines != u64::MAX).then_some([(lines >> 32) as usize, lines as u32 as usize])
+    }
+
     #[inline]
     fn weigh(&self, command: usize, state: &[i32], options: &mut Vec<(f64, usize, usize)>) -> Result<()> {
         let (first, mut sum) = (options.len(), 0.0);
@@ -292,6 +365,7 @@ impl Compiled {
                     options.push((weight, command, position));
                     sum += weight;
                 }
+                weight if weight.is_nan() => return Err(self.fault(command, state, format!("a weight {UNDEFINED}"))),
                 weight => {
                     let (what, why) = (
                         if self.continuous { "rate" } else { "probability" },
@@ -329,6 +403,13 @@ impl Compiled {
             for (index, term) in &self.commands[command].updates[position].assignments {
                 let (value, variable) = (term.value(state), &self.variables[*index as usize]);
                 if !(f64::from(variable.low)..=f64::from(variable.high)).contains(&value) {
+                    if value.is_nan() {
+                        return Err(self.fault(
+                            command,
+                            state,
+                            format!("the update of `{}` {UNDEFINED}", variable.name),
+                        ));
+                    }
                     return Err(self.fault(
                         command,
                         state,
@@ -354,7 +435,7 @@ impl Compiled {
     }
 
     pub fn has_action(&self, action: &str) -> bool {
-        self.commands.iter().any(|command| command.action.as_deref() == Some(action))
+        self.actions.contains(action)
     }
 }
 

@@ -1,0 +1,104 @@
+//! An experiment's outputs computed afresh, and how a table that was kept earlier compares with them.
+
+use super::tables::{Comparer, Comparison, Typed};
+use crate::error::{Error, Result};
+use crate::experiment::Experiment;
+use crate::input::LOG_LIMIT;
+use crate::project::{Entry, Made, Project, Runner, STATE, shown};
+use crate::table::{Source, parquet, text};
+use crate::work::Work;
+use std::cell::OnceCell;
+use std::path::Path;
+use tempfile::TempPath;
+
+pub struct Fresh<'a> {
+    pub runner: &'a Runner<'a>,
+    pub entry: &'a Entry,
+    pub experiment: Experiment,
+    pub manifest_text: String,
+    pub table: TempPath,
+    pub made: Made,
+    /// The table of each cell's stated error, made only once a number has moved. `None` if it cannot be.
+    errors: OnceCell<Option<TempPath>>,
+    /// Likewise, the table in which runs that all agree have an interval of no width.
+    narrow: OnceCell<Option<TempPath>>,
+}
+
+/// A file that goes away by itself: in the project, whose disk holds tables, or else in the system's folder for them.
+fn scratch(project: &Project) -> Result<TempPath> {
+    let (folder, mut names) = (project.path(STATE), tempfile::Builder::new());
+    names.prefix("check-");
+    let file = std::fs::create_dir_all(&folder).and_then(|()| names.tempfile_in(&folder)).or_else(|_| names.tempfile());
+    let unwritable =
+        |problem| Error::writing(&std::env::temp_dir(), problem).hint("set TMPDIR to a folder that can be written");
+    Ok(file.map_err(unwritable)?.into_temp_path())
+}
+
+/// The CSV or Parquet file at `path`.
+pub fn open_table(project: &Project, path: &Path) -> Result<Box<dyn Source>> {
+    Ok(if path.extension().is_some_and(|extension| extension == "csv") {
+        Box::new(text::read_csv(&project.read(path, LOG_LIMIT)?)?)
+    } else {
+        Box::new(parquet::Reader::open(&project.path(path), &shown(path))?)
+    })
+}
+
+impl<'a> Fresh<'a> {
+    pub fn compute(runner: &'a Runner<'a>, entry: &'a Entry) -> Result<Self> {
+        let (experiment, source) = runner.project.load(entry)?;
+        let table = scratch(runner.project)?;
+        let made = runner.afresh(entry, &experiment, &source, &table)?;
+        Ok(Self {
+            runner,
+            entry,
+            experiment,
+            manifest_text: source.text()?,
+            table,
+            made,
+            errors: OnceCell::new(),
+            narrow: OnceCell::new(),
+        })
+    }
+
+    pub fn rows(&self) -> Result<parquet::Reader> {
+        parquet::Reader::open(&self.table, "the fresh table")
+    }
+
+    /// The table at `path`, with the types of the fresh table.
+    pub fn open(&self, path: &Path) -> Result<Typed> {
+        Ok(Typed::new(open_table(self.runner.project, path)?, self.rows()?.columns()))
+    }
+
+    fn variant(&self, kept: &OnceCell<Option<TempPath>>, adjust: fn(&mut Work)) -> Option<parquet::Reader> {
+        let compute = || {
+            let table = scratch(self.runner.project).ok()?;
+            self.runner.variant(&self.experiment, adjust, &table).ok().map(|()| table)
+        };
+        let reader = parquet::Reader::open(kept.get_or_init(compute).as_ref()?, "a scratch table").ok()?;
+        (reader.rows() as u64 == self.made.summary.rows).then_some(reader)
+    }
+
+    /// Compares the table at `path`, whose values messages call `old_name`. Unless the manifest sets a tolerance, a
+    /// number that has moved within the error that its solvers state is no difference.
+    pub fn compare(&self, path: &Path, old_name: &str) -> Result<Comparison> {
+        let comparer =
+            Comparer { experiment: &self.experiment, old_name, may_lack_intervals: self.made.summary.carried };
+        let compare_with = |rows: &dyn Fn() -> Result<parquet::Reader>| {
+            let comparison = comparer.compare(&mut self.open(path)?, &mut rows()?, None)?;
+            let may_be_error = comparison.differs_in_numbers() && self.experiment.manifest.tolerance.is_none();
+            match may_be_error.then(|| self.variant(&self.errors, |work| work.bounds_errors = true)).flatten() {
+                Some(mut errors) => comparer.compare(&mut self.open(path)?, &mut rows()?, Some(&mut errors)),
+                None => Ok(comparison),
+            }
+        };
+        let comparison = compare_with(&|| self.rows())?;
+        if comparison.differs_in_numbers() {
+            let narrow =
+                || self.variant(&self.narrow, |work| work.ignores_unseen = true).ok_or(unfinished!("no table"));
+            if let Some(agreeing) = compare_with(&narrow).ok().filter(|comparison| comparison.lines.is_empty()) {
+                return Ok(Comparison { has_narrow_intervals: true, ..agreeing });
+            }
+        }
+        Ok(comparison)
+    }
+}

@@ -1,0 +1,43 @@
+//! What evaluation meets on the way, beside the values.
+
+use super::comparison::Doubt;
+use std::cell::{Cell, RefCell};
+
+const MAX_WARNINGS: usize = 8;
+
+#[derive(Default)]
+pub struct Notes {
+    warnings: RefCell<Vec<String>>,
+    /// The comparisons at this point whose intervals were too wide to tell.
+    pub doubts: RefCell<Vec<Doubt>>,
+    /// How many comparisons of order had an interval on both sides.
+    pub open_orders: Cell<u64>,
+    /// Whether such a comparison, or one with a missing value, counts as true.
+    pub(super) is_lenient: Cell<bool>,
+    /// Whether a simulated value went into a parameter or a search.
+    pub carried: Cell<bool>,
+    /// Whether a shard's share of the runs was given up, since the next runs depend on the outcome of these.
+    pub stepwise: Cell<bool>,
+}
+
+impl Notes {
+    pub fn warn(&self, message: String) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < MAX_WARNINGS && !warnings.contains(&message) {
+            warnings.push(message);
+        }
+    }
+
+    /// Runs `body` with the other outcome for each comparison of order that cannot be decided.
+    pub fn leniently<T>(&self, body: impl FnOnce() -> T) -> T {
+        let (outer, doubts) = (self.is_lenient.replace(true), self.doubts.take());
+        let result = body();
+        self.is_lenient.set(outer);
+        self.doubts.replace(doubts);
+        result
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.take()
+    }
+}

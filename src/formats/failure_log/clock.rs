@@ -1,0 +1,239 @@
+//! From a log's cells to ages, all in one unit.
+
+use super::Context;
+use super::layout::{Layout, Times};
+use super::options::Dates;
+use super::status::Meaning;
+use super::survey::Survey;
+use crate::error::{Result, abridged};
+use crate::formats::table::numbers::{self, Mark};
+use crate::formats::table::open_order;
+use crate::formats::table::timestamp::{Order, Timestamp, Zone};
+use crate::formats::table::units::{self, DAY, HOUR, Unit};
+use std::ops::Range;
+
+/// The numbers that a spreadsheet gives to the days from 1982 to 2064.
+pub const SERIAL_DAYS: Range<f64> = 30_000.0..60_000.0;
+/// The Unix times from 1985 to 2096.
+pub const UNIX_SECONDS: Range<f64> = 5e8..4e9;
+
+/// The seconds from 2 January 1900 to 31 December 2099. Databases write dates outside these for "unknown" and "never".
+const REAL_DATES: Range<f64> = -2_208_902_400.0..4_102_358_400.0;
+
+/// A point in time.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    ticks: f64,
+    /// The zone of a timestamp; `None` for a plain number.
+    zone: Option<Zone>,
+}
+
+impl Moment {
+    pub fn is_placeholder(self) -> bool {
+        self.zone.is_some() && !REAL_DATES.contains(&self.ticks)
+    }
+}
+
+pub struct Clock<'a> {
+    context: &'a Context<'a>,
+    pub mark: Option<Mark>,
+    order: Option<Order>,
+    /// The unit of the ages that are given out, if it is known.
+    unit: Option<Unit>,
+    /// For each column, the unit of its plain numbers.
+    units: Vec<Option<Unit>>,
+    /// The header of a column that counts thousands of its unit, or the like.
+    scaled: Option<String>,
+    has_compact_dates: bool,
+    /// Whether plain numbers stand for dates.
+    has_ticks: bool,
+}
+
+/// A cell without the sign of censoring that it may have: 460+, >460 or <20.
+pub fn without_mark(cell: &str) -> (&str, Option<Meaning>) {
+    match cell.as_bytes() {
+        [.., b'+'] => (cell[..cell.len() - 1].trim_end(), Some(Meaning::Censored)),
+        [b'>', ..] => (cell[1..].trim_start_matches(['=', ' ']), Some(Meaning::Censored)),
+        [b'<', ..] => (cell[1..].trim_start_matches(['=', ' ']), Some(Meaning::Left)),
+        _ => (cell, None),
+    }
+}
+
+/// The unit of the plain numbers under `start` and `end`, where they are dates.
+fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Option<Unit>> {
+    let (unix, may_be_serial) = (survey.moments.unix_tick(), survey.moments.lie_in(SERIAL_DAYS, 1.0));
+    let ticking = |seconds| Ok(Some(Unit { name: "ticks", seconds: Some(seconds) }));
+    let serial = "say dates=serial if they are, or dates=numbers if they are the readings of a meter";
+    match (context.options.dates, context.options.unit, unix) {
+        (Some(Dates::Unix), _, tick) => return ticking(tick.unwrap_or(1.0)),
+        (Some(Dates::Serial), ..) => return ticking(DAY),
+        (Some(Dates::Numbers), ..) => {}
+        (_, Some(_), Some(tick)) => return ticking(tick),
+        (_, None, Some(_)) => {
+            context.warn(format!(
+                "`{name}` looks like Unix time, and ages are in its own ticks; say unit=hours for hours"
+            ));
+        }
+        (_, Some(unit), None) if may_be_serial => match unit.seconds {
+            Some(DAY) => return ticking(DAY),
+            _ => {
+                return Err(
+                    invalid!("the numbers in `{name}` may be a spreadsheet's dates, which count days").hint(serial)
+                );
+            }
+        },
+        (_, None, None) if may_be_serial => {
+            context.warn(format!(
+                "the numbers in `{name}` may be a spreadsheet's dates, which make the ages days; {serial}"
+            ));
+        }
+        _ => {}
+    }
+    Ok(None)
+}
+
+impl<'a> Clock<'a> {
+    pub fn settle(context: &'a Context, layout: &Layout, survey: &Survey) -> Result<Self> {
+        let (options, timed) = (context.options, layout.timed());
+        let (main, name) = (timed[0], context.name(timed[0]));
+        let has_compact_dates =
+            survey.moments.are_compact_dates() && matches!(options.dates, None | Some(Dates::Ordered(_)));
+        let has_dates = has_compact_dates || timed.iter().any(|&column| survey.columns[column].has_dates);
+        let has_spans = timed.iter().any(|&column| survey.columns[column].has_spans);
+        let stated = timed.iter().find_map(|&column| layout.headers[column].unit);
+        let scaled = timed.iter().find(|&&column| layout.headers[column].is_scaled && stated.is_some());
+
+        let mut units: Vec<_> = layout.headers.iter().map(|header| header.unit.or(stated)).collect();
+        let is_stretch = matches!(layout.times, Times::Stretch { .. });
+        let is_open = is_stretch && !has_dates && (stated.is_none() || options.dates.is_some());
+        let ticks = if is_open { unit_of_dates(context, survey, &name)? } else { None };
+        if ticks.is_some() {
+            layout.times.columns().into_iter().for_each(|column| units[column] = ticks);
+        }
+        let customary = (has_dates || has_spans || ticks.is_some()).then_some(Unit::HOURS);
+        let unit = options.unit.or(units[main].filter(|_| !has_dates && ticks.is_none())).or(customary);
+
+        for &column in timed.iter().filter(|&&column| survey.columns[column].has_plain_numbers()) {
+            let (own, name) = (units[column], context.name(column));
+            let is_scaled = layout.headers[column].is_scaled && own.is_some();
+            let needs_converting = own != unit
+                || is_scaled != layout.headers[main].is_scaled && own.is_some()
+                || (is_scaled && options.unit.is_some());
+            match (own, unit) {
+                _ if has_compact_dates => {}
+                (None, Some(_)) if (has_spans || has_dates) && options.unit.is_none() => {
+                    return Err(invalid!("`{name}` has plain numbers, and other times in the log have a unit or a date")
+                        .hint(format!("name their unit in the header, as in `{name} (hours)`")));
+                }
+                (Some(own), Some(unit)) if needs_converting && (is_scaled || own.seconds.and(unit.seconds).is_none()) => {
+                    return Err(invalid!("`{name}` cannot be turned into {}", unit.name)
+                        .hint("give all the log's ages in one unit, and leave `unit` out"));
+                }
+                (None, Some(unit)) if column == main && options.dates != Some(Dates::Numbers) => context.warn(format!(
+                    "`{name}` names no unit, so its numbers are taken to be {} already; a header such as `{name} (hours)` has them converted",
+                    unit.name
+                )),
+                _ => {}
+            }
+        }
+        match options.dates {
+            Some(Dates::Ordered(_)) if !has_dates => {
+                context.warn(format!("`dates` is given, but `{name}` has no dates"))
+            }
+            Some(Dates::Unix | Dates::Serial) if ticks.is_none() => {
+                return Err(invalid!("`dates` is for numbers under `start` and `end`, which this log does not have"));
+            }
+            _ => {}
+        }
+        let scaled = scaled.map(|&column| context.name(column));
+        Ok(Self {
+            context,
+            mark: survey.mark,
+            order: survey.order,
+            unit,
+            units,
+            scaled,
+            has_compact_dates,
+            has_ticks: ticks.is_some(),
+        })
+    }
+
+    pub fn label(&self) -> Option<String> {
+        self.scaled.clone().or(self.unit.map(|unit| unit.name.to_owned()))
+    }
+
+    fn in_own_unit(&self, seconds: f64) -> f64 {
+        seconds / self.unit.and_then(|unit| unit.seconds).unwrap_or(HOUR)
+    }
+
+    /// A plain number of `column`, in the unit of the ages.
+    fn converted(&self, x: f64, column: usize) -> f64 {
+        match self.units[column] {
+            Some(Unit { seconds: Some(seconds), .. }) if Some(seconds) != self.unit.and_then(|unit| unit.seconds) => {
+                self.in_own_unit(x * seconds)
+            }
+            _ => x,
+        }
+    }
+
+    /// An age or a duration, as it is written in `column`.
+    pub fn age(&self, cell: &str, column: usize) -> Result<f64> {
+        let is_span = cell.bytes().any(|byte| byte == b':' || (byte.is_ascii_alphabetic() && byte | 0x20 != b'e'));
+        let age = match is_span {
+            true => units::span_seconds(cell, self.mark, self.units[column])?.map(|seconds| self.in_own_unit(seconds)),
+            false => numbers::read(cell, self.mark)?.map(|x| self.converted(x, column)),
+        };
+        match age {
+            Some(age @ 0.0..f64::INFINITY) => Ok(age.abs()),
+            Some(age @ ..0.0) => Err(invalid!("the duration {age} is negative")),
+            _ if Timestamp::parse(cell).is_some() => Err(invalid!(
+                "`{}` holds dates, and the log does not say when each life began",
+                self.context.name(column)
+            )
+            .hint("name two columns with start=\"…\" and end=\"…\"")),
+            _ => Err(invalid!("the duration `{}` is not a number", abridged(cell))
+                .hint("write, say, 12.5, 12.5 h or 12:30:00")),
+        }
+    }
+
+    /// Whether `cell` is a moment of the same kind as `other`, and so no age.
+    pub fn is_moment(&self, cell: &str, other: Moment) -> bool {
+        self.moment(cell).is_ok_and(|own| own.zone.is_some() || (other.zone.is_none() && self.has_ticks))
+    }
+
+    pub fn moment(&self, cell: &str) -> Result<Moment> {
+        let compact = || Timestamp::compact(cell, self.order).filter(|_| self.has_compact_dates);
+        let Some(stamp) = Timestamp::parse(cell).or_else(compact) else {
+            let number = if numbers::looks_numeric(cell) { numbers::read(cell, self.mark)? } else { None };
+            return number.map(|ticks| Moment { ticks, zone: None }).ok_or_else(|| {
+                invalid!("`{}` is not a timestamp", abridged(cell))
+                    .hint("write it as 2025-04-03 14:30, with any zone as +02:00")
+            });
+        };
+        if self.order.is_none() && stamp.needs_order() {
+            return Err(open_order(cell));
+        }
+        let ticks = stamp.seconds(self.order).ok_or_else(|| invalid!("`{}` is not a date", abridged(cell)))?;
+        Ok(Moment { ticks, zone: Some(stamp.zone) })
+    }
+
+    /// The time from one moment of `column` to another, which is negative if they are the wrong way round.
+    pub fn between(&self, from: Moment, to: Moment, column: usize) -> Result<f64> {
+        match (from.zone, to.zone) {
+            (None, None) => Ok(self.converted(to.ticks - from.ticks, column)),
+            (first, second) if first == second => Ok(self.in_own_unit(to.ticks - from.ticks)),
+            _ => Err(invalid!("the two times are not of one form").hint("give both a time zone, or neither")),
+        }
+    }
+
+    /// A moment's place on the axis of ages, from an origin that is the same for all rows.
+    pub fn position(&self, moment: Moment, column: usize) -> f64 {
+        if moment.zone.is_some() { self.in_own_unit(moment.ticks) } else { self.converted(moment.ticks, column) }
+    }
+
+    /// The end of observation, for comparing with `other`. With no zone of its own, it is taken for UTC where the log has zones.
+    pub fn closing(until: Moment, other: Moment) -> Moment {
+        let lends_zone = until.zone == Some(Zone::Local) && other.zone.is_some();
+        Moment { zone: if lends_zone { other.zone } else { until.zone }, ..until }
+    }
+}

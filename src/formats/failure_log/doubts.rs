@@ -1,0 +1,84 @@
+//! Logs whose columns have the usual headers, but whose cells suggest that they mean something else.
+
+use super::Context;
+use super::headers::Header;
+use super::layout::{Layout, Times};
+use super::rows::Lives;
+use super::survey::Survey;
+use crate::error::Result;
+use crate::formats::table::columns_named;
+use crate::number::brief;
+
+/// Lives that fill less than this share of the log's calendar time look like outages.
+const LEAST_COVER: f64 = 0.1;
+
+pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result<()> {
+    let timed = layout.timed();
+    let other = |test: &dyn Fn(usize, &Header) -> bool| {
+        let mut columns =
+            (0..layout.headers.len()).filter(|column| !timed.contains(column) && !layout.ignored.contains(column));
+        columns.find(|&column| test(column, &layout.headers[column])).map(|column| context.name(column))
+    };
+    let name = context.name(timed[0]);
+    if let Some(units) = other(&|column, header| header.is_unit() && survey.columns[column].units().len() > 1) {
+        return Err(invalid!("`{units}` gives the rows of `{name}` different units")
+            .hint("write each unit in the cell of its number, as in 15 days"));
+    }
+    match layout.times {
+        Times::Age(column) if survey.columns[column].has_times_of_day() && !layout.has_stretches() && !context.options.has("duration") => {
+            other(&|_, header| header.is_date()).map_or(Ok(()), |date| {
+                Err(invalid!("beside `{date}`, `{name}` looks like a time of day, and no life").hint(format!(
+                    "give each life its start and end, or put date and time in one column; if it is a life, say duration=\"{name}\""
+                )))
+            })
+        }
+        Times::Stretch { start, end } if !survey.columns[start].has_dates => of_plain_ends(context, layout, survey, [start, end]),
+        _ => Ok(()),
+    }
+}
+
+/// Numbers under `start` and `end` that are no dates.
+fn of_plain_ends(context: &Context, layout: &Layout, survey: &Survey, ends: [usize; 2]) -> Result<()> {
+    let (options, [first, second]) = (context.options, ends.map(|column| context.name(column)));
+    if options.dates.is_some() {
+        return Ok(());
+    }
+    if survey.moments.are_months() {
+        return Err(invalid!("`{first}` and `{second}` look like years with their months, which cannot be subtracted")
+            .hint(
+                "write them as dates, such as 2024-01-01; or say dates=numbers if they are the readings of a meter",
+            ));
+    }
+    if options.has("start") || options.has("end") || survey.moments.may_be_dates() {
+        return Ok(());
+    }
+    let problem = format!("`{first}` and `{second}` are plain numbers");
+    let ways = format!(
+        "if a unit failed between these ages, say lower=\"{first}\" and upper=\"{second}\"; if it was watched \
+         from one age to the other, entry=\"{first}\" and duration=\"{second}\"; if it was new at the first, \
+         start=\"{first}\" and end=\"{second}\""
+    );
+    // Under the headers `start` and `end` themselves, the difference is the documented meaning.
+    let is_plain = ["start", "end"]
+        .iter()
+        .zip(ends)
+        .all(|(name, column)| columns_named(&context.table.header, name).contains(&column));
+    if layout.count.is_some() || !is_plain {
+        return Err(invalid!("{problem}, which can be read in three ways").hint(ways));
+    }
+    context.warn(format!("{problem}, and their difference is taken for a life; {ways}"));
+    Ok(())
+}
+
+pub fn of_lives(context: &Context, layout: &Layout, lives: &Lives) {
+    let (Times::Stretch { start, end }, Some((first, last))) = (layout.times, lives.calendar) else { return };
+    let cover = lives.observations.iter().map(|seen| seen.count * seen.lower).sum::<f64>() / (last - first);
+    if cover < LEAST_COVER && lives.observations.len() > 2 && !context.options.has("start") {
+        let [start, end] = [start, end].map(|column| context.name(column));
+        context.warn(format!(
+            "the rows fill only {}% of the time from the first `{start}` to the last `{end}`; if they are outages, the law is \
+             that of the time to repair; if they are lives, say start=\"{start}\"",
+            brief(100.0 * cover, 2)
+        ));
+    }
+}

@@ -1,0 +1,108 @@
+//! Failure logs, as people keep them. What could be read in two ways is refused, and what is left unread is named.
+//!
+//! The header suggests which column has which role (`headers`, `layout`). A first pass over the rows (`survey`)
+//! settles how times are written (`clock`) and what the status codes mean (`status`). A second pass makes the
+//! observations (`ages`, `rows`), which for repaired systems are then put together (`histories`).
+
+mod ages;
+mod clock;
+mod doubts;
+mod headers;
+mod histories;
+mod layout;
+mod options;
+mod outcome;
+mod rows;
+mod selection;
+mod status;
+mod survey;
+
+pub use options::{LIST_OPTIONS, OPTIONS, Setting};
+
+use super::table::DataTable;
+use crate::error::{At, Error, Result, abridged};
+use crate::input::Input;
+use crate::lifetime::{History, Observation};
+use clock::Clock;
+use layout::Layout;
+use options::Options;
+use outcome::Outcome;
+use selection::Selection;
+use survey::Survey;
+
+pub struct Log {
+    /// The lives of units. For a repaired system, they are the stretches between its failures.
+    pub observations: Vec<Observation>,
+    /// Each repaired system's record, if the log is one of such systems.
+    pub histories: Option<Vec<History>>,
+    /// The error for a law under which nothing fails at once, if something in the log does.
+    pub instant_failure: Option<Error>,
+    pub rows: usize,
+    /// Each column that was read, after the option that names its role.
+    pub columns: Vec<(&'static str, String)>,
+    pub other_columns: Vec<String>,
+    /// What the ages are counted in, if the log says.
+    pub unit: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+/// What the parts of the reader share.
+struct Context<'a> {
+    table: &'a DataTable,
+    options: &'a Options<'a>,
+    warnings: std::cell::RefCell<Vec<String>>,
+}
+
+impl Context<'_> {
+    fn warn(&self, message: String) {
+        self.warnings.borrow_mut().push(format!("{}: {message}", self.table.place.file));
+    }
+
+    /// A column's name, for a message.
+    fn name(&self, column: usize) -> String {
+        abridged(&self.table.header[column])
+    }
+}
+
+/// With `as_systems`, the rows are taken for the failures of repaired systems even if nothing in the log says so.
+pub fn read(input: &Input, settings: &[Setting], as_systems: bool) -> Result<Log> {
+    let options = Options::new(settings)?;
+    let table = DataTable::open(input, options.get("sheet"), &|header| layout::rank(header, &options))?;
+    let context = Context { table: &table, options: &options, warnings: Default::default() };
+    let log = read_table(&context, as_systems).at(&table.place)?;
+    Ok(Log { warnings: context.warnings.take(), ..log })
+}
+
+fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
+    let mut layout = Layout::find(&context.table.header, context.options)?;
+    let selection = Selection::new(context, layout.joined.clone())?;
+    let survey = Survey::take(context, &layout, &selection)?;
+    layout.settle(context, &survey);
+    doubts::of_columns(context, &layout, &survey)?;
+    let clock = Clock::settle(context, &layout, &survey)?;
+    let outcome = Outcome::settle(context, &layout, &survey)?;
+    let reader = rows::Reader { context, layout: &layout, clock: &clock, outcome: &outcome };
+    let mut lives = reader.read(&selection, as_systems)?;
+    doubts::of_lives(context, &layout, &lives);
+    let systems = histories::gather(context, &layout, &outcome, &mut lives, as_systems)?;
+
+    let mut columns = layout.roles();
+    columns.extend(outcome.roles());
+    columns.extend(layout.system.filter(|_| systems.is_some()).map(|column| ("system", column)));
+    let read: Vec<usize> = columns.iter().map(|(_, column)| *column).chain(selection.columns()).collect();
+    survey.name_unread(context, &layout, &read);
+    Ok(Log {
+        observations: lives.observations,
+        histories: systems,
+        instant_failure: lives.instant_failure,
+        rows: survey.rows,
+        columns: columns.into_iter().map(|(role, column)| (role, context.name(column))).collect(),
+        other_columns: (0..layout.headers.len())
+            .filter(|column| !read.contains(column))
+            .map(|column| context.name(column))
+            .filter(|name| !name.is_empty())
+            .collect(),
+        unit: clock.label(),
+        warnings: Vec::new(),
+    })
+}

@@ -1,0 +1,272 @@
+//! The second pass over a log: each row becomes what was seen of some units.
+
+use super::Context;
+use super::ages::{Ages, Until};
+use super::clock::Clock;
+use super::layout::{Layout, Times};
+use super::outcome::{Outcome, SAME_UNITS};
+use super::selection::Selection;
+use super::status::{Meaning, is_listed};
+use crate::error::{Error, Result, abridged};
+use crate::formats::table::{is_blank, numbers};
+use crate::lifetime::Observation;
+use crate::number::{brief, counted, is_whole};
+
+pub struct Reader<'a> {
+    pub context: &'a Context<'a>,
+    pub layout: &'a Layout,
+    pub clock: &'a Clock<'a>,
+    pub outcome: &'a Outcome,
+}
+
+/// A row, as a part of the record of a repaired system.
+pub struct Event {
+    pub system: usize,
+    pub line: usize,
+    /// The row's age or length; with `is_dated`, its place in time.
+    pub time: f64,
+    pub is_dated: bool,
+    /// Where in time a stretch began, if the log says.
+    pub start: Option<f64>,
+    pub meaning: Meaning,
+    pub count: f64,
+}
+
+#[derive(Default)]
+pub struct Lives {
+    pub observations: Vec<Observation>,
+    pub instant_failure: Option<Error>,
+    /// The rows once more, if the log may be one of repaired systems.
+    pub events: Vec<Event>,
+    /// The end of observation, as an age or a place in time.
+    pub until: Option<f64>,
+    /// The first start and the last end, as places in time.
+    pub calendar: Option<(f64, f64)>,
+    systems: rustc_hash::FxHashMap<String, usize>,
+    /// The rows that `until` cut short, and the intervals that ended in another mode's failure.
+    cut: usize,
+    other_modes: usize,
+    /// For each inspection or tally, the units that were looked at, and those that had not failed.
+    inspections: Vec<[f64; 2]>,
+}
+
+impl Reader<'_> {
+    pub fn read(&self, selection: &Selection, as_systems: bool) -> Result<Lives> {
+        let (context, layout) = (self.context, self.layout);
+        let until = context.options.get("until").map(|text| self.until(text)).transpose()?;
+        let keeps_events =
+            as_systems || context.options.has("system") || (layout.system.is_some() && !layout.has_stretches());
+        let mut lives = Lives::default();
+        selection.rows(&mut |cells, line| self.row(cells, line, until, keeps_events, &mut lives), &mut |_| {})?;
+        lives.until = until.map(|until| match until {
+            Until::Age(age) => age,
+            Until::Moment(moment) => self.clock.position(moment, layout.timed()[0]),
+        });
+        if lives.cut > 0 {
+            context.warn(format!("what lies past `until` is left out, in {}", counted(lives.cut, "row")));
+        }
+        if lives.other_modes > 0 {
+            let rows = counted(lives.other_modes, "row");
+            context
+                .warn(format!("in {rows}, a unit that failed in another mode is censored where its interval begins"));
+        }
+        self.check_inspections(&lives.inspections)?;
+        Ok(lives)
+    }
+
+    /// Refuses a table whose rows seem to count the same units again and again.
+    fn check_inspections(&self, rows: &[[f64; 2]]) -> Result<()> {
+        // How many of those who passed each inspection did not come to the next.
+        let mut gone = rows.windows(2).map(|pair| pair[0][1] - pair[1][0]);
+        let (column, is_repeated, otherwise) = match *self.outcome {
+            _ if rows.len() < 3 || rows.iter().all(|[all, others]| all == others) => return Ok(()),
+            Outcome::Inspected { inspected, .. } if !self.context.options.has("inspected") => {
+                let option = format!("if each row has other units, say inspected=\"{}\"", self.context.name(inspected));
+                (inspected, gone.all(|gone| gone >= 0.0), option)
+            }
+            Outcome::Tallied { censored, .. } => {
+                (censored, gone.all(|gone| gone == 0.0), "`censored` counts only those that leave the test".to_owned())
+            }
+            _ => return Ok(()),
+        };
+        if !is_repeated {
+            return Ok(());
+        }
+        Err(invalid!(
+            "`{}` falls with the failures, as if the same units were inspected again",
+            self.context.name(column)
+        )
+        .hint(format!("{SAME_UNITS}; {otherwise}")))
+    }
+
+    pub fn empty(&self, column: usize, hint: &str) -> Error {
+        invalid!("`{}` is empty", self.context.name(column)).hint(hint)
+    }
+
+    fn count(&self, cells: &[&str], column: usize) -> Result<f64> {
+        let (cell, name) = (cells[column], || self.context.name(column));
+        if cell.is_empty() {
+            return Err(self.empty(column, "write how many units the row stands for, even if it is 0 or 1"));
+        }
+        // pandas writes a count as 3.0, whatever mark the times have.
+        let count = numbers::read(cell.strip_suffix(".0").unwrap_or(cell), self.clock.mark)?;
+        count.filter(|&count| count >= 0.0 && is_whole(count)).ok_or_else(|| {
+            invalid!("`{}` is `{}`, which is no number of units", name(), abridged(cell))
+                .hint(format!("mend the cell; only if no cell of the column counts units, say ignore=[\"{}\"]", name()))
+        })
+    }
+
+    /// What the status and the times together say; `None` where the bounds alone are to tell.
+    fn meaning(&self, cells: &[&str], ages: &Ages) -> Result<Option<Meaning>> {
+        let Outcome::Coded { status, .. } = self.outcome else { return Ok(ages.shown) };
+        match (status.meaning(cells[status.column])?, ages.shown) {
+            (None, None) => Err(self.empty(
+                status.column,
+                "say whether the row ended in a failure; if an empty cell means none, list \"\" in `censoring`",
+            )),
+            (Some(Meaning::Failed), Some(Meaning::Left)) => Ok(Some(Meaning::Left)),
+            (Some(told), Some(shown)) if told != shown => Err(invalid!(
+                "`{}` is `{}`, but the row's time says otherwise",
+                self.context.name(status.column),
+                abridged(cells[status.column])
+            )
+            .hint("a failure needs its time; an open end or a + is for a unit that still works")),
+            (told, shown) => Ok(told.or(shown)),
+        }
+    }
+
+    fn row(
+        &self,
+        cells: &[&str],
+        line: usize,
+        until: Option<Until>,
+        keeps_events: bool,
+        lives: &mut Lives,
+    ) -> Result<()> {
+        let ages = self.ages(cells, until, keeps_events)?;
+        if let Some((start, length)) = ages.position.zip(ages.upper) {
+            let (first, last) = lives.calendar.unwrap_or((start, start));
+            lives.calendar = Some((first.min(start), last.max(start + length)));
+        }
+        let (failed, others) = match *self.outcome {
+            Outcome::Tallied { failed, censored } => {
+                let count = |column: usize| if is_blank(cells[column]) { Ok(0.0) } else { self.count(cells, column) };
+                (count(failed)?, count(censored)?)
+            }
+            Outcome::Inspected { failed, inspected } => {
+                let (failed, inspected) = (self.count(cells, failed)?, self.count(cells, inspected)?);
+                if failed > inspected {
+                    return Err(invalid!("{failed} failed, of only {inspected} that were inspected"));
+                }
+                (failed, inspected - failed)
+            }
+            _ => return self.single(cells, line, &ages, keeps_events, lives),
+        };
+        let (is_inspection, mut ages) = (matches!(self.outcome, Outcome::Inspected { .. }), ages);
+        match (is_inspection, ages.lower) {
+            (true, Some(lower)) => {
+                // These units were known to work at the inspection before. If they come from the row above, they leave
+                // it, and so count once.
+                let passed = |seen: &&mut Observation| {
+                    !seen.has_failed() && seen.lower == lower && seen.count >= failed + others
+                };
+                ages.entry = lives.observations.last_mut().filter(passed).map_or(ages.entry.max(lower), |seen| {
+                    seen.count -= failed + others;
+                    seen.entry
+                });
+                lives.observations.pop_if(|seen| seen.count == 0.0);
+            }
+            (_, None) => lives.inspections.push([failed + others, others]),
+            _ => {}
+        }
+        let meaning = if is_inspection { Meaning::Left } else { Meaning::Failed };
+        if failed > 0.0 {
+            self.add(&ages, self.bounds(&ages, Some(meaning).filter(|_| ages.upper.is_some()))?, failed, line, lives)?;
+        }
+        let last = ages.upper.or(ages.lower).ok_or_else(|| invalid!("the row has no age"))?;
+        self.add(&ages, (last, f64::INFINITY), others, line, lives)
+    }
+
+    /// A row whose units all came to the same end.
+    fn single(&self, cells: &[&str], line: usize, ages: &Ages, keeps_events: bool, lives: &mut Lives) -> Result<()> {
+        let count = self.layout.count.map_or(Ok(1.0), |column| self.count(cells, column))?;
+        let meaning = self.meaning(cells, ages)?;
+        let is_other_mode = match *self.outcome {
+            Outcome::Coded { mode: Some(mode), .. } => !is_listed(self.context.options.list("failure"), cells[mode]),
+            _ => false,
+        };
+        if keeps_events {
+            let (name, next) = (self.layout.system.map_or("", |column| cells[column]), lives.systems.len());
+            let system = lives
+                .systems
+                .get(name)
+                .copied()
+                .unwrap_or_else(|| *lives.systems.entry(name.to_owned()).or_insert(next));
+            let meaning = meaning.unwrap_or(Meaning::Failed);
+            let is_dated = ages.upper.is_none() && ages.position.is_some();
+            lives.events.push(Event {
+                system,
+                line,
+                time: ages.upper.or(ages.position).unwrap_or(0.0),
+                is_dated,
+                start: ages.position.filter(|_| !is_dated),
+                meaning,
+                count: if is_other_mode && meaning == Meaning::Failed { 0.0 } else { count },
+            });
+            if is_dated {
+                return Ok(());
+            }
+        } else if meaning == Some(Meaning::Start) {
+            return Err(invalid!("this row begins the record of a repaired system")
+                .hint("name the column of the systems with system=\"…\""));
+        }
+        let (lower, mut upper) = self.bounds(ages, meaning)?;
+        if is_other_mode {
+            lives.other_modes += usize::from(lower < upper && upper.is_finite());
+            upper = f64::INFINITY;
+        }
+        self.add(ages, (lower, upper), count, line, lives)
+    }
+
+    fn add(
+        &self,
+        ages: &Ages,
+        (mut lower, mut upper): (f64, f64),
+        count: f64,
+        line: usize,
+        lives: &mut Lives,
+    ) -> Result<()> {
+        let last = if upper.is_finite() { upper } else { lower };
+        if ages.entry > last || (ages.entry == upper && lower < upper) {
+            let (entry, last) = (brief(ages.entry, 6), brief(last, 6));
+            return Err(invalid!("observation begins at the age {entry}, which is not before the row's {last}")
+                .hint("give the unit's whole age, not the time since its entry; if the column holds no ages, list it in `ignore`"));
+        }
+        lower = lower.max(ages.entry);
+        if let Some(limit) = ages.limit.filter(|limit| last > *limit) {
+            lives.cut += 1;
+            (lower, upper) = (lower.min(limit), f64::INFINITY);
+            if limit <= ages.entry {
+                return Ok(());
+            }
+        }
+        if upper == 0.0 && count > 0.0 && lives.instant_failure.is_none() {
+            lives.instant_failure = Some(self.context.table.locate(self.instant_failure(), line));
+        }
+        if count > 0.0 {
+            lives.observations.push(Observation { entry: ages.entry, lower, upper, count });
+        }
+        Ok(())
+    }
+
+    fn instant_failure(&self) -> Error {
+        let condition = match self.layout.times {
+            Times::Age(column) | Times::Bounds { upper: column, .. } => format!("{} != 0", self.context.name(column)),
+            Times::Stretch { start, end } => format!("{} > {}", self.context.name(end), self.context.name(start)),
+        };
+        invalid!("a failure after a duration of 0 has no likelihood under this law").hint(format!(
+            "if such a unit never ran, leave it out with where=\"{condition}\"; if it ran for less than the log can show, \
+             write a bound such as <1; or fit exponential or kaplan-meier"
+        ))
+    }
+}

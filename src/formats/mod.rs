@@ -1,0 +1,4 @@
+//! Users' data files: text in, plain data out.
+
+pub mod failure_log;
+pub mod table;

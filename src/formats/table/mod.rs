@@ -1,0 +1,170 @@
+//! A user's table of data, whatever it was saved as: delimited text, Parquet or xlsx, each perhaps in gzip.
+//!
+//! Every cell is offered as text. The modules beside this one read numbers, spans of time and timestamps from it.
+
+mod filter;
+pub mod numbers;
+mod parquet;
+pub mod timestamp;
+pub mod units;
+mod workbook;
+
+pub use filter::Filter;
+
+use crate::error::{Error, Place, Result, abridged};
+use crate::input::delimited::{Delimited, MARKS_OR_SPACES};
+use crate::input::{Input, same_word};
+
+/// Takes a row's cells, as many as the header has, and its line or number.
+pub type Visit<'a> = &'a mut dyn FnMut(&[&str], usize) -> Result<()>;
+/// Says how much a row looks like the header that is sought; 0 for not at all.
+pub type Rank<'a> = &'a dyn Fn(&[String]) -> usize;
+
+pub struct DataTable {
+    /// The columns' names. A row of units under them is added in brackets.
+    pub header: Vec<String>,
+    /// Where the header stands.
+    pub place: Place,
+    body: Body,
+    has_units_row: bool,
+}
+
+enum Body {
+    Text(String, Delimited),
+    Parquet(parquet::Frame),
+    Sheet(workbook::Sheet),
+}
+
+/// Whether a cell holds nothing, or one of the marks that programs write for nothing.
+pub fn is_blank(cell: &str) -> bool {
+    cell.is_empty() || (cell.len() <= 4 && BLANKS.iter().any(|blank| cell.eq_ignore_ascii_case(blank)))
+}
+
+const BLANKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "."];
+
+/// Where no row is the header that is sought, the first with several cells is taken, so that a message can name them.
+fn rank_or_first(rank: Rank, cells: &[String]) -> Option<(usize, bool)> {
+    let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
+    (filled > 0).then(|| (rank(cells), filled > 1))
+}
+
+impl DataTable {
+    pub fn open(input: &Input, sheet: Option<&str>, rank: Rank) -> Result<Self> {
+        let unpacked = input.unpacked()?;
+        let input = unpacked.as_ref().unwrap_or(input);
+        let (header, place, body) = match &input.bytes[..] {
+            [b'P', b'K', 3, 4, ..] => {
+                let sheet = workbook::Sheet::read(input, sheet, rank)?;
+                (sheet.header.clone(), sheet.place.clone(), Body::Sheet(sheet))
+            }
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                let error = invalid!("this is a workbook in the old .xls format, or one with a password");
+                return Err(error.hint("save it as .xlsx or CSV").at(&input.place));
+            }
+            _ if sheet.is_some() => {
+                return Err(invalid!("`sheet` is given, but this is not an xlsx workbook").at(&input.place));
+            }
+            [b'P', b'A', b'R', b'1', ..] => {
+                let frame = parquet::Frame::read(input)?;
+                (frame.names(), input.place.clone(), Body::Parquet(frame))
+            }
+            _ => {
+                let text = input.text()?;
+                let found = Delimited::find(&text, &input.place, MARKS_OR_SPACES, |cells| rank_or_first(rank, cells));
+                let found = found.ok_or_else(|| invalid!("the file is empty").at(&input.place))?;
+                (found.header.clone(), found.place.clone(), Body::Text(text, found))
+            }
+        };
+        let mut table = Self { header, place, body, has_units_row: false };
+        table.take_units_row();
+        Ok(table)
+    }
+
+    /// A first row is one of units if it has no number, and names a unit above one or has nothing but dashes.
+    fn take_units_row(&mut self) {
+        let mut rows: Vec<Vec<String>> = Vec::new();
+        let read = self.first_rows(2, &mut |cells, _| {
+            rows.push(cells.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']']).to_owned()).collect());
+            Ok(())
+        });
+        let (Ok(()), [first, second]) = (read, &rows[..]) else { return };
+        let is_unit = |(cell, below): (&String, &String)| {
+            units::Unit::named(cell).is_some() && below.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        };
+        let is_dashes = first.iter().all(|cell| cell.is_empty() || cell == "-");
+        if (is_dashes || first.iter().zip(second).any(is_unit))
+            && !first.iter().any(|cell| numbers::looks_numeric(cell))
+        {
+            for (name, unit) in self.header.iter_mut().zip(first).filter(|(_, unit)| units::Unit::named(unit).is_some())
+            {
+                *name = format!("{name} ({unit})");
+            }
+            self.has_units_row = true;
+        }
+    }
+
+    fn first_rows(&self, most: usize, visit: Visit) -> Result<()> {
+        match &self.body {
+            Body::Text(text, table) => table.rows(text, most, visit),
+            Body::Parquet(frame) => frame.rows(most, visit),
+            Body::Sheet(sheet) => sheet.rows(most, visit),
+        }
+    }
+
+    /// Calls `visit` with each row that is not blank. An error is given its row's place.
+    pub fn rows(&self, visit: Visit) -> Result<()> {
+        let mut is_units = self.has_units_row;
+        self.first_rows(usize::MAX, &mut |cells, line| {
+            if std::mem::take(&mut is_units) {
+                Ok(())
+            } else {
+                visit(cells, line).map_err(|error| self.locate(error, line))
+            }
+        })
+    }
+
+    pub fn locate(&self, error: Error, line: usize) -> Error {
+        match self.body {
+            Body::Parquet(_) => error.at(&self.place).during(format!("row {line}")),
+            _ => error.at(&self.place.on_line(line)),
+        }
+    }
+
+    /// Whether semicolons part the cells, as they do where the comma is the decimal mark.
+    pub fn has_semicolons(&self) -> bool {
+        matches!(&self.body, Body::Text(_, table) if table.delimiter == b';')
+    }
+
+    /// The columns' names, for a message.
+    pub fn listed(&self) -> String {
+        abridged(&self.header.join(", "))
+    }
+}
+
+/// The columns that a user means by `name`. Letter case and a unit in brackets count only where they tell two apart.
+pub fn columns_named(header: &[String], name: &str) -> Vec<usize> {
+    let lower = name.to_lowercase();
+    let is_near = |cell: &str| {
+        let cell = cell.to_lowercase();
+        same_word(&cell, &lower) || same_word(cell.split(['(', '[']).next().unwrap_or(&cell), &lower)
+    };
+    let matching = |test: &dyn Fn(&str) -> bool| (0..header.len()).filter(|&column| test(&header[column])).collect();
+    Some(matching(&|cell| cell == name))
+        .filter(|exact: &Vec<_>| !exact.is_empty())
+        .unwrap_or_else(|| matching(&is_near))
+}
+
+/// The one column that a user means by `name`.
+pub fn column_named(header: &[String], name: &str) -> Result<usize> {
+    match columns_named(header, name)[..] {
+        [] => Err(Error::unknown("column", name, header)),
+        [column] => Ok(column),
+        _ => Err(invalid!("two columns are named `{}`", abridged(name))),
+    }
+}
+
+/// The error for a date whose numbers could stand in more than one order.
+pub fn open_order(cell: &str) -> Error {
+    invalid!("`{}` may have the day or the month first", abridged(cell))
+        .hint("say which, with dates=dmy or dates=mdy; dates=ymd if it is the year")
+}

@@ -1,0 +1,276 @@
+//! The values of expressions. A deviate stands for its mean.
+
+use super::expression::{BuiltIn, Deviate, Expression, Operation};
+use super::periodic_test::{Tested, instant_test};
+use super::units::{Dimension, Unit};
+use crate::error::Result;
+use crate::expr::{Binary, Unary};
+use crate::models::failure::repairable;
+use crate::numerics::Chance;
+use smallvec::SmallVec;
+
+/// What an expression's form tells of how it goes with the mission time.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Ord, Eq)]
+pub enum Trend {
+    Fixed,
+    /// The mission time itself.
+    Clock,
+    /// The distribution function of a lifetime.
+    Lifetime,
+    Unknown,
+    Repaired,
+}
+
+impl Trend {
+    /// The trend of any function of values with these trends.
+    fn of_function(trends: impl Iterator<Item = Self>) -> Self {
+        match trends.max().unwrap_or(Self::Fixed) {
+            Self::Clock | Self::Lifetime => Self::Unknown,
+            other => other,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Amount {
+    /// The value, beside its complement in case it is a probability.
+    pub value: Chance,
+    pub unit: Option<Unit>,
+    pub trend: Trend,
+}
+
+impl Amount {
+    pub fn fixed(x: f64) -> Self {
+        Self { value: Chance::of(x), unit: None, trend: Trend::Fixed }
+    }
+}
+
+pub struct Values<'a> {
+    pub time: &'a dyn Fn() -> Result<f64>,
+    pub warn: &'a dyn Fn(&str),
+    /// A parameter's error counts only if the parameter is used.
+    pub parameters: &'a [Result<Amount>],
+}
+
+pub const UNCONVERTED: &str = "a value in years, years-1 or fit is used as it is, since it passes through arithmetic or meets a time with no unit";
+
+impl Values<'_> {
+    pub fn of(&self, expression: &Expression) -> Result<Amount> {
+        let (operation, arguments) = match expression {
+            Expression::Number(x) => return Ok(Amount::fixed(*x)),
+            Expression::Parameter(parameter) => return self.parameters[*parameter].clone(),
+            Expression::MissionTime(unit) => {
+                return Ok(Amount { value: Chance::of((self.time)()?), unit: Some(*unit), trend: Trend::Clock });
+            }
+            Expression::Apply(Operation::Switch, arguments) => return self.chosen(arguments),
+            Expression::Apply(operation, arguments) => (*operation, arguments),
+        };
+        let amounts: SmallVec<[Amount; 4]> =
+            arguments.iter().map(|argument| self.of(argument)).collect::<Result<_>>()?;
+        let x: SmallVec<[f64; 4]> = amounts.iter().map(|amount| amount.value.yes).collect();
+        let units = amounts.iter().map(|amount| amount.unit);
+        let mut trend = Trend::of_function(amounts.iter().map(|amount| amount.trend));
+        let (value, unit) = match operation {
+            Operation::BuiltIn(model) => {
+                let x = self.in_one_unit(model, &amounts);
+                trend = model.trend(&amounts).unwrap_or(trend);
+                (model.chance(&x)?, None)
+            }
+            Operation::Unary(operator @ (Unary::Abs | Unary::Negate)) => {
+                (Chance::of(operator.apply(x[0])), amounts[0].unit)
+            }
+            Operation::Unary(operator) => (Chance::of(operator.apply(x[0])), Unit::lost(units)),
+            Operation::Fold(operator) => {
+                use Binary::{Add, Max, Min, Modulo, Subtract};
+                let keeps_unit = matches!(operator, Add | Subtract | Min | Max | Modulo);
+                (Chance::of(self.fold(operator, &x)), if keeps_unit { Unit::common(units) } else { Unit::lost(units) })
+            }
+            Operation::Mean | Operation::Switch => {
+                (Chance::of(x.iter().sum::<f64>() / x.len() as f64), Unit::common(units))
+            }
+            Operation::Deviate(deviate) => {
+                let keeps_unit =
+                    matches!((deviate, x.len()), (Deviate::Uniform | Deviate::Normal, _) | (Deviate::Lognormal, 3));
+                (self.mean(deviate, &x)?, if keeps_unit { Unit::common(units) } else { Unit::lost(units) })
+            }
+            Operation::Share(share) => (Chance::of(share.value(&x)?), None),
+            Operation::CommonCause => {
+                if !(0.0..=1.0).contains(&x[1]) {
+                    return Err(invalid!("the probability of the group's members is {}, outside [0, 1]", x[1]));
+                }
+                if amounts[0].trend == Trend::Fixed {
+                    trend = amounts[1].trend;
+                }
+                (Chance::of(x[0] * x[1]), amounts[1].unit)
+            }
+        };
+        if value.yes.is_nan() || value.no.is_nan() {
+            let arguments: Vec<_> = x.iter().map(f64::to_string).collect();
+            return Err(invalid!("an operation has no value for {}", crate::error::abridged(&arguments.join(", "))));
+        }
+        Ok(Amount { value, unit, trend })
+    }
+
+    /// The value of the first case that holds. The others are not worked out.
+    fn chosen(&self, arguments: &[Expression]) -> Result<Amount> {
+        let (mut chosen, mut conditions) = (&arguments[arguments.len() - 1], Trend::Fixed);
+        for case in arguments.chunks_exact(2) {
+            let condition = self.of(&case[0])?;
+            conditions = conditions.max(condition.trend);
+            if condition.unit == Some(Unit::Mixed) {
+                (self.warn)(UNCONVERTED);
+            }
+            if condition.value.yes != 0.0 {
+                chosen = &case[1];
+                break;
+            }
+        }
+        let mut amount = self.of(chosen)?;
+        if conditions != Trend::Fixed {
+            amount.trend = Trend::of_function([conditions, amount.trend].into_iter());
+        }
+        Ok(amount)
+    }
+
+    fn fold(&self, operator: Binary, x: &[f64]) -> f64 {
+        match (operator, x) {
+            (Binary::Modulo, &[a, b]) if b.trunc() != 0.0 => {
+                let remainder = a.trunc() % b.trunc();
+                if remainder != a.rem_euclid(b) {
+                    (self.warn)(
+                        "<mod> cuts its arguments to whole numbers and keeps the sign of the first, as in SCRAM",
+                    );
+                }
+                return remainder;
+            }
+            (Binary::Divide, [_, divisors @ ..]) if divisors.contains(&0.0) => (self.warn)("<div> divides by 0"),
+            (Binary::And | Binary::Or, &[only]) => return f64::from(only != 0.0),
+            _ => {}
+        }
+        x[1..].iter().fold(x[0], |a, &b| operator.apply(a, b))
+    }
+
+    /// The arguments of a built-in, with rates and durations in the unit of its time.
+    fn in_one_unit(&self, model: BuiltIn, amounts: &[Amount]) -> SmallVec<[f64; 4]> {
+        let time = amounts[amounts.len() - 1].unit.and_then(Unit::span);
+        let converted = |(amount, &wanted): (&Amount, &Dimension)| {
+            let (x, Some(unit)) = (amount.value.yes, amount.unit) else { return amount.value.yes };
+            match (unit.span(), time) {
+                (Some((dimension, _)), _) if dimension != wanted => (self.warn)(&format!(
+                    "a value in {unit} stands where that unit makes no sense, and is used as it is"
+                )),
+                (Some((dimension, hours)), Some((Dimension::Duration, hours_of_time))) if hours != hours_of_time => {
+                    let time = if hours_of_time == 1.0 { Unit::Hours } else { Unit::Years };
+                    (self.warn)(&format!(
+                        "a value in {unit} is converted for a time in {time}, which SCRAM does not do"
+                    ));
+                    return if dimension == Dimension::Rate {
+                        x * hours_of_time / hours
+                    } else {
+                        x * hours / hours_of_time
+                    };
+                }
+                (Some(_), Some(_)) => {}
+                _ if unit.needs_conversion() => (self.warn)(UNCONVERTED),
+                _ => {}
+            }
+            x
+        };
+        amounts.iter().zip(model.dimensions(amounts.len())).map(converted).collect()
+    }
+
+    fn mean(&self, deviate: Deviate, x: &[f64]) -> Result<Chance> {
+        let require = |holds: bool, rule: &str| if holds { Ok(()) } else { Err(invalid!("{rule}")) };
+        match (deviate, x) {
+            (Deviate::Uniform, &[low, high]) => {
+                require(low <= high, "<uniform-deviate> takes its lower bound first")?;
+                Ok(Chance::of((low + high) / 2.0))
+            }
+            (Deviate::Normal, &[mean, deviation]) => {
+                require(deviation >= 0.0, "<normal-deviate> has a negative standard deviation")?;
+                Ok(Chance::of(mean))
+            }
+            (Deviate::Lognormal, &[mu, sigma]) => {
+                require(sigma >= 0.0, "<lognormal-deviate> has a negative standard deviation")?;
+                Ok(Chance::of(libm::exp(mu + sigma * sigma / 2.0)))
+            }
+            (Deviate::Lognormal, &[mean, error_factor, level]) => {
+                require(
+                    mean >= 0.0 && error_factor >= 1.0 && level > 0.0 && level < 1.0,
+                    "<lognormal-deviate> takes a mean ≥ 0, an error factor ≥ 1, and a level such as 0.95",
+                )?;
+                Ok(Chance::of(mean))
+            }
+            (Deviate::Gamma, &[shape, scale]) => {
+                require(shape >= 0.0 && scale >= 0.0, "<gamma-deviate> has a negative shape or scale")?;
+                Ok(Chance::of(shape * scale))
+            }
+            (Deviate::Beta, &[a, b]) => {
+                require(a >= 0.0 && b >= 0.0, "<beta-deviate> has a negative shape")?;
+                Ok(Chance::weighing(a, b))
+            }
+            _ => {
+                let (mut lower, mut moment, mut total) = (x[0], 0.0, 0.0);
+                for bin in x[1..].chunks_exact(2) {
+                    let (upper, weight) = (bin[0], bin[1]);
+                    require(upper >= lower && weight >= 0.0, "<histogram> takes rising bounds, and weights ≥ 0")?;
+                    moment += (lower + upper) / 2.0 * weight;
+                    total += weight;
+                    lower = upper;
+                }
+                (self.warn)(
+                    "the second number of a <bin> is read as its weight, as in SCRAM; the specification calls it a value",
+                );
+                Ok(Chance::of(moment / total))
+            }
+        }
+    }
+}
+
+impl BuiltIn {
+    fn dimensions(self, count: usize) -> &'static [Dimension] {
+        use Dimension::{Duration, Number, Rate};
+        match (self, count) {
+            (Self::Exponential, _) => &[Rate, Duration],
+            (Self::Glm, _) => &[Number, Rate, Rate, Duration],
+            (Self::Weibull, _) => &[Duration, Number, Duration, Duration],
+            (Self::PeriodicTest, 4) => &[Rate, Duration, Duration, Duration],
+            (Self::PeriodicTest, 5) => &[Rate, Rate, Duration, Duration, Duration],
+            (Self::PeriodicTest, _) => {
+                &[Rate, Rate, Rate, Duration, Duration, Number, Duration, Number, Number, Number, Duration]
+            }
+        }
+    }
+
+    /// The trend, if it is not that of any function.
+    fn trend(self, amounts: &[Amount]) -> Option<Trend> {
+        let (time, others) = amounts.split_last()?;
+        match self {
+            _ if time.trend == Trend::Fixed => None,
+            Self::PeriodicTest => Some(Trend::Repaired),
+            Self::Glm if others[2].value.yes > 0.0 => Some(Trend::Repaired),
+            _ => (time.trend == Trend::Clock && others.iter().all(|other| other.trend == Trend::Fixed))
+                .then_some(Trend::Lifetime),
+        }
+    }
+
+    fn chance(self, x: &[f64]) -> Result<Chance> {
+        if x.iter().any(|&x| x < 0.0) {
+            return Err(invalid!("a rate, a time or a probability is negative"));
+        }
+        match (self, x) {
+            (Self::Exponential, &[rate, time]) => Ok(repairable(0.0, rate, 0.0, time)),
+            (Self::Glm, &[start, ..]) if start > 1.0 => Err(invalid!("<GLM> takes a probability first, not {start}")),
+            (Self::Glm, &[start, failure, repair, time]) => Ok(repairable(start, failure, repair, time)),
+            (Self::Weibull, &[scale, shape, ..]) if scale == 0.0 || shape == 0.0 => {
+                Err(invalid!("<Weibull> needs a scale and a shape above 0"))
+            }
+            (Self::Weibull, &[scale, shape, shift, time]) => {
+                Ok(Chance::surviving(libm::pow((time - shift).max(0.0) / scale, shape)).not())
+            }
+            (_, &[failure, period, first, time]) => instant_test(failure, f64::INFINITY, period, first, time),
+            (_, &[failure, repair, period, first, time]) => instant_test(failure, repair, period, first, time),
+            _ => Tested::from_arguments(x)?.down(x[x.len() - 1]),
+        }
+    }
+}
