@@ -6,7 +6,6 @@
 #[macro_use]
 mod error;
 
-mod chain;
 mod check;
 mod claim;
 mod cli;
@@ -14,20 +13,18 @@ mod compute;
 mod experiment;
 mod expr;
 mod figure;
+mod fingerprint;
 mod formats;
-mod grid;
 mod input;
-mod lifetime;
-mod logic;
 mod manifest;
+mod math;
+mod model;
 mod models;
 mod number;
-mod numerics;
+mod program;
 mod project;
 mod report;
-mod simulation;
 mod table;
-mod work;
 
 pub use cli::command_line;
 pub use error::Error;
@@ -83,8 +80,9 @@ pub struct Answer {
 ///
 /// As [`evaluate`].
 pub fn answer(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Answer, Error> {
-    work::on_large_stack(|| {
-        let (table, summary) = compute::in_memory(&experiment::question(model, settings, measures, seed)?)?;
+    model::work::on_large_stack(|| {
+        let mut table = table::Table::default();
+        let summary = compute::in_memory(&experiment::question(model, settings, measures, seed)?, &mut table)?;
         Ok(Answer { rows: table::text::json(&table), warnings: summary.warnings })
     })
 }

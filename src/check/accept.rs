@@ -22,8 +22,8 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
         Ran::Computed { summary, .. } => summary.warnings,
     };
     let _lock = runner.lock(entry)?;
-    let (experiment, _) = project.load(entry)?;
-    let failures: Vec<_> = claim_failures(&judge(runner, &experiment)?).collect();
+    let loaded = project.load(entry)?;
+    let failures: Vec<_> = claim_failures(&judge(runner, &loaded)?).collect();
     if !failures.is_empty() {
         return Err(unfinished!("{} is not accepted:\n  {}", entry.name(), failures.join("\n  "))
             .hint("mend the model or the claim, or give the claim another `verdict`"));
@@ -32,7 +32,7 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     let change =
         |path: &Path| format!("{} {}", if project.path(path).exists() { "changed" } else { "added" }, shown(path));
     let (mut staging, mut changes) = (Staging::default(), Vec::new());
-    for figure in &experiment.figures {
+    for figure in &loaded.figures {
         let path = entry.expected(&ending(figure, "svg"));
         let svg = project.read(&entry.file("figures", &ending(figure, "svg")), MODEL_LIMIT)?;
         if project.read(&path, MODEL_LIMIT).map_or(true, |expected| expected.hash != svg.hash) {
@@ -44,7 +44,7 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     let result = || parquet::Reader::open(&project.path(entry.result()), &shown(&entry.result()));
     let own_ending = table_ending(result()?.rows());
     let path = entry.expected(own_ending);
-    let comparer = Comparer { experiment: &experiment, old_name: "expected", may_lack_intervals: false };
+    let comparer = Comparer { experiment: &loaded.experiment, old_name: "expected", may_lack_intervals: false };
     let comparison = fresh::open_table(project, &path)
         .and_then(|expected| comparer.compare(&mut Typed::new(expected, result()?.columns()), &mut result()?, None));
     let differs = comparison.as_ref().map_or(true, |comparison| !comparison.lines.is_empty());

@@ -40,7 +40,7 @@ fn is_same(old: &str, new: &str) -> Result<bool> {
 impl Fresh<'_> {
     /// Figure `index` as that version draws it: from the fresh table, and then from `own_table`.
     fn candidates(&self, index: usize, version: u32, own_table: Option<&Path>) -> impl Iterator<Item = String> {
-        let figure = &self.experiment.figures[index..=index];
+        let figure = &self.loaded.figures[index..=index];
         let from_fresh = std::iter::once_with(move || match version {
             VERSION => Some(self.made.figures[index].clone()),
             _ => Some(figure::draw(figure, &mut self.rows().ok()?, version).ok()?.pop()?.svg),
@@ -68,7 +68,7 @@ impl Fresh<'_> {
                     return Ok(if old.version == VERSION { Likeness::Same } else { Likeness::Outdated });
                 }
             }
-        } else if old.is_of(&self.experiment.figures[index], &fresh) {
+        } else if old.is_of(&self.loaded.figures[index], &fresh) {
             return Ok(Likeness::Outdated);
         }
         let (was, is) = (Picture::of_svg(svg)?, Picture::of_svg(fresh_svg)?);

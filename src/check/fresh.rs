@@ -2,11 +2,10 @@
 
 use super::tables::{Comparer, Comparison, Typed};
 use crate::error::{Error, Result};
-use crate::experiment::Experiment;
 use crate::input::LOG_LIMIT;
-use crate::project::{Entry, Made, Project, Runner, STATE, shown};
+use crate::model::work::Work;
+use crate::project::{Entry, Loaded, Made, Project, Runner, STATE, shown};
 use crate::table::{Source, parquet, text};
-use crate::work::Work;
 use std::cell::OnceCell;
 use std::path::Path;
 use tempfile::TempPath;
@@ -14,7 +13,7 @@ use tempfile::TempPath;
 pub struct Fresh<'a> {
     pub runner: &'a Runner<'a>,
     pub entry: &'a Entry,
-    pub experiment: Experiment,
+    pub loaded: Loaded,
     pub manifest_text: String,
     pub table: TempPath,
     pub made: Made,
@@ -45,14 +44,14 @@ pub fn open_table(project: &Project, path: &Path) -> Result<Box<dyn Source>> {
 
 impl<'a> Fresh<'a> {
     pub fn compute(runner: &'a Runner<'a>, entry: &'a Entry) -> Result<Self> {
-        let (experiment, source) = runner.project.load(entry)?;
+        let loaded = runner.project.load(entry)?;
         let table = scratch(runner.project)?;
-        let made = runner.afresh(entry, &experiment, &source, &table)?;
+        let made = runner.afresh(entry, &loaded, &table)?;
         Ok(Self {
             runner,
             entry,
-            experiment,
-            manifest_text: source.text()?,
+            manifest_text: loaded.source.text()?,
+            loaded,
             table,
             made,
             errors: OnceCell::new(),
@@ -72,7 +71,7 @@ impl<'a> Fresh<'a> {
     fn variant(&self, kept: &OnceCell<Option<TempPath>>, adjust: fn(&mut Work)) -> Option<parquet::Reader> {
         let compute = || {
             let table = scratch(self.runner.project).ok()?;
-            self.runner.variant(&self.experiment, adjust, &table).ok().map(|()| table)
+            self.runner.variant(&self.loaded.experiment, adjust, &table).ok().map(|()| table)
         };
         let reader = parquet::Reader::open(kept.get_or_init(compute).as_ref()?, "a scratch table").ok()?;
         (reader.rows() as u64 == self.made.summary.rows).then_some(reader)
@@ -82,10 +81,10 @@ impl<'a> Fresh<'a> {
     /// number that has moved within the error that its solvers state is no difference.
     pub fn compare(&self, path: &Path, old_name: &str) -> Result<Comparison> {
         let comparer =
-            Comparer { experiment: &self.experiment, old_name, may_lack_intervals: self.made.summary.carried };
+            Comparer { experiment: &self.loaded.experiment, old_name, may_lack_intervals: self.made.summary.carried };
         let compare_with = |rows: &dyn Fn() -> Result<parquet::Reader>| {
             let comparison = comparer.compare(&mut self.open(path)?, &mut rows()?, None)?;
-            let may_be_error = comparison.differs_in_numbers() && self.experiment.manifest.tolerance.is_none();
+            let may_be_error = comparison.differs_in_numbers() && self.loaded.experiment.manifest.tolerance.is_none();
             match may_be_error.then(|| self.variant(&self.errors, |work| work.bounds_errors = true)).flatten() {
                 Some(mut errors) => comparer.compare(&mut self.open(path)?, &mut rows()?, Some(&mut errors)),
                 None => Ok(comparison),

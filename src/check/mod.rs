@@ -17,10 +17,9 @@ pub use outcome::{Failure, Kind, Outcome};
 
 use crate::claim::Judgement;
 use crate::error::Result;
-use crate::experiment::Experiment;
 use crate::input::MODEL_LIMIT;
-use crate::project::{self, Entry, Project, Runner, STATE, ending, shown};
-use crate::work::Work;
+use crate::model::work::Work;
+use crate::project::{self, Entry, Loaded, Project, Runner, STATE, ending, shown};
 use figures::Likeness;
 use std::path::{Path, PathBuf};
 
@@ -32,7 +31,7 @@ pub fn check<'a>(runner: &'a Runner<'a>, entry: &'a Entry) -> (Outcome, Option<F
     let examined = Fresh::compute(runner, entry).and_then(|fresh| {
         outcome.warnings.clone_from(&fresh.made.warnings);
         Examiner { fresh: &fresh, project: runner.project, outcome: &mut outcome }.outputs();
-        outcome.claims = judge(runner, &fresh.experiment)?;
+        outcome.claims = judge(runner, &fresh.loaded)?;
         outcome.failures.extend(claim_failures(&outcome.claims).map(|message| Failure::new(Kind::Claim, message)));
         Ok(fresh)
     });
@@ -54,7 +53,7 @@ impl Examiner<'_> {
         let expected_table = self.expected(expected_table).filter(|path| self.table(path, Kind::Table));
         let stored_table = self.stored(entry.result()).filter(|path| self.table(path, Kind::Stored));
         let is_own_run = fresh.runner.staleness(entry).is_none();
-        for (index, figure) in fresh.experiment.figures.iter().enumerate() {
+        for (index, figure) in fresh.loaded.figures.iter().enumerate() {
             _ = std::fs::remove_file(self.project.path(Path::new(STATE).join(self.picture_path(index))));
             let expected = self.expected(entry.expected(&ending(figure, "svg")));
             let expected = expected.and_then(|path| self.svg(index, &path, expected_table.as_deref(), Kind::Figure));
@@ -133,7 +132,7 @@ impl Examiner<'_> {
     }
 
     fn picture_path(&self, index: usize) -> PathBuf {
-        self.fresh.entry.file("differences", &ending(&self.fresh.experiment.figures[index], "png"))
+        self.fresh.entry.file("differences", &ending(&self.fresh.loaded.figures[index], "png"))
     }
 
     /// Notes how the file at `path` compares with figure `index`, and says whether it passes.
@@ -178,9 +177,10 @@ fn expected_table(project: &Project, entry: &Entry, rows: usize) -> PathBuf {
     forms.into_iter().find(|path| project.path(path).exists()).unwrap_or(own)
 }
 
-fn judge(runner: &Runner, experiment: &Experiment) -> Result<Vec<Judgement>> {
+fn judge(runner: &Runner, loaded: &Loaded) -> Result<Vec<Judgement>> {
+    let experiment = &loaded.experiment;
     let work = Work::new(&runner.cache, experiment.manifest.seed);
-    experiment.claims.iter().map(|claim| claim.judge(experiment, &work)).collect()
+    loaded.claims.iter().map(|claim| claim.judge(experiment, &work)).collect()
 }
 
 fn claim_failures(claims: &[Judgement]) -> impl Iterator<Item = String> {

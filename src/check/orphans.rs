@@ -67,7 +67,7 @@ impl Orphans {
         let real = |path: &Path| project.path(path).canonicalize().ok();
         let mut in_use = HashSet::new();
         for entry in entries.iter().filter(|entry| entry.folder() == folder) {
-            let Ok((experiment, _)) = project.load(entry) else {
+            let Ok(loaded) = project.load(entry) else {
                 // A broken manifest keeps whatever might be its own.
                 let is_its_own =
                     |file: &PathBuf| shown(Path::new(file.file_name().unwrap_or_default())).starts_with(&entry.stem);
@@ -75,11 +75,11 @@ impl Orphans {
                 continue;
             };
             let mut files = vec![entry.result(), entry.expected(".csv"), entry.expected(".parquet")];
-            for figure in &experiment.figures {
+            for figure in &loaded.figures {
                 files.push(entry.expected(&ending(figure, "svg")));
                 files.extend(["svg", "png"].map(|extension| entry.file("figures", &ending(figure, extension))));
             }
-            files.extend(experiment.program.files.values().map(|input| PathBuf::from(&*input.place.file)));
+            files.extend(loaded.experiment.program.files.values().map(|input| PathBuf::from(&*input.place.file)));
             in_use.extend(files.iter().filter_map(|file| real(file)));
         }
         [&mut expected, &mut stored]

@@ -1,11 +1,12 @@
 //! Whether a table that was accepted or stored still has the values of a fresh one.
 
+use crate::compute::{Column, Type};
 use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::expr::Value;
+use crate::math::numerics::{NEAR_ONE, close};
 use crate::number::{self, counted};
-use crate::numerics::{NEAR_ONE, close};
-use crate::table::{Column, Source, Type};
+use crate::table::Source;
 
 /// How many differing cells are named.
 const LISTED: usize = 5;

@@ -5,8 +5,8 @@
 
 use super::{Claim, Printed, Selector, Test, selecting};
 use crate::error::{At, Place, Result, nearest};
-use crate::expr::{Code, Compiler};
 use crate::input::delimited::{Delimited, MARKS};
+use crate::program::{Code, Compiler};
 use crate::table::Wanted;
 
 enum Role {

@@ -4,11 +4,12 @@ use super::printed::{ADD_RUNS, Finding};
 use super::{Claim, Selector, Test, Verdict};
 use crate::error::{At, Error, Result};
 use crate::experiment::Experiment;
-use crate::expr::{Code, Definition, Doubt, Notes, Scope, Value};
+use crate::expr::{Doubt, Notes, Value};
+use crate::model::work::Work;
 use crate::number::counted;
+use crate::program::{Code, Definition, Scope};
 use crate::table::Wanted;
 use crate::table::text::readable;
-use crate::work::Work;
 
 pub const FAILED: &str = "failed";
 

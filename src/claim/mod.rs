@@ -7,9 +7,9 @@ mod printed;
 pub use judge::{FAILED, Judgement};
 
 use crate::error::{At, Error, Place, Result};
-use crate::expr::{Code, Compiler};
 use crate::input::yaml::Node;
 use crate::manifest::key_names;
+use crate::program::{Code, Compiler};
 use crate::table::Wanted;
 use printed::{Printed, Within};
 

@@ -1,6 +1,6 @@
 //! The command line's grammar and help.
 
-use crate::work::Shard;
+use crate::model::work::Shard;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 

@@ -20,7 +20,8 @@ pub fn eval(options: &Eval) -> Result<()> {
     let (late, measures): (Vec<_>, Vec<_>) = options.measures.iter().map(String::as_str).partition(is_setting);
     settings.extend(late);
     let experiment = experiment::question(&options.model, &settings, &measures, options.seed)?;
-    let (table, summary) = crate::compute::in_memory(&experiment)?;
+    let mut table = Table::default();
+    let summary = crate::compute::in_memory(&experiment, &mut table)?;
     warn("eval", &summary.warnings);
     let keys = experiment.grid.width();
     print(match options.format {
@@ -42,7 +43,7 @@ pub fn eval(options: &Eval) -> Result<()> {
 fn sweep_figure(experiment: &Experiment, table: &Table) -> Result<serde_json::Value> {
     let (names, axes) = (table.names(), &experiment.grid.axes);
     let is_numeric = |name: &str| table.columns.iter().any(|column| column.name == name && column.is_numeric());
-    let described = if names.ends_with(&crate::models::DIAGRAM_FIELDS.map(str::to_owned)) {
+    let described = if names.ends_with(&crate::model::drawing::DIAGRAM_FIELDS.map(str::to_owned)) {
         serde_json::json!({"kind": "graph", "panel": names[..axes.len()]})
     } else if names.iter().any(|name| name == "observed_share") && experiment.records.is_some() {
         serde_json::json!({"kind": "probability", "panel": names[..axes.len()]})

@@ -1,17 +1,19 @@
 //! `fit`: what a failure log holds, and which laws fit it.
 
-use super::arguments;
 use super::picture::Picture;
-use super::{print, say};
+use super::{arguments, print, say};
+use crate::compute::Layout;
 use crate::error::{Error, Result, abridged};
 use crate::expr::Value;
 use crate::formats::failure_log::{LIST_OPTIONS, Setting};
 use crate::input::{Format, Input};
-use crate::lifetime::fit::{self, Family, Fit, Method, PLOT_FIELDS, Request, Sample};
+use crate::math::lifetime::fit::{Family, Fit, Method, Request, Sample};
+use crate::math::numerics::Chance;
+use crate::model::drawing::{self, PLOT_FIELDS};
+use crate::model::work::{Cache, Work};
 use crate::number::{brief, counted};
-use crate::numerics::Chance;
-use crate::table::{Layout, Table};
-use crate::work::{Cache, Work};
+use crate::program::fitting::{self, Query};
+use crate::table::Table;
 use std::sync::Arc;
 
 const USUAL_LAWS: [&str; 6] = ["exponential", "weibull", "lognormal", "gamma", "loglogistic", "normal"];
@@ -22,7 +24,7 @@ fn setting(text: &str) -> Result<Setting> {
         .split_once('=')
         .ok_or_else(|| invalid!("expected OPTION=VALUE, found `{text}`").hint("laws follow --law"))?;
     let (key, value) = (key.trim(), value.trim());
-    fit::check_option(key)?;
+    fitting::check_option(key)?;
     let unquoted = |text: &str| {
         let inner = ['"', '\'']
             .into_iter()
@@ -184,7 +186,7 @@ fn draw(picture: &Picture, fit: &Fit) -> Result<()> {
     } else {
         let names = serde_json::json!({"fitted_share": format!("{}, 95% band", fit.name())});
         let described = serde_json::json!({"kind": "probability", "title": title, "x_label": x_label, "names": names});
-        (described, table(&PLOT_FIELDS, fit.probability_plot()?))
+        (described, table(&PLOT_FIELDS, drawing::probability_plot(fit)?))
     };
     picture.draw(&described, table, &Default::default(), &Default::default())
 }
@@ -204,7 +206,8 @@ pub fn fit(options: &arguments::Fit) -> Result<()> {
     } else {
         options.laws.clone()
     };
-    let request = Request::new(&laws, settings.clone())?;
+    let query = Query::new(&laws, settings.clone())?;
+    let request = &query.request;
     if request.families == [Family::Steps] {
         return Err(invalid!("the log's own curve is no law to rank")
             .hint("--plot draws it, and `eval` has the measure `kaplan_meier`"));
@@ -212,13 +215,14 @@ pub fn fit(options: &arguments::Fit) -> Result<()> {
     let input = Input::load(&options.log, &options.log.to_string_lossy(), Format::Log)?;
     let cache = Cache::default();
     let work = Work::new(&cache, 0);
-    let sample = fit::read_sample(&input, &request, &work)?;
+    let sample = fitting::read_sample(&input, &query, &work)?;
     sample.log.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     print(contents(&sample))?;
 
     let alone = |family: Family| {
         let shape = request.shape.filter(|_| family == Family::Weibull);
-        fit::fitted(&input, &Request { families: vec![family], shape, ..request.clone() }, &work)
+        let request = Request { families: vec![family], shape, ..request.clone() };
+        fitting::fitted(&input, &Query { request, ..query.clone() }, &work)
     };
     let (fits, errors): (Vec<_>, Vec<_>) =
         request.families.iter().map(|&family| alone(family)).partition(Result::is_ok);

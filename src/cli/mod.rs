@@ -5,12 +5,15 @@ mod eval;
 mod fit;
 mod picture;
 mod pipeline;
+mod reference;
 mod scaffold;
+mod schema;
 mod slurm;
 mod threads;
 
 use crate::error::{Cause, Error, Result};
-use crate::{manifest, models, work};
+use crate::model::work;
+use crate::models;
 use arguments::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use std::io::Write;
@@ -79,18 +82,14 @@ fn dispatch(command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -
         Command::Report { paths, output } => pipeline::report(&paths.paths, output),
         Command::Eval(options) => eval::eval(&options),
         Command::Fit(options) => fit::fit(&options),
-        Command::Models { model: None, .. } => print(models::reference::overview()),
+        Command::Models { model: None, .. } => print(reference::overview()),
         Command::Models { model: Some(name), markdown } => {
             let declaration = models::find(&name)?.declaration();
-            print(if markdown {
-                models::reference::markdown(declaration)
-            } else {
-                models::reference::text(declaration)
-            })
+            print(if markdown { reference::markdown(declaration) } else { reference::text(declaration) })
         }
         Command::Init { folder, empty } => scaffold::init(&folder, if empty { &[] } else { studies }),
         Command::New { model, name } => scaffold::new(&model, &name),
-        Command::Schema => print(format!("{:#}\n", manifest::schema::schema())),
+        Command::Schema => print(format!("{:#}\n", schema::schema())),
         Command::Completions { shell } => {
             let names =
                 || clap::builder::PossibleValuesParser::new(models::ALL.iter().map(|model| model.declaration().name));

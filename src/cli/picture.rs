@@ -2,9 +2,9 @@
 
 use super::warn;
 use crate::error::{Place, Result};
-use crate::expr::Program;
 use crate::figure::{self, Drawn, Figure};
-use crate::grid::Grid;
+use crate::program::Program;
+use crate::program::grid::Grid;
 use crate::table::{Source, Table};
 use std::path::Path;
 

@@ -5,7 +5,7 @@ use super::{Status, print, say, slurm, warn};
 use crate::check::{self, formats};
 use crate::error::{At, Error, Result};
 use crate::number::{brief, counted};
-use crate::project::{Entry, Project, Ran, Runner, shown};
+use crate::project::{Entry, Loaded, Project, Ran, Runner, shown};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
@@ -174,7 +174,7 @@ pub fn plan(paths: &[PathBuf], status: &mut Status) -> Result<()> {
     let (runner, threads) = (Runner::new(&project), rayon::current_num_threads());
     let (mut stale, mut total) = (0, 0.0);
     for entry in project.select(paths)?.entries {
-        let described = project.load(&entry).and_then(|(experiment, source)| {
+        let described = project.load(&entry).and_then(|Loaded { experiment, source, .. }| {
             let axes: Vec<_> =
                 experiment.grid.axes.iter().map(|axis| format!("{} {}", axis.length, axis.name)).collect();
             let shape = if axes.is_empty() { String::new() } else { format!(" ({})", axes.join(" × ")) };

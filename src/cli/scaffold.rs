@@ -18,7 +18,7 @@ run check accept report:
 ";
 
 fn schema() -> Vec<u8> {
-    format!("{:#}\n", crate::manifest::schema::schema()).into_bytes()
+    format!("{:#}\n", crate::cli::schema::schema()).into_bytes()
 }
 
 pub fn init(folder: &Path, studies: &[(&Path, &[u8])]) -> Result<()> {

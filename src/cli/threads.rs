@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::input::MEGABYTE;
+use crate::model::work::STACK_SIZE;
 use crate::number::counted;
-use crate::work::STACK_SIZE;
 
 /// The address space that a thread reserves: a stack for points, one in the pool, and the allocator's arena.
 const THREAD_SPACE: u64 = (STACK_SIZE + STACK_SIZE / 4) as u64 + 64 * MEGABYTE;

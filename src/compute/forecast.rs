@@ -2,9 +2,11 @@
 
 use crate::error::Result;
 use crate::experiment::Experiment;
-use crate::expr::{Notes, Scope};
-use crate::simulation::Random;
-use crate::work::{self, Cache, Work};
+use crate::expr::Notes;
+use crate::math::parallel::lock;
+use crate::math::random::Random;
+use crate::model::work::{Cache, Work};
+use crate::program::Scope;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -22,7 +24,7 @@ pub fn forecast(experiment: &Experiment) -> Result<f64> {
         let tried = experiment
             .enter(&mut scope, index)
             .and_then(|kept| if kept { super::rows(experiment, &mut scope, &mut Vec::new()) } else { Ok(()) });
-        let unplayed = std::mem::take(&mut *work::lock(&unplayed));
+        let unplayed = std::mem::take(&mut *lock(&unplayed));
         // Means of a few runs are too rough to hold against the manifest.
         if let Err(error) = tried
             && !(error.message().ends_with("is not defined") && experiment.manifest.model.simulates(&scope)?)

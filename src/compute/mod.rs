@@ -1,16 +1,19 @@
 //! From an experiment to the rows of its table: in parallel, in grid order, and in bounded memory.
 
 mod forecast;
+mod layout;
 mod piece;
 
 pub use forecast::forecast;
+pub use layout::{Column, Layout, Sink, Type};
 
 use crate::error::Result;
-use crate::experiment::{Column, Experiment};
-use crate::expr::{Notes, Scope, Value};
+use crate::experiment::Experiment;
+use crate::expr::{Notes, Value};
+use crate::fingerprint;
+use crate::model::work::{self, Cache, Journal, Progress, Shard, Work};
 use crate::number::counted;
-use crate::table::{Layout, Sink, Table};
-use crate::work::{self, Cache, Journal, Progress, Shard, Work};
+use crate::program::Scope;
 use piece::Piece;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -62,8 +65,9 @@ impl<'a> Computation<'a> {
     /// Computes the whole table into `sink`.
     pub fn table(self, sink: &mut dyn Sink) -> Result<Summary> {
         // In a table of errors every column has an interval, whose name could be that of a user's column.
-        let name =
-            |column: &Column| if self.work.bounds_errors { column.slot.to_string() } else { column.name.clone() };
+        let name = |column: &crate::experiment::Column| {
+            if self.work.bounds_errors { column.slot.to_string() } else { column.name.clone() }
+        };
         let mut layout = Layout::new(self.experiment.columns.iter().map(|column| (name(column), column.whole)));
         // The columns' types are known only from their values. If a late row needs a wider type, the table starts again.
         'again: loop {
@@ -155,7 +159,7 @@ impl<'a> Computation<'a> {
             .work
             .journal
             .filter(|_| self.is_large())
-            .map(|journal| (journal, work::key((self.experiment.meaning, &points))));
+            .map(|journal| (journal, fingerprint::key((self.experiment.meaning, &points))));
         if self.is_large() && self.shard.is_some_and(|shard| !shard.owns(points.start / BLOCK)) {
             advance(count);
             return Ok(Piece::default());
@@ -287,20 +291,20 @@ fn store(pieces: Vec<Piece>, layout: &mut Layout, summary: &mut Summary, sink: &
     Ok(true)
 }
 
-/// The whole table at once, for `eval`.
-pub fn in_memory(experiment: &Experiment) -> Result<(Table, Summary)> {
+/// The whole table at once, with nothing saved, for `eval`.
+pub fn in_memory(experiment: &Experiment, table: &mut dyn Sink) -> Result<Summary> {
     const MAX_POINTS: u64 = 2_000_000;
     if experiment.grid.len() > MAX_POINTS {
         return Err(
             invalid!("`eval` is limited to {MAX_POINTS} points").hint("write a manifest, and use `dependlab run`")
         );
     }
-    let (cache, progress, mut table) =
-        (Cache::default(), Progress::new("eval", experiment.grid.len(), "points"), Table::default());
+    let cache = Cache::default();
+    let progress = Progress::new("eval", experiment.grid.len(), "points");
     let work = Work { progress: Some(&progress), ..Work::new(&cache, experiment.manifest.seed) };
-    let mut summary = Computation::new(experiment, work, None).table(&mut table)?;
+    let mut summary = Computation::new(experiment, work, None).table(table)?;
     summary.warnings.splice(..0, experiment.warnings.iter().cloned());
-    Ok((table, summary))
+    Ok(summary)
 }
 
 /// Appends the cells of the present point's rows.

@@ -1,11 +1,12 @@
 //! The manifest's `grid`, turned into axes.
 
 use crate::error::{At, Place, Result};
-use crate::expr::{Choice, Code, Compiler, Definition, Value};
-use crate::grid::{Axis, Grid, Range};
+use crate::expr::Value;
 use crate::input::yaml::{Content, Entry, Node};
 use crate::manifest::key_names;
-use crate::models::{Kind, Model};
+use crate::model::{Kind, Model};
+use crate::program::grid::{Axis, Grid, Range};
+use crate::program::{Choice, Code, Compiler, Definition};
 
 pub const RANGE_KEYS: &[(&str, &str)] = &[
     ("from", "The first value."),

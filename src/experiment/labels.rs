@@ -5,9 +5,10 @@
 
 use super::axes::Sweep;
 use crate::error::Result;
-use crate::expr::{self, Ast, Code, Definition, Program, Value};
+use crate::expr::{self, Ast, Value};
 use crate::input::yaml::Node;
 use crate::manifest::Manifest;
+use crate::program::{Code, Definition, Program};
 use std::collections::{BTreeSet, HashMap};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -4,9 +4,10 @@
 //! file's if the file needs a value for it or the model has only a measure of that name, and else the model's.
 
 use crate::error::{Place, Result};
-use crate::expr::{Compiler, Value};
+use crate::expr::Value;
 use crate::manifest::Manifest;
-use crate::models::{Kind, Offer, Standing};
+use crate::model::{Kind, Offer, Standing};
+use crate::program::Compiler;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Whether a parameter of this kind says which files to read, or which part of them.

@@ -1,9 +1,11 @@
 //! The experiment that a command line's `name=value` settings and measures stand for.
 
 use super::Experiment;
+use super::draft::{Draft, Uses};
 use crate::error::{Place, Result};
 use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
+use crate::program::Folder;
 
 /// Cuts `text` at each comma outside brackets and quotes.
 pub fn split_at_commas(text: &str) -> Vec<&str> {
@@ -76,5 +78,6 @@ fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> 
 }
 
 pub fn question(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Experiment> {
-    Experiment::compile(Manifest::from_node(manifest_of(model, settings, measures, seed)?)?, Default::default())
+    let manifest = Manifest::from_node(manifest_of(model, settings, measures, seed)?)?;
+    Draft::new(manifest, Folder::default())?.finish(&Uses::default())
 }

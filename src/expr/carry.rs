@@ -3,9 +3,10 @@
 //! That is worked out at the value's mean, and again at and just inside each end of its interval, one simulated value at
 //! a time. The ends then bound the result, and the runs behind the value are scaled to them, so that it stays paired.
 
+use super::value::{Moved, Varied};
 use super::{Notes, Value};
 use crate::error::{Cause, Result};
-use crate::simulation::Estimate;
+use crate::math::estimate::Estimate;
 use std::sync::Arc;
 
 /// One simulated value, set to an end of its interval while all others stay at their means.
@@ -20,19 +21,6 @@ pub struct Shift {
 fn probes(source: &Estimate) -> [f64; 4] {
     let inside = |end: f64| if end.is_finite() { end + 0.1 * (source.mean - end) } else { end };
     [source.low, source.high, inside(source.low), inside(source.high)]
-}
-
-/// What a result becomes at a source's [`probes`]; `None` where it is not defined.
-#[derive(Debug)]
-struct Moved {
-    source: Arc<Estimate>,
-    ends: [Option<Value>; 4],
-}
-
-#[derive(Debug)]
-pub struct Varied {
-    pub central: Value,
-    moved: Vec<Moved>,
 }
 
 /// Whether `value` has a simulated number in it.

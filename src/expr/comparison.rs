@@ -1,18 +1,10 @@
 //! Comparisons. Simulated values are compared on the interval of their paired difference.
 
-use super::function::{combine, interval};
-use super::{Binary, Notes, Value};
+use super::arithmetic::{combine, interval};
+use super::notes::Doubt;
+use super::{Notes, Value};
 use crate::error::Result;
-
-/// A comparison that could have gone either way, on an interval wider than the values compared.
-pub struct Doubt {
-    /// The two values, in words.
-    pub about: String,
-    pub width: f64,
-    /// The size of the values.
-    pub size: f64,
-    pub is_equality: bool,
-}
+use crate::math::term::Binary;
 
 pub struct Comparer<'a> {
     pub notes: &'a Notes,

@@ -1,17 +1,9 @@
 //! An expression that a model interprets, because it speaks of the model's own state.
 
-use super::{Ast, Binary, Term, Unary, Value};
-use crate::error::{At, Error, Place, Result};
-use std::sync::Arc;
-
-#[derive(Debug)]
-pub struct Formula {
-    pub text: Arc<str>,
-    pub ast: Arc<Ast>,
-    /// The manifest's names that appear in it, with their values at this point.
-    pub captured: Vec<(Arc<str>, Value)>,
-    pub place: Place,
-}
+use super::value::Formula;
+use super::{Ast, Value};
+use crate::error::{At, Error, Result};
+use crate::math::term::{Binary, Term, Unary};
 
 /// Gives the meaning of a piece of a formula, if it is the model's own.
 pub type Resolver<'a> = dyn Fn(&Ast) -> Result<Option<Term>> + 'a;

@@ -1,34 +1,17 @@
-//! The expression language: text is parsed to an [`Ast`], compiled once to `Code`, and evaluated in a [`Scope`].
+//! The expression language: its syntax, its values, and the functions on them.
 //!
-//! An expression over a model's own state (a guard, a rate, a `cdf`) is compiled to the leaner [`Term`] instead.
+//! Names get their meaning further up, in `program`. An expression over a model's own state (a guard, a rate, a `cdf`)
+//! stays a [`Formula`], which the model compiles to the leaner `Term`.
 
-mod carry;
-mod code;
-mod comparison;
-mod compile;
-mod fitted;
+pub mod arithmetic;
+pub mod carry;
+pub mod comparison;
 mod formula;
-mod function;
+pub mod function;
 mod notes;
-mod operator;
-mod scope;
-mod search;
-mod span;
-mod structure;
 mod syntax;
-mod term;
-mod usage;
 mod value;
 
-pub use code::{Choice, Code, Definition, Program, Slot};
-pub use comparison::Doubt;
-pub use compile::Compiler;
-pub use formula::Formula;
-pub use notes::Notes;
-pub use operator::{Binary, Unary};
-pub use scope::Scope;
-pub use span::Span;
+pub use notes::{Doubt, Notes};
 pub use syntax::{Ast, number_length, parse};
-pub use term::Term;
-pub use usage::NumericUse;
-pub use value::{Map, MapEntry, Value};
+pub use value::{Formula, Map, MapEntry, Value};

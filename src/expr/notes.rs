@@ -1,6 +1,5 @@
 //! What evaluation meets on the way, beside the values.
 
-use super::comparison::Doubt;
 use std::cell::{Cell, RefCell};
 
 const MAX_WARNINGS: usize = 8;
@@ -40,4 +39,14 @@ impl Notes {
     pub fn take_warnings(&self) -> Vec<String> {
         self.warnings.take()
     }
+}
+
+/// A comparison that could have gone either way, on an interval wider than the values compared.
+pub struct Doubt {
+    /// The two values, in words.
+    pub about: String,
+    pub width: f64,
+    /// The size of the values.
+    pub size: f64,
+    pub is_equality: bool,
 }

@@ -1,7 +1,7 @@
 //! From the text of an expression to its tree.
 
-use super::{Binary, Unary};
 use crate::error::{Error, Result, abridged};
+use crate::math::term::{Binary, Unary};
 
 const MAX_LENGTH: usize = 65_536;
 const MAX_DEPTH: usize = 200;

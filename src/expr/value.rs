@@ -1,12 +1,11 @@
 //! What an expression can evaluate to.
 
-use super::Formula;
-use super::carry::Varied;
+use super::syntax::Ast;
 use crate::error::{Error, Place, Result, abridged};
 use crate::input::Input;
-use crate::lifetime::Lifetime;
+use crate::math::estimate::Estimate;
+use crate::math::lifetime::Lifetime;
 use crate::number;
-use crate::simulation::Estimate;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
@@ -197,4 +196,27 @@ impl fmt::Display for Value {
             Self::Varied(varied) => varied.central.fmt(f),
         }
     }
+}
+
+/// An expression that is left for a model to read.
+#[derive(Debug)]
+pub struct Formula {
+    pub text: Arc<str>,
+    pub ast: Arc<Ast>,
+    /// The manifest's names that appear in it, with their values at this point.
+    pub captured: Vec<(Arc<str>, Value)>,
+    pub place: Place,
+}
+
+#[derive(Debug)]
+pub struct Varied {
+    pub central: Value,
+    pub(super) moved: Vec<Moved>,
+}
+
+/// What a result becomes at and just inside each end of a source's interval; `None` where it is not defined.
+#[derive(Debug)]
+pub(super) struct Moved {
+    pub source: Arc<Estimate>,
+    pub ends: [Option<Value>; 4],
 }

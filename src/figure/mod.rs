@@ -23,7 +23,7 @@ pub use document::Document;
 pub use spec::{Figure, KEYS, KINDS};
 
 use crate::error::{At, Result};
-use crate::expr::Scope;
+use crate::program::Scope;
 use crate::table::Source;
 use canvas::{Anchor, Canvas, Font};
 use legend::Legend;

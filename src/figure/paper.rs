@@ -1,8 +1,8 @@
 //! Probability paper: axes on which the distribution function of a family of laws is a straight line.
 
 use super::numerals::typeset;
+use crate::math::numerics::special::normal_quantile;
 use crate::number::{exact, round_to};
-use crate::numerics::special::normal_quantile;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Paper {

@@ -3,7 +3,8 @@
 use super::numerals::Numerals;
 use super::spec::{Kind, Panel, template_parts};
 use crate::error::{At, Error, Result};
-use crate::expr::{Code, Compiler, Program, Scope, Value};
+use crate::expr::Value;
+use crate::program::{Code, Compiler, Program, Scope};
 use crate::table::Wanted;
 use std::collections::{HashMap, HashSet};
 

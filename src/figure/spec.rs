@@ -2,10 +2,10 @@
 
 use super::paper::{PAPERS, Paper};
 use crate::error::{Error, Place, Result};
-use crate::expr::{Compiler, NumericUse, Program};
-use crate::grid::Grid;
 use crate::input::yaml::{Content, Node};
 use crate::manifest::key_names;
+use crate::program::grid::Grid;
+use crate::program::{Compiler, NumericUse, Program};
 use crate::table::Wanted;
 
 pub const KEYS: &[(&str, &str)] = &[

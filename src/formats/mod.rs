@@ -1,4 +1,7 @@
 //! Users' data files: text in, plain data out.
 
 pub mod failure_log;
+pub mod open_psa;
+pub mod pnpro;
+pub mod prism;
 pub mod table;

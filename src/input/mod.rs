@@ -2,6 +2,7 @@
 
 pub mod delimited;
 mod includes;
+pub mod parquet;
 pub mod xml;
 pub mod yaml;
 

@@ -1,6 +1,5 @@
 //! The files that users write: manifests, and the study that they belong to.
 
-pub mod schema;
 mod study;
 
 pub use study::Study;
@@ -8,7 +7,8 @@ pub use study::Study;
 use crate::error::{Error, Place, Result};
 use crate::input::Input;
 use crate::input::yaml::{self, Content, Entry, Node};
-use crate::models::{self, Model};
+use crate::model::Model;
+use crate::models;
 
 /// The keys of a manifest, each with a line of help.
 pub const KEYS: &[(&str, &str)] = &[

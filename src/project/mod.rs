@@ -1,18 +1,20 @@
 //! A project's folder: where its manifests are, and where their outputs go.
 
+mod loaded;
 mod run;
 mod staging;
 mod stamp;
 
+pub use loaded::Loaded;
 pub use run::{Made, Ran, Runner};
 pub use staging::{Staging, write};
 pub use stamp::{hash_file, is_as_written};
 
 use crate::error::{Error, Place, Result};
-use crate::experiment::Experiment;
 use crate::figure::Figure;
 use crate::input::{Input, SOURCE_LIMIT};
 use crate::manifest::{Manifest, Study};
+use crate::program::Folder;
 use std::path::{Path, PathBuf};
 
 pub const EXPERIMENTS: &str = "experiments";
@@ -190,21 +192,21 @@ impl Project {
         Ok((Manifest::parse(&input)?, input))
     }
 
-    /// The compiled experiment, and the file that it came from.
-    pub fn load(&self, entry: &Entry) -> Result<(Experiment, Input)> {
-        let (manifest, input) = self.manifest(entry)?;
-        let experiment = Experiment::compile(manifest, (self.path(entry.folder()), entry.folder()))?;
-        self.check_names(entry, &experiment)?;
-        Ok((experiment, input))
+    pub fn load(&self, entry: &Entry) -> Result<Loaded> {
+        let (manifest, source) = self.manifest(entry)?;
+        let folder = Folder { path: self.path(entry.folder()), shown: entry.folder() };
+        let loaded = Loaded::new(manifest, source, folder)?;
+        self.check_names(entry, &loaded.figures)?;
+        Ok(loaded)
     }
 
     /// Refuses an experiment whose files would have the names of another's, on any file system.
-    fn check_names(&self, entry: &Entry, experiment: &Experiment) -> Result<()> {
+    fn check_names(&self, entry: &Entry, figures: &[Figure]) -> Result<()> {
         let stem = |entry: &Entry, id: Option<&str>| {
             id.map_or(entry.stem.clone(), |id| format!("{}-{id}", entry.stem)).to_lowercase()
         };
         let whole_file = Place::file(&shown(&entry.manifest));
-        let figures = experiment.figures.iter().map(|figure| (stem(entry, figure.id.as_deref()), &figure.place));
+        let figures = figures.iter().map(|figure| (stem(entry, figure.id.as_deref()), &figure.place));
         let own: Vec<_> = figures.chain([(stem(entry, None), &whole_file)]).collect();
         let siblings = self.list(&entry.folder()).into_iter().filter(|path| is_yaml(path) && *path != entry.manifest);
         for other in siblings.map(Entry::new) {

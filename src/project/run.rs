@@ -1,14 +1,15 @@
 //! Brings an experiment's results and figures up to date.
 
+use super::loaded::Loaded;
 use super::stamp::{PROGRAM, Stamp, hash_file};
 use super::{Entry, Project, STATE, Staging, ending, shown};
 use crate::compute::{Computation, Summary};
 use crate::error::{At, Error, Result};
 use crate::experiment::Experiment;
 use crate::figure;
-use crate::input::Input;
+use crate::fingerprint::{self, Key};
+use crate::model::work::{Cache, Journal, Progress, Shard, Work};
 use crate::table::parquet;
-use crate::work::{self, Cache, Journal, Progress, Shard, Work};
 use rayon::prelude::*;
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -52,7 +53,7 @@ pub struct Made {
     pub warnings: Vec<String>,
 }
 
-fn hex(key: work::Key) -> String {
+fn hex(key: Key) -> String {
     format!("{:032x}", u128::from_be_bytes(key))
 }
 
@@ -73,7 +74,7 @@ impl<'a> Runner<'a> {
 
     /// The folder is named by all that a point's row depends on, so a stale piece is never found.
     fn saved_folder(&self, entry: &Entry, experiment: &Experiment) -> PathBuf {
-        self.all_saved(entry).join(hex(work::key((&*PROGRAM, experiment.definition))))
+        self.all_saved(entry).join(hex(fingerprint::key((&*PROGRAM, experiment.definition))))
     }
 
     fn saved(&self, entry: &Entry, experiment: &Experiment) -> Saved {
@@ -141,20 +142,21 @@ impl<'a> Runner<'a> {
                 lock = Some(self.lock(entry)?);
             }
         }
-        let (experiment, source) = self.project.load(entry)?;
+        let loaded = self.project.load(entry)?;
+        let Loaded { experiment, source, .. } = &loaded;
         if force {
             self.forget(entry);
         }
         let (mut staging, mut outputs) = (Staging::default(), vec![entry.result()]);
         let table = staging.reserve(&self.project.path(entry.result()))?;
         staging.sweep();
-        let origin = match self.stored(entry, &experiment).filter(|_| !force) {
+        let origin = match self.stored(entry, experiment).filter(|_| !force) {
             Some(stamp) => Origin::Stored(stamp.table_warnings),
-            None => Origin::Resumed(Box::new(self.saved(entry, &experiment))),
+            None => Origin::Resumed(Box::new(self.saved(entry, experiment))),
         };
-        let Made { summary, figures, warnings } = self.make(entry, &experiment, &source, &table, origin)?;
+        let Made { summary, figures, warnings } = self.make(entry, &loaded, &table, origin)?;
         let pictures: Vec<_> = figures.par_iter().map(|svg| figure::raster::png(svg)).collect::<Result<_>>()?;
-        for ((figure, svg), png) in experiment.figures.iter().zip(&figures).zip(&pictures) {
+        for ((figure, svg), png) in loaded.figures.iter().zip(&figures).zip(&pictures) {
             for (extension, content) in [("svg", svg.as_bytes()), ("png", png)] {
                 outputs.push(entry.file("figures", &ending(figure, extension)));
                 staging.add(&self.project.path(&outputs[outputs.len() - 1]), content)?;
@@ -163,7 +165,7 @@ impl<'a> Runner<'a> {
         staging.sweep();
         staging.commit()?;
 
-        let inputs = experiment.program.files.values().map(|input| &**input).chain([&source]);
+        let inputs = experiment.program.files.values().map(|input| &**input).chain([source]);
         let stamp = Stamp {
             program: PROGRAM.clone(),
             meaning: hex(experiment.meaning),
@@ -175,7 +177,7 @@ impl<'a> Runner<'a> {
             warnings: warnings.clone(),
             table_warnings: summary.warnings.clone(),
         };
-        self.tidy(entry, &experiment, &stamp);
+        self.tidy(entry, experiment, &stamp);
         stamp.write(self.project, entry)?;
         Ok(Ran::Computed { summary: Summary { warnings, ..summary }, figures: figures.len() })
     }
@@ -199,8 +201,8 @@ impl<'a> Runner<'a> {
     }
 
     /// Computes the table into the file `table` with no saved work, and draws its figures.
-    pub fn afresh(&self, entry: &Entry, experiment: &Experiment, source: &Input, table: &Path) -> Result<Made> {
-        self.make(entry, experiment, source, table, Origin::Afresh)
+    pub fn afresh(&self, entry: &Entry, loaded: &Loaded, table: &Path) -> Result<Made> {
+        self.make(entry, loaded, table, Origin::Afresh)
     }
 
     /// Computes a table in another way than `run` does, into the file `table`.
@@ -212,14 +214,8 @@ impl<'a> Runner<'a> {
         writer.finish()
     }
 
-    fn make(
-        &self,
-        entry: &Entry,
-        experiment: &Experiment,
-        source: &Input,
-        table: &Path,
-        origin: Origin,
-    ) -> Result<Made> {
+    fn make(&self, entry: &Entry, loaded: &Loaded, table: &Path, origin: Origin) -> Result<Made> {
+        let Loaded { experiment, source, .. } = loaded;
         let hashes: serde_json::Map<_, _> = experiment
             .program
             .files
@@ -250,7 +246,7 @@ impl<'a> Runner<'a> {
             }
         };
         writer.finish()?;
-        let drawn = figure::draw(&experiment.figures, &mut open(table)?, figure::VERSION)?;
+        let drawn = figure::draw(&loaded.figures, &mut open(table)?, figure::VERSION)?;
         let of_figures = drawn.iter().flat_map(|drawn| &drawn.warnings);
         let warnings = experiment.warnings.iter().chain(&summary.warnings).chain(of_figures).cloned().collect();
         Ok(Made { summary, figures: drawn.into_iter().map(|drawn| drawn.svg).collect(), warnings })
@@ -284,7 +280,7 @@ impl<'a> Runner<'a> {
 
     /// Computes a shard's share into the saved pieces. It takes no lock, writes no result, and returns its warnings.
     pub fn share(&self, entry: &Entry, shard: Shard) -> Result<Vec<String>> {
-        let (experiment, source) = self.project.load(entry)?;
+        let Loaded { experiment, source, .. } = self.project.load(entry)?;
         if !self.needs_table(entry, &experiment) {
             return Ok(Vec::new());
         }

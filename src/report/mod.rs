@@ -40,7 +40,7 @@ impl Site<'_> {
         let mut reader = fresh.rows()?;
         let (rows, mut table) =
             (reader.rows(), Table { columns: reader.columns().to_vec(), cells: reader.next_rows()? });
-        let keys = fresh.experiment.grid.width();
+        let keys = fresh.loaded.experiment.grid.width();
         let stored = entry.file("files", ".parquet");
         let mut downloads =
             vec![("Parquet", link(&stored)), ("manifest", self.attach(entry, ".yaml", &fresh.manifest_text)?)];
@@ -54,13 +54,13 @@ impl Site<'_> {
             downloads.push(("LaTeX", self.attach(entry, ".tex", latex::tabular(&table, keys).0)?));
         }
         let mut figures = Vec::new();
-        for (figure, svg) in fresh.experiment.figures.iter().zip(&fresh.made.figures) {
+        for (figure, svg) in fresh.loaded.figures.iter().zip(&fresh.made.figures) {
             let png = self.attach(entry, &ending(figure, "png"), raster::png(svg)?)?;
             figures.push(json!({"png": png, "svg": self.attach(entry, &ending(figure, "svg"), svg)?}));
         }
         table.cells.truncate(SHOWN_ROWS * table.columns.len());
         let head = text::lines(&table, keys, 6).split_off(1);
-        let manifest = &fresh.experiment.manifest;
+        let manifest = &fresh.loaded.experiment.manifest;
         Ok(json!({
             "title": manifest.title, "source": manifest.root.get("source").map(|source| source.items().iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")),
             "manifest": fresh.manifest_text, "figures": figures, "downloads": downloads, "columns": table.names(), "head": head, "rows": rows,

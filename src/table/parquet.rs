@@ -1,8 +1,10 @@
 //! Tables as Parquet, written and read one row group at a time.
 
-use super::{Column, Sink, Source, Type};
+use super::Source;
+use crate::compute::{Column, Sink, Type};
 use crate::error::{Error, Result};
 use crate::expr::Value;
+use crate::input::parquet::{CHUNK, guarded};
 use polars::prelude::{
     BooleanChunked, CompatLevel, DataType, Field, Float64Chunked, Int64Chunked, IntoSeries, NamedFrom,
     ParallelStrategy, ParquetReader, PolarsResult, Schema, SchemaExt, SerReader, Series, StatisticsOptions,
@@ -17,8 +19,6 @@ use std::path::{Path, PathBuf};
 /// Raised only with a tested way to read what earlier versions wrote.
 pub const FORMAT_VERSION: u32 = 1;
 const VERSION_KEY: &str = "dependlab.format";
-/// How many rows are read at once.
-pub const CHUNK: usize = 1 << 16;
 
 pub struct Writer {
     path: PathBuf,
@@ -201,11 +201,6 @@ impl Reader {
         }
         Ok(cells)
     }
-}
-
-/// polars may panic on a damaged file, which must not end the program.
-pub fn guarded<T>(name: &str, read: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    crate::input::guarded(read).map_err(|problem| invalid!("cannot read {name} as Parquet: {problem}"))
 }
 
 impl Source for Reader {

@@ -1,6 +1,7 @@
 //! Tables as text: CSV, JSON, aligned columns and Markdown.
 
-use super::{Column, Table, Type};
+use super::Table;
+use crate::compute::{Column, Type};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::input::Input;

@@ -1,9 +1,10 @@
 //! A value that a user names, to pick the rows that have it.
 
 use crate::error::Result;
-use crate::expr::{Definition, Slot, Value};
+use crate::expr::Value;
 use crate::input::yaml::Node;
 use crate::number;
+use crate::program::{Definition, Slot};
 
 #[derive(Clone)]
 pub struct Wanted {
@@ -24,7 +25,7 @@ fn is_exactly(cell: &Value, text: &str) -> bool {
 /// Whether `text` is how a user might write this cell.
 fn is_like(cell: &Value, text: &str) -> bool {
     match cell {
-        Value::Number(x) => number::parse(text).is_some_and(|wanted| crate::numerics::close(*x, wanted, 1e-12)),
+        Value::Number(x) => number::parse(text).is_some_and(|wanted| crate::math::numerics::close(*x, wanted, 1e-12)),
         Value::Estimate(estimate) => is_like(&estimate.mean.into(), text),
         Value::Flag(flag) => crate::input::flag(text) == Some(*flag),
         Value::Missing => ["", "missing", "null", "~"].contains(&text),

@@ -6,12 +6,13 @@ mod options;
 mod scheduler;
 mod wait;
 
-use super::{say, warn};
+use crate::cli::{say, warn};
 use crate::error::{Error, Result};
+use crate::fingerprint;
 use crate::input::shell_quoted;
+use crate::model::work::Shard;
 use crate::number::counted;
 use crate::project::{self, Entry, Runner, STATE, shown};
-use crate::work::{self, Shard};
 use options::Options;
 use scheduler::{JobId, Scheduler, State};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -72,7 +73,7 @@ pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &
     warn("slurm", &options.warnings);
     let mut stale = Vec::new();
     for entry in entries {
-        let (experiment, _) = runner.project.load(entry)?;
+        let experiment = runner.project.load(entry)?.experiment;
         stale.extend(runner.needs_table(entry, &experiment).then_some((entry, experiment)));
     }
     let markers = |index| {
@@ -83,7 +84,7 @@ pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &
         return Ok(());
     }
     // A marker's name holds the program, the experiment's meaning and the number of shards.
-    let identity = work::key(markers(0).collect::<Vec<_>>());
+    let identity = fingerprint::key(markers(0).collect::<Vec<_>>());
     let mut submission = Submission {
         scheduler: Scheduler { folder: &runner.project.root },
         entries: stale.iter().map(|(entry, _)| *entry).collect(),

@@ -3,7 +3,7 @@
 use super::Job;
 use super::scheduler::{Scheduler, State};
 use crate::error::Result;
-use crate::work::Progress;
+use crate::model::work::Progress;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};

@@ -6,7 +6,7 @@ use super::outcome::Outcome;
 use super::rows::{Event, Lives};
 use super::status::Meaning;
 use crate::error::Result;
-use crate::lifetime::{History, Observation};
+use crate::math::lifetime::{History, Observation};
 use crate::number::counted;
 
 /// Whether the times could be each system's ages: every record is closed by its last row, or has rising times.

@@ -19,32 +19,16 @@ mod survey;
 
 pub use options::{LIST_OPTIONS, OPTIONS, Setting};
 
-use super::table::DataTable;
-use crate::error::{At, Error, Result, abridged};
+use crate::error::{At, Result, abridged};
+use crate::formats::table::DataTable;
 use crate::input::Input;
-use crate::lifetime::{History, Observation};
+use crate::math::lifetime::Log;
 use clock::Clock;
 use layout::Layout;
 use options::Options;
 use outcome::Outcome;
 use selection::Selection;
 use survey::Survey;
-
-pub struct Log {
-    /// The lives of units. For a repaired system, they are the stretches between its failures.
-    pub observations: Vec<Observation>,
-    /// Each repaired system's record, if the log is one of such systems.
-    pub histories: Option<Vec<History>>,
-    /// The error for a law under which nothing fails at once, if something in the log does.
-    pub instant_failure: Option<Error>,
-    pub rows: usize,
-    /// Each column that was read, after the option that names its role.
-    pub columns: Vec<(&'static str, String)>,
-    pub other_columns: Vec<String>,
-    /// What the ages are counted in, if the log says.
-    pub unit: Option<String>,
-    pub warnings: Vec<String>,
-}
 
 /// What the parts of the reader share.
 struct Context<'a> {

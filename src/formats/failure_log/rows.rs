@@ -9,7 +9,7 @@ use super::selection::Selection;
 use super::status::{Meaning, is_listed};
 use crate::error::{Error, Result, abridged};
 use crate::formats::table::{is_blank, numbers};
-use crate::lifetime::Observation;
+use crate::math::lifetime::Observation;
 use crate::number::{brief, counted, is_whole};
 
 pub struct Reader<'a> {

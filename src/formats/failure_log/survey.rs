@@ -1,10 +1,8 @@
 //! The first pass over a log: what kind of cells each column has, and how numbers and dates are written.
 
-use super::Context;
-use super::clock;
 use super::layout::{Layout, Times};
 use super::selection::Selection;
-use super::status;
+use super::{Context, clock, status};
 use crate::error::{Result, abridged};
 use crate::formats::table::numbers::{self, Mark};
 use crate::formats::table::timestamp::{Order, Timestamp};

@@ -6,7 +6,8 @@ use super::numbers::{self, Mark};
 use super::timestamp::{Order, Timestamp};
 use super::{DataTable, column_named};
 use crate::error::{Error, Result, abridged};
-use crate::expr::{self, Ast, Binary, Unary};
+use crate::expr::{self, Ast};
+use crate::math::term::{Binary, Unary};
 use std::cell::Cell;
 
 enum Operand {

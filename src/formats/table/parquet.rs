@@ -3,7 +3,7 @@
 use super::Visit;
 use crate::error::Result;
 use crate::input::Input;
-use crate::table::parquet::{CHUNK, guarded};
+use crate::input::parquet::{CHUNK, guarded};
 use polars::prelude::{
     Column, DataFrame, DataType, ParallelStrategy, ParquetReader, PolarsResult, SerReader, TimeUnit,
 };

@@ -3,11 +3,15 @@
 
 use super::graph::Graph;
 use crate::error::{Error, Result};
-use crate::expr::{Binary, Term, Unary, Value};
-use crate::models::{Arguments, Fields};
-use crate::numerics::ones;
+use crate::expr::Value;
+use crate::math::numerics::ones;
+use crate::math::term::{Binary, Term, Unary};
+use crate::model::{Arguments, Fields};
 use rustc_hash::FxHashMap;
+use std::collections::HashSet;
+use std::collections::VecDeque;
 
+pub const MAX_STATES: usize = 1_000_000;
 /// The most pairs of a state and a horizon that planning may look at.
 const MAX_PLANS: usize = 2_000_000;
 /// The ends of the scales on which ADVISE weighs cost and payoff. Anything beyond counts as the end.
@@ -171,7 +175,7 @@ impl Adversary {
                 .map(|bit| Term::binary(Binary::Equal, Term::Variable(bit), Term::Constant((held >> bit & 1) as f64)));
             Term::joined(Binary::And, tests, 1.0)
         };
-        let states = super::paths::reachable(graph, self, true)?;
+        let states = reachable(graph, self, true)?;
         let chosen_in = |step: usize| {
             Term::joined(
                 Binary::Or,
@@ -181,4 +185,22 @@ impl Adversary {
         };
         Ok((0..graph.steps.len()).map(chosen_in).collect())
     }
+}
+
+/// Each set of holdings that can arise, with the steps that are attempted in it.
+pub fn reachable(graph: &Graph, adversary: &Adversary, with_cleansing: bool) -> Result<Vec<(u64, Vec<usize>)>> {
+    let (mut pending, mut seen, mut states, mut plans) =
+        (VecDeque::from([graph.initial]), HashSet::from([graph.initial]), Vec::new(), Plans::default());
+    while let Some(held) = pending.pop_front() {
+        let attempts = adversary.attempts(graph, held, &mut plans)?;
+        let cleansed = graph.cleansing.as_ref().filter(|_| with_cleansing).map(|cleansing| held & !cleansing.removes);
+        let outcomes = attempts.iter().map(|&step| graph.outcomes(step, held)).collect::<Result<Vec<_>>>()?;
+        let next = outcomes.iter().flatten().map(|outcome| outcome.after(held));
+        pending.extend(next.chain(cleansed).filter(|&next| seen.insert(next)));
+        states.push((held, attempts));
+        if seen.len() > MAX_STATES {
+            return Err(invalid!("the attack graph has more states than the limit of {MAX_STATES}"));
+        }
+    }
+    Ok(states)
 }

@@ -1,9 +1,10 @@
 //! The steps of an attack graph. What the attacker holds is a set of bits.
 
 use crate::error::{Error, Place, Result};
-use crate::expr::{Ast, Binary, Map, Span, Term, Value};
-use crate::lifetime::Lifetime;
-use crate::models::{Arguments, Fields};
+use crate::expr::{Ast, Map, Value};
+use crate::math::lifetime::Lifetime;
+use crate::math::term::{Binary, Span, Term};
+use crate::model::{Arguments, Fields};
 use std::sync::Arc;
 
 /// What is held, and whether the attacker was detected, must fit in one word.
@@ -177,7 +178,8 @@ impl Graph {
                 "what it requires cannot be had"
             } else if step.requires.constant() != Some(0.0)
                 && gains(step) != 0
-                && !crate::numerics::ones(gains(step) & !kept).any(|bit| may_start(step, obtainable & !(1 << bit)))
+                && !crate::math::numerics::ones(gains(step) & !kept)
+                    .any(|bit| may_start(step, obtainable & !(1 << bit)))
             {
                 "whenever it could start, all that it gains is held already"
             } else {
@@ -252,7 +254,7 @@ impl Graph {
         for Outcome { probability, gains, loses, detection } in &step.outcomes {
             let (probability, detection) = (probability.value(&variables), detection.value(&variables));
             if !(-1e-9..=1.0 + 1e-9).contains(&probability) || !(0.0..=1.0).contains(&detection) {
-                let held: Vec<_> = crate::numerics::ones(held).map(|bit| self.names[bit].as_str()).collect();
+                let held: Vec<_> = crate::math::numerics::ones(held).map(|bit| self.names[bit].as_str()).collect();
                 return Err(invalid!(
                     "the step `{}` has a chance outside [0, 1], or outcomes that add up to more than 1",
                     step.name

@@ -4,14 +4,20 @@ mod advise;
 mod graph;
 mod paths;
 
-use super::drawing::DIAGRAM;
-use super::net::structure::{Activity, Case, Delay, Net};
-use super::net::{METHOD, Question};
-use super::state_based::SOLVING;
-use super::*;
-use crate::expr::{Binary, Term, Unary};
-use crate::numerics::ones;
-use crate::simulation::SAMPLING;
+use crate::error::Result;
+use crate::expr::Value;
+use crate::math::net::{Activity, Case, Delay, Net};
+use crate::math::numerics::ones;
+use crate::math::term::{Binary, Term, Unary};
+use crate::model::drawing::DIAGRAM;
+use crate::model::simulation::SAMPLING;
+use crate::model::words::{RELIABILITY, TIME, UNRELIABILITY};
+use crate::model::{
+    Arguments, Declaration, INTERVAL, Kind, Model, NAMES, NON_NEGATIVE, PROBABILITY, Parameter, count, measure,
+    parameter, records,
+};
+use crate::models::shared::net::{METHOD, Question};
+use crate::models::shared::state_based::SOLVING;
 use advise::Adversary;
 use graph::Graph;
 use std::sync::Arc;

@@ -1,37 +1,18 @@
 //! What follows from the shape of an attack graph: its states, its likeliest path, and what blocks it.
 
-use super::advise::{Adversary, Plans};
+use super::advise::{Adversary, MAX_STATES, Plans, reachable};
 use super::graph::Graph;
 use crate::error::Result;
 use crate::expr::Value;
-use crate::lifetime::Lifetime;
-use crate::models::Arguments;
-use crate::models::drawing::Drawing;
-use crate::numerics::ones;
+use crate::math::lifetime::Lifetime;
+use crate::math::numerics::ones;
+use crate::model::Arguments;
+use crate::model::drawing::Drawing;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, HashMap, HashSet, VecDeque};
 
-const MAX_STATES: usize = 1_000_000;
 /// The most states that the search for blocking sets visits in all.
 const MAX_VISITS: usize = 5_000_000;
-
-/// Each set of holdings that can arise, with the steps that are attempted in it.
-pub fn reachable(graph: &Graph, adversary: &Adversary, with_cleansing: bool) -> Result<Vec<(u64, Vec<usize>)>> {
-    let (mut pending, mut seen, mut states, mut plans) =
-        (VecDeque::from([graph.initial]), HashSet::from([graph.initial]), Vec::new(), Plans::default());
-    while let Some(held) = pending.pop_front() {
-        let attempts = adversary.attempts(graph, held, &mut plans)?;
-        let cleansed = graph.cleansing.as_ref().filter(|_| with_cleansing).map(|cleansing| held & !cleansing.removes);
-        let outcomes = attempts.iter().map(|&step| graph.outcomes(step, held)).collect::<Result<Vec<_>>>()?;
-        let next = outcomes.iter().flatten().map(|outcome| outcome.after(held));
-        pending.extend(next.chain(cleansed).filter(|&next| seen.insert(next)));
-        states.push((held, attempts));
-        if seen.len() > MAX_STATES {
-            return Err(invalid!("the attack graph has more states than the limit of {MAX_STATES}"));
-        }
-    }
-    Ok(states)
-}
 
 /// The next changes of state from `held`: the step, where it leads, and the chance that this one comes first.
 fn moves(graph: &Graph, held: u64, attempts: &[usize]) -> Result<Vec<(usize, u64, f64)>> {

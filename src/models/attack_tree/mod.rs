@@ -2,11 +2,15 @@
 
 mod schedule;
 
-use super::drawing::DIAGRAM;
-use super::structure::{self, Connective, MAX_NODES, Solved, Structure, Vocabulary};
-use super::*;
-use crate::expr::Map;
-use crate::numerics::Chance;
+use crate::error::{Error, Result};
+use crate::expr::{Map, Value};
+use crate::math::logic::{Connective, Structure};
+use crate::math::numerics::Chance;
+use crate::model::drawing::DIAGRAM;
+use crate::model::{
+    Arguments, Declaration, Fields, Kind, Model, NAMES, NON_NEGATIVE, PROBABILITY, count, measure, parameter, records,
+};
+use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 
 pub struct AttackTree;
 
@@ -141,12 +145,12 @@ impl Model for AttackTree {
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
         let (gates, written) = (point.mapping("gates")?, point.mapping("leaves")?);
         let (structure, leaves) =
-            (Structure::from_formulas(&structure::formulas(&gates)?, &written, GATES)?, leaves(&written, point)?);
-        let goal = structure.top(point, "goal")?;
+            (gates::from_formulas(&gates::formulas(&gates)?, &written, GATES)?, leaves(&written, point)?);
+        let goal = gates::top(&structure, point, "goal")?;
         // A leaf that cannot succeed is part of no attack.
         let times: Vec<Option<f64>> = leaves.iter().map(|leaf| (leaf.probability > 0.0).then_some(leaf.time)).collect();
-        let signal = |circuit: &mut crate::logic::Circuit, leaf: usize| {
-            times[leaf].map_or(crate::logic::Signal::FALSE, |_| circuit.event(leaf))
+        let signal = |circuit: &mut crate::math::logic::Circuit, leaf: usize| {
+            times[leaf].map_or(crate::math::logic::Signal::FALSE, |_| circuit.event(leaf))
         };
         let possible: Vec<_> = structure.events.iter().zip(times.iter().map(Option::is_some)).collect();
         let solved =
@@ -174,7 +178,7 @@ impl Model for AttackTree {
                         .map(|x| crate::number::brief(x, 3));
                     format!("{}\np = {probability}\ncost {cost}, time {time}", structure.events[leaf].replace('_', " "))
                 };
-                structure.diagram(goal, label)?.finish()
+                gates::diagram(&structure, goal, label)?.finish()
             }
         })
     }

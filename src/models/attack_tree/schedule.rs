@@ -4,8 +4,8 @@
 //! an input adds wait for all those before them. The plan takes as long as its longest chain of waiting.
 
 use crate::error::Result;
-use crate::models::structure::{Connective, Part, Structure};
-use crate::numerics::graph::dependency_order;
+use crate::math::logic::{Connective, Part, Structure};
+use crate::math::numerics::graph::dependency_order;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most plans that are compared at one gate. Only gates above shared leaves keep more than one.

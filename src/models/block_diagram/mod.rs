@@ -2,10 +2,14 @@
 
 mod network;
 
-use super::drawing::Drawing;
-use super::failure::{self, EVENT, LISTED, Written};
-use super::structure::{self, Connective, MAX_NODES, Part, Solved, Structure, Vocabulary};
-use super::*;
+use crate::error::Result;
+use crate::expr::Value;
+use crate::math::logic::{Connective, Part, Structure};
+use crate::model::drawing::Drawing;
+use crate::model::words::TIME;
+use crate::model::{Arguments, Declaration, Kind, Model, parameter};
+use crate::models::shared::failure::{self, EVENT, LISTED, Written};
+use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 use network::Network;
 
 pub struct BlockDiagram;
@@ -112,13 +116,13 @@ impl Model for BlockDiagram {
             .hint(hint)
             .at(&bare.place));
         }
-        let works = |circuit: &mut crate::logic::Circuit, block: usize| !blocks.signal(circuit, block);
+        let works = |circuit: &mut crate::math::logic::Circuit, block: usize| !blocks.signal(circuit, block);
         let solved = match (point.formula("structure")?, point.optional("edges")?) {
             (Some(formula), None) => {
                 let groups = point.mapping("groups")?;
                 let structure = || {
-                    Structure::from_formulas(
-                        &[vec![("the structure", &*formula)], structure::formulas(&groups)?].concat(),
+                    gates::from_formulas(
+                        &[vec![("the structure", &*formula)], gates::formulas(&groups)?].concat(),
                         &blocks.map,
                         ARRANGEMENTS,
                     )

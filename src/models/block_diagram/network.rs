@@ -2,9 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::expr::{Map, Value};
-use crate::logic::{Circuit, Signal};
-use crate::models::drawing::Drawing;
-use crate::models::{Arguments, Fields};
+use crate::math::logic::{Circuit, Signal};
+use crate::model::drawing::Drawing;
+use crate::model::{Arguments, Fields};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_EDGES: usize = 1000;

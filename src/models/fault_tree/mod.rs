@@ -2,11 +2,15 @@
 
 mod open_psa;
 
-use super::failure::{self, EVENT, LISTED, Written};
-use super::structure::{self, Connective, MAX_NODES, Solved, Structure, Vocabulary};
-use super::*;
+use crate::error::Result;
+use crate::expr::Value;
+use crate::formats::open_psa::OpenPsa;
 use crate::input::{Format, Input};
-use open_psa::OpenPsa;
+use crate::math::logic::Connective;
+use crate::model::words::TIME;
+use crate::model::{Arguments, Declaration, Kind, Model, Offer, parameter};
+use crate::models::shared::failure::{self, EVENT, LISTED, Written};
+use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 use std::sync::{Arc, Mutex};
 
 pub struct FaultTree;
@@ -55,7 +59,7 @@ fn files(value: &Value) -> Vec<Arc<Input>> {
 fn parsed(inputs: &[Arc<Input>]) -> Result<Arc<OpenPsa>> {
     type Parsed = (Vec<Arc<Input>>, Arc<OpenPsa>);
     static RECENT: Mutex<Vec<Parsed>> = Mutex::new(Vec::new());
-    let mut recent = crate::work::lock(&RECENT);
+    let mut recent = crate::math::parallel::lock(&RECENT);
     let is_same = |known: &[Arc<Input>]| known.iter().map(Arc::as_ptr).eq(inputs.iter().map(Arc::as_ptr));
     if let Some((_, tree)) = recent.iter().find(|(known, _)| is_same(known)) {
         return Ok(tree.clone());
@@ -75,13 +79,13 @@ fn from_files(name: &str, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Resul
     let Some(first) = inputs.first() else { return Err(invalid!("`file` names no file").at(&point.place("file"))) };
     let tree = parsed(inputs)?;
     tree.warnings.iter().for_each(|warning| point.warn(warning.clone()));
-    let (structure, top) = (&tree.structure, tree.top(point).map_err(|error| error.at(&first.place))?);
+    let (structure, top) = (&tree.structure, open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?);
     if name == "diagram" {
-        return Ok(structure.diagram(top, |event| structure.events[event].clone())?.finish());
+        return Ok(gates::diagram(structure, top, |event| structure.events[event].clone())?.finish());
     }
-    let instance = tree.at(point)?;
+    let instance = open_psa::Instance::new(&tree, point)?;
     let solved = Solved::new(point, (inputs, top, &instance.houses), |circuit| {
-        tree.signal(top, &instance.houses, circuit, point.whole("max_nodes")?)
+        open_psa::signal(&tree, top, &instance.houses, circuit, point.whole("max_nodes")?)
     })?;
     let value = failure::evaluate(name, point, &solved, &instance, false)?;
     if name == "mttf" {
@@ -98,7 +102,7 @@ impl Model for FaultTree {
     fn offers(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
         for file in values("file") {
-            names.extend(parsed(&files(&file))?.offers());
+            names.extend(open_psa::offers(&*parsed(&files(&file))?));
         }
         Ok(names)
     }
@@ -110,14 +114,11 @@ impl Model for FaultTree {
         let (gates, events) = (point.mapping("gates")?, Written::read(point, "events")?);
         let identity = (&gates, events.identity());
         let structure = point.work().shared(&identity, || {
-            Ok((
-                Structure::from_formulas(&structure::formulas(&gates)?, &events.map, GATES)?,
-                200 * gates.entries.len(),
-            ))
+            Ok((gates::from_formulas(&gates::formulas(&gates)?, &events.map, GATES)?, 200 * gates.entries.len()))
         })?;
-        let top = structure.top(point, "top")?;
+        let top = gates::top(&structure, point, "top")?;
         if name == "diagram" {
-            return Ok(structure.diagram(top, |event| structure.events[event].replace('_', " "))?.finish());
+            return Ok(gates::diagram(&structure, top, |event| structure.events[event].replace('_', " "))?.finish());
         }
         let solved = Solved::new(point, (&identity, top), |circuit| {
             structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))

@@ -1,10 +1,15 @@
 //! One component with a lifetime law, given or fitted to a log.
 
-use super::*;
-use crate::lifetime::Lifetime;
-use crate::lifetime::fit::{Family, Fit, PLOT_FIELDS};
-use crate::lifetime::replacement::{self, Costs, Policy};
-use crate::numerics::Chance;
+use crate::error::Result;
+use crate::expr::Value;
+use crate::math::lifetime::Lifetime;
+use crate::math::lifetime::fit::{Family, Fit};
+use crate::math::lifetime::replacement::{self, Costs, Policy};
+use crate::math::numerics::Chance;
+use crate::model::drawing::{self, PLOT_FIELDS};
+use crate::model::words::{MTTF, RELIABILITY, TIME, UNRELIABILITY};
+use crate::model::{Accuracy, Arguments, Declaration, FINITE, Kind, Model, count, measure, parameter, records};
+use crate::models::shared::laws;
 
 pub struct Component;
 
@@ -81,7 +86,7 @@ fn b_life(law: &Lifetime, share: f64, point: &dyn Arguments) -> Result<Value> {
     // A step that reaches the share exactly must not be passed for its rounding.
     let is_steps = matches!(law.plain(), Lifetime::Steps(_));
     let age = law.age_at(if is_steps { hazard * (1.0 - 1e-12) } else { hazard });
-    law.note_use(age, point);
+    laws::note_use(law, age, point);
     Ok(match law {
         _ if is_steps && age.is_infinite() => Value::Missing,
         Lifetime::Fitted(fit) => Value::with_interval(age, fit.interval_of_age(hazard, fit.method)?),
@@ -95,8 +100,8 @@ fn replacement(law: &Lifetime, point: &dyn Arguments) -> Result<Policy> {
     let policy = *point.work().shared((law, costs), || Ok((replacement::best(law, costs)?, 0)))?;
     point.state_accuracy(Accuracy::relative(1e-6));
     if policy.age.is_finite() {
-        law.note_use(policy.age, point);
-        law.note_advice(point)?;
+        laws::note_use(law, policy.age, point);
+        laws::note_advice(law, point)?;
     }
     Ok(policy)
 }
@@ -121,7 +126,7 @@ fn of_fit(law: &Lifetime, name: &str, point: &dyn Arguments) -> Result<Value> {
         "observations" => fit.units().into(),
         "failures" => fit.tally.failures().into(),
         "kaplan_meier" => own_curve(fit, point.number("time")?, point)?,
-        "probability_plot" => Value::records(fit.probability_plot()?),
+        "probability_plot" => Value::records(drawing::probability_plot(fit)?),
         "mean_count" => match (fit.sample.mean_count()?, point.number("time")?) {
             (curve, time) if time > curve.longest() => Value::Missing,
             (curve, time) => {
@@ -133,7 +138,7 @@ fn of_fit(law: &Lifetime, name: &str, point: &dyn Arguments) -> Result<Value> {
             return Err(invalid!("`expected_count` needs a fit of the family power-law"));
         }
         "expected_count" => {
-            let time = point.number("time").inspect(|&time| law.note_use(time, point))?;
+            let time = point.number("time").inspect(|&time| laws::note_use(law, time, point))?;
             Value::with_interval(law.cumulative_hazard(time), fit.interval_of_hazard(time, fit.method)?)
         }
         "trend" => Value::Word(fit.sample.trend()?),
@@ -149,12 +154,12 @@ impl Model for Component {
 
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
         let law = point.law("lifetime")?;
-        point.state_accuracy(law.accuracy());
+        laws::state_accuracy(&law, point);
         if matches!((&*law, name), (Lifetime::Custom(_), "density" | "hazard")) {
             // These come from differences of the distribution function.
             point.state_accuracy(Accuracy::relative(1e-6));
         }
-        let time = || point.number("time").inspect(|&time| law.note_use(time, point));
+        let time = || point.number("time").inspect(|&time| laws::note_use(&law, time, point));
         Ok(Value::Number(match name {
             "reliability" => law.survival(time()?).yes,
             "unreliability" => law.survival(time()?).no,
@@ -162,7 +167,7 @@ impl Model for Component {
             "hazard" => law.hazard(time()?)?,
             "mttf" => {
                 // A mean rests on the whole tail. It is worth a warning once a twentieth of the lives lie beyond the log.
-                law.note_use(law.age_at(3.0), point);
+                laws::note_use(&law, law.age_at(3.0), point);
                 law.mean()?
             }
             "b10" => return b_life(&law, 0.1, point),

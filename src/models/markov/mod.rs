@@ -3,10 +3,16 @@
 mod named;
 mod prism;
 
-use super::drawing::DIAGRAM;
-use super::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
-use super::*;
+use crate::error::Result;
+use crate::expr::Value;
 use crate::input::Format;
+use crate::model::drawing::DIAGRAM;
+use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
+use crate::model::{
+    Arguments, Declaration, FINITE, Kind, Model, NAMES, NON_NEGATIVE, Offer, PROBABILITY, count, measure, parameter,
+    records,
+};
+use crate::models::shared::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
 
 pub struct Markov;
 

@@ -1,11 +1,12 @@
 //! A chain whose states and transitions the manifest names.
 
-use crate::chain::{Chain, Gather, Matrix};
 use crate::error::{Error, Place, Result};
 use crate::expr::{Map, Value};
-use crate::models::drawing::Drawing;
-use crate::models::state_based::Solving;
-use crate::models::{Arguments, Fields};
+use crate::fingerprint;
+use crate::math::chain::{Chain, Gather, Matrix};
+use crate::model::drawing::Drawing;
+use crate::model::{Arguments, Fields};
+use crate::models::shared::state_based::Solving;
 use crate::number::{Digits, brief, exact};
 
 /// How far from 1 probabilities may add up to, for the sake of rounding.
@@ -120,9 +121,10 @@ impl Named {
 
 pub fn measure(name: &str, point: &dyn Arguments) -> Result<Value> {
     let inputs = ["states", "transitions", "initial", "tolerance"].map(|name| point.optional(name));
-    let key = crate::work::key(inputs.into_iter().collect::<Result<Vec<_>>>()?);
-    let named =
-        point.work().shared(key, || crate::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes()))?;
+    let key = fingerprint::key(inputs.into_iter().collect::<Result<Vec<_>>>()?);
+    let named = point
+        .work()
+        .shared(key, || crate::model::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes()))?;
     let solving = Solving::new(&named.chain, key, point);
     Ok(match name {
         "value" => return Err(invalid!("`value` needs a PRISM `file` and a `property`")),

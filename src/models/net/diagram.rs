@@ -1,9 +1,9 @@
 //! A net as places, activities and arcs to draw.
 
-use super::structure::{Delay, Effect, Net};
 use crate::error::Result;
 use crate::expr::Value;
-use crate::models::drawing::Drawing;
+use crate::math::net::{Delay, Effect, Net};
+use crate::model::drawing::Drawing;
 
 impl Net {
     pub fn diagram(&self) -> Result<Value> {

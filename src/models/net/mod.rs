@@ -1,24 +1,21 @@
 //! Stochastic Petri nets and activity networks.
 
-mod agenda;
-mod density;
 mod diagram;
-mod exact;
-mod influence;
-mod moment;
-mod pnpro;
-mod simulation;
-pub(super) mod structure;
 mod written;
 
-use super::drawing::DIAGRAM;
-use super::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
-use super::*;
-use crate::expr::Term;
+use crate::error::Result;
+use crate::expr::Value;
+use crate::formats::pnpro;
 use crate::input::Format;
-use crate::simulation::SAMPLING;
+use crate::math::net::Net;
+use crate::math::term::Term;
+use crate::model::drawing::DIAGRAM;
+use crate::model::simulation::SAMPLING;
+use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
+use crate::model::{Arguments, Declaration, Kind, Model, NAMES, Offer, POSITIVE, Parameter, count, parameter, records};
+use crate::models::shared::net::{METHOD, Question};
+use crate::models::shared::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
 use std::sync::Arc;
-use structure::Net;
 
 pub struct StochasticNet;
 
@@ -72,12 +69,6 @@ const SUBMODEL: Kind = Kind::Record(&[
     ACTIVITIES,
 ]);
 
-pub(super) const METHOD: Parameter = parameter(
-    "method",
-    Kind::Choice(&["exact", "simulation"]),
-    "Unless given: exact if every delay is exponential, and simulation if not.",
-);
-
 static DECLARATION: Declaration = Declaration {
     name: "net",
     summary: "a stochastic Petri net or activity network, written here or read from GreatSPN",
@@ -130,29 +121,6 @@ static DECLARATION: Declaration = Declaration {
     ],
     example: include_str!("example.yaml"),
 };
-
-/// What is asked of a net.
-#[derive(Debug)]
-pub(super) struct Question {
-    pub net: Arc<Net>,
-    pub up: Term,
-    pub reward: Term,
-}
-
-impl Question {
-    pub fn is_simulated(net: &Net, point: &dyn Arguments) -> Result<bool> {
-        Ok(point
-            .optional("method")?
-            .map_or_else(|| net.first_with_memory().is_some(), |method| method.as_str() == Some("simulation")))
-    }
-
-    pub fn answer(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        if ["states", "transitions", "distribution"].contains(&name) || !Self::is_simulated(&self.net, point)? {
-            return exact::measure(self, name, point);
-        }
-        simulation::measure(self, name, point)
-    }
-}
 
 fn net(point: &dyn Arguments) -> Result<Arc<Net>> {
     let parts = ["places", "activities", "submodels", "file", "page", "throughput"]

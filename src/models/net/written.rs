@@ -1,10 +1,11 @@
 //! A net as the manifest writes it.
 
-use super::structure::{Activity, Case, Delay, Net};
 use crate::error::{At, Error, Result};
-use crate::expr::{Ast, Binary, Formula, Map, MapEntry, Term, Value};
-use crate::lifetime::{Constructor, FAMILIES};
-use crate::models::{Arguments, Fields};
+use crate::expr::{Ast, Formula, Map, MapEntry, Value};
+use crate::math::lifetime::{Constructor, FAMILIES};
+use crate::math::net::{Activity, Case, Delay, Net};
+use crate::math::term::{Binary, Term};
+use crate::model::{Arguments, Fields};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;

@@ -3,10 +3,16 @@
 mod run;
 mod system;
 
-use super::drawing::{Drawing, TIMELINE};
-use super::*;
-use crate::expr::Span;
-use crate::simulation::{self, MAX_EVENTS, Random, SAMPLING, Simulator, Support};
+use crate::error::Result;
+use crate::expr::Value;
+use crate::math::estimate::Support;
+use crate::math::random::Random;
+use crate::math::term::Span;
+use crate::model::drawing::{Drawing, TIMELINE};
+use crate::model::simulation::{self, MAX_EVENTS, SAMPLING, Simulator};
+use crate::model::{
+    Arguments, Declaration, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, measure, parameter,
+};
 use run::Run;
 
 pub struct Protection;

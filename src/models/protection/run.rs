@@ -5,8 +5,8 @@
 
 use super::system::System;
 use super::{MAX_CHANNELS, Patching, Settings};
-use crate::numerics::ones;
-use crate::simulation::Random;
+use crate::math::numerics::ones;
+use crate::math::random::Random;
 use std::collections::VecDeque;
 
 pub const CLEAN: &str = "clean";

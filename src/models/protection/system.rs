@@ -1,8 +1,8 @@
 //! A drawn system: the sizes of the failure regions, and each kind of attack with its rate and its regions.
 
 use super::{MAX_CHANNELS, Settings};
-use crate::numerics::ones;
-use crate::simulation::Random;
+use crate::math::numerics::ones;
+use crate::math::random::Random;
 
 /// A set of regions is a row of bits, this many to a word.
 const BITS: usize = u64::BITS as usize;

@@ -3,8 +3,8 @@
 //! A run fits one in every round, and needs no intervals. For a given shape the best scale has a closed form, which
 //! leaves one equation in the shape. The seeded runs depend on its very roots.
 
-use crate::lifetime::{Lifetime, Observation};
-use crate::numerics::search;
+use crate::math::lifetime::{Lifetime, Observation};
+use crate::math::numerics::search;
 
 /// For failures of known age, and stretches that ended in none. `None` if the likelihood has no maximum.
 pub fn weibull(log: &[Observation]) -> Option<Lifetime> {

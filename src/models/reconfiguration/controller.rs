@@ -6,11 +6,14 @@
 
 use super::schedule::{self, Choice, Schedule};
 use crate::error::Result;
-use crate::expr::{Span, Value};
-use crate::lifetime::{Lifetime, Observation};
-use crate::models::Arguments;
-use crate::numerics::Chance;
-use crate::simulation::{self, Random, Simulator, Support};
+use crate::expr::Value;
+use crate::math::estimate::Support;
+use crate::math::lifetime::{Lifetime, Observation};
+use crate::math::numerics::Chance;
+use crate::math::random::Random;
+use crate::math::term::Span;
+use crate::model::Arguments;
+use crate::model::simulation::{self, Simulator};
 use std::sync::Arc;
 
 #[derive(Debug)]

@@ -7,11 +7,17 @@ mod controller;
 mod schedule;
 mod server;
 
-use super::drawing::{Drawing, TIMELINE};
-use super::*;
+use crate::error::Result;
+use crate::expr::Value;
+use crate::math::numerics::{Chance, close};
+use crate::model::drawing::{Drawing, TIMELINE};
+use crate::model::simulation::{METHOD, SAMPLING};
+use crate::model::{
+    Arguments, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, count, measure,
+    parameter,
+};
+use crate::models::shared::laws;
 use crate::number::exact;
-use crate::numerics::{Chance, close};
-use crate::simulation::{METHOD, SAMPLING};
 use schedule::{Choice, Schedule};
 
 pub struct Reconfiguration;
@@ -158,9 +164,9 @@ fn choices(point: &dyn Arguments) -> Result<(Vec<String>, Vec<Choice>)> {
 fn best(name: &str, point: &dyn Arguments) -> Result<Value> {
     let (law, work, (names, choices)) = (point.law("lifetime")?, work(point)?, choices(point)?);
     let best = schedule::best(&law, work, &choices);
-    law.note_use(best.oldest, point);
+    laws::note_use(&law, best.oldest, point);
     if best.segments > 1 {
-        law.note_advice(point)?;
+        laws::note_advice(&law, point)?;
     }
     Ok(match name {
         "best_segment" => (work / best.segments as f64).into(),
@@ -213,12 +219,12 @@ impl Model for Reconfiguration {
                     *last = *length;
                 }
                 let (hazard, oldest) = schedule.hazard(&law, point.number("reset")?);
-                law.note_use(oldest, point);
+                laws::note_use(&law, oldest, point);
                 Chance::surviving(hazard).yes
             }
             "survival_without" => {
                 let (law, work) = (point.law("lifetime")?, work(point)?);
-                law.note_use(work, point);
+                laws::note_use(&law, work, point);
                 law.survival(work).yes
             }
             "segments" => schedule(point)?.len() as f64,

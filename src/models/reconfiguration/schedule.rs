@@ -1,7 +1,7 @@
 //! How the work is cut up, the risk of each way, and the best way within a budget.
 
 use crate::error::Result;
-use crate::lifetime::Lifetime;
+use crate::math::lifetime::Lifetime;
 use crate::number::exact;
 
 const MAX_SEGMENTS: f64 = 1e8;

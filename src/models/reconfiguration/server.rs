@@ -2,10 +2,14 @@
 
 use super::schedule::Schedule;
 use crate::error::Result;
-use crate::expr::{Span, Value};
-use crate::lifetime::Lifetime;
-use crate::models::Arguments;
-use crate::simulation::{self, MAX_EVENTS, Random, Simulator, Support};
+use crate::expr::Value;
+use crate::math::estimate::Support;
+use crate::math::lifetime::Lifetime;
+use crate::math::random::Random;
+use crate::math::term::Span;
+use crate::model::Arguments;
+use crate::model::simulation::{self, MAX_EVENTS, Simulator};
+use crate::models::shared::laws;
 use std::sync::Arc;
 
 const MEASURES: [&str; 5] = ["survival", "failures", "reboots", "reconfigurations", "elapsed"];
@@ -42,7 +46,7 @@ pub fn measure(name: &str, point: &dyn Arguments) -> Result<Value> {
     if server.recovery == 0.0 {
         return Err(invalid!("with a `recovery` of 0 the server never comes back").at(&point.place("recovery")));
     }
-    server.law.note_use(server.schedule.hazard(&server.law, server.reset).1, point);
+    laws::note_use(&server.law, server.schedule.hazard(&server.law, server.reset).1, point);
     simulation::estimate(point, &server, MEASURES.iter().position(|known| *known == name).unwrap_or(0))
 }
 

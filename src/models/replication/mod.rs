@@ -9,10 +9,13 @@ mod sequential;
 mod simulation;
 mod stretch;
 
-use super::drawing::{DIAGRAM, TIMELINE};
-use super::*;
-use crate::numerics::Chance;
-use crate::simulation::{METHOD, SAMPLING};
+use crate::error::Result;
+use crate::expr::Value;
+use crate::math::numerics::Chance;
+use crate::model::drawing::{DIAGRAM, TIMELINE};
+use crate::model::simulation::{METHOD, SAMPLING};
+use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
+use crate::model::{Accuracy, Arguments, Declaration, INTERVAL, Kind, Model, NON_NEGATIVE, measure, parameter};
 use stretch::Stretch;
 
 pub struct Replication;

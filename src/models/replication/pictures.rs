@@ -3,7 +3,7 @@
 use super::{Rejuvenation, System};
 use crate::error::Result;
 use crate::expr::Value;
-use crate::models::drawing::Drawing;
+use crate::model::drawing::Drawing;
 
 const MAX_DRAWN: usize = 6;
 

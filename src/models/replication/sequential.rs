@@ -4,11 +4,11 @@
 //! period starts, which takes polynomial time. Reliability needs to know which nodes those are.
 
 use super::{Stretch, split};
-use crate::chain::{Chain, Gather, Matrix, Process};
 use crate::error::Result;
-use crate::models::Arguments;
-use crate::numerics::counting::Count;
-use crate::numerics::{Chance, choose, dot};
+use crate::math::chain::{Chain, Gather, Matrix, Process};
+use crate::math::numerics::counting::Count;
+use crate::math::numerics::{Chance, choose, dot};
+use crate::model::Arguments;
 use std::collections::HashMap;
 use std::sync::Arc;
 

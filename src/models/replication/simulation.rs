@@ -3,8 +3,10 @@
 use super::{Rejuvenation, System};
 use crate::error::Result;
 use crate::expr::Value;
-use crate::models::Arguments;
-use crate::simulation::{self, MAX_EVENTS, Random, Simulator, Support};
+use crate::math::estimate::Support;
+use crate::math::random::Random;
+use crate::model::Arguments;
+use crate::model::simulation::{self, MAX_EVENTS, Simulator};
 use std::sync::Arc;
 
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! A stretch of time with no rejuvenation in it. Every exact measure is put together from these.
 
-use crate::numerics::Chance;
-use crate::numerics::counting::{Count, Masses};
+use crate::math::numerics::Chance;
+use crate::math::numerics::counting::{Count, Masses};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Stretch {

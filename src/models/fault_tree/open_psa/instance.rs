@@ -1,16 +1,18 @@
 //! A model with the values that one point gives to its parameters and events.
 
-use super::expression::{Expression, Operation};
-use super::units::Unit;
+use super::phase;
 use super::values::{Amount, Trend, UNCONVERTED, Values};
-use super::{OpenPsa, Quantity, Source, alignment};
 use crate::error::{At, Result};
 use crate::expr::Value;
-use crate::models::failure::{Course, Events};
-use crate::models::{Arguments, Given};
+use crate::formats::open_psa::expression::{Expression, Operation};
+use crate::formats::open_psa::units::Unit;
+use crate::formats::open_psa::{OpenPsa, Quantity, Source};
+use crate::math::numerics::Chance;
+use crate::math::numerics::graph::dependency_order;
+use crate::model::{Arguments, Given};
+use crate::models::shared::failure::{Course, Events};
+use crate::models::shared::laws;
 use crate::number::brief;
-use crate::numerics::Chance;
-use crate::numerics::graph::dependency_order;
 use std::collections::BTreeMap;
 
 pub struct Instance<'a> {
@@ -35,7 +37,7 @@ impl<'a> Instance<'a> {
             quantities.iter().map(|quantity| point.given(kind, &quantity.name)).collect::<Result<Vec<_>>>()
         };
         let (parameters, events) = (given("parameter", &tree.parameters)?, given("event", &tree.events)?);
-        let phase = alignment::chosen(&tree.phases, point)?;
+        let phase = phase::chosen(&tree.phases, point)?;
         let mut houses = tree.houses.clone();
         houses.extend(phase.iter().flat_map(|phase| phase.houses.iter().copied()));
         for (&event, setting) in &mut houses {
@@ -93,7 +95,7 @@ impl<'a> Instance<'a> {
             (Some(Given { value: Value::Law(law), .. }), _) => {
                 let time = time()?;
                 if purpose == Purpose::Answer {
-                    law.note_use(time, self.point);
+                    laws::note_use(law, time, self.point);
                 }
                 Amount { value: law.survival(time).not(), unit: None, trend: Trend::Lifetime }
             }

@@ -1,119 +1,100 @@
-//! Fault trees in the Open-PSA Model Exchange Format, read as SCRAM reads them.
-//!
-//! A mistake in a definition is kept with it, and is reported only if the question needs that definition.
+//! What an Open-PSA model means at one point.
 
-mod alignment;
-mod common_cause;
-mod document;
-mod expression;
 mod instance;
-mod names;
 mod periodic_test;
-mod reader;
-mod substitution;
-mod units;
+mod phase;
 mod values;
 
-use crate::error::{Error, Place, Result};
-use crate::input::Input;
-use crate::logic::{Circuit, Signal};
-use crate::models::structure::Structure;
-use crate::models::{Arguments, Offer, Standing};
-use alignment::Phase;
-use expression::Expression;
-use instance::Instance;
+pub use instance::Instance;
+
+use crate::error::Result;
+use crate::formats::open_psa::{OpenPsa, Quantity, Rule, Source};
+use crate::math::logic::{Circuit, CutSets, Signal, Solver};
+use crate::model::{Arguments, Offer, Standing};
+use crate::models::shared::gates;
 use std::collections::BTreeMap;
-use std::sync::Arc;
-use substitution::Substitutions;
-use units::Unit;
 
-/// A parameter, or an event's probability.
-struct Quantity {
-    name: String,
-    source: Source,
-    unit: Option<Unit>,
-    place: Place,
-}
+/// The most cut sets that rules are applied to, since they take them one by one.
+const MAX_CUT_SETS: usize = 100_000;
 
-/// Where a quantity's value comes from, unless the manifest gives it.
-enum Source {
-    Expression(Expression),
-    /// There is none, and this says why.
-    Open(Error),
-    Broken(Error),
-}
-
-#[derive(Default)]
-pub struct OpenPsa {
-    pub structure: Structure,
-    pub warnings: Vec<String>,
-    /// One for each of the structure's events.
-    events: Vec<Quantity>,
-    /// The file's own come first. Those with no name belong to common-cause groups.
-    parameters: Vec<Quantity>,
-    houses: BTreeMap<usize, bool>,
-    /// The gates that could not be read.
-    broken: BTreeMap<usize, Error>,
-    /// A mistake that may hide the true top gate.
-    flaw: Option<Error>,
-    substitutions: Substitutions,
-    phases: Vec<Phase>,
-}
-
-impl OpenPsa {
-    pub fn read(inputs: &[Arc<Input>]) -> Result<Self> {
-        reader::read(&document::read(inputs)?)
-    }
-
-    /// The names that a manifest may set.
-    pub fn offers(&self) -> impl Iterator<Item = Offer> {
-        let offer = |kind| {
-            move |own: &Quantity| Offer {
-                name: own.name.clone(),
-                kind,
-                standing: Standing::open_if(matches!(own.source, Source::Open(_))),
-            }
-        };
-        let parameters = self.parameters.iter().filter(|own| !own.name.is_empty()).map(offer("parameter"));
-        let phase = self.phases.first().map(|_| alignment::offer());
-        parameters.chain(self.events.iter().map(offer("event"))).chain(phase)
-    }
-
-    /// The top gate at a point.
-    pub fn top(&self, point: &dyn Arguments) -> Result<usize> {
-        if let Some(flaw) = &self.flaw
-            && !point.has("top")?
-        {
-            return Err(flaw.clone());
+/// The names that a manifest may set.
+pub fn offers(tree: &OpenPsa) -> impl Iterator<Item = Offer> {
+    let offer = |kind| {
+        move |own: &Quantity| Offer {
+            name: own.name.clone(),
+            kind,
+            standing: Standing::open_if(matches!(own.source, Source::Open(_))),
         }
-        let top = self.structure.top(point, "top")?;
-        if !self.broken.is_empty() {
-            let needed = self.structure.ordered(self.substitutions.constraints.iter().copied().chain([top]))?;
-            needed.iter().find_map(|gate| self.broken.get(gate)).map_or(Ok(()), |error| Err(error.clone()))?;
-        }
-        Ok(top)
-    }
+    };
+    let parameters = tree.parameters.iter().filter(|own| !own.name.is_empty()).map(offer("parameter"));
+    let phase = tree.phases.first().map(|_| phase::offer());
+    parameters.chain(tree.events.iter().map(offer("event"))).chain(phase)
+}
 
-    pub fn at<'a>(&'a self, point: &'a dyn Arguments) -> Result<Instance<'a>> {
-        Instance::new(self, point)
+/// The top gate at a point.
+pub fn top(tree: &OpenPsa, point: &dyn Arguments) -> Result<usize> {
+    if let Some(flaw) = &tree.flaw
+        && !point.has("top")?
+    {
+        return Err(flaw.clone());
     }
+    let top = gates::top(&tree.structure, point, "top")?;
+    if !tree.broken.is_empty() {
+        let needed = tree.structure.ordered(tree.substitutions.constraints.iter().copied().chain([top]))?;
+        needed.iter().find_map(|gate| tree.broken.get(gate)).map_or(Ok(()), |error| Err(error.clone()))?;
+    }
+    Ok(top)
+}
 
-    /// Adds the gate `top` to a circuit, with the house events set and the substitutions applied.
-    pub fn signal(
-        &self,
-        top: usize,
-        houses: &BTreeMap<usize, bool>,
-        circuit: &mut Circuit,
-        max_nodes: usize,
-    ) -> Result<Signal> {
-        let event = |circuit: &mut Circuit, event: usize| {
-            houses.get(&event).map_or_else(|| circuit.event(event), |&set| Signal::FALSE.negated_if(set))
-        };
-        let constrained = |circuit: &mut Circuit| {
-            let roots = [&[top], &self.substitutions.constraints[..]].concat();
-            let signals = self.structure.signals(&roots, circuit, event)?;
-            Ok(circuit.and(roots.iter().map(|&root| signals[root]).collect()))
-        };
-        self.substitutions.rewritten(constrained, circuit, max_nodes)
+/// Adds the gate `top` to a circuit, with the house events set and the substitutions applied.
+pub fn signal(
+    tree: &OpenPsa,
+    top: usize,
+    houses: &BTreeMap<usize, bool>,
+    circuit: &mut Circuit,
+    max_nodes: usize,
+) -> Result<Signal> {
+    let event = |circuit: &mut Circuit, event: usize| {
+        houses.get(&event).map_or_else(|| circuit.event(event), |&set| Signal::FALSE.negated_if(set))
+    };
+    let constrained = |circuit: &mut Circuit| {
+        let roots = [&[top], &tree.substitutions.constraints[..]].concat();
+        let signals = tree.structure.signals(&roots, circuit, event)?;
+        Ok(circuit.and(roots.iter().map(|&root| signals[root]).collect()))
+    };
+    rewritten(&tree.substitutions.rules, constrained, circuit, max_nodes)
+}
+
+/// Adds to `circuit` what the rules make of the function that `build` adds to one.
+fn rewritten(
+    rules: &[Rule],
+    build: impl Fn(&mut Circuit) -> Result<Signal>,
+    circuit: &mut Circuit,
+    max_nodes: usize,
+) -> Result<Signal> {
+    let Some(first) = rules.first() else { return build(circuit) };
+    let mut original = Circuit::default();
+    let top = build(&mut original)?;
+    let sets = CutSets::new(&Solver::new(&original, top, max_nodes)?)?;
+    let count = sets.sum(|_| 1.0);
+    if count > MAX_CUT_SETS as f64 {
+        return Err(invalid!(
+            "a substitution with a <source> is limited to {MAX_CUT_SETS} cut sets, and there are {count}"
+        )
+        .at(&first.place));
     }
+    let mut products = Vec::new();
+    for mut set in sets.cheapest_first(|_| 1.0) {
+        let rules: Vec<_> = rules.iter().filter(|rule| applies_to(rule, &set)).collect();
+        set.retain(|event| !rules.iter().any(|rule| rule.source.contains(event)));
+        set.extend(rules.iter().filter_map(|rule| rule.target));
+        let events = set.into_iter().map(|event| circuit.event(event)).collect();
+        products.push(circuit.and(events));
+    }
+    Ok(circuit.or(products))
+}
+
+fn applies_to(rule: &Rule, set: &[usize]) -> bool {
+    let mut present = rule.hypothesis.iter().map(|event| set.contains(event));
+    if rule.needs_all { present.all(|is| is) } else { present.any(|is| is) }
 }

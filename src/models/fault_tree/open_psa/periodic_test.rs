@@ -1,7 +1,7 @@
 //! Components whose failures stay hidden until the next test: Open-PSA's `periodic-test`, as SCRAM computes it.
 
 use crate::error::Result;
-use crate::numerics::Chance;
+use crate::math::numerics::Chance;
 
 /// The chance that a repair which is under way has ended after `span`, and that the component has not failed since:
 /// μ (e^(−λt) − e^(−μt)) / (μ − λ), in a form that holds when the rates are close.
@@ -23,7 +23,7 @@ fn check_periods(period: f64, time: f64) -> Result<()> {
 /// How many periods fit in `span`. A number that is whole in decimal, such as 0.3 / 0.1, comes out whole.
 fn periods_in(span: f64, period: f64) -> f64 {
     let periods = span / period;
-    if crate::numerics::close(periods, periods.round(), 1e-14) { periods.round() } else { periods }
+    if crate::math::numerics::close(periods, periods.round(), 1e-14) { periods.round() } else { periods }
 }
 
 /// The forms with four and five arguments: the test takes no time and misses nothing.

@@ -1,12 +1,12 @@
 //! The values of expressions. A deviate stands for its mean.
 
-use super::expression::{BuiltIn, Deviate, Expression, Operation};
 use super::periodic_test::{Tested, instant_test};
-use super::units::{Dimension, Unit};
 use crate::error::Result;
-use crate::expr::{Binary, Unary};
-use crate::models::failure::repairable;
-use crate::numerics::Chance;
+use crate::formats::open_psa::expression::{BuiltIn, Deviate, Expression, Operation};
+use crate::formats::open_psa::units::{Dimension, Unit};
+use crate::math::numerics::Chance;
+use crate::math::term::{Binary, Unary};
+use crate::models::shared::failure::repairable;
 use smallvec::SmallVec;
 
 /// What an expression's form tells of how it goes with the mission time.

@@ -2,10 +2,11 @@
 
 use super::Built;
 use super::compile::{Names, Setting, Typed, UNDEFINED};
-use super::syntax::*;
 use crate::error::{At, Error, Place, Result};
-use crate::expr::{Term, Value};
-use crate::models::state_based::Solving;
+use crate::expr::Value;
+use crate::formats::prism::syntax::*;
+use crate::math::term::Term;
+use crate::models::shared::state_based::Solving;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
@@ -40,7 +41,7 @@ pub struct Values {
 
 impl Values {
     pub fn truths(set: &[bool]) -> Self {
-        Self { values: crate::chain::indicator(set), kind: Type::Bool }
+        Self { values: crate::math::chain::indicator(set), kind: Type::Bool }
     }
 }
 
@@ -71,7 +72,7 @@ impl<'a> Checker<'a> {
             return Ok(Value::Flag(at_start.iter().all(|&value| value != 0.0)));
         }
         let tolerance = if kind == Type::Int { 0.0 } else { self.built.chain.tolerance() };
-        if at_start.iter().all(|&value| crate::numerics::close(value, at_start[0], tolerance)) {
+        if at_start.iter().all(|&value| crate::math::numerics::close(value, at_start[0], tolerance)) {
             return Ok(at_start[0].into());
         }
         Err(invalid!("there are {initial} initial states, and their values differ")
@@ -126,7 +127,7 @@ impl<'a> Checker<'a> {
         let (operands, count) = (RefCell::new(Vec::new()), self.built.space.len());
         let operand = |Values { values, kind }| {
             let term = Term::Variable(self.built.system.variables.len() + operands.borrow().len());
-            let is_nan = || Term::binary(crate::expr::Binary::NotEqual, term.clone(), term.clone());
+            let is_nan = || Term::binary(crate::math::term::Binary::NotEqual, term.clone(), term.clone());
             let undefined = values.iter().any(|value| value.is_nan()).then(is_nan);
             operands.borrow_mut().push(values);
             Typed { term, kind, undefined }

@@ -1,9 +1,10 @@
 //! PRISM's expressions as terms: names are resolved, formulas expanded, and types checked.
 
-use super::syntax::*;
 use crate::error::{Error, Place, Result};
-use crate::expr::{Binary, Term, Unary, Value};
-use crate::models::{Arguments, Given};
+use crate::expr::Value;
+use crate::formats::prism::syntax::*;
+use crate::math::term::{Binary, Term, Unary};
+use crate::model::{Arguments, Given};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -117,14 +118,9 @@ impl<'a> Names<'a> {
         Ok(self)
     }
 
-    /// The open constants on which the states and transitions depend. Points that agree in them share the chain.
-    pub fn used_by_model(&self, source: &Source) -> Result<BTreeMap<&'a str, f64>> {
-        super::system::declarations(source, self)?;
-        source
-            .initial
-            .iter()
-            .try_for_each(|initial| self.term(initial, Setting::of(&source.file, None), Type::Bool).map(drop))?;
-        Ok(self.opened.borrow().clone())
+    /// The open constants that have been read so far.
+    pub fn opened(&self) -> BTreeMap<&'a str, f64> {
+        self.opened.borrow().clone()
     }
 
     /// An expression of the `wanted` type. An int will do for a double.

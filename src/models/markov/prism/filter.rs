@@ -1,11 +1,11 @@
 //! `filter`: one value from those of many states.
 
 use super::checker::{Checker, Values};
-use super::syntax::{Expr, Type};
 use crate::error::{Error, Result};
 use crate::expr::Value;
+use crate::formats::prism::syntax::{Expr, Type};
+use crate::math::numerics::close;
 use crate::number::{brief, exact};
-use crate::numerics::close;
 
 #[rustfmt::skip]
 const OPERATIONS: &[&str] = &[

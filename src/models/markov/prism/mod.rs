@@ -1,26 +1,25 @@
-//! The PRISM language (Kwiatkowska, Norman and Parker), for discrete- and continuous-time chains.
+//! Discrete- and continuous-time chains from PRISM files, and their properties.
 
 mod checker;
 mod compile;
-mod composition;
 mod filter;
-mod lexer;
-mod parser;
-mod property;
+mod moves;
 mod query;
-mod syntax;
 mod system;
 
-use crate::chain::Chain;
-use crate::chain::space::Space;
 use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
+use crate::fingerprint;
+use crate::formats::prism::syntax::{Expr, Source, Type};
+use crate::formats::prism::{lexer, parser, property};
 use crate::input::Input;
-use crate::models::drawing::Drawing;
-use crate::models::state_based::{Solving, too_many_states};
-use crate::models::{Arguments, Offer, Standing};
-use compile::Names;
-use syntax::{Expr, Source};
+use crate::math::chain::Chain;
+use crate::math::chain::space::Space;
+use crate::model::drawing::Drawing;
+use crate::model::{Arguments, Offer, Standing};
+use crate::models::shared::state_based::{Solving, too_many_states};
+use compile::{Names, Setting};
+use std::collections::BTreeMap;
 use system::Compiled;
 
 struct Built {
@@ -67,6 +66,15 @@ pub fn offers(values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
 /// Whether `property` is more than the name or number of one.
 fn is_written_out(property: &str) -> bool {
     property.contains(|c: char| "[(=<>+*/^&|!?".contains(c))
+}
+
+/// The open constants on which the states and transitions depend. Points that agree in them share the chain.
+fn used_by_model<'a>(source: &Source, names: &Names<'a>) -> Result<BTreeMap<&'a str, f64>> {
+    system::declarations(source, names)?;
+    if let Some(initial) = &source.initial {
+        names.term(initial, Setting::of(&source.file, None), Type::Bool)?;
+    }
+    Ok(names.opened())
 }
 
 fn build(source: &Source, names: &Names, point: &dyn Arguments) -> Result<Built> {
@@ -121,9 +129,9 @@ fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
 pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value> {
     let source = point.work().shared(input, || Ok((parser::model(input)?, 30 * input.bytes.len())))?;
     let names = Names::new(&source, point)?;
-    let key = crate::work::key((
+    let key = fingerprint::key((
         input,
-        names.used_by_model(&source)?,
+        used_by_model(&source, &names)?,
         point.whole("max_states")?,
         point.number("tolerance")?,
     ));
@@ -135,7 +143,9 @@ pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value
     let declared = point.file("properties")?.filter(|_| name == "value").map(read).transpose()?.unwrap_or_default();
     let asked = (name == "value").then(|| wanted(&declared, point)).transpose()?;
     let built = point.work().shared(key, || {
-        crate::work::sized(build(&source, &names, point)?, |built| built.space.bytes() + built.chain.matrix.bytes())
+        crate::model::work::sized(build(&source, &names, point)?, |built| {
+            built.space.bytes() + built.chain.matrix.bytes()
+        })
     })?;
     let state = |state: usize| built.system.describe(&built.space.values(state));
     if let Some(&first) = built.deadlocks.first() {

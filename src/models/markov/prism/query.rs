@@ -2,12 +2,12 @@
 
 use super::checker::Checker;
 use super::compile::Setting;
-use super::syntax::*;
 use super::system::Scratch;
-use crate::chain::{Gather, Process, Until, complement, indicator};
 use crate::error::{At, Error, Result};
-use crate::expr::{Binary, Term};
-use crate::models::state_based::signed;
+use crate::formats::prism::syntax::*;
+use crate::math::chain::{Gather, Process, Until, complement, indicator};
+use crate::math::term::{Binary, Term};
+use crate::models::shared::state_based::signed;
 use crate::number::{brief, exact};
 
 /// One line of a reward structure.

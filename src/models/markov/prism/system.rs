@@ -4,11 +4,11 @@
 //! commands that it allows. A few ANDs of bit sets then leave only the commands worth evaluating.
 
 use super::compile::{Names, Setting, UNDEFINED};
-use super::composition::Moves;
-use super::syntax::{self, Source, Type};
-use crate::chain::space::{Changes, System};
+use super::moves::Moves;
 use crate::error::{Error, Place, Result};
-use crate::expr::{Binary, Term};
+use crate::formats::prism::syntax::{self, Source, Type};
+use crate::math::chain::space::{Changes, System};
+use crate::math::term::{Binary, Term};
 use crate::number::exact;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -261,7 +261,7 @@ impl Compiled {
                 None => return Ok(found),
             }
         }
-        Err(crate::models::state_based::too_many_states(limit).at(&place))
+        Err(crate::models::shared::state_based::too_many_states(limit).at(&place))
     }
 
     #[cold]
@@ -292,7 +292,7 @@ impl Compiled {
         }
         enabled.clear();
         for (word, &bits) in allowed.iter().enumerate() {
-            let commands = crate::numerics::ones(bits).map(|bit| 64 * word + bit);
+            let commands = crate::math::numerics::ones(bits).map(|bit| 64 * word + bit);
             enabled
                 .extend(commands.filter(|&command| self.commands[command].guard.iter().all(|test| test.holds(state))));
         }

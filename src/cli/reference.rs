@@ -1,0 +1,73 @@
+//! A model's reference, written from its declaration.
+
+use crate::model::{Declaration, Kind, Measure, Output, Parameter};
+use crate::models::ALL;
+use std::fmt::Write;
+
+pub fn overview() -> String {
+    let line = |declaration: &Declaration| format!("{:22}{}\n", declaration.name, declaration.summary);
+    ALL.iter().map(|model| line(model.declaration())).collect::<String>() + "\nSee one with `dependlab models MODEL`.\n"
+}
+
+/// Each parameter, followed by the fields within it under dotted names.
+fn flattened(parameters: impl Iterator<Item = &'static Parameter>, prefix: &str) -> Vec<(String, &'static Parameter)> {
+    fn within(kind: &'static Kind, name: &str) -> Vec<(String, &'static Parameter)> {
+        match kind {
+            Kind::Record(fields) => flattened(fields.iter(), &format!("{name}.")),
+            Kind::Named(part) => within(part, &format!("{name}.NAME")),
+            Kind::List(item) => within(item, &format!("{name}[]")),
+            Kind::Either(options) => options.iter().flat_map(|option| within(option, name)).collect(),
+            _ => Vec::new(),
+        }
+    }
+    let mut rows: Vec<(String, &Parameter)> = Vec::new();
+    for parameter in parameters {
+        let name = format!("{prefix}{}", parameter.name);
+        let inner = within(&parameter.kind, &name);
+        rows.push((name, parameter));
+        // Fields that an earlier parameter has too are listed once.
+        let new: Vec<_> = inner
+            .into_iter()
+            .filter(|(_, field)| !rows.iter().any(|(_, seen)| seen.name == field.name && seen.help == field.help))
+            .collect();
+        rows.extend(new);
+    }
+    rows
+}
+
+fn meaning(measure: &Measure) -> String {
+    match measure.output {
+        Output::Records(fields) => format!("{} A row each, with `{}`.", measure.help, fields.join("`, `")),
+        _ => measure.help.to_owned(),
+    }
+}
+
+pub fn text(declaration: &Declaration) -> String {
+    let mut text = format!("{}: {}\n\nParameters\n", declaration.name, declaration.summary);
+    for (name, parameter) in flattened(declaration.parameters(), "") {
+        let default = parameter.default.map_or(String::new(), |default| format!("; default {default}"));
+        _ = writeln!(text, "  {name} ({}{default})\n      {}", parameter.kind.describe(), parameter.help);
+    }
+    text += "\nMeasures\n";
+    declaration
+        .measures
+        .iter()
+        .for_each(|measure| _ = writeln!(text, "  {}\n      {}", measure.name, meaning(measure)));
+    text + "\nExample\n" + &declaration.example.lines().map(|line| format!("  {line}\n")).collect::<String>()
+}
+
+pub fn markdown(declaration: &Declaration) -> String {
+    let mut text = "## Parameters\n\n| Name | Value | Default | Meaning |\n|---|---|---|---|\n".to_owned();
+    for (name, parameter) in flattened(declaration.parameters(), "") {
+        _ = writeln!(
+            text,
+            "| `{name}` | {} | {} | {} |",
+            parameter.kind.describe(),
+            parameter.default.unwrap_or(""),
+            parameter.help
+        );
+    }
+    text += "\n## Measures\n\n| Name | Meaning |\n|---|---|\n";
+    declaration.measures.iter().for_each(|measure| _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure)));
+    format!("{text}\n## Example\n\n```yaml\n{}```\n", declaration.example)
+}

@@ -1,0 +1,239 @@
+//! From a manifest to an experiment. It takes two steps, so that figures and claims can be read in between.
+
+use super::axes::{self, Sweep};
+use super::columns::{self, Column};
+use super::{Experiment, labels, offers};
+use crate::error::{Error, Place, Result};
+use crate::fingerprint::{self, Key};
+use crate::input::yaml::{Entry, Node};
+use crate::manifest::{Manifest, repeated};
+use crate::model::Kind;
+use crate::program::grid::Grid;
+use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Program};
+use std::collections::BTreeSet;
+
+/// The most names in `params`, `grid` and `columns` together.
+const MAX_NAMES: usize = 2000;
+
+/// An experiment whose table is settled, and whose compiler is still open for further expressions.
+pub struct Draft {
+    pub manifest: Manifest,
+    pub compiler: Compiler,
+    pub grid: Grid,
+    columns: Vec<Column>,
+    records: Option<usize>,
+    filter: Option<(Code, Place)>,
+    offered: offers::Offered,
+    /// The slots that the ends of ranges are computed from.
+    range_ends: BTreeSet<usize>,
+    /// The files that the table depends on. Those that are read later are no part of its meaning.
+    files: Key,
+}
+
+/// What is done with an experiment's names, beside making its table.
+#[derive(Default)]
+pub struct Uses<'a> {
+    /// The columns that are shown, and those among them that are shown as numbers.
+    pub shown: BTreeSet<&'a str>,
+    pub numeric: Vec<&'a str>,
+    pub computed: Vec<&'a Code>,
+}
+
+impl Draft {
+    pub fn new(manifest: Manifest, folder: Folder) -> Result<Self> {
+        let mut compiler = Compiler::for_model(manifest.model)?;
+        compiler.folder = folder;
+        let sweeps = sweeps(&manifest)?;
+        let keys = keys(&manifest, &sweeps)?;
+
+        // Files come first: they may bring names of their own, which decide what the other keys mean.
+        define(&mut compiler, &manifest, &sweeps, offers::is_source)?;
+        let offered = offers::declare(&mut compiler, &manifest, &keys.iter().copied().collect())?;
+        declare(&mut compiler, &keys)?;
+        compiler.first_column = compiler.program.slots.len();
+        let (own_columns, records) = columns::declare_columns(&mut compiler, &manifest)?;
+        define(&mut compiler, &manifest, &sweeps, |kind| !offers::is_source(kind))?;
+        define_columns(&mut compiler, &manifest, &own_columns)?;
+        check_cycles(&compiler.program)?;
+
+        let used_before = std::mem::take(&mut compiler.used);
+        let grid = axes::grid(&mut compiler, &sweeps)?;
+        let range_ends = compiler.used.clone();
+        compiler.used.extend(used_before);
+        let filter = match manifest.root.get("where") {
+            Some(node) => Some((compiler.expression(node)?, node.place.clone())),
+            None => None,
+        };
+
+        let of_axes = grid.axes.iter().flat_map(|axis| axis.slots.clone());
+        let slots = of_axes.chain(own_columns.into_iter().flat_map(|column| column.shown));
+        let mut columns: Vec<_> = slots.map(|slot| columns::column(&compiler.program, slot)).collect();
+        columns::name_as_written(&compiler.program, &mut columns);
+        columns::check_column_names(&compiler.program, &columns)?;
+
+        compiler.read_logs()?;
+        compiler.is_past_inputs = true;
+        let files = fingerprint::key(&compiler.program.files);
+        Ok(Self { manifest, compiler, grid, columns, records, filter, offered, range_ends, files })
+    }
+
+    pub fn column_names(&self) -> Vec<String> {
+        self.columns.iter().map(|column| column.name.clone()).collect()
+    }
+
+    /// The slots that are computed with. Any other may hold labels that only look like numbers.
+    fn numeric_slots(&self, uses: &Uses) -> BTreeSet<usize> {
+        let program = &self.compiler.program;
+        let mut numeric = NumericUse::of(program);
+        let on_axes = uses.numeric.iter().filter_map(|name| program.named(name));
+        let in_files = program.offered.values().flatten().map(|&(_, slot)| slot);
+        for slot in on_axes.chain(in_files).chain(self.range_ends.iter().copied()) {
+            numeric.slot(slot);
+        }
+        for code in self.filter.iter().map(|(code, _)| code).chain(uses.computed.iter().copied()) {
+            numeric.code(code, true);
+        }
+        numeric.slots
+    }
+
+    pub fn finish(mut self, uses: &Uses) -> Result<Experiment> {
+        self.compiler.read_logs()?;
+        check_used(&self.compiler, &self.manifest, &self.offered, &uses.shown)?;
+        let numeric = self.numeric_slots(uses);
+        let names = self.column_names();
+        let Self { manifest, compiler, grid, columns, records, filter, files, .. } = self;
+        let Compiler { mut program, first_column, mut warnings, .. } = compiler;
+        let labels = labels::restore(&mut program, &manifest, &sweeps(&manifest)?, &numeric, &mut warnings)?;
+        warnings.extend(columns::names_alike(&names));
+
+        let section = |key| manifest.root.get(key).map(Node::fingerprint);
+        let sections = ["params", "where", "columns"].map(section);
+        let model = manifest.model.declaration().name;
+        let definition = fingerprint::key((model, manifest.seed, sections, &names, labels, files));
+        let meaning = fingerprint::key((definition, section("grid")));
+        Ok(Experiment {
+            manifest,
+            program,
+            grid,
+            filter,
+            columns,
+            records,
+            first_column,
+            definition,
+            meaning,
+            warnings,
+        })
+    }
+}
+
+fn sweeps(manifest: &Manifest) -> Result<Vec<Sweep<'_>>> {
+    manifest.entries("grid")?.iter().map(|entry| Sweep::read(entry, manifest.model)).collect()
+}
+
+fn define_columns(compiler: &mut Compiler, manifest: &Manifest, declared: &[columns::Declared]) -> Result<()> {
+    compiler.is_past_inputs = true;
+    for (entry, column) in manifest.columns.iter().zip(declared) {
+        // A column that only shows a parameter has its definition already.
+        if column.slot >= compiler.first_column {
+            compiler.defining = Some(column.slot);
+            compiler.program.slots[column.slot].definition = Definition::Code(compiler.expression(&entry.value)?);
+        }
+    }
+    compiler.defining = None;
+    compiler.is_past_inputs = false;
+    Ok(())
+}
+
+/// The names that `params` and `grid` set.
+fn keys<'a>(manifest: &'a Manifest, sweeps: &'a [Sweep]) -> Result<Vec<(&'a str, &'a Place)>> {
+    let params = manifest.entries("params")?.iter().map(|entry| (&*entry.key, &entry.place));
+    let axes = sweeps.iter().flat_map(|sweep| &sweep.keys).map(|key| (&*key.name, &key.place));
+    let keys: Vec<_> = params.chain(axes).collect();
+    if keys.len() + manifest.columns.len() > MAX_NAMES {
+        let place = keys.last().map_or_else(|| &manifest.columns[0].place, |(_, place)| place);
+        return Err(invalid!("the manifest has more names than the limit of {MAX_NAMES}").at(place));
+    }
+    Ok(keys)
+}
+
+/// Makes a slot for each of the `keys` that has none yet.
+fn declare(compiler: &mut Compiler, keys: &[(&str, &Place)]) -> Result<()> {
+    for &(name, place) in keys {
+        match compiler.program.named(name).map(|slot| &mut compiler.program.slots[slot]) {
+            Some(slot) if !slot.place.file.is_empty() => return Err(repeated(name, place, &slot.place)),
+            Some(slot) => slot.place = place.clone(),
+            None => _ = compiler.add(name, None, place),
+        }
+    }
+    Ok(())
+}
+
+/// Compiles the `params` and listed axes of the slots whose kind is `wanted`.
+fn define(
+    compiler: &mut Compiler,
+    manifest: &Manifest,
+    sweeps: &[Sweep],
+    wanted: impl Fn(Option<&Kind>) -> bool,
+) -> Result<()> {
+    for Entry { key, value, .. } in manifest.entries("params")? {
+        let Some(slot) = compiler.program.named(key).filter(|&slot| wanted(compiler.program.slots[slot].kind)) else {
+            continue;
+        };
+        let code = match compiler.program.slots[slot].kind {
+            Some(kind) if value.is_null() && kind.takes_null() => continue,
+            Some(kind) => compiler.parameter(value, kind, key)?,
+            None if value.entries().is_ok_and(|entries| !entries.is_empty()) => {
+                return Err(unknown_parameter(manifest, key, &[]).at(&value.place));
+            }
+            None => compiler.own_values(&[value])?.remove(0),
+        };
+        compiler.program.slots[slot].definition = Definition::Code(code);
+    }
+    sweeps.iter().enumerate().try_for_each(|(axis, sweep)| sweep.define_listed(compiler, axis, manifest.model, &wanted))
+}
+
+fn check_cycles(program: &Program) -> Result<()> {
+    fn reads(code: &Code, into: &mut Vec<usize>) {
+        if let Code::Slot(slot) = code {
+            into.push(*slot);
+        }
+        code.operands().into_iter().for_each(|operand| reads(operand, into));
+    }
+    let inputs = |slot: usize| {
+        let mut inputs = Vec::new();
+        program.slots[slot].codes().into_iter().for_each(|code| reads(code, &mut inputs));
+        inputs
+    };
+    crate::math::numerics::graph::dependency_order(program.slots.len(), 0..program.slots.len(), inputs)
+        .map(drop)
+        .map_err(|cycle| {
+            let names: Vec<_> = cycle.iter().map(|&slot| &*program.slots[slot].name).collect();
+            invalid!("circular definition: {}", names.join(" → ")).at(&program.slots[cycle[0]].place)
+        })
+}
+
+fn unknown_parameter(manifest: &Manifest, name: &str, offered: &[String]) -> Error {
+    let declared = manifest.model.declaration().parameters().map(|parameter| parameter.name);
+    Error::unknown("parameter", name, declared.chain(offered.iter().map(String::as_str)))
+}
+
+fn check_used(
+    compiler: &Compiler,
+    manifest: &Manifest,
+    offered: &offers::Offered,
+    shown: &BTreeSet<&str>,
+) -> Result<()> {
+    let slots = compiler.program.slots[..compiler.first_column].iter().enumerate();
+    let mut own =
+        slots.filter(|(index, slot)| slot.kind.is_none() && !compiler.used.contains(index)).map(|(_, slot)| slot);
+    let Some(slot) = own.find(|slot| !shown.contains(&*slot.name)) else { return Ok(()) };
+    let in_file = slot.name.rsplit('.').next().unwrap_or_default();
+    if offered.fixed.iter().any(|name| name == in_file) {
+        return Err(invalid!("`{in_file}` is defined in the file, and cannot be set")
+            .hint(offers::UNFIX)
+            .at(&slot.place));
+    }
+    let model = manifest.model.declaration().name;
+    let message = format!("`{}` is not a parameter of {model}, and no expression or figure uses it", slot.name);
+    Err(unknown_parameter(manifest, &slot.name, &offered.settable).reworded(message).at(&slot.place))
+}

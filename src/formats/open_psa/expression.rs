@@ -1,0 +1,67 @@
+//! Open-PSA's stochastic layer: arithmetic, the built-in failure models, and deviates.
+
+use super::share::Share;
+use super::units::Unit;
+use crate::math::term::{Binary, Unary};
+
+#[derive(Clone)]
+pub enum Expression {
+    Number(f64),
+    Parameter(usize),
+    MissionTime(Unit),
+    Apply(Operation, Vec<Expression>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operation {
+    Unary(Unary),
+    /// Joins any number of arguments from the left.
+    Fold(Binary),
+    /// Conditions with their values, and last the value if none holds.
+    Switch,
+    Mean,
+    BuiltIn(BuiltIn),
+    Deviate(Deviate),
+    /// A subgroup's share of a common-cause group's probability, from the group's factors.
+    Share(Share),
+    /// A share, times the probability that it is a share of.
+    CommonCause,
+}
+
+/// A model of failure. Its last argument is the time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BuiltIn {
+    Exponential,
+    Glm,
+    Weibull,
+    PeriodicTest,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Deviate {
+    Uniform,
+    Normal,
+    Lognormal,
+    Gamma,
+    Beta,
+    /// A lower bound, and then each bin's upper bound and weight.
+    Histogram,
+}
+
+impl Expression {
+    /// Calls `visit` on each number, parameter and mission time.
+    pub fn leaves(&self, visit: &mut impl FnMut(&Self)) {
+        match self {
+            Self::Apply(_, arguments) => arguments.iter().for_each(|argument| argument.leaves(visit)),
+            leaf => visit(leaf),
+        }
+    }
+
+    pub fn add_parameters(&self, into: &mut Vec<usize>) {
+        self.leaves(&mut |leaf| {
+            if let Self::Parameter(parameter) = leaf {
+                into.push(*parameter);
+            }
+        });
+    }
+}

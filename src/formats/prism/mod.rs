@@ -1,0 +1,7 @@
+//! The syntax of the PRISM language (Kwiatkowska, Norman and Parker): models and properties.
+
+mod composition;
+pub mod lexer;
+pub mod parser;
+pub mod property;
+pub mod syntax;

@@ -1,0 +1,255 @@
+//! Laws fitted to a failure log by maximum likelihood.
+
+mod gamma;
+mod intervals;
+mod likelihood;
+mod location_scale;
+mod mixture;
+mod plot;
+mod proportional;
+mod request;
+mod sample;
+
+pub use intervals::Method;
+pub use plot::PlotRow;
+pub use request::{Family, Request};
+pub use sample::Sample;
+
+use crate::error::{At, Result};
+use crate::fingerprint::Key;
+use crate::math::lifetime::{Lifetime, Tally};
+use crate::number::{brief, counted};
+use intervals::Link;
+use likelihood::Solution;
+use proportional::Proportional;
+use rayon::prelude::*;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+enum Basis {
+    Maximum(Solution),
+    /// The log has no failures, and the law is the worst that it allows.
+    Bound,
+    Steps,
+}
+
+pub struct Fit {
+    pub law: Lifetime,
+    pub family: Family,
+    pub sample: Arc<Sample>,
+    /// What the fit itself has to say, beside the warnings of its log.
+    pub warnings: Vec<String>,
+    /// The units and failures that the likelihood counts. For a power law, the units are systems.
+    pub tally: Tally,
+    pub method: Method,
+    basis: Basis,
+    is_shape_given: bool,
+    intervals: OnceLock<Result<Vec<[f64; 2]>>>,
+    doubt_of_ageing: OnceLock<Result<Option<String>>>,
+    /// Tells fits apart in the keys of shared work.
+    source: Key,
+}
+
+impl fmt::Debug for Fit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} from {:?}", self.law, self.source)
+    }
+}
+
+/// The family with the least AIC. A failure that some of them cannot have is an error, so that it does not choose.
+fn best(sample: &Sample, request: &Request, warnings: &mut Vec<String>) -> Result<(Family, Solution)> {
+    let solve = |&family: &Family| sample.solve(family, request.shape).map(|solution| (family, solution));
+    let (solved, unsolved): (Vec<_>, Vec<_>) = request.families.par_iter().map(solve).partition(Result::is_ok);
+    let mut errors = unsolved.into_iter().filter_map(Result::err).peekable();
+    if let Some(error) = errors.next_if(|_| solved.is_empty() || sample.log.instant_failure.is_some()) {
+        return Err(error);
+    }
+    warnings.extend(errors.filter(|_| request.is_list).map(|error| error.message().to_owned()));
+    let best = solved.into_iter().flatten().min_by(|(_, a), (_, b)| a.aic().total_cmp(&b.aic()));
+    best.ok_or_else(|| invalid!("no family is named"))
+}
+
+/// For a log with no failures: the first family that has only a rate, at its upper bound.
+fn bound(sample: &Sample, request: &Request, warnings: &mut Vec<String>) -> Result<(Family, Lifetime)> {
+    let family = match request.shape {
+        Some(_) => Family::Weibull,
+        None if request.families.contains(&Family::Exponential) => Family::Exponential,
+        None => {
+            let units = counted(sample.tally.units() as u64, "unit");
+            return Err(invalid!("the log has no failures among its {units}, so this law cannot be fitted")
+                .hint("for a bound, fit exponential, or give a Weibull law its shape, as in shape=2"));
+        }
+    };
+    let law = Proportional::new(request.shape, &sample.log.observations)?.bound();
+    warnings.push(format!(
+        "there are no failures, so {law} is no estimate, but the worst law that they allow at 95%, one-sided"
+    ));
+    Ok((family, law))
+}
+
+impl Fit {
+    pub fn new(sample: Arc<Sample>, request: &Request, source: Key) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let tally = match request.families[0] {
+            Family::PowerLaw => Tally::of(&sample.process()?),
+            _ => sample.tally,
+        };
+        let (family, law, basis) = if tally.failures() == 0.0 {
+            let (family, law) = bound(&sample, request, &mut warnings).at(&sample.place)?;
+            (family, law, Basis::Bound)
+        } else if request.families[0] == Family::Steps {
+            (Family::Steps, Lifetime::Steps(sample.curve()?), Basis::Steps)
+        } else {
+            let (family, solution) = best(&sample, request, &mut warnings)?;
+            (family, solution.law(), Basis::Maximum(solution))
+        };
+        let mut fit = Self {
+            law,
+            family,
+            tally,
+            warnings: Vec::new(),
+            method: request.method,
+            basis,
+            is_shape_given: request.shape.is_some() && family == Family::Weibull,
+            intervals: OnceLock::new(),
+            doubt_of_ageing: OnceLock::new(),
+            source,
+            sample,
+        };
+        warnings.extend(fit.misgivings()?);
+        fit.warnings = warnings.iter().map(|warning| format!("{}: {warning}", fit.sample.place.file)).collect();
+        Ok(fit)
+    }
+
+    /// What the law assumes, and the log speaks against.
+    fn misgivings(&self) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        if let (Lifetime::Normal { .. }, below @ 0.01..) = (&self.law, self.law.survival(0.0).no) {
+            warnings.push(format!(
+                "the normal law puts {}% of the lives below 0, and those fail at once",
+                brief(100.0 * below, 2)
+            ));
+        }
+        let first_entry = self.sample.log.observations.iter().map(|seen| seen.entry).fold(f64::INFINITY, f64::min);
+        if first_entry > 0.0 && first_entry.is_finite() && self.law.survival(first_entry).no > 0.5 {
+            let age = brief(first_entry, 6);
+            warnings
+                .push(format!("under this law most units fail before the age {age}, and none was watched so early"));
+        }
+        if self.family == Family::Steps {
+            warnings.extend(self.doubt_of_curve()?);
+        }
+        if self.family != Family::PowerLaw
+            && self.sample.log.histories.is_some()
+            && let Ok(trend @ ("worsening" | "improving")) = self.sample.trend()
+        {
+            warnings.push(format!(
+                "this law takes each repair to make a system new, but the systems are {trend}; fit power-law"
+            ));
+        }
+        Ok(warnings)
+    }
+
+    pub fn doubt_of_curve(&self) -> Result<Option<String>> {
+        Ok(self.sample.curve()?.early_end().map(|age| {
+            format!(
+                "the log's curve falls to 0 at {}, where all who had entered failed; choose later rows with `where`",
+                brief(age, 6)
+            )
+        }))
+    }
+
+    pub fn all_warnings(&self) -> impl Iterator<Item = &String> {
+        self.sample.log.warnings.iter().chain(&self.warnings)
+    }
+
+    pub fn name(&self) -> &'static str {
+        if self.family == Family::PowerLaw { self.family.name() } else { self.law.family() }
+    }
+
+    /// The units, or for a power law the systems.
+    pub fn units(&self) -> f64 {
+        if self.family == Family::PowerLaw { self.tally.right } else { self.tally.units() }
+    }
+
+    fn solution(&self, wanted: &str) -> Result<&Solution> {
+        match &self.basis {
+            Basis::Maximum(solution) => Ok(solution),
+            Basis::Bound => Err(invalid!("a log with no failures gives a bound, which has no `{wanted}`")),
+            Basis::Steps => Err(invalid!("a Kaplan–Meier curve has no `{wanted}`")),
+        }
+    }
+
+    pub fn log_likelihood(&self) -> Result<f64> {
+        Ok(self.solution("log_likelihood")?.maximum.value)
+    }
+
+    pub fn aic(&self) -> Result<f64> {
+        Ok(self.solution("aic")?.aic())
+    }
+
+    /// The 95% interval of each of the law's parameters, in order.
+    pub fn intervals(&self) -> Result<Vec<[f64; 2]>> {
+        self.intervals.get_or_init(|| self.intervals_by(self.method)).clone()
+    }
+
+    pub fn intervals_by(&self, method: Method) -> Result<Vec<[f64; 2]>> {
+        let of_parameter = |(index, (name, value)): (usize, (&str, f64))| match (&self.basis, name) {
+            (_, "shape") if self.is_shape_given => Ok([value; 2]),
+            (Basis::Maximum(solution), _) => {
+                let link = match name {
+                    "mu" | "mean" => Link::Plain,
+                    "weight" => Link::Logit,
+                    _ => Link::Log,
+                };
+                solution.interval(method, link, &|law| law.parameters()[index].1)
+            }
+            (_, "rate") => Ok([0.0, value]),
+            _ => Ok([value, f64::INFINITY]),
+        };
+        self.law.parameters().into_iter().enumerate().map(of_parameter).collect()
+    }
+
+    /// The 95% interval of the age at which the cumulative hazard reaches `hazard`; `None` for a curve of steps.
+    pub fn interval_of_age(&self, hazard: f64, method: Method) -> Result<Option<[f64; 2]>> {
+        let link = if self.family == Family::Normal { Link::Plain } else { Link::Log };
+        match &self.basis {
+            Basis::Maximum(solution) => {
+                Ok(Some(solution.interval(method, link, &|law| law.age_at(hazard))?.map(|age| age.max(0.0))))
+            }
+            Basis::Bound => Ok(Some([self.law.age_at(hazard), f64::INFINITY])),
+            Basis::Steps => Ok(None),
+        }
+    }
+
+    /// The same for the cumulative hazard at `age`.
+    pub fn interval_of_hazard(&self, age: f64, method: Method) -> Result<Option<[f64; 2]>> {
+        match (&self.basis, self.law.cumulative_hazard(age)) {
+            (Basis::Steps, _) => Ok(None),
+            (_, hazard @ (0.0 | f64::INFINITY)) => Ok(Some([hazard; 2])),
+            (Basis::Bound, hazard) => Ok(Some([0.0, hazard])),
+            (Basis::Maximum(solution), _) => {
+                solution.interval(method, Link::Log, &|law| law.cumulative_hazard(age)).map(Some)
+            }
+        }
+    }
+
+    /// Why the log does not show ageing, if it does not. It does if a Weibull shape's whole interval lies above 1.
+    pub fn doubt_of_ageing(&self) -> Result<Option<String>> {
+        let doubt = || {
+            let interval = match (self.family, &self.law) {
+                (Family::Mixture, Lifetime::Mixture(mixture)) => {
+                    self.intervals()?[if mixture.shapes[0] > mixture.shapes[1] { 1 } else { 3 }]
+                }
+                (Family::PowerLaw, _) => self.sample.shape_interval(Family::PowerLaw)?,
+                _ => match self.sample.shape_interval(Family::Weibull) {
+                    Ok(interval) => interval,
+                    Err(_) => return Ok(Some("no Weibull shape can be fitted to it".to_owned())),
+                },
+            };
+            let [low, high] = interval.map(|end| brief(end, 3));
+            Ok((interval[0] <= 1.0).then(|| format!("the interval of its Weibull shape is {low} to {high}")))
+        };
+        self.doubt_of_ageing.get_or_init(doubt).clone()
+    }
+}

@@ -1,0 +1,147 @@
+//! A log with what all its fits share.
+
+use super::intervals::{Link, Method};
+use super::likelihood::Solution;
+use super::location_scale::{self, Shape};
+use super::proportional::Proportional;
+use super::request::Family;
+use super::{gamma, mixture};
+use crate::error::{At, Place, Result};
+use crate::math::lifetime::curve::{Curve, MeanCount};
+use crate::math::lifetime::{History, Lifetime, Log, Observation, Tally};
+use std::sync::{Arc, OnceLock};
+
+/// With more failures than this, the two kinds of interval hardly differ.
+const FEW_FAILURES: f64 = 1000.0;
+/// With more rows than this, a likelihood-ratio interval takes seconds.
+const FEW_ROWS: usize = 20_000;
+
+pub struct Sample {
+    pub log: Log,
+    pub place: Place,
+    pub tally: Tally,
+    curve: OnceLock<Result<Arc<Curve>>>,
+    mean_count: OnceLock<MeanCount>,
+    trend: OnceLock<Result<&'static str>>,
+}
+
+impl Sample {
+    pub fn new(log: Log, place: Place) -> Self {
+        Self {
+            tally: Tally::of(&log.observations),
+            log,
+            place,
+            curve: OnceLock::new(),
+            mean_count: OnceLock::new(),
+            trend: OnceLock::new(),
+        }
+    }
+
+    /// Whether likelihood-ratio intervals are worth finding unasked.
+    pub fn is_small(&self) -> bool {
+        self.tally.failures() <= FEW_FAILURES && self.log.observations.len() <= FEW_ROWS
+    }
+
+    /// The 95% interval of the shape of a Weibull law or a power law, for saying on which side of 1 it lies. Where
+    /// Wald's leaves 1 out, a small log gets the likelihood-ratio interval, so that both must agree.
+    pub fn shape_interval(&self, family: Family) -> Result<[f64; 2]> {
+        let solution = self.solve(family, None)?;
+        let shape = |law: &Lifetime| if let Lifetime::Weibull { shape, .. } = law { *shape } else { 1.0 };
+        match solution.interval(Method::Wald, Link::Log, &shape)? {
+            [low, high] if self.is_small() && !(low..=high).contains(&1.0) => {
+                solution.interval(Method::Likelihood, Link::Log, &shape)
+            }
+            wald => Ok(wald),
+        }
+    }
+
+    /// Whether the failures of repaired systems come ever faster, by the interval of a power law's shape.
+    pub fn trend(&self) -> Result<&'static str> {
+        let trend = || {
+            Ok(match self.shape_interval(Family::PowerLaw)? {
+                [low, _] if low > 1.0 => "worsening",
+                [_, high] if high < 1.0 => "improving",
+                _ => "unclear",
+            })
+        };
+        self.trend.get_or_init(trend).clone()
+    }
+
+    pub fn curve(&self) -> Result<Arc<Curve>> {
+        self.curve.get_or_init(|| Curve::new(&self.log.observations).map(Arc::new).at(&self.place)).clone()
+    }
+
+    pub fn histories(&self) -> Result<&[History]> {
+        self.log.histories.as_deref().ok_or_else(|| {
+            invalid!("the log is not read as one of repaired systems")
+                .hint("name their column with system=\"…\", or fit power-law")
+                .at(&self.place)
+        })
+    }
+
+    pub fn mean_count(&self) -> Result<&MeanCount> {
+        let histories = self.histories()?;
+        Ok(self.mean_count.get_or_init(|| MeanCount::new(histories)))
+    }
+
+    /// The systems' records, as observations for the power law.
+    pub fn process(&self) -> Result<Vec<Observation>> {
+        Ok(self.histories()?.iter().flat_map(History::as_observations).collect())
+    }
+
+    fn no_maximum(&self, family: Family) -> crate::error::Error {
+        let (seen, name) = (&self.log.observations, family.name());
+        let failures = || seen.iter().filter(|seen| seen.has_failed());
+        let last_working = seen.iter().map(|seen| seen.lower).fold(0.0, f64::max);
+        let simpler = "log more failures, fit exponential, or give a Weibull law its shape, as in shape=2";
+        match family {
+            Family::Mixture => {
+                invalid!("the log does not show two populations").hint("fit a single law, such as weibull")
+            }
+            Family::PowerLaw => {
+                invalid!("no power law fits these records").hint("log more failures, or fit exponential")
+            }
+            _ if failures().all(|seen| seen.is_exact() && seen.lower == last_working) => {
+                invalid!("a {name} law cannot be fitted, since every failure is at the longest time").hint(simpler)
+            }
+            _ if failures().all(|seen| seen.upper >= last_working) => {
+                invalid!("a {name} law cannot be fitted, since all units may have failed at one and the same age")
+                    .hint(simpler)
+            }
+            _ => invalid!("no {name} law fits these times: its likelihood has no single highest point").hint(simpler),
+        }
+    }
+
+    /// The maximum of a family's likelihood, for a log with failures.
+    pub fn solve(&self, family: Family, shape: Option<f64>) -> Result<Solution> {
+        let (seen, takes_zeros) = (&self.log.observations[..], matches!(family, Family::Exponential | Family::Normal));
+        if let Some(error) = self.log.instant_failure.as_ref().filter(|_| !takes_zeros && family != Family::PowerLaw) {
+            return Err(error.clone());
+        }
+        let solution = match family {
+            Family::Exponential => Proportional::new(None, seen).at(&self.place)?.solve(),
+            Family::Weibull if shape.is_some() => Proportional::new(shape, seen).at(&self.place)?.solve(),
+            Family::Weibull => location_scale::fit(Shape::Weibull, seen),
+            Family::Lognormal => location_scale::fit(Shape::Lognormal, seen),
+            Family::LogLogistic => location_scale::fit(Shape::LogLogistic, seen),
+            Family::Normal => location_scale::fit(Shape::Normal, seen),
+            Family::Gamma => gamma::fit(seen),
+            Family::Mixture => mixture::fit(seen),
+            Family::PowerLaw => match self.process()? {
+                process if process.iter().any(|seen| seen.upper == 0.0) => {
+                    return Err(invalid!("a failure at the age 0 has no likelihood under a power law")
+                        .hint("give it its true age, or leave it out with `where`")
+                        .at(&self.place));
+                }
+                process => location_scale::fit(Shape::Weibull, &process),
+            },
+            Family::Steps => None,
+        };
+        let is_sound = |solution: &Solution| {
+            let is_sound =
+                |&(name, value): &(&str, f64)| value.is_normal() || (value == 0.0 && ["mu", "mean"].contains(&name));
+            solution.law().parameters().iter().all(is_sound)
+        };
+        solution.filter(is_sound).ok_or_else(|| self.no_maximum(family).at(&self.place))
+    }
+}

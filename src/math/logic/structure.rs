@@ -1,0 +1,103 @@
+//! Named gates over independent events, as a user or a file wrote them.
+
+use super::circuit::{Circuit, Signal};
+use crate::error::{Place, Result};
+use crate::math::numerics::graph::dependency_order;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Connective {
+    And,
+    /// An AND whose inputs happen in order.
+    Sequence,
+    Or,
+    AtLeast(usize),
+    Not,
+    /// True for an odd number of inputs.
+    Xor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    Event(usize),
+    Gate(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Gate {
+    /// Empty for a gate inside another's formula.
+    pub name: String,
+    pub connective: Connective,
+    pub inputs: Vec<Part>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Structure {
+    pub events: Vec<String>,
+    pub gates: Vec<Gate>,
+}
+
+impl Structure {
+    pub fn add(&mut self, name: &str, connective: Connective, inputs: Vec<Part>, place: &Place) -> Part {
+        self.gates.push(Gate { name: name.to_owned(), connective, inputs, place: place.clone() });
+        Part::Gate(self.gates.len() - 1)
+    }
+
+    fn gates_under(&self, gate: usize) -> Vec<usize> {
+        self.gates[gate]
+            .inputs
+            .iter()
+            .filter_map(|part| if let Part::Gate(inner) = part { Some(*inner) } else { None })
+            .collect()
+    }
+
+    /// The gates that `roots` depend on, each after its inputs. A cycle is an error.
+    pub fn ordered(&self, roots: impl IntoIterator<Item = usize>) -> Result<Vec<usize>> {
+        dependency_order(self.gates.len(), roots, |gate| self.gates_under(gate)).map_err(|cycle| {
+            let names: Vec<_> =
+                cycle.iter().map(|&gate| self.gates[gate].name.as_str()).filter(|name| !name.is_empty()).collect();
+            invalid!("the gates form a cycle: {}", crate::error::abridged(&names.join(" → ")))
+                .at(&self.gates[cycle[0]].place)
+        })
+    }
+
+    /// Adds the gate `top` to a circuit, in which `event` gives each event's signal.
+    pub fn signal(
+        &self,
+        top: usize,
+        circuit: &mut Circuit,
+        event: impl Fn(&mut Circuit, usize) -> Signal,
+    ) -> Result<Signal> {
+        self.ordered(0..self.gates.len())?;
+        Ok(self.signals(&[top], circuit, event)?[top])
+    }
+
+    /// Adds the gates under `roots` to a circuit, and returns their signals by the gates' numbers.
+    pub fn signals(
+        &self,
+        roots: &[usize],
+        circuit: &mut Circuit,
+        event: impl Fn(&mut Circuit, usize) -> Signal,
+    ) -> Result<Vec<Signal>> {
+        let mut signals = vec![Signal::FALSE; self.gates.len()];
+        for gate in self.ordered(roots.iter().copied())? {
+            let input = |part: &Part| match *part {
+                Part::Event(index) => event(circuit, index),
+                Part::Gate(inner) => signals[inner],
+            };
+            let inputs: Vec<_> = self.gates[gate].inputs.iter().map(input).collect();
+            signals[gate] = match self.gates[gate].connective {
+                Connective::And | Connective::Sequence => circuit.and(inputs),
+                Connective::Or => circuit.or(inputs),
+                Connective::AtLeast(least) => circuit.at_least(least, inputs),
+                Connective::Not => !circuit.or(inputs),
+                Connective::Xor => inputs.into_iter().fold(Signal::FALSE, |odd, input| circuit.xor(odd, input)),
+            };
+        }
+        Ok(signals)
+    }
+
+    pub fn names(&self, events: &[usize]) -> String {
+        events.iter().map(|&event| self.events[event].as_str()).collect::<Vec<_>>().join(", ")
+    }
+}

@@ -1,0 +1,11 @@
+//! The mathematics. It works on plain numbers, and knows nothing of manifests, values or files.
+
+pub mod chain;
+pub mod estimate;
+pub mod lifetime;
+pub mod logic;
+pub mod net;
+pub mod numerics;
+pub mod parallel;
+pub mod random;
+pub mod term;

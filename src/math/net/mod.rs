@@ -1,0 +1,298 @@
+//! A net with its submodels copied out and its expressions compiled, and the rules by which it fires.
+
+pub mod density;
+
+use crate::error::{Error, Place, Result};
+use crate::fingerprint::{self, Key};
+use crate::math::lifetime::{Constructor, Lifetime};
+use crate::math::term::{Binary, Term, Unary};
+use crate::number::exact;
+use density::Density;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone, Debug)]
+pub enum Delay {
+    Instant {
+        weight: Term,
+        priority: usize,
+    },
+    /// A rate that follows the marking.
+    Exponential(Term),
+    Law(Arc<Lifetime>),
+    /// A law whose parameters are read when the activity becomes enabled.
+    Varying(Constructor, Vec<Term>),
+    Density(Arc<Density>),
+}
+
+impl Delay {
+    pub fn of(law: Arc<Lifetime>) -> Self {
+        if let Lifetime::Exponential { rate } = law.plain() {
+            Self::Exponential(Term::Constant(*rate))
+        } else {
+            Self::Law(law)
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    Add(i32),
+    Set(Term),
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub probability: Term,
+    /// At most one for each place.
+    pub effects: Vec<(usize, Effect)>,
+    pub impulse: Term,
+}
+
+impl Case {
+    pub fn certain() -> Self {
+        Self { probability: Term::TRUE, effects: Vec::new(), impulse: Term::Constant(0.0) }
+    }
+
+    pub fn add(&mut self, place: usize, tokens: Term) {
+        let effect = match (
+            self.effects
+                .iter()
+                .position(|(own, _)| *own == place)
+                .map(|index| self.effects.remove(index).1)
+                .unwrap_or(Effect::Add(0)),
+            tokens,
+        ) {
+            (Effect::Add(before), Term::Constant(x)) if x.fract() == 0.0 && (x + f64::from(before)).abs() < 1e9 => {
+                Effect::Add(before + x as i32)
+            }
+            (Effect::Add(before), tokens) => Effect::Set(Term::joined(
+                Binary::Add,
+                [Term::Variable(place), Term::Constant(before.into()), tokens],
+                0.0,
+            )),
+            (Effect::Set(before), tokens) => Effect::Set(Term::binary(Binary::Add, before, tokens)),
+        };
+        self.effects.push((place, effect));
+    }
+
+    pub fn set(&mut self, place: usize, tokens: Term) {
+        self.effects.retain(|(own, _)| *own != place);
+        self.effects.push((place, Effect::Set(tokens)));
+    }
+}
+
+#[derive(Clone)]
+pub struct Activity {
+    pub name: String,
+    pub delay: Delay,
+    /// The least tokens on some places, and any further conditions.
+    pub needs: Vec<(usize, i32)>,
+    pub conditions: Vec<Term>,
+    pub cases: Vec<Case>,
+    pub place: Place,
+}
+
+/// Saved runs are keyed by this form. It leaves out the line, which a comment may move.
+impl fmt::Debug for Activity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, delay, needs, conditions, cases, place: _ } = self;
+        (name, delay, needs, conditions, cases).fmt(f)
+    }
+}
+
+impl Activity {
+    pub fn new(name: &str, delay: Delay, place: &Place) -> Self {
+        Self {
+            name: name.to_owned(),
+            delay,
+            needs: Vec::new(),
+            conditions: Vec::new(),
+            cases: vec![Case::certain()],
+            place: place.clone(),
+        }
+    }
+
+    /// An input arc.
+    pub fn take(&mut self, place: usize, tokens: Term) {
+        match tokens.constant() {
+            Some(x) => self.needs.push((place, x.ceil() as i32)),
+            None => self.conditions.push(Term::binary(Binary::GreaterOrEqual, Term::Variable(place), tokens.clone())),
+        }
+        self.cases.iter_mut().for_each(|case| case.add(place, Term::unary(Unary::Negate, tokens.clone())));
+    }
+
+    #[inline]
+    pub fn is_enabled(&self, marking: &[i32]) -> bool {
+        // A branch for each place would be mispredicted too often.
+        self.needs.iter().fold(true, |met, &(place, least)| met & (marking[place] >= least))
+            & self.conditions.iter().all(|condition| condition.holds(marking))
+    }
+
+    /// An exponential activity's rate, or an instantaneous one's weight.
+    pub fn pace(&self) -> Option<&Term> {
+        if let Delay::Exponential(pace) | Delay::Instant { weight: pace, .. } = &self.delay { Some(pace) } else { None }
+    }
+
+    /// Calls `visit` on each place that decides whether, and how fast, the activity goes.
+    pub fn reads(&self, visit: &mut impl FnMut(usize)) {
+        self.needs.iter().for_each(|need| visit(need.0));
+        self.conditions.iter().chain(self.pace()).for_each(|term| term.variables(visit));
+    }
+}
+
+#[derive(Default)]
+pub struct Net {
+    pub places: Vec<String>,
+    pub initial: Vec<i32>,
+    pub activities: Vec<Activity>,
+    /// Each submodel's name and number of copies. A copy's places are named as in `channel_2.up`.
+    pub submodels: Vec<(String, usize)>,
+    /// The constants of its file, which `up` and `reward` may use.
+    pub constants: Vec<(String, f64)>,
+    /// What its reader has to say.
+    pub warnings: Vec<String>,
+    digest: OnceLock<Key>,
+}
+
+impl fmt::Debug for Net {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.digest.get_or_init(|| fingerprint::key((&self.places, &self.initial, &self.activities))))
+    }
+}
+
+impl Net {
+    pub fn add_place(&mut self, name: &str, tokens: i32) -> usize {
+        self.places.push(name.to_owned());
+        self.initial.push(tokens);
+        self.places.len() - 1
+    }
+
+    /// The first activity whose delay is not exponential.
+    pub fn first_with_memory(&self) -> Option<&Activity> {
+        self.activities.iter().find(|activity| activity.pace().is_none())
+    }
+
+    pub fn has_impulses(&self) -> bool {
+        self.activities.iter().flat_map(|activity| &activity.cases).any(|case| case.impulse != Term::Constant(0.0))
+    }
+
+    /// Adds an impulse of 1 to the activities named. `channel.fail` means that activity in every copy.
+    pub fn reward_firings(&mut self, names: &[String]) -> Result<()> {
+        let general = |name: &str| {
+            name.split_once('.').and_then(|(copy, own)| Some(format!("{}.{own}", copy.rsplit_once('_')?.0)))
+        };
+        for name in names {
+            let is_named =
+                |activity: &Activity| activity.name == *name || general(&activity.name).as_ref() == Some(name);
+            if !self.activities.iter().any(is_named) {
+                return Err(Error::unknown("activity", name, self.activities.iter().map(|activity| &activity.name)));
+            }
+            let cases = self
+                .activities
+                .iter_mut()
+                .filter(|activity| is_named(activity))
+                .flat_map(|activity| &mut activity.cases);
+            cases.for_each(|case| case.impulse = Term::binary(Binary::Add, case.impulse.clone(), Term::TRUE));
+        }
+        Ok(())
+    }
+
+    /// The condition that no activity can fire.
+    pub fn deadlock(&self) -> Term {
+        let can_fire = |activity: &Activity| {
+            let needs = activity.needs.iter().map(|&(place, least)| {
+                Term::binary(Binary::GreaterOrEqual, Term::Variable(place), Term::Constant(least.into()))
+            });
+            Term::joined(Binary::And, needs.chain(activity.conditions.iter().chain(activity.pace()).cloned()), 1.0)
+        };
+        Term::unary(Unary::Not, Term::joined(Binary::Or, self.activities.iter().map(can_fire), 0.0))
+    }
+
+    pub fn describe(&self, marking: &[i32]) -> String {
+        let marked: Vec<_> = self
+            .places
+            .iter()
+            .zip(marking)
+            .filter(|(_, tokens)| **tokens > 0)
+            .map(|(place, tokens)| format!("{place}={tokens}"))
+            .collect();
+        if marked.is_empty() { "empty".to_owned() } else { marked.join(", ") }
+    }
+
+    #[cold]
+    pub fn fault(&self, activity: &Activity, marking: &[i32], problem: String) -> Error {
+        let marking = crate::error::abridged(&self.describe(marking));
+        invalid!("the activity `{}` {problem}", activity.name)
+            .at(&activity.place)
+            .during(format!("the marking ({marking})"))
+    }
+
+    /// The rate or the weight in this marking; 0 if the activity is not enabled, and 1 if it has neither.
+    #[inline(always)]
+    pub fn pace(&self, activity: &Activity, marking: &[i32]) -> Result<f64> {
+        let pace = activity.pace().map_or(1.0, |pace| pace.value(marking));
+        match f64::from_bits(pace.to_bits() * u64::from(activity.is_enabled(marking))) {
+            pace @ 0.0..f64::INFINITY => Ok(pace),
+            pace => Err(self.fault(
+                activity,
+                marking,
+                format!("has the rate or weight {}, which must be finite and not negative", exact(pace)),
+            )),
+        }
+    }
+
+    /// The cases that can happen, with their probabilities.
+    #[inline]
+    pub fn cases<'a>(
+        &self,
+        activity: &'a Activity,
+        marking: &'a [i32],
+    ) -> Result<impl Iterator<Item = (&'a Case, f64)> + Clone + use<'a>> {
+        let cases = activity.cases.iter().map(|case| (case, case.probability.value(marking)));
+        let total: f64 = cases.clone().map(|case| if case.1 >= -1e-12 { case.1 } else { f64::NAN }).sum();
+        if (total - 1.0).abs() <= 1e-9 {
+            return Ok(cases.filter(|case| case.1 > 0.0));
+        }
+        let listed: Vec<_> = cases.map(|case| crate::number::brief(case.1, 6)).collect();
+        Err(self.fault(
+            activity,
+            marking,
+            format!("has cases with the probabilities {}, which must be 0 or more and add up to 1", listed.join(", ")),
+        ))
+    }
+
+    /// Writes what a firing changes.
+    #[inline]
+    pub fn changes(
+        &self,
+        activity: &Activity,
+        case: &Case,
+        marking: &[i32],
+        changes: &mut Vec<(u32, i32)>,
+    ) -> Result<()> {
+        changes.clear();
+        for (place, effect) in &case.effects {
+            let tokens = match effect {
+                Effect::Add(more) => f64::from(marking[*place]) + f64::from(*more),
+                Effect::Set(term) => term.value(marking),
+            };
+            if f64::from(tokens as i32) != tokens || tokens < 0.0 {
+                let why = if tokens < 0.0 {
+                    "a negative number"
+                } else if tokens > 2e9 {
+                    "so the net is unbounded"
+                } else {
+                    "not a whole number"
+                };
+                return Err(self.fault(
+                    activity,
+                    marking,
+                    format!("would leave {} tokens on the place `{}`, {why}", exact(tokens), self.places[*place]),
+                ));
+            }
+            changes.push((*place as u32, tokens as i32));
+        }
+        Ok(())
+    }
+}

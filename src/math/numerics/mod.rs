@@ -1,0 +1,89 @@
+//! Numerical methods that know no model.
+
+pub mod bounds;
+pub mod counting;
+pub mod gamma;
+pub mod graph;
+pub mod newton;
+pub mod quadrature;
+pub mod search;
+pub mod special;
+mod wide;
+
+pub use wide::Wide;
+
+/// A number in this range may be a probability whose point is how little it falls short of 1.
+pub const NEAR_ONE: std::ops::RangeInclusive<f64> = 0.9..=1.0;
+
+/// Whether two numbers agree to a relative `tolerance`.
+pub fn close(a: f64, b: f64, tolerance: f64) -> bool {
+    a == b || (a - b).abs() <= tolerance * a.abs().min(b.abs())
+}
+
+/// The binomial coefficient; NaN unless both are whole and `n` ≥ 0.
+pub fn choose(n: f64, k: f64) -> f64 {
+    if n.fract() != 0.0 || k.fract() != 0.0 || n < 0.0 {
+        return f64::NAN;
+    }
+    if k < 0.0 || k > n {
+        return 0.0;
+    }
+    // Past 1100 factors the product has overflowed anyway.
+    (1..=k.min(n - k).min(1100.0) as u32)
+        .fold(1.0, |product, i| product * (n - f64::from(i) + 1.0) / f64::from(i))
+        .round()
+}
+
+/// A probability beside its complement, each computed on its own so that a tiny one keeps its digits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chance {
+    pub yes: f64,
+    pub no: f64,
+}
+
+impl Chance {
+    pub const CERTAIN: Self = Self { yes: 1.0, no: 0.0 };
+    pub const NEVER: Self = Self { yes: 0.0, no: 1.0 };
+
+    pub fn of(yes: f64) -> Self {
+        Self { yes, no: 1.0 - yes }
+    }
+
+    /// The chance of surviving a cumulative hazard.
+    #[inline]
+    pub fn surviving(hazard: f64) -> Self {
+        if hazard < 0.5 { Self::of(-libm::expm1(-hazard)).not() } else { Self::of(libm::exp(-hazard)) }
+    }
+
+    /// The cumulative hazard, −ln(yes).
+    pub fn hazard(self) -> f64 {
+        if self.no < 0.5 { -libm::log1p(-self.no) } else { -libm::log(self.yes) }
+    }
+
+    pub fn not(self) -> Self {
+        Self { yes: self.no, no: self.yes }
+    }
+
+    /// Two weights, scaled to add up to 1.
+    pub fn weighing(yes: f64, no: f64) -> Self {
+        Self { yes: yes / (yes + no), no: no / (yes + no) }
+    }
+}
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// The positions of the bits that are set.
+#[inline]
+pub fn ones(bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)))
+        .take_while(|&bits| bits != 0)
+        .map(|bits| bits.trailing_zeros() as usize)
+}
+
+/// ln(eᵃ + eᵇ), with no overflow.
+pub fn ln_sum(a: f64, b: f64) -> f64 {
+    let (larger, smaller) = if a > b { (a, b) } else { (b, a) };
+    if smaller == f64::NEG_INFINITY { larger } else { larger + libm::log1p(libm::exp(smaller - larger)) }
+}

@@ -1,0 +1,147 @@
+//! Finished pieces of work on disk, so that a run can be resumed or put together from shards.
+//!
+//! Each process appends to a file of its own. A record is a marker, a key, a length, a checksum and the payload.
+//! One that is cut short or damaged fails its checksum and is simply computed again.
+
+use crate::error::{Error, Result};
+use crate::fingerprint::Key;
+use crate::math::parallel::lock;
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
+
+const MARKER: [u8; 4] = *b"DLp1";
+const HEADER: usize = 36;
+/// Records are held back no longer than this, which bounds what a kill can lose.
+const FLUSH_AFTER: Duration = Duration::from_millis(20);
+
+pub struct Journal {
+    files: Vec<PathBuf>,
+    /// Each earlier record's file, offset and length.
+    index: HashMap<Key, (u32, u64, u32)>,
+    reader: Mutex<Option<(u32, File)>>,
+    writer: Arc<Mutex<Writer>>,
+}
+
+struct Writer {
+    folder: PathBuf,
+    file: Option<File>,
+    buffer: Vec<u8>,
+    /// Whether a thread writes the buffer out from time to time.
+    tended: bool,
+    /// A failure to write, kept until someone can be told.
+    problem: Option<Error>,
+}
+
+impl Writer {
+    fn write(&mut self) {
+        let buffer = std::mem::take(&mut self.buffer);
+        if !buffer.is_empty()
+            && let Err(problem) = self.append(&buffer)
+        {
+            self.problem.get_or_insert(Error::writing(&self.folder, problem));
+        }
+    }
+
+    fn append(&mut self, records: &[u8]) -> std::io::Result<()> {
+        if self.file.is_none() {
+            std::fs::create_dir_all(&self.folder)?;
+            // Made as any other file is, so that the umask decides whether colleagues can read it.
+            let mut names = tempfile::Builder::new();
+            let file = names.prefix("").suffix(".pieces").make_in(&self.folder, |path| File::create_new(path))?;
+            self.file = Some(file.keep()?.0);
+        }
+        self.file.iter_mut().try_for_each(|file| file.write_all(records))
+    }
+}
+
+/// Writes what has gathered for as long as the journal lives, so that quick points do not wait behind a slow one.
+fn tend(writer: &Weak<Mutex<Writer>>) {
+    loop {
+        std::thread::sleep(FLUSH_AFTER);
+        let Some(writer) = writer.upgrade() else { return };
+        lock(&writer).write();
+    }
+}
+
+fn checksum(key: &[u8], payload: &[u8]) -> blake3::Hash {
+    blake3::Hasher::new().update(key).update(payload).finalize()
+}
+
+impl Journal {
+    pub fn open(folder: PathBuf) -> Self {
+        let files = std::fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let files: Vec<_> =
+            files.filter(|path| path.extension().is_some_and(|extension| extension == "pieces")).collect();
+        let mut index = HashMap::new();
+        for (number, path) in files.iter().enumerate() {
+            // An unreadable file holds no pieces.
+            _ = scan(path, |key, offset, length| _ = index.insert(key, (number as u32, offset, length)));
+        }
+        let writer = Writer { folder, file: None, buffer: Vec::new(), tended: false, problem: None };
+        Self { files, index, reader: Mutex::new(None), writer: Arc::new(Mutex::new(writer)) }
+    }
+
+    /// Whether earlier runs left nothing.
+    pub fn is_empty(&self) -> bool {
+        self.index.is_empty()
+    }
+
+    /// The payload that an earlier run saved under `key`.
+    pub fn get(&self, key: &Key) -> Option<Vec<u8>> {
+        let &(number, offset, length) = self.index.get(key)?;
+        let mut reader = lock(&self.reader);
+        if reader.as_ref().is_none_or(|(open, _)| *open != number) {
+            *reader = Some((number, File::open(&self.files[number as usize]).ok()?));
+        }
+        let (_, file) = reader.as_mut()?;
+        let mut payload = vec![0; length as usize];
+        file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut payload)).ok()?;
+        Some(payload)
+    }
+
+    pub fn put(&self, key: &Key, payload: &[u8]) -> Result<()> {
+        let sum = checksum(key, payload);
+        let mut writer = lock(&self.writer);
+        for part in [&MARKER, &key[..], &(payload.len() as u32).to_le_bytes(), &sum.as_bytes()[..12], payload] {
+            writer.buffer.extend_from_slice(part);
+        }
+        if !writer.tended {
+            let shared = Arc::downgrade(&self.writer);
+            writer.tended = std::thread::Builder::new().spawn(move || tend(&shared)).is_ok();
+            writer.write();
+        }
+        writer.problem.take().map_or(Ok(()), Err)
+    }
+
+    pub fn flush(&self) -> Result<()> {
+        let mut writer = lock(&self.writer);
+        writer.write();
+        writer.problem.take().map_or(Ok(()), Err)
+    }
+}
+
+/// Visits the key, payload offset and payload length of each sound record, and steps over damage.
+fn scan(path: &Path, mut visit: impl FnMut(Key, u64, u32)) -> std::io::Result<()> {
+    let mut file = BufReader::new(File::open(path)?);
+    let size = file.get_ref().metadata()?.len();
+    let (mut offset, mut header, mut payload) = (0, [0; HEADER], Vec::new());
+    while offset + HEADER as u64 <= size {
+        file.read_exact(&mut header)?;
+        let length = u32::from_le_bytes([header[20], header[21], header[22], header[23]]);
+        let plausible = header[..4] == MARKER && offset + HEADER as u64 + u64::from(length) <= size;
+        payload.resize(if plausible { length as usize } else { 0 }, 0);
+        file.read_exact(&mut payload)?;
+        if plausible && checksum(&header[4..20], &payload).as_bytes()[..12] == header[24..] {
+            visit(std::array::from_fn(|i| header[4 + i]), offset + HEADER as u64, length);
+            offset += (HEADER + payload.len()) as u64;
+        } else {
+            file.seek_relative(1 - (HEADER + payload.len()) as i64)?;
+            offset += 1;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,146 @@
+//! Compiled expressions, and the named slots that they read.
+
+use super::files::Files;
+use super::grid::Range;
+use crate::error::Place;
+use crate::expr::function::Function;
+use crate::expr::{Ast, Value};
+use crate::math::lifetime::Constructor;
+use crate::math::term::{Binary, Unary};
+use crate::model::{Kind, Model};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub enum Code {
+    Constant(Value),
+    Slot(usize),
+    Measure(&'static str),
+    List(Vec<Code>),
+    Map(Place, Vec<(Arc<str>, Place, Code)>),
+    /// A part of a structured parameter, held to its declared kind.
+    Checked(&'static Kind, Arc<str>, Place, Box<Code>),
+    Unary(Unary, Box<Code>),
+    Binary(Binary, Box<[Code; 2]>),
+    If(Box<[Code; 3]>),
+    Function(Function, Vec<Code>),
+    Law(Constructor, Vec<Code>),
+    Cdf(Box<Code>),
+    /// The file, the family, and then one value for each option named.
+    Fitted(Vec<String>, Vec<Code>),
+    Formula(Arc<str>, Arc<Ast>, Place, Vec<(Arc<str>, Code)>),
+    /// Another model's measure: that model's slots, the measure, and the values for some of the slots.
+    Foreign(Box<Program>, &'static str, Vec<(usize, Code)>),
+    /// Code evaluated with some slots changed.
+    With(Vec<(usize, Code)>, Box<Code>),
+    /// The expression, then the two ends of the slot's range.
+    Search(Search, usize, Box<[Code; 3]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Search {
+    Root,
+    Argmax,
+    Argmin,
+}
+
+impl Code {
+    /// The parts that are evaluated in the same scope.
+    pub fn operands(&self) -> Vec<&Code> {
+        match self {
+            Self::Constant(_) | Self::Slot(_) | Self::Measure(_) => Vec::new(),
+            Self::List(parts) | Self::Function(_, parts) | Self::Law(_, parts) | Self::Fitted(_, parts) => {
+                parts.iter().collect()
+            }
+            Self::Map(_, entries) => entries.iter().map(|entry| &entry.2).collect(),
+            Self::Checked(.., inner) | Self::Unary(_, inner) | Self::Cdf(inner) => vec![inner],
+            Self::Binary(_, parts) => parts.iter().collect(),
+            Self::If(parts) => parts.iter().collect(),
+            Self::Formula(.., captures) => captures.iter().map(|capture| &capture.1).collect(),
+            Self::With(changes, _) | Self::Foreign(.., changes) => changes.iter().map(|change| &change.1).collect(),
+            Self::Search(_, _, parts) => parts[1..].iter().collect(),
+        }
+    }
+
+    /// The measure that this is, with or without changed parameters.
+    pub fn measure(&self) -> Option<&'static str> {
+        match self {
+            Self::Measure(name) => Some(name),
+            Self::With(_, inner) => inner.measure(),
+            _ => None,
+        }
+    }
+}
+
+/// One value of a grid axis.
+pub struct Choice {
+    pub code: Code,
+    pub text: Arc<str>,
+    /// Tells apart values whose `text` is the same, such as `["a, b"]` and `[a, b]`.
+    pub fingerprint: blake3::Hash,
+    pub place: Place,
+}
+
+pub enum Definition {
+    Unset,
+    Code(Code),
+    /// The axis, and its values.
+    Listed(usize, Vec<Choice>),
+    Ranged(usize, Range),
+    /// The slot that holds the records, and the field's position.
+    Field(usize, usize),
+}
+
+pub struct Slot {
+    pub name: String,
+    /// The declared kind, if this is one of the model's parameters.
+    pub kind: Option<&'static Kind>,
+    pub definition: Definition,
+    pub place: Place,
+}
+
+impl Slot {
+    /// Names are short, and a call of `memcmp` would cost more than this loop.
+    #[inline(always)]
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name.len() == name.len() && std::iter::zip(self.name.bytes(), name.bytes()).all(|(a, b)| a == b)
+    }
+
+    /// Every piece of code that can give this slot its value.
+    pub fn codes(&self) -> Vec<&Code> {
+        match &self.definition {
+            Definition::Code(code) => vec![code],
+            Definition::Listed(_, choices) => choices.iter().map(|choice| &choice.code).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The values that are known without a grid point.
+    pub fn constants(&self) -> impl Iterator<Item = &Value> {
+        self.codes().into_iter().filter_map(|code| if let Code::Constant(value) = code { Some(value) } else { None })
+    }
+}
+
+/// Every name of an experiment. The model's declared parameters come first, in their order.
+#[derive(Default)]
+pub struct Program {
+    pub model: Option<&'static dyn Model>,
+    pub slots: Vec<Slot>,
+    pub files: Files,
+    /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own names.
+    pub aliases: BTreeMap<String, usize>,
+    /// For each name of an input file that the manifest sets: what the file takes it for, and its slot.
+    pub offered: BTreeMap<String, Vec<(&'static str, usize)>>,
+}
+
+impl Program {
+    /// The slot that a manifest means by `name`.
+    pub fn named(&self, name: &str) -> Option<usize> {
+        self.aliases.get(name).copied().or_else(|| self.slot(name))
+    }
+
+    /// The slot that has this very name, which is how a model asks for its parameters.
+    #[inline]
+    pub fn slot(&self, name: &str) -> Option<usize> {
+        self.slots.iter().position(|slot| slot.is_named(name))
+    }
+}

@@ -1,0 +1,69 @@
+//! What a name means, where several things have it.
+
+use super::Compiler;
+use crate::error::{Error, Place};
+use crate::expr::{Value, function};
+use crate::model::Measure;
+use crate::program::{Code, Definition, Slot};
+use std::collections::BTreeSet;
+
+impl Compiler {
+    pub(super) fn measures(&self) -> &'static [Measure] {
+        self.program.model.map_or(&[], |model| model.declaration().measures)
+    }
+
+    /// The slot that `name` means. A measure hides a declared parameter of the same name. In columns and claims it
+    /// also hides a file's name, and in columns a record's field. A column hides a parameter that yields its name.
+    pub(super) fn visible(&self, name: &str) -> Option<usize> {
+        let is_measure = self.measure(name).is_some();
+        let alias = self.program.aliases.get(name).filter(|_| !(is_measure && self.is_past_inputs));
+        let is_hidden = |index: usize| {
+            let slot = &self.program.slots[index];
+            let is_field = self.defining.is_some() && matches!(slot.definition, Definition::Field(..));
+            let yields = slot.kind.is_some()
+                && self.program.slots[index + 1..].iter().any(|own| {
+                    own.name == name && own.kind.is_none() && !matches!(own.definition, Definition::Field(..))
+                });
+            yields || (is_measure && (slot.kind.is_some() || is_field)) || self.defining == Some(index)
+        };
+        let named = (0..self.program.slots.len()).filter(|&index| self.program.slots[index].name == name);
+        alias.copied().into_iter().chain(named).find(|&index| !is_hidden(index))
+    }
+
+    pub(super) fn measure(&self, name: &str) -> Option<Code> {
+        let name = name.strip_prefix("model.").unwrap_or(name);
+        self.measures().iter().find(|measure| measure.name == name).map(|measure| Code::Measure(measure.name))
+    }
+
+    /// Warns where a column means the measure by a name that a record's field has too.
+    pub(super) fn note_hidden_field(&mut self, name: &str, place: &Place) {
+        let slots = &self.program.slots;
+        let field = slots.iter().find(|slot| slot.name == name).filter(|_| self.visible(name).is_none());
+        if let Some(Slot { definition: Definition::Field(records, _), .. }) = field {
+            let records = &slots[*records].name;
+            self.warnings.push(format!(
+                "{place}: `{name}` is taken for the measure; write `model.{name}` to say so, or `{records}.{name}` for the field"
+            ));
+        }
+    }
+
+    pub(super) fn resolve(&mut self, name: &str) -> Option<Code> {
+        if let Some(slot) = self.visible(name) {
+            self.used.insert(slot);
+            return Some(Code::Slot(slot));
+        }
+        // Over a table's columns there is no model, and any model's choices may be meant.
+        let models = self.program.model.as_ref().map_or(crate::models::ALL, std::slice::from_ref);
+        let mut parameters = models.iter().flat_map(|model| model.declaration().parameters());
+        let constant =
+            function::constant(name).or_else(|| parameters.find_map(|known| known.kind.word(name)).map(Value::Word));
+        self.measure(name).or(constant.map(Code::Constant))
+    }
+
+    pub(super) fn unknown(&self, what: &str, name: &str, others: &[&'static str]) -> Error {
+        let slots = self.program.slots.iter().enumerate().filter(|(index, _)| self.defining != Some(*index));
+        let measures = self.measures().iter().map(|measure| measure.name);
+        let known: BTreeSet<&str> = slots.map(|(_, slot)| &*slot.name).chain(measures).chain(others.to_vec()).collect();
+        Error::unknown(what, name, known)
+    }
+}

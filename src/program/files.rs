@@ -1,0 +1,41 @@
+//! The files that a manifest names.
+
+use crate::error::Result;
+use crate::input::{Format, Input};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Input files, by the names that the manifest gives them.
+pub type Files = BTreeMap<String, Arc<Input>>;
+
+/// The folder that a manifest's file names are relative to.
+#[derive(Default)]
+pub struct Folder {
+    pub path: PathBuf,
+    /// What messages call it.
+    pub shown: PathBuf,
+}
+
+impl Folder {
+    /// The file `name`. It is added to `files` with all that it includes, unless it is there already.
+    pub fn read_once(&self, name: &str, format: Format, files: &mut Files) -> Result<Arc<Input>> {
+        if let Some(input) = files.get(name) {
+            return Ok(input.clone());
+        }
+        // A manifest from Windows may have backslashes.
+        let is_as_written = cfg!(windows) || self.path.join(name).exists();
+        let relative = if is_as_written { name } else { &name.replace('\\', "/") };
+        let shown = self.shown.join(relative);
+        let input = Arc::new(Input::load(&self.path.join(relative), &shown.to_string_lossy(), format)?);
+        let mut pending = vec![(name.to_owned(), input.clone())];
+        while let Some((name, input)) = pending.pop() {
+            let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
+            for (inner, file) in &input.included {
+                pending.push((format!("{folder}{inner}"), file.clone()));
+            }
+            files.entry(name).or_insert(input);
+        }
+        Ok(input)
+    }
+}

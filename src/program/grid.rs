@@ -1,0 +1,212 @@
+//! The grid: every combination of its axes, found by number and never stored.
+
+use crate::error::Result;
+use crate::number::{decimal, exact, is_whole, round_to};
+
+/// The most points of one grid.
+pub const MAX_POINTS: u64 = 10_000_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Range {
+    length: u64,
+    from: f64,
+    to: f64,
+    spacing: Spacing,
+}
+
+#[derive(Clone, Debug)]
+enum Spacing {
+    /// Value `i` is `(start + i·step) / divisor × 10^exponent`, in whole numbers so that steps are decimal.
+    Decimal {
+        start: i128,
+        step: i128,
+        divisor: i128,
+        exponent: i32,
+        scale: f64,
+    },
+    /// For ends too far apart in size to share a power of ten.
+    Binary {
+        step: f64,
+    },
+    Logarithmic,
+}
+
+/// The numbers as whole multiples of one power of ten, which is at most 1.
+fn common_scale<const N: usize>(numbers: [f64; N]) -> Option<([i128; N], i32)> {
+    let decimals = numbers.map(decimal);
+    let exponent = decimals.iter().map(|&(_, exponent)| exponent).min()?.min(0);
+    let mut scaled = [0; N];
+    for (scaled, (digits, own)) in scaled.iter_mut().zip(decimals).filter(|(_, (digits, _))| *digits != 0) {
+        *scaled = digits.checked_mul(10i128.checked_pow((own - exponent) as u32)?).filter(|x| x.abs() < 1 << 88)?;
+    }
+    Some((scaled, exponent))
+}
+
+fn decimal_spacing(start: i128, step: i128, divisor: i128, exponent: i32) -> Spacing {
+    let scale = 10i128.checked_pow(-exponent as u32).and_then(|power| power.checked_mul(divisor));
+    Spacing::Decimal { start, step, divisor, exponent, scale: scale.map_or(f64::INFINITY, |scale| scale as f64) }
+}
+
+impl Range {
+    pub fn by_step(from: f64, to: f64, step: f64) -> Result<Self> {
+        if step == 0.0 || !step.is_finite() {
+            return Err(invalid!("the step of a range cannot be {}", exact(step)));
+        }
+        if from != to && (to > from) != (step > 0.0) {
+            let (from, to, step) = (exact(from), exact(to), exact(step));
+            return Err(
+                invalid!("steps of {step} never lead from {from} to {to}").hint("swap the ends, or the step's sign")
+            );
+        }
+        let (steps, spacing) = match common_scale([from, to, step]) {
+            // A step such as 1/3 is a hair off in decimal, and must still reach the end.
+            Some(([start, end, stride], exponent)) if decimal(step).0.abs() < 1e14 as i128 => {
+                (((end - start) / stride) as f64, decimal_spacing(start, stride, 1, exponent))
+            }
+            _ => (((to - from) / step * (1.0 + 1e-14)).floor(), Spacing::Binary { step }),
+        };
+        Self::new(from, to, steps + 1.0, spacing)
+    }
+
+    pub fn by_count(from: f64, to: f64, points: f64, logarithmic: bool) -> Result<Self> {
+        if !is_whole(points) || points < 1.0 || (points == 1.0 && from != to) {
+            return Err(invalid!("a range needs a whole number of points, at least 2, not {}", exact(points)));
+        }
+        if logarithmic && (from <= 0.0 || to <= 0.0) {
+            return Err(invalid!("the ends of a logarithmic range must be above 0"));
+        }
+        let gaps = (points.min(2.0 * MAX_POINTS as f64) as i128 - 1).max(1);
+        let spacing = match common_scale([from, to]) {
+            _ if logarithmic => Spacing::Logarithmic,
+            // A few more digits often make the step a whole number.
+            Some(([start, end], exponent))
+                if let Some(more) = (0..10).find(|&more| (end - start) * 10i128.pow(more) % gaps == 0) =>
+            {
+                let scale = 10i128.pow(more);
+                decimal_spacing(start * scale, (end - start) * scale / gaps, 1, exponent - more as i32)
+            }
+            Some(([start, end], exponent)) => decimal_spacing(start * gaps, end - start, gaps, exponent),
+            None => Spacing::Binary { step: to / gaps as f64 - from / gaps as f64 },
+        };
+        Self::new(from, to, points, spacing)
+    }
+
+    fn new(from: f64, to: f64, length: f64, spacing: Spacing) -> Result<Self> {
+        if length.is_nan() || length > MAX_POINTS as f64 {
+            return Err(invalid!("the range has {} values, past the limit of {MAX_POINTS} points", exact(length)));
+        }
+        Ok(Self { length: length as u64, from, to, spacing })
+    }
+
+    pub fn len(&self) -> u64 {
+        self.length
+    }
+
+    pub fn is_whole(&self) -> bool {
+        matches!(self.spacing, Spacing::Decimal { step, divisor, exponent: 0, .. } if step % divisor == 0)
+            && is_whole(self.to)
+    }
+
+    #[inline]
+    pub fn at(&self, index: u64) -> f64 {
+        match self.spacing {
+            Spacing::Decimal { start, step, divisor, exponent, scale } => {
+                let digits = start + i128::from(index) * step;
+                if digits.abs() < 1 << 53 && scale < 9e15 {
+                    // Both are exact, so the quotient is rounded once, as reading the decimal would round it.
+                    digits as i64 as f64 / scale
+                } else if digits % divisor == 0 {
+                    format!("{}e{exponent}", digits / divisor).parse().unwrap_or(self.from)
+                } else {
+                    format!("{digits}e{exponent}").parse().unwrap_or(self.from) / divisor as f64
+                }
+            }
+            _ if index == 0 => self.from,
+            Spacing::Binary { step } => {
+                let x = self.from + index as f64 * step;
+                if crate::math::numerics::close(x, self.to, 1e-14) { self.to } else { x }
+            }
+            Spacing::Logarithmic if index + 1 == self.length => self.to,
+            Spacing::Logarithmic => {
+                let (from, to) = (libm::log10(self.from), libm::log10(self.to));
+                round_to(libm::exp10(from + (to - from) * index as f64 / (self.length - 1) as f64), 13)
+            }
+        }
+    }
+}
+
+pub struct Axis {
+    pub name: String,
+    /// The slots that move together along it.
+    pub slots: Vec<usize>,
+    pub length: u64,
+}
+
+/// The first axis varies slowest.
+#[derive(Default)]
+pub struct Grid {
+    pub axes: Vec<Axis>,
+}
+
+impl Grid {
+    pub fn push(&mut self, axis: Axis) -> Result<()> {
+        let size = self.len() as f64 * axis.length as f64;
+        if size > MAX_POINTS as f64 {
+            return Err(invalid!("the grid has at least {} points, past the limit of {MAX_POINTS}", exact(size)));
+        }
+        self.axes.push(axis);
+        Ok(())
+    }
+
+    pub fn len(&self) -> u64 {
+        self.axes.iter().map(|axis| axis.length).product()
+    }
+
+    /// How many columns of the table it fills.
+    pub fn width(&self) -> usize {
+        self.axes.iter().map(|axis| axis.slots.len()).sum()
+    }
+
+    /// Writes the position of point `index` on each axis.
+    #[inline]
+    pub fn locate(&self, mut index: u64, coordinates: &mut [u64]) {
+        for (axis, coordinate) in self.axes.iter().zip(coordinates).rev() {
+            (index, *coordinate) = (index / axis.length, index % axis.length);
+        }
+    }
+
+    /// The number of the family of points that differ from `index` only in `time`, and how many families there are.
+    pub fn family(&self, index: u64) -> (u64, u64) {
+        let Some(time) = self.axes.iter().position(|axis| axis.name == "time") else { return (index, self.len()) };
+        let inner: u64 = self.axes[time + 1..].iter().map(|axis| axis.length).product();
+        let times = self.axes[time].length;
+        (index / (inner * times) * inner + index % inner, self.len() / times)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(200))]
+        #[test]
+        fn steps_give_the_numbers_that_a_user_types(start in -5000i64..5000, step in 1i64..500, count in 1u64..200, power in -25i32..5) {
+            let typed = |digits: i64| format!("{digits}e{power}").parse::<f64>().unwrap();
+            let (from, to) = (typed(start), typed(start + step * count as i64));
+            for range in [Range::by_step(from, to, typed(step)), Range::by_count(from, to, count as f64 + 1.0, false)] {
+                let range = range.unwrap();
+                assert_eq!(range.len(), count + 1);
+                (0..=count).for_each(|i| assert_eq!(range.at(i), typed(start + step * i as i64)));
+            }
+        }
+    }
+
+    #[test]
+    fn logarithmic_and_fractional_ranges_reach_their_ends() {
+        let range = Range::by_count(1e-3, 10.0, 5.0, true).unwrap();
+        assert_eq!((0..5).map(|i| range.at(i)).collect::<Vec<_>>(), [0.001, 0.01, 0.1, 1.0, 10.0]);
+        let sixths = Range::by_step(0.0, 1.0, 1.0 / 6.0).unwrap();
+        assert_eq!((sixths.len(), sixths.at(6)), (7, 1.0));
+    }
+}

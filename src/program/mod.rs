@@ -1,0 +1,16 @@
+//! An experiment's names, resolved to slots: expressions are compiled once to [`Code`], and evaluated in a [`Scope`]
+//! for each point.
+
+mod code;
+mod compile;
+mod files;
+pub mod fitting;
+pub mod grid;
+mod scope;
+mod usage;
+
+pub use code::{Choice, Code, Definition, Program, Slot};
+pub use compile::Compiler;
+pub use files::Folder;
+pub use scope::Scope;
+pub use usage::NumericUse;

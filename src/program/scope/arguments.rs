@@ -1,0 +1,137 @@
+//! A scope as a model sees it.
+
+use super::Memo;
+use crate::error::{Place, Result};
+use crate::expr::{Value, carry};
+use crate::model::work::Work;
+use crate::model::{Accuracy, Arguments, Fields, Given, Plain};
+use crate::program::{Code, Definition, Scope};
+
+impl Scope<'_> {
+    /// A slot's value as the model is to see it.
+    #[inline]
+    fn argument(&self, index: usize) -> Result<Option<Value>> {
+        let value = match self.lookup(index)? {
+            Some(value) if carry::varies(&value) => Some(self.settled(&value)?),
+            value => value,
+        };
+        let slot = &self.program.slots[index];
+        match (value, slot.kind) {
+            (Some(Value::Missing), _) => Ok(None),
+            (Some(value), Some(kind)) => {
+                kind.admit(&slot.name, value).map(Some).map_err(|error| error.at(&self.place_of(index)))
+            }
+            (value, _) => Ok(value),
+        }
+    }
+
+    fn place_of(&self, index: usize) -> Place {
+        let slot = &self.program.slots[index];
+        match &slot.definition {
+            // A changed value has no line of its own: the expression that made the call supplies one.
+            _ if matches!(self.memo.borrow()[index], Memo::Changed(_)) => Place::default(),
+            Definition::Listed(axis, choices) if let Some(&at) = self.coordinates.get(*axis) => {
+                choices[at as usize].place.clone()
+            }
+            _ => slot.place.clone(),
+        }
+    }
+
+    /// The value with the simulated numbers in it noted and made plain.
+    #[cold]
+    fn settled(&self, value: &Value) -> Result<Value> {
+        if self.work.runs_of.is_some() {
+            return Err(self.give_up_share());
+        }
+        let question = &mut *self.question.borrow_mut();
+        carry::gather(value, &mut question.sources);
+        carry::settle(value, question.shift.as_ref())
+    }
+}
+
+impl Fields for Scope<'_> {
+    #[inline(always)]
+    fn plain(&self, name: &str) -> Option<Plain> {
+        // A model asks by its own literals, so a name's address predicts its slot.
+        let guess = &self.guesses[name.as_ptr() as usize % self.guesses.len()];
+        if self.program.slots.get(usize::from(guess.get())).is_none_or(|slot| !slot.is_named(name)) {
+            guess.set(self.program.slot(name)?.try_into().ok()?);
+        }
+        let index = usize::from(guess.get());
+        let slot = &self.program.slots[index];
+        let (Some(kind), Memo::Unknown) = (slot.kind, &self.memo.borrow()[index]) else { return None };
+        let code = match &slot.definition {
+            Definition::Code(code) => code,
+            Definition::Listed(axis, choices) => &choices[*self.coordinates.get(*axis)? as usize].code,
+            Definition::Ranged(axis, range) => {
+                return Some(range.at(*self.coordinates.get(*axis)?))
+                    .filter(|&x| kind.takes_as_it_is(x))
+                    .map(Plain::Number);
+            }
+            _ => return None,
+        };
+        // Constants were admitted when they were compiled.
+        match code {
+            Code::Constant(Value::Number(x)) => Some(Plain::Number(*x)),
+            Code::Constant(Value::Word(word)) => Some(Plain::Word(word)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn optional(&self, name: &str) -> Result<Option<Value>> {
+        self.program.slot(name).map_or(Ok(None), |slot| self.argument(slot))
+    }
+
+    fn place(&self, name: &str) -> Place {
+        self.program.slot(name).map_or_else(Place::default, |slot| self.place_of(slot))
+    }
+}
+
+impl Arguments for Scope<'_> {
+    fn given(&self, kind: &str, name: &str) -> Result<Option<Given>> {
+        let slots = self.program.offered.get(name).into_iter().flatten().filter(|(own, _)| *own == kind);
+        // A call changes a name under any of its spellings, so a changed slot goes first.
+        let mut slots: smallvec::SmallVec<[usize; 2]> = slots.map(|&(_, slot)| slot).collect();
+        slots.sort_by_key(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
+        for slot in slots {
+            if let Some(value) = self.argument(slot)? {
+                return Ok(Some(Given { value, place: self.place_of(slot) }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn times(&self) -> Vec<f64> {
+        let slot = self.program.slot("time").filter(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
+        let window = |axis: usize, length: u64| {
+            let first = self.coordinates.get(axis).map_or(length, |at| at - at % TIMES_AT_ONCE);
+            first..length.min(first + TIMES_AT_ONCE)
+        };
+        match slot.map(|slot| &self.program.slots[slot].definition) {
+            Some(Definition::Ranged(axis, range)) => window(*axis, range.len()).map(|at| range.at(at)).collect(),
+            Some(Definition::Listed(axis, choices)) => window(*axis, choices.len() as u64)
+                .filter_map(|at| {
+                    if let Code::Constant(Value::Number(x)) = choices[at as usize].code { Some(x) } else { None }
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn warn(&self, message: String) {
+        self.notes.warn(message);
+    }
+
+    fn state_accuracy(&self, accuracy: Accuracy) {
+        let stated = &mut self.question.borrow_mut().accuracy;
+        *stated = stated.or_worse(accuracy);
+    }
+
+    fn work(&self) -> &Work<'_> {
+        self.work
+    }
+}
+
+/// How many of an axis's times share one simulation.
+const TIMES_AT_ONCE: u64 = 1024;

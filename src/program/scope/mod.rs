@@ -1,0 +1,295 @@
+//! Evaluates code at one point of the grid.
+
+mod arguments;
+mod fitted;
+mod search;
+
+use crate::error::{At, Error, Place, Result};
+use crate::expr::carry::{self, Shift};
+use crate::expr::comparison::Comparer;
+use crate::expr::function::{self, Function};
+use crate::expr::{Formula, Map, MapEntry, Notes, Value, arithmetic};
+use crate::math::estimate::Estimate;
+use crate::math::lifetime::Lifetime;
+use crate::math::term::Binary;
+use crate::model::work::Work;
+use crate::model::{Accuracy, Fields, Measure, Output};
+use crate::program::{Code, Definition, Program};
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+/// How deeply calls with changed parameters may nest.
+const MAX_DEPTH: usize = 32;
+
+#[derive(Clone)]
+enum Memo {
+    Unknown,
+    Pending,
+    Known(Value),
+    /// Set by a call or a search, in place of the slot's definition.
+    Changed(Value),
+}
+
+/// What is noted while a model works out one measure.
+#[derive(Default)]
+struct Question {
+    shift: Option<Shift>,
+    /// The simulated numbers in the parameters that it has read.
+    sources: Vec<Arc<Estimate>>,
+    accuracy: Accuracy,
+}
+
+/// The values of a program's slots at one point, each worked out when first needed.
+pub struct Scope<'a> {
+    pub(super) program: &'a Program,
+    pub(super) work: &'a Work<'a>,
+    /// The position on each axis; none outside the grid.
+    pub coordinates: smallvec::SmallVec<[u64; 8]>,
+    record: usize,
+    memo: RefCell<Vec<Memo>>,
+    pub notes: &'a Notes,
+    question: RefCell<Question>,
+    depth: usize,
+    guesses: [Cell<u8>; 61],
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(program: &'a Program, work: &'a Work<'a>, notes: &'a Notes) -> Self {
+        let memo = RefCell::new(vec![Memo::Unknown; program.slots.len()]);
+        Self {
+            program,
+            work,
+            coordinates: Default::default(),
+            record: 0,
+            memo,
+            notes,
+            question: RefCell::default(),
+            depth: 0,
+            guesses: [const { Cell::new(0) }; _],
+        }
+    }
+
+    /// Runs `body` in a scope that belongs to no grid point.
+    pub fn detached<T>(program: &Program, body: impl FnOnce(&mut Scope) -> T) -> T {
+        body(&mut Scope::new(program, &Work::new(&Default::default(), 0), &Notes::default()))
+    }
+
+    /// Forgets all values, for a new point.
+    pub fn reset(&mut self) {
+        self.record = 0;
+        self.notes.doubts.borrow_mut().clear();
+        self.memo.get_mut().iter_mut().for_each(|memo| *memo = Memo::Unknown);
+    }
+
+    /// Moves to another record of the slot `records`, and forgets the columns, which may depend on it.
+    pub fn select_record(&mut self, record: usize, records: usize, first_column: usize) {
+        self.record = record;
+        let columns = self.memo.get_mut().iter_mut().enumerate().skip(first_column);
+        columns.filter(|(slot, _)| *slot != records).for_each(|(_, memo)| *memo = Memo::Unknown);
+    }
+
+    pub fn set(&mut self, slot: usize, value: Value) {
+        self.memo.get_mut()[slot] = Memo::Changed(value);
+    }
+
+    #[inline]
+    pub fn get(&self, slot: usize) -> Result<Value> {
+        match self.lookup(slot)? {
+            Some(value) => Ok(value),
+            None => Err(self.missing(&self.program.slots[slot].name)),
+        }
+    }
+
+    #[inline]
+    fn lookup(&self, index: usize) -> Result<Option<Value>> {
+        let slot = &self.program.slots[index];
+        match &self.memo.borrow()[index] {
+            Memo::Known(value) | Memo::Changed(value) => return Ok(Some(value.clone())),
+            Memo::Pending => return Err(self.circular(index)),
+            Memo::Unknown => {}
+        }
+        let position = |axis: usize| {
+            let outside = || invalid!("`{}` is a grid axis, and cannot be used here", slot.name);
+            self.coordinates.get(axis).copied().ok_or_else(outside)
+        };
+        let (code, place) = match &slot.definition {
+            Definition::Unset => return Ok(None),
+            Definition::Code(code) => (code, &slot.place),
+            Definition::Ranged(axis, range) => return Ok(Some(Value::Number(range.at(position(*axis)?)))),
+            Definition::Listed(axis, choices) => {
+                let choice = &choices[position(*axis)? as usize];
+                (&choice.code, &choice.place)
+            }
+            Definition::Field(records, field) => return self.field(*records, *field).map(Some),
+        };
+        match code {
+            Code::Constant(value) => Ok(Some(value.clone())),
+            _ => self.remember(index, code, place).map(Some),
+        }
+    }
+
+    fn remember(&self, slot: usize, code: &Code, place: &Place) -> Result<Value> {
+        self.memo.borrow_mut()[slot] = Memo::Pending;
+        let value = self.evaluate(code).at(place);
+        self.memo.borrow_mut()[slot] = value.as_ref().map_or(Memo::Unknown, |value| Memo::Known(value.clone()));
+        value
+    }
+
+    fn field(&self, records: usize, field: usize) -> Result<Value> {
+        Ok(match self.get(records)? {
+            Value::Records(rows) => rows.get(self.record).map_or(Value::Missing, |row| row[field].clone()),
+            _ => Value::Missing,
+        })
+    }
+
+    #[cold]
+    fn circular(&self, slot: usize) -> Error {
+        let slot = &self.program.slots[slot];
+        invalid!("circular definition: `{}` depends on itself", slot.name).at(&slot.place)
+    }
+
+    /// Evaluates `code` with some slots changed, and all the others worked out anew.
+    pub fn with(&self, changes: impl IntoIterator<Item = (usize, Value)>, code: &Code) -> Result<Value> {
+        if self.depth >= MAX_DEPTH {
+            return Err(invalid!("circular definition: calls nest deeper than {MAX_DEPTH} levels"));
+        }
+        let kept = |memo: &Memo| if matches!(memo, Memo::Changed(_)) { memo.clone() } else { Memo::Unknown };
+        let memo = RefCell::new(self.memo.borrow().iter().map(kept).collect());
+        let mut inner = Scope {
+            coordinates: self.coordinates.clone(),
+            memo,
+            question: RefCell::default(),
+            depth: self.depth + 1,
+            guesses: self.guesses.clone(),
+            ..*self
+        };
+        changes.into_iter().for_each(|(slot, value)| inner.set(slot, value));
+        inner.evaluate(code)
+    }
+
+    fn all(&self, codes: &[Code]) -> Result<Vec<Value>> {
+        codes.iter().map(|code| self.evaluate(code)).collect()
+    }
+
+    pub fn evaluate(&self, code: &Code) -> Result<Value> {
+        match code {
+            Code::Constant(value) => Ok(value.clone()),
+            Code::Slot(slot) => self.get(*slot),
+            Code::Measure(name) => self.measure(name),
+            Code::Unary(operator, operand) => arithmetic::unary(*operator, &self.evaluate(operand)?),
+            Code::Binary(operator @ (Binary::And | Binary::Or), parts) => {
+                let first = self.evaluate(&parts[0])?.flag()?;
+                Ok(Value::Flag(if first == (*operator == Binary::Or) {
+                    first
+                } else {
+                    self.evaluate(&parts[1])?.flag()?
+                }))
+            }
+            Code::Binary(operator, parts) if operator.compares() => self
+                .comparer()
+                .compare(*operator, &self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?)
+                .map(Value::Flag),
+            Code::Binary(operator, parts) => {
+                arithmetic::binary(*operator, &self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?)
+            }
+            Code::If(parts) => self.evaluate(&parts[if self.evaluate(&parts[0])?.flag()? { 1 } else { 2 }]),
+            _ => self.construct(code),
+        }
+    }
+
+    fn construct(&self, code: &Code) -> Result<Value> {
+        Ok(match code {
+            Code::List(items) => Value::list(self.all(items)?)?,
+            Code::Map(place, entries) => {
+                let values = entries.iter().map(|(_, place, code)| self.evaluate(code).at(place));
+                self.build(&values.collect::<Result<Vec<_>>>()?, |values| {
+                    let entry = |((key, place, _), value): (&(Arc<str>, Place, Code), &Value)| MapEntry {
+                        key: key.clone(),
+                        place: place.clone(),
+                        value: value.clone(),
+                    };
+                    Ok(Value::Map(Arc::new(Map::new(entries.iter().zip(values).map(entry).collect(), place.clone()))))
+                })?
+            }
+            Code::Checked(kind, name, place, inner) => {
+                let value = self.evaluate(inner).at(place)?;
+                self.build(&[value], |value| kind.admit(name, value[0].clone())).at(place)?
+            }
+            Code::Function(Function::Item, arguments) => {
+                let list = self.evaluate(&arguments[0])?;
+                self.build(&[self.evaluate(&arguments[1])?], |index| function::item(&list, index[0].number()?))?
+            }
+            Code::Function(function, arguments) => function.apply(&self.all(arguments)?, &self.comparer())?,
+            Code::Law(constructor, arguments) => self.build(&self.all(arguments)?, |arguments| {
+                let numbers: Vec<f64> = arguments.iter().map(Value::number).collect::<Result<_>>()?;
+                Ok(Value::Law(Arc::new(constructor.build(&numbers)?)))
+            })?,
+            Code::Cdf(formula) => self.build(&[self.evaluate(formula)?], |formula| {
+                Ok(Value::Law(Arc::new(Lifetime::from_cdf(formula[0].formula()?.over(&["t"])?)?)))
+            })?,
+            Code::Fitted(options, arguments) => self.fitted(options, &self.all(arguments)?)?,
+            Code::Formula(text, ast, place, captures) => {
+                let values = captures.iter().map(|(_, code)| self.evaluate(code)).collect::<Result<Vec<_>>>()?;
+                self.build(&values, |values| {
+                    let captured = captures.iter().map(|(name, _)| name.clone()).zip(values.iter().cloned()).collect();
+                    let (text, ast, place) = (text.clone(), ast.clone(), place.clone());
+                    Ok(Value::Formula(Arc::new(Formula { text, ast, captured, place })))
+                })?
+            }
+            Code::With(changes, inner) => {
+                let values = changes.iter().map(|(slot, code)| Ok((*slot, self.evaluate(code)?)));
+                self.with(values.collect::<Result<smallvec::SmallVec<[_; 4]>>>()?, inner)?
+            }
+            Code::Foreign(program, measure, settings) => {
+                let mut other = Scope::new(program, self.work, self.notes);
+                settings
+                    .iter()
+                    .try_for_each(|(slot, code)| self.evaluate(code).map(|value| other.set(*slot, value)))?;
+                other.measure(measure)?
+            }
+            Code::Search(kind, slot, parts) => search::search(self, *kind, *slot, parts)?,
+            _ => self.evaluate(code)?,
+        })
+    }
+
+    fn build(&self, parts: &[Value], make: impl Fn(&[Value]) -> Result<Value>) -> Result<Value> {
+        carry::build(parts, self.notes, make)
+    }
+
+    fn comparer(&self) -> Comparer<'_> {
+        Comparer { notes: self.notes, by_means: self.work.bounds_errors }
+    }
+
+    /// Ends a shard's share of the runs, at the first that depends on what all the shards' runs will give.
+    pub(super) fn give_up_share(&self) -> Error {
+        self.notes.stepwise.set(true);
+        invalid!("the next runs depend on the outcome of these")
+    }
+
+    fn measure(&self, name: &str) -> Result<Value> {
+        let model = self.program.model.ok_or_else(|| invalid!("the measure `{name}` cannot be used here"))?;
+        let ask = |shift: Option<&Shift>| {
+            // A parameter may itself be a measure, so one question can begin within another.
+            let outer = self.question.replace(Question { shift: shift.cloned(), ..Question::default() });
+            let value = model.measure(name, self);
+            let question = self.question.replace(outer);
+            match value? {
+                Value::Number(x) if x.is_nan() => {
+                    Err(unfinished!("`{name}` cannot be computed in floating point for these parameters"))
+                }
+                value => Ok((value, question)),
+            }
+        };
+        let (mut value, Question { sources, accuracy, .. }) = ask(None)?;
+        if self.work.bounds_errors {
+            let is_count = |measure: &Measure| measure.name == name && measure.output == Output::Count;
+            if !model.declaration().measures.iter().any(is_count) {
+                value = accuracy.bound(&value);
+            }
+        }
+        if sources.is_empty() {
+            return Ok(value);
+        }
+        carry::through(value, sources, self.notes, |shift| ask(Some(shift)).map(|(value, _)| value))
+    }
+}
