@@ -82,7 +82,8 @@ pub struct Answer {
 pub fn answer(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Answer, Error> {
     model::work::on_large_stack(|| {
         let mut table = table::Table::default();
-        let summary = compute::in_memory(&experiment::question(model, settings, measures, seed)?, &mut table)?;
+        let experiment = experiment::Question { model, settings, measures, seed }.experiment(&models::built_in())?;
+        let summary = compute::in_memory(&experiment, &mut table)?;
         Ok(Answer { rows: table::text::json(&table), warnings: summary.warnings })
     })
 }

@@ -81,6 +81,12 @@ fn each_layer_imports_only_from_those_below_it() {
 }
 
 #[test]
+fn only_the_command_line_knows_the_built_in_models() {
+    let importers: Vec<_> = imports().into_iter().filter(|(_, imported)| *imported == ["models"]).collect();
+    assert_eq!(importers, [(vec!["cli".to_owned()], vec!["models".to_owned()])]);
+}
+
+#[test]
 fn no_model_imports_another() {
     for (importer, imported) in imports() {
         let is_between_models = imported.len() == 2 && imported[0] == "models" && imported[1] != "shared";

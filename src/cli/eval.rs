@@ -4,22 +4,24 @@ use super::arguments::{Eval, TableFormat};
 use super::picture::Picture;
 use super::{print, warn};
 use crate::error::Result;
-use crate::experiment::{self, Experiment};
+use crate::experiment::{Experiment, Question};
+use crate::model::Registry;
 use crate::table::{Source, Table, latex, text};
 
-pub fn eval(options: &Eval) -> Result<()> {
+pub fn eval(models: &Registry, options: &Eval) -> Result<()> {
     let picture = options.plot.as_deref().map(Picture::at).transpose()?;
     let mut settings: Vec<_> = options.settings.iter().map(String::as_str).collect();
     // `-m` takes every word after it, so a parameter that was written last is moved back.
-    let declaration = crate::models::find(&options.model)?.declaration();
+    let model = models.find(&options.model)?;
     let is_setting = |word: &&str| {
         word.split_once('=').is_some_and(|(name, rest)| {
-            !rest.starts_with('=') && declaration.parameters().any(|known| known.name == name && !known.yields)
+            !rest.starts_with('=') && model.declaration().parameters().any(|known| known.name == name && !known.yields)
         })
     };
     let (late, measures): (Vec<_>, Vec<_>) = options.measures.iter().map(String::as_str).partition(is_setting);
     settings.extend(late);
-    let experiment = experiment::question(&options.model, &settings, &measures, options.seed)?;
+    let question = Question { model: &options.model, settings: &settings, measures: &measures, seed: options.seed };
+    let experiment = question.experiment(models)?;
     let mut table = Table::default();
     let summary = crate::compute::in_memory(&experiment, &mut table)?;
     warn("eval", &summary.warnings);

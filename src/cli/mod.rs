@@ -13,7 +13,6 @@ mod threads;
 
 use crate::error::{Cause, Error, Result};
 use crate::model::work;
-use crate::models;
 use arguments::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use std::io::Write;
@@ -74,25 +73,26 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
 }
 
 fn dispatch(command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -> Result<()> {
+    let models = &crate::models::built_in();
     match command {
-        Command::Run(options) => pipeline::run(&options, status),
-        Command::Check { paths, format } => pipeline::check(&paths.paths, format, status),
-        Command::Accept(paths) => pipeline::accept(&paths.paths, status),
-        Command::Plan(paths) => pipeline::plan(&paths.paths, status),
-        Command::Report { paths, output } => pipeline::report(&paths.paths, output),
-        Command::Eval(options) => eval::eval(&options),
+        Command::Run(options) => pipeline::run(models, &options, status),
+        Command::Check { paths, format } => pipeline::check(models, &paths.paths, format, status),
+        Command::Accept(paths) => pipeline::accept(models, &paths.paths, status),
+        Command::Plan(paths) => pipeline::plan(models, &paths.paths, status),
+        Command::Report { paths, output } => pipeline::report(models, &paths.paths, output),
+        Command::Eval(options) => eval::eval(models, &options),
         Command::Fit(options) => fit::fit(&options),
-        Command::Models { model: None, .. } => print(reference::overview()),
+        Command::Models { model: None, .. } => print(reference::overview(models)),
         Command::Models { model: Some(name), markdown } => {
-            let declaration = models::find(&name)?.declaration();
+            let model = models.find(&name)?;
+            let declaration = model.declaration();
             print(if markdown { reference::markdown(declaration) } else { reference::text(declaration) })
         }
-        Command::Init { folder, empty } => scaffold::init(&folder, if empty { &[] } else { studies }),
-        Command::New { model, name } => scaffold::new(&model, &name),
-        Command::Schema => print(format!("{:#}\n", schema::schema())),
+        Command::Init { folder, empty } => scaffold::init(models, &folder, if empty { &[] } else { studies }),
+        Command::New { model, name } => scaffold::new(models, &model, &name),
+        Command::Schema => print(format!("{:#}\n", schema::schema(models))),
         Command::Completions { shell } => {
-            let names =
-                || clap::builder::PossibleValuesParser::new(models::ALL.iter().map(|model| model.declaration().name));
+            let names = || clap::builder::PossibleValuesParser::new(models.names());
             let offer_models = |command: clap::Command, name| {
                 command.mut_subcommand(name, |sub| {
                     sub.mut_args(|arg| if arg.get_id() == "model" { arg.value_parser(names()) } else { arg })

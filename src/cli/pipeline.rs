@@ -4,14 +4,15 @@ use super::arguments::{CheckFormat, Run};
 use super::{Status, print, say, slurm, warn};
 use crate::check::{self, formats};
 use crate::error::{At, Error, Result};
+use crate::model::Registry;
 use crate::number::{brief, counted};
 use crate::project::{Entry, Loaded, Project, Ran, Runner, shown};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-pub fn run(options: &Run, status: &mut Status) -> Result<()> {
-    let project = Project::find()?;
+pub fn run(models: &Registry, options: &Run, status: &mut Status) -> Result<()> {
+    let project = Project::find(models)?;
     let (runner, mut entries) = (Runner::new(&project), project.select(&options.paths.paths)?.entries);
     if let Some(shard) = options.shard {
         for entry in entries.iter().filter(|entry| runner.staleness(entry).is_some()) {
@@ -98,8 +99,8 @@ fn watch(project: &Project, paths: &[PathBuf]) -> Result<()> {
     }
 }
 
-pub fn check(paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Result<()> {
-    let project = Project::find()?;
+pub fn check(models: &Registry, paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Result<()> {
+    let project = Project::find(models)?;
     let (runner, selection) = (Runner::new(&project), project.select(paths)?);
     let experiments = selection.entries.iter().map(|entry| check::check(&runner, entry).0);
     let folders =
@@ -131,8 +132,8 @@ pub fn check(paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Res
     })
 }
 
-pub fn accept(paths: &[PathBuf], status: &mut Status) -> Result<()> {
-    let project = Project::find()?;
+pub fn accept(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Result<()> {
+    let project = Project::find(models)?;
     let (runner, selection, mut changes) = (Runner::new(&project), project.select(paths)?, 0);
     let mut all_accepted = true;
     for entry in &selection.entries {
@@ -169,8 +170,8 @@ fn duration(seconds: f64) -> String {
     unit.map_or("under a second".to_owned(), |(size, name)| format!("about {} {name}", brief(seconds / size, 2)))
 }
 
-pub fn plan(paths: &[PathBuf], status: &mut Status) -> Result<()> {
-    let project = Project::find()?;
+pub fn plan(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Result<()> {
+    let project = Project::find(models)?;
     let (runner, threads) = (Runner::new(&project), rayon::current_num_threads());
     let (mut stale, mut total) = (0, 0.0);
     for entry in project.select(paths)?.entries {
@@ -198,8 +199,8 @@ pub fn plan(paths: &[PathBuf], status: &mut Status) -> Result<()> {
     print(format!("{} to run: {} on {}\n", counted(stale, "experiment"), duration(total), counted(threads, "thread")))
 }
 
-pub fn report(paths: &[PathBuf], output: Option<PathBuf>) -> Result<()> {
-    let project = Project::find()?;
+pub fn report(models: &Registry, paths: &[PathBuf], output: Option<PathBuf>) -> Result<()> {
+    let project = Project::find(models)?;
     let folder = output.clone().unwrap_or_else(|| project.path("report"));
     let failed = crate::report::write(&Runner::new(&project), &project.select(paths)?, &folder)?;
     let failures = if failed > 0 { format!("; it shows {}", counted(failed, "failed check")) } else { String::new() };

@@ -1,12 +1,11 @@
 //! A model's reference, written from its declaration.
 
-use crate::model::{Declaration, Kind, Measure, Output, Parameter};
-use crate::models::ALL;
+use crate::model::{Declaration, Kind, Measure, Output, Parameter, Registry};
 use std::fmt::Write;
 
-pub fn overview() -> String {
+pub fn overview(models: &Registry) -> String {
     let line = |declaration: &Declaration| format!("{:22}{}\n", declaration.name, declaration.summary);
-    ALL.iter().map(|model| line(model.declaration())).collect::<String>() + "\nSee one with `dependlab models MODEL`.\n"
+    models.declarations().map(line).collect::<String>() + "\nSee one with `dependlab models MODEL`.\n"
 }
 
 /// Each parameter, followed by the fields within it under dotted names.

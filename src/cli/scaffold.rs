@@ -3,6 +3,7 @@
 use super::print;
 use crate::error::{Error, Result};
 use crate::input::shell_quoted;
+use crate::model::Registry;
 use crate::project::{self, EXPECTED, EXPERIMENTS, Project, shown};
 use std::path::{Component, Path, PathBuf};
 
@@ -17,15 +18,15 @@ run check accept report:
 \t$(DEPENDLAB) $@
 ";
 
-fn schema() -> Vec<u8> {
-    format!("{:#}\n", crate::cli::schema::schema()).into_bytes()
+fn schema(models: &Registry) -> Vec<u8> {
+    format!("{:#}\n", super::schema::schema(models)).into_bytes()
 }
 
-pub fn init(folder: &Path, studies: &[(&Path, &[u8])]) -> Result<()> {
+pub fn init(models: &Registry, folder: &Path, studies: &[(&Path, &[u8])]) -> Result<()> {
     let mut files: Vec<(PathBuf, Vec<u8>)> = vec![
         ("Makefile".into(), MAKEFILE.into()),
         (".gitignore".into(), "/.dependlab\n/report\n.*.partial-*\n".into()),
-        (SCHEMA.into(), schema()),
+        (SCHEMA.into(), schema(models)),
     ];
     files.extend(studies.iter().map(|(path, content)| (Path::new(EXPERIMENTS).join(path), content.to_vec())));
     if folder.exists() && !folder.is_dir() {
@@ -49,8 +50,9 @@ pub fn init(folder: &Path, studies: &[(&Path, &[u8])]) -> Result<()> {
     print(format!("started a project in {}\nnext: {enter}{next}\n", shown(folder)))
 }
 
-pub fn new(model: &str, name: &str) -> Result<()> {
-    let (example, project) = (crate::models::find(model)?.declaration().example, Project::find()?);
+pub fn new(models: &Registry, model: &str, name: &str) -> Result<()> {
+    let example = models.find(model)?.declaration().example;
+    let project = Project::find(models)?;
     let stem = name.trim_end_matches(".yaml").trim_end_matches(".yml");
     let relative = Path::new(stem).strip_prefix(EXPERIMENTS).unwrap_or(Path::new(stem));
     let is_plain = |part: Component| matches!(part, Component::Normal(part) if part != EXPECTED && !part.to_string_lossy().starts_with(['.', '#', '~']));
@@ -66,7 +68,7 @@ pub fn new(model: &str, name: &str) -> Result<()> {
         return Err(invalid!("{} exists already", shown(existing)).hint("choose another name"));
     }
     if !project.path(SCHEMA).exists() {
-        project::write(&project.path(SCHEMA), schema())?;
+        project::write(&project.path(SCHEMA), schema(models))?;
     }
     let up = "../".repeat(relative.components().count());
     project::write(&project.path(&path), format!("# yaml-language-server: $schema={up}{SCHEMA}\n{example}"))?;

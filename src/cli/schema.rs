@@ -1,8 +1,7 @@
 //! The JSON Schema of a manifest, for editors.
 
 use crate::math::numerics::bounds::Bounds;
-use crate::model::{Declaration, Kind, Parameter};
-use crate::models;
+use crate::model::{Declaration, Kind, Parameter, Registry};
 use serde_json::{Map, Value, json};
 
 fn described(keys: &[(&str, &str)]) -> Map<String, Value> {
@@ -66,8 +65,7 @@ fn model(declaration: &Declaration) -> Value {
     })
 }
 
-pub fn schema() -> Value {
-    let declarations = || models::ALL.iter().map(|model| model.declaration());
+pub fn schema(models: &Registry) -> Value {
     let mut figure = described(crate::figure::KEYS);
     figure["kind"]["enum"] = json!(crate::figure::KINDS.iter().map(|(name, _)| name).collect::<Vec<_>>());
     figure["panels"]["items"] = json!({"$ref": "#/definitions/figure"});
@@ -78,7 +76,7 @@ pub fn schema() -> Value {
 
     let mut top = described(crate::manifest::KEYS);
     top["model"]["oneOf"] =
-        declarations().map(|model| json!({"const": model.name, "description": model.summary})).collect();
+        models.declarations().map(|model| json!({"const": model.name, "description": model.summary})).collect();
     top["seed"]["type"] = json!(["integer", "string"]);
     top["params"]["type"] = json!(["object", "null"]);
     top["grid"]["type"] = json!(["object", "null"]);
@@ -88,6 +86,6 @@ pub fn schema() -> Value {
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("dependlab manifest");
     schema["definitions"] = json!({"figure": object(figure, &[]), "range": object(range, &["from", "to"])});
-    schema["allOf"] = declarations().map(model).collect();
+    schema["allOf"] = models.declarations().map(model).collect();
     schema
 }

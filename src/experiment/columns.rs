@@ -81,8 +81,7 @@ pub fn declare_columns(compiler: &mut Compiler, manifest: &Manifest) -> Result<(
 pub fn column(program: &Program, index: usize) -> Column {
     let slot = &program.slots[index];
     let counts = |code: &Code| {
-        let measures = program.model.iter().flat_map(|model| model.declaration().measures);
-        measures.into_iter().any(|measure| Some(measure.name) == code.measure() && measure.output == Output::Count)
+        program.measures().iter().any(|measure| Some(measure.name) == code.measure() && measure.output == Output::Count)
     };
     let whole = match (slot.kind, &slot.definition) {
         (Some(kind), _) => matches!(kind, Kind::Whole(..)),

@@ -7,7 +7,7 @@ use crate::error::{Error, Place, Result};
 use crate::fingerprint::{self, Key};
 use crate::input::yaml::{Entry, Node};
 use crate::manifest::{Manifest, repeated};
-use crate::model::Kind;
+use crate::model::{Kind, Registry};
 use crate::program::grid::Grid;
 use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Program};
 use std::collections::BTreeSet;
@@ -40,8 +40,8 @@ pub struct Uses<'a> {
 }
 
 impl Draft {
-    pub fn new(manifest: Manifest, folder: Folder) -> Result<Self> {
-        let mut compiler = Compiler::for_model(manifest.model)?;
+    pub fn new(manifest: Manifest, folder: Folder, models: &Registry) -> Result<Self> {
+        let mut compiler = Compiler::for_model(&manifest.model, models)?;
         compiler.folder = folder;
         let sweeps = sweeps(&manifest)?;
         let keys = keys(&manifest, &sweeps)?;
@@ -127,7 +127,7 @@ impl Draft {
 }
 
 fn sweeps(manifest: &Manifest) -> Result<Vec<Sweep<'_>>> {
-    manifest.entries("grid")?.iter().map(|entry| Sweep::read(entry, manifest.model)).collect()
+    manifest.entries("grid")?.iter().map(|entry| Sweep::read(entry, &*manifest.model)).collect()
 }
 
 fn define_columns(compiler: &mut Compiler, manifest: &Manifest, declared: &[columns::Declared]) -> Result<()> {
@@ -189,7 +189,10 @@ fn define(
         };
         compiler.program.slots[slot].definition = Definition::Code(code);
     }
-    sweeps.iter().enumerate().try_for_each(|(axis, sweep)| sweep.define_listed(compiler, axis, manifest.model, &wanted))
+    sweeps
+        .iter()
+        .enumerate()
+        .try_for_each(|(axis, sweep)| sweep.define_listed(compiler, axis, &*manifest.model, &wanted))
 }
 
 fn check_cycles(program: &Program) -> Result<()> {

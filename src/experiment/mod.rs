@@ -10,7 +10,7 @@ mod question;
 pub use axes::RANGE_KEYS;
 pub use columns::Column;
 pub use draft::{Draft, Uses};
-pub use question::{question, split_at_commas};
+pub use question::{Question, split_at_commas};
 
 use crate::error::{At, Place, Result};
 use crate::expr::Value;

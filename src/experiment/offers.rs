@@ -91,7 +91,7 @@ fn bare(
     place: Option<&Place>,
 ) -> Option<usize> {
     let parameter = compiler.program.slot(name).filter(|&slot| compiler.program.slots[slot].kind.is_some());
-    let is_measure = compiler.program.model.is_some_and(|model| model.declaration().has_measure(name));
+    let is_measure = compiler.program.measures().iter().any(|measure| measure.name == name);
     let mut warn = |meaning: &str| {
         let both = |place| format!("{place}: `{name}` is a name in the file and of the model too; {meaning}");
         compiler.warnings.extend(place.map(both));

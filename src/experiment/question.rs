@@ -5,7 +5,16 @@ use super::draft::{Draft, Uses};
 use crate::error::{Place, Result};
 use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
+use crate::model::{Declaration, Registry};
 use crate::program::Folder;
+
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub model: &'a str,
+    pub settings: &'a [&'a str],
+    pub measures: &'a [&'a str],
+    pub seed: u64,
+}
 
 /// Cuts `text` at each comma outside brackets and quotes.
 pub fn split_at_commas(text: &str) -> Vec<&str> {
@@ -24,8 +33,8 @@ pub fn split_at_commas(text: &str) -> Vec<&str> {
 }
 
 /// The manifest, as it would have been read from YAML.
-fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Node> {
-    let declaration = crate::models::find(model)?.declaration();
+fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
+    let Question { model, settings, measures, seed } = *question;
     let entry = |key: &str, content, place: &Place| Entry {
         key: key.to_owned(),
         place: place.clone(),
@@ -77,7 +86,9 @@ fn manifest_of(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> 
     Ok(Node::new(content, &Place::default()))
 }
 
-pub fn question(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Experiment> {
-    let manifest = Manifest::from_node(manifest_of(model, settings, measures, seed)?)?;
-    Draft::new(manifest, Folder::default())?.finish(&Uses::default())
+impl Question<'_> {
+    pub fn experiment(&self, models: &Registry) -> Result<Experiment> {
+        let root = manifest_of(self, models.find(self.model)?.declaration())?;
+        Draft::new(Manifest::from_node(root, models)?, Folder::default(), models)?.finish(&Uses::default())
+    }
 }

@@ -58,7 +58,7 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
     }
     let names = table.names();
     let panels: Vec<_> = figures.iter().flat_map(|figure| &figure.panels).collect();
-    let (program, mut selections) = Selection::for_panels(&panels, &names)?;
+    let (program, mut selections) = Selection::for_panels(&panels, &names, &figures[0].vocabulary)?;
     Scope::detached(&program, |scope| {
         table.each_row(&mut |row| selections.iter_mut().try_for_each(|selection| selection.take(row, scope)))
     })?;

@@ -4,7 +4,7 @@ use super::numerals::Numerals;
 use super::spec::{Kind, Panel, template_parts};
 use crate::error::{At, Error, Result};
 use crate::expr::Value;
-use crate::program::{Code, Compiler, Program, Scope};
+use crate::program::{Code, Compiler, Program, Scope, Vocabulary};
 use crate::table::Wanted;
 use std::collections::{HashMap, HashSet};
 
@@ -58,8 +58,12 @@ pub fn same(a: &Value, b: &Value) -> bool {
 }
 
 impl<'a> Selection<'a> {
-    pub fn for_panels(panels: &[&'a Panel], names: &'a [String]) -> Result<(Program, Vec<Self>)> {
-        let mut compiler = Compiler::over(names);
+    pub fn for_panels(
+        panels: &[&'a Panel],
+        names: &'a [String],
+        vocabulary: &Vocabulary,
+    ) -> Result<(Program, Vec<Self>)> {
+        let mut compiler = Compiler::over(names, vocabulary);
         let mut select = |panel: &'a Panel| {
             let positions =
                 |columns: &[String]| columns.iter().map(|name| position(names, name)).collect::<Result<Vec<_>>>();

@@ -5,7 +5,7 @@ use crate::error::{Error, Place, Result};
 use crate::input::yaml::{Content, Node};
 use crate::manifest::key_names;
 use crate::program::grid::Grid;
-use crate::program::{Compiler, NumericUse, Program};
+use crate::program::{Compiler, NumericUse, Program, Vocabulary};
 use crate::table::Wanted;
 
 pub const KEYS: &[(&str, &str)] = &[
@@ -95,6 +95,8 @@ pub struct Figure {
     pub title: Option<String>,
     pub per_row: Option<usize>,
     pub panels: Vec<Panel>,
+    /// What its conditions can name, beside the columns.
+    pub vocabulary: Vocabulary,
     /// The entry of the manifest that describes it.
     pub description: Option<Node>,
     pub place: Place,
@@ -178,9 +180,10 @@ impl Figure {
             Some(panels) if !panels.is_empty() => panels.iter().map(|own| read(Some(own))).collect::<Result<_>>()?,
             _ => vec![read(None)?],
         };
-        let per_row = node.get("per_row").map(|count| small_count(count, 12)).transpose()?;
+        let per_row = node.get("per_row").map(|count| small_count(count, 12, program)).transpose()?;
         let title = node.optional_text("title")?.filter(|title| !is_template(title));
-        Ok(Self { id, title, per_row, panels, description: Some(node.clone()), place: node.place.clone() })
+        let vocabulary = program.vocabulary.clone();
+        Ok(Self { id, title, vocabulary, per_row, panels, description: Some(node.clone()), place: node.place.clone() })
     }
 
     /// The columns that the figure mentions.
@@ -246,14 +249,14 @@ fn is_template(text: &str) -> bool {
     template_parts(text).any(|(_, name)| name.is_some())
 }
 
-fn number(node: &Node) -> Result<f64> {
-    Some(Compiler::over(&[]).number(node)?)
+fn number(node: &Node, program: &Program) -> Result<f64> {
+    Some(Compiler::over(&[], &program.vocabulary).number(node)?)
         .filter(|x| x.is_finite())
         .ok_or_else(|| invalid!("expected a finite number").at(&node.place))
 }
 
-fn small_count(node: &Node, most: usize) -> Result<usize> {
-    let count = Some(number(node)?).filter(|x| x.fract() == 0.0 && (1.0..=most as f64).contains(x));
+fn small_count(node: &Node, most: usize, program: &Program) -> Result<usize> {
+    let count = Some(number(node, program)?).filter(|x| x.fract() == 0.0 && (1.0..=most as f64).contains(x));
     count.map(|x| x as usize).ok_or_else(|| invalid!("expected a whole number from 1 to {most}").at(&node.place))
 }
 
@@ -340,7 +343,7 @@ impl<'a> Reader<'a> {
     fn condition(&mut self, node: &Node) -> Result<Node> {
         let ends = self.columns.iter().flat_map(|column| ["low", "high"].map(|end| format!("{column}_{end}")));
         let names: Vec<_> = self.columns.iter().cloned().chain(ends).collect();
-        let mut compiler = Compiler::over(&names);
+        let mut compiler = Compiler::over(&names, &self.program.vocabulary);
         let code = compiler.expression(node)?;
         let mut numeric = NumericUse::of(&compiler.program);
         numeric.code(&code, true);
@@ -356,7 +359,7 @@ impl<'a> Reader<'a> {
     fn axis(&self, axis: &str) -> Result<AxisSpec> {
         let logarithmic = self.is_log(&format!("{axis}_scale"))?;
         let range = self.get(&format!("{axis}_range")).map(|node| {
-            match node.items().iter().map(number).collect::<Result<Vec<_>>>()?[..] {
+            match node.items().iter().map(|node| number(node, self.program)).collect::<Result<Vec<_>>>()?[..] {
                 [low, high] if low < high && (low > 0.0 || !logarithmic) => Ok((low, high)),
                 _ => {
                     Err(invalid!("a range is two rising numbers, as in [0, 1]; above 0 on a log scale").at(&node.place))
@@ -400,7 +403,7 @@ impl<'a> Reader<'a> {
         let reference = |node: &Node| match (node.only(&["x", "y", "label"])?.get("x"), node.get("y")) {
             (Some(at), None) | (None, Some(at)) => Ok(Reference {
                 vertical: node.get("x").is_some(),
-                position: number(at)?,
+                position: number(at, self.program)?,
                 label: node.optional_text("label")?,
             }),
             _ => Err(invalid!("a reference line has either `x` or `y`").at(&node.place)),
@@ -431,7 +434,7 @@ impl<'a> Reader<'a> {
             axes: [self.axis("x")?, self.axis("y")?],
             log_colours: self.is_log("scale")?,
             lines: self.get("lines").map_or(&[][..], Node::items).iter().map(reference).collect::<Result<_>>()?,
-            chosen_digits: self.get("digits").map(|node| small_count(node, 17)).transpose()?,
+            chosen_digits: self.get("digits").map(|node| small_count(node, 17, self.program)).transpose()?,
             axis_columns: self.columns[..self.grid.width()].to_vec(),
             downward: self
                 .get("direction")

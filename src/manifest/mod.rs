@@ -7,8 +7,8 @@ pub use study::Study;
 use crate::error::{Error, Place, Result};
 use crate::input::Input;
 use crate::input::yaml::{self, Content, Entry, Node};
-use crate::model::Model;
-use crate::models;
+use crate::model::{Model, Registry};
+use std::sync::Arc;
 
 /// The keys of a manifest, each with a line of help.
 pub const KEYS: &[(&str, &str)] = &[
@@ -29,7 +29,7 @@ pub const KEYS: &[(&str, &str)] = &[
 pub struct Manifest {
     pub root: Node,
     pub title: Option<String>,
-    pub model: &'static dyn Model,
+    pub model: Arc<dyn Model>,
     pub seed: u64,
     pub tolerance: Option<f64>,
     pub columns: Vec<Entry>,
@@ -40,11 +40,11 @@ pub fn key_names(keys: &[(&'static str, &str)]) -> Vec<&'static str> {
 }
 
 impl Manifest {
-    pub fn parse(input: &Input) -> Result<Self> {
-        Self::from_node(yaml::parse(&input.text()?, &input.place)?)
+    pub fn parse(input: &Input, models: &Registry) -> Result<Self> {
+        Self::from_node(yaml::parse(&input.text()?, &input.place)?, models)
     }
 
-    pub fn from_node(root: Node) -> Result<Self> {
+    pub fn from_node(root: Node, models: &Registry) -> Result<Self> {
         root.only(&key_names(KEYS))?;
         let model = root.require("model")?;
         let seed = root.get("seed").map(|node| {
@@ -63,7 +63,7 @@ impl Manifest {
         });
         Ok(Self {
             title: root.optional_text("title")?,
-            model: models::find(model.text()?).map_err(|error| error.at(&model.place))?,
+            model: models.find(model.text()?).map_err(|error| error.at(&model.place))?,
             seed: seed.transpose()?.unwrap_or(0),
             tolerance: tolerance.transpose()?,
             columns: columns(root.require("columns")?)?,

@@ -20,10 +20,6 @@ impl Declaration {
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
         self.parameters.iter().copied().flatten()
     }
-
-    pub fn has_measure(&self, name: &str) -> bool {
-        self.measures.iter().any(|measure| measure.name == name)
-    }
 }
 
 #[derive(Debug)]

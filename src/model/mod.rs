@@ -4,6 +4,7 @@ mod accuracy;
 mod arguments;
 mod declaration;
 pub mod drawing;
+mod registry;
 pub mod simulation;
 pub mod words;
 pub mod work;
@@ -11,12 +12,13 @@ pub mod work;
 pub use accuracy::Accuracy;
 pub use arguments::{Arguments, Fields, Given, Offer, Plain, Standing};
 pub use declaration::*;
+pub use registry::Registry;
 
 use crate::error::Result;
 use crate::expr::Value;
 
-pub trait Model: Sync {
-    fn declaration(&self) -> &'static Declaration;
+pub trait Model: Send + Sync {
+    fn declaration(&self) -> &Declaration;
 
     /// One of the declared measures at one point.
     fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value>;

@@ -12,23 +12,20 @@ mod reconfiguration;
 mod replication;
 mod shared;
 
-use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::Registry;
+use std::sync::Arc;
 
-pub const ALL: &[&dyn Model] = &[
-    &replication::Replication,
-    &lifetime::Component,
-    &reconfiguration::Reconfiguration,
-    &protection::Protection,
-    &fault_tree::FaultTree,
-    &block_diagram::BlockDiagram,
-    &attack_tree::AttackTree,
-    &markov::Markov,
-    &net::StochasticNet,
-    &attack_graph::AttackGraph,
-];
-
-pub fn find(name: &str) -> Result<&'static dyn Model> {
-    let found = ALL.iter().copied().find(|model| crate::input::same_word(name, model.declaration().name));
-    found.ok_or_else(|| Error::unknown("model", name, ALL.iter().map(|model| model.declaration().name)))
+pub fn built_in() -> Registry {
+    Registry::new(vec![
+        Arc::new(replication::Replication),
+        Arc::new(lifetime::Component),
+        Arc::new(reconfiguration::Reconfiguration),
+        Arc::new(protection::Protection),
+        Arc::new(fault_tree::FaultTree),
+        Arc::new(block_diagram::BlockDiagram),
+        Arc::new(attack_tree::AttackTree),
+        Arc::new(markov::Markov),
+        Arc::new(net::StochasticNet),
+        Arc::new(attack_graph::AttackGraph),
+    ])
 }

@@ -7,7 +7,7 @@ use crate::expr::function::Function;
 use crate::expr::{Ast, Value};
 use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
-use crate::model::{Kind, Model};
+use crate::model::{Kind, Measure, Model, Registry};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -120,10 +120,15 @@ impl Slot {
     }
 }
 
+/// What an expression can name beyond its own program: other models, and their choices.
+#[derive(Clone, Default)]
+pub struct Vocabulary(pub(super) Registry);
+
 /// Every name of an experiment. The model's declared parameters come first, in their order.
 #[derive(Default)]
 pub struct Program {
-    pub model: Option<&'static dyn Model>,
+    pub model: Option<Arc<dyn Model>>,
+    pub vocabulary: Vocabulary,
     pub slots: Vec<Slot>,
     pub files: Files,
     /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own names.
@@ -133,6 +138,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// The model's measures, by their numbers.
+    pub fn measures(&self) -> &[Measure] {
+        self.model.as_ref().map_or(&[], |model| model.declaration().measures)
+    }
+
     /// The slot that a manifest means by `name`.
     pub fn named(&self, name: &str) -> Option<usize> {
         self.aliases.get(name).copied().or_else(|| self.slot(name))

@@ -9,7 +9,7 @@ pub mod grid;
 mod scope;
 mod usage;
 
-pub use code::{Choice, Code, Definition, Program, Slot};
+pub use code::{Choice, Code, Definition, Program, Slot, Vocabulary};
 pub use compile::Compiler;
 pub use files::Folder;
 pub use scope::Scope;

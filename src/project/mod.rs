@@ -14,6 +14,7 @@ use crate::error::{Error, Place, Result};
 use crate::figure::Figure;
 use crate::input::{Input, SOURCE_LIMIT};
 use crate::manifest::{Manifest, Study};
+use crate::model::Registry;
 use crate::program::Folder;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +25,8 @@ pub const STATE: &str = ".dependlab";
 
 pub struct Project {
     pub root: PathBuf,
+    /// The models that its manifests may name.
+    pub models: Registry,
 }
 
 /// A manifest in a project. All paths are relative to the project's root.
@@ -100,7 +103,7 @@ pub struct Selection {
 
 impl Project {
     /// The nearest folder, from the working directory up, that holds `experiments/`.
-    pub fn find() -> Result<Self> {
+    pub fn find(models: &Registry) -> Result<Self> {
         let here = std::env::current_dir()
             .and_then(std::fs::canonicalize)
             .map_err(|problem| invalid!("no working directory: {problem}"))?;
@@ -108,7 +111,7 @@ impl Project {
             invalid!("there is no `{EXPERIMENTS}` folder here or above")
                 .hint("start a project with `dependlab init DIR`")
         })?;
-        Ok(Self { root: root.to_owned() })
+        Ok(Self { root: root.to_owned(), models: models.clone() })
     }
 
     pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
@@ -189,13 +192,13 @@ impl Project {
 
     pub fn manifest(&self, entry: &Entry) -> Result<(Manifest, Input)> {
         let input = self.read(&entry.manifest, SOURCE_LIMIT)?;
-        Ok((Manifest::parse(&input)?, input))
+        Ok((Manifest::parse(&input, &self.models)?, input))
     }
 
     pub fn load(&self, entry: &Entry) -> Result<Loaded> {
         let (manifest, source) = self.manifest(entry)?;
         let folder = Folder { path: self.path(entry.folder()), shown: entry.folder() };
-        let loaded = Loaded::new(manifest, source, folder)?;
+        let loaded = Loaded::new(manifest, source, folder, &self.models)?;
         self.check_names(entry, &loaded.figures)?;
         Ok(loaded)
     }

@@ -157,7 +157,7 @@ fn net(graph: &Graph, adversary: &Adversary, with_detection: bool) -> Result<Net
 }
 
 impl Model for AttackGraph {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -138,7 +138,7 @@ fn front(solved: &Solved, leaves: &[Leaf], structure: &Structure) -> Result<Valu
 }
 
 impl Model for AttackTree {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -98,7 +98,7 @@ fn draw(
 }
 
 impl Model for BlockDiagram {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -95,7 +95,7 @@ fn from_files(name: &str, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Resul
 }
 
 impl Model for FaultTree {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -148,7 +148,7 @@ fn of_fit(law: &Lifetime, name: &str, point: &dyn Arguments) -> Result<Value> {
 }
 
 impl Model for Component {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -80,7 +80,7 @@ static DECLARATION: Declaration = Declaration {
 };
 
 impl Model for Markov {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -149,7 +149,7 @@ fn net(point: &dyn Arguments) -> Result<Arc<Net>> {
 }
 
 impl Model for StochasticNet {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -323,7 +323,7 @@ fn timeline(settings: &Settings, time: f64, seed: u64) -> Result<Value> {
 }
 
 impl Model for Protection {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

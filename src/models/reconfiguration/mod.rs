@@ -203,7 +203,7 @@ fn timeline(point: &dyn Arguments) -> Result<Value> {
 }
 
 impl Model for Reconfiguration {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -178,7 +178,7 @@ fn split(time: f64, interval: f64) -> (f64, f64) {
 }
 
 impl Model for Replication {
-    fn declaration(&self) -> &'static Declaration {
+    fn declaration(&self) -> &Declaration {
         &DECLARATION
     }
 

@@ -7,7 +7,7 @@ use crate::expr::function::Function;
 use crate::math::lifetime::{self, Constructor};
 use crate::math::term::{Binary, Unary};
 use crate::program::code::Search;
-use crate::program::{Code, Definition};
+use crate::program::{Code, Definition, Vocabulary};
 
 impl Compiler {
     pub(super) fn call(
@@ -100,7 +100,8 @@ impl Compiler {
             return Err(invalid!("`model` takes a model, a measure, and named parameters")
                 .hint("write, say, model(replication, mttf, n=3, f=1)"));
         };
-        let other = Self::for_model(crate::models::find(model)?)?;
+        let Vocabulary(models) = &self.program.vocabulary;
+        let other = Self::for_model(&models.find(model)?, models)?;
         let Some(Code::Measure(measure)) = other.measure(measure) else {
             return Err(other.unknown("measure", measure, &[]));
         };

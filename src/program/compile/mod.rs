@@ -11,7 +11,8 @@ use crate::expr::{Ast, Value};
 use crate::input::yaml::Node;
 use crate::input::{Format, Input};
 use crate::math::term::Binary;
-use crate::model::{Kind, Model};
+use crate::model::{Kind, Model, Registry};
+use crate::program::code::Vocabulary;
 use crate::program::files::Folder;
 use crate::program::{Code, Definition, Program, Scope, Slot};
 use std::collections::BTreeSet;
@@ -37,8 +38,9 @@ pub struct Compiler {
 
 impl Compiler {
     /// A compiler for expressions over a table's columns, which have values only once a scope sets them.
-    pub fn over(names: &[String]) -> Self {
-        let mut compiler = Self { first_column: usize::MAX, ..Self::default() };
+    pub fn over(names: &[String], vocabulary: &Vocabulary) -> Self {
+        let program = Program { vocabulary: vocabulary.clone(), ..Program::default() };
+        let mut compiler = Self { program, first_column: usize::MAX, ..Self::default() };
         names.iter().for_each(|name| _ = compiler.add(name, None, &Place::default()));
         compiler
     }
@@ -137,8 +139,10 @@ impl Compiler {
     }
 
     /// A compiler whose slots are a model's parameters, with their defaults.
-    pub fn for_model(model: &'static dyn Model) -> Result<Self> {
-        let mut compiler = Self { program: Program { model: Some(model), ..Program::default() }, ..Self::default() };
+    pub fn for_model(model: &Arc<dyn Model>, models: &Registry) -> Result<Self> {
+        let vocabulary = Vocabulary(models.clone());
+        let program = Program { model: Some(model.clone()), vocabulary, ..Program::default() };
+        let mut compiler = Self { program, ..Self::default() };
         for parameter in model.declaration().parameters() {
             let slot = compiler.add(parameter.name, Some(&parameter.kind), &Place::default());
             compiler.program.aliases.insert(format!("model.{}", parameter.name), slot);

@@ -3,15 +3,11 @@
 use super::Compiler;
 use crate::error::{Error, Place};
 use crate::expr::{Value, function};
-use crate::model::Measure;
+use crate::model::Declaration;
 use crate::program::{Code, Definition, Slot};
 use std::collections::BTreeSet;
 
 impl Compiler {
-    pub(super) fn measures(&self) -> &'static [Measure] {
-        self.program.model.map_or(&[], |model| model.declaration().measures)
-    }
-
     /// The slot that `name` means. A measure hides a declared parameter of the same name. In columns and claims it
     /// also hides a file's name, and in columns a record's field. A column hides a parameter that yields its name.
     pub(super) fn visible(&self, name: &str) -> Option<usize> {
@@ -32,7 +28,7 @@ impl Compiler {
 
     pub(super) fn measure(&self, name: &str) -> Option<Code> {
         let name = name.strip_prefix("model.").unwrap_or(name);
-        self.measures().iter().find(|measure| measure.name == name).map(|measure| Code::Measure(measure.name))
+        self.program.measures().iter().find(|measure| measure.name == name).map(|measure| Code::Measure(measure.name))
     }
 
     /// Warns where a column means the measure by a name that a record's field has too.
@@ -52,17 +48,23 @@ impl Compiler {
             self.used.insert(slot);
             return Some(Code::Slot(slot));
         }
-        // Over a table's columns there is no model, and any model's choices may be meant.
-        let models = self.program.model.as_ref().map_or(crate::models::ALL, std::slice::from_ref);
-        let mut parameters = models.iter().flat_map(|model| model.declaration().parameters());
-        let constant =
-            function::constant(name).or_else(|| parameters.find_map(|known| known.kind.word(name)).map(Value::Word));
+        let constant = function::constant(name).or_else(|| self.choice(name));
         self.measure(name).or(constant.map(Code::Constant))
+    }
+
+    /// The choice that `name` spells. Over a table's columns there is no model, and any model's may be meant.
+    fn choice(&self, name: &str) -> Option<Value> {
+        let of_model =
+            |model: &Declaration| model.parameters().find_map(|known| known.kind.word(name)).map(Value::Word);
+        match &self.program.model {
+            Some(model) => of_model(model.declaration()),
+            None => self.program.vocabulary.0.declarations().find_map(of_model),
+        }
     }
 
     pub(super) fn unknown(&self, what: &str, name: &str, others: &[&'static str]) -> Error {
         let slots = self.program.slots.iter().enumerate().filter(|(index, _)| self.defining != Some(*index));
-        let measures = self.measures().iter().map(|measure| measure.name);
+        let measures = self.program.measures().iter().map(|measure| measure.name);
         let known: BTreeSet<&str> = slots.map(|(_, slot)| &*slot.name).chain(measures).chain(others.to_vec()).collect();
         Error::unknown(what, name, known)
     }

@@ -267,7 +267,7 @@ impl<'a> Scope<'a> {
     }
 
     fn measure(&self, name: &str) -> Result<Value> {
-        let model = self.program.model.ok_or_else(|| invalid!("the measure `{name}` cannot be used here"))?;
+        let model = self.program.model.as_ref().ok_or_else(|| invalid!("the measure `{name}` cannot be used here"))?;
         let ask = |shift: Option<&Shift>| {
             // A parameter may itself be a measure, so one question can begin within another.
             let outer = self.question.replace(Question { shift: shift.cloned(), ..Question::default() });
