@@ -7,7 +7,7 @@ use crate::error::{Error, Result, abridged};
 use crate::expr::Value;
 use crate::formats::failure_log::{LIST_OPTIONS, Setting};
 use crate::input::{Format, Input};
-use crate::math::lifetime::fit::{Family, Fit, Method, Request, Sample};
+use crate::math::lifetime::fit::{Family, Fit, Method, Request, Sample, Trend};
 use crate::math::numerics::Chance;
 use crate::model::drawing::{self, PLOT_FIELDS};
 use crate::model::work::{Cache, Work};
@@ -115,7 +115,7 @@ fn estimates(fit: &Fit) -> Result<String> {
     let intervals = methods.iter().map(|&method| fit.intervals_by(method)).collect::<Result<Vec<_>>>()?;
     for (index, (name, value)) in fit.law.parameters().into_iter().enumerate() {
         rows.push(
-            [name.to_owned(), brief(value, 6)]
+            [name.to_string(), brief(value, 6)]
                 .into_iter()
                 .chain(intervals.iter().map(|all| range(all[index])))
                 .collect(),
@@ -135,10 +135,12 @@ fn estimates(fit: &Fit) -> Result<String> {
 fn verdict(fit: &Fit) -> Result<String> {
     Ok(match fit.family {
         Family::PowerLaw => match fit.sample.trend()? {
-            "unclear" => {
+            Trend::Unclear => {
                 "The log does not show whether failures come faster or slower as the systems age.\n".to_owned()
             }
-            trend => format!("The systems are {trend}: the whole interval of the shape lies on one side of 1.\n"),
+            trend => {
+                format!("The systems are {}: the whole interval of the shape lies on one side of 1.\n", trend.name())
+            }
         },
         _ => match fit.doubt_of_ageing()? {
             Some(doubt) => format!("The log does not show ageing: {doubt}.\n"),

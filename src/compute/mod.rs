@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::expr::{Notes, Value};
 use crate::fingerprint;
+use crate::model::Common;
 use crate::model::work::{self, Cache, Journal, Progress, Shard, Work};
 use crate::number::counted;
 use crate::program::Scope;
@@ -124,10 +125,13 @@ impl<'a> Computation<'a> {
     /// The wave's pieces in order, or the error of its first point that has one.
     fn wave(&self, points: Range<u64>) -> Result<Vec<Piece>> {
         let (threads, count) = (rayon::current_num_threads() as u64, points.end - points.start);
+        let time = self.experiment.program.slot_of(Common::Time.into());
         let size = match self.experiment.grid.axes.last() {
             _ if self.is_large() => BLOCK,
             // One thread takes all the times of a family, since the others would only wait for the work that they share.
-            Some(axis) if axis.name == "time" && count / axis.length >= 2 * threads => axis.length,
+            Some(axis) if time.is_some_and(|time| axis.slots == [time]) && count / axis.length >= 2 * threads => {
+                axis.length
+            }
             _ => (count / (64 * threads)).max(1),
         };
         let (next, failed) = (AtomicU64::new(points.start), AtomicBool::new(false));

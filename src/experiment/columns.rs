@@ -80,9 +80,8 @@ pub fn declare_columns(compiler: &mut Compiler, manifest: &Manifest) -> Result<(
 
 pub fn column(program: &Program, index: usize) -> Column {
     let slot = &program.slots[index];
-    let counts = |code: &Code| {
-        program.measures().iter().any(|measure| Some(measure.name) == code.measure() && measure.output == Output::Count)
-    };
+    let counts =
+        |code: &Code| code.measure().is_some_and(|measure| program.measures()[measure].output == Output::Count);
     let whole = match (slot.kind, &slot.definition) {
         (Some(kind), _) => matches!(kind, Kind::Whole(..)),
         (None, Definition::Ranged(_, range)) => range.is_whole(),

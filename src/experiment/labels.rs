@@ -31,7 +31,7 @@ fn would_change(node: &Node, code: &Code, section: Section) -> bool {
         Section::Params => node.quoted && !ast.has(&|piece| matches!(piece, Ast::Name(_))),
         Section::Grid => {
             // `Parallel` or `e`, which spell a choice or a constant.
-            let is_word = matches!((&ast, code), (Ast::Name(_), Code::Constant(Value::Word(_) | Value::Number(_))));
+            let is_word = matches!((&ast, code), (Ast::Name(_), Code::Constant(Value::Word(..) | Value::Number(_))));
             node.quoted || is_word || is_identifier(text)
         }
     }

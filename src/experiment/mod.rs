@@ -82,7 +82,7 @@ impl Experiment {
     pub fn cell(&self, scope: &Scope, slot: usize) -> Result<Value> {
         let value = scope.get(slot)?;
         Ok(match (&value, &self.program.slots[slot].definition) {
-            (Value::Number(_) | Value::Missing | Value::Flag(_) | Value::Word(_) | Value::Text(_), _) => value,
+            (Value::Number(_) | Value::Missing | Value::Flag(_) | Value::Word(..) | Value::Text(_), _) => value,
             (Value::Estimate(_), _) => value,
             (Value::Records(_), _) => {
                 return Err(invalid!("a measure that gives records must be a column by itself")

@@ -6,8 +6,8 @@
 use crate::error::{Place, Result};
 use crate::expr::Value;
 use crate::manifest::Manifest;
-use crate::model::{Kind, Offer, Standing};
-use crate::program::Compiler;
+use crate::model::{Common, Kind, Offer, Sources, Standing};
+use crate::program::{Compiler, Slot};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Whether a parameter of this kind says which files to read, or which part of them.
@@ -27,15 +27,15 @@ pub struct Offered {
 pub fn declare(compiler: &mut Compiler, manifest: &Manifest, keys: &HashMap<&str, &Place>) -> Result<Offered> {
     let program = &compiler.program;
     let text = manifest.root.to_string();
-    let values = |name: &str| -> Vec<Value> {
+    let values = |slot: &Slot| -> Vec<Value> {
         // A call such as `mttf(page="b")` may choose any part of a file.
-        let is_changed = text.split(name).skip(1).any(|after| after.trim_start().starts_with('='));
-        let slot = program.slot(name).map(|slot| &program.slots[slot]);
-        let slot = slot.filter(|slot| !(is_changed && matches!(slot.kind, Some(Kind::Text))));
-        slot.map_or(Vec::new(), |slot| slot.constants().cloned().collect())
+        let is_changed = text.split(&slot.name).skip(1).any(|after| after.trim_start().starts_with('='));
+        let is_open = is_changed && matches!(slot.kind, Some(Kind::Text));
+        if is_source(slot.kind) && !is_open { slot.constants().cloned().collect() } else { Vec::new() }
     };
+    let sources = Sources { values: program.slots.iter().map(values).collect() };
     let (fixed, offers): (Vec<_>, Vec<_>) =
-        manifest.model.offers(&values)?.into_iter().partition(|offer| offer.standing == Standing::Fixed);
+        manifest.model.offers(&sources)?.into_iter().partition(|offer| offer.standing == Standing::Fixed);
     let fixed: Vec<_> = fixed.into_iter().map(|offer| offer.name).collect();
     for (name, place) in fixed.iter().filter_map(|name| Some((name, keys.get(name.as_str())?))) {
         compiler.warnings.push(format!("{place}: the file and its properties keep their own `{name}`; {UNFIX}"));
@@ -100,7 +100,7 @@ fn bare(
         None if !is_measure => return Some(own_slot(compiler, name)),
         _ if is_set_in_full => return None,
         // A file that leaves `time` open means the time that is asked about.
-        Some(slot) if is_open && name == "time" => return Some(slot),
+        Some(slot) if is_open && compiler.program.slot_of(Common::Time.into()) == Some(slot) => return Some(slot),
         Some(slot) if !is_open || is_source(compiler.program.slots[slot].kind) => {
             warn(&format!("it sets the model's, as `model.{name}` does, and `file.{name}` would set the file's"));
             return None;

@@ -20,7 +20,7 @@ impl Comparer<'_> {
             (Value::Number(a), Value::Number(b)) => return Ok(operator.apply(*a, *b) != 0.0),
             (Value::Missing, _) | (_, Value::Missing) if !equality => return Ok(self.notes.is_lenient.get()),
             (Value::Missing, other) | (other, Value::Missing) => matches!(other, Value::Missing),
-            (Value::Word(word), Value::Text(text)) | (Value::Text(text), Value::Word(word)) if equality => {
+            (Value::Word(word, _), Value::Text(text)) | (Value::Text(text), Value::Word(word, _)) if equality => {
                 crate::input::same_word(text, word)
             }
             _ if equality && a.as_str().is_some() && b.as_str().is_some() => a.as_str() == b.as_str(),

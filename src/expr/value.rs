@@ -18,8 +18,8 @@ pub enum Value {
     Missing,
     Number(f64),
     Flag(bool),
-    /// One of a parameter's declared choices.
-    Word(&'static str),
+    /// One of our own words. A parameter's choice comes with its position among the choices.
+    Word(&'static str, Option<u8>),
     Text(Arc<str>),
     List(Arc<[Value]>),
     Map(Arc<Map>),
@@ -73,6 +73,10 @@ impl Value {
         Self::Text(text.as_ref().into())
     }
 
+    pub fn word(word: &'static str) -> Self {
+        Self::Word(word, None)
+    }
+
     /// A list, unless it is past the limit. Lists of lists would otherwise grow exponentially, line by line.
     pub fn list(items: Vec<Value>) -> Result<Self> {
         fn count(items: &[Value]) -> usize {
@@ -104,7 +108,7 @@ impl Value {
     #[cold]
     pub fn mismatch(&self, wanted: &str) -> Error {
         match self {
-            Self::Word(_) | Self::Text(_) => {
+            Self::Word(..) | Self::Text(_) => {
                 invalid!("expected {wanted}, found the text `{}`", abridged(&self.to_string()))
             }
             _ => invalid!("expected {wanted}, found {}", abridged(&self.to_string())),
@@ -140,7 +144,7 @@ impl Value {
 
     pub fn as_str(&self) -> Option<&str> {
         match self {
-            Self::Word(word) => Some(word),
+            Self::Word(word, _) => Some(word),
             Self::Text(text) => Some(text),
             _ => None,
         }
@@ -181,7 +185,7 @@ impl fmt::Display for Value {
             Self::Missing => f.write_str("missing"),
             Self::Number(x) => f.write_str(&number::exact(*x)),
             Self::Flag(flag) => write!(f, "{flag}"),
-            Self::Word(word) => f.write_str(word),
+            Self::Word(word, _) => f.write_str(word),
             Self::Text(text) => f.write_str(text),
             Self::List(items) => write!(f, "[{}]", items.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")),
             Self::Map(map) => {

@@ -1,6 +1,8 @@
 //! How a model reads its parameters at one point.
 
 use super::accuracy::Accuracy;
+use super::enums::{Choices, ParameterId};
+use super::offers::Given;
 use super::work::Work;
 use crate::error::{At, Error, Place, Result};
 use crate::expr::{Formula, Map, Value};
@@ -8,134 +10,18 @@ use crate::input::Input;
 use crate::math::lifetime::Lifetime;
 use std::sync::Arc;
 
-#[derive(Clone, Copy)]
-pub enum Plain {
-    Number(f64),
-    Word(&'static str),
-}
+/// One point of a grid, as a model sees it. [`Fields`] has the handy ways to read its parameters.
+pub trait Arguments {
+    /// The parameter's value, which fits its declared kind.
+    fn argument(&self, id: ParameterId) -> Result<Option<Value>>;
 
-/// Named values that already fit their declared kinds: a point's parameters, or the parts of a structured one.
-pub trait Fields {
-    fn optional(&self, name: &str) -> Result<Option<Value>>;
+    /// A number or a choice that is at hand. Cheap models would otherwise spend most of their time on `argument`.
+    fn at_hand(&self, id: ParameterId) -> Option<Plain>;
 
-    /// A number or a choice that is at hand. Cheap models would otherwise spend most of their time on `optional`.
-    fn plain(&self, _name: &str) -> Option<Plain> {
-        None
-    }
+    fn name_of(&self, id: ParameterId) -> &str;
 
-    /// Where the value was written.
-    fn place(&self, name: &str) -> Place;
+    fn place_of(&self, id: ParameterId) -> Place;
 
-    #[cold]
-    fn missing(&self, name: &str) -> Error {
-        invalid!("`{name}` needs a value").at(&self.place(name))
-    }
-
-    #[inline]
-    fn value(&self, name: &str) -> Result<Value> {
-        self.optional(name)?.ok_or_else(|| self.missing(name))
-    }
-
-    fn has(&self, name: &str) -> Result<bool> {
-        Ok(self.optional(name)?.is_some())
-    }
-
-    fn number(&self, name: &str) -> Result<f64> {
-        match self.plain(name) {
-            Some(Plain::Number(x)) => Ok(x),
-            _ => self.value(name)?.number().map_err(|error| error.at(&self.place(name))),
-        }
-    }
-
-    fn optional_number(&self, name: &str) -> Result<Option<f64>> {
-        self.optional(name)?.map(|value| value.number().at(&self.place(name))).transpose()
-    }
-
-    fn whole(&self, name: &str) -> Result<usize> {
-        Ok(self.number(name)? as usize)
-    }
-
-    fn word(&self, name: &str) -> Result<&'static str> {
-        if let Some(Plain::Word(word)) = self.plain(name) {
-            return Ok(word);
-        }
-        match self.value(name)? {
-            Value::Word(word) => Ok(word),
-            other => Err(other.mismatch("one of the choices").at(&self.place(name))),
-        }
-    }
-
-    /// The items of a list of names; none if it is not given.
-    fn names(&self, name: &str) -> Result<Vec<String>> {
-        Ok(self.optional(name)?.map_or(Vec::new(), |list| list.items().iter().map(Value::to_string).collect()))
-    }
-
-    fn law(&self, name: &str) -> Result<Arc<Lifetime>> {
-        match self.value(name)? {
-            Value::Law(law) => Ok(law),
-            other => Err(other.mismatch("a lifetime law").at(&self.place(name))),
-        }
-    }
-
-    fn file(&self, name: &str) -> Result<Option<Arc<Input>>> {
-        Ok(if let Some(Value::File(input)) = self.optional(name)? { Some(input) } else { None })
-    }
-
-    fn formula(&self, name: &str) -> Result<Option<Arc<Formula>>> {
-        self.optional(name)?.map(|value| value.formula().cloned()).transpose()
-    }
-
-    /// A mapping; an empty one if it is not given.
-    fn mapping(&self, name: &str) -> Result<Arc<Map>> {
-        self.optional(name)?
-            .map_or_else(|| Ok(Arc::new(Map::new(Vec::new(), self.place(name)))), |value| value.map().cloned())
-    }
-}
-
-impl Fields for Map {
-    fn optional(&self, name: &str) -> Result<Option<Value>> {
-        Ok(self.position(name).map(|index| self.entries[index].value.clone()))
-    }
-
-    fn place(&self, name: &str) -> Place {
-        self.position(name).map_or(&self.place, |index| &self.entries[index].place).clone()
-    }
-}
-
-/// A name of an input file that a manifest may set.
-pub struct Offer {
-    pub name: String,
-    /// What the file takes it for, such as `event`. Written before the name, it tells two of one name apart.
-    pub kind: &'static str,
-    pub standing: Standing,
-}
-
-/// What a file says of a name's value.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Standing {
-    /// It gives none.
-    Open,
-    /// It gives one, which the manifest may replace.
-    Default,
-    /// It gives one that cannot be replaced.
-    Fixed,
-}
-
-impl Standing {
-    pub fn open_if(is_open: bool) -> Self {
-        if is_open { Self::Open } else { Self::Default }
-    }
-}
-
-/// The manifest's value for an [`Offer`].
-#[derive(Debug)]
-pub struct Given {
-    pub value: Value,
-    pub place: Place,
-}
-
-/// One point of a grid, as a model sees it.
-pub trait Arguments: Fields {
     /// The value for one of the names that the model's files offer, which is never that of a parameter by accident.
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
 
@@ -148,4 +34,130 @@ pub trait Arguments: Fields {
     fn state_accuracy(&self, accuracy: Accuracy);
 
     fn work(&self) -> &Work<'_>;
+}
+
+#[derive(Clone, Copy)]
+pub enum Plain {
+    Number(f64),
+    /// By its position among the parameter's choices.
+    Choice(u8),
+}
+
+/// Values that already fit their declared kinds: a point's parameters, whose keys are a model's enum, or the parts of a
+/// structured one, whose keys are names.
+pub trait Fields<K: Copy> {
+    fn optional(&self, key: K) -> Result<Option<Value>>;
+
+    fn plain(&self, _key: K) -> Option<Plain> {
+        None
+    }
+
+    /// What the user calls the value.
+    fn name(&self, key: K) -> String;
+
+    /// Where the value was written.
+    fn place(&self, key: K) -> Place;
+
+    #[cold]
+    fn missing(&self, key: K) -> Error {
+        invalid!("`{}` needs a value", self.name(key)).at(&self.place(key))
+    }
+
+    #[inline]
+    fn value(&self, key: K) -> Result<Value> {
+        self.optional(key)?.ok_or_else(|| self.missing(key))
+    }
+
+    fn has(&self, key: K) -> Result<bool> {
+        Ok(self.optional(key)?.is_some())
+    }
+
+    #[inline]
+    fn number(&self, key: K) -> Result<f64> {
+        match self.plain(key) {
+            Some(Plain::Number(x)) => Ok(x),
+            _ => self.value(key)?.number().map_err(|error| error.at(&self.place(key))),
+        }
+    }
+
+    fn optional_number(&self, key: K) -> Result<Option<f64>> {
+        self.optional(key)?.map(|value| value.number().at(&self.place(key))).transpose()
+    }
+
+    #[inline]
+    fn whole(&self, key: K) -> Result<usize> {
+        Ok(self.number(key)? as usize)
+    }
+
+    /// The variant of an enum from `choices!`, whose `KIND` the parameter has.
+    #[inline]
+    fn choice<C: Choices>(&self, key: K) -> Result<C> {
+        if let Some(Plain::Choice(position)) = self.plain(key) {
+            return Ok(C::ALL[usize::from(position)]);
+        }
+        match self.value(key)? {
+            Value::Word(_, Some(position)) => Ok(C::ALL[usize::from(position)]),
+            other => Err(other.mismatch("one of the choices").at(&self.place(key))),
+        }
+    }
+
+    /// The items of a list of names; none if it is not given.
+    fn names(&self, key: K) -> Result<Vec<String>> {
+        Ok(self.optional(key)?.map_or(Vec::new(), |list| list.items().iter().map(Value::to_string).collect()))
+    }
+
+    fn law(&self, key: K) -> Result<Arc<Lifetime>> {
+        match self.value(key)? {
+            Value::Law(law) => Ok(law),
+            other => Err(other.mismatch("a lifetime law").at(&self.place(key))),
+        }
+    }
+
+    fn file(&self, key: K) -> Result<Option<Arc<Input>>> {
+        Ok(if let Some(Value::File(input)) = self.optional(key)? { Some(input) } else { None })
+    }
+
+    fn formula(&self, key: K) -> Result<Option<Arc<Formula>>> {
+        self.optional(key)?.map(|value| value.formula().cloned()).transpose()
+    }
+
+    /// A mapping; an empty one if it is not given.
+    fn mapping(&self, key: K) -> Result<Arc<Map>> {
+        self.optional(key)?
+            .map_or_else(|| Ok(Arc::new(Map::new(Vec::new(), self.place(key)))), |value| value.map().cloned())
+    }
+}
+
+impl<K: Copy + Into<ParameterId>> Fields<K> for dyn Arguments + '_ {
+    #[inline]
+    fn optional(&self, key: K) -> Result<Option<Value>> {
+        self.argument(key.into())
+    }
+
+    #[inline]
+    fn plain(&self, key: K) -> Option<Plain> {
+        self.at_hand(key.into())
+    }
+
+    fn name(&self, key: K) -> String {
+        self.name_of(key.into()).to_owned()
+    }
+
+    fn place(&self, key: K) -> Place {
+        self.place_of(key.into())
+    }
+}
+
+impl Fields<&str> for Map {
+    fn optional(&self, key: &str) -> Result<Option<Value>> {
+        Ok(self.position(key).map(|index| self.entries[index].value.clone()))
+    }
+
+    fn name(&self, key: &str) -> String {
+        key.to_owned()
+    }
+
+    fn place(&self, key: &str) -> Place {
+        self.position(key).map_or(&self.place, |index| &self.entries[index].place).clone()
+    }
 }

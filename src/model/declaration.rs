@@ -1,16 +1,15 @@
 //! How a model declares its parameters and measures. Validation, help, the schema and the docs all come from here.
 
-use crate::error::{Error, Result};
-use crate::expr::Value;
-use crate::input::Format;
-use crate::math::numerics::bounds::{Bounds, meant_as_whole};
-use crate::number::{exact, is_whole};
+use super::Parameter;
 
 pub struct Declaration {
     pub name: &'static str,
     pub summary: &'static str,
-    /// In groups, so that models can share some.
-    pub parameters: &'static [&'static [Parameter]],
+    /// The model's own, from [`parameters!`].
+    pub parameters: &'static [Parameter],
+    /// Further groups, which shared code reads: that of simulations, say.
+    pub groups: &'static [&'static [Parameter]],
+    /// From [`measures!`].
     pub measures: &'static [Measure],
     /// A commented manifest that runs as it is.
     pub example: &'static str,
@@ -18,35 +17,7 @@ pub struct Declaration {
 
 impl Declaration {
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.parameters.iter().copied().flatten()
-    }
-}
-
-#[derive(Debug)]
-pub struct Parameter {
-    pub name: &'static str,
-    pub kind: Kind,
-    /// As a manifest would write it.
-    pub default: Option<&'static str>,
-    pub help: &'static str,
-    /// Whether a manifest that does not set it may give its name to a column. Manifests that are older than the
-    /// parameter may have done so.
-    pub yields: bool,
-}
-
-pub const fn parameter(name: &'static str, kind: Kind, help: &'static str) -> Parameter {
-    Parameter { name, kind, default: None, help, yields: false }
-}
-
-impl Parameter {
-    pub const fn or(mut self, default: &'static str) -> Self {
-        self.default = Some(default);
-        self
-    }
-
-    pub const fn yielding(mut self) -> Self {
-        self.yields = true;
-        self
+        self.parameters.iter().chain(self.groups.iter().copied().flatten())
     }
 }
 
@@ -74,145 +45,4 @@ pub const fn count(name: &'static str, help: &'static str) -> Measure {
 
 pub const fn records(name: &'static str, fields: &'static [&'static str], help: &'static str) -> Measure {
     Measure { name, output: Output::Records(fields), help }
-}
-
-#[derive(Debug)]
-pub enum Kind {
-    Number(Bounds),
-    /// A whole number between these two.
-    Whole(u64, u64),
-    Flag,
-    Choice(&'static [&'static str]),
-    Law,
-    File(Format),
-    Text,
-    /// An expression over the model's own names.
-    Formula,
-    List(&'static Kind),
-    /// A mapping from names that the user chooses.
-    Named(&'static Kind),
-    Record(&'static [Parameter]),
-    Either(&'static [Kind]),
-}
-
-pub const FINITE: Kind = Kind::Number(Bounds::Finite);
-pub const NON_NEGATIVE: Kind = Kind::Number(Bounds::NonNegative);
-pub const POSITIVE: Kind = Kind::Number(Bounds::Positive);
-pub const PROBABILITY: Kind = Kind::Number(Bounds::Probability);
-pub const INTERVAL: Kind = Kind::Number(Bounds::Interval);
-pub const NAMES: Kind = Kind::List(&Kind::Text);
-
-impl Kind {
-    /// The choice that `text` spells.
-    pub fn word(&self, text: &str) -> Option<&'static str> {
-        let Self::Choice(words) = self else { return None };
-        words.iter().copied().find(|word| crate::input::same_word(text, word))
-    }
-
-    pub fn is_number(&self) -> bool {
-        matches!(self, Self::Number(_) | Self::Whole(..))
-    }
-
-    /// Whether a single value of this kind is taken as text.
-    pub fn is_text(&self) -> bool {
-        match self {
-            Self::Text | Self::Choice(_) | Self::File(_) => true,
-            Self::List(item) => item.is_text(),
-            Self::Either(options) => options.iter().any(Kind::is_text),
-            _ => false,
-        }
-    }
-
-    pub fn is_file(&self) -> bool {
-        matches!(self, Self::File(_) | Self::Either([Self::File(_), ..]))
-    }
-
-    /// Whether null stands for the default. Where the value is a name, it is the name `null`.
-    pub fn takes_null(&self) -> bool {
-        !self.is_text() || self.is_file() || matches!(self, Self::Choice(_))
-    }
-
-    /// Whether a manifest may write this as a YAML list or mapping.
-    pub fn is_structured(&self) -> bool {
-        matches!(self, Self::List(_) | Self::Named(_) | Self::Record(_) | Self::Either(_))
-    }
-
-    pub fn describe(&self) -> String {
-        match self {
-            Self::Number(bounds) => bounds.describe().to_owned(),
-            Self::Whole(least, most) => format!("a whole number from {least} to {most}"),
-            Self::Flag => "true or false".to_owned(),
-            Self::Choice(words) => format!("one of {}", words.join(", ")),
-            Self::Law => "a lifetime law".to_owned(),
-            Self::File(_) => "a file".to_owned(),
-            Self::Text => "text".to_owned(),
-            Self::Formula => "an expression".to_owned(),
-            Self::List(item) => format!("a list, each {}", item.describe()),
-            Self::Named(part) => format!("a mapping from names, each to {}", part.describe()),
-            Self::Record(_) => "a mapping".to_owned(),
-            Self::Either(options) => options.iter().map(Kind::describe).collect::<Vec<_>>().join("; or "),
-        }
-    }
-
-    #[inline]
-    pub fn takes_as_it_is(&self, x: f64) -> bool {
-        match self {
-            Self::Number(bounds) => bounds.contains(x),
-            Self::Whole(least, most) => is_whole(x) && (*least as f64..=*most as f64).contains(&x),
-            _ => false,
-        }
-    }
-
-    /// `value` in the form that the model expects, if it is of this kind.
-    #[inline]
-    pub fn admit(&self, name: &str, value: Value) -> Result<Value> {
-        match (self, &value) {
-            (_, Value::Number(x)) if self.takes_as_it_is(*x) => Ok(value),
-            (Self::Choice(words), Value::Word(word)) if words.iter().any(|known| std::ptr::eq(*known, *word)) => {
-                Ok(value)
-            }
-            _ => self.convert(name, value),
-        }
-    }
-
-    fn convert(&self, name: &str, value: Value) -> Result<Value> {
-        match (self, &value) {
-            (Self::Flag, Value::Flag(_))
-            | (Self::Law, Value::Law(_))
-            | (Self::File(_), Value::File(_))
-            | (Self::Text, Value::Text(_))
-            | (Self::Formula, Value::Formula(_))
-            | (Self::Named(_) | Self::Record(_), Value::Map(_)) => Ok(value),
-            (Self::Text, Value::Word(_) | Value::Number(_)) => Ok(Value::text(value.to_string())),
-            // A fitted parameter counts as its value.
-            (Self::Number(_), Value::Estimate(estimate)) => self.admit(name, Value::Number(estimate.mean)),
-            (Self::Number(_) | Self::Whole(..), Value::Text(text)) if let Some(x) = crate::number::parse(text) => {
-                self.admit(name, Value::Number(x))
-            }
-            (Self::Whole(..), Value::Number(x)) if let Some(whole) = meant_as_whole(*x).filter(|whole| whole != x) => {
-                self.admit(name, Value::Number(whole))
-            }
-            (Self::Choice(words), _) => {
-                let text = value.to_string();
-                self.word(&text).map(Value::Word).ok_or_else(|| Error::unknown(name, &text, *words))
-            }
-            (Self::List(item), _) => value
-                .items()
-                .iter()
-                .map(|value| item.admit(name, value.clone()))
-                .collect::<Result<_>>()
-                .map(Value::List),
-            (Self::Either(options), _)
-                if let Some(value) = options.iter().find_map(|kind| kind.admit(name, value.clone()).ok()) =>
-            {
-                Ok(value)
-            }
-            (_, Value::Number(x)) => Err(invalid!("`{name}` must be {}, not {}", self.describe(), exact(*x))),
-            _ => Err(invalid!(
-                "`{name}` must be {}, not `{}`",
-                self.describe(),
-                crate::error::abridged(&value.to_string())
-            )),
-        }
-    }
 }

@@ -54,7 +54,7 @@ impl Drawing {
 pub fn probability_plot(fit: &Fit) -> Result<Vec<Vec<Value>>> {
     let cells = |row: PlotRow| {
         let observed = row.observed.map_or(Value::Missing, Value::Number);
-        vec![row.age.into(), observed, Value::with_interval(row.fitted, row.band), Value::Word(fit.paper())]
+        vec![row.age.into(), observed, Value::with_interval(row.fitted, row.band), Value::word(fit.paper())]
     };
     Ok(fit.probability_plot()?.into_iter().map(cells).collect())
 }

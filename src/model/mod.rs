@@ -4,33 +4,40 @@ mod accuracy;
 mod arguments;
 mod declaration;
 pub mod drawing;
+mod enums;
+mod offers;
+mod parameter;
 mod registry;
 pub mod simulation;
 pub mod words;
 pub mod work;
 
 pub use accuracy::Accuracy;
-pub use arguments::{Arguments, Fields, Given, Offer, Plain, Standing};
-pub use declaration::*;
+pub use arguments::{Arguments, Fields, Plain};
+pub use declaration::{Declaration, Measure, Output, count, measure, records};
+pub use enums::{Choices, Common, ParameterId};
+pub(crate) use enums::{choices, measures, parameters};
+pub use offers::{Given, Offer, Sources, Standing};
+pub use parameter::{FINITE, INTERVAL, Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, parameter};
 pub use registry::Registry;
 
 use crate::error::Result;
 use crate::expr::Value;
+use simulation::Method;
 
 pub trait Model: Send + Sync {
     fn declaration(&self) -> &Declaration;
 
-    /// One of the declared measures at one point.
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value>;
+    /// One of the declared measures, by its number, at one point.
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value>;
 
     /// Whether the measures at this point come from runs, which shards can then divide between them.
     fn simulates(&self, point: &dyn Arguments) -> Result<bool> {
-        Ok(point.optional("method")?.is_some_and(|method| method.as_str() == Some("simulation")))
+        Ok(Method::of(point)? == Some(Method::Simulation))
     }
 
-    /// The names that the model's input files bring. `values` gives all the values that the manifest has for a
-    /// parameter that is a file or text.
-    fn offers(&self, _values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
+    /// The names that the model's input files bring.
+    fn offers(&self, _sources: &Sources) -> Result<Vec<Offer>> {
         Ok(Vec::new())
     }
 }

@@ -3,8 +3,9 @@
 //! Run `i` draws from stream `i` and belongs to group `i mod 100`. A piece is a stretch of one group's runs, added up
 //! in order; pieces are added up in order too. They are also what is saved, and what shards divide.
 
+use super::enums::Common;
 use super::work::Work;
-use super::{Arguments, Kind, POSITIVE, Parameter, parameter};
+use super::{Arguments, Fields, Kind, POSITIVE, Parameter, choices, parameter};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::fingerprint::{self, Key};
@@ -27,8 +28,21 @@ const SAVE_AFTER: Duration = Duration::from_millis(100);
 /// The most events in one run. A run that needs more is refused, not left to hang.
 pub const MAX_EVENTS: u64 = 200_000_000;
 
-pub const METHOD: &[Parameter] =
-    &[parameter("method", Kind::Choice(&["exact", "simulation"]), "How the measures are found.").or("exact")];
+choices!(
+    pub enum Method {
+        Exact = "exact",
+        Simulation = "simulation",
+    }
+);
+
+impl Method {
+    /// The point's `method`, if its model has one and it is set.
+    pub fn of(point: &dyn Arguments) -> Result<Option<Self>> {
+        point.has(Common::Method)?.then(|| point.choice(Common::Method)).transpose()
+    }
+}
+
+pub const METHOD: &[Parameter] = &[parameter("method", Method::KIND, "How the measures are found.").or("exact")];
 
 pub const SAMPLING: &[Parameter] = &[
     parameter("runs", Kind::Whole(2, MAX_RUNS), "Simulation runs: 10000 unless given. With `precision`, their cap."),
@@ -67,10 +81,10 @@ struct Effort {
 
 impl Effort {
     fn read(point: &dyn Arguments) -> Result<Self> {
-        let precision = point.optional_number("precision")?;
-        let runs = match (point.optional_number("runs")?, precision) {
+        let precision = point.optional_number(Common::Precision)?;
+        let runs = match (point.optional_number(Common::Runs)?, precision) {
             (Some(runs), _) => runs,
-            (None, Some(_)) => point.number("max_runs")?,
+            (None, Some(_)) => point.number(Common::MaxRuns)?,
             (None, None) => 10_000.0,
         };
         Ok(Self { runs: runs as u64, precision })

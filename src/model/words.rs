@@ -1,7 +1,7 @@
 //! Words that mean the same in every model.
 
-use super::declaration::{measure, parameter};
-use super::{Kind, Measure, Parameter};
+use super::declaration::measure;
+use super::{Kind, Measure, Parameter, parameter};
 use crate::math::numerics::bounds::Bounds;
 
 pub const TIME: Parameter = parameter("time", Kind::Number(Bounds::Time), "The mission time.");

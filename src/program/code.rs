@@ -7,14 +7,15 @@ use crate::expr::function::Function;
 use crate::expr::{Ast, Value};
 use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
-use crate::model::{Kind, Measure, Model, Registry};
+use crate::model::{Common, Kind, Measure, Model, ParameterId, Registry};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub enum Code {
     Constant(Value),
     Slot(usize),
-    Measure(&'static str),
+    /// One of the model's, by its number.
+    Measure(usize),
     List(Vec<Code>),
     Map(Place, Vec<(Arc<str>, Place, Code)>),
     /// A part of a structured parameter, held to its declared kind.
@@ -29,7 +30,7 @@ pub enum Code {
     Fitted(Vec<String>, Vec<Code>),
     Formula(Arc<str>, Arc<Ast>, Place, Vec<(Arc<str>, Code)>),
     /// Another model's measure: that model's slots, the measure, and the values for some of the slots.
-    Foreign(Box<Program>, &'static str, Vec<(usize, Code)>),
+    Foreign(Box<Program>, usize, Vec<(usize, Code)>),
     /// Code evaluated with some slots changed.
     With(Vec<(usize, Code)>, Box<Code>),
     /// The expression, then the two ends of the slot's range.
@@ -62,9 +63,9 @@ impl Code {
     }
 
     /// The measure that this is, with or without changed parameters.
-    pub fn measure(&self) -> Option<&'static str> {
+    pub fn measure(&self) -> Option<usize> {
         match self {
-            Self::Measure(name) => Some(name),
+            Self::Measure(measure) => Some(*measure),
             Self::With(_, inner) => inner.measure(),
             _ => None,
         }
@@ -99,12 +100,6 @@ pub struct Slot {
 }
 
 impl Slot {
-    /// Names are short, and a call of `memcmp` would cost more than this loop.
-    #[inline(always)]
-    pub fn is_named(&self, name: &str) -> bool {
-        self.name.len() == name.len() && std::iter::zip(self.name.bytes(), name.bytes()).all(|(a, b)| a == b)
-    }
-
     /// Every piece of code that can give this slot its value.
     pub fn codes(&self) -> Vec<&Code> {
         match &self.definition {
@@ -130,6 +125,8 @@ pub struct Program {
     pub model: Option<Arc<dyn Model>>,
     pub vocabulary: Vocabulary,
     pub slots: Vec<Slot>,
+    /// The slot of each of the [`Common`] parameters that the model has.
+    pub(super) common: [Option<usize>; Common::NAMES.len()],
     pub files: Files,
     /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own names.
     pub aliases: BTreeMap<String, usize>,
@@ -148,9 +145,17 @@ impl Program {
         self.aliases.get(name).copied().or_else(|| self.slot(name))
     }
 
-    /// The slot that has this very name, which is how a model asks for its parameters.
-    #[inline]
+    /// The slot that has this very name.
     pub fn slot(&self, name: &str) -> Option<usize> {
-        self.slots.iter().position(|slot| slot.is_named(name))
+        self.slots.iter().position(|slot| slot.name == name)
+    }
+
+    /// The slot of one of the model's parameters.
+    #[inline]
+    pub fn slot_of(&self, id: ParameterId) -> Option<usize> {
+        match id {
+            ParameterId::Own(position) => Some(position),
+            ParameterId::Common(common) => self.common[common as usize],
+        }
     }
 }

@@ -14,7 +14,7 @@ pub struct NumericUse<'a> {
 }
 
 fn has_text(code: &Code) -> bool {
-    matches!(code, Code::Constant(value) if value.items().iter().any(|item| matches!(item, Value::Text(_) | Value::Word(_))))
+    matches!(code, Code::Constant(value) if value.items().iter().any(|item| matches!(item, Value::Text(_) | Value::Word(..))))
 }
 
 /// Whether a formula has `name` anywhere but in a comparison with text.

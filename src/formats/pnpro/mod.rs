@@ -9,7 +9,7 @@ use crate::input::Input;
 use crate::input::xml::{self, Element};
 use crate::math::net::{Activity, Delay, Net};
 use crate::math::term::{Binary, Term, Unary};
-use crate::model::{Arguments, Offer, Standing};
+use crate::model::{Arguments, Fields, Offer, ParameterId, Standing};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use syntax::Expression;
@@ -48,9 +48,9 @@ pub fn offers(input: &Input, wanted: &[String]) -> Result<Vec<Offer>> {
     chosen.flat_map(|(_, page)| page.descendants()).filter(|element| is_constant(element)).map(offer).collect()
 }
 
-fn page<'a>(root: &'a Element, point: &dyn Arguments) -> Result<&'a Element> {
+fn page<'a>(root: &'a Element, key: ParameterId, point: &dyn Arguments) -> Result<&'a Element> {
     let (titles, pages): (Vec<_>, Vec<_>) = pages(root).unzip();
-    match (point.optional("page")?.map(|page| page.to_string()), &pages[..]) {
+    match (point.optional(key)?.map(|page| page.to_string()), &pages[..]) {
         (None, [page]) => Ok(page),
         (None, []) => Err(invalid!("the project has no net").at(&root.place)),
         (None, _) => Err(invalid!("the project has {} nets: {}", pages.len(), abridged(&titles.join(", ")))
@@ -61,7 +61,7 @@ fn page<'a>(root: &'a Element, point: &dyn Arguments) -> Result<&'a Element> {
             None if let Some(other) = root.children.iter().find(|page| page.optional("name") == Some(&wanted)) => {
                 Err(invalid!("the page `{wanted}` is a <{}>, and only a <gspn> is read", other.name).at(&other.place))
             }
-            None => Err(Error::unknown("page", &wanted, &titles).at(&point.place("page"))),
+            None => Err(Error::unknown("page", &wanted, &titles).at(&point.place(key))),
         },
     }
 }
@@ -240,9 +240,10 @@ fn activity<'a>(element: &'a Element, arcs: Arcs, terms: &Terms, reduced: &mut V
     Ok(activity)
 }
 
-pub fn read(input: &Input, point: &dyn Arguments) -> Result<Net> {
+/// The net on the page that the parameter `page_key` names.
+pub fn read(input: &Input, page_key: ParameterId, point: &dyn Arguments) -> Result<Net> {
     let root = xml::root(input, "project")?;
-    let page = page(&root, point)?;
+    let page = page(&root, page_key, point)?;
     let ungrouped = page.children.iter().flat_map(|group| match &*group.name {
         "nodes" | "edges" => &group.children[..],
         _ => std::slice::from_ref(group),

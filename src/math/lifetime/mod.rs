@@ -7,9 +7,11 @@ pub mod fit;
 mod mixture;
 mod observation;
 pub mod replacement;
+mod symbol;
 
 pub use constructor::{Constructor, FAMILIES};
 pub use observation::{History, Log, Observation, Tally};
+pub use symbol::Symbol;
 
 use crate::error::Result;
 use crate::math::numerics::counting::Count;
@@ -259,21 +261,27 @@ impl Lifetime {
         }
     }
 
-    pub fn parameters(&self) -> Vec<(&'static str, f64)> {
+    pub fn parameters(&self) -> Vec<(Symbol, f64)> {
         match *self.plain() {
-            Self::Exponential { rate } => vec![("rate", rate)],
+            Self::Exponential { rate } => vec![(Symbol::Rate, rate)],
             Self::Weibull { shape, scale } | Self::LogLogistic { shape, scale } => {
-                vec![("shape", shape), ("scale", scale)]
+                vec![(Symbol::Shape, shape), (Symbol::Scale, scale)]
             }
-            Self::Lognormal { mu, sigma } => vec![("mu", mu), ("sigma", sigma)],
-            Self::Erlang { shape, rate } => vec![("shape", shape as f64), ("rate", rate)],
-            Self::Gamma { shape, rate } => vec![("shape", shape), ("rate", rate)],
-            Self::Normal { mean, sd } => vec![("mean", mean), ("sd", sd)],
+            Self::Lognormal { mu, sigma } => vec![(Symbol::Mu, mu), (Symbol::Sigma, sigma)],
+            Self::Erlang { shape, rate } => vec![(Symbol::Shape, shape as f64), (Symbol::Rate, rate)],
+            Self::Gamma { shape, rate } => vec![(Symbol::Shape, shape), (Symbol::Rate, rate)],
+            Self::Normal { mean, sd } => vec![(Symbol::Mean, mean), (Symbol::Sd, sd)],
             Self::Mixture(Mixture { weight, shapes: [shape1, shape2], scales: [scale1, scale2] }) => {
-                vec![("weight", weight), ("shape1", shape1), ("scale1", scale1), ("shape2", shape2), ("scale2", scale2)]
+                vec![
+                    (Symbol::Weight, weight),
+                    (Symbol::Shape1, shape1),
+                    (Symbol::Scale1, scale1),
+                    (Symbol::Shape2, shape2),
+                    (Symbol::Scale2, scale2),
+                ]
             }
-            Self::Uniform { low, high } => vec![("low", low), ("high", high)],
-            Self::Fixed(x) => vec![("value", x)],
+            Self::Uniform { low, high } => vec![(Symbol::Low, low), (Symbol::High, high)],
+            Self::Fixed(x) => vec![(Symbol::Value, x)],
             _ => Vec::new(),
         }
     }

@@ -1,6 +1,7 @@
 //! Which steps an adversary attempts: all that are enabled, or the one that an ADVISE profile finds most attractive
 //! (LeMay, Ford, Keefe, Sanders and Muehrcke, QEST 2011).
 
+use super::Param;
 use super::graph::Graph;
 use crate::error::{Error, Result};
 use crate::expr::Value;
@@ -94,14 +95,14 @@ impl Profile {
 impl Adversary {
     /// Reads the point's adversary, and takes from the graph the steps that it lacks the skills for.
     pub fn read(point: &dyn Arguments, graph: &mut Graph) -> Result<Self> {
-        let profiles = point.mapping("profiles")?;
-        let fields = match point.value("adversary")? {
+        let profiles = point.mapping(Param::Profiles)?;
+        let fields = match point.value(Param::Adversary)? {
             Value::Map(fields) => fields,
             name if let Some(profile) = profiles.optional(&name.to_string())? => profile.map()?.clone(),
             name if crate::input::same_word(&name.to_string(), "race") => return Ok(Self::Race),
             name => {
                 return Err(Error::unknown("adversary", &name.to_string(), profiles.keys().chain(["race"]))
-                    .at(&point.place("adversary")));
+                    .at(&point.place(Param::Adversary)));
             }
         };
         let (skills, weights) = (fields.mapping("skills")?, fields.value("weights")?.map()?.clone());

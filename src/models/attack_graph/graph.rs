@@ -1,5 +1,6 @@
 //! The steps of an attack graph. What the attacker holds is a set of bits.
 
+use super::Param;
 use crate::error::{Error, Place, Result};
 use crate::expr::{Ast, Map, Value};
 use crate::math::lifetime::Lifetime;
@@ -84,8 +85,8 @@ fn as_variables(held: u64) -> [u8; MAX_HELD] {
 
 impl Graph {
     pub fn read(point: &dyn Arguments) -> Result<Self> {
-        let steps = point.value("steps")?.map()?.clone();
-        let mut names = point.names("initial")?;
+        let steps = point.value(Param::Steps)?.map()?.clone();
+        let mut names = point.names(Param::Initial)?;
         for step in &steps.entries {
             let outcomes = step.value.map()?.optional("outcomes")?;
             for source in outcomes.iter().flat_map(Value::items).chain([&step.value]) {
@@ -94,7 +95,7 @@ impl Graph {
                 names.extend(new);
             }
         }
-        let goal = point.value("goal")?.formula()?.over(&names)?;
+        let goal = point.value(Param::Goal)?.formula()?.over(&names)?;
         let mut warnings = Vec::new();
         for (name, place) in required_only(&steps, &names)? {
             let hint =
@@ -105,14 +106,14 @@ impl Graph {
         }
         if names.len() > MAX_HELD {
             return Err(invalid!("the attacker can hold {} things, past the limit of {MAX_HELD}", names.len())
-                .at(&point.place("steps")));
+                .at(&point.place(Param::Steps)));
         }
         let mut graph =
             Self { goal, names, initial: 0, steps: Vec::new(), cleansing: None, skills: Vec::new(), warnings };
-        graph.initial = graph.bits(point, "initial")?;
-        let blocked = point.names("blocked")?;
+        graph.initial = graph.bits(point, Param::Initial)?;
+        let blocked = point.names(Param::Blocked)?;
         if let Some(name) = blocked.iter().find(|name| *name != "none" && steps.position(name).is_none()) {
-            return Err(Error::unknown("step", name, steps.keys()).at(&point.place("blocked")));
+            return Err(Error::unknown("step", name, steps.keys()).at(&point.place(Param::Blocked)));
         }
         graph.steps = steps
             .entries
@@ -120,7 +121,7 @@ impl Graph {
             .map(|entry| graph.step(&entry.key, entry.value.map()?, &entry.place))
             .collect::<Result<_>>()?;
         graph.skills = graph.steps.iter().flat_map(|step| step.skills.keys()).map(str::to_owned).collect();
-        let (every, removes) = match point.value("cleansing")? {
+        let (every, removes) = match point.value(Param::Cleansing)? {
             Value::Map(fields) if fields.has("removes")? => (fields.value("every")?, graph.bits(&*fields, "removes")?),
             value => (
                 value.map().map_or(Ok(value.clone()), |fields| fields.value("every"))?,
@@ -133,7 +134,7 @@ impl Graph {
                 .filter(|period| period.is_finite())
                 .map(|period| Arc::new(Lifetime::Fixed(period))),
         };
-        graph.cleansing = every.map(|every| Cleansing { every, removes, place: point.place("cleansing") });
+        graph.cleansing = every.map(|every| Cleansing { every, removes, place: point.place(Param::Cleansing) });
         graph.warn_of_dead_steps();
         graph.steps.retain(|step| !blocked.contains(&step.name));
         Ok(graph)
@@ -147,7 +148,7 @@ impl Graph {
             .ok_or_else(|| Error::unknown("thing to hold,", name, &self.names).at(place))
     }
 
-    fn bits(&self, fields: &dyn Fields, key: &str) -> Result<u64> {
+    fn bits<K: Copy>(&self, fields: &(impl Fields<K> + ?Sized), key: K) -> Result<u64> {
         fields.names(key)?.iter().try_fold(0, |bits, name| Ok(bits | self.bit(name, &fields.place(key))?))
     }
 

@@ -4,8 +4,9 @@ mod advise;
 mod graph;
 mod paths;
 
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::expr::Value;
+use crate::math::chain::Gather;
 use crate::math::net::{Activity, Case, Delay, Net};
 use crate::math::numerics::ones;
 use crate::math::term::{Binary, Term, Unary};
@@ -14,10 +15,10 @@ use crate::model::simulation::SAMPLING;
 use crate::model::words::{RELIABILITY, TIME, UNRELIABILITY};
 use crate::model::{
     Arguments, Declaration, INTERVAL, Kind, Model, NAMES, NON_NEGATIVE, PROBABILITY, Parameter, count, measure,
-    parameter, records,
+    measures, parameter, parameters, records,
 };
 use crate::models::shared::net::{METHOD, Question};
-use crate::models::shared::state_based::SOLVING;
+use crate::models::shared::state_based::{Dependability, SOLVING, StateMeasure};
 use advise::Adversary;
 use graph::Graph;
 use std::sync::Arc;
@@ -68,51 +69,57 @@ const fn weight(name: &'static str) -> Parameter {
     parameter(name, NON_NEGATIVE, "Its weight.").or("0")
 }
 
-static DECLARATION: Declaration = Declaration {
-    name: "attack-graph",
-    summary: "attack steps with preconditions, tried all at once or by an ADVISE adversary who plans ahead",
-    parameters: &[
-        &[
-            parameter("steps", Kind::Named(&STEP), "What an attacker can attempt."),
-            parameter("initial", NAMES, "What the attacker holds at the start."),
-            parameter("goal", Kind::Formula, "When the system is compromised. The attack ends there."),
-            parameter(
-                "adversary",
-                Kind::Either(&[Kind::Text, PROFILE]),
-                "`race`, which tries every enabled step at once; an ADVISE profile; or the name of one.",
-            )
-            .or("race"),
-            parameter("profiles", Kind::Named(&PROFILE), "Named ADVISE profiles."),
-            parameter("blocked", NAMES, "Steps that the defender has made impossible.").or("none"),
-            parameter(
-                "cleansing",
-                Kind::Either(&[INTERVAL, Kind::Law, CLEANSING]),
-                "The defender's period of cleansing, its law, or both that and what it removes.",
-            )
-            .or("inf"),
-            TIME,
-            METHOD,
-        ],
-        SAMPLING,
-        SOLVING,
-    ],
-    measures: &[
-        measure("compromise", "The probability that the goal is reached by `time`."),
-        RELIABILITY,
-        UNRELIABILITY,
-        measure("mttf", "The mean time to security failure."),
-        measure("expected_cost", "The mean cost of the attempts that have ended by `time`."),
-        measure("detection", "The probability of at least one detection by `time`."),
-        measure("likeliest_path", "The most likely order of steps that reaches the goal, cleansing aside."),
-        measure("path_probability", "Its probability."),
-        records(
+parameters!(
+    enum Param {
+        Steps = parameter("steps", Kind::Named(&STEP), "What an attacker can attempt."),
+        Initial = parameter("initial", NAMES, "What the attacker holds at the start."),
+        Goal = parameter("goal", Kind::Formula, "When the system is compromised. The attack ends there."),
+        Adversary = parameter(
+            "adversary",
+            Kind::Either(&[Kind::Text, PROFILE]),
+            "`race`, which tries every enabled step at once; an ADVISE profile; or the name of one.",
+        )
+        .or("race"),
+        Profiles = parameter("profiles", Kind::Named(&PROFILE), "Named ADVISE profiles."),
+        Blocked = parameter("blocked", NAMES, "Steps that the defender has made impossible.").or("none"),
+        Cleansing = parameter(
+            "cleansing",
+            Kind::Either(&[INTERVAL, Kind::Law, CLEANSING]),
+            "The defender's period of cleansing, its law, or both that and what it removes.",
+        )
+        .or("inf"),
+        Time = TIME,
+        Method = METHOD,
+    }
+);
+
+measures!(
+    enum Metric {
+        Compromise = measure("compromise", "The probability that the goal is reached by `time`."),
+        Reliability = RELIABILITY,
+        Unreliability = UNRELIABILITY,
+        Mttf = measure("mttf", "The mean time to security failure."),
+        ExpectedCost = measure("expected_cost", "The mean cost of the attempts that have ended by `time`."),
+        Detection = measure("detection", "The probability of at least one detection by `time`."),
+        LikeliestPath =
+            measure("likeliest_path", "The most likely order of steps that reaches the goal, cleansing aside."),
+        PathProbability = measure("path_probability", "Its probability."),
+        BlockingSets = records(
             "blocking_sets",
             &["blocking_set", "size"],
             "The minimal sets of steps whose removal blocks the goal, smallest first.",
         ),
-        count("states", "What the attacker can come to hold, cleansing aside."),
-        DIAGRAM,
-    ],
+        States = count("states", "What the attacker can come to hold, cleansing aside."),
+        Diagram = DIAGRAM,
+    }
+);
+
+static DECLARATION: Declaration = Declaration {
+    name: "attack-graph",
+    summary: "attack steps with preconditions, tried all at once or by an ADVISE adversary who plans ahead",
+    parameters: Param::DECLARED,
+    groups: &[SAMPLING, SOLVING],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -165,33 +172,37 @@ impl Model for AttackGraph {
         Question::is_simulated(&net(&Graph::read(point)?, &Adversary::Race, false)?, point)
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
         let mut graph = Graph::read(point)?;
         let adversary = Adversary::read(point, &mut graph)?;
         graph.warnings.iter().for_each(|warning| point.warn(warning.clone()));
         if let Some(warning) = &*point.work().shared((&graph, &adversary), || Ok((adversary.clamping(&graph)?, 100)))? {
             point.warn(warning.clone());
         }
-        match name {
-            "likeliest_path" | "path_probability" | "states" | "diagram" => {
-                return paths::measure(name, &graph, &adversary);
+        let measure = match metric {
+            Metric::Diagram => return paths::diagram(&graph, &adversary),
+            Metric::States => return Ok(advise::reachable(&graph, &adversary, false)?.len().into()),
+            Metric::LikeliestPath => return paths::likeliest_steps(&graph, &adversary),
+            Metric::PathProbability => return paths::likeliest_probability(&graph, &adversary),
+            Metric::BlockingSets => return paths::blocking_sets(&graph, point),
+            Metric::Reliability => StateMeasure::Dependability(Dependability::Reliability),
+            Metric::Compromise | Metric::Unreliability | Metric::Detection => {
+                StateMeasure::Dependability(Dependability::Unreliability)
             }
-            "blocking_sets" => return paths::blocking_sets(&graph, point),
-            _ => {}
-        }
-        let net: Arc<Net> = point.work().shared((&graph, &adversary, name == "detection"), || {
-            Ok((net(&graph, &adversary, name == "detection")?, 10_000))
-        })?;
-        let safe = if name == "detection" {
+            Metric::Mttf => StateMeasure::Dependability(Dependability::Mttf),
+            Metric::ExpectedCost => StateMeasure::Reward(Gather::Total),
+        };
+        let with_detection = metric == Metric::Detection;
+        let net: Arc<Net> = point
+            .work()
+            .shared((&graph, &adversary, with_detection), || Ok((net(&graph, &adversary, with_detection)?, 10_000)))?;
+        let safe = if with_detection {
             Term::binary(Binary::Equal, Term::Variable(graph.names.len()), Term::Constant(0.0))
         } else {
             Term::unary(Unary::Not, graph.goal)
         };
-        let asked = match name {
-            "compromise" | "detection" => "unreliability",
-            "expected_cost" => "reward_total",
-            _ => name,
-        };
-        Question { net, up: safe, reward: Term::Constant(0.0) }.answer(asked, point)
+        let question = Question { net, up: safe, reward: Term::Constant(0.0), reward_place: Place::default() };
+        question.answer(measure, None, point)
     }
 }

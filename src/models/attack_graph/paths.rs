@@ -66,7 +66,7 @@ fn likeliest(graph: &Graph, adversary: &Adversary) -> Result<Option<Path>> {
     Ok(None)
 }
 
-fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
+pub fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
     let (mut drawing, path) = (Drawing::default(), likeliest(graph, adversary).ok().flatten().unwrap_or_default().1);
     let label = |held: u64| {
         Some(ones(held & !graph.initial).map(|bit| graph.names[bit].replace('_', " ")).collect::<Vec<_>>().join("\n"))
@@ -98,15 +98,14 @@ fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
     Ok(drawing.finish())
 }
 
-pub fn measure(name: &str, graph: &Graph, adversary: &Adversary) -> Result<Value> {
-    Ok(match name {
-        "diagram" => diagram(graph, adversary)?,
-        "states" => reachable(graph, adversary, false)?.len().into(),
-        "path_probability" => likeliest(graph, adversary)?.map_or(0.0, |path| path.0).into(),
-        _ => likeliest(graph, adversary)?.map_or(Value::Missing, |path| {
-            Value::text(path.1.iter().map(|(_, step)| graph.steps[*step].name.as_str()).collect::<Vec<_>>().join(" → "))
-        }),
-    })
+pub fn likeliest_probability(graph: &Graph, adversary: &Adversary) -> Result<Value> {
+    Ok(likeliest(graph, adversary)?.map_or(0.0, |path| path.0).into())
+}
+
+pub fn likeliest_steps(graph: &Graph, adversary: &Adversary) -> Result<Value> {
+    Ok(likeliest(graph, adversary)?.map_or(Value::Missing, |path| {
+        Value::text(path.1.iter().map(|(_, step)| graph.steps[*step].name.as_str()).collect::<Vec<_>>().join(" → "))
+    }))
 }
 
 /// The steps of a shortest way to the goal that uses none of `removed`.

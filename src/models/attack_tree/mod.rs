@@ -8,7 +8,8 @@ use crate::math::logic::{Connective, Structure};
 use crate::math::numerics::Chance;
 use crate::model::drawing::DIAGRAM;
 use crate::model::{
-    Arguments, Declaration, Fields, Kind, Model, NAMES, NON_NEGATIVE, PROBABILITY, count, measure, parameter, records,
+    Arguments, Declaration, Fields, Kind, Model, NAMES, NON_NEGATIVE, PROBABILITY, count, measure, measures, parameter,
+    parameters, records,
 };
 use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 
@@ -27,35 +28,45 @@ const COUNTERMEASURE: Kind = Kind::Record(&[
     parameter("added_time", NON_NEGATIVE, "What it adds to the time of each.").or("0"),
 ]);
 
-static DECLARATION: Declaration = Declaration {
-    name: "attack-tree",
-    summary: "an attack tree whose leaves have probability, cost and time, with countermeasures",
-    parameters: &[&[
-        parameter(
+parameters!(
+    enum Param {
+        Gates = parameter(
             "gates",
             Kind::Named(&Kind::Formula),
             "Each gate: names joined by `and`, `or`, and `sand(…)` for steps in order.",
         ),
-        parameter("leaves", Kind::Named(&LEAF), "The attacker's basic steps."),
-        parameter("goal", Kind::Text, "The top gate, if several are used by no other."),
-        parameter("countermeasures", Kind::Named(&COUNTERMEASURE), "What the defender could do."),
-        parameter("deployed", NAMES, "The countermeasures in place.").or("none"),
-        MAX_NODES,
-    ]],
-    measures: &[
-        measure("probability", "The chance of success for an attacker who tries every leaf."),
-        measure("cheapest_cost", "The cost of the cheapest attack; `inf` if there is none."),
-        measure("cheapest_attack", "Its leaves."),
-        measure("fastest_time", "The duration of the fastest attack. Steps under `and` run side by side."),
-        measure("fastest_attack", "Its leaves."),
-        count("attack_count", "The number of attacks."),
-        records(
+        Leaves = parameter("leaves", Kind::Named(&LEAF), "The attacker's basic steps."),
+        Goal = parameter("goal", Kind::Text, "The top gate, if several are used by no other."),
+        Countermeasures = parameter("countermeasures", Kind::Named(&COUNTERMEASURE), "What the defender could do."),
+        Deployed = parameter("deployed", NAMES, "The countermeasures in place.").or("none"),
+        MaxNodes = MAX_NODES,
+    }
+);
+
+measures!(
+    enum Metric {
+        Probability = measure("probability", "The chance of success for an attacker who tries every leaf."),
+        CheapestCost = measure("cheapest_cost", "The cost of the cheapest attack; `inf` if there is none."),
+        CheapestAttack = measure("cheapest_attack", "Its leaves."),
+        FastestTime =
+            measure("fastest_time", "The duration of the fastest attack. Steps under `and` run side by side."),
+        FastestAttack = measure("fastest_attack", "Its leaves."),
+        AttackCount = count("attack_count", "The number of attacks."),
+        Front = records(
             "front",
             &["attack", "cost", "probability"],
             "The attacks that no other beats in both cost and probability.",
         ),
-        DIAGRAM,
-    ],
+        Diagram = DIAGRAM,
+    }
+);
+
+static DECLARATION: Declaration = Declaration {
+    name: "attack-tree",
+    summary: "an attack tree whose leaves have probability, cost and time, with countermeasures",
+    parameters: Param::DECLARED,
+    groups: &[],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -78,9 +89,9 @@ fn leaves(written: &Map, point: &dyn Arguments) -> Result<Vec<Leaf>> {
         })
     };
     let mut leaves: Vec<Leaf> = written.entries.iter().map(|entry| leaf(entry.value.map()?)).collect::<Result<_>>()?;
-    let (countermeasures, deployed) = (point.mapping("countermeasures")?, point.names("deployed")?);
+    let (countermeasures, deployed) = (point.mapping(Param::Countermeasures)?, point.names(Param::Deployed)?);
     if let Some(name) = deployed.iter().find(|name| *name != "none" && countermeasures.position(name).is_none()) {
-        return Err(Error::unknown("countermeasure", name, countermeasures.keys()).at(&point.place("deployed")));
+        return Err(Error::unknown("countermeasure", name, countermeasures.keys()).at(&point.place(Param::Deployed)));
     }
     for entry in &countermeasures.entries {
         let fields = entry.value.map()?;
@@ -142,11 +153,12 @@ impl Model for AttackTree {
         &DECLARATION
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        let (gates, written) = (point.mapping("gates")?, point.mapping("leaves")?);
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
+        let (gates, written) = (point.mapping(Param::Gates)?, point.mapping(Param::Leaves)?);
         let (structure, leaves) =
             (gates::from_formulas(&gates::formulas(&gates)?, &written, GATES)?, leaves(&written, point)?);
-        let goal = gates::top(&structure, point, "goal")?;
+        let goal = gates::top(&structure, point, Param::Goal)?;
         // A leaf that cannot succeed is part of no attack.
         let times: Vec<Option<f64>> = leaves.iter().map(|leaf| (leaf.probability > 0.0).then_some(leaf.time)).collect();
         let signal = |circuit: &mut crate::math::logic::Circuit, leaf: usize| {
@@ -156,23 +168,25 @@ impl Model for AttackTree {
         let solved =
             || Solved::new(point, (&gates, &possible, goal), |circuit| structure.signal(goal, circuit, signal));
         let described = |attack: Option<(f64, Vec<usize>)>| match attack {
-            _ if !name.ends_with("attack") => attack.map_or(f64::INFINITY, |attack| attack.0).into(),
+            _ if matches!(metric, Metric::CheapestCost | Metric::FastestTime) => {
+                attack.map_or(f64::INFINITY, |attack| attack.0).into()
+            }
             _ => attack.map_or(Value::Missing, |attack| Value::text(structure.names(&attack.1))),
         };
-        Ok(match name {
-            "probability" => solved()?
+        Ok(match metric {
+            Metric::Probability => solved()?
                 .solver
                 .probability(&leaves.iter().map(|leaf| Chance::of(leaf.probability)).collect::<Vec<_>>())
                 .yes
                 .into(),
-            "attack_count" => solved()?.cut_sets()?.sum(|_| 1.0).into(),
-            "cheapest_cost" | "cheapest_attack" => {
+            Metric::AttackCount => solved()?.cut_sets()?.sum(|_| 1.0).into(),
+            Metric::CheapestCost | Metric::CheapestAttack => {
                 let cheapest = solved()?.cut_sets()?.cheapest_first(|leaf| leaves[leaf].cost).next();
                 described(cheapest.map(|attack| (attack.iter().map(|&leaf| leaves[leaf].cost).sum(), attack)))
             }
-            "fastest_time" | "fastest_attack" => described(schedule::fastest(&structure, goal, &times)?),
-            "front" => front(&solved()?, &leaves, &structure)?,
-            _ => {
+            Metric::FastestTime | Metric::FastestAttack => described(schedule::fastest(&structure, goal, &times)?),
+            Metric::Front => front(&solved()?, &leaves, &structure)?,
+            Metric::Diagram => {
                 let label = |leaf: usize| {
                     let [probability, cost, time] = [leaves[leaf].probability, leaves[leaf].cost, leaves[leaf].time]
                         .map(|x| crate::number::brief(x, 3));

@@ -7,8 +7,8 @@ use crate::expr::Value;
 use crate::math::logic::{Connective, Part, Structure};
 use crate::model::drawing::Drawing;
 use crate::model::words::TIME;
-use crate::model::{Arguments, Declaration, Kind, Model, parameter};
-use crate::models::shared::failure::{self, EVENT, LISTED, Written};
+use crate::model::{Arguments, Declaration, Fields, Kind, Model, parameter, parameters};
+use crate::models::shared::failure::{self, EVENT, LISTED, Metric, Written};
 use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 use network::Network;
 
@@ -21,33 +21,38 @@ const EDGE: Kind = Kind::Record(&[
     parameter("directed", Kind::Flag, "Whether it carries only from `from` to `to`.").or("false"),
 ]);
 
-static DECLARATION: Declaration = Declaration {
-    name: "block-diagram",
-    summary: "a reliability block diagram: series, parallel, k-of-n, or any network",
-    parameters: &[&[
-        parameter(
+parameters!(
+    enum Param {
+        Blocks = parameter(
             "blocks",
             Kind::Named(&EVENT),
             "Each block: a law, rates, or `{reliability: …}`. A block that is named twice is one block.",
         ),
-        parameter(
+        Structure = parameter(
             "structure",
             Kind::Formula,
             "When the system works: `series(…)`, `parallel(…)` and `k_of_n(K, …)` of blocks and groups.",
         ),
-        parameter("groups", Kind::Named(&Kind::Formula), "Named parts of the structure."),
-        parameter(
+        Groups = parameter("groups", Kind::Named(&Kind::Formula), "Named parts of the structure."),
+        Edges = parameter(
             "edges",
             Kind::List(&EDGE),
             "Instead of `structure`: a network, which works while a path joins `source` to `sink`.",
         ),
-        parameter("source", Kind::Text, "The network's first junction.").or("in"),
-        parameter("sink", Kind::Text, "Its last junction.").or("out"),
-        TIME,
-        LISTED,
-        MAX_NODES,
-    ]],
-    measures: failure::MEASURES,
+        Source = parameter("source", Kind::Text, "The network's first junction.").or("in"),
+        Sink = parameter("sink", Kind::Text, "Its last junction.").or("out"),
+        Time = TIME,
+        MaxCutSets = LISTED,
+        MaxNodes = MAX_NODES,
+    }
+);
+
+static DECLARATION: Declaration = Declaration {
+    name: "block-diagram",
+    summary: "a reliability block diagram: series, parallel, k-of-n, or any network",
+    parameters: Param::DECLARED,
+    groups: &[],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -102,8 +107,9 @@ impl Model for BlockDiagram {
         &DECLARATION
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        let blocks = Written::read(point, "blocks")?;
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
+        let blocks = Written::read(point, Param::Blocks)?;
         if let Some(bare) =
             blocks.map.entries.iter().find(|entry| matches!(entry.value, Value::Number(_) | Value::Flag(_)))
         {
@@ -117,9 +123,9 @@ impl Model for BlockDiagram {
             .at(&bare.place));
         }
         let works = |circuit: &mut crate::math::logic::Circuit, block: usize| !blocks.signal(circuit, block);
-        let solved = match (point.formula("structure")?, point.optional("edges")?) {
+        let solved = match (point.formula(Param::Structure)?, point.optional(Param::Edges)?) {
             (Some(formula), None) => {
-                let groups = point.mapping("groups")?;
+                let groups = point.mapping(Param::Groups)?;
                 let structure = || {
                     gates::from_formulas(
                         &[vec![("the structure", &*formula)], gates::formulas(&groups)?].concat(),
@@ -127,7 +133,7 @@ impl Model for BlockDiagram {
                         ARRANGEMENTS,
                     )
                 };
-                if name == "diagram" {
+                if metric == Metric::Diagram {
                     let (structure, mut drawing) = (structure()?, Drawing::default());
                     structure.ordered([0])?;
                     return draw(&structure, Part::Gate(0), "1", 0, &mut drawing).map(|_| drawing.finish());
@@ -138,13 +144,17 @@ impl Model for BlockDiagram {
             }
             (None, Some(edges)) => {
                 let network = Network::read(&edges, &blocks.map, point)?;
-                if name == "diagram" {
+                if metric == Metric::Diagram {
                     return network.diagram(&blocks.map);
                 }
                 Solved::new(point, &network, |circuit| Ok(!network.connected(circuit, works)))?
             }
-            _ => return Err(invalid!("a block diagram needs either `structure` or `edges`").at(&point.place("blocks"))),
+            _ => {
+                return Err(
+                    invalid!("a block diagram needs either `structure` or `edges`").at(&point.place(Param::Blocks))
+                );
+            }
         };
-        failure::evaluate(name, point, &solved, &blocks, true)
+        failure::evaluate(metric, point, &solved, &blocks, true)
     }
 }

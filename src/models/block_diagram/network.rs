@@ -1,5 +1,6 @@
 //! A network of blocks between junctions.
 
+use super::Param;
 use crate::error::{Error, Result};
 use crate::expr::{Map, Value};
 use crate::math::logic::{Circuit, Signal};
@@ -26,11 +27,11 @@ pub struct Network {
 impl Network {
     pub fn read(edges: &Value, blocks: &Map, point: &dyn Arguments) -> Result<Self> {
         let mut network = Self {
-            junctions: vec![point.value("source")?.to_string(), point.value("sink")?.to_string()],
+            junctions: vec![point.value(Param::Source)?.to_string(), point.value(Param::Sink)?.to_string()],
             edges: Vec::new(),
         };
         if edges.items().len() > MAX_EDGES {
-            return Err(invalid!("a network is limited to {MAX_EDGES} edges").at(&point.place("edges")));
+            return Err(invalid!("a network is limited to {MAX_EDGES} edges").at(&point.place(Param::Edges)));
         }
         for edge in edges.items() {
             let edge = edge.map()?;
@@ -59,7 +60,7 @@ impl Network {
                 network.junctions[0],
                 network.junctions[1]
             );
-            return Err(error.hint("name the two ends with `source` and `sink`").at(&point.place("edges")));
+            return Err(error.hint("name the two ends with `source` and `sink`").at(&point.place(Param::Edges)));
         }
         Ok(network)
     }

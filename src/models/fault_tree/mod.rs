@@ -8,38 +8,43 @@ use crate::formats::open_psa::OpenPsa;
 use crate::input::{Format, Input};
 use crate::math::logic::Connective;
 use crate::model::words::TIME;
-use crate::model::{Arguments, Declaration, Kind, Model, Offer, parameter};
-use crate::models::shared::failure::{self, EVENT, LISTED, Written};
+use crate::model::{Arguments, Declaration, Fields, Kind, Model, Offer, Sources, parameter, parameters};
+use crate::models::shared::failure::{self, EVENT, LISTED, Metric, Written};
 use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 use std::sync::{Arc, Mutex};
 
 pub struct FaultTree;
 
-static DECLARATION: Declaration = Declaration {
-    name: "fault-tree",
-    summary: "a fault tree, written here or read from Open-PSA XML, solved exactly",
-    parameters: &[&[
-        parameter(
+parameters!(
+    enum Param {
+        File = parameter(
             "file",
             Kind::Either(&[Kind::File(Format::Xml), Kind::List(&Kind::File(Format::Xml))]),
             "Open-PSA files, read as one model. Its parameters, basic events and house events can be set by name.",
         ),
-        parameter(
+        Gates = parameter(
             "gates",
             Kind::Named(&Kind::Formula),
             "Each gate: names joined by `and`, `or`, `not`, `xor(…)` and `atleast(K, …)`.",
         ),
-        parameter(
+        Events = parameter(
             "events",
             Kind::Named(&EVENT),
             "Each event: a probability, a law, rates, or true or false for a house event.",
         ),
-        parameter("top", Kind::Text, "The top gate, if several are used by no other."),
-        TIME,
-        LISTED,
-        MAX_NODES,
-    ]],
-    measures: failure::MEASURES,
+        Top = parameter("top", Kind::Text, "The top gate, if several are used by no other."),
+        Time = TIME,
+        MaxCutSets = LISTED,
+        MaxNodes = MAX_NODES,
+    }
+);
+
+static DECLARATION: Declaration = Declaration {
+    name: "fault-tree",
+    summary: "a fault tree, written here or read from Open-PSA XML, solved exactly",
+    parameters: Param::DECLARED,
+    groups: &[],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -70,25 +75,27 @@ fn parsed(inputs: &[Arc<Input>]) -> Result<Arc<OpenPsa>> {
     Ok(tree)
 }
 
-fn from_files(name: &str, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
-    if point.has("gates")? || point.has("events")? {
+fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
+    if point.has(Param::Gates)? || point.has(Param::Events)? {
         return Err(
-            invalid!("a tree comes from `file`, or from `gates` and `events`, not both").at(&point.place("file"))
+            invalid!("a tree comes from `file`, or from `gates` and `events`, not both").at(&point.place(Param::File))
         );
     }
-    let Some(first) = inputs.first() else { return Err(invalid!("`file` names no file").at(&point.place("file"))) };
+    let Some(first) = inputs.first() else {
+        return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
+    };
     let tree = parsed(inputs)?;
     tree.warnings.iter().for_each(|warning| point.warn(warning.clone()));
     let (structure, top) = (&tree.structure, open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?);
-    if name == "diagram" {
+    if metric == Metric::Diagram {
         return Ok(gates::diagram(structure, top, |event| structure.events[event].clone())?.finish());
     }
     let instance = open_psa::Instance::new(&tree, point)?;
     let solved = Solved::new(point, (inputs, top, &instance.houses), |circuit| {
-        open_psa::signal(&tree, top, &instance.houses, circuit, point.whole("max_nodes")?)
+        open_psa::signal(&tree, top, &instance.houses, circuit, point.whole(Param::MaxNodes)?)
     })?;
-    let value = failure::evaluate(name, point, &solved, &instance, false)?;
-    if name == "mttf" {
+    let value = failure::evaluate(metric, point, &solved, &instance, false)?;
+    if metric == Metric::Mttf {
         instance.warn_of_shared_causes(&solved.solver.events)?;
     }
     Ok(value)
@@ -99,30 +106,31 @@ impl Model for FaultTree {
         &DECLARATION
     }
 
-    fn offers(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
+    fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
-        for file in values("file") {
-            names.extend(open_psa::offers(&*parsed(&files(&file))?));
+        for file in sources.of(Param::File) {
+            names.extend(open_psa::offers(&*parsed(&files(file))?));
         }
         Ok(names)
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        if let Some(file) = point.optional("file")? {
-            return from_files(name, point, &files(&file));
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
+        if let Some(file) = point.optional(Param::File)? {
+            return from_files(metric, point, &files(&file));
         }
-        let (gates, events) = (point.mapping("gates")?, Written::read(point, "events")?);
+        let (gates, events) = (point.mapping(Param::Gates)?, Written::read(point, Param::Events)?);
         let identity = (&gates, events.identity());
         let structure = point.work().shared(&identity, || {
             Ok((gates::from_formulas(&gates::formulas(&gates)?, &events.map, GATES)?, 200 * gates.entries.len()))
         })?;
-        let top = gates::top(&structure, point, "top")?;
-        if name == "diagram" {
+        let top = gates::top(&structure, point, Param::Top)?;
+        if metric == Metric::Diagram {
             return Ok(gates::diagram(&structure, top, |event| structure.events[event].replace('_', " "))?.finish());
         }
         let solved = Solved::new(point, (&identity, top), |circuit| {
             structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
         })?;
-        failure::evaluate(name, point, &solved, &events, false)
+        failure::evaluate(metric, point, &solved, &events, false)
     }
 }

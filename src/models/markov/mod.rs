@@ -6,13 +6,16 @@ mod prism;
 use crate::error::Result;
 use crate::expr::Value;
 use crate::input::Format;
+use crate::math::chain::Gather;
 use crate::model::drawing::DIAGRAM;
 use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
 use crate::model::{
-    Arguments, Declaration, FINITE, Kind, Model, NAMES, NON_NEGATIVE, Offer, PROBABILITY, count, measure, parameter,
-    records,
+    Arguments, Declaration, FINITE, Fields, Kind, Model, NAMES, NON_NEGATIVE, Offer, PROBABILITY, Sources, count,
+    measure, measures, parameter, parameters, records,
 };
-use crate::models::shared::state_based::{POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING};
+use crate::models::shared::state_based::{
+    Dependability, POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING, StateMeasure,
+};
 
 pub struct Markov;
 
@@ -28,54 +31,81 @@ const TRANSITION: Kind = Kind::Record(&[
     parameter("label", Kind::Text, "What a diagram shows in place of the number."),
 ]);
 
-static DECLARATION: Declaration = Declaration {
-    name: "markov",
-    summary: "a Markov chain in discrete or continuous time, written here or in the PRISM language",
-    parameters: &[
-        &[
-            parameter("states", NAMES, "The states' names."),
-            parameter(
-                "transitions",
-                Kind::List(&TRANSITION),
-                "The transitions: all with rates, or all with probabilities.",
-            ),
-            parameter(
-                "initial",
-                Kind::Either(&[Kind::Text, Kind::Named(&PROBABILITY)]),
-                "The initial state or distribution; the first state unless given.",
-            ),
-            parameter("up", NAMES, "The states in which the system works."),
+parameters!(
+    enum Param {
+        States = parameter("states", NAMES, "The states' names."),
+        Transitions = parameter(
+            "transitions",
+            Kind::List(&TRANSITION),
+            "The transitions: all with rates, or all with probabilities.",
+        ),
+        Initial = parameter(
+            "initial",
+            Kind::Either(&[Kind::Text, Kind::Named(&PROBABILITY)]),
+            "The initial state or distribution; the first state unless given.",
+        ),
+        Up = parameter("up", NAMES, "The states in which the system works."),
+        Rewards =
             parameter("rewards", Kind::Named(&FINITE), "The reward for each unit of time in a state; 0 unless given."),
-            TIME,
-            parameter(
-                "file",
-                Kind::File(Format::Source),
-                "Instead of the above: a PRISM `dtmc` or `ctmc`. Its open constants become parameters.",
-            ),
-            parameter("property", Kind::Text, "A PRISM property; or the name or number of one in `properties`."),
-            parameter("properties", Kind::File(Format::Source), "A PRISM property file."),
-        ],
-        SOLVING,
-    ],
-    measures: &[
-        RELIABILITY,
-        UNRELIABILITY,
-        AVAILABILITY,
-        UNAVAILABILITY,
-        POINT_AVAILABILITY,
-        MTTF,
-        REWARD_AT,
-        REWARD_TOTAL,
-        records(
+        Time = TIME,
+        File = parameter(
+            "file",
+            Kind::File(Format::Source),
+            "Instead of the above: a PRISM `dtmc` or `ctmc`. Its open constants become parameters.",
+        ),
+        Property = parameter("property", Kind::Text, "A PRISM property; or the name or number of one in `properties`."),
+        Properties = parameter("properties", Kind::File(Format::Source), "A PRISM property file."),
+    }
+);
+
+measures!(
+    enum Metric {
+        Reliability = RELIABILITY,
+        Unreliability = UNRELIABILITY,
+        Availability = AVAILABILITY,
+        Unavailability = UNAVAILABILITY,
+        PointAvailability = POINT_AVAILABILITY,
+        Mttf = MTTF,
+        RewardAt = REWARD_AT,
+        RewardTotal = REWARD_TOTAL,
+        Distribution = records(
             "distribution",
             &["state", "probability"],
             "Each state's probability at `time`. At `inf`, its long-run share, which for an absorbing state is the chance of ending there.",
         ),
-        measure("value", "The value of `property`."),
-        count("states", "The reachable states."),
-        count("transitions", "The transitions between them."),
-        DIAGRAM,
-    ],
+        Value = measure("value", "The value of `property`."),
+        States = count("states", "The reachable states."),
+        Transitions = count("transitions", "The transitions between them."),
+        Diagram = DIAGRAM,
+    }
+);
+
+impl Metric {
+    /// The measure as shared code knows it, if it does.
+    fn of_states(self) -> Option<StateMeasure> {
+        Some(match self {
+            Self::Reliability => StateMeasure::Dependability(Dependability::Reliability),
+            Self::Unreliability => StateMeasure::Dependability(Dependability::Unreliability),
+            Self::Availability => StateMeasure::Dependability(Dependability::Availability),
+            Self::Unavailability => StateMeasure::Dependability(Dependability::Unavailability),
+            Self::PointAvailability => StateMeasure::Dependability(Dependability::PointAvailability),
+            Self::Mttf => StateMeasure::Dependability(Dependability::Mttf),
+            Self::RewardAt => StateMeasure::Reward(Gather::At),
+            Self::RewardTotal => StateMeasure::Reward(Gather::Total),
+            Self::States => StateMeasure::States,
+            Self::Transitions => StateMeasure::Transitions,
+            Self::Distribution => StateMeasure::Distribution,
+            Self::Value | Self::Diagram => return None,
+        })
+    }
+}
+
+static DECLARATION: Declaration = Declaration {
+    name: "markov",
+    summary: "a Markov chain in discrete or continuous time, written here or in the PRISM language",
+    parameters: Param::DECLARED,
+    groups: &[SOLVING],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -84,17 +114,18 @@ impl Model for Markov {
         &DECLARATION
     }
 
-    fn offers(&self, values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
-        prism::offers(values)
+    fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
+        prism::offers(sources)
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        match point.file("file")? {
-            Some(_) if point.has("transitions")? => {
-                Err(invalid!("a chain comes from `file` or from `transitions`, not both").at(&point.place("file")))
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
+        match point.file(Param::File)? {
+            Some(_) if point.has(Param::Transitions)? => {
+                Err(invalid!("a chain comes from `file` or from `transitions`, not both").at(&point.place(Param::File)))
             }
-            Some(input) => prism::measure(name, point, &input),
-            None => named::measure(name, point),
+            Some(input) => prism::measure(metric, point, &input),
+            None => named::measure(metric, point),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! A chain whose states and transitions the manifest names.
 
+use super::{Metric, Param};
 use crate::error::{Error, Place, Result};
 use crate::expr::{Map, Value};
 use crate::fingerprint;
-use crate::math::chain::{Chain, Gather, Matrix};
+use crate::math::chain::{Chain, Matrix};
 use crate::model::drawing::Drawing;
-use crate::model::{Arguments, Fields};
-use crate::models::shared::state_based::Solving;
+use crate::model::{Arguments, Common, Fields};
+use crate::models::shared::state_based::{Solving, StateMeasure};
 use crate::number::{Digits, brief, exact};
 
 /// How far from 1 probabilities may add up to, for the sake of rounding.
@@ -34,13 +35,13 @@ fn by_state(states: &[String], values: &Map) -> Result<Vec<f64>> {
 
 impl Named {
     fn read(point: &dyn Arguments) -> Result<Self> {
-        let (states, listed) = (point.names("states")?, point.value("transitions")?);
+        let (states, listed) = (point.names(Param::States)?, point.value(Param::Transitions)?);
         if let Some(state) =
             states.iter().enumerate().find_map(|(index, state)| states[..index].contains(state).then_some(state))
         {
-            return Err(invalid!("the state `{state}` is named twice").at(&point.place("states")));
+            return Err(invalid!("the state `{state}` is named twice").at(&point.place(Param::States)));
         } else if states.is_empty() {
-            return Err(point.missing("states"));
+            return Err(point.missing(Param::States));
         }
         let continuous = listed.items().first().map_or(Ok(true), |first| first.map()?.has("rate"))?;
         let (key, mut transitions, mut rows) =
@@ -75,33 +76,36 @@ impl Named {
             row.extend((!continuous && !has_loop && sum < 1.0).then_some((state as u32, 1.0 - sum)));
             matrix.push_merged(row);
         }
-        let initial = match point.optional("initial")? {
+        let initial = match point.optional(Param::Initial)? {
             None => vec![(0, 1.0)],
             Some(Value::Map(chances)) => {
                 (0..).zip(by_state(&states, &chances)?).filter(|(_, chance)| *chance > 0.0).collect()
             }
-            Some(name) => vec![(find(&states, &name.to_string(), &point.place("initial"))? as u32, 1.0)],
+            Some(name) => vec![(find(&states, &name.to_string(), &point.place(Param::Initial))? as u32, 1.0)],
         };
         let total: f64 = initial.iter().map(|entry| entry.1).sum();
         if (total - 1.0).abs() > SLACK {
-            return Err(
-                invalid!("the initial probabilities add up to {}, not 1", exact(total)).at(&point.place("initial"))
-            );
+            return Err(invalid!("the initial probabilities add up to {}, not 1", exact(total))
+                .at(&point.place(Param::Initial)));
         }
-        Ok(Self { chain: Chain::new(matrix, continuous, initial, point.number("tolerance")?), states, transitions })
+        Ok(Self {
+            chain: Chain::new(matrix, continuous, initial, point.number(Common::Tolerance)?),
+            states,
+            transitions,
+        })
     }
 
     fn up(&self, point: &dyn Arguments) -> Result<Vec<bool>> {
         let mut up = vec![false; self.states.len()];
-        for name in point.value("up")?.items() {
-            up[find(&self.states, &name.to_string(), &point.place("up"))?] = true;
+        for name in point.value(Param::Up)?.items() {
+            up[find(&self.states, &name.to_string(), &point.place(Param::Up))?] = true;
         }
         Ok(up)
     }
 
     fn diagram(&self, point: &dyn Arguments) -> Result<Value> {
         let (mut drawing, up) =
-            (Drawing::default(), if point.has("up")? { self.up(point)? } else { vec![true; self.states.len()] });
+            (Drawing::default(), if point.has(Param::Up)? { self.up(point)? } else { vec![true; self.states.len()] });
         self.states
             .iter()
             .zip(up)
@@ -119,28 +123,26 @@ impl Named {
     }
 }
 
-pub fn measure(name: &str, point: &dyn Arguments) -> Result<Value> {
-    let inputs = ["states", "transitions", "initial", "tolerance"].map(|name| point.optional(name));
-    let key = fingerprint::key(inputs.into_iter().collect::<Result<Vec<_>>>()?);
+pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
+    let inputs = [Param::States, Param::Transitions, Param::Initial].map(|key| point.optional(key));
+    let key = fingerprint::key((inputs.into_iter().collect::<Result<Vec<_>>>()?, point.number(Common::Tolerance)?));
     let named = point
         .work()
         .shared(key, || crate::model::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes()))?;
     let solving = Solving::new(&named.chain, key, point);
-    Ok(match name {
-        "value" => return Err(invalid!("`value` needs a PRISM `file` and a `property`")),
-        "states" => named.states.len().into(),
-        "transitions" => named.chain.matrix.entries().into(),
-        "diagram" => named.diagram(point)?,
-        "distribution" => solving.distribution(|state| named.states[state].clone())?,
-        "reward_at" | "reward_total" => {
-            let rewards = by_state(&named.states, point.value("rewards")?.map()?)?;
-            solving
-                .reward(if name == "reward_at" { Gather::At } else { Gather::Total }, &rewards, || Ok(rewards.clone()))?
-                .into()
+    Ok(match metric.of_states() {
+        None if metric == Metric::Diagram => named.diagram(point)?,
+        None => return Err(invalid!("`{metric}` needs a PRISM `file` and a `property`")),
+        Some(StateMeasure::States) => named.states.len().into(),
+        Some(StateMeasure::Transitions) => named.chain.matrix.entries().into(),
+        Some(StateMeasure::Distribution) => solving.distribution(|state| named.states[state].clone())?,
+        Some(StateMeasure::Reward(gather)) => {
+            let rewards = by_state(&named.states, point.value(Param::Rewards)?.map()?)?;
+            solving.reward(gather, &rewards, || Ok(rewards.clone()))?.into()
         }
-        _ => {
+        Some(StateMeasure::Dependability(measure)) => {
             let up = named.up(point)?;
-            solving.dependability(name, &up, || Ok(up.clone()))?.into()
+            solving.dependability(measure, &up, || Ok(up.clone()))?.into()
         }
     })
 }

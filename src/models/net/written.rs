@@ -1,5 +1,6 @@
 //! A net as the manifest writes it.
 
+use super::Param;
 use crate::error::{At, Error, Result};
 use crate::expr::{Ast, Formula, Map, MapEntry, Value};
 use crate::math::lifetime::{Constructor, FAMILIES};
@@ -23,8 +24,8 @@ pub struct Reader<'a> {
 pub fn read(point: &dyn Arguments) -> Result<Net> {
     let mut net = Net::default();
     // Each part's prefix, its places and activities, and which copy of which submodel it is.
-    let mut parts = vec![(String::new(), point.mapping("places")?, point.mapping("activities")?, None)];
-    let (submodels, mut size) = (point.mapping("submodels")?, 0);
+    let mut parts = vec![(String::new(), point.mapping(Param::Places)?, point.mapping(Param::Activities)?, None)];
+    let (submodels, mut size) = (point.mapping(Param::Submodels)?, 0);
     for MapEntry { key, value, place } in &submodels.entries {
         let (fields, copies) = (value.map()?, value.map()?.whole("copies")?);
         let (places, activities) = (fields.mapping("places")?, fields.mapping("activities")?);
@@ -44,7 +45,7 @@ pub fn read(point: &dyn Arguments) -> Result<Net> {
         })?;
     }
     if net.places.is_empty() {
-        return Err(point.missing("places"));
+        return Err(point.missing(Param::Places));
     }
     let (outside, mut all) = (Reader::outside(&net), Vec::new());
     for (prefix, _, activities, copy) in &parts {

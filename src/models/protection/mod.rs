@@ -11,7 +11,8 @@ use crate::math::term::Span;
 use crate::model::drawing::{Drawing, TIMELINE};
 use crate::model::simulation::{self, MAX_EVENTS, SAMPLING, Simulator};
 use crate::model::{
-    Arguments, Declaration, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, measure, parameter,
+    Arguments, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, choices, measure,
+    measures, parameter, parameters,
 };
 use run::Run;
 
@@ -19,122 +20,158 @@ pub struct Protection;
 
 const MAX_CHANNELS: usize = 16;
 
+choices!(
+    enum Attack {
+        Independent = "independent",
+        Synchronised = "synchronised",
+    }
+);
+
+choices!(
+    enum PatchPolicy {
+        None = "none",
+        Immediate = "immediate",
+        Deferred = "deferred",
+    }
+);
+
+choices!(
+    enum Releases {
+        Shared = "shared",
+        Separate = "separate",
+    }
+);
+
+choices!(
+    enum Weakened {
+        All = "all",
+        One = "one",
+    }
+);
+
+choices!(
+    enum Draw {
+        EachRun = "each-run",
+        Fixed = "fixed",
+    }
+);
+
+parameters!(
+    enum Param {
+        Time = parameter("time", NON_NEGATIVE, "The mission time, in days."),
+        Window = parameter("window", POSITIVE, "The days before `time` over which `pfd` is averaged.").or("50"),
+        Channels = parameter("channels", Kind::Whole(1, MAX_CHANNELS as u64), "Channels in all.").or("2"),
+        Needed =
+            parameter("needed", Kind::Whole(1, MAX_CHANNELS as u64), "Channels that must answer a demand correctly.")
+                .or("1"),
+        Attack =
+            parameter("attack", Attack::KIND, "Whether a success is repeated on the other channels.").or("independent"),
+        SyncDelay =
+            parameter("sync_delay", NON_NEGATIVE, "The days until it is repeated (delay_sync_attack).").or("0.05"),
+        Success =
+            parameter("success", PROBABILITY, "The chance that an attack on an unpatched channel succeeds.").or("1"),
+        Activation = parameter(
+            "activation",
+            PROBABILITY,
+            "The chance that a success activates each of its regions. Below 1, attacks succeed in part.",
+        )
+        .or("1"),
+        RateIncrease = parameter(
+            "rate_increase",
+            NON_NEGATIVE,
+            "What each patch's release adds to every attack rate (attackRateIncrease).",
+        )
+        .or("0.001"),
+        Cleansing =
+            parameter("cleansing", INTERVAL, "The days between cleansings (cleansing_interval); `inf` for none.")
+                .or("inf"),
+        Patching = parameter("patching", PatchPolicy::KIND, "When released patches are applied.").or("none"),
+        Detection = parameter(
+            "detection",
+            PROBABILITY,
+            "With deferred patching, the chance of noticing a compromise at an attack.",
+        )
+        .or("1"),
+        Downtime =
+            parameter("downtime", NON_NEGATIVE, "The days that one maintenance takes (upgrade_duration).").or("0.01"),
+        ChannelPfd = parameter(
+            "channel_pfd",
+            Kind::Either(&[PROBABILITY, Kind::List(&PROBABILITY)]),
+            "A clean channel's pfd, or each channel's (ch1_pfd, ch2_pfd).",
+        )
+        .or("0.002"),
+        CommonPfd = parameter("common_pfd", PROBABILITY, "The part of it on which all channels fail.").or("0.0001"),
+        Regions = parameter("regions", Kind::Whole(1, 4096), "Failure regions that attacks can activate.").or("100"),
+        RegionSizeMin =
+            parameter("region_size_min", PROBABILITY, "The least chance that a demand falls in a region (FR_size).")
+                .or("0.0001"),
+        RegionSizeMax = parameter("region_size_max", PROBABILITY, "The greatest such chance.").or("0.0002"),
+        AttackKinds = parameter(
+            "attack_kinds",
+            Kind::Either(&[Kind::Whole(1, 1000), Kind::List(&Kind::Whole(1, 1000))]),
+            "Kinds of attack on a channel, or on each (demand_types).",
+        )
+        .or("10"),
+        AttackRateMin =
+            parameter("attack_rate_min", NON_NEGATIVE, "The least daily rate of a kind (demand_rates).").or("0.01"),
+        AttackRateMax = parameter("attack_rate_max", NON_NEGATIVE, "The greatest daily rate of a kind.").or("0.07"),
+        MaxRegions = parameter(
+            "max_regions",
+            Kind::Whole(1, 4096),
+            "The most regions that one kind activates (m_demand_max_FRs).",
+        )
+        .or("10"),
+        DemandRate = parameter("demand_rate", NON_NEGATIVE, "Normal demands a day (normal_demands_rate).").or("1"),
+        PatchRate = parameter("patch_rate", NON_NEGATIVE, "Patches released a day (patchingInterval).").or("0.15"),
+        PatchSuccessFactor = parameter(
+            "patch_success_factor",
+            PROBABILITY,
+            "What a patch multiplies the chance of success by (attackSProb_reduction).",
+        )
+        .or("0.95"),
+        PatchChannelFactor = parameter(
+            "patch_channel_factor",
+            PROBABILITY,
+            "What it multiplies its channel's pfd by (patch_ch_pfd_reduction).",
+        )
+        .or("0.9"),
+        PatchCommonFactor = parameter(
+            "patch_common_factor",
+            PROBABILITY,
+            "What it multiplies the common pfd by (patch_CC_pfd_reduction).",
+        )
+        .or("0.95"),
+        Releases = parameter("releases", Releases::KIND, "Whether a release is for all channels, or each has its own.")
+            .or("shared"),
+        PatchWeakens = parameter(
+            "patch_weakens",
+            Weakened::KIND,
+            "Whether a patch weakens every kind of attack, or one at random.",
+        )
+        .or("all"),
+        Draw =
+            parameter("draw", Draw::KIND, "Whether each run draws its own regions and attacks, or all use one draw.")
+                .or("each-run"),
+    }
+);
+
+measures!(
+    enum Metric {
+        Pfd = measure(
+            "pfd",
+            "The system's mean probability of failure on demand over the last `window` days before `time`.",
+        ),
+        Survival = measure("survival", "The probability that no demand fails up to `time`."),
+        Timeline = TIMELINE,
+    }
+);
+
 static DECLARATION: Declaration = Declaration {
     name: "protection",
     summary: "redundant on-demand software whose channels are attacked, cleansed and patched",
-    parameters: &[
-        &[
-            parameter("time", NON_NEGATIVE, "The mission time, in days."),
-            parameter("window", POSITIVE, "The days before `time` over which `pfd` is averaged.").or("50"),
-            parameter("channels", Kind::Whole(1, MAX_CHANNELS as u64), "Channels in all.").or("2"),
-            parameter("needed", Kind::Whole(1, MAX_CHANNELS as u64), "Channels that must answer a demand correctly.")
-                .or("1"),
-            parameter(
-                "attack",
-                Kind::Choice(&["independent", "synchronised"]),
-                "Whether a success is repeated on the other channels.",
-            )
-            .or("independent"),
-            parameter("sync_delay", NON_NEGATIVE, "The days until it is repeated (delay_sync_attack).").or("0.05"),
-            parameter("success", PROBABILITY, "The chance that an attack on an unpatched channel succeeds.").or("1"),
-            parameter(
-                "activation",
-                PROBABILITY,
-                "The chance that a success activates each of its regions. Below 1, attacks succeed in part.",
-            )
-            .or("1"),
-            parameter(
-                "rate_increase",
-                NON_NEGATIVE,
-                "What each patch's release adds to every attack rate (attackRateIncrease).",
-            )
-            .or("0.001"),
-            parameter("cleansing", INTERVAL, "The days between cleansings (cleansing_interval); `inf` for none.")
-                .or("inf"),
-            parameter(
-                "patching",
-                Kind::Choice(&["none", "immediate", "deferred"]),
-                "When released patches are applied.",
-            )
-            .or("none"),
-            parameter(
-                "detection",
-                PROBABILITY,
-                "With deferred patching, the chance of noticing a compromise at an attack.",
-            )
-            .or("1"),
-            parameter("downtime", NON_NEGATIVE, "The days that one maintenance takes (upgrade_duration).").or("0.01"),
-            parameter(
-                "channel_pfd",
-                Kind::Either(&[PROBABILITY, Kind::List(&PROBABILITY)]),
-                "A clean channel's pfd, or each channel's (ch1_pfd, ch2_pfd).",
-            )
-            .or("0.002"),
-            parameter("common_pfd", PROBABILITY, "The part of it on which all channels fail.").or("0.0001"),
-            parameter("regions", Kind::Whole(1, 4096), "Failure regions that attacks can activate.").or("100"),
-            parameter("region_size_min", PROBABILITY, "The least chance that a demand falls in a region (FR_size).")
-                .or("0.0001"),
-            parameter("region_size_max", PROBABILITY, "The greatest such chance.").or("0.0002"),
-            parameter(
-                "attack_kinds",
-                Kind::Either(&[Kind::Whole(1, 1000), Kind::List(&Kind::Whole(1, 1000))]),
-                "Kinds of attack on a channel, or on each (demand_types).",
-            )
-            .or("10"),
-            parameter("attack_rate_min", NON_NEGATIVE, "The least daily rate of a kind (demand_rates).").or("0.01"),
-            parameter("attack_rate_max", NON_NEGATIVE, "The greatest daily rate of a kind.").or("0.07"),
-            parameter(
-                "max_regions",
-                Kind::Whole(1, 4096),
-                "The most regions that one kind activates (m_demand_max_FRs).",
-            )
-            .or("10"),
-            parameter("demand_rate", NON_NEGATIVE, "Normal demands a day (normal_demands_rate).").or("1"),
-            parameter("patch_rate", NON_NEGATIVE, "Patches released a day (patchingInterval).").or("0.15"),
-            parameter(
-                "patch_success_factor",
-                PROBABILITY,
-                "What a patch multiplies the chance of success by (attackSProb_reduction).",
-            )
-            .or("0.95"),
-            parameter(
-                "patch_channel_factor",
-                PROBABILITY,
-                "What it multiplies its channel's pfd by (patch_ch_pfd_reduction).",
-            )
-            .or("0.9"),
-            parameter(
-                "patch_common_factor",
-                PROBABILITY,
-                "What it multiplies the common pfd by (patch_CC_pfd_reduction).",
-            )
-            .or("0.95"),
-            parameter(
-                "releases",
-                Kind::Choice(&["shared", "separate"]),
-                "Whether a release is for all channels, or each has its own.",
-            )
-            .or("shared"),
-            parameter(
-                "patch_weakens",
-                Kind::Choice(&["all", "one"]),
-                "Whether a patch weakens every kind of attack, or one at random.",
-            )
-            .or("all"),
-            parameter(
-                "draw",
-                Kind::Choice(&["each-run", "fixed"]),
-                "Whether each run draws its own regions and attacks, or all use one draw.",
-            )
-            .or("each-run"),
-        ],
-        SAMPLING,
-    ],
-    measures: &[
-        measure("pfd", "The system's mean probability of failure on demand over the last `window` days before `time`."),
-        measure("survival", "The probability that no demand fails up to `time`."),
-        TIMELINE,
-    ],
+    parameters: Param::DECLARED,
+    groups: &[SAMPLING],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -177,63 +214,70 @@ struct Settings {
 
 impl Settings {
     fn read(point: &dyn Arguments) -> Result<Self> {
-        let channels = point.whole("channels")?;
-        let ordered = |small: &str, large: &str| {
+        let channels = point.whole(Param::Channels)?;
+        let ordered = |small: Param, large: Param| {
             let (low, high) = (point.number(small)?, point.number(large)?);
             let error = || {
-                invalid!("`{small}` = {low} must not be above `{large}` = {high}")
+                invalid!("`{}` = {low} must not be above `{}` = {high}", point.name(small), point.name(large))
                     .at(&point.place(small))
                     .at(&point.place(large))
             };
             if low <= high { Ok([low, high]) } else { Err(error()) }
         };
-        let each_channel = |name: &str| match point.value(name)? {
+        let each_channel = |key: Param| match point.value(key)? {
             Value::List(list) if list.len() != channels => {
-                Err(invalid!("`{name}` has {} values for {channels} channels", list.len()).at(&point.place(name)))
+                Err(invalid!("`{}` has {} values for {channels} channels", point.name(key), list.len())
+                    .at(&point.place(key)))
             }
             value => value.items().iter().cycle().take(channels).map(Value::number).collect::<Result<Vec<_>>>(),
         };
         let settings = Self {
-            needed: ordered("needed", "channels")?[0] as usize,
-            echo: (point.word("attack")? == "synchronised").then(|| point.number("sync_delay")).transpose()?,
-            success: point.number("success")?,
-            activation: point.number("activation")?,
-            rate_increase: point.number("rate_increase")?,
-            cleansing: point.number("cleansing")?,
-            patching: match point.word("patching")? {
-                "none" => Patching::None,
-                "immediate" => Patching::Immediate,
-                _ => Patching::Deferred(point.number("detection")?),
+            needed: ordered(Param::Needed, Param::Channels)?[0] as usize,
+            echo: match point.choice(Param::Attack)? {
+                Attack::Independent => None,
+                Attack::Synchronised => Some(point.number(Param::SyncDelay)?),
             },
-            downtime: point.number("downtime")?,
-            channel_pfd: each_channel("channel_pfd")?,
-            kinds: each_channel("attack_kinds")?.into_iter().map(|kinds| kinds as usize).collect(),
-            common_pfd: point.number("common_pfd")?,
-            regions: point.whole("regions")?,
-            region_size: ordered("region_size_min", "region_size_max")?,
-            attack_rate: ordered("attack_rate_min", "attack_rate_max")?,
-            max_regions: ordered("max_regions", "regions")?[0] as usize,
-            patch_rate: point.number("patch_rate")?,
-            success_factor: point.number("patch_success_factor")?,
-            channel_factor: point.number("patch_channel_factor")?,
-            common_factor: point.number("patch_common_factor")?,
-            separate_releases: point.word("releases")? == "separate",
-            weakens_one: point.word("patch_weakens")? == "one",
-            fixed_draw: (point.word("draw")? == "fixed").then_some(point.work().seed),
+            success: point.number(Param::Success)?,
+            activation: point.number(Param::Activation)?,
+            rate_increase: point.number(Param::RateIncrease)?,
+            cleansing: point.number(Param::Cleansing)?,
+            patching: match point.choice(Param::Patching)? {
+                PatchPolicy::None => Patching::None,
+                PatchPolicy::Immediate => Patching::Immediate,
+                PatchPolicy::Deferred => Patching::Deferred(point.number(Param::Detection)?),
+            },
+            downtime: point.number(Param::Downtime)?,
+            channel_pfd: each_channel(Param::ChannelPfd)?,
+            kinds: each_channel(Param::AttackKinds)?.into_iter().map(|kinds| kinds as usize).collect(),
+            common_pfd: point.number(Param::CommonPfd)?,
+            regions: point.whole(Param::Regions)?,
+            region_size: ordered(Param::RegionSizeMin, Param::RegionSizeMax)?,
+            attack_rate: ordered(Param::AttackRateMin, Param::AttackRateMax)?,
+            max_regions: ordered(Param::MaxRegions, Param::Regions)?[0] as usize,
+            patch_rate: point.number(Param::PatchRate)?,
+            success_factor: point.number(Param::PatchSuccessFactor)?,
+            channel_factor: point.number(Param::PatchChannelFactor)?,
+            common_factor: point.number(Param::PatchCommonFactor)?,
+            separate_releases: matches!(point.choice(Param::Releases)?, Releases::Separate),
+            weakens_one: matches!(point.choice(Param::PatchWeakens)?, Weakened::One),
+            fixed_draw: matches!(point.choice(Param::Draw)?, Draw::Fixed).then_some(point.work().seed),
         };
-        let (name, problem) = if settings.channel_pfd.iter().any(|&own| own < settings.common_pfd) {
-            ("common_pfd", "`common_pfd` must not be above `channel_pfd`, of which it is a part")
+        let (key, problem) = if settings.channel_pfd.iter().any(|&own| own < settings.common_pfd) {
+            (Param::CommonPfd, "`common_pfd` must not be above `channel_pfd`, of which it is a part")
         } else if settings.regions as f64 * settings.region_size[1] > 1.0 {
-            ("region_size_max", "the regions do not overlap, so `regions` times `region_size_max` must not be above 1")
+            (
+                Param::RegionSizeMax,
+                "the regions do not overlap, so `regions` times `region_size_max` must not be above 1",
+            )
         } else if settings.echo.is_some() && settings.kinds.iter().any(|&kinds| kinds != settings.kinds[0]) {
             (
-                "attack_kinds",
+                Param::AttackKinds,
                 "under synchronised attack all channels have the same kinds, so `attack_kinds` is one number",
             )
         } else {
             return Ok(settings);
         };
-        Err(invalid!("{problem}").at(&point.place(name)))
+        Err(invalid!("{problem}").at(&point.place(key)))
     }
 
     fn channels(&self) -> usize {
@@ -331,17 +375,19 @@ impl Model for Protection {
         Ok(true)
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        let (settings, time, window) = (Settings::read(point)?, point.number("time")?, point.number("window")?);
-        let limit = if name == "timeline" { 1e5 } else { MAX_EVENTS as f64 };
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
+        let (settings, time, window) =
+            (Settings::read(point)?, point.number(Param::Time)?, point.number(Param::Window)?);
+        let limit = if metric == Metric::Timeline { 1e5 } else { MAX_EVENTS as f64 };
         if settings.events(time) > limit {
             return Err(invalid!(
                 "one run would have about {:.0e} events, past the limit of {limit}",
                 settings.events(time)
             )
-            .at(&point.place("time")));
+            .at(&point.place(Param::Time)));
         }
-        if name == "timeline" {
+        if metric == Metric::Timeline {
             return timeline(&settings, time, point.work().seed);
         }
         let (mut times, position) = simulation::observation_times(point, time);
@@ -354,7 +400,7 @@ impl Model for Protection {
             .iter()
             .map(|time| ends(time).map(|end| checkpoints.partition_point(|&moment| moment < end)))
             .collect();
-        let mission = Mission { settings, demand_rate: point.number("demand_rate")?, checkpoints, windows };
-        simulation::estimate(point, &mission, 2 * position + usize::from(name == "survival"))
+        let mission = Mission { settings, demand_rate: point.number(Param::DemandRate)?, checkpoints, windows };
+        simulation::estimate(point, &mission, 2 * position + usize::from(metric == Metric::Survival))
     }
 }

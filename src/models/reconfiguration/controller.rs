@@ -5,6 +5,7 @@
 //! only from the age that the pause before it left. Until it has seen two failures, the controller does not reconfigure.
 
 use super::schedule::{self, Choice, Schedule};
+use super::{Metric, Param};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::estimate::Support;
@@ -12,8 +13,8 @@ use crate::math::lifetime::{Lifetime, Observation};
 use crate::math::numerics::Chance;
 use crate::math::random::Random;
 use crate::math::term::Span;
-use crate::model::Arguments;
 use crate::model::simulation::{self, Simulator};
+use crate::model::{Arguments, Fields};
 use std::sync::Arc;
 
 #[derive(Debug)]
@@ -25,16 +26,16 @@ struct Controller {
     rounds: usize,
 }
 
-pub fn measure(name: &str, point: &dyn Arguments) -> Result<Value> {
-    let round = point.whole("round")?;
-    let rounds = round.max(point.optional_number("rounds")?.unwrap_or(0.0) as usize);
+pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
+    let round = point.whole(Param::Round)?;
+    let rounds = round.max(point.optional_number(Param::Rounds)?.unwrap_or(0.0) as usize);
     let controller = Controller {
-        truth: point.law("lifetime")?,
+        truth: point.law(Param::Lifetime)?,
         work: super::work(point)?,
         choices: super::choices(point)?.1,
         rounds,
     };
-    simulation::estimate(point, &controller, 2 * (round - 1) + usize::from(name == "learned_segment"))
+    simulation::estimate(point, &controller, 2 * (round - 1) + usize::from(metric == Metric::LearnedSegment))
 }
 
 impl Simulator for Controller {

@@ -8,13 +8,13 @@ mod schedule;
 mod server;
 
 use crate::error::Result;
-use crate::expr::Value;
+use crate::expr::{MapEntry, Value};
 use crate::math::numerics::{Chance, close};
 use crate::model::drawing::{Drawing, TIMELINE};
-use crate::model::simulation::{METHOD, SAMPLING};
+use crate::model::simulation::{METHOD, Method, SAMPLING};
 use crate::model::{
-    Arguments, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, count, measure,
-    parameter,
+    Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, choices, count,
+    measure, measures, parameter, parameters,
 };
 use crate::models::shared::laws;
 use crate::number::exact;
@@ -27,86 +27,105 @@ const MECHANISM: Kind = Kind::Record(&[
     parameter("reset", PROBABILITY, "The share of age that it removes.").or("1"),
 ]);
 
-static DECLARATION: Declaration = Declaration {
-    name: "reconfiguration",
-    summary: "work in segments, with a restart between each two: how often to restart within a time budget",
-    parameters: &[
-        &[
-            parameter("lifetime", Kind::Law, "The failure function F."),
-            parameter("work", POSITIVE, "E, the work to do. With a list of segments it is their sum."),
-            parameter(
-                "segment",
-                Kind::Either(&[INTERVAL, Kind::List(&POSITIVE)]),
-                "τ, the work between two pauses; or each segment's.",
-            ),
-            parameter(
-                "pause",
-                Kind::Either(&[NON_NEGATIVE, Kind::List(&NON_NEGATIVE)]),
-                "ρ, the length of a pause; or each pause's.",
-            ),
-            parameter("budget", INTERVAL, "The most total time allowed."),
-            parameter("reset", PROBABILITY, "The share of age that a pause removes.").or("1"),
-            parameter(
-                "last_segment",
-                Kind::Choice(&["remainder", "full"]),
-                "Whether the last segment risks only what is left, or all of τ as in the paper's equation 8.",
-            )
-            .or("remainder"),
-            parameter("time", NON_NEGATIVE, "The clock time, pauses included, for `failure_function`."),
-            parameter(
-                "reading",
-                Kind::Choice(&["lifetime", "per-request"]),
-                "For the server: F is its lifetime's law, or F(age) is its chance of failing at each request.",
-            )
-            .or("lifetime"),
-            parameter("request", POSITIVE, "The work in one request to the server.").or("1"),
-            parameter("reboot", NON_NEGATIVE, "The time that a reboot takes.").or("0"),
-            parameter(
-                "recovery",
-                PROBABILITY,
-                "The chance that a reboot brings the server back. It is tried until it does.",
-            )
-            .or("1"),
-            parameter(
-                "mechanisms",
-                Kind::Named(&MECHANISM),
-                "What the controller may choose from; just `pause` and `reset` unless given.",
-            ),
-            parameter("round", Kind::Whole(1, 10_000), "The controller's round. Each is one attempt at the work."),
-            parameter(
-                "rounds",
-                Kind::Whole(1, 10_000),
-                "How many rounds one run plays. Give the last `round` of a grid, and all share the runs.",
-            ),
-        ],
-        METHOD,
-        SAMPLING,
-    ],
-    measures: &[
-        measure("survival", "The probability of finishing the work with no failure."),
-        measure("survival_without", "The same with no reconfiguration."),
-        count("segments", "The number of segments."),
-        measure("total_time", "The work and the pauses together."),
-        measure("availability", "The work over the total time."),
-        measure("expansion", "The total time over the work."),
-        measure(
+choices!(
+    enum LastSegment {
+        Remainder = "remainder",
+        Full = "full",
+    }
+);
+
+choices!(
+    enum Reading {
+        Lifetime = "lifetime",
+        PerRequest = "per-request",
+    }
+);
+
+parameters!(
+    enum Param {
+        Lifetime = parameter("lifetime", Kind::Law, "The failure function F."),
+        Work = parameter("work", POSITIVE, "E, the work to do. With a list of segments it is their sum."),
+        Segment = parameter(
+            "segment",
+            Kind::Either(&[INTERVAL, Kind::List(&POSITIVE)]),
+            "τ, the work between two pauses; or each segment's.",
+        ),
+        Pause = parameter(
+            "pause",
+            Kind::Either(&[NON_NEGATIVE, Kind::List(&NON_NEGATIVE)]),
+            "ρ, the length of a pause; or each pause's.",
+        ),
+        Budget = parameter("budget", INTERVAL, "The most total time allowed."),
+        Reset = parameter("reset", PROBABILITY, "The share of age that a pause removes.").or("1"),
+        LastSegment = parameter(
+            "last_segment",
+            LastSegment::KIND,
+            "Whether the last segment risks only what is left, or all of τ as in the paper's equation 8.",
+        )
+        .or("remainder"),
+        Time = parameter("time", NON_NEGATIVE, "The clock time, pauses included, for `failure_function`."),
+        Reading = parameter(
+            "reading",
+            Reading::KIND,
+            "For the server: F is its lifetime's law, or F(age) is its chance of failing at each request.",
+        )
+        .or("lifetime"),
+        Request = parameter("request", POSITIVE, "The work in one request to the server.").or("1"),
+        Reboot = parameter("reboot", NON_NEGATIVE, "The time that a reboot takes.").or("0"),
+        Recovery = parameter(
+            "recovery",
+            PROBABILITY,
+            "The chance that a reboot brings the server back. It is tried until it does.",
+        )
+        .or("1"),
+        Mechanisms = parameter(
+            "mechanisms",
+            Kind::Named(&MECHANISM),
+            "What the controller may choose from; just `pause` and `reset` unless given.",
+        ),
+        Round = parameter("round", Kind::Whole(1, 10_000), "The controller's round. Each is one attempt at the work."),
+        Rounds = parameter(
+            "rounds",
+            Kind::Whole(1, 10_000),
+            "How many rounds one run plays. Give the last `round` of a grid, and all share the runs.",
+        ),
+    }
+);
+
+measures!(
+    enum Metric {
+        Survival = measure("survival", "The probability of finishing the work with no failure."),
+        SurvivalWithout = measure("survival_without", "The same with no reconfiguration."),
+        Segments = count("segments", "The number of segments."),
+        TotalTime = measure("total_time", "The work and the pauses together."),
+        Availability = measure("availability", "The work over the total time."),
+        Expansion = measure("expansion", "The total time over the work."),
+        BestSegment = measure(
             "best_segment",
             "The best of the equal segments that fit the budget; `work` means do not reconfigure. A tie goes to the fewest pauses.",
         ),
-        measure("best_survival", "The survival with that segment."),
-        measure("best_mechanism", "The mechanism that gives it."),
-        measure("failure_function", "F at the age that the system has at clock time `time`."),
-        measure("failures", "Simulated: the server's failures while it does the work."),
-        measure("reboots", "Simulated: its reboots."),
-        measure("reconfigurations", "Simulated: its reconfigurations."),
-        measure("elapsed", "Simulated: the time that the work takes, reboots included."),
-        measure(
+        BestSurvival = measure("best_survival", "The survival with that segment."),
+        BestMechanism = measure("best_mechanism", "The mechanism that gives it."),
+        FailureFunction = measure("failure_function", "F at the age that the system has at clock time `time`."),
+        Failures = measure("failures", "Simulated: the server's failures while it does the work."),
+        Reboots = measure("reboots", "Simulated: its reboots."),
+        Reconfigurations = measure("reconfigurations", "Simulated: its reconfigurations."),
+        Elapsed = measure("elapsed", "Simulated: the time that the work takes, reboots included."),
+        LearnedSurvival = measure(
             "learned_survival",
             "Simulated: the true survival of what a controller picks in `round`, from a Weibull fit to its own log.",
         ),
-        measure("learned_segment", "Simulated: the segment that it picks."),
-        TIMELINE,
-    ],
+        LearnedSegment = measure("learned_segment", "Simulated: the segment that it picks."),
+        Timeline = TIMELINE,
+    }
+);
+
+static DECLARATION: Declaration = Declaration {
+    name: "reconfiguration",
+    summary: "work in segments, with a restart between each two: how often to restart within a time budget",
+    parameters: Param::DECLARED,
+    groups: &[METHOD, SAMPLING],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -115,68 +134,72 @@ fn numbers(list: &Value) -> Result<Vec<f64>> {
 }
 
 fn work(point: &dyn Arguments) -> Result<f64> {
-    match point.optional_number("work")? {
+    match point.optional_number(Param::Work)? {
         Some(work) => Ok(work),
-        None if let Some(list @ Value::List(_)) = point.optional("segment")? => Ok(numbers(&list)?.iter().sum()),
-        None => Err(point.missing("work")),
+        None if let Some(list @ Value::List(_)) = point.optional(Param::Segment)? => Ok(numbers(&list)?.iter().sum()),
+        None => Err(point.missing(Param::Work)),
     }
 }
 
 fn schedule(point: &dyn Arguments) -> Result<Schedule> {
     let work = work(point)?;
-    let list @ Value::List(_) = point.value("segment")? else {
-        return Schedule::equal(work, point.number("segment")?).map_err(|error| error.at(&point.place("segment")));
+    let list @ Value::List(_) = point.value(Param::Segment)? else {
+        return Schedule::equal(work, point.number(Param::Segment)?)
+            .map_err(|error| error.at(&point.place(Param::Segment)));
     };
     let segments = numbers(&list)?;
     let sum: f64 = segments.iter().sum();
     if segments.is_empty() || !close(sum, work, 1e-9) {
         return Err(invalid!("the segments add up to {}, but `work` is {}", exact(sum), exact(work))
             .hint("leave `work` out")
-            .at(&point.place("segment")));
+            .at(&point.place(Param::Segment)));
     }
     Ok(Schedule::Listed(segments))
 }
 
 /// The time spent in the first so many pauses.
 fn pauses(point: &dyn Arguments, segments: usize) -> Result<impl Fn(usize) -> f64 + use<>> {
-    let pause = if segments == 1 { point.optional("pause")?.unwrap_or(0.0.into()) } else { point.value("pause")? };
+    let pause =
+        if segments == 1 { point.optional(Param::Pause)?.unwrap_or(0.0.into()) } else { point.value(Param::Pause)? };
     let (lengths, listed) = (numbers(&pause)?, matches!(pause, Value::List(_)));
     if listed && lengths.len() + 1 != segments {
         return Err(invalid!("{segments} segments have {} pauses between them, not {}", segments - 1, lengths.len())
-            .at(&point.place("pause")));
+            .at(&point.place(Param::Pause)));
     }
     Ok(move |count: usize| if listed { lengths[..count].iter().sum() } else { count as f64 * lengths[0] })
 }
 
 /// Each mechanism's name, and what it allows within the budget.
 fn choices(point: &dyn Arguments) -> Result<(Vec<String>, Vec<Choice>)> {
-    let (work, budget, mechanisms) = (work(point)?, point.number("budget")?, point.mapping("mechanisms")?);
-    let choice = |fields: &dyn Fields| {
-        Choice::new(work, budget, fields.number("pause")?, fields.number("reset")?)
-            .map_err(|error| error.at(&point.place("budget")))
-    };
+    let (work, budget, mechanisms) = (work(point)?, point.number(Param::Budget)?, point.mapping(Param::Mechanisms)?);
+    let choice =
+        |pause, reset| Choice::new(work, budget, pause, reset).map_err(|error| error.at(&point.place(Param::Budget)));
     if mechanisms.entries.is_empty() {
-        return Ok((vec!["pause".to_owned()], vec![choice(point)?]));
+        return Ok((vec!["pause".to_owned()], vec![choice(point.number(Param::Pause)?, point.number(Param::Reset)?)?]));
     }
-    mechanisms.entries.iter().map(|entry| Ok((entry.key.to_string(), choice(&**entry.value.map()?)?))).collect()
+    let named = |entry: &MapEntry| {
+        let fields = entry.value.map()?;
+        Ok((entry.key.to_string(), choice(fields.number("pause")?, fields.number("reset")?)?))
+    };
+    mechanisms.entries.iter().map(named).collect()
 }
 
-fn best(name: &str, point: &dyn Arguments) -> Result<Value> {
-    let (law, work, (names, choices)) = (point.law("lifetime")?, work(point)?, choices(point)?);
+fn best(metric: Metric, point: &dyn Arguments) -> Result<Value> {
+    let (law, work, (names, choices)) = (point.law(Param::Lifetime)?, work(point)?, choices(point)?);
     let best = schedule::best(&law, work, &choices);
     laws::note_use(&law, best.oldest, point);
     if best.segments > 1 {
         laws::note_advice(&law, point)?;
     }
-    Ok(match name {
-        "best_segment" => (work / best.segments as f64).into(),
-        "best_survival" => Chance::surviving(best.hazard).yes.into(),
+    Ok(match metric {
+        Metric::BestSegment => (work / best.segments as f64).into(),
+        Metric::BestSurvival => Chance::surviving(best.hazard).yes.into(),
         _ => Value::text(if best.segments == 1 { "none" } else { &names[best.choice] }),
     })
 }
 
 fn failure_function(point: &dyn Arguments) -> Result<f64> {
-    let (schedule, time, keep) = (schedule(point)?, point.number("time")?, 1.0 - point.number("reset")?);
+    let (schedule, time, keep) = (schedule(point)?, point.number(Param::Time)?, 1.0 - point.number(Param::Reset)?);
     let (paused, mut worked, mut age) = (pauses(point, schedule.len())?, 0.0, 0.0);
     for (index, length) in schedule.lengths().enumerate() {
         let into = time - worked - paused(index);
@@ -186,7 +209,7 @@ fn failure_function(point: &dyn Arguments) -> Result<f64> {
             break;
         }
     }
-    Ok(point.law("lifetime")?.survival(age).no)
+    Ok(point.law(Param::Lifetime)?.survival(age).no)
 }
 
 fn timeline(point: &dyn Arguments) -> Result<Value> {
@@ -207,35 +230,42 @@ impl Model for Reconfiguration {
         &DECLARATION
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
         let total_time = || {
             schedule(point).and_then(|schedule| Ok(work(point)? + pauses(point, schedule.len())?(schedule.len() - 1)))
         };
-        Ok(Value::Number(match name {
-            "survival" if point.word("method")? == "simulation" => return server::measure(name, point),
-            "survival" => {
-                let (law, mut schedule) = (point.law("lifetime")?, schedule(point)?);
-                if let (Schedule::Equal { length, last, .. }, "full") = (&mut schedule, point.word("last_segment")?) {
+        Ok(Value::Number(match metric {
+            Metric::Survival if matches!(point.choice(Common::Method)?, Method::Simulation) => {
+                return server::measure(metric, point);
+            }
+            Metric::Survival => {
+                let (law, mut schedule) = (point.law(Param::Lifetime)?, schedule(point)?);
+                if let (Schedule::Equal { length, last, .. }, LastSegment::Full) =
+                    (&mut schedule, point.choice(Param::LastSegment)?)
+                {
                     *last = *length;
                 }
-                let (hazard, oldest) = schedule.hazard(&law, point.number("reset")?);
+                let (hazard, oldest) = schedule.hazard(&law, point.number(Param::Reset)?);
                 laws::note_use(&law, oldest, point);
                 Chance::surviving(hazard).yes
             }
-            "survival_without" => {
-                let (law, work) = (point.law("lifetime")?, work(point)?);
+            Metric::SurvivalWithout => {
+                let (law, work) = (point.law(Param::Lifetime)?, work(point)?);
                 laws::note_use(&law, work, point);
                 law.survival(work).yes
             }
-            "segments" => schedule(point)?.len() as f64,
-            "total_time" => total_time()?,
-            "availability" => work(point)? / total_time()?,
-            "expansion" => total_time()? / work(point)?,
-            "failure_function" => failure_function(point)?,
-            "timeline" => return timeline(point),
-            "best_segment" | "best_survival" | "best_mechanism" => return best(name, point),
-            "learned_survival" | "learned_segment" => return controller::measure(name, point),
-            _ => return server::measure(name, point),
+            Metric::Segments => schedule(point)?.len() as f64,
+            Metric::TotalTime => total_time()?,
+            Metric::Availability => work(point)? / total_time()?,
+            Metric::Expansion => total_time()? / work(point)?,
+            Metric::FailureFunction => failure_function(point)?,
+            Metric::Timeline => return timeline(point),
+            Metric::BestSegment | Metric::BestSurvival | Metric::BestMechanism => return best(metric, point),
+            Metric::LearnedSurvival | Metric::LearnedSegment => return controller::measure(metric, point),
+            Metric::Failures | Metric::Reboots | Metric::Reconfigurations | Metric::Elapsed => {
+                return server::measure(metric, point);
+            }
         }))
     }
 }

@@ -1,18 +1,21 @@
 //! The client and server of the paper's Figure 2. A failed server is rebooted, which makes it new, and the work goes on.
 
 use super::schedule::Schedule;
+use super::{Metric, Param, Reading};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::estimate::Support;
 use crate::math::lifetime::Lifetime;
 use crate::math::random::Random;
 use crate::math::term::Span;
-use crate::model::Arguments;
 use crate::model::simulation::{self, MAX_EVENTS, Simulator};
+use crate::model::{Arguments, Fields};
 use crate::models::shared::laws;
 use std::sync::Arc;
 
-const MEASURES: [&str; 5] = ["survival", "failures", "reboots", "reconfigurations", "elapsed"];
+/// What a run reports.
+const MEASURES: [Metric; 5] =
+    [Metric::Survival, Metric::Failures, Metric::Reboots, Metric::Reconfigurations, Metric::Elapsed];
 
 #[derive(Debug)]
 struct Server {
@@ -27,27 +30,30 @@ struct Server {
     planned: f64,
 }
 
-pub fn measure(name: &str, point: &dyn Arguments) -> Result<Value> {
+pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let schedule = super::schedule(point)?;
-    let paused = if name == "elapsed" || point.has("pause")? {
+    let paused = if metric == Metric::Elapsed || point.has(Param::Pause)? {
         super::pauses(point, schedule.len())?(schedule.len() - 1)
     } else {
         0.0
     };
     let server = Server {
-        law: point.law("lifetime")?,
-        reset: point.number("reset")?,
-        request: (point.word("reading")? == "per-request").then(|| point.number("request")).transpose()?,
-        recovery: point.number("recovery")?,
-        reboot: point.number("reboot")?,
+        law: point.law(Param::Lifetime)?,
+        reset: point.number(Param::Reset)?,
+        request: match point.choice(Param::Reading)? {
+            Reading::Lifetime => None,
+            Reading::PerRequest => Some(point.number(Param::Request)?),
+        },
+        recovery: point.number(Param::Recovery)?,
+        reboot: point.number(Param::Reboot)?,
         planned: super::work(point)? + paused,
         schedule,
     };
     if server.recovery == 0.0 {
-        return Err(invalid!("with a `recovery` of 0 the server never comes back").at(&point.place("recovery")));
+        return Err(invalid!("with a `recovery` of 0 the server never comes back").at(&point.place(Param::Recovery)));
     }
     laws::note_use(&server.law, server.schedule.hazard(&server.law, server.reset).1, point);
-    simulation::estimate(point, &server, MEASURES.iter().position(|known| *known == name).unwrap_or(0))
+    simulation::estimate(point, &server, MEASURES.iter().position(|known| *known == metric).unwrap_or(0))
 }
 
 impl Simulator for Server {
@@ -59,9 +65,9 @@ impl Simulator for Server {
 
     fn possible(&self, output: usize, seen: f64) -> Span {
         match MEASURES[output] {
-            "reconfigurations" => Span::exactly(seen),
-            "elapsed" if self.reboot == 0.0 => Span::exactly(seen),
-            "elapsed" => Span { low: self.planned, high: f64::INFINITY },
+            Metric::Reconfigurations => Span::exactly(seen),
+            Metric::Elapsed if self.reboot == 0.0 => Span::exactly(seen),
+            Metric::Elapsed => Span { low: self.planned, high: f64::INFINITY },
             _ => Support::NonNegative.span(),
         }
     }

@@ -13,62 +13,75 @@ use crate::error::Result;
 use crate::expr::Value;
 use crate::math::numerics::Chance;
 use crate::model::drawing::{DIAGRAM, TIMELINE};
-use crate::model::simulation::{METHOD, SAMPLING};
+use crate::model::simulation::{METHOD, Method, SAMPLING};
 use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
-use crate::model::{Accuracy, Arguments, Declaration, INTERVAL, Kind, Model, NON_NEGATIVE, measure, parameter};
+use crate::model::{
+    Accuracy, Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, choices, measure, measures,
+    parameter, parameters,
+};
 use stretch::Stretch;
 
 pub struct Replication;
 
 const MAX_NODES: u64 = 1_000_000;
 
+choices!(
+    enum Attack {
+        Parallel = "parallel",
+        Sequential = "sequential",
+    }
+);
+
+choices!(
+    enum Order {
+        None = "none",
+        Parallel = "parallel",
+        Sequential = "sequential",
+    }
+);
+
+parameters!(
+    enum Param {
+        N = parameter("n", Kind::Whole(1, MAX_NODES), "Nodes in all."),
+        F = parameter("f", Kind::Whole(0, MAX_NODES), "Intruded nodes that the system tolerates."),
+        Time = TIME,
+        K = parameter("k", Kind::Whole(0, MAX_NODES), "Nodes that are offline, being rejuvenated.").or("0"),
+        Attack = parameter("attack", Attack::KIND, "All healthy nodes at once, or one at a time.").or("parallel"),
+        Rate = parameter("rate", NON_NEGATIVE, "λ, the rate of intrusion of a node under attack.").or("1"),
+        Rejuvenation = parameter("rejuvenation", Order::KIND, "All nodes at once, or one at a time.").or("none"),
+        Interval = parameter(
+            "interval",
+            INTERVAL,
+            "The time between rejuvenations: Δ if parallel, δ if sequential. The first comes at this time.",
+        ),
+        Periods = parameter(
+            "periods",
+            Kind::Whole(1, 100_000_000),
+            "The intervals that one run averages over when `time` is `inf`.",
+        )
+        .or("1000"),
+    }
+);
+
+measures!(
+    enum Metric {
+        Reliability = RELIABILITY,
+        Unreliability = UNRELIABILITY,
+        Resilience = measure("resilience", "−log₂ of the unreliability."),
+        Availability = AVAILABILITY,
+        Unavailability = UNAVAILABILITY,
+        Mttf = MTTF,
+        Diagram = DIAGRAM,
+        Timeline = TIMELINE,
+    }
+);
+
 static DECLARATION: Declaration = Declaration {
     name: "replication",
     summary: "n nodes that tolerate f intrusions, under attack, with periodic rejuvenation",
-    parameters: &[
-        &[
-            parameter("n", Kind::Whole(1, MAX_NODES), "Nodes in all."),
-            parameter("f", Kind::Whole(0, MAX_NODES), "Intruded nodes that the system tolerates."),
-            TIME,
-            parameter("k", Kind::Whole(0, MAX_NODES), "Nodes that are offline, being rejuvenated.").or("0"),
-            parameter(
-                "attack",
-                Kind::Choice(&["parallel", "sequential"]),
-                "All healthy nodes at once, or one at a time.",
-            )
-            .or("parallel"),
-            parameter("rate", NON_NEGATIVE, "λ, the rate of intrusion of a node under attack.").or("1"),
-            parameter(
-                "rejuvenation",
-                Kind::Choice(&["none", "parallel", "sequential"]),
-                "All nodes at once, or one at a time.",
-            )
-            .or("none"),
-            parameter(
-                "interval",
-                INTERVAL,
-                "The time between rejuvenations: Δ if parallel, δ if sequential. The first comes at this time.",
-            ),
-            parameter(
-                "periods",
-                Kind::Whole(1, 100_000_000),
-                "The intervals that one run averages over when `time` is `inf`.",
-            )
-            .or("1000"),
-        ],
-        METHOD,
-        SAMPLING,
-    ],
-    measures: &[
-        RELIABILITY,
-        UNRELIABILITY,
-        measure("resilience", "−log₂ of the unreliability."),
-        AVAILABILITY,
-        UNAVAILABILITY,
-        MTTF,
-        DIAGRAM,
-        TIMELINE,
-    ],
+    parameters: Param::DECLARED,
+    groups: &[METHOD, SAMPLING],
+    measures: Metric::DECLARED,
     example: include_str!("example.yaml"),
 };
 
@@ -89,24 +102,24 @@ struct System {
 
 impl System {
     fn read(point: &dyn Arguments) -> Result<Self> {
-        let (n, f, offline) = (point.whole("n")?, point.whole("f")?, point.whole("k")?);
+        let (n, f, offline) = (point.whole(Param::N)?, point.whole(Param::F)?, point.whole(Param::K)?);
         if f + offline >= n {
             let limit = if offline == 0 { format!("n = {n}") } else { format!("n − k = {n} − {offline}") };
             return Err(invalid!("f = {f} must be less than {limit}")
                 .hint("in a grid, leave such points out with `where: f < n - k`")
-                .at(&point.place("f")));
+                .at(&point.place(Param::F)));
         }
-        let rejuvenation = match point.word("rejuvenation")? {
-            "none" => Rejuvenation::None,
-            _ if point.number("interval")?.is_infinite() => Rejuvenation::None,
-            "parallel" => Rejuvenation::Parallel(point.number("interval")?),
-            _ => Rejuvenation::Sequential(point.number("interval")?),
+        let rejuvenation = match point.choice(Param::Rejuvenation)? {
+            Order::None => Rejuvenation::None,
+            _ if point.number(Param::Interval)?.is_infinite() => Rejuvenation::None,
+            Order::Parallel => Rejuvenation::Parallel(point.number(Param::Interval)?),
+            Order::Sequential => Rejuvenation::Sequential(point.number(Param::Interval)?),
         };
         let fresh = Stretch {
             healthy: n - offline,
             spare: f,
-            parallel: point.word("attack")? == "parallel",
-            rate: point.number("rate")?,
+            parallel: matches!(point.choice(Param::Attack)?, Attack::Parallel),
+            rate: point.number(Param::Rate)?,
         };
         Ok(Self { fresh, offline, rejuvenation })
     }
@@ -182,23 +195,26 @@ impl Model for Replication {
         &DECLARATION
     }
 
-    fn measure(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
+    fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
+        let metric = Metric::ALL[measure];
         point.state_accuracy(Accuracy::in_both_tails(1e-9));
         let system = System::read(point)?;
-        let time = || point.number("time");
-        Ok(Value::Number(match name {
-            "diagram" => return pictures::diagram(system),
-            "timeline" => return pictures::timeline(system, time()?),
-            "reliability" | "availability" if system.fresh.rate == 0.0 => 1.0,
-            "unreliability" | "unavailability" if system.fresh.rate == 0.0 => 0.0,
+        let time = || point.number(Param::Time);
+        Ok(Value::Number(match metric {
+            Metric::Diagram => return pictures::diagram(system),
+            Metric::Timeline => return pictures::timeline(system, time()?),
+            Metric::Reliability | Metric::Availability if system.fresh.rate == 0.0 => 1.0,
+            Metric::Unreliability | Metric::Unavailability if system.fresh.rate == 0.0 => 0.0,
             _ if system.fresh.rate == 0.0 => f64::INFINITY,
-            _ if point.word("method")? == "simulation" => return simulation::measure(system, name, point),
-            "reliability" => system.survival(time()?, point)?.yes,
-            "unreliability" => system.survival(time()?, point)?.no,
-            "resilience" => system.resilience(time()?, point)?,
-            "availability" => system.availability(time()?, point)?.yes,
-            "unavailability" => system.availability(time()?, point)?.no,
-            _ => system.mttf(point)?,
+            _ if matches!(point.choice(Common::Method)?, Method::Simulation) => {
+                return simulation::measure(system, metric, point);
+            }
+            Metric::Reliability => system.survival(time()?, point)?.yes,
+            Metric::Unreliability => system.survival(time()?, point)?.no,
+            Metric::Resilience => system.resilience(time()?, point)?,
+            Metric::Availability => system.availability(time()?, point)?.yes,
+            Metric::Unavailability => system.availability(time()?, point)?.no,
+            Metric::Mttf => system.mttf(point)?,
         }))
     }
 }

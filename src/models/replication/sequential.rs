@@ -3,12 +3,12 @@
 //! Within a period nothing is rejuvenated, so availability needs only the number of nodes that are intruded when the
 //! period starts, which takes polynomial time. Reliability needs to know which nodes those are.
 
-use super::{Stretch, split};
+use super::{Param, Stretch, split};
 use crate::error::Result;
 use crate::math::chain::{Chain, Gather, Matrix, Process};
 use crate::math::numerics::counting::Count;
 use crate::math::numerics::{Chance, choose, dot};
-use crate::model::Arguments;
+use crate::model::{Arguments, Fields};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub fn times(fresh: Stretch, interval: f64, time: f64, point: &dyn Arguments) ->
             "exact availability under sequential rejuvenation is limited to {MAX_ONLINE} online nodes"
         )
         .hint(TO_SIMULATION)
-        .at(&point.place("n")));
+        .at(&point.place(Param::N)));
     }
     // From this period on, every node has been rejuvenated and all periods are alike.
     let settled = fresh.healthy - 1;
@@ -153,7 +153,7 @@ impl Periods {
             let needs = format!("{} states", crate::number::brief(states, 3));
             return Err(invalid!("exact reliability under sequential rejuvenation needs at least {needs} here; the limit is {MAX_STATES} states and {MAX_TRANSITIONS} transitions")
                 .hint(TO_SIMULATION)
-                .at(&point.place("n")));
+                .at(&point.place(Param::N)));
         }
         point.work().shared((fresh, interval), || {
             let periods = Self::build(fresh, interval);

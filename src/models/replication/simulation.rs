@@ -1,12 +1,12 @@
 //! The same system, simulated node by node. It shares no formula with the exact solution.
 
-use super::{Rejuvenation, System};
+use super::{Metric, Param, Rejuvenation, System};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::estimate::Support;
 use crate::math::random::Random;
-use crate::model::Arguments;
 use crate::model::simulation::{self, MAX_EVENTS, Simulator};
+use crate::model::{Arguments, Fields};
 use std::sync::Arc;
 
 #[derive(Debug)]
@@ -24,22 +24,25 @@ struct Experiment {
     watch: Watch,
 }
 
-pub fn measure(system: System, name: &str, point: &dyn Arguments) -> Result<Value> {
-    if name == "mttf" {
+/// What a run reports at each time.
+const OUTPUTS: [Metric; 4] = [Metric::Reliability, Metric::Unreliability, Metric::Availability, Metric::Unavailability];
+
+pub(super) fn measure(system: System, metric: Metric, point: &dyn Arguments) -> Result<Value> {
+    if metric == Metric::Mttf {
         return simulation::estimate(point, &Experiment { system, watch: Watch::FirstFailure }, 0);
     }
-    let output = ["reliability", "unreliability", "availability", "unavailability"]
-        .iter()
-        .position(|known| *known == name)
-        .unwrap_or(1);
-    let (watch, position) = match (point.number("time")?, system.rejuvenation) {
-        (f64::INFINITY, Rejuvenation::Parallel(interval) | Rejuvenation::Sequential(interval)) if output >= 2 => {
+    // The resilience follows from the unreliability.
+    let reported = if metric == Metric::Resilience { Metric::Unreliability } else { metric };
+    let output = OUTPUTS.iter().position(|&known| known == reported).unwrap_or_default();
+    let is_share = matches!(metric, Metric::Availability | Metric::Unavailability);
+    let (watch, position) = match (point.number(Param::Time)?, system.rejuvenation) {
+        (f64::INFINITY, Rejuvenation::Parallel(interval) | Rejuvenation::Sequential(interval)) if is_share => {
             let start = system.fresh.healthy as f64 * interval;
-            (Watch::Between(start, start + point.number("periods")? * interval), 0)
+            (Watch::Between(start, start + point.number(Param::Periods)? * interval), 0)
         }
         // Every run fails in the end, and stays down if nothing is rejuvenated.
         (f64::INFINITY, _) => {
-            let certain = f64::from(name.starts_with("un"));
+            let certain = f64::from(matches!(metric, Metric::Unreliability | Metric::Unavailability));
             return Ok(Value::with_interval(certain, [certain; 2]));
         }
         (time, _) => {
@@ -47,8 +50,8 @@ pub fn measure(system: System, name: &str, point: &dyn Arguments) -> Result<Valu
             (Watch::At(times), position)
         }
     };
-    Ok(match simulation::estimate(point, &Experiment { system, watch }, 4 * position + output)? {
-        Value::Estimate(failed) if name == "resilience" => {
+    Ok(match simulation::estimate(point, &Experiment { system, watch }, OUTPUTS.len() * position + output)? {
+        Value::Estimate(failed) if metric == Metric::Resilience => {
             Value::Estimate(Arc::new(failed.map(|failed| 0.0 - libm::log2(failed))))
         }
         value => value,

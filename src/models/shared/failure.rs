@@ -11,7 +11,8 @@ use crate::math::numerics::quadrature::mean_lifetime;
 use crate::model::drawing::DIAGRAM;
 use crate::model::words::{MTTF, RELIABILITY, UNRELIABILITY};
 use crate::model::{
-    Arguments, Fields, Kind, Measure, NON_NEGATIVE, PROBABILITY, Parameter, count, measure, parameter, records,
+    Arguments, Common, Fields, Kind, NON_NEGATIVE, PROBABILITY, Parameter, ParameterId, count, measure, measures,
+    parameter, records,
 };
 use std::sync::Arc;
 
@@ -31,23 +32,26 @@ pub const EVENT: Kind = Kind::Either(&[
     ]),
 ]);
 
-pub const MEASURES: &[Measure] = &[
-    measure("probability", "The exact probability that the system is failed at `time`."),
-    RELIABILITY,
-    UNRELIABILITY,
-    measure("point_availability", "The probability that the system works at `time`."),
-    MTTF,
-    count("cut_set_count", "The number of minimal cut sets, found without listing them."),
-    records("cut_sets", &["cut_set", "order", "probability"], "The minimal cut sets, most probable first."),
-    records("single_points", &["event", "probability"], "The events that fail the system alone."),
-    records(
-        "importance",
-        &["event", "probability", "birnbaum", "fussell_vesely", "risk_achievement", "risk_reduction"],
-        "Each event's importance.",
-    ),
-    measure("rare_event", "The sum of the minimal cut sets' probabilities, an upper bound."),
-    DIAGRAM,
-];
+measures!(
+    pub enum Metric {
+        Probability = measure("probability", "The exact probability that the system is failed at `time`."),
+        Reliability = RELIABILITY,
+        Unreliability = UNRELIABILITY,
+        PointAvailability = measure("point_availability", "The probability that the system works at `time`."),
+        Mttf = MTTF,
+        CutSetCount = count("cut_set_count", "The number of minimal cut sets, found without listing them."),
+        CutSets =
+            records("cut_sets", &["cut_set", "order", "probability"], "The minimal cut sets, most probable first."),
+        SinglePoints = records("single_points", &["event", "probability"], "The events that fail the system alone."),
+        Importance = records(
+            "importance",
+            &["event", "probability", "birnbaum", "fussell_vesely", "risk_achievement", "risk_reduction"],
+            "Each event's importance.",
+        ),
+        RareEvent = measure("rare_event", "The sum of the minimal cut sets' probabilities, an upper bound."),
+        Diagram = DIAGRAM,
+    }
+);
 
 /// An event of a manifest.
 pub enum Event {
@@ -144,8 +148,8 @@ pub struct Written<'a> {
 }
 
 impl<'a> Written<'a> {
-    pub fn read(point: &'a dyn Arguments, key: &str) -> Result<Self> {
-        let map = point.mapping(key)?;
+    pub fn read(point: &'a dyn Arguments, key: impl Into<ParameterId>) -> Result<Self> {
+        let map = point.mapping(key.into())?;
         Ok(Self { events: map.entries.iter().map(Event::read).collect::<Result<_>>()?, map, point })
     }
 
@@ -192,7 +196,7 @@ impl Events for Written<'_> {
 }
 
 /// With repair or negation a system can come back, and whether it works now no longer tells whether it ever failed.
-fn check_stays_failed(name: &str, solver: &Solver, events: &dyn Events, is_coherent: bool) -> Result<()> {
+fn check_stays_failed(metric: Metric, solver: &Solver, events: &dyn Events, is_coherent: bool) -> Result<()> {
     for (event, course) in solver.events.iter().zip(events.courses(&solver.events)?) {
         let reason = match course {
             Course::Undone(reason) => reason,
@@ -201,38 +205,38 @@ fn check_stays_failed(name: &str, solver: &Solver, events: &dyn Events, is_coher
             }
             _ => continue,
         };
-        return Err(invalid!("`{name}` does not follow from this structure, since {reason}")
+        return Err(invalid!("`{metric}` does not follow from this structure, since {reason}")
             .hint("use `probability` or `point_availability`, or a markov or net model for the first failure"));
     }
     Ok(())
 }
 
-/// One of `MEASURES`, other than the diagram. `is_coherent` says that no event can undo the top, whatever the circuit.
+/// Any measure other than the diagram. `is_coherent` says that no event can undo the top, whatever the circuit.
 pub fn evaluate(
-    name: &str,
+    metric: Metric,
     point: &dyn Arguments,
     solved: &Solved,
     events: &dyn Events,
     is_coherent: bool,
 ) -> Result<Value> {
     let solver = &*solved.solver;
-    let time = || Ok(point.number("time")? * events.share_of_time());
-    if ["reliability", "unreliability", "mttf"].contains(&name) {
-        check_stays_failed(name, solver, events, is_coherent)?;
+    let time = || Ok(point.number(Common::Time)? * events.share_of_time());
+    if matches!(metric, Metric::Reliability | Metric::Unreliability | Metric::Mttf) {
+        check_stays_failed(metric, solver, events, is_coherent)?;
     }
     let chances = || events.chances(&solver.events, &time);
-    Ok(match name {
-        "cut_set_count" => solved.cut_sets()?.sum(|_| 1.0).into(),
-        "mttf" => {
+    Ok(match metric {
+        Metric::CutSetCount => solved.cut_sets()?.sum(|_| 1.0).into(),
+        Metric::Mttf => {
             mean_lifetime(&|time| Ok(solver.probability(&events.chances(&solver.events, &|| Ok(time))?).no))?.into()
         }
-        "probability" | "unreliability" => solver.probability(&chances()?).yes.into(),
-        "reliability" | "point_availability" => solver.probability(&chances()?).no.into(),
-        "rare_event" => {
+        Metric::Probability | Metric::Unreliability => solver.probability(&chances()?).yes.into(),
+        Metric::Reliability | Metric::PointAvailability => solver.probability(&chances()?).no.into(),
+        Metric::RareEvent => {
             let chances = chances()?;
             solved.cut_sets()?.sum(|event| chances[event].yes).into()
         }
-        "single_points" => {
+        Metric::SinglePoints => {
             let sets = solved.cut_sets()?;
             let alone = sets.cheapest_first(|_| 1.0).take_while(|set| set.len() == 1);
             let ranked = Known::new(point, solver, events, &time)?.ranked(alone).into_iter();
@@ -240,7 +244,7 @@ pub fn evaluate(
                 ranked.map(|(set, probability)| vec![Value::text(events.name(set[0])), probability]).collect(),
             )
         }
-        "cut_sets" => cut_sets(point, solved, events, &Known::new(point, solver, events, &time)?)?,
+        Metric::CutSets => cut_sets(point, solved, events, &Known::new(point, solver, events, &time)?)?,
         _ => importance(solver, events, &chances()?),
     })
 }
@@ -281,7 +285,7 @@ impl Known {
         let mut valued: Vec<_> = solver.events.iter().copied().filter(|&event| events.has_value(event)).collect();
         valued.sort_unstable();
         let mut chances = events.chances(&valued, time);
-        if chances.is_err() && point.optional("time")?.is_none() {
+        if chances.is_err() && point.optional(Common::Time)?.is_none() {
             point.warn("with no `time`, the events that depend on it are listed with no probability".to_owned());
             let mut courses = events.courses(&valued)?.into_iter();
             valued.retain(|_| matches!(courses.next(), Some(Course::Fixed)));
@@ -301,7 +305,7 @@ impl Known {
 }
 
 fn cut_sets(point: &dyn Arguments, solved: &Solved, events: &dyn Events, known: &Known) -> Result<Value> {
-    let (all, most) = (solved.cut_sets()?, point.whole("max_cut_sets")?);
+    let (all, most) = (solved.cut_sets()?, point.whole(Common::MaxCutSets)?);
     let count = all.sum(|_| 1.0);
     if count > most as f64 {
         let first = if known.is_complete { "most probable" } else { "smallest" };

@@ -7,7 +7,7 @@ use crate::fingerprint::{self, Key};
 use crate::math::logic::{Circuit, Connective, CutSets, Part, Signal, Solver, Structure};
 use crate::math::term::{Binary, Unary};
 use crate::model::drawing::Drawing;
-use crate::model::{Arguments, Kind, Parameter, parameter};
+use crate::model::{Arguments, Common, Fields, Kind, Parameter, ParameterId, parameter};
 use std::collections::HashMap;
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -100,7 +100,8 @@ fn read(
 }
 
 /// The gate that the point's parameter `key` names, or else the only one that no other uses.
-pub fn top(structure: &Structure, point: &dyn Arguments, key: &str) -> Result<usize> {
+pub fn top(structure: &Structure, point: &dyn Arguments, key: impl Into<ParameterId>) -> Result<usize> {
+    let key = key.into();
     let names = || structure.gates.iter().map(|gate| &gate.name).filter(|name| !name.is_empty());
     if let Some(wanted) = point.optional(key)?.map(|name| name.to_string()) {
         return structure
@@ -125,7 +126,7 @@ pub fn top(structure: &Structure, point: &dyn Arguments, key: &str) -> Result<us
         ref tops => {
             let names: Vec<_> = tops.iter().take(8).map(|&gate| structure.gates[gate].name.as_str()).collect();
             Err(invalid!("several gates could be the top: {}", names.join(", "))
-                .hint(format!("choose one with `{key}`"))
+                .hint(format!("choose one with `{}`", point.name(key)))
                 .at(&structure.gates[tops[1]].place))
         }
     }
@@ -180,7 +181,7 @@ impl<'a> Solved<'a> {
         identity: impl Debug,
         build: impl FnOnce(&mut Circuit) -> Result<Signal>,
     ) -> Result<Self> {
-        let limit = point.whole("max_nodes")?;
+        let limit = point.whole(Common::MaxNodes)?;
         let key = fingerprint::key((identity, limit));
         let solver = point.work().shared(key, || {
             let mut circuit = Circuit::default();

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::fingerprint::Key;
 use crate::math::chain::{Chain, Curve, Gather, Process, complement, indicator};
-use crate::model::{Accuracy, Arguments, Kind, Measure, POSITIVE, Parameter, measure, parameter};
+use crate::model::{Accuracy, Arguments, Common, Fields, Kind, Measure, POSITIVE, Parameter, measure, parameter};
 use std::fmt::Debug;
 
 pub const SOLVING: &[Parameter] = &[
@@ -24,6 +24,34 @@ const NINES_MARGIN: f64 = 1e4;
 pub const POINT_AVAILABILITY: Measure = measure("point_availability", "The probability of being up at `time`.");
 pub const REWARD_AT: Measure = measure("reward_at", "The mean reward rate at `time`; its long-run mean at `inf`.");
 pub const REWARD_TOTAL: Measure = measure("reward_total", "The mean reward gathered up to `time`.");
+
+/// The measures that follow from which states are up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dependability {
+    Reliability,
+    Unreliability,
+    Availability,
+    Unavailability,
+    PointAvailability,
+    Mttf,
+}
+
+impl Dependability {
+    /// Whether it asks about the first failure, so that nothing after that matters.
+    pub fn ends_at_failure(self) -> bool {
+        matches!(self, Self::Reliability | Self::Unreliability | Self::Mttf)
+    }
+}
+
+/// What can be asked of anything that has states.
+#[derive(Clone, Copy, PartialEq)]
+pub enum StateMeasure {
+    Dependability(Dependability),
+    Reward(Gather),
+    States,
+    Transitions,
+    Distribution,
+}
 
 pub fn too_many_states(limit: usize) -> Error {
     invalid!("the state space is past the limit of {limit} states, or of their transitions")
@@ -100,7 +128,7 @@ impl<'a> Solving<'a> {
 
     /// `reward_at` or `reward_total`.
     pub fn reward(self, gather: Gather, what: impl Debug, rewards: impl FnOnce() -> Result<Vec<f64>>) -> Result<f64> {
-        match (self.point.number("time")?, gather) {
+        match (self.point.number(Common::Time)?, gather) {
             (f64::INFINITY, Gather::At) => self.mean(&rewards()?, |rewards| self.chain.long_run(rewards)),
             (f64::INFINITY, Gather::Total) => self.mean(&rewards()?, |rewards| self.chain.total_reward(rewards)),
             (time, _) => self.curve(("reward", what), time, gather, || Ok((rewards()?, Vec::new()))),
@@ -108,26 +136,37 @@ impl<'a> Solving<'a> {
     }
 
     /// One of the measures that follow from which states are `up`. `what` names that set.
-    pub fn dependability(self, name: &str, what: impl Debug, up: impl Fn() -> Result<Vec<bool>>) -> Result<f64> {
+    pub fn dependability(
+        self,
+        measure: Dependability,
+        what: impl Debug,
+        up: impl Fn() -> Result<Vec<bool>>,
+    ) -> Result<f64> {
         let chain = self.chain;
-        if name == "mttf" {
+        if measure == Dependability::Mttf {
             return Ok(chain.start(&chain.reward_until(&vec![1.0; chain.len()], &complement(&up()?))?));
         }
-        let wants_down = name.starts_with("un");
-        let share = self.share(name, wants_down, &what, &up)?;
+        let wants_down = matches!(measure, Dependability::Unreliability | Dependability::Unavailability);
+        let share = self.share(measure, wants_down, &what, &up)?;
         // The error is relative to the value, and so near 1 it would swamp the distance from 1.
         if !wants_down && 1.0 - share < (NINES_MARGIN * chain.tolerance()).min(0.1) {
-            return Ok(1.0 - self.share(name, true, &what, &up)?);
+            return Ok(1.0 - self.share(measure, true, &what, &up)?);
         }
         Ok(share.min(1.0))
     }
 
-    /// The reliability or availability that `name` asks for, or its complement.
-    fn share(self, name: &str, wants_down: bool, what: impl Debug, up: impl Fn() -> Result<Vec<bool>>) -> Result<f64> {
-        let (chain, time) = (self.chain, self.point.number("time")?);
+    /// The reliability or availability that `measure` asks for, or its complement.
+    fn share(
+        self,
+        measure: Dependability,
+        wants_down: bool,
+        what: impl Debug,
+        up: impl Fn() -> Result<Vec<bool>>,
+    ) -> Result<f64> {
+        let (chain, time) = (self.chain, self.point.number(Common::Time)?);
         let counted = |up: &[bool]| indicator(&if wants_down { complement(up) } else { up.to_vec() });
-        Ok(match name {
-            "reliability" | "unreliability" if time.is_infinite() => {
+        Ok(match measure {
+            Dependability::Reliability | Dependability::Unreliability if time.is_infinite() => {
                 let up = up()?;
                 let fails = chain.reach(&up, &complement(&up))?;
                 chain.start(&if wants_down {
@@ -136,11 +175,11 @@ impl<'a> Solving<'a> {
                     chain.reach(&up, &fails.iter().map(|&chance| chance == 0.0).collect::<Vec<_>>())?
                 })
             }
-            "reliability" | "unreliability" => {
+            Dependability::Reliability | Dependability::Unreliability => {
                 let define = || up().map(|up| (counted(&up), complement(&up)));
                 self.curve(("first failure", wants_down, what), time, Gather::At, define)?
             }
-            _ if name == "point_availability" || time == 0.0 || time.is_infinite() => {
+            _ if measure == Dependability::PointAvailability || time == 0.0 || time.is_infinite() => {
                 self.reward(Gather::At, (wants_down, what), || Ok(counted(&up()?)))?
             }
             _ => self.reward(Gather::Total, (wants_down, what), || Ok(counted(&up()?)))? / time,
@@ -149,7 +188,7 @@ impl<'a> Solving<'a> {
 
     /// The probability of each state at `time`; its long-run share at `inf`.
     pub fn distribution(self, name: impl Fn(usize) -> String) -> Result<Value> {
-        let chances = match self.check_time(self.point.number("time")?)? {
+        let chances = match self.check_time(self.point.number(Common::Time)?)? {
             f64::INFINITY => self.chain.long_run_distribution(),
             time => Process::new(self.chain, |_| false).distribution(&self.chain.initial, time),
         };

@@ -11,7 +11,7 @@ use crate::expr::{Ast, Value};
 use crate::input::yaml::Node;
 use crate::input::{Format, Input};
 use crate::math::term::Binary;
-use crate::model::{Kind, Model, Registry};
+use crate::model::{Common, Kind, Model, Registry};
 use crate::program::code::Vocabulary;
 use crate::program::files::Folder;
 use crate::program::{Code, Definition, Program, Scope, Slot};
@@ -152,6 +152,7 @@ impl Compiler {
                 compiler.program.slots[slot].definition = Definition::Code(code);
             }
         }
+        compiler.program.common = Common::NAMES.map(|name| compiler.program.slot(name));
         Ok(compiler)
     }
 

@@ -28,7 +28,7 @@ impl Compiler {
 
     pub(super) fn measure(&self, name: &str) -> Option<Code> {
         let name = name.strip_prefix("model.").unwrap_or(name);
-        self.program.measures().iter().find(|measure| measure.name == name).map(|measure| Code::Measure(measure.name))
+        self.program.measures().iter().position(|measure| measure.name == name).map(Code::Measure)
     }
 
     /// Warns where a column means the measure by a name that a record's field has too.
@@ -54,8 +54,7 @@ impl Compiler {
 
     /// The choice that `name` spells. Over a table's columns there is no model, and any model's may be meant.
     fn choice(&self, name: &str) -> Option<Value> {
-        let of_model =
-            |model: &Declaration| model.parameters().find_map(|known| known.kind.word(name)).map(Value::Word);
+        let of_model = |model: &Declaration| model.parameters().find_map(|known| known.kind.word(name));
         match &self.program.model {
             Some(model) => of_model(model.declaration()),
             None => self.program.vocabulary.0.declarations().find_map(of_model),

@@ -4,13 +4,13 @@ use super::Memo;
 use crate::error::{Place, Result};
 use crate::expr::{Value, carry};
 use crate::model::work::Work;
-use crate::model::{Accuracy, Arguments, Fields, Given, Plain};
+use crate::model::{Accuracy, Arguments, Common, Given, ParameterId, Plain};
 use crate::program::{Code, Definition, Scope};
 
 impl Scope<'_> {
     /// A slot's value as the model is to see it.
     #[inline]
-    fn argument(&self, index: usize) -> Result<Option<Value>> {
+    fn admitted(&self, index: usize) -> Result<Option<Value>> {
         let value = match self.lookup(index)? {
             Some(value) if carry::varies(&value) => Some(self.settled(&value)?),
             value => value,
@@ -19,13 +19,13 @@ impl Scope<'_> {
         match (value, slot.kind) {
             (Some(Value::Missing), _) => Ok(None),
             (Some(value), Some(kind)) => {
-                kind.admit(&slot.name, value).map(Some).map_err(|error| error.at(&self.place_of(index)))
+                kind.admit(&slot.name, value).map(Some).map_err(|error| error.at(&self.place(index)))
             }
             (value, _) => Ok(value),
         }
     }
 
-    fn place_of(&self, index: usize) -> Place {
+    pub(super) fn place(&self, index: usize) -> Place {
         let slot = &self.program.slots[index];
         match &slot.definition {
             // A changed value has no line of its own: the expression that made the call supplies one.
@@ -49,61 +49,61 @@ impl Scope<'_> {
     }
 }
 
-impl Fields for Scope<'_> {
-    #[inline(always)]
-    fn plain(&self, name: &str) -> Option<Plain> {
-        // A model asks by its own literals, so a name's address predicts its slot.
-        let guess = &self.guesses[name.as_ptr() as usize % self.guesses.len()];
-        if self.program.slots.get(usize::from(guess.get())).is_none_or(|slot| !slot.is_named(name)) {
-            guess.set(self.program.slot(name)?.try_into().ok()?);
-        }
-        let index = usize::from(guess.get());
+impl Arguments for Scope<'_> {
+    fn argument(&self, id: ParameterId) -> Result<Option<Value>> {
+        self.program.slot_of(id).map_or(Ok(None), |slot| self.admitted(slot))
+    }
+
+    fn at_hand(&self, id: ParameterId) -> Option<Plain> {
+        let index = self.program.slot_of(id)?;
         let slot = &self.program.slots[index];
         let (Some(kind), Memo::Unknown) = (slot.kind, &self.memo.borrow()[index]) else { return None };
         let code = match &slot.definition {
             Definition::Code(code) => code,
             Definition::Listed(axis, choices) => &choices[*self.coordinates.get(*axis)? as usize].code,
             Definition::Ranged(axis, range) => {
-                return Some(range.at(*self.coordinates.get(*axis)?))
-                    .filter(|&x| kind.takes_as_it_is(x))
-                    .map(Plain::Number);
+                let x = range.at(*self.coordinates.get(*axis)?);
+                return kind.takes_as_it_is(x).then_some(Plain::Number(x));
             }
             _ => return None,
         };
         // Constants were admitted when they were compiled.
         match code {
             Code::Constant(Value::Number(x)) => Some(Plain::Number(*x)),
-            Code::Constant(Value::Word(word)) => Some(Plain::Word(word)),
+            Code::Constant(Value::Word(_, position)) => position.map(Plain::Choice),
             _ => None,
         }
     }
 
-    #[inline]
-    fn optional(&self, name: &str) -> Result<Option<Value>> {
-        self.program.slot(name).map_or(Ok(None), |slot| self.argument(slot))
+    fn name_of(&self, id: ParameterId) -> &str {
+        match id {
+            ParameterId::Own(slot) => &self.program.slots[slot].name,
+            ParameterId::Common(common) => Common::NAMES[common as usize],
+        }
     }
 
-    fn place(&self, name: &str) -> Place {
-        self.program.slot(name).map_or_else(Place::default, |slot| self.place_of(slot))
+    fn place_of(&self, id: ParameterId) -> Place {
+        self.program.slot_of(id).map_or_else(Place::default, |slot| self.place(slot))
     }
-}
 
-impl Arguments for Scope<'_> {
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>> {
         let slots = self.program.offered.get(name).into_iter().flatten().filter(|(own, _)| *own == kind);
         // A call changes a name under any of its spellings, so a changed slot goes first.
         let mut slots: smallvec::SmallVec<[usize; 2]> = slots.map(|&(_, slot)| slot).collect();
         slots.sort_by_key(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
         for slot in slots {
-            if let Some(value) = self.argument(slot)? {
-                return Ok(Some(Given { value, place: self.place_of(slot) }));
+            if let Some(value) = self.admitted(slot)? {
+                return Ok(Some(Given { value, place: self.place(slot) }));
             }
         }
         Ok(None)
     }
 
     fn times(&self) -> Vec<f64> {
-        let slot = self.program.slot("time").filter(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
+        let slot = self
+            .program
+            .slot_of(Common::Time.into())
+            .filter(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
         let window = |axis: usize, length: u64| {
             let first = self.coordinates.get(axis).map_or(length, |at| at - at % TIMES_AT_ONCE);
             first..length.min(first + TIMES_AT_ONCE)

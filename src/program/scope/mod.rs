@@ -13,9 +13,9 @@ use crate::math::estimate::Estimate;
 use crate::math::lifetime::Lifetime;
 use crate::math::term::Binary;
 use crate::model::work::Work;
-use crate::model::{Accuracy, Fields, Measure, Output};
+use crate::model::{Accuracy, Output};
 use crate::program::{Code, Definition, Program};
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::sync::Arc;
 
 /// How deeply calls with changed parameters may nest.
@@ -50,7 +50,6 @@ pub struct Scope<'a> {
     pub notes: &'a Notes,
     question: RefCell<Question>,
     depth: usize,
-    guesses: [Cell<u8>; 61],
 }
 
 impl<'a> Scope<'a> {
@@ -65,7 +64,6 @@ impl<'a> Scope<'a> {
             notes,
             question: RefCell::default(),
             depth: 0,
-            guesses: [const { Cell::new(0) }; _],
         }
     }
 
@@ -96,7 +94,7 @@ impl<'a> Scope<'a> {
     pub fn get(&self, slot: usize) -> Result<Value> {
         match self.lookup(slot)? {
             Some(value) => Ok(value),
-            None => Err(self.missing(&self.program.slots[slot].name)),
+            None => Err(invalid!("`{}` needs a value", self.program.slots[slot].name).at(&self.place(slot))),
         }
     }
 
@@ -160,7 +158,7 @@ impl<'a> Scope<'a> {
             memo,
             question: RefCell::default(),
             depth: self.depth + 1,
-            guesses: self.guesses.clone(),
+
             ..*self
         };
         changes.into_iter().for_each(|(slot, value)| inner.set(slot, value));
@@ -175,7 +173,7 @@ impl<'a> Scope<'a> {
         match code {
             Code::Constant(value) => Ok(value.clone()),
             Code::Slot(slot) => self.get(*slot),
-            Code::Measure(name) => self.measure(name),
+            Code::Measure(measure) => self.measure(*measure),
             Code::Unary(operator, operand) => arithmetic::unary(*operator, &self.evaluate(operand)?),
             Code::Binary(operator @ (Binary::And | Binary::Or), parts) => {
                 let first = self.evaluate(&parts[0])?.flag()?;
@@ -245,7 +243,7 @@ impl<'a> Scope<'a> {
                 settings
                     .iter()
                     .try_for_each(|(slot, code)| self.evaluate(code).map(|value| other.set(*slot, value)))?;
-                other.measure(measure)?
+                other.measure(*measure)?
             }
             Code::Search(kind, slot, parts) => search::search(self, *kind, *slot, parts)?,
             _ => self.evaluate(code)?,
@@ -266,26 +264,24 @@ impl<'a> Scope<'a> {
         invalid!("the next runs depend on the outcome of these")
     }
 
-    fn measure(&self, name: &str) -> Result<Value> {
-        let model = self.program.model.as_ref().ok_or_else(|| invalid!("the measure `{name}` cannot be used here"))?;
+    fn measure(&self, measure: usize) -> Result<Value> {
+        let model = self.program.model.as_ref().ok_or_else(|| invalid!("a measure cannot be used here"))?;
+        let declared = || &model.declaration().measures[measure];
         let ask = |shift: Option<&Shift>| {
             // A parameter may itself be a measure, so one question can begin within another.
             let outer = self.question.replace(Question { shift: shift.cloned(), ..Question::default() });
-            let value = model.measure(name, self);
+            let value = model.measure(measure, self);
             let question = self.question.replace(outer);
             match value? {
                 Value::Number(x) if x.is_nan() => {
-                    Err(unfinished!("`{name}` cannot be computed in floating point for these parameters"))
+                    Err(unfinished!("`{}` cannot be computed in floating point for these parameters", declared().name))
                 }
                 value => Ok((value, question)),
             }
         };
         let (mut value, Question { sources, accuracy, .. }) = ask(None)?;
-        if self.work.bounds_errors {
-            let is_count = |measure: &Measure| measure.name == name && measure.output == Output::Count;
-            if !model.declaration().measures.iter().any(is_count) {
-                value = accuracy.bound(&value);
-            }
+        if self.work.bounds_errors && declared().output != Output::Count {
+            value = accuracy.bound(&value);
         }
         if sources.is_empty() {
             return Ok(value);

@@ -13,11 +13,11 @@ mod sample;
 pub use intervals::Method;
 pub use plot::PlotRow;
 pub use request::{Family, Request};
-pub use sample::Sample;
+pub use sample::{Sample, Trend};
 
 use crate::error::{At, Result};
 use crate::fingerprint::Key;
-use crate::math::lifetime::{Lifetime, Tally};
+use crate::math::lifetime::{Lifetime, Symbol, Tally};
 use crate::number::{brief, counted};
 use intervals::Link;
 use likelihood::Solution;
@@ -141,10 +141,11 @@ impl Fit {
         }
         if self.family != Family::PowerLaw
             && self.sample.log.histories.is_some()
-            && let Ok(trend @ ("worsening" | "improving")) = self.sample.trend()
+            && let Ok(trend @ (Trend::Worsening | Trend::Improving)) = self.sample.trend()
         {
             warnings.push(format!(
-                "this law takes each repair to make a system new, but the systems are {trend}; fit power-law"
+                "this law takes each repair to make a system new, but the systems are {}; fit power-law",
+                trend.name()
             ));
         }
         Ok(warnings)
@@ -194,17 +195,17 @@ impl Fit {
     }
 
     pub fn intervals_by(&self, method: Method) -> Result<Vec<[f64; 2]>> {
-        let of_parameter = |(index, (name, value)): (usize, (&str, f64))| match (&self.basis, name) {
-            (_, "shape") if self.is_shape_given => Ok([value; 2]),
+        let of_parameter = |(index, (name, value)): (usize, (Symbol, f64))| match (&self.basis, name) {
+            (_, Symbol::Shape) if self.is_shape_given => Ok([value; 2]),
             (Basis::Maximum(solution), _) => {
                 let link = match name {
-                    "mu" | "mean" => Link::Plain,
-                    "weight" => Link::Logit,
+                    Symbol::Mu | Symbol::Mean => Link::Plain,
+                    Symbol::Weight => Link::Logit,
                     _ => Link::Log,
                 };
                 solution.interval(method, link, &|law| law.parameters()[index].1)
             }
-            (_, "rate") => Ok([0.0, value]),
+            (_, Symbol::Rate) => Ok([0.0, value]),
             _ => Ok([value, f64::INFINITY]),
         };
         self.law.parameters().into_iter().enumerate().map(of_parameter).collect()

@@ -8,7 +8,7 @@ use super::request::Family;
 use super::{gamma, mixture};
 use crate::error::{At, Place, Result};
 use crate::math::lifetime::curve::{Curve, MeanCount};
-use crate::math::lifetime::{History, Lifetime, Log, Observation, Tally};
+use crate::math::lifetime::{History, Lifetime, Log, Observation, Symbol, Tally};
 use std::sync::{Arc, OnceLock};
 
 /// With more failures than this, the two kinds of interval hardly differ.
@@ -16,13 +16,31 @@ const FEW_FAILURES: f64 = 1000.0;
 /// With more rows than this, a likelihood-ratio interval takes seconds.
 const FEW_ROWS: usize = 20_000;
 
+/// Whether the failures of repaired systems come ever faster.
+#[derive(Clone, Copy)]
+pub enum Trend {
+    Worsening,
+    Improving,
+    Unclear,
+}
+
+impl Trend {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Worsening => "worsening",
+            Self::Improving => "improving",
+            Self::Unclear => "unclear",
+        }
+    }
+}
+
 pub struct Sample {
     pub log: Log,
     pub place: Place,
     pub tally: Tally,
     curve: OnceLock<Result<Arc<Curve>>>,
     mean_count: OnceLock<MeanCount>,
-    trend: OnceLock<Result<&'static str>>,
+    trend: OnceLock<Result<Trend>>,
 }
 
 impl Sample {
@@ -55,13 +73,13 @@ impl Sample {
         }
     }
 
-    /// Whether the failures of repaired systems come ever faster, by the interval of a power law's shape.
-    pub fn trend(&self) -> Result<&'static str> {
+    /// By the interval of a power law's shape.
+    pub fn trend(&self) -> Result<Trend> {
         let trend = || {
             Ok(match self.shape_interval(Family::PowerLaw)? {
-                [low, _] if low > 1.0 => "worsening",
-                [_, high] if high < 1.0 => "improving",
-                _ => "unclear",
+                [low, _] if low > 1.0 => Trend::Worsening,
+                [_, high] if high < 1.0 => Trend::Improving,
+                _ => Trend::Unclear,
             })
         };
         self.trend.get_or_init(trend).clone()
@@ -138,8 +156,9 @@ impl Sample {
             Family::Steps => None,
         };
         let is_sound = |solution: &Solution| {
-            let is_sound =
-                |&(name, value): &(&str, f64)| value.is_normal() || (value == 0.0 && ["mu", "mean"].contains(&name));
+            let is_sound = |&(name, value): &(Symbol, f64)| {
+                value.is_normal() || (value == 0.0 && [Symbol::Mu, Symbol::Mean].contains(&name))
+            };
             solution.law().parameters().iter().all(is_sound)
         };
         solution.filter(is_sound).ok_or_else(|| self.no_maximum(family).at(&self.place))

@@ -10,7 +10,8 @@ pub use instance::Instance;
 use crate::error::Result;
 use crate::formats::open_psa::{OpenPsa, Quantity, Rule, Source};
 use crate::math::logic::{Circuit, CutSets, Signal, Solver};
-use crate::model::{Arguments, Offer, Standing};
+use crate::model::{Arguments, Fields, Offer, Standing};
+use crate::models::fault_tree::Param;
 use crate::models::shared::gates;
 use std::collections::BTreeMap;
 
@@ -34,11 +35,11 @@ pub fn offers(tree: &OpenPsa) -> impl Iterator<Item = Offer> {
 /// The top gate at a point.
 pub fn top(tree: &OpenPsa, point: &dyn Arguments) -> Result<usize> {
     if let Some(flaw) = &tree.flaw
-        && !point.has("top")?
+        && !point.has(Param::Top)?
     {
         return Err(flaw.clone());
     }
-    let top = gates::top(&tree.structure, point, "top")?;
+    let top = gates::top(&tree.structure, point, Param::Top)?;
     if !tree.broken.is_empty() {
         let needed = tree.structure.ordered(tree.substitutions.constraints.iter().copied().chain([top]))?;
         needed.iter().find_map(|gate| tree.broken.get(gate)).map_or(Ok(()), |error| Err(error.clone()))?;

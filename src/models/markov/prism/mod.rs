@@ -16,7 +16,8 @@ use crate::input::Input;
 use crate::math::chain::Chain;
 use crate::math::chain::space::Space;
 use crate::model::drawing::Drawing;
-use crate::model::{Arguments, Offer, Standing};
+use crate::model::{Arguments, Common, Fields, Offer, Sources, Standing};
+use crate::models::markov::{Metric, Param};
 use crate::models::shared::state_based::{Solving, too_many_states};
 use compile::{Names, Setting};
 use std::collections::BTreeMap;
@@ -29,34 +30,24 @@ struct Built {
     deadlocks: Vec<u32>,
 }
 
-/// The files' names, of which only constants with no value are open, and the names that an inline property may take from the manifest.
-pub fn offers(values: &dyn Fn(&str) -> Vec<Value>) -> Result<Vec<Offer>> {
-    let (mut open, mut defined) = (Vec::new(), Vec::new());
-    for (key, file) in
-        ["file", "properties"].into_iter().flat_map(|key| values(key).into_iter().map(move |file| (key, file)))
-    {
-        if let Value::File(input) = file {
-            let source = if key == "file" {
-                parser::model(&input)?
-            } else {
-                property::properties(&input.text()?, &input.place)?
-            };
-            open.extend(
-                source
-                    .constants
-                    .iter()
-                    .filter(|constant| constant.value.is_none())
-                    .map(|constant| constant.name.clone()),
-            );
-            defined.extend(source.names().map(|(name, _)| name.to_owned()));
-        }
+/// The files' names, of which only constants with no value are open, and the names that an inline property may take
+/// from the manifest.
+pub fn offers(sources: &Sources) -> Result<Vec<Offer>> {
+    let mut files = Vec::new();
+    for input in sources.files(Param::File) {
+        files.push(parser::model(input)?);
     }
-    for property in values("property")
-        .iter()
-        .filter(|property| values("properties").is_empty() || is_written_out(&property.to_string()))
-    {
-        let words = lexer::identifiers(&property.to_string());
-        open.extend(words.into_iter().filter(|word| !defined.contains(word)));
+    for input in sources.files(Param::Properties) {
+        files.push(property::properties(&input.text()?, &input.place)?);
+    }
+    let constants = files.iter().flat_map(|source| &source.constants);
+    let mut open: Vec<_> =
+        constants.filter(|constant| constant.value.is_none()).map(|constant| constant.name.clone()).collect();
+    let mut defined: Vec<_> = files.iter().flat_map(Source::names).map(|(name, _)| name.to_owned()).collect();
+    for property in sources.of(Param::Property).iter().map(Value::to_string) {
+        if sources.of(Param::Properties).is_empty() || is_written_out(&property) {
+            open.extend(lexer::identifiers(&property).into_iter().filter(|word| !defined.contains(word)));
+        }
     }
     defined.retain(|name| !open.contains(name));
     let offer = |standing| move |name| Offer { name, kind: "constant", standing };
@@ -78,23 +69,25 @@ fn used_by_model<'a>(source: &Source, names: &Names<'a>) -> Result<BTreeMap<&'a 
 }
 
 fn build(source: &Source, names: &Names, point: &dyn Arguments) -> Result<Built> {
-    let (system, limit) = (Compiled::new(source, names)?, point.whole("max_states")?);
+    let (system, limit) = (Compiled::new(source, names)?, point.whole(Common::MaxStates)?);
     let initial = system.initial_states(source, names, limit)?;
     let ranges = system.variables.iter().map(|variable| (variable.low, variable.high)).collect();
     let explored = Space::explore(&system, ranges, &initial, limit, |_| too_many_states(limit).at(&source.file))?;
     let start = (0..initial.len() as u32).map(|state| (state, 1.0 / initial.len() as f64)).collect();
-    let chain = Chain::new(explored.matrix, source.continuous, start, point.number("tolerance")?);
+    let chain = Chain::new(explored.matrix, source.continuous, start, point.number(Common::Tolerance)?);
     Ok(Built { system, space: explored.space, chain, deadlocks: explored.deadlocks })
 }
 
 /// The property that the point asks for, and the file that it stands in.
 fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
-    let (listed, place) = (&declared.properties, point.place("property"));
-    let wanted = match point.optional("property")? {
+    let (listed, place) = (&declared.properties, point.place(Param::Property));
+    let wanted = match point.optional(Param::Property)? {
         Some(wanted) => wanted.to_string(),
         None if listed.len() == 1 => "1".to_owned(),
         None => {
-            return Err(point.missing("property").hint("write one, or give the name or number of one in `properties`"));
+            return Err(point
+                .missing(Param::Property)
+                .hint("write one, or give the name or number of one in `properties`"));
         }
     };
     let mut named = listed.iter().filter(|own| own.name.as_deref() == Some(wanted.trim_matches('"')));
@@ -126,22 +119,23 @@ fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
     }
 }
 
-pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value> {
+pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> Result<Value> {
     let source = point.work().shared(input, || Ok((parser::model(input)?, 30 * input.bytes.len())))?;
     let names = Names::new(&source, point)?;
     let key = fingerprint::key((
         input,
         used_by_model(&source, &names)?,
-        point.whole("max_states")?,
-        point.number("tolerance")?,
+        point.whole(Common::MaxStates)?,
+        point.number(Common::Tolerance)?,
     ));
     let read = |input: std::sync::Arc<Input>| {
         point.work().shared(("properties", &input, &input.place), || {
             Ok((property::properties(&input.text()?, &input.place)?, 30 * input.bytes.len()))
         })
     };
-    let declared = point.file("properties")?.filter(|_| name == "value").map(read).transpose()?.unwrap_or_default();
-    let asked = (name == "value").then(|| wanted(&declared, point)).transpose()?;
+    let declared =
+        point.file(Param::Properties)?.filter(|_| metric == Metric::Value).map(read).transpose()?.unwrap_or_default();
+    let asked = (metric == Metric::Value).then(|| wanted(&declared, point)).transpose()?;
     let built = point.work().shared(key, || {
         crate::model::work::sized(build(&source, &names, point)?, |built| {
             built.space.bytes() + built.chain.matrix.bytes()
@@ -163,19 +157,19 @@ pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value
         ));
     }
     let solving = Solving::new(&built.chain, key, point);
-    match (name, asked) {
+    match (metric, asked) {
         (_, Some((property, file))) => {
             let names = Names::new(&source, point)?.with_properties(&declared)?;
             let references = &Default::default();
             let (built, source, declared, names, file) = (&built, &source, &declared, &names, &file);
             checker::Checker { built, source, declared, names, solving, file, is_nested: false, references }
                 .answer(&property)
-                .at(&point.place("property"))
+                .at(&point.place(Param::Property))
         }
-        ("states", _) => Ok(built.space.len().into()),
-        ("transitions", _) => Ok(built.chain.matrix.entries().into()),
-        ("distribution", _) => solving.distribution(state),
-        ("diagram", _) => {
+        (Metric::States, _) => Ok(built.space.len().into()),
+        (Metric::Transitions, _) => Ok(built.chain.matrix.entries().into()),
+        (Metric::Distribution, _) => solving.distribution(state),
+        (Metric::Diagram, _) => {
             let mut drawing = Drawing::default();
             let weights =
                 (0..built.space.len()).flat_map(|from| built.chain.matrix.row(from).map(|(_, weight)| weight));
@@ -188,7 +182,7 @@ pub fn measure(name: &str, point: &dyn Arguments, input: &Input) -> Result<Value
             }
             Ok(drawing.finish())
         }
-        _ => Err(invalid!("`{name}` is for a chain written in the manifest")
+        _ => Err(invalid!("`{metric}` is for a chain written in the manifest")
             .hint("for a PRISM file, give a `property` and ask for `value`")),
     }
 }

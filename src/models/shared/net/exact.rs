@@ -8,8 +8,8 @@ use crate::math::chain::space::{Changes, Space, System};
 use crate::math::chain::{Chain, Gather, Matrix};
 use crate::math::net::{Activity, Delay, Net};
 use crate::math::term::Term;
-use crate::model::Arguments;
-use crate::models::shared::state_based::{Solving, signed, too_many_states};
+use crate::model::{Arguments, Common, Fields};
+use crate::models::shared::state_based::{Solving, StateMeasure, signed, too_many_states};
 use rustc_hash::FxHashMap;
 
 /// The most markings that may follow one firing with no time passing.
@@ -211,8 +211,9 @@ fn build(net: &Net, only_while: Option<&Term>, limit: usize, tolerance: f64) -> 
     })
 }
 
-pub fn measure(Question { net, up, reward }: &Question, name: &str, point: &dyn Arguments) -> Result<Value> {
-    let (limit, tolerance) = (point.whole("max_states")?, point.number("tolerance")?);
+pub fn measure(question: &Question, measure: StateMeasure, point: &dyn Arguments) -> Result<Value> {
+    let Question { net, up, reward, reward_place } = question;
+    let (limit, tolerance) = (point.whole(Common::MaxStates)?, point.number(Common::Tolerance)?);
     let explore = |only_while: Option<&Term>| {
         let key = fingerprint::key((net, only_while, limit, tolerance));
         let size = |built: &Built| built.space.bytes() + built.chain.matrix.bytes();
@@ -221,12 +222,11 @@ pub fn measure(Question { net, up, reward }: &Question, name: &str, point: &dyn 
         built.map(|built| (key, built))
     };
     // One space serves every question, but what follows the first failure must not block a question that ends there.
-    let ends_at_failure = ["reliability", "unreliability", "mttf"].contains(&name);
+    let ends_at_failure = matches!(measure, StateMeasure::Dependability(measure) if measure.ends_at_failure());
     let (key, built) = explore(None).or_else(|error| if ends_at_failure { explore(Some(up)) } else { Err(error) })?;
     let (solving, explorer, has_impulses) =
         (Solving::new(&built.chain, key, point), Explorer::new(net), net.has_impulses());
     let rewards = || {
-        let place = point.place("reward");
         built.space.map(|_, marking, changes| {
             let rate = reward.value(marking)
                 + if has_impulses { explorer.transitions(marking, changes, &mut |_, _| {})? } else { 0.0 };
@@ -234,19 +234,21 @@ pub fn measure(Question { net, up, reward }: &Question, name: &str, point: &dyn 
                 Ok(rate)
             } else {
                 Err(invalid!("the reward is not finite")
-                    .at(&place)
+                    .at(reward_place)
                     .during(format!("the marking ({})", net.describe(marking))))
             }
         })
     };
-    Ok(match name {
-        "states" => built.space.len().into(),
-        "transitions" => built.transitions.into(),
-        "distribution" => solving.distribution(|state| net.describe(&built.space.values(state)))?,
-        "reward_at" => solving.reward(Gather::At, reward, rewards)?.into(),
-        "reward_total" => (built.first_impulse + solving.reward(Gather::Total, reward, rewards)?).into(),
-        _ => {
-            solving.dependability(name, up, || built.space.map(|_, marking, _: &mut ()| Ok(up.holds(marking))))?.into()
+    Ok(match measure {
+        StateMeasure::States => built.space.len().into(),
+        StateMeasure::Transitions => built.transitions.into(),
+        StateMeasure::Distribution => solving.distribution(|state| net.describe(&built.space.values(state)))?,
+        StateMeasure::Reward(Gather::At) => solving.reward(Gather::At, reward, rewards)?.into(),
+        StateMeasure::Reward(Gather::Total) => {
+            (built.first_impulse + solving.reward(Gather::Total, reward, rewards)?).into()
         }
+        StateMeasure::Dependability(measure) => solving
+            .dependability(measure, up, || built.space.map(|_, marking, _: &mut ()| Ok(up.holds(marking))))?
+            .into(),
     })
 }

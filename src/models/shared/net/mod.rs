@@ -6,18 +6,17 @@ mod influence;
 mod moment;
 mod simulation;
 
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::expr::Value;
 use crate::math::net::Net;
 use crate::math::term::Term;
-use crate::model::{Arguments, Kind, Parameter, parameter};
+use crate::model::simulation::Method;
+use crate::model::{Arguments, Parameter, ParameterId, parameter};
+use crate::models::shared::state_based::StateMeasure;
 use std::sync::Arc;
 
-pub const METHOD: Parameter = parameter(
-    "method",
-    Kind::Choice(&["exact", "simulation"]),
-    "Unless given: exact if every delay is exponential, and simulation if not.",
-);
+pub const METHOD: Parameter =
+    parameter("method", Method::KIND, "Unless given: exact if every delay is exponential, and simulation if not.");
 
 /// What is asked of a net.
 #[derive(Debug)]
@@ -25,19 +24,23 @@ pub struct Question {
     pub net: Arc<Net>,
     pub up: Term,
     pub reward: Term,
+    /// Where the reward was written.
+    pub reward_place: Place,
 }
 
 impl Question {
     pub fn is_simulated(net: &Net, point: &dyn Arguments) -> Result<bool> {
-        Ok(point
-            .optional("method")?
-            .map_or_else(|| net.first_with_memory().is_some(), |method| method.as_str() == Some("simulation")))
+        Ok(match Method::of(point)? {
+            Some(method) => method == Method::Simulation,
+            None => net.first_with_memory().is_some(),
+        })
     }
 
-    pub fn answer(&self, name: &str, point: &dyn Arguments) -> Result<Value> {
-        if ["states", "transitions", "distribution"].contains(&name) || !Self::is_simulated(&self.net, point)? {
-            return exact::measure(self, name, point);
+    /// `horizon` is the parameter for the length of a simulated long run, if the model has one.
+    pub fn answer(&self, measure: StateMeasure, horizon: Option<ParameterId>, point: &dyn Arguments) -> Result<Value> {
+        match simulation::Output::of(measure) {
+            Some(output) if Self::is_simulated(&self.net, point)? => simulation::measure(self, output, horizon, point),
+            _ => exact::measure(self, measure, point),
         }
-        simulation::measure(self, name, point)
     }
 }

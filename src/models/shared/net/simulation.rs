@@ -6,28 +6,77 @@ use super::influence::are_deterministic;
 use super::moment::Moment;
 use crate::error::Result;
 use crate::expr::Value;
+use crate::math::chain::Gather;
 use crate::math::estimate::Support;
 use crate::math::lifetime::Lifetime;
 use crate::math::net::{Delay, Net};
 use crate::math::random::Random;
 use crate::math::term::Span;
-use crate::model::Arguments;
 use crate::model::simulation::{self, MAX_EVENTS, Simulator};
+use crate::model::words::{AVAILABILITY, UNAVAILABILITY};
+use crate::model::{Arguments, Common, Fields, ParameterId};
+use crate::models::shared::state_based::{Dependability, POINT_AVAILABILITY, REWARD_AT, StateMeasure};
 use std::sync::Arc;
 
 /// The most firings with no time passing between them.
 const MAX_AT_ONCE: u64 = 1_000_000;
 /// The firings that a long run averages over, unless a horizon is given.
 const LONG_RUN: u64 = 10_000;
-const OUTPUTS: [(&str, Support); 7] = [
-    ("reliability", Support::Event),
-    ("unreliability", Support::Event),
-    ("availability", Support::Share),
-    ("unavailability", Support::Share),
-    ("point_availability", Support::Event),
-    ("reward_at", Support::Any),
-    ("reward_total", Support::Any),
+/// A measure that runs can estimate.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Output {
+    Reliability,
+    Unreliability,
+    Availability,
+    Unavailability,
+    PointAvailability,
+    RewardAt,
+    RewardTotal,
+    Mttf,
+}
+
+/// What a run reports at each finite time, in the order of [`Output`].
+const OUTPUTS: [(Output, Support); 7] = [
+    (Output::Reliability, Support::Event),
+    (Output::Unreliability, Support::Event),
+    (Output::Availability, Support::Share),
+    (Output::Unavailability, Support::Share),
+    (Output::PointAvailability, Support::Event),
+    (Output::RewardAt, Support::Any),
+    (Output::RewardTotal, Support::Any),
 ];
+
+impl Output {
+    pub fn of(measure: StateMeasure) -> Option<Self> {
+        Some(match measure {
+            StateMeasure::Dependability(Dependability::Reliability) => Self::Reliability,
+            StateMeasure::Dependability(Dependability::Unreliability) => Self::Unreliability,
+            StateMeasure::Dependability(Dependability::Availability) => Self::Availability,
+            StateMeasure::Dependability(Dependability::Unavailability) => Self::Unavailability,
+            StateMeasure::Dependability(Dependability::PointAvailability) => Self::PointAvailability,
+            StateMeasure::Dependability(Dependability::Mttf) => Self::Mttf,
+            StateMeasure::Reward(Gather::At) => Self::RewardAt,
+            StateMeasure::Reward(Gather::Total) => Self::RewardTotal,
+            StateMeasure::States | StateMeasure::Transitions | StateMeasure::Distribution => return None,
+        })
+    }
+}
+
+/// What a run reports under [`Watch::FirstFailure`], in order.
+enum OfFirstFailure {
+    Time,
+    Happens,
+    NeverHappens,
+}
+
+/// What a run reports under [`Watch::LongRun`], in order.
+enum OfLongRun {
+    Up,
+    Down,
+    Reward,
+    DownDrift,
+    RewardDrift,
+}
 
 #[derive(Debug)]
 enum Watch {
@@ -61,7 +110,7 @@ impl std::fmt::Debug for Experiment<'_> {
     }
 }
 
-fn dependencies(Question { net, up, reward }: &Question) -> Dependencies {
+fn dependencies(Question { net, up, reward, .. }: &Question) -> Dependencies {
     let (mut readers, mut watched) = (vec![Vec::new(); net.places.len()], vec![false; net.places.len()]);
     net.activities
         .iter()
@@ -81,49 +130,68 @@ fn dependencies(Question { net, up, reward }: &Question) -> Dependencies {
     Dependencies { after: after.collect(), fixed: fixed.collect() }
 }
 
-pub fn measure(question: &Question, name: &str, point: &dyn Arguments) -> Result<Value> {
+pub fn measure(
+    question: &Question,
+    output: Output,
+    horizon: Option<ParameterId>,
+    point: &dyn Arguments,
+) -> Result<Value> {
     let dependencies =
         point.work().shared(question, || Ok((dependencies(question), 100 * question.net.activities.len())))?;
     let experiment = |watch| Experiment { question, watch, dependencies: dependencies.clone() };
-    let output = OUTPUTS.iter().position(|known| known.0 == name).unwrap_or(0);
-    let (watch, output) = match (name, if name == "mttf" { f64::INFINITY } else { point.number("time")? }) {
-        ("reward_at", ..f64::INFINITY) if question.net.has_impulses() => {
+    let time = if output == Output::Mttf { f64::INFINITY } else { point.number(Common::Time)? };
+    let (watch, position) = match output {
+        Output::RewardAt if time.is_finite() && question.net.has_impulses() => {
             return Err(invalid!("at one instant, the rate of impulses cannot be simulated")
                 .hint("use `reward_total`, `time: inf`, or `method: exact`"));
         }
-        (_, time @ ..f64::INFINITY) => {
+        _ if time.is_finite() => {
             let (times, position) = simulation::observation_times(point, time);
-            (Watch::At(times), OUTPUTS.len() * position + output)
+            (Watch::At(times), OUTPUTS.len() * position + output as usize)
         }
-        ("mttf" | "unreliability" | "reliability", _) => {
-            (Watch::FirstFailure, if name == "mttf" { 0 } else { 2 - output })
-        }
-        ("reward_total", _) => (Watch::End, 0),
-        _ => {
-            let horizon = match point.optional_number("horizon")? {
-                Some(horizon) => horizon,
-                None => experiment(Watch::End).pilot(point.work().seed)?,
-            };
-            warn_of_slow_activity(question, name == "reward_at", horizon, point);
-            experiment(Watch::End).warn_of_build_up(name == "reward_at", horizon, point)?;
-            let drift = simulation::rough_estimate(
-                point,
-                &experiment(Watch::LongRun(horizon)),
-                if name == "reward_at" { 4 } else { 3 },
-            )?;
-            if matches!(&drift, Value::Estimate(drift) if drift.mean.abs() > drift.high - drift.low) {
-                point.warn(format!("`{name}` still drifts within a horizon of {}, so it is not yet the long-run value; give a longer `horizon`", crate::number::brief(horizon, 3)));
-            }
-            (
-                Watch::LongRun(horizon),
-                [("unavailability", 1), ("reward_at", 2)]
-                    .iter()
-                    .find(|known| known.0 == name)
-                    .map_or(0, |known| known.1),
-            )
+        Output::Mttf => (Watch::FirstFailure, OfFirstFailure::Time as usize),
+        Output::Unreliability => (Watch::FirstFailure, OfFirstFailure::Happens as usize),
+        Output::Reliability => (Watch::FirstFailure, OfFirstFailure::NeverHappens as usize),
+        Output::RewardTotal => (Watch::End, 0),
+        Output::Availability | Output::Unavailability | Output::PointAvailability | Output::RewardAt => {
+            return long_run(experiment, output, horizon, point);
         }
     };
-    simulation::estimate(point, &experiment(watch), output)
+    simulation::estimate(point, &experiment(watch), position)
+}
+
+/// A share or a reward rate in the long run, with a warning wherever the horizon looks too short for it.
+fn long_run<'a>(
+    experiment: impl Fn(Watch) -> Experiment<'a>,
+    output: Output,
+    horizon: Option<ParameterId>,
+    point: &dyn Arguments,
+) -> Result<Value> {
+    let (measure, wanted, drift) = match output {
+        Output::RewardAt => (REWARD_AT, OfLongRun::Reward, OfLongRun::RewardDrift),
+        Output::Unavailability => (UNAVAILABILITY, OfLongRun::Down, OfLongRun::DownDrift),
+        Output::PointAvailability => (POINT_AVAILABILITY, OfLongRun::Up, OfLongRun::DownDrift),
+        _ => (AVAILABILITY, OfLongRun::Up, OfLongRun::DownDrift),
+    };
+    let pilot = experiment(Watch::End);
+    let chosen = horizon.map_or(Ok(None), |key| point.optional_number(key))?;
+    let horizon = match chosen {
+        Some(horizon) => horizon,
+        None => pilot.pilot(point.work().seed)?,
+    };
+    let is_reward = output == Output::RewardAt;
+    warn_of_slow_activity(pilot.question, is_reward, horizon, point);
+    pilot.warn_of_build_up(is_reward, horizon, point)?;
+    let runs = experiment(Watch::LongRun(horizon));
+    let drift = simulation::rough_estimate(point, &runs, drift as usize)?;
+    if matches!(&drift, Value::Estimate(drift) if drift.mean.abs() > drift.high - drift.low) {
+        point.warn(format!(
+            "`{}` still drifts within a horizon of {}, so it is not yet the long-run value; give a longer `horizon`",
+            measure.name,
+            crate::number::brief(horizon, 3)
+        ));
+    }
+    simulation::estimate(point, &runs, wanted as usize)
 }
 
 /// Warns if something that bears on the answer takes longer than a long run's warm-up.
@@ -399,21 +467,23 @@ impl Simulator for Experiment<'_> {
     }
 
     fn possible(&self, output: usize, seen: f64) -> Span {
-        let (name, time) = match &self.watch {
+        let (measure, time) = match &self.watch {
             Watch::At(times) => (OUTPUTS[output % OUTPUTS.len()].0, times[output / OUTPUTS.len()]),
-            Watch::LongRun(_) => (["availability", "unavailability", "reward_at"][output.min(2)], f64::INFINITY),
-            Watch::FirstFailure => ("mttf", f64::INFINITY),
-            Watch::End => ("reward_total", f64::INFINITY),
+            Watch::LongRun(_) => {
+                ([Output::Availability, Output::Unavailability, Output::RewardAt][output.min(2)], f64::INFINITY)
+            }
+            Watch::FirstFailure => (Output::Mttf, f64::INFINITY),
+            Watch::End => (Output::RewardTotal, f64::INFINITY),
         };
-        let (question, is_reward) = (self.question, name.starts_with("reward"));
+        let (question, is_reward) = (self.question, matches!(measure, Output::RewardAt | Output::RewardTotal));
         let influences = question.influences(if is_reward { &question.reward } else { &question.up }, is_reward);
-        match name {
+        match measure {
             _ if are_deterministic(&influences, time) || !simulation::uses_chance(self) => Span::exactly(seen),
-            "reward_at" => question.reward_span(),
-            "reward_total" if question.net.has_impulses() => {
+            Output::RewardAt => question.reward_span(),
+            Output::RewardTotal if question.net.has_impulses() => {
                 question.reward_span().times(Span { low: 0.0, high: f64::INFINITY })
             }
-            "reward_total" => question.reward_span().times(Span::exactly(time)),
+            Output::RewardTotal => question.reward_span().times(Span::exactly(time)),
             _ => self.outputs()[output].span(),
         }
     }
