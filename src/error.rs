@@ -7,9 +7,11 @@ use std::sync::Arc;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A line of a user's file. Line 0 stands for the file as a whole.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Place {
     pub file: Arc<str>,
+    /// No part of a fingerprint, since a comment may move it.
+    #[serde(skip)]
     pub line: usize,
 }
 

@@ -10,7 +10,7 @@ pub use layout::{Column, Layout, Sink, Type};
 use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::expr::{Notes, Value};
-use crate::fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::model::Common;
 use crate::model::work::{self, Cache, Journal, Progress, Shard, Work};
 use crate::number::counted;
@@ -163,7 +163,7 @@ impl<'a> Computation<'a> {
             .work
             .journal
             .filter(|_| self.is_large())
-            .map(|journal| (journal, fingerprint::key((self.experiment.meaning, &points))));
+            .map(|journal| (journal, Fingerprint::of((self.experiment.meaning, &points))));
         if self.is_large() && self.shard.is_some_and(|shard| !shard.owns(points.start / BLOCK)) {
             advance(count);
             return Ok(Piece::default());
@@ -228,7 +228,7 @@ impl<'a> Computation<'a> {
                     );
                 }
             }
-            if !shard.owns(family + u64::from(experiment.definition[0])) {
+            if !shard.owns(family + experiment.definition.offset()) {
                 return Ok(true);
             }
         }

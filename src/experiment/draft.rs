@@ -4,8 +4,8 @@ use super::axes::{self, Sweep};
 use super::columns::{self, Column};
 use super::{Experiment, labels, offers};
 use crate::error::{Error, Place, Result};
-use crate::fingerprint::{self, Key};
-use crate::input::yaml::{Entry, Node};
+use crate::fingerprint::Fingerprint;
+use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
 use crate::model::{Kind, Registry};
 use crate::program::grid::Grid;
@@ -27,7 +27,7 @@ pub struct Draft {
     /// The slots that the ends of ranges are computed from.
     range_ends: BTreeSet<usize>,
     /// The files that the table depends on. Those that are read later are no part of its meaning.
-    files: Key,
+    files: Fingerprint,
 }
 
 /// What is done with an experiment's names, beside making its table.
@@ -73,7 +73,7 @@ impl Draft {
 
         compiler.read_logs()?;
         compiler.is_past_inputs = true;
-        let files = fingerprint::key(&compiler.program.files);
+        let files = Fingerprint::of(&compiler.program.files);
         Ok(Self { manifest, compiler, grid, columns, records, filter, offered, range_ends, files })
     }
 
@@ -106,11 +106,11 @@ impl Draft {
         let labels = labels::restore(&mut program, &manifest, &sweeps(&manifest)?, &numeric, &mut warnings)?;
         warnings.extend(columns::names_alike(&names));
 
-        let section = |key| manifest.root.get(key).map(Node::fingerprint);
+        let section = |key| manifest.root.get(key).map(|node| Fingerprint::from(node.fingerprint()));
         let sections = ["params", "where", "columns"].map(section);
         let model = manifest.model.declaration().name;
-        let definition = fingerprint::key((model, manifest.seed, sections, &names, labels, files));
-        let meaning = fingerprint::key((definition, section("grid")));
+        let definition = Fingerprint::of((model, manifest.seed, sections, &names, labels, files));
+        let meaning = Fingerprint::of((definition, section("grid")));
         Ok(Experiment {
             manifest,
             program,

@@ -14,7 +14,7 @@ pub use question::{Question, split_at_commas};
 
 use crate::error::{At, Place, Result};
 use crate::expr::Value;
-use crate::fingerprint::Key;
+use crate::fingerprint::Fingerprint;
 use crate::manifest::Manifest;
 use crate::program::grid::Grid;
 use crate::program::{Choice, Code, Definition, Program, Scope};
@@ -31,9 +31,9 @@ pub struct Experiment {
     pub first_column: usize,
 
     /// Everything that decides a point's row, but for the point's own values.
-    pub definition: Key,
+    pub definition: Fingerprint,
     /// Everything that decides the whole table: the definition and the grid.
-    pub meaning: Key,
+    pub meaning: Fingerprint,
     /// What looks like a slip in the manifest.
     pub warnings: Vec<String>,
 }
@@ -96,7 +96,7 @@ impl Experiment {
     }
 
     /// Names the present point by its values and not by its position, so that the name survives a change to the axes.
-    pub fn point_key(&self, scope: &Scope) -> Key {
+    pub fn point_key(&self, scope: &Scope) -> Fingerprint {
         let mut hasher = blake3::Hasher::new();
         for &slot in self.grid.axes.iter().flat_map(|axis| &axis.slots) {
             match &self.program.slots[slot].definition {
@@ -115,9 +115,7 @@ impl Experiment {
                 _ => &mut hasher,
             };
         }
-        let mut key = Key::default();
-        hasher.finalize_xof().fill(&mut key);
-        key
+        hasher.finalize().into()
     }
 
     /// The present point in words, for messages.

@@ -2,11 +2,12 @@
 
 use crate::error::{Error, Result, abridged};
 use crate::math::term::{Binary, Unary};
+use serde::Serialize;
 
 const MAX_LENGTH: usize = 65_536;
 const MAX_DEPTH: usize = 200;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum Ast {
     Number(f64),
     Text(String),

@@ -2,17 +2,19 @@
 
 use super::syntax::Ast;
 use crate::error::{Error, Place, Result, abridged};
+use crate::fingerprint::Fingerprint;
 use crate::input::Input;
 use crate::math::estimate::Estimate;
 use crate::math::lifetime::Lifetime;
 use crate::number;
+use serde::Serialize;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 /// The most values in a list, with those of the lists within it.
 const MAX_ITEMS: usize = 1_000_000;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Serialize)]
 pub enum Value {
     /// An empty cell.
     Missing,
@@ -37,10 +39,10 @@ pub enum Value {
 pub struct Map {
     pub entries: Vec<MapEntry>,
     pub place: Place,
-    digest: OnceLock<blake3::Hash>,
+    digest: OnceLock<Fingerprint>,
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct MapEntry {
     pub key: Arc<str>,
     pub place: Place,
@@ -61,10 +63,10 @@ impl Map {
     }
 }
 
-/// Shared work is keyed by the `Debug` form of its inputs, so a large structure stands as its hash.
-impl fmt::Debug for Map {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.digest.get_or_init(|| blake3::hash(format!("{:?}", self.entries).as_bytes())))
+/// A large structure is hashed once, and then stands as its fingerprint.
+impl Serialize for Map {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.digest.get_or_init(|| Fingerprint::of(&self.entries)).serialize(serializer)
     }
 }
 
@@ -203,7 +205,7 @@ impl fmt::Display for Value {
 }
 
 /// An expression that is left for a model to read.
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Formula {
     pub text: Arc<str>,
     pub ast: Arc<Ast>,
@@ -212,14 +214,14 @@ pub struct Formula {
     pub place: Place,
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Varied {
     pub central: Value,
     pub(super) moved: Vec<Moved>,
 }
 
 /// What a result becomes at and just inside each end of a source's interval; `None` where it is not defined.
-#[derive(Debug)]
+#[derive(Serialize)]
 pub(super) struct Moved {
     pub source: Arc<Estimate>,
     pub ends: [Option<Value>; 4],

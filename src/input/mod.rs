@@ -7,6 +7,8 @@ pub mod xml;
 pub mod yaml;
 
 use crate::error::{At, Place, Result};
+use crate::fingerprint::Fingerprint;
+use serde::Serialize;
 use std::cell::Cell;
 use std::fmt;
 use std::io::Read;
@@ -100,10 +102,11 @@ impl Input {
     }
 }
 
-impl fmt::Debug for Input {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.hash)?;
-        self.included.iter().try_for_each(|(_, input)| write!(f, "+{input:?}"))
+/// A file counts by its content, and by that of the files that it includes.
+impl Serialize for Input {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let included: Vec<_> = self.included.iter().map(|(_, input)| input).collect();
+        (Fingerprint::from(self.hash), included).serialize(serializer)
     }
 }
 

@@ -7,6 +7,7 @@
 use super::numerics::special::{Z_95, student_95};
 use super::term::Span;
 use crate::number::brief;
+use serde::Serialize;
 use std::fmt;
 use std::sync::LazyLock;
 
@@ -35,7 +36,7 @@ impl Support {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Estimate {
     pub mean: f64,
     pub low: f64,
@@ -44,7 +45,7 @@ pub struct Estimate {
 }
 
 /// What is known of an estimate's error, beside its interval.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 enum Spread {
     /// The value with each group of runs left out.
     Runs(Vec<f64>),

@@ -4,6 +4,7 @@ use super::enums::ParameterId;
 use crate::error::Place;
 use crate::expr::Value;
 use crate::input::Input;
+use serde::Serialize;
 use std::sync::Arc;
 
 /// A name of an input file that a manifest may set.
@@ -32,7 +33,7 @@ impl Standing {
 }
 
 /// The manifest's value for an [`Offer`].
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Given {
     pub value: Value,
     pub place: Place,

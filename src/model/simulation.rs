@@ -8,13 +8,13 @@ use super::work::Work;
 use super::{Arguments, Fields, Kind, POSITIVE, Parameter, choices, parameter};
 use crate::error::Result;
 use crate::expr::Value;
-use crate::fingerprint::{self, Key};
+use crate::fingerprint::Fingerprint;
 use crate::math::estimate::{Estimate, GROUPS, Support};
 use crate::math::parallel::lock;
 use crate::math::random::Random;
 use crate::math::term::Span;
 use rayon::prelude::*;
-use std::fmt::Debug;
+use serde::Serialize;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -54,8 +54,8 @@ pub const SAMPLING: &[Parameter] = &[
     parameter("max_runs", Kind::Whole(2, MAX_RUNS), "The cap on the runs when `precision` is given.").or("1000000"),
 ];
 
-/// A model's side of a simulation. Its `Debug` form must tell it from every other.
-pub trait Simulator: Debug + Sync {
+/// A model's side of a simulation. Its runs are shared and saved by its fingerprint.
+pub trait Simulator: Serialize + Sync {
     /// Memory that one run leaves to the next.
     type Scratch;
 
@@ -120,7 +120,7 @@ pub fn rough_estimate<S: Simulator>(point: &dyn Arguments, simulator: &S, output
 
 fn estimate_with<S: Simulator>(effort: Effort, point: &dyn Arguments, simulator: &S, output: usize) -> Result<Value> {
     let work = point.work();
-    let identity = fingerprint::key((simulator, work.seed));
+    let identity = Fingerprint::of((simulator, work.seed));
     let outputs = simulator.outputs();
     if let Some(seconds) = work.trial {
         let tried = work.shared(identity, || Ok((trial(simulator, effort, output, work.seed, seconds)?, 0)))?;
@@ -166,7 +166,13 @@ pub fn uses_chance<S: Simulator + ?Sized>(simulator: &S) -> bool {
 }
 
 /// The sum of each output over each group's runs in `stage`, which starts at a multiple of the number of groups.
-fn tally<S: Simulator>(simulator: &S, width: usize, identity: Key, stage: Range<u64>, work: &Work) -> Result<Vec<f64>> {
+fn tally<S: Simulator>(
+    simulator: &S,
+    width: usize,
+    identity: Fingerprint,
+    stage: Range<u64>,
+    work: &Work,
+) -> Result<Vec<f64>> {
     let groups = GROUPS as u64;
     let rounds = (stage.end - stage.start).div_ceil(groups);
     let rounds_each = rounds.div_ceil(100).max(64);
@@ -177,12 +183,12 @@ fn tally<S: Simulator>(simulator: &S, width: usize, identity: Key, stage: Range<
     let play = |piece: usize| -> Result<Vec<f64>> {
         let first = stage.start + piece as u64 / groups * rounds_each * groups + piece as u64 % groups;
         let end = stage.end.min(first + rounds_each * groups);
-        let key = fingerprint::key((identity, first, end));
+        let key = Fingerprint::of((identity, first, end));
         if let Some(saved) = work.journal.and_then(|journal| journal.get(&key)) {
             return Ok(saved.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect());
         }
         let mut sums = vec![0.0; width];
-        let foreign = work.runs_of.is_some_and(|shard| !shard.owns(piece as u64 + u64::from(identity[0])));
+        let foreign = work.runs_of.is_some_and(|shard| !shard.owns(piece as u64 + identity.offset()));
         if first >= end || foreign || piece > first_failure.load(Relaxed) {
             return Ok(sums);
         }

@@ -1,11 +1,12 @@
 //! From a failure log's file to a fitted law, by way of shared work.
 
 use crate::error::{Error, Result};
-use crate::fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::formats::failure_log::{self, Setting};
 use crate::input::{Input, same_word};
 use crate::math::lifetime::fit::{Family, Fit, Method, Request, Sample};
 use crate::model::work::Work;
+use serde::Serialize;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ pub fn check_option(key: &str) -> Result<()> {
 }
 
 /// What a call of `fitted` asks for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Query {
     pub request: Request,
     /// The options for reading the log.
@@ -72,6 +73,6 @@ pub fn fitted(input: &Input, query: &Query, work: &Work) -> Result<Arc<Fit>> {
     work.shared((input, &input.place.file, query), || {
         let sample = read_sample(input, query, work)?;
         let size = OBSERVATION_BYTES * sample.log.observations.len();
-        Ok((Fit::new(sample, &query.request, fingerprint::key((input, query)))?, size))
+        Ok((Fit::new(sample, &query.request, Fingerprint::of((input, query)))?, size))
     })
 }

@@ -7,7 +7,7 @@ use crate::compute::{Computation, Summary};
 use crate::error::{At, Error, Result};
 use crate::experiment::Experiment;
 use crate::figure;
-use crate::fingerprint::{self, Key};
+use crate::fingerprint::Fingerprint;
 use crate::model::work::{Cache, Journal, Progress, Shard, Work};
 use crate::table::parquet;
 use rayon::prelude::*;
@@ -53,10 +53,6 @@ pub struct Made {
     pub warnings: Vec<String>,
 }
 
-fn hex(key: Key) -> String {
-    format!("{:032x}", u128::from_be_bytes(key))
-}
-
 impl<'a> Runner<'a> {
     pub fn new(project: &'a Project) -> Self {
         Self { project, cache: Cache::default() }
@@ -74,7 +70,7 @@ impl<'a> Runner<'a> {
 
     /// The folder is named by all that a point's row depends on, so a stale piece is never found.
     fn saved_folder(&self, entry: &Entry, experiment: &Experiment) -> PathBuf {
-        self.all_saved(entry).join(hex(fingerprint::key((&*PROGRAM, experiment.definition))))
+        self.all_saved(entry).join(Fingerprint::of((&*PROGRAM, experiment.definition)).to_string())
     }
 
     fn saved(&self, entry: &Entry, experiment: &Experiment) -> Saved {
@@ -87,7 +83,7 @@ impl<'a> Runner<'a> {
         Stamp::read(self.project, entry).filter(|stamp| {
             let result = entry.result();
             stamp.program == *PROGRAM
-                && stamp.meaning == hex(experiment.meaning)
+                && stamp.meaning == experiment.meaning.to_string()
                 && hash_file(&self.project.path(&result))
                     .is_some_and(|hash| stamp.outputs.get(&shown(&result)) == Some(&hash))
         })
@@ -168,7 +164,7 @@ impl<'a> Runner<'a> {
         let inputs = experiment.program.files.values().map(|input| &**input).chain([source]);
         let stamp = Stamp {
             program: PROGRAM.clone(),
-            meaning: hex(experiment.meaning),
+            meaning: experiment.meaning.to_string(),
             inputs: inputs.map(|input| (input.place.file.to_string(), input.hash.to_string())).collect(),
             outputs: outputs
                 .iter()
@@ -270,7 +266,7 @@ impl<'a> Runner<'a> {
 
     /// The file whose presence says that a shard has finished its share of this very grid.
     pub fn shard_marker(&self, entry: &Entry, experiment: &Experiment, shard: Shard) -> PathBuf {
-        let grid = hex(experiment.meaning);
+        let grid = experiment.meaning.to_string();
         self.saved_folder(entry, experiment).join("unfinished").join(format!(
             "{grid}-{}-of-{}.done",
             shard.index + 1,

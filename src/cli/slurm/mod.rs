@@ -8,7 +8,7 @@ mod wait;
 
 use crate::cli::{say, warn};
 use crate::error::{Error, Result};
-use crate::fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::input::shell_quoted;
 use crate::model::work::Shard;
 use crate::number::counted;
@@ -84,13 +84,13 @@ pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &
         return Ok(());
     }
     // A marker's name holds the program, the experiment's meaning and the number of shards.
-    let identity = fingerprint::key(markers(0).collect::<Vec<_>>());
+    let identity = Fingerprint::of(markers(0).collect::<Vec<_>>());
     let mut submission = Submission {
         scheduler: Scheduler { folder: &runner.project.root },
         entries: stale.iter().map(|(entry, _)| *entry).collect(),
         count,
         options,
-        record: state_file(&format!("{:032x}.json", u128::from_be_bytes(identity))),
+        record: state_file(&format!("{identity}.json")),
         jobs: Vec::new(),
     };
     submission.take_up_earlier_jobs()?;

@@ -5,6 +5,7 @@ use crate::formats::table::numbers::Mark;
 use crate::formats::table::timestamp::Order;
 use crate::formats::table::units::Unit;
 use crate::input::same_word;
+use serde::Serialize;
 
 #[rustfmt::skip]
 pub const OPTIONS: &[&str] = &[
@@ -15,7 +16,7 @@ pub const OPTIONS: &[&str] = &[
 pub const LIST_OPTIONS: &[&str] = &["failure", "censoring", "ignore"];
 
 /// An option with its values. A key `where.NAME` gives the condition a name of the manifest.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Setting {
     pub key: String,
     pub values: Vec<String>,

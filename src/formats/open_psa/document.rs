@@ -1,6 +1,7 @@
 //! Joins a model's files into one tree of elements, and looks for attributes that nothing would read.
 
 use crate::error::Result;
+use crate::fingerprint::Fingerprint;
 use crate::input::Input;
 use crate::input::xml::{self, Element};
 use std::collections::HashSet;
@@ -32,7 +33,7 @@ pub struct Document {
 #[derive(Default)]
 struct Joiner {
     /// The files whose definitions stand at the top level. Two files may include the same data.
-    seen: HashSet<String>,
+    seen: HashSet<Fingerprint>,
     /// The elements and attributes that have had a warning.
     warned: HashSet<(String, String)>,
     warnings: Vec<String>,
@@ -41,7 +42,7 @@ struct Joiner {
 pub fn read(inputs: &[Arc<Input>]) -> Result<Document> {
     let (mut joiner, mut elements) = (Joiner::default(), Vec::new());
     for input in inputs {
-        if joiner.seen.insert(format!("{input:?}")) {
+        if joiner.seen.insert(Fingerprint::of((input, ""))) {
             elements.extend(joiner.content(xml::root(input, ROOT)?.children, input, true)?);
         }
     }
@@ -63,7 +64,7 @@ impl Joiner {
             let found = file.included.iter().find(|(name, _)| name == target);
             let (_, included) = found.ok_or_else(|| element.unsupported())?;
             let chosen = selection(&element, xml::parse(included)?)?;
-            if !is_top_level || self.seen.insert(format!("{included:?}{}", narrowing(&element))) {
+            if !is_top_level || self.seen.insert(Fingerprint::of((included, narrowing(&element)))) {
                 kept.extend(self.content(chosen, included, is_top_level)?);
             }
         }

@@ -11,6 +11,7 @@ use super::{Chain, Matrix, likely, not_reached, weighted};
 use crate::error::Result;
 use crate::math::numerics::counting::{Count, Masses};
 use crate::math::parallel::lock;
+use serde::Serialize;
 use std::sync::{Mutex, OnceLock};
 
 /// The most multiplications that stepping or squaring may take.
@@ -18,7 +19,7 @@ const MAX_WORK: f64 = 4e11;
 /// Above this much work, a tail is looked for first.
 const TAIL_WORK: f64 = 3e8;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Gather {
     /// The mean reward at the time.
     At,

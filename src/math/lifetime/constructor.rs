@@ -7,6 +7,7 @@ use crate::math::numerics::bounds::{Bounds, meant_as_whole};
 use crate::math::numerics::gamma::MAX_SHAPE;
 use crate::math::term::{Binary, Term};
 use crate::number::exact;
+use serde::Serialize;
 
 pub const FAMILIES: &[&str] =
     &["exponential", "weibull", "lognormal", "erlang", "gamma", "normal", "loglogistic", "mixture", "uniform", "fixed"];
@@ -17,7 +18,7 @@ const FIT_HOURS: f64 = 1e9;
 const MOST_ARGUMENTS: usize = 5;
 
 /// One way to write a law.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Constructor {
     ExponentialByRate,
     ExponentialByMean,

@@ -4,8 +4,9 @@ use crate::error::Result;
 use crate::math::numerics::Chance;
 use crate::math::term::{Binary, Term};
 use crate::number::brief;
+use serde::Serialize;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct Custom {
     term: Term,
     /// Whether the term is the survival function, taken from `1 - …` so that its far tail keeps its digits.

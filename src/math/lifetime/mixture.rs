@@ -2,9 +2,10 @@
 
 use crate::math::numerics::{Chance, ln_sum};
 use crate::math::random::Random;
+use serde::Serialize;
 
 /// S(t) = w S₁(t) + (1 − w) S₂(t).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Mixture {
     /// The share of the first population, strictly between 0 and 1.
     pub weight: f64,

@@ -24,11 +24,12 @@ use curve::Curve;
 use custom::Custom;
 use fit::Fit;
 use mixture::Mixture;
+use serde::Serialize;
 use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Serialize)]
 pub enum Lifetime {
     Exponential {
         rate: f64,

@@ -1,11 +1,12 @@
 //! What was seen of units in the field.
 
 use crate::error::Error;
+use serde::Serialize;
 
 /// Some units were watched from the age `entry`, and failed above the age `lower` and not above `upper`.
 ///
 /// The two are equal for a failure whose age is known. `upper` is infinite for units that still worked at `lower`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize)]
 pub struct Observation {
     pub entry: f64,
     pub lower: f64,

@@ -5,13 +5,14 @@ use super::fit::Family;
 use crate::error::Result;
 use crate::math::numerics::quadrature::mean_lifetime_until;
 use crate::math::numerics::search;
+use serde::Serialize;
 
 /// Replacing must save this share of the cost, or the advice is to run to failure.
 const LEAST_SAVING: f64 = 1e-9;
 /// Past the age with this cumulative hazard, so few are left that replacing them saves less than that.
 const LAST_HAZARD: f64 = 25.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Costs {
     pub planned: f64,
     pub failure: f64,

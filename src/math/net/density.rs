@@ -3,11 +3,12 @@
 use crate::error::Result;
 use crate::math::numerics::counting::Count;
 use crate::number::brief;
+use serde::Serialize;
 
 /// How far the total probability may be from 1, since files round their coefficients.
 const TOLERANCE: f64 = 1e-4;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Piece {
     /// All the mass at one time.
     Point(f64),
@@ -67,7 +68,7 @@ fn rising_area(power: u32, growth: f64, end: f64) -> f64 {
     sum
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct Density {
     pieces: Vec<(f64, Piece)>,
     total: f64,

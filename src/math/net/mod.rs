@@ -3,15 +3,15 @@
 pub mod density;
 
 use crate::error::{Error, Place, Result};
-use crate::fingerprint::{self, Key};
+use crate::fingerprint::Fingerprint;
 use crate::math::lifetime::{Constructor, Lifetime};
 use crate::math::term::{Binary, Term, Unary};
 use crate::number::exact;
 use density::Density;
-use std::fmt;
+use serde::Serialize;
 use std::sync::{Arc, OnceLock};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Serialize)]
 pub enum Delay {
     Instant {
         weight: Term,
@@ -35,13 +35,13 @@ impl Delay {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Serialize)]
 pub enum Effect {
     Add(i32),
     Set(Term),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Serialize)]
 pub struct Case {
     pub probability: Term,
     /// At most one for each place.
@@ -82,7 +82,7 @@ impl Case {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub struct Activity {
     pub name: String,
     pub delay: Delay,
@@ -90,15 +90,9 @@ pub struct Activity {
     pub needs: Vec<(usize, i32)>,
     pub conditions: Vec<Term>,
     pub cases: Vec<Case>,
+    /// Runs of one net serve every manifest that has it.
+    #[serde(skip)]
     pub place: Place,
-}
-
-/// Saved runs are keyed by this form. It leaves out the line, which a comment may move.
-impl fmt::Debug for Activity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, delay, needs, conditions, cases, place: _ } = self;
-        (name, delay, needs, conditions, cases).fmt(f)
-    }
 }
 
 impl Activity {
@@ -152,12 +146,15 @@ pub struct Net {
     pub constants: Vec<(String, f64)>,
     /// What its reader has to say.
     pub warnings: Vec<String>,
-    digest: OnceLock<Key>,
+    digest: OnceLock<Fingerprint>,
 }
 
-impl fmt::Debug for Net {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}", self.digest.get_or_init(|| fingerprint::key((&self.places, &self.initial, &self.activities))))
+/// A net is hashed once, and then stands as its fingerprint.
+impl Serialize for Net {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.digest
+            .get_or_init(|| Fingerprint::of((&self.places, &self.initial, &self.activities)))
+            .serialize(serializer)
     }
 }
 

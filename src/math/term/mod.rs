@@ -1,5 +1,6 @@
 //! Numeric expressions over numbered variables, for inner loops: guards, rates, rewards, distribution functions.
 
+use serde::Serialize;
 mod operator;
 mod span;
 
@@ -7,7 +8,7 @@ pub use operator::{Binary, Unary};
 pub use span::Span;
 
 /// Truth values are 0 and 1. The constructors fold constants.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum Term {
     Constant(f64),
     Variable(usize),

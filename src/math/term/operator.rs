@@ -1,6 +1,7 @@
 //! Operations on numbers. All go through `libm`, so that no result depends on the system's maths library.
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+use serde::Serialize;
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Unary {
     Negate,
     Not,
@@ -81,7 +82,7 @@ impl Unary {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Binary {
     Add,
     Subtract,

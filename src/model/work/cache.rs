@@ -1,16 +1,21 @@
 //! Work that several points share, kept in memory within a budget.
 
 use crate::error::Result;
-use crate::fingerprint::Key;
+use crate::fingerprint::Fingerprint;
 use crate::math::parallel::lock;
-use std::any::Any;
+use serde::Serialize;
+use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 const BUDGET: usize = 192 << 20;
 /// What an entry costs beside its value.
 const OVERHEAD: usize = 1024;
+/// A point may hold this many values at once, such as a net, its states and a curve.
+const IN_USE_BY_A_THREAD: usize = 3;
 
+/// The type of the result, and the inputs.
+type Key = (TypeId, Fingerprint);
 type Shared = Arc<OnceLock<Result<Arc<dyn Any + Send + Sync>>>>;
 
 #[derive(Default)]
@@ -18,52 +23,68 @@ pub struct Cache(Mutex<Entries>);
 
 #[derive(Default)]
 struct Entries {
-    /// Each value with the time of its last use, and its size.
-    values: HashMap<Key, (Shared, u64, usize)>,
+    by_key: HashMap<Key, Entry>,
     clock: u64,
     size: usize,
 }
 
+#[derive(Default)]
+struct Entry {
+    value: Shared,
+    last_use: u64,
+    /// 0 while the value is being computed.
+    size: usize,
+}
+
 impl Cache {
-    /// The first caller for a key computes; others who come meanwhile wait for it.
-    pub fn get<T: Send + Sync + 'static>(
+    /// The result of `compute`, which also gives its rough size in bytes. The first caller with these `inputs`
+    /// computes; others who come meanwhile wait for it.
+    pub fn shared<T: Send + Sync + 'static>(
         &self,
-        key: Key,
+        inputs: impl Serialize,
         compute: impl FnOnce() -> Result<(T, usize)>,
     ) -> Result<Arc<T>> {
-        let shared = {
-            let entries = &mut *lock(&self.0);
-            entries.clock += 1;
-            let entry = entries.values.entry(key).or_default();
-            entry.1 = entries.clock;
-            entry.0.clone()
-        };
-        let value = shared.get_or_init(|| {
-            // An error names a line of its own manifest, so only those who are waiting for it get it.
-            let (value, size) = compute().inspect_err(|_| _ = lock(&self.0).values.remove(&key))?;
-            lock(&self.0).admit(key, size + OVERHEAD);
-            Ok(Arc::new(value))
+        let key = (TypeId::of::<T>(), Fingerprint::of(inputs));
+        let shared = lock(&self.0).touch(key);
+        let value = shared.get_or_init(|| match compute() {
+            Ok((value, size)) => {
+                lock(&self.0).admit(key, size + OVERHEAD);
+                Ok(Arc::new(value))
+            }
+            Err(error) => {
+                // An error names a line of its own manifest, so only those who are waiting for it get it.
+                lock(&self.0).by_key.remove(&key);
+                Err(error)
+            }
         });
-        value.clone()?.downcast().map_err(|_| unfinished!("two kinds of shared work have the same key"))
+        Ok(value.clone()?.downcast().expect("the type is part of the key"))
     }
 }
 
 impl Entries {
+    fn touch(&mut self, key: Key) -> Shared {
+        self.clock += 1;
+        let entry = self.by_key.entry(key).or_default();
+        entry.last_use = self.clock;
+        entry.value.clone()
+    }
+
     /// Drops the least recently used values once the budget is spent. Those in present use stay, however large.
     fn admit(&mut self, key: Key, size: usize) {
-        if let Some(entry) = self.values.get_mut(&key) {
-            (entry.1, entry.2) = (self.clock, size);
+        if let Some(entry) = self.by_key.get_mut(&key) {
+            entry.last_use = self.clock;
+            entry.size = size;
             self.size += size;
         }
         if self.size <= BUDGET {
             return;
         }
-        let mut by_age: Vec<_> = self.values.iter().map(|(key, entry)| (entry.1, *key, entry.2)).collect();
+        let mut by_age: Vec<_> = self.by_key.iter().map(|(key, entry)| (entry.last_use, *key, entry.size)).collect();
         by_age.sort_unstable();
-        by_age.truncate(by_age.len().saturating_sub(3 * rayon::current_num_threads() + 1));
+        by_age.truncate(by_age.len().saturating_sub(IN_USE_BY_A_THREAD * rayon::current_num_threads() + 1));
         for (_, key, size) in by_age {
             if self.size > BUDGET / 2 && size > 0 {
-                self.values.remove(&key);
+                self.by_key.remove(&key);
                 self.size -= size;
             }
         }

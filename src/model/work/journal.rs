@@ -4,7 +4,7 @@
 //! One that is cut short or damaged fails its checksum and is simply computed again.
 
 use crate::error::{Error, Result};
-use crate::fingerprint::Key;
+use crate::fingerprint::Fingerprint;
 use crate::math::parallel::lock;
 use std::collections::HashMap;
 use std::fs::File;
@@ -21,7 +21,7 @@ const FLUSH_AFTER: Duration = Duration::from_millis(20);
 pub struct Journal {
     files: Vec<PathBuf>,
     /// Each earlier record's file, offset and length.
-    index: HashMap<Key, (u32, u64, u32)>,
+    index: HashMap<Fingerprint, (u32, u64, u32)>,
     reader: Mutex<Option<(u32, File)>>,
     writer: Arc<Mutex<Writer>>,
 }
@@ -91,7 +91,7 @@ impl Journal {
     }
 
     /// The payload that an earlier run saved under `key`.
-    pub fn get(&self, key: &Key) -> Option<Vec<u8>> {
+    pub fn get(&self, key: &Fingerprint) -> Option<Vec<u8>> {
         let &(number, offset, length) = self.index.get(key)?;
         let mut reader = lock(&self.reader);
         if reader.as_ref().is_none_or(|(open, _)| *open != number) {
@@ -103,10 +103,10 @@ impl Journal {
         Some(payload)
     }
 
-    pub fn put(&self, key: &Key, payload: &[u8]) -> Result<()> {
-        let sum = checksum(key, payload);
+    pub fn put(&self, key: &Fingerprint, payload: &[u8]) -> Result<()> {
+        let sum = checksum(&key.0, payload);
         let mut writer = lock(&self.writer);
-        for part in [&MARKER, &key[..], &(payload.len() as u32).to_le_bytes(), &sum.as_bytes()[..12], payload] {
+        for part in [&MARKER, &key.0[..], &(payload.len() as u32).to_le_bytes(), &sum.as_bytes()[..12], payload] {
             writer.buffer.extend_from_slice(part);
         }
         if !writer.tended {
@@ -125,7 +125,7 @@ impl Journal {
 }
 
 /// Visits the key, payload offset and payload length of each sound record, and steps over damage.
-fn scan(path: &Path, mut visit: impl FnMut(Key, u64, u32)) -> std::io::Result<()> {
+fn scan(path: &Path, mut visit: impl FnMut(Fingerprint, u64, u32)) -> std::io::Result<()> {
     let mut file = BufReader::new(File::open(path)?);
     let size = file.get_ref().metadata()?.len();
     let (mut offset, mut header, mut payload) = (0, [0; HEADER], Vec::new());
@@ -136,7 +136,7 @@ fn scan(path: &Path, mut visit: impl FnMut(Key, u64, u32)) -> std::io::Result<()
         payload.resize(if plausible { length as usize } else { 0 }, 0);
         file.read_exact(&mut payload)?;
         if plausible && checksum(&header[4..20], &payload).as_bytes()[..12] == header[24..] {
-            visit(std::array::from_fn(|i| header[4 + i]), offset + HEADER as u64, length);
+            visit(Fingerprint(std::array::from_fn(|i| header[4 + i])), offset + HEADER as u64, length);
             offset += (HEADER + payload.len()) as u64;
         } else {
             file.seek_relative(1 - (HEADER + payload.len()) as i64)?;

@@ -9,15 +9,14 @@ pub use journal::Journal;
 pub use progress::Progress;
 
 use crate::error::Result;
-use crate::fingerprint;
-use std::fmt::Debug;
+use serde::Serialize;
 use std::sync::Arc;
 
 /// Decision diagrams and deep expressions recurse. The memory is only reserved, not used.
 pub const STACK_SIZE: usize = 256 << 20;
 
 /// One of `count` processes that divide a study between them. `index` counts from 0.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Shard {
     pub index: u64,
     pub count: u64,
@@ -64,10 +63,10 @@ impl<'a> Work<'a> {
     /// The result of `compute`, which also gives its rough size in bytes. Points with equal `inputs` share it.
     pub fn shared<T: Send + Sync + 'static>(
         &self,
-        inputs: impl Debug,
+        inputs: impl Serialize,
         compute: impl FnOnce() -> Result<(T, usize)>,
     ) -> Result<Arc<T>> {
-        self.cache.get(fingerprint::key((std::any::type_name::<T>(), inputs)), compute)
+        self.cache.shared(inputs, compute)
     }
 }
 

@@ -9,6 +9,7 @@ use crate::math::numerics::ones;
 use crate::math::term::{Binary, Term, Unary};
 use crate::model::{Arguments, Fields};
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 use std::collections::HashSet;
 use std::collections::VecDeque;
 
@@ -21,13 +22,13 @@ const MAX_PAYOFF: f64 = 1000.0;
 /// Steps that are this close in attractiveness are tied.
 const TIE: f64 = 1e-12;
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub enum Adversary {
     Race,
     Planner(Profile),
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Profile {
     /// Each goal's bit, and its payoff.
     payoffs: Vec<(u64, f64)>,
@@ -35,7 +36,7 @@ pub struct Profile {
     horizon: usize,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default, Serialize)]
 struct Prospect {
     cost: f64,
     payoff: f64,

@@ -6,13 +6,14 @@ use crate::expr::{Ast, Map, Value};
 use crate::math::lifetime::Lifetime;
 use crate::math::term::{Binary, Span, Term};
 use crate::model::{Arguments, Fields};
+use serde::Serialize;
 use std::sync::Arc;
 
 /// What is held, and whether the attacker was detected, must fit in one word.
 const MAX_HELD: usize = 63;
 
 /// What an attempt can lead to. Its chances are terms over what is held, or their values in one state.
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Outcome<Chance = Term> {
     pub probability: Chance,
     pub gains: u64,
@@ -26,7 +27,7 @@ impl<Chance> Outcome<Chance> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Step {
     pub name: String,
     pub requires: Term,
@@ -40,14 +41,14 @@ pub struct Step {
     pub place: Place,
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Cleansing {
     pub every: Arc<Lifetime>,
     pub removes: u64,
     pub place: Place,
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Graph {
     pub names: Vec<String>,
     pub initial: u64,

@@ -6,11 +6,12 @@ use crate::expr::{Map, Value};
 use crate::math::logic::{Circuit, Signal};
 use crate::model::drawing::Drawing;
 use crate::model::{Arguments, Fields};
+use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_EDGES: usize = 1000;
 
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Edge {
     ends: [usize; 2],
     block: Option<usize>,
@@ -18,7 +19,7 @@ struct Edge {
 }
 
 /// Junction 0 is the source, and junction 1 the sink.
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Network {
     junctions: Vec<String>,
     edges: Vec<Edge>,

@@ -3,7 +3,7 @@
 use super::{Metric, Param};
 use crate::error::{Error, Place, Result};
 use crate::expr::{Map, Value};
-use crate::fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::math::chain::{Chain, Matrix};
 use crate::model::drawing::Drawing;
 use crate::model::{Arguments, Common, Fields};
@@ -125,7 +125,7 @@ impl Named {
 
 pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let inputs = [Param::States, Param::Transitions, Param::Initial].map(|key| point.optional(key));
-    let key = fingerprint::key((inputs.into_iter().collect::<Result<Vec<_>>>()?, point.number(Common::Tolerance)?));
+    let key = Fingerprint::of((inputs.into_iter().collect::<Result<Vec<_>>>()?, point.number(Common::Tolerance)?));
     let named = point
         .work()
         .shared(key, || crate::model::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes()))?;

@@ -15,6 +15,7 @@ use crate::model::{
     measures, parameter, parameters,
 };
 use run::Run;
+use serde::Serialize;
 
 pub struct Protection;
 
@@ -175,7 +176,7 @@ static DECLARATION: Declaration = Declaration {
     example: include_str!("example.yaml"),
 };
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
 enum Patching {
     None,
     Immediate,
@@ -183,7 +184,7 @@ enum Patching {
     Deferred(f64),
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Settings {
     needed: usize,
     /// The delay of a repeated attack, if attacks are synchronised.
@@ -292,7 +293,7 @@ impl Settings {
     }
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Mission {
     settings: Settings,
     demand_rate: f64,

@@ -15,9 +15,10 @@ use crate::math::random::Random;
 use crate::math::term::Span;
 use crate::model::simulation::{self, Simulator};
 use crate::model::{Arguments, Fields};
+use serde::Serialize;
 use std::sync::Arc;
 
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Controller {
     /// Known to the simulation, and not to the controller.
     truth: Arc<Lifetime>,

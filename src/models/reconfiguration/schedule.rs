@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::math::lifetime::Lifetime;
 use crate::number::exact;
+use serde::Serialize;
 
 const MAX_SEGMENTS: f64 = 1e8;
 /// The most counts of segments that the optimiser tries: with a full reset, and with a partial one.
@@ -10,7 +11,7 @@ const MAX_COUNTS: [f64; 2] = [1e6, 2e4];
 /// Quotients this close to a whole number are that number, so that 2.1 of work in segments of 0.3 makes 7.
 const SLACK: f64 = 1e-12;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Serialize)]
 pub enum Schedule {
     Equal { count: usize, length: f64, last: f64 },
     Listed(Vec<f64>),
@@ -75,7 +76,7 @@ impl Schedule {
 }
 
 /// A way to reconfigure, and the most segments that the budget allows with it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Serialize)]
 pub struct Choice {
     pub reset: f64,
     pub most: usize,

@@ -11,13 +11,14 @@ use crate::math::term::Span;
 use crate::model::simulation::{self, MAX_EVENTS, Simulator};
 use crate::model::{Arguments, Fields};
 use crate::models::shared::laws;
+use serde::Serialize;
 use std::sync::Arc;
 
 /// What a run reports.
 const MEASURES: [Metric; 5] =
     [Metric::Survival, Metric::Failures, Metric::Reboots, Metric::Reconfigurations, Metric::Elapsed];
 
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Server {
     law: Arc<Lifetime>,
     schedule: Schedule,

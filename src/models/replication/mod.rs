@@ -19,6 +19,7 @@ use crate::model::{
     Accuracy, Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, choices, measure, measures,
     parameter, parameters,
 };
+use serde::Serialize;
 use stretch::Stretch;
 
 pub struct Replication;
@@ -85,14 +86,14 @@ static DECLARATION: Declaration = Declaration {
     example: include_str!("example.yaml"),
 };
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
 enum Rejuvenation {
     None,
     Parallel(f64),
     Sequential(f64),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Serialize)]
 struct System {
     /// The online nodes, all healthy.
     fresh: Stretch,

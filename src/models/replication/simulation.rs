@@ -7,9 +7,10 @@ use crate::math::estimate::Support;
 use crate::math::random::Random;
 use crate::model::simulation::{self, MAX_EVENTS, Simulator};
 use crate::model::{Arguments, Fields};
+use serde::Serialize;
 use std::sync::Arc;
 
-#[derive(Debug)]
+#[derive(Serialize)]
 enum Watch {
     /// For each time: whether it has not failed, whether it has, the share up, and the share down.
     At(Vec<f64>),
@@ -18,7 +19,7 @@ enum Watch {
     FirstFailure,
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Experiment {
     system: System,
     watch: Watch,

@@ -2,8 +2,9 @@
 
 use crate::math::numerics::Chance;
 use crate::math::numerics::counting::{Count, Masses};
+use serde::Serialize;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Serialize)]
 pub struct Stretch {
     pub healthy: usize,
     /// How many more intrusions the system tolerates.

@@ -3,13 +3,13 @@
 
 use crate::error::{At, Error, Result};
 use crate::expr::{Ast, Formula, Map};
-use crate::fingerprint::{self, Key};
+use crate::fingerprint::Fingerprint;
 use crate::math::logic::{Circuit, Connective, CutSets, Part, Signal, Solver, Structure};
 use crate::math::term::{Binary, Unary};
 use crate::model::drawing::Drawing;
 use crate::model::{Arguments, Common, Fields, Kind, Parameter, ParameterId, parameter};
+use serde::Serialize;
 use std::collections::HashMap;
-use std::fmt::Debug;
 use std::sync::Arc;
 
 pub const MAX_NODES: Parameter =
@@ -171,18 +171,18 @@ pub fn formulas(gates: &Map) -> Result<Vec<(&str, &Formula)>> {
 /// A structure's decision diagrams, which all points with the same `identity` share.
 pub struct Solved<'a> {
     pub solver: Arc<Solver>,
-    key: Key,
+    key: Fingerprint,
     point: &'a dyn Arguments,
 }
 
 impl<'a> Solved<'a> {
     pub fn new(
         point: &'a dyn Arguments,
-        identity: impl Debug,
+        identity: impl Serialize,
         build: impl FnOnce(&mut Circuit) -> Result<Signal>,
     ) -> Result<Self> {
         let limit = point.whole(Common::MaxNodes)?;
-        let key = fingerprint::key((identity, limit));
+        let key = Fingerprint::of((identity, limit));
         let solver = point.work().shared(key, || {
             let mut circuit = Circuit::default();
             let top = build(&mut circuit)?;

@@ -2,10 +2,10 @@
 
 use crate::error::{Error, Result};
 use crate::expr::Value;
-use crate::fingerprint::Key;
+use crate::fingerprint::Fingerprint;
 use crate::math::chain::{Chain, Curve, Gather, Process, complement, indicator};
 use crate::model::{Accuracy, Arguments, Common, Fields, Kind, Measure, POSITIVE, Parameter, measure, parameter};
-use std::fmt::Debug;
+use serde::Serialize;
 
 pub const SOLVING: &[Parameter] = &[
     parameter(
@@ -62,7 +62,7 @@ pub fn too_many_states(limit: usize) -> Error {
 #[derive(Clone, Copy)]
 pub struct Solving<'a> {
     pub chain: &'a Chain,
-    pub key: Key,
+    pub key: Fingerprint,
     pub point: &'a dyn Arguments,
 }
 
@@ -77,7 +77,7 @@ pub fn signed<T: AsMut<[f64]>>(rewards: &[f64], solve: impl Fn(Vec<f64>, bool) -
 }
 
 impl<'a> Solving<'a> {
-    pub fn new(chain: &'a Chain, key: Key, point: &'a dyn Arguments) -> Self {
+    pub fn new(chain: &'a Chain, key: Fingerprint, point: &'a dyn Arguments) -> Self {
         point.state_accuracy(Accuracy::relative(chain.tolerance()));
         Self { chain, key, point }
     }
@@ -93,7 +93,7 @@ impl<'a> Solving<'a> {
     /// the rewards and those states, and `what` names them. All times share one pass.
     pub fn curve(
         self,
-        what: impl Debug,
+        what: impl Serialize,
         time: f64,
         gather: Gather,
         define: impl FnOnce() -> Result<(Vec<f64>, Vec<bool>)>,
@@ -127,7 +127,12 @@ impl<'a> Solving<'a> {
     }
 
     /// `reward_at` or `reward_total`.
-    pub fn reward(self, gather: Gather, what: impl Debug, rewards: impl FnOnce() -> Result<Vec<f64>>) -> Result<f64> {
+    pub fn reward(
+        self,
+        gather: Gather,
+        what: impl Serialize,
+        rewards: impl FnOnce() -> Result<Vec<f64>>,
+    ) -> Result<f64> {
         match (self.point.number(Common::Time)?, gather) {
             (f64::INFINITY, Gather::At) => self.mean(&rewards()?, |rewards| self.chain.long_run(rewards)),
             (f64::INFINITY, Gather::Total) => self.mean(&rewards()?, |rewards| self.chain.total_reward(rewards)),
@@ -139,7 +144,7 @@ impl<'a> Solving<'a> {
     pub fn dependability(
         self,
         measure: Dependability,
-        what: impl Debug,
+        what: impl Serialize,
         up: impl Fn() -> Result<Vec<bool>>,
     ) -> Result<f64> {
         let chain = self.chain;
@@ -160,7 +165,7 @@ impl<'a> Solving<'a> {
         self,
         measure: Dependability,
         wants_down: bool,
-        what: impl Debug,
+        what: impl Serialize,
         up: impl Fn() -> Result<Vec<bool>>,
     ) -> Result<f64> {
         let (chain, time) = (self.chain, self.point.number(Common::Time)?);

@@ -10,15 +10,18 @@ use crate::error::Result;
 use crate::math::lifetime::{Observation, Tally};
 use crate::math::numerics::Chance;
 use crate::math::numerics::special::Z_95;
-use std::fmt;
+use serde::Serialize;
 
 /// A survival curve of steps: Kaplan and Meier's, or Turnbull's where some failures are known only between two ages.
+#[derive(Serialize)]
 pub struct Curve {
     /// The ages at which it falls.
     ages: Vec<f64>,
     /// The cumulative hazard after each.
     hazards: Vec<f64>,
     longest: f64,
+    /// It follows from the log, by which the fit that holds the curve is known.
+    #[serde(skip)]
     spread: Spread,
 }
 
@@ -95,12 +98,5 @@ impl Curve {
         };
         let positions = self.ages.iter().enumerate().map(|(step, &age)| (age, share(step)));
         positions.filter(|&(age, share)| age > 0.0 && share > 0.0 && share < 1.0).collect()
-    }
-}
-
-/// A curve only ever stands inside a fit, whose own `Debug` form names the log.
-impl fmt::Debug for Curve {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} steps", self.ages.len())
     }
 }

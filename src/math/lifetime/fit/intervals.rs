@@ -6,6 +6,7 @@ use crate::math::lifetime::Lifetime;
 use crate::math::numerics::newton::moved;
 use crate::math::numerics::search;
 use crate::math::numerics::special::Z_95;
+use serde::Serialize;
 use std::f64::consts::TAU;
 
 /// The step of the delta method's differences, in standard errors.
@@ -19,7 +20,7 @@ const MAX_ORIGINS: usize = 20;
 /// Two lines at less than this angle count as parallel.
 const TANGENT: f64 = 1e-3;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Method {
     /// The estimate is taken to be normal, with the variance that the observed information gives it.
     Wald,

@@ -16,14 +16,14 @@ pub use request::{Family, Request};
 pub use sample::{Sample, Trend};
 
 use crate::error::{At, Result};
-use crate::fingerprint::Key;
+use crate::fingerprint::Fingerprint;
 use crate::math::lifetime::{Lifetime, Symbol, Tally};
 use crate::number::{brief, counted};
 use intervals::Link;
 use likelihood::Solution;
 use proportional::Proportional;
 use rayon::prelude::*;
-use std::fmt;
+use serde::Serialize;
 use std::sync::{Arc, OnceLock};
 
 enum Basis {
@@ -47,12 +47,13 @@ pub struct Fit {
     intervals: OnceLock<Result<Vec<[f64; 2]>>>,
     doubt_of_ageing: OnceLock<Result<Option<String>>>,
     /// Tells fits apart in the keys of shared work.
-    source: Key,
+    source: Fingerprint,
 }
 
-impl fmt::Debug for Fit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} from {:?}", self.law, self.source)
+/// A fit counts by its log and by what was asked of it.
+impl Serialize for Fit {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.source.serialize(serializer)
     }
 }
 
@@ -88,7 +89,7 @@ fn bound(sample: &Sample, request: &Request, warnings: &mut Vec<String>) -> Resu
 }
 
 impl Fit {
-    pub fn new(sample: Arc<Sample>, request: &Request, source: Key) -> Result<Self> {
+    pub fn new(sample: Arc<Sample>, request: &Request, source: Fingerprint) -> Result<Self> {
         let mut warnings = Vec::new();
         let tally = match request.families[0] {
             Family::PowerLaw => Tally::of(&sample.process()?),

@@ -3,8 +3,9 @@
 use super::intervals::Method;
 use crate::error::{Error, Result};
 use crate::input::same_word;
+use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Family {
     Exponential,
     Weibull,
@@ -42,7 +43,7 @@ impl Family {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Request {
     /// Of several, the one with the least AIC is taken, and the first of equals.
     pub families: Vec<Family>,

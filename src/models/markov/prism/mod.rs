@@ -9,7 +9,7 @@ mod system;
 
 use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
-use crate::fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::formats::prism::syntax::{Expr, Source, Type};
 use crate::formats::prism::{lexer, parser, property};
 use crate::input::Input;
@@ -122,7 +122,7 @@ fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
 pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> Result<Value> {
     let source = point.work().shared(input, || Ok((parser::model(input)?, 30 * input.bytes.len())))?;
     let names = Names::new(&source, point)?;
-    let key = fingerprint::key((
+    let key = Fingerprint::of((
         input,
         used_by_model(&source, &names)?,
         point.whole(Common::MaxStates)?,

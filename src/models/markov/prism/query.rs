@@ -9,14 +9,16 @@ use crate::math::chain::{Gather, Process, Until, complement, indicator};
 use crate::math::term::{Binary, Term};
 use crate::models::shared::state_based::signed;
 use crate::number::{brief, exact};
+use serde::Serialize;
 
 /// One line of a reward structure.
-#[derive(Debug)]
+#[derive(Serialize)]
 struct Item<'a> {
     /// For a transition reward: its action, or none for transitions with no action.
     action: Option<Option<&'a str>>,
     guard: Term,
     value: Term,
+    #[serde(skip)]
     line: usize,
 }
 

@@ -3,7 +3,7 @@
 use super::Question;
 use crate::error::Result;
 use crate::expr::Value;
-use crate::fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::math::chain::space::{Changes, Space, System};
 use crate::math::chain::{Chain, Gather, Matrix};
 use crate::math::net::{Activity, Delay, Net};
@@ -215,7 +215,7 @@ pub fn measure(question: &Question, measure: StateMeasure, point: &dyn Arguments
     let Question { net, up, reward, reward_place } = question;
     let (limit, tolerance) = (point.whole(Common::MaxStates)?, point.number(Common::Tolerance)?);
     let explore = |only_while: Option<&Term>| {
-        let key = fingerprint::key((net, only_while, limit, tolerance));
+        let key = Fingerprint::of((net, only_while, limit, tolerance));
         let size = |built: &Built| built.space.bytes() + built.chain.matrix.bytes();
         let built =
             point.work().shared(key, || crate::model::work::sized(build(net, only_while, limit, tolerance)?, size));

@@ -13,18 +13,20 @@ use crate::math::term::Term;
 use crate::model::simulation::Method;
 use crate::model::{Arguments, Parameter, ParameterId, parameter};
 use crate::models::shared::state_based::StateMeasure;
+use serde::Serialize;
 use std::sync::Arc;
 
 pub const METHOD: Parameter =
     parameter("method", Method::KIND, "Unless given: exact if every delay is exponential, and simulation if not.");
 
 /// What is asked of a net.
-#[derive(Debug)]
+#[derive(Serialize)]
 pub struct Question {
     pub net: Arc<Net>,
     pub up: Term,
     pub reward: Term,
     /// Where the reward was written.
+    #[serde(skip)]
     pub reward_place: Place,
 }
 

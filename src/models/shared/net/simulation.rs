@@ -16,6 +16,7 @@ use crate::model::simulation::{self, MAX_EVENTS, Simulator};
 use crate::model::words::{AVAILABILITY, UNAVAILABILITY};
 use crate::model::{Arguments, Common, Fields, ParameterId};
 use crate::models::shared::state_based::{Dependability, POINT_AVAILABILITY, REWARD_AT, StateMeasure};
+use serde::Serialize;
 use std::sync::Arc;
 
 /// The most firings with no time passing between them.
@@ -78,7 +79,7 @@ enum OfLongRun {
     RewardDrift,
 }
 
-#[derive(Debug)]
+#[derive(Serialize)]
 enum Watch {
     /// `OUTPUTS` at each time.
     At(Vec<f64>),
@@ -98,16 +99,12 @@ struct Dependencies {
     fixed: Vec<Option<Moment>>,
 }
 
+#[derive(Serialize)]
 struct Experiment<'a> {
     question: &'a Question,
     watch: Watch,
+    #[serde(skip)]
     dependencies: Arc<Dependencies>,
-}
-
-impl std::fmt::Debug for Experiment<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:?}", (self.question, &self.watch))
-    }
 }
 
 fn dependencies(Question { net, up, reward, .. }: &Question) -> Dependencies {
