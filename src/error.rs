@@ -51,6 +51,7 @@ pub struct Error(Box<Detail>);
 #[derive(Clone, Debug)]
 struct Detail {
     cause: Cause,
+    is_undefined: bool,
     message: String,
     place: Option<Place>,
     point: Option<String>,
@@ -83,7 +84,7 @@ macro_rules! unfinished {
 impl Error {
     #[cold]
     pub(crate) fn new(cause: Cause, message: String) -> Self {
-        Self(Box::new(Detail { cause, message, place: None, point: None, hint: None }))
+        Self(Box::new(Detail { cause, is_undefined: false, message, place: None, point: None, hint: None }))
     }
 
     pub(crate) fn writing(path: &Path, problem: impl fmt::Display) -> Self {
@@ -125,6 +126,16 @@ impl Error {
     pub(crate) fn reworded(mut self, message: String) -> Self {
         self.0.message = message;
         self
+    }
+
+    /// Marks the error as that of an operation with no value for its numbers, such as 0/0.
+    pub(crate) fn undefined(mut self) -> Self {
+        self.0.is_undefined = true;
+        self
+    }
+
+    pub(crate) fn is_undefined(&self) -> bool {
+        self.0.is_undefined
     }
 
     pub(crate) fn cause(&self) -> Cause {

@@ -27,7 +27,7 @@ pub fn forecast(experiment: &Experiment) -> Result<f64> {
         let unplayed = std::mem::take(&mut *lock(&unplayed));
         // Means of a few runs are too rough to hold against the manifest.
         if let Err(error) = tried
-            && !(error.message().ends_with("is not defined") && experiment.manifest.model.simulates(&scope)?)
+            && !(error.is_undefined() && experiment.manifest.model.simulates(&scope)?)
         {
             return Err(error.during(experiment.describe(&scope)));
         }

@@ -151,11 +151,10 @@ pub fn parse(text: &str) -> Result<Ast> {
         if parser.tokens.is_empty() { Ok(ast) } else { Err(parser.unexpected("an operator")) }
     };
     read().map_err(|error| {
-        let problem = invalid!("cannot read `{}`: {}", abridged(text), error.message());
+        let message = format!("cannot read `{}`: {}", abridged(text), error.message());
+        let problem = error.reworded(message);
         if text.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit()) {
             problem.hint("a decimal comma? Write 0.5, not 0,5; a list of values goes in the grid, in brackets")
-        } else if error.message().ends_with("found `=`") {
-            problem.hint("equality is written `==`")
         } else {
             problem
         }
@@ -211,7 +210,8 @@ impl Parser {
             Token::Symbol(symbol) => format!("`{symbol}`"),
             Token::End => "the end".to_owned(),
         };
-        invalid!("expected {wanted}, found {found}")
+        let error = invalid!("expected {wanted}, found {found}");
+        if matches!(self.peek(), Token::Symbol("=")) { error.hint("equality is written `==`") } else { error }
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Ast>) -> Result<Ast> {
