@@ -1,7 +1,7 @@
 //! A reproducible experiment pipeline for models of dependability and security.
 //!
-//! Data moves one way: `manifest` → `experiment` and `grid` → `compute` (which asks the `models`) → `table` →
-//! `figure` → `check`. The interface is the command line and the manifest format; [`evaluate`] offers `eval` to Rust.
+//! The interface is the command line and the manifest format. [`evaluate`] and [`Engine`] offer `eval` to Rust.
+//! `docs/architecture.md` describes the layers of the code.
 
 #[macro_use]
 mod error;
@@ -28,10 +28,13 @@ mod table;
 
 pub use cli::command_line;
 pub use error::Error;
+pub use model::work::Engine;
+
+use math::parallel::Pool;
 
 /// Answers one question, as `dependlab eval --format json` does: one JSON object for each row.
 ///
-/// Warnings go to `tracing`, or to stderr if no subscriber is set. [`answer`] returns them instead.
+/// Warnings go to `tracing`, or to stderr if no subscriber is set. An [`Engine`] can send them elsewhere.
 ///
 /// ```
 /// let rows = dependlab::evaluate("replication", &["n=3", "f=1", "attack=parallel"], &["mttf"], 0)?;
@@ -48,44 +51,50 @@ pub fn evaluate(
     measures: &[&str],
     seed: u64,
 ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
-    let Answer { rows, warnings } = answer(model, settings, measures, seed)?;
-    for warning in warnings {
-        if tracing::dispatcher::get_default(|current| current.is::<tracing::subscriber::NoSubscriber>()) {
-            eprintln!("warning: dependlab: {warning}");
-        } else {
-            tracing::warn!("{warning}");
-        }
+    Engine::of(models::built_in(), Pool::default()).evaluate(model, settings, measures, seed)
+}
+
+impl Engine {
+    /// An engine with the built-in models, and so many threads of its own; one for each core, if `threads` is 0.
+    ///
+    /// # Errors
+    ///
+    /// If the system will not start the threads.
+    pub fn new(threads: usize) -> Result<Self, Error> {
+        Ok(Self::of(models::built_in(), Pool::new(threads)?))
     }
-    Ok(rows)
-}
 
-/// The rows of a question's table, and what a reader of them should know.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Answer {
-    pub rows: Vec<serde_json::Map<String, serde_json::Value>>,
-    pub warnings: Vec<String>,
-}
-
-/// As [`evaluate`], with the warnings beside the rows.
-///
-/// ```
-/// let settings = ["n=3", "f=1", "method=simulation", "precision=0.001", "max_runs=500"];
-/// let answer = dependlab::answer("replication", &settings, &["mttf"], 0)?;
-/// assert!(answer.warnings[0].contains("was not reached"));
-/// # Ok::<(), dependlab::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// As [`evaluate`].
-pub fn answer(model: &str, settings: &[&str], measures: &[&str], seed: u64) -> Result<Answer, Error> {
-    model::work::on_large_stack(|| {
+    /// As [`evaluate`]. State spaces, decision diagrams and runs are kept for later calls, up to about 200 MB.
+    ///
+    /// ```
+    /// let (sender, warnings) = std::sync::mpsc::channel();
+    /// let engine = dependlab::Engine::new(2)?.on_warning(move |warning| _ = sender.send(warning.to_owned()));
+    /// let settings = ["n=3", "f=1", "method=simulation", "precision=0.001", "max_runs=500"];
+    /// engine.evaluate("replication", &settings, &["mttf"], 0)?;
+    /// assert!(warnings.try_recv().unwrap().contains("was not reached"));
+    /// # Ok::<(), dependlab::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`evaluate`], and once the engine is cancelled.
+    pub fn evaluate(
+        &self,
+        model: &str,
+        settings: &[&str],
+        measures: &[&str],
+        seed: u64,
+    ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
         let mut table = table::Table::default();
-        let experiment = experiment::Question { model, settings, measures, seed }.experiment(&models::built_in())?;
-        let summary = compute::in_memory(&experiment, &mut table)?;
-        Ok(Answer { rows: table::text::json(&table), warnings: summary.warnings })
-    })
+        let summary = self.pool.run(|| {
+            let experiment = experiment::Question { model, settings, measures, seed }.experiment(self)?;
+            compute::in_memory(&experiment, self, &mut table)
+        })?;
+        for warning in &summary.warnings {
+            self.warn(warning);
+        }
+        Ok(table::text::json(&table))
+    }
 }
 
 #[cfg(test)]

@@ -18,7 +18,6 @@ pub use outcome::{Failure, Kind, Outcome};
 use crate::claim::Judgement;
 use crate::error::Result;
 use crate::input::MODEL_LIMIT;
-use crate::model::work::Work;
 use crate::project::{self, Entry, Loaded, Project, Runner, STATE, ending, shown};
 use figures::Likeness;
 use std::path::{Path, PathBuf};
@@ -179,7 +178,7 @@ fn expected_table(project: &Project, entry: &Entry, rows: usize) -> PathBuf {
 
 fn judge(runner: &Runner, loaded: &Loaded) -> Result<Vec<Judgement>> {
     let experiment = &loaded.experiment;
-    let work = Work::new(&runner.cache, experiment.manifest.seed);
+    let work = runner.project.engine.work(experiment.manifest.seed);
     loaded.claims.iter().map(|claim| claim.judge(experiment, &work)).collect()
 }
 

@@ -2,17 +2,17 @@
 
 use super::arguments::{Eval, TableFormat};
 use super::picture::Picture;
-use super::{print, warn};
+use super::print;
 use crate::error::Result;
 use crate::experiment::{Experiment, Question};
-use crate::model::Registry;
+use crate::model::work::Engine;
 use crate::table::{Source, Table, latex, text};
 
-pub fn eval(models: &Registry, options: &Eval) -> Result<()> {
-    let picture = options.plot.as_deref().map(Picture::at).transpose()?;
+pub fn eval(engine: &Engine, options: &Eval) -> Result<()> {
+    let picture = options.plot.as_deref().map(|path| Picture::at(path, engine)).transpose()?;
     let mut settings: Vec<_> = options.settings.iter().map(String::as_str).collect();
     // `-m` takes every word after it, so a parameter that was written last is moved back.
-    let model = models.find(&options.model)?;
+    let model = engine.models.find(&options.model)?;
     let is_setting = |word: &&str| {
         word.split_once('=').is_some_and(|(name, rest)| {
             !rest.starts_with('=') && model.declaration().parameters().any(|known| known.name == name && !known.yields)
@@ -21,10 +21,10 @@ pub fn eval(models: &Registry, options: &Eval) -> Result<()> {
     let (late, measures): (Vec<_>, Vec<_>) = options.measures.iter().map(String::as_str).partition(is_setting);
     settings.extend(late);
     let question = Question { model: &options.model, settings: &settings, measures: &measures, seed: options.seed };
-    let experiment = question.experiment(models)?;
+    let experiment = question.experiment(engine)?;
     let mut table = Table::default();
-    let summary = crate::compute::in_memory(&experiment, &mut table)?;
-    warn("eval", &summary.warnings);
+    let summary = crate::compute::in_memory(&experiment, engine, &mut table)?;
+    engine.warn_about("eval", &summary.warnings);
     let keys = experiment.grid.width();
     print(match options.format {
         TableFormat::Table => text::aligned(&table, keys),
@@ -33,7 +33,7 @@ pub fn eval(models: &Registry, options: &Eval) -> Result<()> {
         TableFormat::Markdown => text::markdown(&table, keys),
         TableFormat::Latex => {
             let (tabular, warning) = latex::tabular(&table, keys);
-            warn("eval", warning.as_slice());
+            engine.warn_about("eval", warning.as_slice());
             tabular
         }
     })?;

@@ -1,7 +1,7 @@
 //! `fit`: what a failure log holds, and which laws fit it.
 
 use super::picture::Picture;
-use super::{arguments, print, say};
+use super::{arguments, print};
 use crate::compute::Layout;
 use crate::error::{Error, Result, abridged};
 use crate::expr::Value;
@@ -10,7 +10,7 @@ use crate::input::{Format, Input};
 use crate::math::lifetime::fit::{Family, Fit, Method, Request, Sample, Trend};
 use crate::math::numerics::Chance;
 use crate::model::drawing::{self, PLOT_FIELDS};
-use crate::model::work::{Cache, Work};
+use crate::model::work::Engine;
 use crate::number::{brief, counted};
 use crate::program::fitting::{self, Query};
 use crate::table::Table;
@@ -193,8 +193,8 @@ fn draw(picture: &Picture, fit: &Fit) -> Result<()> {
     picture.draw(&described, table, &Default::default(), &Default::default())
 }
 
-pub fn fit(options: &arguments::Fit) -> Result<()> {
-    let picture = options.plot.as_deref().map(Picture::at).transpose()?;
+pub fn fit(engine: &Engine, options: &arguments::Fit) -> Result<()> {
+    let picture = options.plot.as_deref().map(|path| Picture::at(path, engine)).transpose()?;
     let settings = options.settings.iter().map(|text| setting(text)).collect::<Result<Vec<_>>>()?;
     if let Some(repeated) =
         settings.iter().enumerate().find(|(index, own)| settings[..*index].iter().any(|other| other.key == own.key))
@@ -215,10 +215,9 @@ pub fn fit(options: &arguments::Fit) -> Result<()> {
             .hint("--plot draws it, and `eval` has the measure `kaplan_meier`"));
     }
     let input = Input::load(&options.log, &options.log.to_string_lossy(), Format::Log)?;
-    let cache = Cache::default();
-    let work = Work::new(&cache, 0);
+    let work = engine.work(0);
     let sample = fitting::read_sample(&input, &query, &work)?;
-    sample.log.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
+    sample.log.warnings.iter().for_each(|warning| engine.warn(warning));
     print(contents(&sample))?;
 
     let alone = |family: Family| {
@@ -242,7 +241,7 @@ pub fn fit(options: &arguments::Fit) -> Result<()> {
         shown.extend(sample.log.histories.as_ref().and_then(|_| alone(Family::PowerLaw).ok()));
     }
     for fit in &shown {
-        fit.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
+        fit.warnings.iter().for_each(|warning| engine.warn(warning));
         let subject = match (fit.family, &sample.log.histories) {
             (Family::PowerLaw, _) => "The failures of a system, as a power-law process".to_owned(),
             (_, Some(_)) => format!("The times between failures, as {}", fit.name()),

@@ -12,7 +12,8 @@ mod slurm;
 mod threads;
 
 use crate::error::{Cause, Error, Result};
-use crate::model::work;
+use crate::math::parallel::Pool;
+use crate::model::work::Engine;
 use arguments::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use std::io::Write;
@@ -49,10 +50,6 @@ fn say(line: &str) {
     _ = writeln!(std::io::stderr(), "{line}");
 }
 
-fn warn(about: &str, warnings: &[String]) {
-    warnings.iter().for_each(|warning| say(&format!("warning: {about}: {warning}")));
-}
-
 /// Runs the `dependlab` program on this process's arguments. `studies` are the files that `init` puts in `experiments/`.
 pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
     let cli = Cli::parse();
@@ -63,25 +60,35 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
         .with_target(false)
         .without_time()
         .try_init();
+    crate::input::silence_guarded_panics();
     let mut status = Status::default();
     let outcome =
-        threads::start(cli.jobs).and_then(|()| work::on_large_stack(|| dispatch(cli.command, studies, &mut status)));
+        start(cli.jobs).and_then(|engine| engine.pool.run(|| dispatch(&engine, cli.command, studies, &mut status)));
     if let Err(error) = outcome {
         status.report(&error);
     }
     ExitCode::from(status.0.map_or(0, |cause| cause as u8))
 }
 
-fn dispatch(command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -> Result<()> {
-    let models = &crate::models::built_in();
+fn start(jobs: Option<u16>) -> Result<Engine> {
+    let (threads, warning) = threads::count(jobs);
+    let pool = Pool::new(threads).map_err(|error| error.hint("give fewer with --jobs"))?;
+    let engine = Engine::of(crate::models::built_in(), pool).on_warning(|warning| say(&format!("warning: {warning}")));
+    engine.warn_about("jobs", warning.as_slice());
+    tracing::info!(threads, "started");
+    Ok(engine)
+}
+
+fn dispatch(engine: &Engine, command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -> Result<()> {
+    let models = &engine.models;
     match command {
-        Command::Run(options) => pipeline::run(models, &options, status),
-        Command::Check { paths, format } => pipeline::check(models, &paths.paths, format, status),
-        Command::Accept(paths) => pipeline::accept(models, &paths.paths, status),
-        Command::Plan(paths) => pipeline::plan(models, &paths.paths, status),
-        Command::Report { paths, output } => pipeline::report(models, &paths.paths, output),
-        Command::Eval(options) => eval::eval(models, &options),
-        Command::Fit(options) => fit::fit(&options),
+        Command::Run(options) => pipeline::run(engine, &options, status),
+        Command::Check { paths, format } => pipeline::check(engine, &paths.paths, format, status),
+        Command::Accept(paths) => pipeline::accept(engine, &paths.paths, status),
+        Command::Plan(paths) => pipeline::plan(engine, &paths.paths, status),
+        Command::Report { paths, output } => pipeline::report(engine, &paths.paths, output),
+        Command::Eval(options) => eval::eval(engine, &options),
+        Command::Fit(options) => fit::fit(engine, &options),
         Command::Models { model: None, .. } => print(reference::overview(models)),
         Command::Models { model: Some(name), markdown } => {
             let model = models.find(&name)?;
@@ -89,7 +96,7 @@ fn dispatch(command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -
             print(if markdown { reference::markdown(declaration) } else { reference::text(declaration) })
         }
         Command::Init { folder, empty } => scaffold::init(models, &folder, if empty { &[] } else { studies }),
-        Command::New { model, name } => scaffold::new(models, &model, &name),
+        Command::New { model, name } => scaffold::new(engine, &model, &name),
         Command::Schema => print(format!("{:#}\n", schema::schema(models))),
         Command::Completions { shell } => {
             let names = || clap::builder::PossibleValuesParser::new(models.names());

@@ -1,24 +1,25 @@
 //! The commands that work on a project. One broken experiment never stops the others.
 
 use super::arguments::{CheckFormat, Run};
-use super::{Status, print, say, slurm, warn};
+use super::{Status, print, say, slurm};
 use crate::check::{self, formats};
 use crate::error::{At, Error, Result};
-use crate::model::Registry;
+use crate::math::parallel;
+use crate::model::work::Engine;
 use crate::number::{brief, counted};
 use crate::project::{Entry, Loaded, Project, Ran, Runner, shown};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-pub fn run(models: &Registry, options: &Run, status: &mut Status) -> Result<()> {
-    let project = Project::find(models)?;
+pub fn run(engine: &Engine, options: &Run, status: &mut Status) -> Result<()> {
+    let project = Project::find(engine)?;
     let (runner, mut entries) = (Runner::new(&project), project.select(&options.paths.paths)?.entries);
     if let Some(shard) = options.shard {
         for entry in entries.iter().filter(|entry| runner.staleness(entry).is_some()) {
             match runner.share(entry, shard) {
                 Ok(warnings) => {
-                    warn(&entry.name(), &warnings);
+                    engine.warn_about(&entry.name(), &warnings);
                     print(format!("{}: share {} of {} saved\n", entry.name(), shard.index + 1, shard.count))?;
                 }
                 Err(error) => status.report(&error),
@@ -40,15 +41,16 @@ pub fn run(models: &Registry, options: &Run, status: &mut Status) -> Result<()> 
 
 /// Returns how many were up to date already.
 fn run_each(runner: &Runner, entries: &[Entry], force: bool, status: &mut Status) -> Result<usize> {
+    let engine = &runner.project.engine;
     let mut current = 0;
     for entry in entries {
         match runner.run(entry, force) {
             Ok(Ran::UpToDate(warnings)) => {
-                warn(&entry.name(), &warnings);
+                engine.warn_about(&entry.name(), &warnings);
                 current += 1;
             }
             Ok(Ran::Computed { summary, figures }) => {
-                warn(&entry.name(), &summary.warnings);
+                engine.warn_about(&entry.name(), &summary.warnings);
                 let reused = if summary.reused > 0 {
                     format!(" ({} reused)", counted(summary.reused, "saved point"))
                 } else {
@@ -74,6 +76,8 @@ fn watch(project: &Project, paths: &[PathBuf]) -> Result<()> {
     let mut seen: HashMap<PathBuf, Vec<Option<(SystemTime, u64)>>> = HashMap::new();
     let mut broken_at_start = true;
     loop {
+        // What is shared remembers the lines of a manifest, which may have moved.
+        project.engine.cache.clear();
         let runner = Runner::new(project);
         for entry in project.select(paths).map_or(Vec::new(), |selection| selection.entries) {
             let files = project.list(&entry.folder()).into_iter().chain(runner.inputs(&entry));
@@ -99,15 +103,15 @@ fn watch(project: &Project, paths: &[PathBuf]) -> Result<()> {
     }
 }
 
-pub fn check(models: &Registry, paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Result<()> {
-    let project = Project::find(models)?;
+pub fn check(engine: &Engine, paths: &[PathBuf], format: CheckFormat, status: &mut Status) -> Result<()> {
+    let project = Project::find(engine)?;
     let (runner, selection) = (Runner::new(&project), project.select(paths)?);
     let experiments = selection.entries.iter().map(|entry| check::check(&runner, entry).0);
     let folders =
         selection.folders.iter().filter_map(|folder| check::check_folder(&project, folder, &selection.entries));
     let mut outcomes = Vec::new();
     for (position, mut outcome) in experiments.chain(folders).enumerate() {
-        warn(&outcome.name, &outcome.warnings);
+        engine.warn_about(&outcome.name, &outcome.warnings);
         // A folder is no test that could pass. It counts only when it fails.
         if position >= selection.entries.len() && outcome.failures.is_empty() {
             continue;
@@ -124,7 +128,7 @@ pub fn check(models: &Registry, paths: &[PathBuf], format: CheckFormat, status: 
         }
         outcomes.push(outcome);
     }
-    warn("check", formats::outdated(&outcomes).as_slice());
+    engine.warn_about("check", formats::outdated(&outcomes).as_slice());
     print(match format {
         CheckFormat::Text => formats::summary(&outcomes),
         CheckFormat::Json => formats::json(&outcomes),
@@ -132,14 +136,14 @@ pub fn check(models: &Registry, paths: &[PathBuf], format: CheckFormat, status: 
     })
 }
 
-pub fn accept(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Result<()> {
-    let project = Project::find(models)?;
+pub fn accept(engine: &Engine, paths: &[PathBuf], status: &mut Status) -> Result<()> {
+    let project = Project::find(engine)?;
     let (runner, selection, mut changes) = (Runner::new(&project), project.select(paths)?, 0);
     let mut all_accepted = true;
     for entry in &selection.entries {
         match check::accept(&runner, entry) {
             Ok(accepted) => {
-                warn(&entry.name(), &accepted.warnings);
+                engine.warn_about(&entry.name(), &accepted.warnings);
                 changes += accepted.changes.len();
                 accepted.changes.into_iter().try_for_each(|line| print(line + "\n"))?;
             }
@@ -152,7 +156,7 @@ pub fn accept(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Resu
     // The orphans may be all that is left of an experiment that was renamed and then failed.
     for folder in selection.folders.iter().filter(|_| all_accepted) {
         let orphans = check::Orphans::of(&project, folder, &selection.entries);
-        warn(&shown(folder), &orphans.unknown_warnings().collect::<Vec<_>>());
+        engine.warn_about(&shown(folder), &orphans.unknown_warnings().collect::<Vec<_>>());
         changes += orphans.expected.len();
         for file in orphans.expected.iter().chain(&orphans.stored) {
             match std::fs::remove_file(project.path(file)) {
@@ -170,9 +174,9 @@ fn duration(seconds: f64) -> String {
     unit.map_or("under a second".to_owned(), |(size, name)| format!("about {} {name}", brief(seconds / size, 2)))
 }
 
-pub fn plan(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Result<()> {
-    let project = Project::find(models)?;
-    let (runner, threads) = (Runner::new(&project), rayon::current_num_threads());
+pub fn plan(engine: &Engine, paths: &[PathBuf], status: &mut Status) -> Result<()> {
+    let project = Project::find(engine)?;
+    let (runner, threads) = (Runner::new(&project), parallel::threads());
     let (mut stale, mut total) = (0, 0.0);
     for entry in project.select(paths)?.entries {
         let described = project.load(&entry).and_then(|Loaded { experiment, source, .. }| {
@@ -184,7 +188,8 @@ pub fn plan(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Result
                 points += &format!(", of which `where` keeps {kept}");
             }
             if let Some(reason) = runner.staleness(&entry) {
-                let forecast = runner.needs_table(&entry, &experiment).then(|| crate::compute::forecast(&experiment));
+                let forecast =
+                    runner.needs_table(&entry, &experiment).then(|| crate::compute::forecast(&experiment, engine));
                 let seconds = forecast.transpose().at(&source.place)?.unwrap_or(0.0) / threads as f64;
                 (stale, total, state) =
                     (stale + 1, total + seconds, format!("would run, as {reason}; {}", duration(seconds)));
@@ -199,8 +204,8 @@ pub fn plan(models: &Registry, paths: &[PathBuf], status: &mut Status) -> Result
     print(format!("{} to run: {} on {}\n", counted(stale, "experiment"), duration(total), counted(threads, "thread")))
 }
 
-pub fn report(models: &Registry, paths: &[PathBuf], output: Option<PathBuf>) -> Result<()> {
-    let project = Project::find(models)?;
+pub fn report(engine: &Engine, paths: &[PathBuf], output: Option<PathBuf>) -> Result<()> {
+    let project = Project::find(engine)?;
     let folder = output.clone().unwrap_or_else(|| project.path("report"));
     let failed = crate::report::write(&Runner::new(&project), &project.select(paths)?, &folder)?;
     let failures = if failed > 0 { format!("; it shows {}", counted(failed, "failed check")) } else { String::new() };

@@ -4,6 +4,7 @@ use super::print;
 use crate::error::{Error, Result};
 use crate::input::shell_quoted;
 use crate::model::Registry;
+use crate::model::work::Engine;
 use crate::project::{self, EXPECTED, EXPERIMENTS, Project, shown};
 use std::path::{Component, Path, PathBuf};
 
@@ -50,9 +51,10 @@ pub fn init(models: &Registry, folder: &Path, studies: &[(&Path, &[u8])]) -> Res
     print(format!("started a project in {}\nnext: {enter}{next}\n", shown(folder)))
 }
 
-pub fn new(models: &Registry, model: &str, name: &str) -> Result<()> {
+pub fn new(engine: &Engine, model: &str, name: &str) -> Result<()> {
+    let models = &engine.models;
     let example = models.find(model)?.declaration().example;
-    let project = Project::find(models)?;
+    let project = Project::find(engine)?;
     let stem = name.trim_end_matches(".yaml").trim_end_matches(".yml");
     let relative = Path::new(stem).strip_prefix(EXPERIMENTS).unwrap_or(Path::new(stem));
     let is_plain = |part: Component| matches!(part, Component::Normal(part) if part != EXPECTED && !part.to_string_lossy().starts_with(['.', '#', '~']));

@@ -1,8 +1,7 @@
 //! How many threads the program uses. No result depends on it.
 
-use crate::error::Result;
 use crate::input::MEGABYTE;
-use crate::model::work::STACK_SIZE;
+use crate::math::parallel::STACK_SIZE;
 use crate::number::counted;
 
 /// The address space that a thread reserves: a stack for points, one in the pool, and the allocator's arena.
@@ -14,23 +13,14 @@ fn address_space() -> Option<u64> {
     limits.lines().find_map(|line| line.strip_prefix("Max address space"))?.split_whitespace().next()?.parse().ok()
 }
 
-pub fn start(jobs: Option<u16>) -> Result<()> {
+/// The number of threads, and a warning if it is fewer than the user asked for.
+pub fn count(jobs: Option<u16>) -> (usize, Option<String>) {
     let variables = ["RAYON_NUM_THREADS", "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"];
     let given = variables.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()).filter(|&count| count > 0);
     let asked = jobs.map(usize::from).or(given);
     let wanted = asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     // Half of a limited address space is left for the work.
     let threads = address_space().map_or(wanted, |bytes| wanted.min((bytes / 2 / THREAD_SPACE).max(1) as usize));
-    if threads < wanted && asked.is_some() {
-        super::warn("jobs", &[format!("`ulimit -v` leaves room for {}, not {wanted}", counted(threads, "thread"))]);
-    }
-    let started = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE / 4).build_global();
-    // A program that calls `command_line` may have started the pool already. Only the system's refusal has a source.
-    if let Some(problem) = started.as_ref().err().and_then(std::error::Error::source) {
-        return Err(
-            unfinished!("cannot start {}: {problem}", counted(threads, "thread")).hint("give fewer with --jobs")
-        );
-    }
-    tracing::info!(threads = rayon::current_num_threads(), "started");
-    Ok(())
+    let is_short = threads < wanted && asked.is_some();
+    (threads, is_short.then(|| format!("`ulimit -v` leaves room for {}, not {wanted}", counted(threads, "thread"))))
 }

@@ -5,7 +5,7 @@ use crate::experiment::Experiment;
 use crate::expr::Notes;
 use crate::math::parallel::lock;
 use crate::math::random::Random;
-use crate::model::work::{Cache, Work};
+use crate::model::work::{Engine, Work};
 use crate::program::Scope;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -15,9 +15,11 @@ const BUDGET: Duration = Duration::from_millis(300);
 const MOST_SAMPLES: u64 = 2000;
 
 /// The seconds of one core that the whole grid needs. An error at a sampled point is returned.
-pub fn forecast(experiment: &Experiment) -> Result<f64> {
-    let (cache, unplayed, notes) = (Cache::default(), Mutex::new(0.0), Notes::default());
-    let work = Work { trial: Some(&unplayed), ..Work::new(&cache, experiment.manifest.seed) };
+pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
+    // Work that is left from another experiment would seem to cost nothing.
+    engine.cache.clear();
+    let (unplayed, notes) = (Mutex::new(0.0), Notes::default());
+    let work = Work { trial: Some(&unplayed), ..engine.work(experiment.manifest.seed) };
     let mut scope = Scope::new(&experiment.program, &work, &notes);
     let mut time = |index: u64| -> Result<f64> {
         let started = Instant::now();

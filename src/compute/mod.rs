@@ -11,8 +11,9 @@ use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::expr::{Notes, Value};
 use crate::fingerprint::Fingerprint;
+use crate::math::parallel;
 use crate::model::Common;
-use crate::model::work::{self, Cache, Journal, Progress, Shard, Work};
+use crate::model::work::{Engine, Journal, Progress, Shard, Work};
 use crate::number::counted;
 use crate::program::Scope;
 use piece::Piece;
@@ -79,7 +80,7 @@ impl<'a> Computation<'a> {
                 // Writing a wave hardly uses more than one core, so the next is computed meanwhile.
                 let next = waves.next();
                 let stored;
-                (stored, ready) = work::beside(
+                (stored, ready) = parallel::beside(
                     || store(pieces, &mut layout, &mut summary, sink),
                     || next.clone().map(|wave| self.wave(wave)),
                 );
@@ -124,7 +125,7 @@ impl<'a> Computation<'a> {
 
     /// The wave's pieces in order, or the error of its first point that has one.
     fn wave(&self, points: Range<u64>) -> Result<Vec<Piece>> {
-        let (threads, count) = (rayon::current_num_threads() as u64, points.end - points.start);
+        let (threads, count) = (parallel::threads() as u64, points.end - points.start);
         let time = self.experiment.program.slot_of(Common::Time.into());
         let size = match self.experiment.grid.axes.last() {
             _ if self.is_large() => BLOCK,
@@ -150,7 +151,7 @@ impl<'a> Computation<'a> {
             done
         };
         let mut done: Vec<_> =
-            work::on_threads(threads.min(count.div_ceil(size)) as usize, worker).into_iter().flatten().collect();
+            parallel::on_threads(threads.min(count.div_ceil(size)) as usize, worker).into_iter().flatten().collect();
         done.sort_by_key(|(first, _)| *first);
         self.points.into_iter().chain(self.work.journal).try_for_each(Journal::flush)?;
         done.into_iter().map(|(_, piece)| piece).collect()
@@ -180,6 +181,7 @@ impl<'a> Computation<'a> {
         // Reading the clock costs as much as a cheap point, so a large grid is timed only while its points are costly.
         let mut costly = true;
         for index in points {
+            self.work.engine.check_cancelled()?;
             let timer = (costly || index % 32 == 0).then(Instant::now);
             let saved = self.point(&mut scope, index, &mut piece, timer);
             costly = saved.map_err(|error| error.during(self.experiment.describe(&scope)))?;
@@ -296,16 +298,16 @@ fn store(pieces: Vec<Piece>, layout: &mut Layout, summary: &mut Summary, sink: &
 }
 
 /// The whole table at once, with nothing saved, for `eval`.
-pub fn in_memory(experiment: &Experiment, table: &mut dyn Sink) -> Result<Summary> {
+pub fn in_memory(experiment: &Experiment, engine: &Engine, table: &mut dyn Sink) -> Result<Summary> {
     const MAX_POINTS: u64 = 2_000_000;
     if experiment.grid.len() > MAX_POINTS {
         return Err(
             invalid!("`eval` is limited to {MAX_POINTS} points").hint("write a manifest, and use `dependlab run`")
         );
     }
-    let cache = Cache::default();
+
     let progress = Progress::new("eval", experiment.grid.len(), "points");
-    let work = Work { progress: Some(&progress), ..Work::new(&cache, experiment.manifest.seed) };
+    let work = Work { progress: Some(&progress), ..engine.work(experiment.manifest.seed) };
     let mut summary = Computation::new(experiment, work, None).table(table)?;
     summary.warnings.splice(..0, experiment.warnings.iter().cloned());
     Ok(summary)

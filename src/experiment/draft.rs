@@ -7,7 +7,8 @@ use crate::error::{Error, Place, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
-use crate::model::{Kind, Registry};
+use crate::model::Kind;
+use crate::model::work::Engine;
 use crate::program::grid::Grid;
 use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Program};
 use std::collections::BTreeSet;
@@ -40,15 +41,15 @@ pub struct Uses<'a> {
 }
 
 impl Draft {
-    pub fn new(manifest: Manifest, folder: Folder, models: &Registry) -> Result<Self> {
-        let mut compiler = Compiler::for_model(&manifest.model, models)?;
+    pub fn new(manifest: Manifest, folder: Folder, engine: &Engine) -> Result<Self> {
+        let mut compiler = Compiler::for_model(&manifest.model, &engine.models)?;
         compiler.folder = folder;
         let sweeps = sweeps(&manifest)?;
         let keys = keys(&manifest, &sweeps)?;
 
         // Files come first: they may bring names of their own, which decide what the other keys mean.
         define(&mut compiler, &manifest, &sweeps, offers::is_source)?;
-        let offered = offers::declare(&mut compiler, &manifest, &keys.iter().copied().collect())?;
+        let offered = offers::declare(&mut compiler, &manifest, &keys.iter().copied().collect(), &engine.cache)?;
         declare(&mut compiler, &keys)?;
         compiler.first_column = compiler.program.slots.len();
         let (own_columns, records) = columns::declare_columns(&mut compiler, &manifest)?;

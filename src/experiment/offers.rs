@@ -6,6 +6,7 @@
 use crate::error::{Place, Result};
 use crate::expr::Value;
 use crate::manifest::Manifest;
+use crate::model::work::Cache;
 use crate::model::{Common, Kind, Offer, Sources, Standing};
 use crate::program::{Compiler, Slot};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -24,7 +25,12 @@ pub struct Offered {
 }
 
 /// Gives a slot to each offered name that the manifest mentions. `keys` are those of `params` and `grid`.
-pub fn declare(compiler: &mut Compiler, manifest: &Manifest, keys: &HashMap<&str, &Place>) -> Result<Offered> {
+pub fn declare(
+    compiler: &mut Compiler,
+    manifest: &Manifest,
+    keys: &HashMap<&str, &Place>,
+    cache: &Cache,
+) -> Result<Offered> {
     let program = &compiler.program;
     let text = manifest.root.to_string();
     let values = |slot: &Slot| -> Vec<Value> {
@@ -33,7 +39,7 @@ pub fn declare(compiler: &mut Compiler, manifest: &Manifest, keys: &HashMap<&str
         let is_open = is_changed && matches!(slot.kind, Some(Kind::Text));
         if is_source(slot.kind) && !is_open { slot.constants().cloned().collect() } else { Vec::new() }
     };
-    let sources = Sources { values: program.slots.iter().map(values).collect() };
+    let sources = Sources { cache, values: program.slots.iter().map(values).collect() };
     let (fixed, offers): (Vec<_>, Vec<_>) =
         manifest.model.offers(&sources)?.into_iter().partition(|offer| offer.standing == Standing::Fixed);
     let fixed: Vec<_> = fixed.into_iter().map(|offer| offer.name).collect();

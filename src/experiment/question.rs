@@ -5,7 +5,8 @@ use super::draft::{Draft, Uses};
 use crate::error::{Place, Result};
 use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
-use crate::model::{Declaration, Registry};
+use crate::model::Declaration;
+use crate::model::work::Engine;
 use crate::program::Folder;
 
 #[derive(Clone, Copy)]
@@ -87,8 +88,9 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
 }
 
 impl Question<'_> {
-    pub fn experiment(&self, models: &Registry) -> Result<Experiment> {
+    pub fn experiment(&self, engine: &Engine) -> Result<Experiment> {
+        let models = &engine.models;
         let root = manifest_of(self, models.find(self.model)?.declaration())?;
-        Draft::new(Manifest::from_node(root, models)?, Folder::default(), models)?.finish(&Uses::default())
+        Draft::new(Manifest::from_node(root, models)?, Folder::default(), engine)?.finish(&Uses::default())
     }
 }

@@ -1,19 +1,20 @@
 //! Users' files: reading them in any common encoding, and the container formats under the models' own.
 
 pub mod delimited;
+mod guard;
 mod includes;
 pub mod parquet;
 pub mod xml;
 pub mod yaml;
 
+pub use guard::{guarded, silence_guarded_panics};
+
 use crate::error::{At, Place, Result};
 use crate::fingerprint::Fingerprint;
 use serde::Serialize;
-use std::cell::Cell;
-use std::fmt;
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Arc, Once};
+use std::sync::Arc;
 
 pub const MEGABYTE: u64 = 1 << 20;
 /// The largest manifest or PRISM file.
@@ -115,24 +116,6 @@ pub fn check_size(size: u64, limit: u64) -> Result<()> {
         return Err(invalid!("the file is larger than the limit of {} MB", limit / MEGABYTE));
     }
     Ok(())
-}
-
-/// Runs another crate's reader, which may panic on a damaged file. What goes wrong comes back as words.
-pub fn guarded<T, E: fmt::Display>(read: impl FnOnce() -> std::result::Result<T, E>) -> std::result::Result<T, String> {
-    thread_local!(static GUARDED: Cell<bool> = const { Cell::new(false) });
-    static SILENCE: Once = Once::new();
-    SILENCE.call_once(|| {
-        let report = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !GUARDED.get() {
-                report(panic)
-            }
-        }));
-    });
-    GUARDED.set(true);
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
-    GUARDED.set(false);
-    outcome.map_err(|_| "it is damaged".to_owned())?.map_err(|problem| problem.to_string())
 }
 
 /// Turns byte offsets into line numbers.

@@ -1,6 +1,7 @@
 //! The names that a model's input files bring, and that a manifest may set.
 
 use super::enums::ParameterId;
+use super::work::Cache;
 use crate::error::Place;
 use crate::expr::Value;
 use crate::input::Input;
@@ -40,12 +41,14 @@ pub struct Given {
 }
 
 /// What a model is told of a manifest before any point: all the values of its parameters that are files or text.
-pub struct Sources {
+pub struct Sources<'a> {
+    /// For what is read from the files, which the points will need again.
+    pub cache: &'a Cache,
     /// For each parameter, in the order declared.
     pub values: Vec<Vec<Value>>,
 }
 
-impl Sources {
+impl Sources<'_> {
     pub fn of(&self, parameter: impl Into<ParameterId>) -> &[Value] {
         match parameter.into() {
             ParameterId::Own(position) => &self.values[position],

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::math::estimate::{Estimate, GROUPS, Support};
-use crate::math::parallel::lock;
+use crate::math::parallel::{self, lock};
 use crate::math::random::Random;
 use crate::math::term::Span;
 use rayon::prelude::*;
@@ -194,6 +194,7 @@ fn tally<S: Simulator>(
         }
         let (mut scratch, mut outputs, mut counts) = (simulator.scratch(), vec![0.0; width], [0; 3]);
         for run in (first..end).step_by(GROUPS) {
+            work.engine.check_cancelled()?;
             let mut random = Random::new(work.seed, run);
             let events = simulator.run(&mut scratch, &mut random, &mut outputs);
             let events = events.inspect_err(|_| _ = first_failure.fetch_min(piece, Relaxed))?;
@@ -210,7 +211,8 @@ fn tally<S: Simulator>(
 
     let mut tally = vec![0.0; GROUPS * width];
     for first in (0..pieces).step_by(10 * GROUPS) {
-        let wave: Vec<_> = (first..pieces.min(first + 10 * GROUPS)).into_par_iter().with_max_len(1).map(play).collect();
+        let wave = first..pieces.min(first + 10 * GROUPS);
+        let wave: Vec<_> = parallel::in_pool(|| wave.into_par_iter().with_max_len(1).map(play).collect());
         for (piece, sums) in wave.into_iter().enumerate() {
             tally[piece % GROUPS * width..].iter_mut().zip(sums?).for_each(|(total, sum)| *total += sum);
         }

@@ -6,7 +6,7 @@ use crate::experiment::{Draft, Experiment, Uses};
 use crate::figure::Figure;
 use crate::input::Input;
 use crate::manifest::Manifest;
-use crate::model::Registry;
+use crate::model::work::Engine;
 use crate::program::Folder;
 
 /// An experiment, with what is drawn from it and claimed of it.
@@ -19,8 +19,8 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(manifest: Manifest, source: Input, folder: Folder, models: &Registry) -> Result<Self> {
-        let mut draft = Draft::new(manifest, folder, models)?;
+    pub fn new(manifest: Manifest, source: Input, folder: Folder, engine: &Engine) -> Result<Self> {
+        let mut draft = Draft::new(manifest, folder, engine)?;
         let described = draft.manifest.items("figures");
         let figures = Figure::read_all(described, &draft.column_names(), &draft.grid, &draft.compiler.program)?;
         let stated = draft.manifest.items("claims").iter();

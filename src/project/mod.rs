@@ -14,7 +14,7 @@ use crate::error::{Error, Place, Result};
 use crate::figure::Figure;
 use crate::input::{Input, SOURCE_LIMIT};
 use crate::manifest::{Manifest, Study};
-use crate::model::Registry;
+use crate::model::work::Engine;
 use crate::program::Folder;
 use std::path::{Path, PathBuf};
 
@@ -25,8 +25,7 @@ pub const STATE: &str = ".dependlab";
 
 pub struct Project {
     pub root: PathBuf,
-    /// The models that its manifests may name.
-    pub models: Registry,
+    pub engine: Engine,
 }
 
 /// A manifest in a project. All paths are relative to the project's root.
@@ -103,7 +102,7 @@ pub struct Selection {
 
 impl Project {
     /// The nearest folder, from the working directory up, that holds `experiments/`.
-    pub fn find(models: &Registry) -> Result<Self> {
+    pub fn find(engine: &Engine) -> Result<Self> {
         let here = std::env::current_dir()
             .and_then(std::fs::canonicalize)
             .map_err(|problem| invalid!("no working directory: {problem}"))?;
@@ -111,7 +110,7 @@ impl Project {
             invalid!("there is no `{EXPERIMENTS}` folder here or above")
                 .hint("start a project with `dependlab init DIR`")
         })?;
-        Ok(Self { root: root.to_owned(), models: models.clone() })
+        Ok(Self { root: root.to_owned(), engine: engine.clone() })
     }
 
     pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
@@ -192,13 +191,13 @@ impl Project {
 
     pub fn manifest(&self, entry: &Entry) -> Result<(Manifest, Input)> {
         let input = self.read(&entry.manifest, SOURCE_LIMIT)?;
-        Ok((Manifest::parse(&input, &self.models)?, input))
+        Ok((Manifest::parse(&input, &self.engine.models)?, input))
     }
 
     pub fn load(&self, entry: &Entry) -> Result<Loaded> {
         let (manifest, source) = self.manifest(entry)?;
         let folder = Folder { path: self.path(entry.folder()), shown: entry.folder() };
-        let loaded = Loaded::new(manifest, source, folder, &self.models)?;
+        let loaded = Loaded::new(manifest, source, folder, &self.engine)?;
         self.check_names(entry, &loaded.figures)?;
         Ok(loaded)
     }

@@ -8,16 +8,16 @@ use crate::error::{At, Error, Result};
 use crate::experiment::Experiment;
 use crate::figure;
 use crate::fingerprint::Fingerprint;
-use crate::model::work::{Cache, Journal, Progress, Shard, Work};
+use crate::math::parallel;
+use crate::model::work::{Journal, Progress, Shard, Work};
 use crate::table::parquet;
 use rayon::prelude::*;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-/// Computes the experiments of one project, which share a cache.
+/// Computes the experiments of one project.
 pub struct Runner<'a> {
     pub project: &'a Project,
-    pub cache: Cache,
 }
 
 pub enum Ran {
@@ -55,7 +55,7 @@ pub struct Made {
 
 impl<'a> Runner<'a> {
     pub fn new(project: &'a Project) -> Self {
-        Self { project, cache: Cache::default() }
+        Self { project }
     }
 
     /// Why the experiment would run; `None` if it is up to date.
@@ -116,7 +116,7 @@ impl<'a> Runner<'a> {
             let file = File::create(&path).or_else(|problem| File::open(&path).map_err(|_| problem))?;
             // Some cluster file systems have no locks. Outputs are still renamed into place whole.
             if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-                tracing::warn!("{}: waiting for another dependlab in this project", entry.name());
+                self.project.engine.warn(&format!("{}: waiting for another dependlab in this project", entry.name()));
                 file.lock()?;
             }
             std::io::Result::Ok(file)
@@ -151,7 +151,8 @@ impl<'a> Runner<'a> {
             None => Origin::Resumed(Box::new(self.saved(entry, experiment))),
         };
         let Made { summary, figures, warnings } = self.make(entry, &loaded, &table, origin)?;
-        let pictures: Vec<_> = figures.par_iter().map(|svg| figure::raster::png(svg)).collect::<Result<_>>()?;
+        let pictures: Vec<_> =
+            parallel::in_pool(|| figures.par_iter().map(|svg| figure::raster::png(svg)).collect::<Result<_>>())?;
         for ((figure, svg), png) in loaded.figures.iter().zip(&figures).zip(&pictures) {
             for (extension, content) in [("svg", svg.as_bytes()), ("png", png)] {
                 outputs.push(entry.file("figures", &ending(figure, extension)));
@@ -204,7 +205,7 @@ impl<'a> Runner<'a> {
     /// Computes a table in another way than `run` does, into the file `table`.
     pub fn variant(&self, experiment: &Experiment, adjust: fn(&mut Work), table: &Path) -> Result<()> {
         let mut writer = parquet::Writer::new(table, Vec::new());
-        let mut work = Work::new(&self.cache, experiment.manifest.seed);
+        let mut work = self.project.engine.work(experiment.manifest.seed);
         adjust(&mut work);
         Computation::new(experiment, work, None).table(&mut writer)?;
         writer.finish()
@@ -259,7 +260,7 @@ impl<'a> Runner<'a> {
         let work = Work {
             journal: saved.map(|saved| &saved.pieces),
             progress: Some(&progress),
-            ..Work::new(&self.cache, experiment.manifest.seed)
+            ..self.project.engine.work(experiment.manifest.seed)
         };
         body(Computation::new(experiment, work, saved.map(|saved| &saved.points)))
     }
@@ -281,8 +282,8 @@ impl<'a> Runner<'a> {
             return Ok(Vec::new());
         }
         // Runs shared with an earlier experiment must be saved for this one too, so the cache starts empty.
-        let alone = Self::new(self.project);
-        let warnings = alone
+        self.project.engine.cache.clear();
+        let warnings = self
             .computing(entry, &experiment, Some(&self.saved(entry, &experiment)), |computation| {
                 computation.share(shard)
             })

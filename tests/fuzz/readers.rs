@@ -4,9 +4,10 @@ use std::path::Path;
 
 /// Why the question was refused, or "answered".
 pub fn outcome(model: &str, settings: &[&str], measures: &str) -> String {
-    match dependlab::answer(model, settings, &[measures], 0) {
-        Ok(answer) => {
-            assert!(!answer.rows.iter().flat_map(|row| row.values()).any(|value| value == "NaN"));
+    let engine = dependlab::Engine::new(1).unwrap().on_warning(|_| {});
+    match engine.evaluate(model, settings, &[measures], 0) {
+        Ok(rows) => {
+            assert!(!rows.iter().flat_map(|row| row.values()).any(|value| value == "NaN"));
             "answered".to_owned()
         }
         Err(error) => error.to_string(),

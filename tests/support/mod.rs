@@ -173,7 +173,10 @@ pub fn ask(model: &str, settings: &str, measures: &str) -> Result<Vec<Map<String
 #[track_caller]
 pub fn warnings(model: &str, settings: &str, measures: &str) -> String {
     let settings: Vec<_> = settings.split(" ; ").filter(|setting| !setting.is_empty()).collect();
-    dependlab::answer(model, &settings, &[measures], 0).unwrap_or_else(|error| panic!("{error}")).warnings.join("\n")
+    let (sender, warnings) = std::sync::mpsc::channel();
+    let engine = dependlab::Engine::new(0).unwrap().on_warning(move |warning| _ = sender.send(warning.to_owned()));
+    engine.evaluate(model, &settings, &[measures], 0).unwrap_or_else(|error| panic!("{error}"));
+    warnings.try_iter().collect::<Vec<_>>().join("\n")
 }
 
 #[track_caller]

@@ -6,11 +6,11 @@ mod options;
 mod scheduler;
 mod wait;
 
-use crate::cli::{say, warn};
+use crate::cli::say;
 use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::shell_quoted;
-use crate::model::work::Shard;
+use crate::model::work::{Engine, Shard};
 use crate::number::counted;
 use crate::project::{self, Entry, Runner, STATE, shown};
 use options::Options;
@@ -28,19 +28,18 @@ struct Job {
     shards: Vec<u64>,
 }
 
-/// Notes an interrupt or a request to end while it lives; afterwards they end the program, as usual. A hang-up is left
+/// While it lives, an interrupt or a request to end cancels the engine; afterwards they end the program, as usual. A hang-up is left
 /// as it was found, so a closed terminal either goes unnoticed or ends the waiting alone.
 struct Interrupts {
-    seen: Arc<AtomicBool>,
     is_over: Arc<AtomicBool>,
 }
 
 impl Interrupts {
-    fn catch() -> Self {
-        let interrupts = Self { seen: Arc::default(), is_over: Arc::default() };
+    fn catch(engine: &Engine) -> Self {
+        let interrupts = Self { is_over: Arc::default() };
         for signal in [SIGINT, SIGTERM] {
             _ = signal_hook::flag::register_conditional_default(signal, interrupts.is_over.clone());
-            _ = signal_hook::flag::register(signal, interrupts.seen.clone());
+            _ = signal_hook::flag::register(signal, engine.cancelled.clone());
         }
         interrupts
     }
@@ -70,7 +69,7 @@ fn state_file(name: &str) -> PathBuf {
 /// Computes the missing shards of the experiments that are out of date.
 pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &[String]) -> Result<()> {
     let options = Options::read(sbatch_options, std::env::var("SBATCH_ARRAY_INX").ok().as_deref())?;
-    warn("slurm", &options.warnings);
+    runner.project.engine.warn_about("slurm", &options.warnings);
     let mut stale = Vec::new();
     for entry in entries {
         let experiment = runner.project.load(entry)?.experiment;
@@ -94,15 +93,16 @@ pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &
         jobs: Vec::new(),
     };
     submission.take_up_earlier_jobs()?;
-    let interrupts = Interrupts::catch();
-    submission.submit_missing(&is_done, &interrupts.seen)?;
+    let engine = &runner.project.engine;
+    let interrupts = Interrupts::catch(engine);
+    submission.submit_missing(&is_done, &engine.cancelled)?;
     let waiter = Waiter {
         scheduler: &submission.scheduler,
         jobs: &submission.jobs,
         is_done: &is_done,
-        interrupted: &interrupts.seen,
+        interrupted: &engine.cancelled,
     };
-    let waited = if interrupts.seen.load(SeqCst) { Waited::Interrupted } else { waiter.wait()? };
+    let waited = if engine.cancelled.load(SeqCst) { Waited::Interrupted } else { waiter.wait()? };
     drop(interrupts);
     submission.finish(waited)
 }

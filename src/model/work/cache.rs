@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::fingerprint::Fingerprint;
-use crate::math::parallel::lock;
+use crate::math::parallel::{self, lock};
 use serde::Serialize;
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
@@ -37,6 +37,10 @@ struct Entry {
 }
 
 impl Cache {
+    pub fn clear(&self) {
+        *lock(&self.0) = Entries::default();
+    }
+
     /// The result of `compute`, which also gives its rough size in bytes. The first caller with these `inputs`
     /// computes; others who come meanwhile wait for it.
     pub fn shared<T: Send + Sync + 'static>(
@@ -81,7 +85,7 @@ impl Entries {
         }
         let mut by_age: Vec<_> = self.by_key.iter().map(|(key, entry)| (entry.last_use, *key, entry.size)).collect();
         by_age.sort_unstable();
-        by_age.truncate(by_age.len().saturating_sub(IN_USE_BY_A_THREAD * rayon::current_num_threads() + 1));
+        by_age.truncate(by_age.len().saturating_sub(IN_USE_BY_A_THREAD * parallel::threads() + 1));
         for (_, key, size) in by_age {
             if self.size > BUDGET / 2 && size > 0 {
                 self.by_key.remove(&key);

@@ -8,10 +8,11 @@ use crate::formats::open_psa::OpenPsa;
 use crate::input::{Format, Input};
 use crate::math::logic::Connective;
 use crate::model::words::TIME;
+use crate::model::work::Cache;
 use crate::model::{Arguments, Declaration, Fields, Kind, Model, Offer, Sources, parameter, parameters};
 use crate::models::shared::failure::{self, EVENT, LISTED, Metric, Written};
 use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 pub struct FaultTree;
 
@@ -60,19 +61,11 @@ fn files(value: &Value) -> Vec<Arc<Input>> {
     value.items().iter().filter_map(file).collect()
 }
 
-/// Files are read once for the names that they offer, and then again at each point, so the last few are kept.
-fn parsed(inputs: &[Arc<Input>]) -> Result<Arc<OpenPsa>> {
-    type Parsed = (Vec<Arc<Input>>, Arc<OpenPsa>);
-    static RECENT: Mutex<Vec<Parsed>> = Mutex::new(Vec::new());
-    let mut recent = crate::math::parallel::lock(&RECENT);
-    let is_same = |known: &[Arc<Input>]| known.iter().map(Arc::as_ptr).eq(inputs.iter().map(Arc::as_ptr));
-    if let Some((_, tree)) = recent.iter().find(|(known, _)| is_same(known)) {
-        return Ok(tree.clone());
-    }
-    let tree = Arc::new(OpenPsa::read(inputs)?);
-    recent.truncate(7);
-    recent.insert(0, (inputs.to_vec(), tree.clone()));
-    Ok(tree)
+/// Files are read for the names that they offer, and then again at each point.
+fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<OpenPsa>> {
+    let places: Vec<_> = inputs.iter().map(|input| &input.place).collect();
+    let size = inputs.iter().map(|input| input.bytes.len()).sum();
+    cache.shared((inputs, places), || Ok((OpenPsa::read(inputs)?, size)))
 }
 
 fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
@@ -84,7 +77,7 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     let Some(first) = inputs.first() else {
         return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
     };
-    let tree = parsed(inputs)?;
+    let tree = parsed(inputs, &point.work().engine.cache)?;
     tree.warnings.iter().for_each(|warning| point.warn(warning.clone()));
     let (structure, top) = (&tree.structure, open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?);
     if metric == Metric::Diagram {
@@ -109,7 +102,7 @@ impl Model for FaultTree {
     fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
         for file in sources.of(Param::File) {
-            names.extend(open_psa::offers(&*parsed(&files(file))?));
+            names.extend(open_psa::offers(&*parsed(&files(file), sources.cache)?));
         }
         Ok(names)
     }

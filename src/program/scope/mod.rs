@@ -11,9 +11,10 @@ use crate::expr::function::{self, Function};
 use crate::expr::{Formula, Map, MapEntry, Notes, Value, arithmetic};
 use crate::math::estimate::Estimate;
 use crate::math::lifetime::Lifetime;
+use crate::math::parallel::Pool;
 use crate::math::term::Binary;
-use crate::model::work::Work;
-use crate::model::{Accuracy, Output};
+use crate::model::work::{Engine, Work};
+use crate::model::{Accuracy, Output, Registry};
 use crate::program::{Code, Definition, Program};
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -69,7 +70,8 @@ impl<'a> Scope<'a> {
 
     /// Runs `body` in a scope that belongs to no grid point.
     pub fn detached<T>(program: &Program, body: impl FnOnce(&mut Scope) -> T) -> T {
-        body(&mut Scope::new(program, &Work::new(&Default::default(), 0), &Notes::default()))
+        let engine = Engine::of(Registry::default(), Pool::default());
+        body(&mut Scope::new(program, &engine.work(0), &Notes::default()))
     }
 
     /// Forgets all values, for a new point.
@@ -151,6 +153,7 @@ impl<'a> Scope<'a> {
         if self.depth >= MAX_DEPTH {
             return Err(invalid!("circular definition: calls nest deeper than {MAX_DEPTH} levels"));
         }
+        self.work.engine.check_cancelled()?;
         let kept = |memo: &Memo| if matches!(memo, Memo::Changed(_)) { memo.clone() } else { Memo::Unknown };
         let memo = RefCell::new(self.memo.borrow().iter().map(kept).collect());
         let mut inner = Scope {

@@ -1,0 +1,78 @@
+//! The one owner of what computations have in common.
+
+use super::{Cache, Work};
+use crate::error::Result;
+use crate::math::parallel::Pool;
+use crate::model::Registry;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+type Listener = dyn Fn(&str) + Send + Sync;
+
+/// Answers questions with its own threads and cache, and says where their warnings go. Two engines have nothing in
+/// common. A clone is another handle to the same engine.
+#[derive(Clone)]
+pub struct Engine {
+    pub(crate) models: Registry,
+    pub(crate) cache: Arc<Cache>,
+    pub(crate) pool: Pool,
+    pub(crate) cancelled: Arc<AtomicBool>,
+    listener: Arc<Listener>,
+}
+
+/// Sends a warning to `tracing`, or to stderr if no subscriber is set.
+fn log(warning: &str) {
+    if tracing::dispatcher::get_default(|current| current.is::<tracing::subscriber::NoSubscriber>()) {
+        eprintln!("warning: dependlab: {warning}");
+    } else {
+        tracing::warn!("{warning}");
+    }
+}
+
+impl Engine {
+    pub(crate) fn of(models: Registry, pool: Pool) -> Self {
+        Self { models, cache: Arc::default(), pool, cancelled: Arc::default(), listener: Arc::new(log) }
+    }
+
+    /// Sends each warning to `listener`, in place of `tracing` or stderr.
+    #[must_use]
+    pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { listener: Arc::new(listener), ..self }
+    }
+
+    /// Makes this engine's present and later calls end with an error.
+    ///
+    /// A call stops at its next point, step of a search, or simulated run. A solver that is under way finishes first.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(unfinished!("cancelled")) } else { Ok(()) }
+    }
+
+    pub(crate) fn warn(&self, warning: &str) {
+        (self.listener)(warning);
+    }
+
+    pub(crate) fn warn_about(&self, subject: &str, warnings: &[String]) {
+        for warning in warnings {
+            self.warn(&format!("{subject}: {warning}"));
+        }
+    }
+
+    /// A computation with nothing saved, shown or divided.
+    pub(crate) fn work(&self, seed: u64) -> Work<'_> {
+        Work {
+            engine: self,
+            seed,
+            journal: None,
+            runs_of: None,
+            progress: None,
+            trial: None,
+            bounds_errors: false,
+            ignores_unseen: false,
+        }
+    }
+}
