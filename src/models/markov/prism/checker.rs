@@ -1,6 +1,6 @@
 //! Evaluates a property. Each operator gives a value for every state, and then counts as one more variable.
 
-use super::Built;
+use super::build::Built;
 use super::compile::{Names, Setting, Typed, UNDEFINED};
 use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
@@ -80,7 +80,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn describe(&self, state: usize) -> String {
-        self.built.system.describe(&self.built.space.values(state))
+        self.built.describe(state)
     }
 
     pub fn check_defined(&self, mut values: impl Iterator<Item = (usize, f64)>) -> Result<()> {

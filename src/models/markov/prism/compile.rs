@@ -8,6 +8,7 @@ use crate::model::{Arguments, Given};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 /// The most parts of one expression once its formulas are expanded, and how deeply definitions may refer to others.
 const MAX_PARTS: usize = 500_000;
@@ -80,16 +81,25 @@ pub struct Names<'a> {
     point: &'a dyn Arguments,
     constants: RefCell<FxHashMap<&'a str, f64>>,
     /// The open constants that have been read.
-    opened: RefCell<BTreeMap<&'a str, f64>>,
+    opened: RefCell<BTreeSet<&'a str>>,
+    pub warnings: RefCell<Vec<String>>,
     expanding: RefCell<Vec<&'a str>>,
     parts: Cell<usize>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(source: &'a Source, point: &'a dyn Arguments) -> Result<Self> {
-        let (constants, opened, expanding, parts) = Default::default();
-        Self { meanings: FxHashMap::default(), labels: BTreeMap::new(), point, constants, opened, expanding, parts }
-            .with_properties(source)
+        let names = Self {
+            meanings: FxHashMap::default(),
+            labels: BTreeMap::new(),
+            point,
+            constants: RefCell::default(),
+            opened: RefCell::default(),
+            warnings: RefCell::default(),
+            expanding: RefCell::default(),
+            parts: Cell::new(0),
+        };
+        names.with_properties(source)
     }
 
     /// Adds a file's declarations.
@@ -119,8 +129,8 @@ impl<'a> Names<'a> {
     }
 
     /// The open constants that have been read so far.
-    pub fn opened(&self) -> BTreeMap<&'a str, f64> {
-        self.opened.borrow().clone()
+    pub fn opened(&self) -> Vec<String> {
+        self.opened.borrow().iter().map(|&name| name.to_owned()).collect()
     }
 
     /// An expression of the `wanted` type. An int will do for a double.
@@ -142,7 +152,11 @@ impl<'a> Names<'a> {
         {
             let message =
                 "PRISM refuses a negative power of an integer, and `mod` by a negative number; write 10.0, not 10";
-            self.point.warn(if place.file.is_empty() { message.to_owned() } else { format!("{place}: {message}") });
+            self.warnings.borrow_mut().push(if place.file.is_empty() {
+                message.to_owned()
+            } else {
+                format!("{place}: {message}")
+            });
             return typed.term;
         }
         typed.or_nan()
@@ -189,7 +203,8 @@ impl<'a> Names<'a> {
             )
             .at(&given_at)
         };
-        value.number().ok().filter(fits).ok_or_else(wrong).inspect(|&x| _ = self.opened.borrow_mut().insert(name, x))
+        self.opened.borrow_mut().insert(name);
+        value.number().ok().filter(fits).ok_or_else(wrong)
     }
 
     fn name(&self, written: &str, line: usize, setting: Setting) -> Result<Typed> {

@@ -1,0 +1,117 @@
+//! From a PRISM file to its chain. Points that agree in the constants that the model uses share one, and such a point
+//! compiles nothing of the model.
+
+use super::compile::{Names, Setting};
+use super::system::{self, Compiled};
+use crate::error::{Place, Result};
+use crate::fingerprint::Fingerprint;
+use crate::formats::prism::syntax::{Source, Type};
+use crate::formats::prism::{parser, property};
+use crate::input::Input;
+use crate::math::chain::Chain;
+use crate::math::chain::space::Space;
+use crate::model::work::Cache;
+use crate::model::{Arguments, Common, Fields};
+use crate::models::shared::state_based::too_many_states;
+use crate::number::counted;
+use std::sync::Arc;
+use std::sync::OnceLock;
+
+/// The memory of a file's syntax, for each of its bytes.
+const SYNTAX_BYTES: usize = 30;
+
+pub struct ModelFile {
+    pub source: Source,
+    content: Fingerprint,
+    /// The open constants on which the states and transitions depend, which are the same whatever their values.
+    constants: OnceLock<Vec<String>>,
+}
+
+pub struct Built {
+    pub system: Compiled,
+    pub space: Space,
+    pub chain: Chain,
+    pub deadlocks: Vec<u32>,
+    /// For every point that uses the chain.
+    pub warnings: Vec<String>,
+}
+
+pub fn model_file(input: &Input, cache: &Cache) -> Result<Arc<ModelFile>> {
+    let content = Fingerprint::of((input, &input.place));
+    cache.shared(content, || {
+        let file = ModelFile { source: parser::model(input)?, content, constants: OnceLock::new() };
+        Ok((file, SYNTAX_BYTES * input.bytes.len()))
+    })
+}
+
+pub fn property_file(input: &Input, cache: &Cache) -> Result<Arc<Source>> {
+    cache.shared((input, &input.place), || {
+        Ok((property::properties(&input.text()?, &input.place)?, SYNTAX_BYTES * input.bytes.len()))
+    })
+}
+
+impl ModelFile {
+    /// The first point with sound values compiles the model to find them.
+    fn constants(&self, point: &dyn Arguments) -> Result<&[String]> {
+        if let Some(constants) = self.constants.get() {
+            return Ok(constants);
+        }
+        let source = &self.source;
+        let names = Names::new(source, point)?;
+        system::declarations(source, &names)?;
+        if let Some(initial) = &source.initial {
+            names.term(initial, Setting::of(&source.file, None), Type::Bool)?;
+        }
+        Ok(self.constants.get_or_init(|| names.opened()))
+    }
+
+    /// What tells the chain at this point from others.
+    pub fn fingerprint(&self, point: &dyn Arguments) -> Result<Fingerprint> {
+        let mut values = Vec::new();
+        for name in self.constants(point)? {
+            values.push(point.given("constant", name)?.map(|given| given.value));
+        }
+        let solving = (point.whole(Common::MaxStates)?, point.number(Common::Tolerance)?);
+        Ok(Fingerprint::of((self.content, values, solving)))
+    }
+
+    pub fn build(&self, point: &dyn Arguments) -> Result<Built> {
+        let source = &self.source;
+        let names = Names::new(source, point)?;
+        let system = Compiled::new(source, &names)?;
+        let limit = point.whole(Common::MaxStates)?;
+        let initial = system.initial_states(source, &names, limit)?;
+        let ranges = system.variables.iter().map(|variable| (variable.low, variable.high)).collect();
+        let explored = Space::explore(&system, ranges, &initial, limit, |_| too_many_states(limit).at(&source.file))?;
+        let start = (0..initial.len() as u32).map(|state| (state, 1.0 / initial.len() as f64)).collect();
+        let chain = Chain::new(explored.matrix, source.continuous, start, point.number(Common::Tolerance)?);
+        let warnings = names.warnings.take();
+        let mut built = Built { system, space: explored.space, chain, deadlocks: explored.deadlocks, warnings };
+        built.note_oddities(&source.file);
+        Ok(built)
+    }
+}
+
+impl Built {
+    pub fn describe(&self, state: usize) -> String {
+        self.system.describe(&self.space.values(state))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.space.bytes() + self.chain.matrix.bytes()
+    }
+
+    fn note_oddities(&mut self, file: &Place) {
+        if let Some(&first) = self.deadlocks.first() {
+            let count = counted(self.deadlocks.len(), "deadlock");
+            let first = self.describe(first as usize);
+            self.warnings.push(format!("{file}: self-loops were added to {count}, the first at {first}"));
+        }
+        if let Some([first, second]) = self.system.overlap() {
+            self.warnings.push(format!(
+                "{}: this command and the one on line {second} can both fire in one state, so each gets an equal share",
+                file.on_line(first)
+            ));
+        }
+    }
+}
