@@ -25,7 +25,7 @@ pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
         let started = Instant::now();
         let tried = experiment
             .enter(&mut scope, index)
-            .and_then(|kept| if kept { super::rows(experiment, &mut scope, &mut Vec::new()) } else { Ok(()) });
+            .and_then(|kept| if kept { super::block::rows(experiment, &mut scope, &mut Vec::new()) } else { Ok(()) });
         let unplayed = std::mem::take(&mut *lock(&unplayed));
         // Means of a few runs are too rough to hold against the manifest.
         if let Err(error) = tried

@@ -1,5 +1,6 @@
 //! From an experiment to the rows of its table: in parallel, in grid order, and in bounded memory.
 
+mod block;
 mod forecast;
 mod layout;
 mod piece;
@@ -9,25 +10,21 @@ pub use layout::{Column, Layout, Sink, Type};
 
 use crate::error::Result;
 use crate::experiment::Experiment;
-use crate::expr::{Notes, Value};
-use crate::fingerprint::Fingerprint;
 use crate::math::parallel;
 use crate::model::Common;
 use crate::model::work::{Engine, Journal, Progress, Shard, Work};
-use crate::number::counted;
-use crate::program::Scope;
 use piece::Piece;
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// The points of one row group. At most two such waves are in memory.
 const WAVE: u64 = 1 << 16;
 /// A grid of more than one wave is handed out, saved and sharded in blocks of this many points.
 const BLOCK: u64 = 512;
-/// In such a grid, a point or a block is worth saving if it took this long, and every block once the run is long.
-const COSTLY: Duration = Duration::from_millis(2);
-const LONG_RUN: Duration = Duration::from_secs(10);
+/// A smaller grid is cut this finely, so that no thread is left with a long tail of slow points.
+const BLOCKS_FOR_A_THREAD: u64 = 64;
 
 /// What a computation met on the way.
 #[derive(Default)]
@@ -49,6 +46,8 @@ pub struct Computation<'a> {
     reused: AtomicU64,
     carried: AtomicBool,
     started: Instant,
+    /// The measures that the model is asked for in batches.
+    batched: BTreeSet<usize>,
 }
 
 impl<'a> Computation<'a> {
@@ -61,6 +60,7 @@ impl<'a> Computation<'a> {
             reused: AtomicU64::new(0),
             carried: AtomicBool::new(false),
             started: Instant::now(),
+            batched: experiment.program.certain_measures(experiment.columns.iter().map(|column| column.slot)),
         }
     }
 
@@ -133,8 +133,10 @@ impl<'a> Computation<'a> {
             Some(axis) if time.is_some_and(|time| axis.slots == [time]) && count / axis.length >= 2 * threads => {
                 axis.length
             }
-            _ => (count / (64 * threads)).max(1),
+            _ => (count / (BLOCKS_FOR_A_THREAD * threads)).max(1),
         };
+        let batch = (self.experiment.manifest.model.batch_size() as u64).min(count.div_ceil(threads));
+        let size = if self.is_large() { size } else { size.max(batch) };
         let (next, failed) = (AtomicU64::new(points.start), AtomicBool::new(false));
         let worker = || {
             let mut done = Vec::new();
@@ -145,7 +147,7 @@ impl<'a> Computation<'a> {
                 }
                 done.push((
                     first,
-                    self.batch(first..points.end.min(first + size)).inspect_err(|_| failed.store(true, Relaxed)),
+                    self.block(first..points.end.min(first + size)).inspect_err(|_| failed.store(true, Relaxed)),
                 ));
             }
             done
@@ -156,124 +158,6 @@ impl<'a> Computation<'a> {
         self.points.into_iter().chain(self.work.journal).try_for_each(Journal::flush)?;
         done.into_iter().map(|(_, piece)| piece).collect()
     }
-
-    fn batch(&self, points: Range<u64>) -> Result<Piece> {
-        let count = points.end - points.start;
-        let advance = |steps| _ = self.work.progress.inspect(|progress| progress.advance(steps));
-        let saved_as = self
-            .work
-            .journal
-            .filter(|_| self.is_large())
-            .map(|journal| (journal, Fingerprint::of((self.experiment.meaning, &points))));
-        if self.is_large() && self.shard.is_some_and(|shard| !shard.owns(points.start / BLOCK)) {
-            advance(count);
-            return Ok(Piece::default());
-        }
-        let mut piece =
-            Piece { cells: Vec::with_capacity(count as usize * self.experiment.columns.len()), ..Piece::default() };
-        if saved_as.and_then(|(journal, key)| piece.restore(&journal.get(&key)?)).is_some() {
-            self.reused.fetch_add(count, Relaxed);
-            advance(count);
-            return Ok(piece);
-        }
-        let (started, notes) = (Instant::now(), Notes::default());
-        let mut scope = Scope::new(&self.experiment.program, &self.work, &notes);
-        // Reading the clock costs as much as a cheap point, so a large grid is timed only while its points are costly.
-        let mut costly = true;
-        for index in points {
-            self.work.engine.check_cancelled()?;
-            let timer = (costly || index % 32 == 0).then(Instant::now);
-            let saved = self.point(&mut scope, index, &mut piece, timer);
-            costly = saved.map_err(|error| error.during(self.experiment.describe(&scope)))?;
-            if !self.is_large() {
-                advance(1);
-            }
-        }
-        if self.is_large() {
-            advance(count);
-        }
-        self.carried.fetch_or(notes.carried.get(), Relaxed);
-        let worth_saving = self.shard.is_some() || started.elapsed() > COSTLY || self.started.elapsed() > LONG_RUN;
-        if let Some((journal, key)) = saved_as.filter(|_| worth_saving) {
-            journal.put(&key, &piece::encode(&piece.cells, &piece.warnings))?;
-        }
-        Ok(piece)
-    }
-
-    /// Adds one point's rows to `piece`, and says whether they were worth saving by themselves.
-    fn point(&self, scope: &mut Scope, index: u64, piece: &mut Piece, timer: Option<Instant>) -> Result<bool> {
-        let (experiment, notes) = (self.experiment, scope.notes);
-        let kept = experiment.enter(scope, index)?;
-        if !kept {
-            piece::merge(&mut piece.warnings, notes.take_warnings());
-            return Ok(false);
-        }
-        let earlier = self.points.filter(|journal| !journal.is_empty());
-        if earlier.and_then(|journal| piece.restore(&journal.get(&experiment.point_key(scope))?)).is_some() {
-            piece::merge(&mut piece.warnings, notes.take_warnings());
-            self.reused.fetch_add(1, Relaxed);
-            return Ok(true);
-        }
-        if let Some(shard) = self.shard.filter(|_| !self.is_large()) {
-            let (family, families) = experiment.grid.family(index);
-            if families < 16 * shard.count && experiment.manifest.model.simulates(scope)? {
-                if self.share_of_runs(index, shard)? {
-                    return Ok(true);
-                }
-                if families < shard.count {
-                    piece::merge(
-                        &mut piece.warnings,
-                        vec![format!(
-                            "each simulation here depends on the outcome of the one before, so one shard computes a whole point, and more than {} will not help",
-                            counted(families, "shard")
-                        )],
-                    );
-                }
-            }
-            if !shard.owns(family + experiment.definition.offset()) {
-                return Ok(true);
-            }
-        }
-        let first = piece.cells.len();
-        rows(experiment, scope, &mut piece.cells)?;
-        if self.work.bounds_errors {
-            piece.cells[first..].iter_mut().for_each(|cell| *cell = error_of(cell));
-        } else if notes.doubts.borrow().iter().any(|doubt| doubt.is_equality) {
-            notes.warn(
-                "simulated values count as equal on an interval that is wider than they are; add runs".to_owned(),
-            );
-        }
-        let (warned, costly) =
-            (notes.take_warnings(), !self.is_large() || timer.is_some_and(|timer| timer.elapsed() > COSTLY));
-        if let Some(journal) = self.points.filter(|_| costly) {
-            journal.put(&experiment.point_key(scope), &piece::encode(&piece.cells[first..], &warned))?;
-        }
-        piece::merge(&mut piece.warnings, warned);
-        Ok(costly)
-    }
-
-    /// Plays this shard's runs of each simulation that the point needs. The row itself is only a stand-in, and so is
-    /// any complaint about its numbers: a real one comes again when the table is put together. Returns false if
-    /// the runs cannot be divided, since some depend on the outcome of others.
-    fn share_of_runs(&self, index: u64, shard: Shard) -> Result<bool> {
-        let (work, notes) = (Work { runs_of: Some(shard), ..self.work }, Notes::default());
-        let mut scope = Scope::new(&self.experiment.program, &work, &notes);
-        self.experiment.enter(&mut scope, index)?;
-        let problems = self.experiment.columns.iter().filter_map(|column| scope.get(column.slot).err());
-        problems
-            .into_iter()
-            .find(|error| error.cause() == crate::error::Cause::Unfinished)
-            .map_or(Ok(!notes.stepwise.get()), Err)
-    }
-}
-
-/// How far below and above its mean a cell may be, as an interval about 0; no way at all where nothing bounds that.
-fn error_of(cell: &Value) -> Value {
-    let ends = match cell {
-        Value::Estimate(estimate) => [estimate.low, estimate.high].map(|end| end - estimate.mean),
-        _ => [0.0; 2],
-    };
-    Value::with_interval(0.0, ends.map(|end| if end.is_finite() { end } else { 0.0 }))
 }
 
 /// Hands a wave to `sink`. Returns false, and hands over nothing, if it needs other columns than the rows before it.
@@ -311,18 +195,4 @@ pub fn in_memory(experiment: &Experiment, engine: &Engine, table: &mut dyn Sink)
     let mut summary = Computation::new(experiment, work, None).table(table)?;
     summary.warnings.splice(..0, experiment.warnings.iter().cloned());
     Ok(summary)
-}
-
-/// Appends the cells of the present point's rows.
-#[inline]
-fn rows(experiment: &Experiment, scope: &mut Scope, cells: &mut Vec<Value>) -> Result<()> {
-    experiment.rows(scope, |scope| {
-        for column in &experiment.columns {
-            cells.push(match experiment.cell(scope, column.slot)? {
-                Value::Estimate(estimate) => Value::with_interval(estimate.mean, [estimate.low, estimate.high]),
-                cell => cell,
-            });
-        }
-        Ok(())
-    })
 }

@@ -1,8 +1,6 @@
 //! Some rows of a table, and the bytes that they are saved as. Only the program that wrote them reads them.
 
-use crate::expr::Value;
-
-const MAX_WARNINGS: usize = 8;
+use crate::expr::{Value, add_warning};
 
 #[derive(Default)]
 pub struct Piece {
@@ -13,9 +11,7 @@ pub struct Piece {
 #[inline]
 pub fn merge(warnings: &mut Vec<String>, more: Vec<String>) {
     for warning in more {
-        if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
-            warnings.push(warning);
-        }
+        add_warning(warnings, warning);
     }
 }
 
@@ -40,8 +36,13 @@ pub fn encode(cells: &[Value], warnings: &[String]) -> Vec<u8> {
 }
 
 impl Piece {
-    /// Appends what `bytes` holds; nothing, if they cannot be read.
-    pub fn restore(&mut self, mut bytes: &[u8]) -> Option<()> {
+    pub fn append(&mut self, other: Self) {
+        self.cells.extend(other.cells);
+        merge(&mut self.warnings, other.warnings);
+    }
+
+    /// What `bytes` holds, if they can be read.
+    pub fn decode(mut bytes: &[u8]) -> Option<Self> {
         fn number(bytes: &mut &[u8]) -> Option<f64> {
             Some(f64::from_le_bytes(bytes.split_off(..8)?.try_into().ok()?))
         }
@@ -61,8 +62,6 @@ impl Piece {
                 _ => return None,
             }
         }
-        self.cells.extend(read.cells);
-        merge(&mut self.warnings, read.warnings);
-        Some(())
+        Some(read)
     }
 }

@@ -12,6 +12,6 @@ mod notes;
 mod syntax;
 mod value;
 
-pub use notes::{Doubt, Notes};
+pub use notes::{Doubt, Notes, add_warning};
 pub use syntax::{Ast, number_length, parse};
 pub use value::{Formula, Map, MapEntry, Value};

@@ -2,7 +2,15 @@
 
 use std::cell::{Cell, RefCell};
 
+/// A grid may have a different warning at each point. The first few serve.
 const MAX_WARNINGS: usize = 8;
+
+/// Adds a warning, unless it is there already or there are enough.
+pub fn add_warning(warnings: &mut Vec<String>, warning: String) {
+    if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
+        warnings.push(warning);
+    }
+}
 
 #[derive(Default)]
 pub struct Notes {
@@ -21,10 +29,7 @@ pub struct Notes {
 
 impl Notes {
     pub fn warn(&self, message: String) {
-        let mut warnings = self.warnings.borrow_mut();
-        if warnings.len() < MAX_WARNINGS && !warnings.contains(&message) {
-            warnings.push(message);
-        }
+        add_warning(&mut self.warnings.borrow_mut(), message);
     }
 
     /// Runs `body` with the other outcome for each comparison of order that cannot be decided.

@@ -31,6 +31,17 @@ pub trait Model: Send + Sync {
     /// One of the declared measures, by its number, at one point.
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value>;
 
+    /// How many points [`Model::measure_batch`] would like at once. It may be given fewer.
+    fn batch_size(&self) -> usize {
+        1
+    }
+
+    /// A measure at each of `points`, in order. Each result must be that of [`Model::measure`], which still serves
+    /// where a point is known only on the way: in a search, a condition's branch, or a call with changed parameters.
+    fn measure_batch(&self, measure: usize, points: &[&dyn Arguments]) -> Vec<Result<Value>> {
+        points.iter().map(|&point| self.measure(measure, point)).collect()
+    }
+
     /// Whether the measures at this point come from runs, which shards can then divide between them.
     fn simulates(&self, point: &dyn Arguments) -> Result<bool> {
         Ok(Method::of(point)? == Some(Method::Simulation))

@@ -9,6 +9,7 @@ use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
 use crate::model::{Common, Kind, Measure, Model, ParameterId, Registry};
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub enum Code {
@@ -138,6 +139,28 @@ impl Program {
     /// The model's measures, by their numbers.
     pub fn measures(&self) -> &[Measure] {
         self.model.as_ref().map_or(&[], |model| model.declaration().measures)
+    }
+
+    /// The measures that `slots` need at every point, with the point's own parameters.
+    pub fn certain_measures(&self, slots: impl Iterator<Item = usize>) -> BTreeSet<usize> {
+        let defined = |slot: usize| match &self.slots[slot].definition {
+            Definition::Code(code) => Some(code),
+            Definition::Field(records, _) => self.slots[*records].codes().first().copied(),
+            _ => None,
+        };
+        let mut seen: BTreeSet<usize> = slots.collect();
+        let mut pending: Vec<&Code> = seen.iter().filter_map(|&slot| defined(slot)).collect();
+        let mut measures = BTreeSet::new();
+        while let Some(code) = pending.pop() {
+            match code {
+                Code::Measure(measure) => _ = measures.insert(*measure),
+                Code::Slot(slot) if seen.insert(*slot) => pending.extend(defined(*slot)),
+                Code::If(parts) => pending.push(&parts[0]),
+                Code::Binary(Binary::And | Binary::Or, parts) => pending.push(&parts[0]),
+                _ => pending.extend(code.operands()),
+            }
+        }
+        measures
     }
 
     /// The slot that a manifest means by `name`.

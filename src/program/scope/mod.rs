@@ -2,20 +2,20 @@
 
 mod arguments;
 mod fitted;
+mod measure;
 mod search;
 
 use crate::error::{At, Error, Place, Result};
-use crate::expr::carry::{self, Shift};
 use crate::expr::comparison::Comparer;
 use crate::expr::function::{self, Function};
-use crate::expr::{Formula, Map, MapEntry, Notes, Value, arithmetic};
-use crate::math::estimate::Estimate;
+use crate::expr::{Formula, Map, MapEntry, Notes, Value, arithmetic, carry};
 use crate::math::lifetime::Lifetime;
 use crate::math::parallel::Pool;
 use crate::math::term::Binary;
+use crate::model::Registry;
 use crate::model::work::{Engine, Work};
-use crate::model::{Accuracy, Output, Registry};
 use crate::program::{Code, Definition, Program};
+use measure::{Answer, Question};
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -31,15 +31,6 @@ enum Memo {
     Changed(Value),
 }
 
-/// What is noted while a model works out one measure.
-#[derive(Default)]
-struct Question {
-    shift: Option<Shift>,
-    /// The simulated numbers in the parameters that it has read.
-    sources: Vec<Arc<Estimate>>,
-    accuracy: Accuracy,
-}
-
 /// The values of a program's slots at one point, each worked out when first needed.
 pub struct Scope<'a> {
     pub(super) program: &'a Program,
@@ -50,6 +41,8 @@ pub struct Scope<'a> {
     memo: RefCell<Vec<Memo>>,
     pub notes: &'a Notes,
     question: RefCell<Question>,
+    /// What the model has said of this point in a batch.
+    answers: Vec<Answer>,
     depth: usize,
 }
 
@@ -64,6 +57,7 @@ impl<'a> Scope<'a> {
             memo,
             notes,
             question: RefCell::default(),
+            answers: Vec::new(),
             depth: 0,
         }
     }
@@ -77,6 +71,7 @@ impl<'a> Scope<'a> {
     /// Forgets all values, for a new point.
     pub fn reset(&mut self) {
         self.record = 0;
+        self.answers.clear();
         self.notes.doubts.borrow_mut().clear();
         self.memo.get_mut().iter_mut().for_each(|memo| *memo = Memo::Unknown);
     }
@@ -160,6 +155,7 @@ impl<'a> Scope<'a> {
             coordinates: self.coordinates.clone(),
             memo,
             question: RefCell::default(),
+            answers: Vec::new(),
             depth: self.depth + 1,
 
             ..*self
@@ -265,30 +261,5 @@ impl<'a> Scope<'a> {
     pub(super) fn give_up_share(&self) -> Error {
         self.notes.stepwise.set(true);
         invalid!("the next runs depend on the outcome of these")
-    }
-
-    fn measure(&self, measure: usize) -> Result<Value> {
-        let model = self.program.model.as_ref().ok_or_else(|| invalid!("a measure cannot be used here"))?;
-        let declared = || &model.declaration().measures[measure];
-        let ask = |shift: Option<&Shift>| {
-            // A parameter may itself be a measure, so one question can begin within another.
-            let outer = self.question.replace(Question { shift: shift.cloned(), ..Question::default() });
-            let value = model.measure(measure, self);
-            let question = self.question.replace(outer);
-            match value? {
-                Value::Number(x) if x.is_nan() => {
-                    Err(unfinished!("`{}` cannot be computed in floating point for these parameters", declared().name))
-                }
-                value => Ok((value, question)),
-            }
-        };
-        let (mut value, Question { sources, accuracy, .. }) = ask(None)?;
-        if self.work.bounds_errors && declared().output != Output::Count {
-            value = accuracy.bound(&value);
-        }
-        if sources.is_empty() {
-            return Ok(value);
-        }
-        carry::through(value, sources, self.notes, |shift| ask(Some(shift)).map(|(value, _)| value))
     }
 }
