@@ -17,11 +17,17 @@ pub struct Place {
 
 impl Place {
     pub fn file(name: &str) -> Self {
-        Self { file: name.into(), line: 0 }
+        Self {
+            file: name.into(),
+            line: 0,
+        }
     }
 
     pub fn on_line(&self, line: usize) -> Self {
-        Self { file: self.file.clone(), line }
+        Self {
+            file: self.file.clone(),
+            line,
+        }
     }
 }
 
@@ -67,7 +73,9 @@ impl fmt::Display for Detail {
         if let Some(point) = &self.point {
             write!(f, "\n  at {point}")?;
         }
-        self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
+        self.hint
+            .iter()
+            .try_for_each(|hint| write!(f, "\n  hint: {hint}"))
     }
 }
 
@@ -84,7 +92,14 @@ macro_rules! unfinished {
 impl Error {
     #[cold]
     pub(crate) fn new(cause: Cause, message: String) -> Self {
-        Self(Box::new(Detail { cause, is_undefined: false, message, place: None, point: None, hint: None }))
+        Self(Box::new(Detail {
+            cause,
+            is_undefined: false,
+            message,
+            place: None,
+            point: None,
+            hint: None,
+        }))
     }
 
     pub(crate) fn writing(path: &Path, problem: impl fmt::Display) -> Self {
@@ -92,12 +107,21 @@ impl Error {
     }
 
     /// An unknown name, with the nearest known one as the hint.
-    pub(crate) fn unknown<S: AsRef<str>>(what: &str, name: &str, known: impl IntoIterator<Item = S>) -> Self {
-        let known: Vec<String> = known.into_iter().map(|known| known.as_ref().to_owned()).collect();
+    pub(crate) fn unknown<S: AsRef<str>>(
+        what: &str,
+        name: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Self {
+        let known: Vec<String> = known
+            .into_iter()
+            .map(|known| known.as_ref().to_owned())
+            .collect();
         let error = invalid!("unknown {what} `{}`", abridged(name));
         match nearest(name, &known) {
             Some(near) => error.hint(format!("did you mean `{near}`?")),
-            None if (1..=24).contains(&known.len()) => error.hint(format!("choose from {}", known.join(", "))),
+            None if (1..=24).contains(&known.len()) => {
+                error.hint(format!("choose from {}", known.join(", ")))
+            }
             None => error,
         }
     }
@@ -118,7 +142,12 @@ impl Error {
     /// Adds the grid point or the state at which the error arose.
     pub(crate) fn during(mut self, point: String) -> Self {
         if !point.is_empty() {
-            self.0.point = Some(self.0.point.take().map_or(point.clone(), |inner| format!("{inner}; {point}")));
+            self.0.point = Some(
+                self.0
+                    .point
+                    .take()
+                    .map_or(point.clone(), |inner| format!("{inner}; {point}")),
+            );
         }
         self
     }
@@ -162,8 +191,18 @@ impl<T> At<T> for Result<T> {
 pub fn nearest<'a, S: AsRef<str>>(name: &str, known: &'a [S]) -> Option<&'a str> {
     let name = abridged(name).to_lowercase();
     let allowed = (name.chars().count() + 1) / 3;
-    let distance = |known: &'a S| (strsim::osa_distance(&name, &known.as_ref().to_lowercase()), known.as_ref());
-    known.iter().map(distance).filter(|(distance, _)| *distance <= allowed).min().map(|(_, known)| known)
+    let distance = |known: &'a S| {
+        (
+            strsim::osa_distance(&name, &known.as_ref().to_lowercase()),
+            known.as_ref(),
+        )
+    };
+    known
+        .iter()
+        .map(distance)
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()
+        .map(|(_, known)| known)
 }
 
 /// A user's text, cut to a length that suits a message.

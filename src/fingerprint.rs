@@ -48,7 +48,15 @@ mod tests {
 
     #[test]
     fn numbers_count_to_the_last_bit() {
-        let numbers = [0.0, -0.0, 1.0, 1.0_f64.next_up(), f64::INFINITY, f64::NEG_INFINITY, 5e-324];
+        let numbers = [
+            0.0,
+            -0.0,
+            1.0,
+            1.0_f64.next_up(),
+            f64::INFINITY,
+            f64::NEG_INFINITY,
+            5e-324,
+        ];
         let distinct: std::collections::BTreeSet<_> = numbers.map(Fingerprint::of).into();
         assert_eq!(distinct.len(), numbers.len());
     }
@@ -56,13 +64,22 @@ mod tests {
     #[test]
     fn parts_do_not_run_into_each_other() {
         assert_ne!(Fingerprint::of(("ab", "c")), Fingerprint::of(("a", "bc")));
-        assert_ne!(Fingerprint::of((vec![1, 2], vec![3])), Fingerprint::of((vec![1], vec![2, 3])));
+        assert_ne!(
+            Fingerprint::of((vec![1, 2], vec![3])),
+            Fingerprint::of((vec![1], vec![2, 3]))
+        );
     }
 
     #[test]
     fn a_place_counts_by_its_file_and_not_by_its_line() {
         let place = Place::file("a.yaml");
-        assert_eq!(Fingerprint::of(place.on_line(3)), Fingerprint::of(place.on_line(4)));
-        assert_ne!(Fingerprint::of(&place), Fingerprint::of(Place::file("b.yaml")));
+        assert_eq!(
+            Fingerprint::of(place.on_line(3)),
+            Fingerprint::of(place.on_line(4))
+        );
+        assert_ne!(
+            Fingerprint::of(&place),
+            Fingerprint::of(Place::file("b.yaml"))
+        );
     }
 }

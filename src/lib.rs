@@ -87,7 +87,13 @@ impl Engine {
     ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
         let mut table = table::Table::default();
         let summary = self.pool.run(|| {
-            let experiment = experiment::Question { model, settings, measures, seed }.experiment(self)?;
+            let experiment = experiment::Question {
+                model,
+                settings,
+                measures,
+                seed,
+            }
+            .experiment(self)?;
             compute::in_memory(&experiment, self, &mut table)
         })?;
         for warning in &summary.warnings {
@@ -100,5 +106,10 @@ impl Engine {
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

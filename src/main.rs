@@ -4,7 +4,11 @@ use include_dir::{Dir, include_dir};
 static STUDIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/experiments");
 
 fn files(folder: &'static Dir) -> Vec<(&'static std::path::Path, &'static [u8])> {
-    folder.files().map(|file| (file.path(), file.contents())).chain(folder.dirs().flat_map(files)).collect()
+    folder
+        .files()
+        .map(|file| (file.path(), file.contents()))
+        .chain(folder.dirs().flat_map(files))
+        .collect()
 }
 
 fn main() -> std::process::ExitCode {

@@ -28,7 +28,11 @@ pub fn digits_off_one(x: f64, digits: usize) -> usize {
 
 /// About `digits` significant digits, for people to read. Whole numbers keep all theirs, and only 1 reads as 1.
 pub fn brief(x: f64, digits: usize) -> String {
-    exact(if is_whole(x) { x } else { round_to(x, digits_off_one(x, digits)) })
+    exact(if is_whole(x) {
+        x
+    } else {
+        round_to(x, digits_off_one(x, digits))
+    })
 }
 
 /// The digits with which some numbers are shown together, so that no two of them read alike.
@@ -55,7 +59,11 @@ impl Digits {
         let mut values: Vec<f64> = values.map(|x| round_to(x, resolution)).collect();
         values.sort_by(f64::total_cmp);
         values.dedup();
-        let mut digits = Self { least, resolution, more: Default::default() };
+        let mut digits = Self {
+            least,
+            resolution,
+            more: Default::default(),
+        };
         digits.tell_apart(&values);
         digits
     }
@@ -64,11 +72,17 @@ impl Digits {
     /// can meet again at more, as 0.1499 and 0.1501 do, so every round looks at them all.
     fn tell_apart(&mut self, values: &[f64]) {
         let shown = |x: f64, digits: usize| round_to(x, digits_off_one(x, digits));
-        let mut readings: Vec<_> = values.iter().map(|&x| (shown(x, self.least), x, self.least)).collect();
+        let mut readings: Vec<_> = values
+            .iter()
+            .map(|&x| (shown(x, self.least), x, self.least))
+            .collect();
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             readings.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let alike = readings.chunk_by_mut(|a, b| a.0 == b.0).filter(|run| run.len() > 1).flatten();
+            let alike = readings
+                .chunk_by_mut(|a, b| a.0 == b.0)
+                .filter(|run| run.len() > 1)
+                .flatten();
             for (reading, x, digits) in alike.filter(|(.., digits)| *digits < ALL_DIGITS) {
                 *digits += 1;
                 *reading = shown(*x, *digits);
@@ -79,7 +93,9 @@ impl Digits {
     }
 
     pub fn of(&self, x: f64) -> usize {
-        let more = (!self.more.is_empty()).then(|| self.more.get(&round_to(x, self.resolution).to_bits())).flatten();
+        let more = (!self.more.is_empty())
+            .then(|| self.more.get(&round_to(x, self.resolution).to_bits()))
+            .flatten();
         digits_off_one(x, more.copied().unwrap_or(self.least))
     }
 }
@@ -97,16 +113,28 @@ pub fn with_radix(text: &str) -> Option<u64> {
 
 /// A number as people type it: `4`, `1e-3`, `.inf`, `∞`, `−2`. Never NaN.
 pub fn parse(text: &str) -> Option<f64> {
-    let text = text.trim().replace('−', "-").replace('∞', "inf").to_lowercase().replace(".inf", "inf");
-    text.parse().ok().filter(|x: &f64| x.is_finite() || (x.is_infinite() && text.contains("inf")))
+    let text = text
+        .trim()
+        .replace('−', "-")
+        .replace('∞', "inf")
+        .to_lowercase()
+        .replace(".inf", "inf");
+    text.parse()
+        .ok()
+        .filter(|x: &f64| x.is_finite() || (x.is_infinite() && text.contains("inf")))
 }
 
 /// `x` as digits and a power of ten, from its shortest decimal form.
 pub fn decimal(x: f64) -> (i128, i32) {
     let text = format!("{x:e}");
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
-    (mantissa.replace('.', "").parse().unwrap_or(0), exponent.parse().unwrap_or(0) - places)
+    let places = mantissa
+        .split_once('.')
+        .map_or(0, |(_, fraction)| fraction.len() as i32);
+    (
+        mantissa.replace('.', "").parse().unwrap_or(0),
+        exponent.parse().unwrap_or(0) - places,
+    )
 }
 
 /// `count` with its noun: "1 point", "2 points".
@@ -123,8 +151,26 @@ mod tests {
 
     #[test]
     fn only_one_reads_as_one() {
-        let shown = [0.99999994, 0.9999, 1.0, 1.00000123, 1.0 - f64::EPSILON / 2.0, 0.99994].map(|x| brief(x, 4));
-        assert_eq!(shown, ["0.99999994", "0.9999", "1", "1.0000012", "0.9999999999999999", "0.9999"]);
+        let shown = [
+            0.99999994,
+            0.9999,
+            1.0,
+            1.00000123,
+            1.0 - f64::EPSILON / 2.0,
+            0.99994,
+        ]
+        .map(|x| brief(x, 4));
+        assert_eq!(
+            shown,
+            [
+                "0.99999994",
+                "0.9999",
+                "1",
+                "1.0000012",
+                "0.9999999999999999",
+                "0.9999"
+            ]
+        );
     }
 
     proptest::proptest! {

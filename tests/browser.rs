@@ -22,23 +22,36 @@ fn the_report_works_offline_wide_and_narrow() {
     lab.write("experiments/l'été #1/a.yaml", format!("{manifest}{claims}"));
     lab.run("accept").is(0, &[]);
     lab.edit("experiments/l'été #1/a.yaml", "nodes", "replicas");
-    lab.edit("experiments/l'été #1/a.yaml", "b, holds: mttf > 0", "b, holds: mttf > 9");
+    lab.edit(
+        "experiments/l'été #1/a.yaml",
+        "b, holds: mttf > 0",
+        "b, holds: mttf > 9",
+    );
     lab.run("report").is(0, &["1 failed check"]);
     assert!(
-        lab.text("report/files/l'été #1/a.tex").contains("3 & 0.833333 \\\\")
-            && lab.text("report/files/l'été #1/a.md").contains("| 3 | 0.833333 |")
+        lab.text("report/files/l'été #1/a.tex")
+            .contains("3 & 0.833333 \\\\")
+            && lab
+                .text("report/files/l'été #1/a.md")
+                .contains("| 3 | 0.833333 |")
     );
     lab.write("harness.html", HARNESS);
 
     let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    let as_root = Output::of(std::process::Command::new("id").arg("-u")).stdout.trim() == "0";
+    let as_root = Output::of(std::process::Command::new("id").arg("-u"))
+        .stdout
+        .trim()
+        == "0";
     let mut browser = std::process::Command::new("chromium");
-    browser.args(quiet.split(' ')).args(as_root.then_some("--no-sandbox")).args([
-        "--user-data-dir=profile",
-        "--allow-file-access-from-files",
-        "--dump-dom",
-        "harness.html",
-    ]);
+    browser
+        .args(quiet.split(' '))
+        .args(as_root.then_some("--no-sandbox"))
+        .args([
+            "--user-data-dir=profile",
+            "--allow-file-access-from-files",
+            "--dump-dom",
+            "harness.html",
+        ]);
     let seen = "overflow=false scripts=0 images=2/2 claims=3,1,1,0,1 title=true";
     Output::of(browser.current_dir(&lab.root)).is(0, &[&format!("{seen}\n{seen}")]);
 }

@@ -5,11 +5,17 @@ use std::collections::HashMap;
 use support::*;
 
 fn corpus(path: &str) -> String {
-    format!("{}/{path}", std::env::var("CORPUS").expect("set CORPUS to the folder with open-psa/, prism/ and gspn/"))
+    format!(
+        "{}/{path}",
+        std::env::var("CORPUS").expect("set CORPUS to the folder with open-psa/, prism/ and gspn/")
+    )
 }
 
 /// The rows of a file of known answers that are `wanted`. There must be some, or nothing would be tested.
-fn cases(path: &str, wanted: impl Fn(&HashMap<String, String>) -> bool) -> Vec<HashMap<String, String>> {
+fn cases(
+    path: &str,
+    wanted: impl Fn(&HashMap<String, String>) -> bool,
+) -> Vec<HashMap<String, String>> {
     let cases: Vec<_> = csv_rows(corpus(path)).into_iter().filter(wanted).collect();
     assert!(!cases.is_empty(), "{path} has no case for this test");
     cases
@@ -18,16 +24,26 @@ fn cases(path: &str, wanted: impl Fn(&HashMap<String, String>) -> bool) -> Vec<H
 #[test]
 fn fault_trees() {
     let known = |case: &HashMap<String, String>| -> Vec<_> {
-        ["probability", "cut_set_count"].into_iter().filter(|measure| !case[*measure].is_empty()).collect()
+        ["probability", "cut_set_count"]
+            .into_iter()
+            .filter(|measure| !case[*measure].is_empty())
+            .collect()
     };
     for case in cases("open-psa/cases.csv", |case| !known(case).is_empty()) {
         println!("{}", case["file"]);
-        let settings = format!("file={} ; time=8760", corpus(&format!("open-psa/{}", case["file"])));
+        let settings = format!(
+            "file={} ; time=8760",
+            corpus(&format!("open-psa/{}", case["file"]))
+        );
         let row = row("fault-tree", &settings, &known(&case).join(","));
         for measure in known(&case) {
             // The probabilities are given to six digits.
             let ours = float(&row[measure]);
-            let rounded = if measure == "probability" { format!("{ours:.5e}").parse().unwrap() } else { ours };
+            let rounded = if measure == "probability" {
+                format!("{ours:.5e}").parse().unwrap()
+            } else {
+                ours
+            };
             close(rounded, case[measure].parse().unwrap(), 0.0);
         }
     }
@@ -46,7 +62,9 @@ fn markov_chains() {
         let row = row("markov", &settings, "value, states, transitions");
         [("value", 1e-6), ("states", 0.0), ("transitions", 0.0)]
             .iter()
-            .for_each(|(name, tolerance)| close(float(&row[*name]), case[*name].parse().unwrap(), *tolerance));
+            .for_each(|(name, tolerance)| {
+                close(float(&row[*name]), case[*name].parse().unwrap(), *tolerance)
+            });
     }
 }
 
@@ -55,13 +73,25 @@ fn kanban_as_a_net() {
     for case in cases("prism/cases.csv", |case| case["file"] == "kanban.sm") {
         let mut manifest = std::fs::read_to_string(data("kanban.yaml"))
             .unwrap()
-            .replace("  t: 1", &format!("  {}", case["constants"].replace('=', ": ")));
+            .replace(
+                "  t: 1",
+                &format!("  {}", case["constants"].replace('=', ": ")),
+            );
         if case["property"].contains("C<=1") {
-            manifest = manifest.replace("time: inf", "time: 1").replace("reward_at", "{reward_at: reward_total}");
+            manifest = manifest
+                .replace("time: inf", "time: 1")
+                .replace("reward_at", "{reward_at: reward_total}");
         }
         let row = &Lab::with(manifest).table()[0];
-        assert_eq!((&row["states"], &row["transitions"]), (&case["states"], &case["transitions"]));
-        close(row["reward_at"].parse().unwrap(), case["value"].parse().unwrap(), 1e-6);
+        assert_eq!(
+            (&row["states"], &row["transitions"]),
+            (&case["states"], &case["transitions"])
+        );
+        close(
+            row["reward_at"].parse().unwrap(),
+            case["value"].parse().unwrap(),
+            1e-6,
+        );
     }
 }
 
@@ -69,7 +99,10 @@ fn kanban_as_a_net() {
 fn dining_philosophers() {
     holds(
         "net",
-        &format!("file={} ; up=not deadlock", corpus("gspn/philosophers.4.PNPRO")),
+        &format!(
+            "file={} ; up=not deadlock",
+            corpus("gspn/philosophers.4.PNPRO")
+        ),
         "states == 34 and close(mttf, 5.445544554455446)",
     );
 }
@@ -77,21 +110,34 @@ fn dining_philosophers() {
 /// PRISM's regression cases for chains, from their unchanged files. None may be wrong, and few refused.
 #[test]
 fn prism_regression_suite() {
-    let cases = cases("prism-tests/cases.csv", |case| ["dtmc", "ctmc"].contains(&case["type"].as_str()));
+    let cases = cases("prism-tests/cases.csv", |case| {
+        ["dtmc", "ctmc"].contains(&case["type"].as_str())
+    });
     let (mut right, mut wrong) = (0, Vec::new());
     for case in &cases {
-        let [model, properties] = ["model", "properties"].map(|file| corpus(&format!("prism-tests/{}", case[file])));
-        let (number, constants, known) =
-            (&case["number"], case["constants"].replace([',', ' '], " ; "), &case["value"]);
-        let settings = format!("file={model} ; properties={properties} ; property={number} ; {constants}");
-        let Ok(rows) = ask("markov", &settings, "value") else { continue };
+        let [model, properties] =
+            ["model", "properties"].map(|file| corpus(&format!("prism-tests/{}", case[file])));
+        let (number, constants, known) = (
+            &case["number"],
+            case["constants"].replace([',', ' '], " ; "),
+            &case["value"],
+        );
+        let settings =
+            format!("file={model} ; properties={properties} ; property={number} ; {constants}");
+        let Ok(rows) = ask("markov", &settings, "value") else {
+            continue;
+        };
         let ours = &rows[0]["value"];
         let agrees = match (ours.as_bool(), known.parse::<f64>()) {
             (Some(holds), _) => holds.to_string() == *known,
             (None, Ok(known)) => float(ours) == known || (float(ours) / known - 1.0).abs() <= 1e-5,
             (None, Err(_)) => false,
         };
-        if agrees { right += 1 } else { wrong.push(format!("{settings}: {ours}, not {known}")) }
+        if agrees {
+            right += 1
+        } else {
+            wrong.push(format!("{settings}: {ours}, not {known}"))
+        }
     }
     println!("{right} of {} are right", cases.len());
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
@@ -108,14 +154,26 @@ fn life_data() {
             None => String::new(),
         };
         let (name, family) = (&case["parameter"], case["law"].trim_end_matches(" NHPP"));
-        let setting = fitted(&corpus(&format!("life-data/{}", case["file"])), &format!("{family}{options}"));
+        let setting = fitted(
+            &corpus(&format!("life-data/{}", case["file"])),
+            &format!("{family}{options}"),
+        );
         println!("{setting} {name}");
         let measures = format!(
             "value={name}, low95=low({name}), high95=high({name}), log_likelihood, units=observations, failures"
         );
         let row = row("lifetime", &setting, &measures);
-        for (column, tolerance) in [("value", 1e-4), ("log_likelihood", 1e-4), ("units", 0.0), ("failures", 0.0)] {
-            close(float(&row[column]), case[column].parse().unwrap(), tolerance);
+        for (column, tolerance) in [
+            ("value", 1e-4),
+            ("log_likelihood", 1e-4),
+            ("units", 0.0),
+            ("failures", 0.0),
+        ] {
+            close(
+                float(&row[column]),
+                case[column].parse().unwrap(),
+                tolerance,
+            );
         }
         for end in ["low95", "high95"] {
             let known: f64 = case[end].parse().unwrap();

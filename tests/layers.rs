@@ -14,27 +14,44 @@ type Module = Vec<String>;
 
 /// The code of each module under `folder`, without its comments and tests.
 fn read_modules(folder: &Path, parent: &Module, modules: &mut BTreeMap<Module, String>) {
-    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+    for path in folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+    {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let mut module = parent.clone();
         module.extend((name != "mod").then(|| name.to_owned()));
         if path.is_dir() {
             read_modules(&path, &module, modules);
-        } else if path.extension().is_some_and(|extension| extension == "rs") && !["lib", "main"].contains(&name) {
+        } else if path.extension().is_some_and(|extension| extension == "rs")
+            && !["lib", "main"].contains(&name)
+        {
             let text = std::fs::read_to_string(&path).unwrap();
             let code = text.lines().take_while(|line| *line != "mod tests {");
-            modules.insert(module, code.filter(|line| !line.trim().starts_with("//")).collect::<Vec<_>>().join("\n"));
+            modules.insert(
+                module,
+                code.filter(|line| !line.trim().starts_with("//"))
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            );
         }
     }
 }
 
 /// The paths in `code`, with `a::{b, c}` taken apart.
 fn paths(code: &str) -> Vec<Vec<String>> {
-    static PATH: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"((?:\w+::)+)(?:\{([^}]*)\}|(\w+|\*))").unwrap());
+    static PATH: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"((?:\w+::)+)(?:\{([^}]*)\}|(\w+|\*))").unwrap());
     let mut paths = Vec::new();
     for (_, [start, ends]) in PATH.captures_iter(code).map(|found| found.extract()) {
         for end in ends.split(',').map(str::trim).filter(|end| !end.is_empty()) {
-            paths.push(format!("{start}{end}").split("::").map(str::to_owned).collect());
+            paths.push(
+                format!("{start}{end}")
+                    .split("::")
+                    .map(str::to_owned)
+                    .collect(),
+            );
         }
     }
     paths
@@ -44,10 +61,18 @@ fn paths(code: &str) -> Vec<Vec<String>> {
 fn definer(path: &[String], modules: &BTreeMap<Module, String>) -> Option<Module> {
     let length = (1..=path.len()).rfind(|&length| modules.contains_key(&path[..length]))?;
     let (module, item) = (&path[..length], path.get(length));
-    let imports = modules[module].split(';').filter_map(|statement| statement.split_once("use "));
-    let origin = imports.flat_map(|(_, tree)| paths(tree)).find(|origin| origin.last() == item);
+    let imports = modules[module]
+        .split(';')
+        .filter_map(|statement| statement.split_once("use "));
+    let origin = imports
+        .flat_map(|(_, tree)| paths(tree))
+        .find(|origin| origin.last() == item);
     let child = origin.map(|origin| [module, &origin[..1]].concat());
-    Some(child.filter(|child| modules.contains_key(child)).unwrap_or(module.to_vec()))
+    Some(
+        child
+            .filter(|child| modules.contains_key(child))
+            .unwrap_or(module.to_vec()),
+    )
 }
 
 /// Which module imports from which, between those of the same folder. A folder counts as one module there.
@@ -56,13 +81,25 @@ fn imports() -> BTreeSet<(Module, Module)> {
     read_modules(Path::new("src"), &Module::new(), &mut modules);
     let mut imports = BTreeSet::new();
     for (importer, code) in &modules {
-        for path in paths(code).into_iter().filter(|path| ["crate", "super"].contains(&&*path[0])) {
+        for path in paths(code)
+            .into_iter()
+            .filter(|path| ["crate", "super"].contains(&&*path[0]))
+        {
             let ups = path.iter().take_while(|name| *name == "super").count();
-            let path =
-                if ups > 0 { [&importer[..importer.len() - ups], &path[ups..]].concat() } else { path[1..].to_vec() };
-            let Some(imported) = definer(&path, &modules) else { continue };
+            let path = if ups > 0 {
+                [&importer[..importer.len() - ups], &path[ups..]].concat()
+            } else {
+                path[1..].to_vec()
+            };
+            let Some(imported) = definer(&path, &modules) else {
+                continue;
+            };
             // A `mod.rs` and its own children never part ways.
-            if let Some(fork) = importer.iter().zip(&imported).position(|(own, other)| own != other) {
+            if let Some(fork) = importer
+                .iter()
+                .zip(&imported)
+                .position(|(own, other)| own != other)
+            {
                 imports.insert((importer[..=fork].to_vec(), imported[..=fork].to_vec()));
             }
         }
@@ -72,24 +109,45 @@ fn imports() -> BTreeSet<(Module, Module)> {
 
 #[test]
 fn each_layer_imports_only_from_those_below_it() {
-    let height = |name: &str| ORDER.split_whitespace().position(|known| known == name).expect("a module in ORDER");
-    let between_layers: Vec<_> = imports().into_iter().filter(|(importer, _)| importer.len() == 1).collect();
+    let height = |name: &str| {
+        ORDER
+            .split_whitespace()
+            .position(|known| known == name)
+            .expect("a module in ORDER")
+    };
+    let between_layers: Vec<_> = imports()
+        .into_iter()
+        .filter(|(importer, _)| importer.len() == 1)
+        .collect();
     assert!(between_layers.len() > 50, "the imports were not found");
     for (importer, imported) in between_layers {
-        assert!(height(&importer[0]) > height(&imported[0]), "{importer:?} imports {imported:?}, which is above it");
+        assert!(
+            height(&importer[0]) > height(&imported[0]),
+            "{importer:?} imports {imported:?}, which is above it"
+        );
     }
 }
 
 #[test]
 fn only_the_command_line_knows_the_built_in_models() {
-    let importers: Vec<_> = imports().into_iter().filter(|(_, imported)| *imported == ["models"]).collect();
-    assert_eq!(importers, [(vec!["cli".to_owned()], vec!["models".to_owned()])]);
+    let importers: Vec<_> = imports()
+        .into_iter()
+        .filter(|(_, imported)| *imported == ["models"])
+        .collect();
+    assert_eq!(
+        importers,
+        [(vec!["cli".to_owned()], vec!["models".to_owned()])]
+    );
 }
 
 #[test]
 fn no_model_imports_another() {
     for (importer, imported) in imports() {
-        let is_between_models = imported.len() == 2 && imported[0] == "models" && imported[1] != "shared";
-        assert!(!is_between_models, "{importer:?} imports {imported:?}; move what they share to `shared`");
+        let is_between_models =
+            imported.len() == 2 && imported[0] == "models" && imported[1] != "shared";
+        assert!(
+            !is_between_models,
+            "{importer:?} imports {imported:?}; move what they share to `shared`"
+        );
     }
 }

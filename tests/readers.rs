@@ -6,7 +6,8 @@ use std::path::Path;
 use std::process::Command;
 use support::*;
 
-const EVERY_TYPE: &str = "model: replication\nparams: {f: 1}\ngrid: {attack: [parallel, sequential], n: [2, 3]}
+const EVERY_TYPE: &str =
+    "model: replication\nparams: {f: 1}\ngrid: {attack: [parallel, sequential], n: [2, 3]}
 columns: {mttf: mttf, many: n > 2, some: 'if(n > 2, \"λ\", missing)'}\n";
 
 /// The bundled results, and two fresh ones: with every type of column, and with no rows.
@@ -18,7 +19,10 @@ fn project() -> Lab {
     );
     lab.run("run").is(0, &["empty: 0 rows"]);
     for path in files_under(&Path::new(ROOT).join("results")) {
-        lab.write(path.strip_prefix(ROOT).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+        lab.write(
+            path.strip_prefix(ROOT).unwrap().to_str().unwrap(),
+            std::fs::read(&path).unwrap(),
+        );
     }
     lab
 }
@@ -26,7 +30,11 @@ fn project() -> Lab {
 /// Runs a script with the interpreter that the environment variable `interpreter` names.
 fn script(lab: &Lab, interpreter: &str, text: &str) -> Output {
     lab.write("script", text);
-    Output::of(Command::new(std::env::var(interpreter).expect(interpreter)).arg("script").current_dir(&lab.root))
+    Output::of(
+        Command::new(std::env::var(interpreter).expect(interpreter))
+            .arg("script")
+            .current_dir(&lab.root),
+    )
 }
 
 fn every_result_is_read(interpreter: &str, text: &str) {
@@ -50,9 +58,15 @@ fn every_result_opens_and_filters_in_r() {
 fn the_python_and_r_of_the_docs_run() {
     let lab = project();
     for (language, interpreter) in [("python", "PYTHON"), ("r", "RSCRIPT")] {
-        let pages: Vec<_> = pages().iter().map(|page| std::fs::read_to_string(page).unwrap()).collect();
-        let blocks: Vec<_> =
-            pages.iter().flat_map(|page| code_blocks(page)).filter(|(info, _)| *info == language).collect();
+        let pages: Vec<_> = pages()
+            .iter()
+            .map(|page| std::fs::read_to_string(page).unwrap())
+            .collect();
+        let blocks: Vec<_> = pages
+            .iter()
+            .flat_map(|page| code_blocks(page))
+            .filter(|(info, _)| *info == language)
+            .collect();
         assert!(!blocks.is_empty(), "the docs show no {language}");
         for (_, body) in blocks {
             script(&lab, interpreter, body).is(0, &[]);
@@ -62,13 +76,26 @@ fn the_python_and_r_of_the_docs_run() {
 
 #[test]
 fn a_latex_table_compiles_whatever_its_labels_hold() {
-    let characters: Vec<char> =
-        (' '..='\u{24f}').chain('\u{370}'..='\u{3ff}').chain('\u{2000}'..='\u{22ff}').chain("成😀".chars()).collect();
-    let mut labels: Vec<String> =
-        characters.chunks(16).map(|chunk| format!("x {}", String::from_iter(chunk))).collect();
+    let characters: Vec<char> = (' '..='\u{24f}')
+        .chain('\u{370}'..='\u{3ff}')
+        .chain('\u{2000}'..='\u{22ff}')
+        .chain("成😀".chars())
+        .collect();
+    let mut labels: Vec<String> = characters
+        .chunks(16)
+        .map(|chunk| format!("x {}", String::from_iter(chunk)))
+        .collect();
     labels.extend(["λ₁ = 10⁻³", "[a] b", "1e5", "a--b"].map(String::from));
-    let escaped = |label: &String| label.chars().map(|c| format!("\\U{:08x}", u32::from(c))).collect::<String>();
-    let names: Vec<_> = labels.iter().map(|label| format!("\"{}\"", escaped(label))).collect();
+    let escaped = |label: &String| {
+        label
+            .chars()
+            .map(|c| format!("\\U{:08x}", u32::from(c)))
+            .collect::<String>()
+    };
+    let names: Vec<_> = labels
+        .iter()
+        .map(|label| format!("\"{}\"", escaped(label)))
+        .collect();
     let lab = Lab::with(format!(
         "model: lifetime\ngrid: {{name: [{}]}}\ncolumns: {{y: -1e-9, z: -inf}}\nfigures: [{{kind: table}}]\n",
         names.join(", ")
@@ -76,13 +103,21 @@ fn a_latex_table_compiles_whatever_its_labels_hold() {
     lab.run("report").is(0, &[]);
     let table = lab.text("report/files/a.tex");
     assert!(
-        table.contains("$\\lambda$$_{1}$ = 10$^{-3}$ & $-1 \\times 10^{-9}$ & $-\\infty$") && table.contains("\n1e5 &")
+        table.contains("$\\lambda$$_{1}$ = 10$^{-3}$ & $-1 \\times 10^{-9}$ & $-\\infty$")
+            && table.contains("\n1e5 &")
     );
     // Debian's base LaTeX has no booktabs, so its three rules are stood in for.
     let rules = "\\let\\toprule\\hline\\let\\midrule\\hline\\let\\bottomrule\\hline";
-    lab.write("page.tex", format!("\\documentclass{{article}}{rules}\\begin{{document}}\n{table}\\end{{document}}\n"));
-    Output::of(Command::new("pdflatex").args(["-interaction=nonstopmode", "page.tex"]).current_dir(&lab.root))
-        .is(0, &["Output written"]);
+    lab.write(
+        "page.tex",
+        format!("\\documentclass{{article}}{rules}\\begin{{document}}\n{table}\\end{{document}}\n"),
+    );
+    Output::of(
+        Command::new("pdflatex")
+            .args(["-interaction=nonstopmode", "page.tex"])
+            .current_dir(&lab.root),
+    )
+    .is(0, &["Output written"]);
     Output::of(&mut lab.command(&["eval", "lifetime", "-m", "a=\"成\"", "--format", "latex"]))
         .is(0, &["code points in place of 成"]);
 }

@@ -18,10 +18,16 @@ fn eventually(what: &str, condition: impl FnMut() -> bool) {
 
 impl Cluster {
     fn start() -> Self {
-        let mut cluster = Self { folder: tempfile::tempdir().unwrap(), daemons: Vec::new() };
+        let mut cluster = Self {
+            folder: tempfile::tempdir().unwrap(),
+            daemons: Vec::new(),
+        };
         let (d, host) = (
             cluster.folder.path().display().to_string(),
-            Output::of(Command::new("hostname").arg("-s")).stdout.trim().to_owned(),
+            Output::of(Command::new("hostname").arg("-s"))
+                .stdout
+                .trim()
+                .to_owned(),
         );
         std::fs::set_permissions(&d, std::fs::Permissions::from_mode(0o755)).unwrap();
         // The daemons bind to what the host's name resolves to.
@@ -39,13 +45,21 @@ impl Cluster {
             ports[0], ports[1]
         );
         std::fs::write(cluster.settings(), settings).unwrap();
-        ["state", "spool"].iter().for_each(|name| std::fs::create_dir(format!("{d}/{name}")).unwrap());
-        cluster.call(&format!("mungekey --create --keyfile={d}/key")).is(0, &[]);
+        ["state", "spool"]
+            .iter()
+            .for_each(|name| std::fs::create_dir(format!("{d}/{name}")).unwrap());
+        cluster
+            .call(&format!("mungekey --create --keyfile={d}/key"))
+            .is(0, &[]);
         cluster.launch(&format!("munged --foreground --force --key-file={d}/key --socket={d}/munge.sock --pid-file={d}/munge.pid --seed-file={d}/seed"));
-        eventually("munge", || cluster.folder.path().join("munge.sock").exists());
+        eventually("munge", || {
+            cluster.folder.path().join("munge.sock").exists()
+        });
         cluster.launch("slurmd -D");
         cluster.launch("slurmctld -D -c");
-        eventually("the node", || cluster.call("sinfo --noheader --format=%T").stdout.trim() == "idle");
+        eventually("the node", || {
+            cluster.call("sinfo --noheader --format=%T").stdout.trim() == "idle"
+        });
         cluster
     }
 
@@ -55,7 +69,9 @@ impl Cluster {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(line.split(' ').next().unwrap());
-        command.args(line.split(' ').skip(1)).env("SLURM_CONF", self.settings());
+        command
+            .args(line.split(' ').skip(1))
+            .env("SLURM_CONF", self.settings());
         command
     }
 
@@ -64,7 +80,13 @@ impl Cluster {
     }
 
     fn launch(&mut self, line: &str) {
-        self.daemons.push(self.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+        self.daemons.push(
+            self.command(line)
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
+        );
     }
 }
 
@@ -82,9 +104,12 @@ impl Drop for Cluster {
 #[test]
 fn a_failed_task_is_named_and_submitted_again_and_an_interrupt_cancels() {
     let cluster = Cluster::start();
-    let manifest = "model: protection\nparams: {cleansing: 1, runs: 5000, time: 100}\ncolumns: [pfd]\n";
+    let manifest =
+        "model: protection\nparams: {cleansing: 1, runs: 5000, time: 100}\ncolumns: [pfd]\n";
     let (alone, lab, result) = (Lab::new(), Lab::new(), "results/it's \"a\" $(b).parquet");
-    [&alone, &lab].iter().for_each(|lab| _ = lab.write("experiments/it's \"a\" $(b).yaml", manifest));
+    [&alone, &lab]
+        .iter()
+        .for_each(|lab| _ = lab.write("experiments/it's \"a\" $(b).yaml", manifest));
     alone.run("run --jobs 1").is(0, &[]);
     let submit = |options: &[&str]| {
         let mut command = lab.command(&[&["run", "--slurm", "3", "--"], options].concat());
@@ -94,10 +119,16 @@ fn a_failed_task_is_named_and_submitted_again_and_an_interrupt_cancels() {
 
     // Slurm refuses to start a task whose error file it cannot open, and a folder stands where task 1 wants its own.
     std::fs::create_dir(lab.root.join("error-1")).unwrap();
-    Output::of(&mut submit(&["--error=error-%a"]))
-        .is(1, &["1 Slurm task failed", "shard 2/3, task 1_1: see .dependlab/slurm/1_1.log"]);
+    Output::of(&mut submit(&["--error=error-%a"])).is(
+        1,
+        &[
+            "1 Slurm task failed",
+            "shard 2/3, task 1_1: see .dependlab/slurm/1_1.log",
+        ],
+    );
     assert!(lab.text("error-0").contains("threads=1") && !lab.root.join(result).exists());
-    Output::of(&mut submit(&["--cpus-per-task=2"])).is(0, &["submitted 1 shard of 3", "1 of 1 tasks ended"]);
+    Output::of(&mut submit(&["--cpus-per-task=2"]))
+        .is(0, &["submitted 1 shard of 3", "1 of 1 tasks ended"]);
     assert!(
         files_under(&lab.root.join(".dependlab/slurm"))
             .iter()
@@ -107,20 +138,32 @@ fn a_failed_task_is_named_and_submitted_again_and_an_interrupt_cancels() {
 
     lab.write("experiments/long.yaml", manifest.replace("5000", "1e9"));
     let child = submit(&[]).stderr(Stdio::piped()).spawn().unwrap();
-    eventually("a running task", || cluster.call("squeue --noheader").stdout.contains(" R "));
-    cluster.call(&format!("kill -INT {}", child.id())).is(0, &[]);
-    assert!(String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr).contains("cancelled"));
-    eventually("an empty queue", || cluster.call("squeue --noheader").stdout.is_empty());
+    eventually("a running task", || {
+        cluster.call("squeue --noheader").stdout.contains(" R ")
+    });
+    cluster
+        .call(&format!("kill -INT {}", child.id()))
+        .is(0, &[]);
+    assert!(
+        String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr).contains("cancelled")
+    );
+    eventually("an empty queue", || {
+        cluster.call("squeue --noheader").stdout.is_empty()
+    });
 }
 
 #[test]
 fn jobs_outlive_a_hang_up_and_a_restart_of_the_controller_whatever_the_users_settings() {
     let mut cluster = Cluster::start();
-    let manifest = "model: protection\nparams: {cleansing: 1, runs: 5000, time: 100}\ncolumns: [pfd]\n";
+    let manifest =
+        "model: protection\nparams: {cleansing: 1, runs: 5000, time: 100}\ncolumns: [pfd]\n";
     let (alone, lab) = (Lab::with(manifest), Lab::with(manifest));
     alone.run("run").is(0, &[]);
     let mut command = cluster.command("nohup");
-    command.arg(BINARY).args("run --slurm 4 -- --quiet --hold --array=%1".split(' ')).current_dir(&lab.root);
+    command
+        .arg(BINARY)
+        .args("run --slurm 4 -- --quiet --hold --array=%1".split(' '))
+        .current_dir(&lab.root);
     command.envs([
         ("SQUEUE_PARTITION", "other"),
         ("SQUEUE_STATES", "COMPLETED"),
@@ -129,14 +172,25 @@ fn jobs_outlive_a_hang_up_and_a_restart_of_the_controller_whatever_the_users_set
     ]);
     let log = std::fs::File::create(lab.root.join("log")).unwrap();
     let child = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-    eventually("the held jobs", || lab.text("log").contains("0 of 4 tasks ended; waiting: JobHeldUser"));
-    cluster.call("squeue --noheader --format=%i").is(0, &["1_[0-2%1]", "2_[0%1]"]);
+    eventually("the held jobs", || {
+        lab.text("log")
+            .contains("0 of 4 tasks ended; waiting: JobHeldUser")
+    });
+    cluster
+        .call("squeue --noheader --format=%i")
+        .is(0, &["1_[0-2%1]", "2_[0%1]"]);
 
-    cluster.call(&format!("kill -HUP {}", child.id())).is(0, &[]);
+    cluster
+        .call(&format!("kill -HUP {}", child.id()))
+        .is(0, &[]);
     stop(cluster.daemons.pop().unwrap());
-    eventually("squeue to fail", || lab.text("log").contains("squeue fails"));
+    eventually("squeue to fail", || {
+        lab.text("log").contains("squeue fails")
+    });
     cluster.launch("slurmctld -D");
-    eventually("the controller", || cluster.call("scontrol release 1,2").status == 0);
+    eventually("the controller", || {
+        cluster.call("scontrol release 1,2").status == 0
+    });
     Output::from(child.wait_with_output().unwrap()).is(0, &["a: 1 row"]);
     assert!(
         lab.text("log").contains("4 of 4 tasks ended")

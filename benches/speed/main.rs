@@ -21,18 +21,31 @@ pub struct Cost {
 /// Runs a command once. GNU time reports its memory.
 fn once(command: &Command) -> Cost {
     let mut timed = Command::new("time");
-    timed.args(["-f", "kilobytes=%M"]).arg(command.get_program()).args(command.get_args());
-    command.get_current_dir().map(|folder| timed.current_dir(folder));
+    timed
+        .args(["-f", "kilobytes=%M"])
+        .arg(command.get_program())
+        .args(command.get_args());
+    command
+        .get_current_dir()
+        .map(|folder| timed.current_dir(folder));
     let started = Instant::now();
     let output = Output::of(&mut timed).is(0, &[]);
-    Cost { seconds: started.elapsed().as_secs_f64(), megabytes: output.logged("kilobytes")[0] / 1024.0, output }
+    Cost {
+        seconds: started.elapsed().as_secs_f64(),
+        megabytes: output.logged("kilobytes")[0] / 1024.0,
+        output,
+    }
 }
 
 /// The fastest of five tries, or of as many as fit in five seconds.
 fn best(command: &Command) -> Cost {
     let started = Instant::now();
-    let tries = (0..5).take_while(|&tried| tried == 0 || started.elapsed().as_secs() < 5).map(|_| once(command));
-    tries.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
+    let tries = (0..5)
+        .take_while(|&tried| tried == 0 || started.elapsed().as_secs() < 5)
+        .map(|_| once(command));
+    tries
+        .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+        .unwrap()
 }
 
 /// The cost of a command whose arguments are separated by spaces.
@@ -41,11 +54,17 @@ fn cost(lab: &Lab, arguments: &str) -> Cost {
 }
 
 fn at_most(what: &str, figure: f64, goal: f64) {
-    println!("{:6} {what}: {figure:.4} (at most {goal})", if figure <= goal { "ok" } else { "MISSED" });
+    println!(
+        "{:6} {what}: {figure:.4} (at most {goal})",
+        if figure <= goal { "ok" } else { "MISSED" }
+    );
 }
 
 fn at_least(what: &str, figure: f64, goal: f64) {
-    println!("{:6} {what}: {figure:.2} (at least {goal})", if figure >= goal { "ok" } else { "MISSED" });
+    println!(
+        "{:6} {what}: {figure:.2} (at least {goal})",
+        if figure >= goal { "ok" } else { "MISSED" }
+    );
 }
 
 fn main() {
@@ -59,9 +78,13 @@ fn main() {
         ("fault-trees", peers::fault_trees),
         ("markov", peers::markov),
     ];
-    let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (name, part) in
-        parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    let wanted: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
+    for (name, part) in parts
+        .into_iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
     {
         println!("\n{name}");
         part();

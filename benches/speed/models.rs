@@ -13,23 +13,37 @@ fn inner_seconds(cost: &Cost) -> f64 {
 pub fn replication() {
     let lab = Lab::new();
     for attack in ["parallel", "sequential"] {
-        let point = format!("eval replication n=4 f=1 k=1 attack={attack} rejuvenation=sequential -j 1 -v");
+        let point =
+            format!("eval replication n=4 f=1 k=1 attack={attack} rejuvenation=sequential -j 1 -v");
         let exact = inner_seconds(&cost(
             &lab,
-            &format!("{point} time=inf interval={} -m availability", ["0.1"; 1000].join(",")),
+            &format!(
+                "{point} time=inf interval={} -m availability",
+                ["0.1"; 1000].join(",")
+            ),
         )) / 1000.0;
-        let simulated =
-            cost(&lab, &format!("{point} interval=0.1 time=1e4 method=simulation runs=100 -m availability"));
+        let simulated = cost(
+            &lab,
+            &format!("{point} interval=0.1 time=1e4 method=simulation runs=100 -m availability"),
+        );
         at_least(
-            &format!("{attack} attack: the paper's protocol over an exact point of {:.1} µs", exact * 1e6),
+            &format!(
+                "{attack} attack: the paper's protocol over an exact point of {:.1} µs",
+                exact * 1e6
+            ),
             inner_seconds(&simulated) / exact,
             1000.0,
         );
         // The yardstick is a bare loop that makes as many exponential draws.
-        let (draws, mut generator, started) =
-            (simulated.output.logged("draws")[0], rand_chacha::ChaCha8Rng::seed_from_u64(0), Instant::now());
+        let (draws, mut generator, started) = (
+            simulated.output.logged("draws")[0],
+            rand_chacha::ChaCha8Rng::seed_from_u64(0),
+            Instant::now(),
+        );
         std::hint::black_box(
-            (0..draws as u64).map(|_| libm::log((generator.next_u64() >> 11) as f64 + 0.5)).sum::<f64>(),
+            (0..draws as u64)
+                .map(|_| libm::log((generator.next_u64() >> 11) as f64 + 0.5))
+                .sum::<f64>(),
         );
         at_most(
             &format!("{attack} attack: the simulator over its {draws} draws"),
@@ -55,12 +69,30 @@ pub fn logs() {
                 u8::from(dice.below(3) > 0)
             )
         };
-        lab.write("log.csv", "duration,failed\n".to_owned() + &(0..rows).map(row).collect::<String>());
-        cost(&lab, "eval lifetime lifetime=fitted(\"log.csv\",best) -m family")
+        lab.write(
+            "log.csv",
+            "duration,failed\n".to_owned() + &(0..rows).map(row).collect::<String>(),
+        );
+        cost(
+            &lab,
+            "eval lifetime lifetime=fitted(\"log.csv\",best) -m family",
+        )
     });
-    at_most("seconds to fit three families to a million rows", small.seconds, 2.0);
-    at_most("ten million rows over one million, in time", large.seconds / small.seconds, 12.0);
-    at_most(&format!("and in memory, from {:.0} MB", small.megabytes), large.megabytes / small.megabytes, 12.0);
+    at_most(
+        "seconds to fit three families to a million rows",
+        small.seconds,
+        2.0,
+    );
+    at_most(
+        "ten million rows over one million, in time",
+        large.seconds / small.seconds,
+        12.0,
+    );
+    at_most(
+        &format!("and in memory, from {:.0} MB", small.megabytes),
+        large.megabytes / small.megabytes,
+        12.0,
+    );
 
     // Each unit is looked at on a schedule of its own, so that no two rows are alike.
     let row = |_| {
@@ -68,13 +100,37 @@ pub fn logs() {
         let lower = period * (life / period).floor();
         format!("{lower:.4},{:.4}\n", lower + period)
     };
-    lab.write("log.csv", "lower,upper\n".to_owned() + &(0..1_000_000).map(row).collect::<String>());
-    let ours = cost(&lab, "eval lifetime lifetime=fitted(\"log.csv\",weibull) -m shape --format json");
-    let peer =
-        crate::once(crate::peers::python(&lab).args([&format!("{ROOT}/benches/peers.py"), "lifelines", "log.csv"]));
-    let [shape, seconds] = [0, 1].map(|line| peer.output.stdout.lines().nth(line).unwrap().parse::<f64>().unwrap());
-    close(float(&serde_json::from_str::<serde_json::Value>(&ours.output.stdout).unwrap()[0]["shape"]), shape, 1e-4);
-    let what = format!("a million intervals in {:.2} s, over lifelines' {seconds:.1} s", ours.seconds);
+    lab.write(
+        "log.csv",
+        "lower,upper\n".to_owned() + &(0..1_000_000).map(row).collect::<String>(),
+    );
+    let ours = cost(
+        &lab,
+        "eval lifetime lifetime=fitted(\"log.csv\",weibull) -m shape --format json",
+    );
+    let peer = crate::once(crate::peers::python(&lab).args([
+        &format!("{ROOT}/benches/peers.py"),
+        "lifelines",
+        "log.csv",
+    ]));
+    let [shape, seconds] = [0, 1].map(|line| {
+        peer.output
+            .stdout
+            .lines()
+            .nth(line)
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+    });
+    close(
+        float(&serde_json::from_str::<serde_json::Value>(&ours.output.stdout).unwrap()[0]["shape"]),
+        shape,
+        1e-4,
+    );
+    let what = format!(
+        "a million intervals in {:.2} s, over lifelines' {seconds:.1} s",
+        ours.seconds
+    );
     at_most(&what, ours.seconds / seconds, 0.1);
 }
 
@@ -85,22 +141,33 @@ pub fn protection() {
             &format!("eval protection cleansing=1 patching=immediate time=350 runs=20000 -m pfd -v -j {jobs}"),
         )
     });
-    at_most("nanoseconds an event, on one core", 1e9 * inner_seconds(&one) / one.output.logged("events")[0], 50.0);
+    at_most(
+        "nanoseconds an event, on one core",
+        1e9 * inner_seconds(&one) / one.output.logged("events")[0],
+        50.0,
+    );
     at_least("two threads over one", one.seconds / two.seconds, 1.8);
 }
 
 pub fn nets() {
-    let kanban = std::fs::read_to_string(data("kanban.yaml")).unwrap().replace("  t: 1", "  t: 3");
+    let kanban = std::fs::read_to_string(data("kanban.yaml"))
+        .unwrap()
+        .replace("  t: 1", "  t: 3");
     let simulated = kanban
         .replace("time: inf", "time: 1e5\n  method: simulation\n  runs: 20")
         .replace("reward_at, states, transitions", "reward_total");
     let idle = "  submodels:\n    idle: {copies: 10000, places: {up: 1}, activities: {fail: {delay: exponential(rate=1e-9), take: {up: 1}}}}";
-    let [alone, among_idle] = [simulated.clone(), simulated.replace("  submodels:", idle)].map(|manifest| {
-        let run = cost(&Lab::with(manifest), "run --force -v -j 1");
-        run.output.logged("events")[0] / inner_seconds(&run) / 1e6
-    });
+    let [alone, among_idle] =
+        [simulated.clone(), simulated.replace("  submodels:", idle)].map(|manifest| {
+            let run = cost(&Lab::with(manifest), "run --force -v -j 1");
+            run.output.logged("events")[0] / inner_seconds(&run) / 1e6
+        });
     at_least("kanban: million firings a second, on one core", alone, 5.0);
-    at_most("a firing's cost beside 10000 idle submodels, over its cost alone", alone / among_idle, 1.2);
+    at_most(
+        "a firing's cost beside 10000 idle submodels, over its cost alone",
+        alone / among_idle,
+        1.2,
+    );
     if let Some(file) = crate::peers::corpus("prism/kanban.sm") {
         let lab = Lab::with(kanban);
         let prism = best(&lab.command(&[

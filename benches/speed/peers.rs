@@ -34,7 +34,16 @@ fn geometric_mean(ratios: &[f64]) -> f64 {
 fn scram_count(file: &str) -> f64 {
     let (mut command, started) = (Command::new("timeout"), Instant::now());
     let mut child = command
-        .args([PATIENCE, "scram", "--bdd", "-l", "1000", "--verbosity", "4", file])
+        .args([
+            PATIENCE,
+            "scram",
+            "--bdd",
+            "-l",
+            "1000",
+            "--verbosity",
+            "4",
+            file,
+        ])
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
         .spawn()
@@ -50,7 +59,9 @@ fn scram_count(file: &str) -> f64 {
 }
 
 pub fn fault_trees() {
-    let Some(folder) = corpus("open-psa") else { return };
+    let Some(folder) = corpus("open-psa") else {
+        return;
+    };
     if Command::new("scram").arg("--version").output().is_err() {
         return println!("left out: this needs scram");
     }
@@ -60,15 +71,22 @@ pub fn fault_trees() {
         .filter(|case| case["set"] == "aralia" && !case["probability"].is_empty())
     {
         let file = format!("{folder}/{}", case["file"]);
-        let ours =
-            |measure| best(&lab.command(&["eval", "fault-tree", &format!("file={file}"), "-m", measure])).seconds;
+        let ours = |measure| {
+            best(&lab.command(&["eval", "fault-tree", &format!("file={file}"), "-m", measure]))
+                .seconds
+        };
         if case["cut_set_count"].is_empty() {
-            at_most(&format!("seconds for {}, which SCRAM does not finish", case["file"]), ours("probability"), 60.0);
+            at_most(
+                &format!("seconds for {}, which SCRAM does not finish", case["file"]),
+                ours("probability"),
+                60.0,
+            );
             continue;
         }
         let seconds = [
             ours("probability"),
-            best(Command::new("scram").args(["--bdd", "--probability", "true", "-l", "1", &file])).seconds,
+            best(Command::new("scram").args(["--bdd", "--probability", "true", "-l", "1", &file]))
+                .seconds,
             ours("cut_set_count"),
             scram_count(&file),
         ];
@@ -79,21 +97,44 @@ pub fn fault_trees() {
         probabilities.push(seconds[0] / seconds[1]);
         counts.push(seconds[2] / seconds[3]);
     }
-    at_most("probability over SCRAM's time, geometric mean", geometric_mean(&probabilities), 0.5);
-    at_most("and on the worst tree", probabilities.iter().copied().fold(0.0, f64::max), 2.0);
-    at_most("cut-set count over SCRAM's time, geometric mean", geometric_mean(&counts), 0.25);
+    at_most(
+        "probability over SCRAM's time, geometric mean",
+        geometric_mean(&probabilities),
+        0.5,
+    );
+    at_most(
+        "and on the worst tree",
+        probabilities.iter().copied().fold(0.0, f64::max),
+        2.0,
+    );
+    at_most(
+        "cut-set count over SCRAM's time, geometric mean",
+        geometric_mean(&counts),
+        0.25,
+    );
 }
 
 pub fn markov() {
-    let Some(folder) = corpus("prism") else { return };
+    let Some(folder) = corpus("prism") else {
+        return;
+    };
     let (lab, mut times, mut memories) = (Lab::new(), Vec::new(), Vec::new());
-    for case in
-        csv_rows(format!("{folder}/cases.csv")).iter().filter(|case| case["states"].parse::<u32>().unwrap() > 10_000)
+    for case in csv_rows(format!("{folder}/cases.csv"))
+        .iter()
+        .filter(|case| case["states"].parse::<u32>().unwrap() > 10_000)
     {
         let file = format!("{folder}/{}", case["file"]);
-        let mut command =
-            lab.command(&["eval", "markov", &format!("file={file}"), &format!("property={}", case["property"])]);
-        let ours = best(command.args(case["constants"].split_terminator(',')).args(["-m", "value"]));
+        let mut command = lab.command(&[
+            "eval",
+            "markov",
+            &format!("file={file}"),
+            &format!("property={}", case["property"]),
+        ]);
+        let ours = best(
+            command
+                .args(case["constants"].split_terminator(','))
+                .args(["-m", "value"]),
+        );
         let storm = once(python(&lab).args([
             &format!("{ROOT}/benches/peers.py"),
             "storm",
@@ -109,6 +150,14 @@ pub fn markov() {
         times.push(ours.seconds / seconds);
         memories.push(ours.megabytes / storm.megabytes);
     }
-    at_most("time over Storm's, geometric mean", geometric_mean(&times), 0.5);
-    at_most("memory over Storm's, in the worst case", memories.into_iter().fold(0.0, f64::max), 1.0);
+    at_most(
+        "time over Storm's, geometric mean",
+        geometric_mean(&times),
+        0.5,
+    );
+    at_most(
+        "memory over Storm's, in the worst case",
+        memories.into_iter().fold(0.0, f64::max),
+        1.0,
+    );
 }

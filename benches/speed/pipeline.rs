@@ -11,14 +11,21 @@ pub fn grids() {
         )
     };
     let lab = Lab::with(manifest("0.0002"));
-    let (million, ten_million) = (cost(&lab, "run --force"), cost(&Lab::with(manifest("0.00002")), "run --force"));
+    let (million, ten_million) = (
+        cost(&lab, "run --force"),
+        cost(&Lab::with(manifest("0.00002")), "run --force"),
+    );
     let scipy = (0..5).map(|_| {
-        once(python(&lab).args([&format!("{ROOT}/benches/peers.py"), "scipy", "scipy.parquet"]))
-            .output
-            .stdout
-            .trim()
-            .parse()
-            .unwrap()
+        once(python(&lab).args([
+            &format!("{ROOT}/benches/peers.py"),
+            "scipy",
+            "scipy.parquet",
+        ]))
+        .output
+        .stdout
+        .trim()
+        .parse()
+        .unwrap()
     });
     let scipy = scipy.fold(f64::INFINITY, f64::min);
     at_most(
@@ -37,22 +44,44 @@ pub fn grids() {
     });
     let overhead = (many - few) / 200.0;
     at_most(
-        &format!("a point, in thousandths of Snakemake's {:.1} ms a job", overhead * 1e3),
+        &format!(
+            "a point, in thousandths of Snakemake's {:.1} ms a job",
+            overhead * 1e3
+        ),
         million.seconds / 1e6 / overhead * 1e3,
         1.0,
     );
-    at_most("ten million points over one million, in time", ten_million.seconds / million.seconds, 12.0);
-    at_most("megabytes for ten million points", ten_million.megabytes, 500.0);
+    at_most(
+        "ten million points over one million, in time",
+        ten_million.seconds / million.seconds,
+        12.0,
+    );
+    at_most(
+        "megabytes for ten million points",
+        ten_million.megabytes,
+        500.0,
+    );
 }
 
 pub fn studies() {
     let lab = Lab::new();
     lab.run("init .").is(0, &[]);
     let both = |paths: &[&str]| {
-        ["run", "check"].iter().map(|command| once(&lab.command(&[&[*command], paths].concat())).seconds).sum()
+        ["run", "check"]
+            .iter()
+            .map(|command| once(&lab.command(&[&[*command], paths].concat())).seconds)
+            .sum()
     };
     at_most("seconds to run and check every study", both(&[]), 60.0);
-    at_most("seconds for a run with nothing to do", cost(&lab, "run").seconds, 0.2);
+    at_most(
+        "seconds for a run with nothing to do",
+        cost(&lab, "run").seconds,
+        0.2,
+    );
     std::fs::remove_dir_all(lab.root.join(".dependlab")).unwrap();
-    at_most("seconds to run and check popov-2017", both(&["popov-2017"]), 30.0);
+    at_most(
+        "seconds to run and check popov-2017",
+        both(&["popov-2017"]),
+        30.0,
+    );
 }

@@ -25,17 +25,33 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     let loaded = project.load(entry)?;
     let failures: Vec<_> = claim_failures(&judge(runner, &loaded)?).collect();
     if !failures.is_empty() {
-        return Err(unfinished!("{} is not accepted:\n  {}", entry.name(), failures.join("\n  "))
-            .hint("mend the model or the claim, or give the claim another `verdict`"));
+        return Err(unfinished!(
+            "{} is not accepted:\n  {}",
+            entry.name(),
+            failures.join("\n  ")
+        )
+        .hint("mend the model or the claim, or give the claim another `verdict`"));
     }
 
-    let change =
-        |path: &Path| format!("{} {}", if project.path(path).exists() { "changed" } else { "added" }, shown(path));
+    let change = |path: &Path| {
+        format!(
+            "{} {}",
+            if project.path(path).exists() {
+                "changed"
+            } else {
+                "added"
+            },
+            shown(path)
+        )
+    };
     let (mut staging, mut changes) = (Staging::default(), Vec::new());
     for figure in &loaded.figures {
         let path = entry.expected(&ending(figure, "svg"));
         let svg = project.read(&entry.file("figures", &ending(figure, "svg")), MODEL_LIMIT)?;
-        if project.read(&path, MODEL_LIMIT).map_or(true, |expected| expected.hash != svg.hash) {
+        if project
+            .read(&path, MODEL_LIMIT)
+            .map_or(true, |expected| expected.hash != svg.hash)
+        {
             changes.push(change(&path));
             staging.add(&project.path(&path), &svg.bytes)?;
         }
@@ -44,10 +60,21 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     let result = || parquet::Reader::open(&project.path(entry.result()), &shown(&entry.result()));
     let own_ending = table_ending(result()?.rows());
     let path = entry.expected(own_ending);
-    let comparer = Comparer { experiment: &loaded.experiment, old_name: "expected", may_lack_intervals: false };
-    let comparison = fresh::open_table(project, &path)
-        .and_then(|expected| comparer.compare(&mut Typed::new(expected, result()?.columns()), &mut result()?, None));
-    let differs = comparison.as_ref().map_or(true, |comparison| !comparison.lines.is_empty());
+    let comparer = Comparer {
+        experiment: &loaded.experiment,
+        old_name: "expected",
+        may_lack_intervals: false,
+    };
+    let comparison = fresh::open_table(project, &path).and_then(|expected| {
+        comparer.compare(
+            &mut Typed::new(expected, result()?.columns()),
+            &mut result()?,
+            None,
+        )
+    });
+    let differs = comparison
+        .as_ref()
+        .map_or(true, |comparison| !comparison.lines.is_empty());
     // A table that agrees is left as it is, unless a figure changes: the figures must stay those of their table.
     if differs || !changes.is_empty() {
         let mut table = Staging::default();
@@ -65,8 +92,14 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     }
     staging.commit()?;
 
-    let other_form = entry.expected(if own_ending == ".csv" { ".parquet" } else { ".csv" });
-    if orphans::is_ours(project, &other_form) && std::fs::remove_file(project.path(&other_form)).is_ok() {
+    let other_form = entry.expected(if own_ending == ".csv" {
+        ".parquet"
+    } else {
+        ".csv"
+    });
+    if orphans::is_ours(project, &other_form)
+        && std::fs::remove_file(project.path(&other_form)).is_ok()
+    {
         changes.push(format!("removed {}", shown(&other_form)));
     }
     Ok(Accepted { changes, warnings })

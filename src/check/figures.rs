@@ -25,9 +25,14 @@ pub enum Likeness {
 
 /// How the texts of two figures differ; `None` if they do not.
 fn text_difference(old: &Document, new: &Document) -> Option<String> {
-    let position = (0..old.texts.len().max(new.texts.len())).find(|&at| old.texts.get(at) != new.texts.get(at))?;
-    let [was, is] = [old, new]
-        .map(|figure| figure.texts.get(position).map_or("nothing".to_owned(), |text| format!("“{}”", abridged(text))));
+    let position = (0..old.texts.len().max(new.texts.len()))
+        .find(|&at| old.texts.get(at) != new.texts.get(at))?;
+    let [was, is] = [old, new].map(|figure| {
+        figure
+            .texts
+            .get(position)
+            .map_or("nothing".to_owned(), |text| format!("“{}”", abridged(text)))
+    });
     Some(format!("its text: {was} is now {is}"))
 }
 
@@ -39,55 +44,96 @@ fn is_same(old: &str, new: &str) -> Result<bool> {
 
 impl Fresh<'_> {
     /// Figure `index` as that version draws it: from the fresh table, and then from `own_table`.
-    fn candidates(&self, index: usize, version: u32, own_table: Option<&Path>) -> impl Iterator<Item = String> {
+    fn candidates(
+        &self,
+        index: usize,
+        version: u32,
+        own_table: Option<&Path>,
+    ) -> impl Iterator<Item = String> {
         let figure = &self.loaded.figures[index..=index];
         let from_fresh = std::iter::once_with(move || match version {
             VERSION => Some(self.made.figures[index].clone()),
-            _ => Some(figure::draw(figure, &mut self.rows().ok()?, version).ok()?.pop()?.svg),
+            _ => Some(
+                figure::draw(figure, &mut self.rows().ok()?, version)
+                    .ok()?
+                    .pop()?
+                    .svg,
+            ),
         });
-        let from_own = own_table
-            .into_iter()
-            .map(move |path| Some(figure::draw(figure, &mut self.open(path).ok()?, version).ok()?.pop()?.svg));
+        let from_own = own_table.into_iter().map(move |path| {
+            Some(
+                figure::draw(figure, &mut self.open(path).ok()?, version)
+                    .ok()?
+                    .pop()?
+                    .svg,
+            )
+        });
         from_fresh.chain(from_own).flatten()
     }
 
     /// Compares `svg` with figure `index`. `own_table` is the table that was kept with it, if that agrees with the
     /// fresh one.
-    pub fn compare_svg(&self, index: usize, svg: &str, own_table: Option<&Path>) -> Result<Likeness> {
+    pub fn compare_svg(
+        &self,
+        index: usize,
+        svg: &str,
+        own_table: Option<&Path>,
+    ) -> Result<Likeness> {
         let fresh_svg = &self.made.figures[index];
         if svg == fresh_svg {
             return Ok(Likeness::Same);
         }
         let (old, fresh) = (Document::read(svg)?, Document::read(fresh_svg)?);
         if old.version > VERSION {
-            return Err(invalid!("it was drawn by a later version of dependlab; upgrade"));
+            return Err(invalid!(
+                "it was drawn by a later version of dependlab; upgrade"
+            ));
         }
         if DRAWABLE.contains(&old.version) {
             for candidate in self.candidates(index, old.version, own_table) {
                 if is_same(svg, &candidate)? {
-                    return Ok(if old.version == VERSION { Likeness::Same } else { Likeness::Outdated });
+                    return Ok(if old.version == VERSION {
+                        Likeness::Same
+                    } else {
+                        Likeness::Outdated
+                    });
                 }
             }
         } else if old.is_of(&self.loaded.figures[index], &fresh) {
             return Ok(Likeness::Outdated);
         }
         let (was, is) = (Picture::of_svg(svg)?, Picture::of_svg(fresh_svg)?);
-        let how = text_difference(&old, &fresh).unwrap_or_else(|| counted(was.differing_pixels(&is, 0), "pixel"));
+        let how = text_difference(&old, &fresh)
+            .unwrap_or_else(|| counted(was.differing_pixels(&is, 0), "pixel"));
         Ok(Likeness::Different(how, was.beside(&is)?))
     }
 
     /// Compares `png` with figure `index`. `svgs` are the files of that figure that have passed.
-    pub fn compare_png(&self, index: usize, png: &[u8], svgs: &[String], own_table: Option<&Path>) -> Result<Likeness> {
+    pub fn compare_png(
+        &self,
+        index: usize,
+        png: &[u8],
+        svgs: &[String],
+        own_table: Option<&Path>,
+    ) -> Result<Likeness> {
         let was = Picture::of_png(png)?;
-        let redrawn = DRAWABLE.rev().flat_map(|version| self.candidates(index, version, own_table));
+        let redrawn = DRAWABLE
+            .rev()
+            .flat_map(|version| self.candidates(index, version, own_table));
         for svg in svgs.iter().cloned().chain(redrawn) {
-            let slack =
-                if DRAWABLE.contains(&Document::read(&svg)?.version) { PROCESSOR_SLACK } else { RENDERER_SLACK };
+            let slack = if DRAWABLE.contains(&Document::read(&svg)?.version) {
+                PROCESSOR_SLACK
+            } else {
+                RENDERER_SLACK
+            };
             if was.differing_pixels(&Picture::of_svg(&svg)?, slack) == 0 {
                 return Ok(Likeness::Same);
             }
         }
         let is = Picture::of_svg(&self.made.figures[index])?;
-        Ok(Likeness::Different(counted(was.differing_pixels(&is, PROCESSOR_SLACK), "pixel"), was.beside(&is)?))
+        Ok(Likeness::Different(
+            counted(was.differing_pixels(&is, PROCESSOR_SLACK), "pixel"),
+            was.beside(&is)?,
+        ))
     }
 }

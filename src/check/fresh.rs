@@ -27,19 +27,25 @@ pub struct Fresh<'a> {
 fn scratch(project: &Project) -> Result<TempPath> {
     let (folder, mut names) = (project.path(STATE), tempfile::Builder::new());
     names.prefix("check-");
-    let file = std::fs::create_dir_all(&folder).and_then(|()| names.tempfile_in(&folder)).or_else(|_| names.tempfile());
-    let unwritable =
-        |problem| Error::writing(&std::env::temp_dir(), problem).hint("set TMPDIR to a folder that can be written");
+    let file = std::fs::create_dir_all(&folder)
+        .and_then(|()| names.tempfile_in(&folder))
+        .or_else(|_| names.tempfile());
+    let unwritable = |problem| {
+        Error::writing(&std::env::temp_dir(), problem)
+            .hint("set TMPDIR to a folder that can be written")
+    };
     Ok(file.map_err(unwritable)?.into_temp_path())
 }
 
 /// The CSV or Parquet file at `path`.
 pub fn open_table(project: &Project, path: &Path) -> Result<Box<dyn Source>> {
-    Ok(if path.extension().is_some_and(|extension| extension == "csv") {
-        Box::new(text::read_csv(&project.read(path, LOG_LIMIT)?)?)
-    } else {
-        Box::new(parquet::Reader::open(&project.path(path), &shown(path))?)
-    })
+    Ok(
+        if path.extension().is_some_and(|extension| extension == "csv") {
+            Box::new(text::read_csv(&project.read(path, LOG_LIMIT)?)?)
+        } else {
+            Box::new(parquet::Reader::open(&project.path(path), &shown(path))?)
+        },
+    )
 }
 
 impl<'a> Fresh<'a> {
@@ -65,37 +71,65 @@ impl<'a> Fresh<'a> {
 
     /// The table at `path`, with the types of the fresh table.
     pub fn open(&self, path: &Path) -> Result<Typed> {
-        Ok(Typed::new(open_table(self.runner.project, path)?, self.rows()?.columns()))
+        Ok(Typed::new(
+            open_table(self.runner.project, path)?,
+            self.rows()?.columns(),
+        ))
     }
 
-    fn variant(&self, kept: &OnceCell<Option<TempPath>>, adjust: fn(&mut Work)) -> Option<parquet::Reader> {
+    fn variant(
+        &self,
+        kept: &OnceCell<Option<TempPath>>,
+        adjust: fn(&mut Work),
+    ) -> Option<parquet::Reader> {
         let compute = || {
             let table = scratch(self.runner.project).ok()?;
-            self.runner.variant(&self.loaded.experiment, adjust, &table).ok().map(|()| table)
+            self.runner
+                .variant(&self.loaded.experiment, adjust, &table)
+                .ok()
+                .map(|()| table)
         };
-        let reader = parquet::Reader::open(kept.get_or_init(compute).as_ref()?, "a scratch table").ok()?;
+        let reader =
+            parquet::Reader::open(kept.get_or_init(compute).as_ref()?, "a scratch table").ok()?;
         (reader.rows() as u64 == self.made.summary.rows).then_some(reader)
     }
 
     /// Compares the table at `path`, whose values messages call `old_name`. Unless the manifest sets a tolerance, a
     /// number that has moved within the error that its solvers state is no difference.
     pub fn compare(&self, path: &Path, old_name: &str) -> Result<Comparison> {
-        let comparer =
-            Comparer { experiment: &self.loaded.experiment, old_name, may_lack_intervals: self.made.summary.carried };
+        let comparer = Comparer {
+            experiment: &self.loaded.experiment,
+            old_name,
+            may_lack_intervals: self.made.summary.carried,
+        };
         let compare_with = |rows: &dyn Fn() -> Result<parquet::Reader>| {
             let comparison = comparer.compare(&mut self.open(path)?, &mut rows()?, None)?;
-            let may_be_error = comparison.differs_in_numbers() && self.loaded.experiment.manifest.tolerance.is_none();
-            match may_be_error.then(|| self.variant(&self.errors, |work| work.bounds_errors = true)).flatten() {
-                Some(mut errors) => comparer.compare(&mut self.open(path)?, &mut rows()?, Some(&mut errors)),
+            let may_be_error = comparison.differs_in_numbers()
+                && self.loaded.experiment.manifest.tolerance.is_none();
+            match may_be_error
+                .then(|| self.variant(&self.errors, |work| work.bounds_errors = true))
+                .flatten()
+            {
+                Some(mut errors) => {
+                    comparer.compare(&mut self.open(path)?, &mut rows()?, Some(&mut errors))
+                }
                 None => Ok(comparison),
             }
         };
         let comparison = compare_with(&|| self.rows())?;
         if comparison.differs_in_numbers() {
-            let narrow =
-                || self.variant(&self.narrow, |work| work.ignores_unseen = true).ok_or(unfinished!("no table"));
-            if let Some(agreeing) = compare_with(&narrow).ok().filter(|comparison| comparison.lines.is_empty()) {
-                return Ok(Comparison { has_narrow_intervals: true, ..agreeing });
+            let narrow = || {
+                self.variant(&self.narrow, |work| work.ignores_unseen = true)
+                    .ok_or(unfinished!("no table"))
+            };
+            if let Some(agreeing) = compare_with(&narrow)
+                .ok()
+                .filter(|comparison| comparison.lines.is_empty())
+            {
+                return Ok(Comparison {
+                    has_narrow_intervals: true,
+                    ..agreeing
+                });
             }
         }
         Ok(comparison)

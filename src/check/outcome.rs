@@ -33,13 +33,22 @@ pub struct Failure {
 
 impl Failure {
     pub(super) fn new(kind: Kind, message: String) -> Self {
-        Self { kind, message, image: None, picture: None, cause: Cause::Unfinished }
+        Self {
+            kind,
+            message,
+            image: None,
+            picture: None,
+            cause: Cause::Unfinished,
+        }
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { cause: error.cause(), ..Self::new(Kind::Error, error.to_string()) }
+        Self {
+            cause: error.cause(),
+            ..Self::new(Kind::Error, error.to_string())
+        }
     }
 }
 

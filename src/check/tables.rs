@@ -25,7 +25,9 @@ fn is_within(old: f64, new: f64, tolerance: f64) -> bool {
 
 /// A cell of a CSV, which is text, as a value of its column's type; as it is, if it cannot be one.
 fn typed(cell: &Value, kind: Type) -> Value {
-    let Value::Text(text) = cell else { return cell.clone() };
+    let Value::Text(text) = cell else {
+        return cell.clone();
+    };
     let value = match kind {
         // A spreadsheet may have given it a decimal comma.
         Type::Whole | Type::Real => number::parse(&text.replace(',', ".")).map(Value::Number),
@@ -41,7 +43,11 @@ fn unix_lines(text: &str) -> String {
 }
 
 fn plain_text(cell: &Value) -> String {
-    if matches!(cell, Value::Missing) { String::new() } else { unix_lines(&cell.to_string()) }
+    if matches!(cell, Value::Missing) {
+        String::new()
+    } else {
+        unix_lines(&cell.to_string())
+    }
 }
 
 /// A table whose cells are read as the types that the same columns have in another.
@@ -53,9 +59,15 @@ pub struct Typed {
 impl Typed {
     pub fn new(source: Box<dyn Source>, like: &[Column]) -> Self {
         let retyped = |own: &Column| {
-            like.iter().find(|column| unix_lines(&column.name) == unix_lines(&own.name)).unwrap_or(own).clone()
+            like.iter()
+                .find(|column| unix_lines(&column.name) == unix_lines(&own.name))
+                .unwrap_or(own)
+                .clone()
         };
-        Self { columns: source.columns().iter().map(retyped).collect(), source }
+        Self {
+            columns: source.columns().iter().map(retyped).collect(),
+            source,
+        }
     }
 }
 
@@ -66,7 +78,11 @@ impl Source for Typed {
 
     fn next_rows(&mut self) -> Result<Vec<Value>> {
         let cells = self.source.next_rows()?;
-        Ok(cells.iter().zip(self.columns.iter().cycle()).map(|(cell, column)| typed(cell, column.kind)).collect())
+        Ok(cells
+            .iter()
+            .zip(self.columns.iter().cycle())
+            .map(|(cell, column)| typed(cell, column.kind))
+            .collect())
     }
 }
 
@@ -80,7 +96,12 @@ struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     fn new(source: &'a mut dyn Source) -> Self {
-        Self { source, cells: Vec::new(), next: 0, rows: 0 }
+        Self {
+            source,
+            cells: Vec::new(),
+            next: 0,
+            rows: 0,
+        }
     }
 
     fn row(&mut self) -> Result<Option<&[Value]>> {
@@ -89,7 +110,10 @@ impl<'a> Cursor<'a> {
         }
         let first = self.next;
         self.next += self.source.columns().len();
-        let row = self.cells.get(first..self.next).filter(|row| !row.is_empty());
+        let row = self
+            .cells
+            .get(first..self.next)
+            .filter(|row| !row.is_empty());
         self.rows += usize::from(row.is_some());
         Ok(row)
     }
@@ -126,7 +150,12 @@ impl Comparer<'_> {
     fn owners(&self, names: &[String]) -> Vec<usize> {
         let mut owner = 0;
         let next = |name: &String| {
-            owner = self.experiment.columns.iter().position(|column| column.name == *name).unwrap_or(owner);
+            owner = self
+                .experiment
+                .columns
+                .iter()
+                .position(|column| column.name == *name)
+                .unwrap_or(owner);
             owner
         };
         names.iter().map(next).collect()
@@ -144,17 +173,37 @@ impl Comparer<'_> {
         let owners = self.owners(&names);
         let is_new_interval = |column: usize| {
             let owner = &self.experiment.columns[owners[column]].name;
-            let mut ends = (0..names.len()).filter(|&end| owners[end] == owners[column] && names[end] != *owner);
-            self.may_lack_intervals && names[column] != *owner && ends.all(|end| !old_names.contains(&names[end]))
+            let mut ends = (0..names.len())
+                .filter(|&end| owners[end] == owners[column] && names[end] != *owner);
+            self.may_lack_intervals
+                && names[column] != *owner
+                && ends.all(|end| !old_names.contains(&names[end]))
         };
-        let (new, kept): (Vec<_>, Vec<_>) = (0..names.len()).partition(|&column| is_new_interval(column));
-        if !kept.iter().map(|&column| unix_lines(&names[column])).eq(old_names.iter().map(|name| unix_lines(name))) {
-            let line = format!("the columns differ: {old_name} {}; actual {}", old_names.join(", "), names.join(", "));
-            return Ok(Comparison { lines: vec![line], ..Comparison::default() });
+        let (new, kept): (Vec<_>, Vec<_>) =
+            (0..names.len()).partition(|&column| is_new_interval(column));
+        if !kept
+            .iter()
+            .map(|&column| unix_lines(&names[column]))
+            .eq(old_names.iter().map(|name| unix_lines(name)))
+        {
+            let line = format!(
+                "the columns differ: {old_name} {}; actual {}",
+                old_names.join(", "),
+                names.join(", ")
+            );
+            return Ok(Comparison {
+                lines: vec![line],
+                ..Comparison::default()
+            });
         }
 
-        let (tolerance, keys) =
-            (self.experiment.manifest.tolerance.unwrap_or(DEFAULT_TOLERANCE), self.experiment.grid.width());
+        let (tolerance, keys) = (
+            self.experiment
+                .manifest
+                .tolerance
+                .unwrap_or(DEFAULT_TOLERANCE),
+            self.experiment.grid.width(),
+        );
         let (mut old, mut errors) = (Cursor::new(old), errors.map(Cursor::new));
         let (mut lines, mut rows, mut differing, mut only_numbers) = (Vec::new(), 0, 0, true);
         fresh.each_row(&mut |row| {
@@ -162,11 +211,14 @@ impl Comparer<'_> {
             let errors = errors.as_mut().map(Cursor::row).transpose()?.flatten();
             for (was, &column) in old.row()?.unwrap_or_default().iter().zip(&kept) {
                 let reach = |end: usize| {
-                    errors.and_then(|errors| errors[3 * owners[column] + end].number().ok()).unwrap_or(0.0)
+                    errors
+                        .and_then(|errors| errors[3 * owners[column] + end].number().ok())
+                        .unwrap_or(0.0)
                 };
                 let agrees = match (was, &row[column]) {
                     (&Value::Number(old), &Value::Number(new)) => {
-                        is_within(old, new, tolerance) || (reach(1)..=reach(2)).contains(&(old - new))
+                        is_within(old, new, tolerance)
+                            || (reach(1)..=reach(2)).contains(&(old - new))
                     }
                     (old, new) => {
                         let agrees = plain_text(old) == plain_text(new);
@@ -176,11 +228,21 @@ impl Comparer<'_> {
                 };
                 differing += usize::from(!agrees);
                 if !agrees && differing <= LISTED {
-                    let point: Vec<_> =
-                        names.iter().zip(row).take(keys).map(|(name, cell)| format!("{name} = {cell}")).collect();
-                    let point = if point.is_empty() { String::new() } else { format!(" ({})", point.join(", ")) };
+                    let point: Vec<_> = names
+                        .iter()
+                        .zip(row)
+                        .take(keys)
+                        .map(|(name, cell)| format!("{name} = {cell}"))
+                        .collect();
+                    let point = if point.is_empty() {
+                        String::new()
+                    } else {
+                        format!(" ({})", point.join(", "))
+                    };
                     let (name, actual) = (&names[column], &row[column]);
-                    lines.push(format!("row {rows}{point}, column {name}: {old_name} {was}, actual {actual}"));
+                    lines.push(format!(
+                        "row {rows}{point}, column {name}: {old_name} {was}, actual {actual}"
+                    ));
                 }
             }
             Ok(())
@@ -190,9 +252,19 @@ impl Comparer<'_> {
             lines.push(format!("and {} more", counted(differing - LISTED, "cell")));
         }
         if old.rows != rows {
-            lines.insert(0, format!("{old_name} {}, actual {}", counted(old.rows, "row"), counted(rows, "row")));
+            lines.insert(
+                0,
+                format!(
+                    "{old_name} {}, actual {}",
+                    counted(old.rows, "row"),
+                    counted(rows, "row")
+                ),
+            );
         }
-        let new_intervals = new.into_iter().map(|column| names[column].clone()).collect();
+        let new_intervals = new
+            .into_iter()
+            .map(|column| names[column].clone())
+            .collect();
         Ok(Comparison {
             lines,
             only_numbers: only_numbers && old.rows == rows,

@@ -15,19 +15,37 @@ use printed::{Printed, Within};
 
 pub const KEYS: &[(&str, &str)] = &[
     ("says", "The claim, in your own words."),
-    ("at", "Selects rows by the values of their columns. A list selects any of its values."),
+    (
+        "at",
+        "Selects rows by the values of their columns. A list selects any of its values.",
+    ),
     ("where", "Selects the rows at which this holds."),
-    ("value", "The expression to compare with `printed` or `cells`."),
-    ("printed", "The number as the source prints it. It is compared to the digits printed."),
+    (
+        "value",
+        "The expression to compare with `printed` or `cells`.",
+    ),
+    (
+        "printed",
+        "The number as the source prints it. It is compared to the digits printed.",
+    ),
     (
         "within",
         "The difference allowed, or a percentage such as `5%`. It replaces the printed digits, and admits an interval that wide.",
     ),
-    ("holds", "A condition that must be true on every selected row."),
+    (
+        "holds",
+        "A condition that must be true on every selected row.",
+    ),
     ("cells", "A CSV file with a whole printed table."),
-    ("verdict", "What we make of the claim; `reproduced` unless given."),
+    (
+        "verdict",
+        "What we make of the claim; `reproduced` unless given.",
+    ),
     ("because", "Why the verdict is not `reproduced`."),
-    ("corrected", "The number that should have been printed. Our value must match it."),
+    (
+        "corrected",
+        "The number that should have been printed. Our value must match it.",
+    ),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,8 +55,11 @@ pub enum Verdict {
     NotReproduced,
 }
 
-pub const VERDICTS: &[(&str, Verdict)] =
-    &[("reproduced", Verdict::Reproduced), ("erratum", Verdict::Erratum), ("not-reproduced", Verdict::NotReproduced)];
+pub const VERDICTS: &[(&str, Verdict)] = &[
+    ("reproduced", Verdict::Reproduced),
+    ("erratum", Verdict::Erratum),
+    ("not-reproduced", Verdict::NotReproduced),
+];
 
 impl Verdict {
     pub fn name(self) -> &'static str {
@@ -79,8 +100,12 @@ type Selector = Vec<(usize, Vec<Wanted>)>;
 fn selecting(compiler: &mut Compiler, name: &str, place: &Place) -> Result<usize> {
     let slots = &compiler.program.slots;
     let slot = slots.iter().rposition(|slot| slot.name == name);
-    let slot = slot.filter(|&slot| slot >= compiler.first_column).or_else(|| compiler.program.named(name));
-    let slot = slot.ok_or_else(|| Error::unknown("column", name, slots.iter().map(|slot| &slot.name)).at(place))?;
+    let slot = slot
+        .filter(|&slot| slot >= compiler.first_column)
+        .or_else(|| compiler.program.named(name));
+    let slot = slot.ok_or_else(|| {
+        Error::unknown("column", name, slots.iter().map(|slot| &slot.name)).at(place)
+    })?;
     compiler.used.insert(slot);
     Ok(slot)
 }
@@ -88,27 +113,40 @@ fn selecting(compiler: &mut Compiler, name: &str, place: &Place) -> Result<usize
 impl Claim {
     pub fn read(node: &Node, compiler: &mut Compiler) -> Result<Self> {
         node.only(&key_names(KEYS))?;
-        let verdict =
-            node.get("verdict").map_or(Ok(Verdict::Reproduced), |verdict| verdict.choice("verdict", VERDICTS))?;
+        let verdict = node
+            .get("verdict")
+            .map_or(Ok(Verdict::Reproduced), |verdict| {
+                verdict.choice("verdict", VERDICTS)
+            })?;
         let because = node.optional_text("because")?;
         if verdict != Verdict::Reproduced && because.is_none() {
-            return Err(invalid!("the verdict `{}` needs `because`", verdict.name()).at(&node.place));
+            return Err(
+                invalid!("the verdict `{}` needs `because`", verdict.name()).at(&node.place)
+            );
         }
         let mut selector = Selector::new();
         for entry in node.get("at").map_or(Ok(&[][..]), Node::entries)? {
             let slot = selecting(compiler, &entry.key, &entry.place)?;
-            selector.push((slot, Wanted::read_all(&entry.value, Some(&compiler.program.slots[slot]))?));
+            selector.push((
+                slot,
+                Wanted::read_all(&entry.value, Some(&compiler.program.slots[slot]))?,
+            ));
         }
         let within = node.get("within").map(Within::read).transpose()?;
         let printed = |key, within| {
-            node.get(key).map(|number| Printed::read(number.text()?, within).at(&number.place)).transpose()
+            node.get(key)
+                .map(|number| Printed::read(number.text()?, within).at(&number.place))
+                .transpose()
         };
         let mut claim = Self {
             says: node.require("says")?.text()?.to_owned(),
             verdict,
             because,
             place: node.place.clone(),
-            filter: node.get("where").map(|filter| compiler.expression(filter)).transpose()?,
+            filter: node
+                .get("where")
+                .map(|filter| compiler.expression(filter))
+                .transpose()?,
             tests: Vec::new(),
             shown: None,
             corrected: printed("corrected", None)?,
@@ -117,23 +155,40 @@ impl Claim {
             warnings: Vec::new(),
             is_table: node.get("cells").is_some(),
         };
-        let value = node.get("value").map(|value| compiler.expression(value)).transpose()?;
-        let test = |printed| Test { selector: selector.clone(), code: 0, printed, place: node.place.clone() };
-        match (value, printed("printed", within)?, node.get("holds"), node.get("cells")) {
+        let value = node
+            .get("value")
+            .map(|value| compiler.expression(value))
+            .transpose()?;
+        let test = |printed| Test {
+            selector: selector.clone(),
+            code: 0,
+            printed,
+            place: node.place.clone(),
+        };
+        match (
+            value,
+            printed("printed", within)?,
+            node.get("holds"),
+            node.get("cells"),
+        ) {
             (Some(value), Some(printed), None, None) => {
                 (claim.codes, claim.tests) = (vec![value], vec![test(Some(printed))])
             }
             (shown, None, Some(holds), None) => {
-                (claim.codes, claim.tests, claim.shown) = (vec![compiler.expression(holds)?], vec![test(None)], shown);
+                (claim.codes, claim.tests, claim.shown) =
+                    (vec![compiler.expression(holds)?], vec![test(None)], shown);
             }
             (value, None, None, Some(cells)) => {
                 claim.codes.extend(value);
-                claim.read_cells(cells.text()?, &selector, compiler).at(&cells.place)?;
+                claim
+                    .read_cells(cells.text()?, &selector, compiler)
+                    .at(&cells.place)?;
             }
             _ => {
-                return Err(
-                    invalid!("a claim needs either `value` and `printed`, or `holds`, or `cells`").at(&node.place)
-                );
+                return Err(invalid!(
+                    "a claim needs either `value` and `printed`, or `holds`, or `cells`"
+                )
+                .at(&node.place));
             }
         }
         if claim.corrected.is_some() && (claim.is_table || node.get("value").is_none()) {
@@ -144,6 +199,9 @@ impl Claim {
 
     /// The expressions that decide the claim.
     pub fn codes(&self) -> impl Iterator<Item = &Code> {
-        self.codes.iter().chain(&self.filter).chain(self.shown.iter().filter(|_| self.corrected.is_some()))
+        self.codes
+            .iter()
+            .chain(&self.filter)
+            .chain(self.shown.iter().filter(|_| self.corrected.is_some()))
     }
 }

@@ -20,7 +20,9 @@ impl Finding {
     }
 
     pub fn too_wide(about: &str, remedy: &str) -> Self {
-        Self::Undecided(format!("the interval is too wide to tell {about}; {remedy}"))
+        Self::Undecided(format!(
+            "the interval is too wide to tell {about}; {remedy}"
+        ))
     }
 }
 
@@ -41,7 +43,9 @@ impl Within {
             Some(digits) => amount(digits).map(Self::Percent),
             None => amount(text).map(Self::Absolute),
         };
-        within.ok_or_else(|| invalid!("`within` must be a number ≥ 0, or a percentage").at(&node.place))
+        within.ok_or_else(|| {
+            invalid!("`within` must be a number ≥ 0, or a percentage").at(&node.place)
+        })
     }
 
     /// The difference allowed from a value of this size.
@@ -66,16 +70,28 @@ pub struct Printed {
 
 impl Printed {
     pub fn read(text: &str, within: Option<Within>) -> Result<Self> {
-        let (digits, scale) = text.strip_suffix('%').map_or((text, 1.0), |digits| (digits.trim_end(), 100.0));
+        let (digits, scale) = text
+            .strip_suffix('%')
+            .map_or((text, 1.0), |digits| (digits.trim_end(), 100.0));
         let not_a_number = || {
-            invalid!("`{}` is not a printed number", abridged(text)).hint("write it as 0.487, 1.22e-6, 40.5% or inf")
+            invalid!("`{}` is not a printed number", abridged(text))
+                .hint("write it as 0.487, 1.22e-6, 40.5% or inf")
         };
         let value = number::parse(digits).ok_or_else(not_a_number)?;
         let (mantissa, power) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
-        let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        let places = mantissa
+            .split_once('.')
+            .map_or(0, |(_, fraction)| fraction.len());
         let allowed = within.map(|within| within.of(value));
-        let margin = allowed.unwrap_or(0.5 * libm::exp10(number::parse(power).unwrap_or(0.0) - places as f64));
-        Ok(Self { text: text.to_owned(), value, margin, allowed: allowed.unwrap_or(0.0), scale })
+        let margin = allowed
+            .unwrap_or(0.5 * libm::exp10(number::parse(power).unwrap_or(0.0) - places as f64));
+        Ok(Self {
+            text: text.to_owned(),
+            value,
+            margin,
+            allowed: allowed.unwrap_or(0.0),
+            scale,
+        })
     }
 
     /// Whether some value from `low` to `high` would be printed so.
@@ -88,35 +104,57 @@ impl Printed {
     /// An estimate matches if its interval reaches the printed one, and is narrow enough for that to mean something.
     pub fn test(&self, ours: &Value) -> Result<Finding> {
         if matches!(ours, Value::Missing) {
-            return Ok(Finding::Undecided(format!("our value is missing, so it says nothing of {}", self.text)));
+            return Ok(Finding::Undecided(format!(
+                "our value is missing, so it says nothing of {}",
+                self.text
+            )));
         }
         let mean = ours.number()?;
-        let mean_matches = if self.value.is_infinite() { mean == self.value } else { self.is_reached(mean, mean) };
-        let Value::Estimate(estimate) = ours else { return Ok(Finding::of(mean_matches)) };
+        let mean_matches = if self.value.is_infinite() {
+            mean == self.value
+        } else {
+            self.is_reached(mean, mean)
+        };
+        let Value::Estimate(estimate) = ours else {
+            return Ok(Finding::of(mean_matches));
+        };
         let width = estimate.width() * self.scale;
         let size = match self.value / self.scale {
             1.0 if estimate.high <= 1.0 => (2.0 * self.margin).min(self.value),
             value => estimate.size_of(value) * self.scale,
         };
         if width.is_finite() && width <= size.max(self.allowed) {
-            return Ok(Finding::of(mean_matches || self.is_reached(estimate.low, estimate.high)));
+            return Ok(Finding::of(
+                mean_matches || self.is_reached(estimate.low, estimate.high),
+            ));
         }
         let about = format!("{} from {}", self.beside(ours), self.text);
         Ok(match estimate.propagates() {
             true => Finding::too_wide(&about, ADD_RUNS),
             // A fit to given data is one number, however little the data say.
-            false if mean_matches || !self.is_reached(estimate.low, estimate.high) => Finding::of(mean_matches),
-            false => Finding::too_wide(&about, "test `central(…)` of it, or allow that much with `within`"),
+            false if mean_matches || !self.is_reached(estimate.low, estimate.high) => {
+                Finding::of(mean_matches)
+            }
+            false => Finding::too_wide(
+                &about,
+                "test `central(…)` of it, or allow that much with `within`",
+            ),
         })
     }
 
     /// Our value, in the printed one's unit.
     pub fn beside(&self, ours: &Value) -> String {
-        let percent = |x: f64, digits| format!("{}%", number::brief(x * self.scale, number::digits_off_one(x, digits)));
+        let percent = |x: f64, digits| {
+            format!(
+                "{}%",
+                number::brief(x * self.scale, number::digits_off_one(x, digits))
+            )
+        };
         match ours {
             Value::Number(x) if self.scale != 1.0 => percent(*x, 6),
             Value::Estimate(estimate) if self.scale != 1.0 => {
-                let [mean, low, high] = [estimate.mean, estimate.low, estimate.high].map(|x| percent(x, 4));
+                let [mean, low, high] =
+                    [estimate.mean, estimate.low, estimate.high].map(|x| percent(x, 4));
                 format!("{mean} ({low} to {high})")
             }
             _ => crate::table::text::readable(ours, 6),

@@ -43,7 +43,9 @@ pub enum Command {
   dependlab run --slurm 100 -- --partition=long --cpus-per-task=8")]
     Run(Run),
     /// Compute afresh, compare with the expected outputs, and judge the claims
-    #[command(after_help = "Examples:\n  dependlab check\n  dependlab check brandao-2012 --format junit > check.xml")]
+    #[command(
+        after_help = "Examples:\n  dependlab check\n  dependlab check brandao-2012 --format junit > check.xml"
+    )]
     Check {
         #[command(flatten)]
         paths: Paths,
@@ -92,14 +94,18 @@ Others: failure=CODE,CODE  censoring=CODE,CODE  ignore=COLUMN,COLUMN  where=COND
         empty: bool,
     },
     /// Write a commented manifest that runs as it is
-    #[command(after_help = "Examples:\n  dependlab new replication mine\n  dependlab new fault-tree plant/cooling")]
+    #[command(
+        after_help = "Examples:\n  dependlab new replication mine\n  dependlab new fault-tree plant/cooling"
+    )]
     New {
         model: String,
         /// The manifest's name under experiments/
         name: String,
     },
     /// Check the project, and write a static site with every study, figure and claim
-    #[command(after_help = "Examples:\n  dependlab report\n  dependlab report popov-2017 --output site")]
+    #[command(
+        after_help = "Examples:\n  dependlab report\n  dependlab report popov-2017 --output site"
+    )]
     Report {
         #[command(flatten)]
         paths: Paths,
@@ -188,9 +194,15 @@ pub enum TableFormat {
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
-    match text.split_once('/').map(|(index, count)| (index.trim().parse::<u64>(), count.trim().parse())) {
+    match text
+        .split_once('/')
+        .map(|(index, count)| (index.trim().parse::<u64>(), count.trim().parse()))
+    {
         Some((Ok(index), Ok(count))) if (1..=count).contains(&index) && count <= 1_000_000 => {
-            Ok(Shard { index: index - 1, count })
+            Ok(Shard {
+                index: index - 1,
+                count,
+            })
         }
         _ => Err("write I/N with I from 1 to N, as in 2/8"),
     }

@@ -37,7 +37,10 @@ impl Status {
 
 /// Prints to stdout. A reader that has left, as `head` does, is no error.
 fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match std::io::stdout().write_all(text.as_ref()).and_then(|()| std::io::stdout().flush()) {
+    match std::io::stdout()
+        .write_all(text.as_ref())
+        .and_then(|()| std::io::stdout().flush())
+    {
         Err(problem) if problem.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(unfinished!("cannot write the output: {problem}"))
         }
@@ -53,7 +56,11 @@ fn say(line: &str) {
 /// Runs the `dependlab` program on this process's arguments. `studies` are the files that `init` puts in `experiments/`.
 pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
     let cli = Cli::parse();
-    let level = [tracing::Level::WARN, tracing::Level::INFO, tracing::Level::DEBUG][usize::from(cli.verbose.min(2))];
+    let level = [
+        tracing::Level::WARN,
+        tracing::Level::INFO,
+        tracing::Level::DEBUG,
+    ][usize::from(cli.verbose.min(2))];
     _ = tracing_subscriber::fmt()
         .with_max_level(level)
         .with_writer(std::io::stderr)
@@ -62,8 +69,11 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
         .try_init();
     crate::input::silence_guarded_panics();
     let mut status = Status::default();
-    let outcome =
-        start(cli.jobs).and_then(|engine| engine.pool.run(|| dispatch(&engine, cli.command, studies, &mut status)));
+    let outcome = start(cli.jobs).and_then(|engine| {
+        engine
+            .pool
+            .run(|| dispatch(&engine, cli.command, studies, &mut status))
+    });
     if let Err(error) = outcome {
         status.report(&error);
     }
@@ -73,13 +83,19 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
 fn start(jobs: Option<u16>) -> Result<Engine> {
     let (threads, warning) = threads::count(jobs);
     let pool = Pool::new(threads).map_err(|error| error.hint("give fewer with --jobs"))?;
-    let engine = Engine::of(crate::models::built_in(), pool).on_warning(|warning| say(&format!("warning: {warning}")));
+    let engine = Engine::of(crate::models::built_in(), pool)
+        .on_warning(|warning| say(&format!("warning: {warning}")));
     engine.warn_about("jobs", warning.as_slice());
     tracing::info!(threads, "started");
     Ok(engine)
 }
 
-fn dispatch(engine: &Engine, command: Command, studies: &[(&Path, &[u8])], status: &mut Status) -> Result<()> {
+fn dispatch(
+    engine: &Engine,
+    command: Command,
+    studies: &[(&Path, &[u8])],
+    status: &mut Status,
+) -> Result<()> {
     let models = &engine.models;
     match command {
         Command::Run(options) => pipeline::run(engine, &options, status),
@@ -90,25 +106,42 @@ fn dispatch(engine: &Engine, command: Command, studies: &[(&Path, &[u8])], statu
         Command::Eval(options) => eval::eval(engine, &options),
         Command::Fit(options) => fit::fit(engine, &options),
         Command::Models { model: None, .. } => print(reference::overview(models)),
-        Command::Models { model: Some(name), markdown } => {
+        Command::Models {
+            model: Some(name),
+            markdown,
+        } => {
             let model = models.find(&name)?;
             let declaration = model.declaration();
-            print(if markdown { reference::markdown(declaration) } else { reference::text(declaration) })
+            print(if markdown {
+                reference::markdown(declaration)
+            } else {
+                reference::text(declaration)
+            })
         }
-        Command::Init { folder, empty } => scaffold::init(models, &folder, if empty { &[] } else { studies }),
+        Command::Init { folder, empty } => {
+            scaffold::init(models, &folder, if empty { &[] } else { studies })
+        }
         Command::New { model, name } => scaffold::new(engine, &model, &name),
         Command::Schema => print(format!("{:#}\n", schema::schema(models))),
         Command::Completions { shell } => {
             let names = || clap::builder::PossibleValuesParser::new(models.names());
             let offer_models = |command: clap::Command, name| {
                 command.mut_subcommand(name, |sub| {
-                    sub.mut_args(|arg| if arg.get_id() == "model" { arg.value_parser(names()) } else { arg })
+                    sub.mut_args(|arg| {
+                        if arg.get_id() == "model" {
+                            arg.value_parser(names())
+                        } else {
+                            arg
+                        }
+                    })
                 })
             };
             let mut script = Vec::new();
             clap_complete::generate(
                 shell,
-                &mut ["eval", "models", "new"].into_iter().fold(Cli::command(), offer_models),
+                &mut ["eval", "models", "new"]
+                    .into_iter()
+                    .fold(Cli::command(), offer_models),
                 "dependlab",
                 &mut script,
             );

@@ -4,18 +4,26 @@ use crate::model::{Declaration, Kind, Measure, Output, Parameter, Registry};
 use std::fmt::Write;
 
 pub fn overview(models: &Registry) -> String {
-    let line = |declaration: &Declaration| format!("{:22}{}\n", declaration.name, declaration.summary);
-    models.declarations().map(line).collect::<String>() + "\nSee one with `dependlab models MODEL`.\n"
+    let line =
+        |declaration: &Declaration| format!("{:22}{}\n", declaration.name, declaration.summary);
+    models.declarations().map(line).collect::<String>()
+        + "\nSee one with `dependlab models MODEL`.\n"
 }
 
 /// Each parameter, followed by the fields within it under dotted names.
-fn flattened(parameters: impl Iterator<Item = &'static Parameter>, prefix: &str) -> Vec<(String, &'static Parameter)> {
+fn flattened(
+    parameters: impl Iterator<Item = &'static Parameter>,
+    prefix: &str,
+) -> Vec<(String, &'static Parameter)> {
     fn within(kind: &'static Kind, name: &str) -> Vec<(String, &'static Parameter)> {
         match kind {
             Kind::Record(fields) => flattened(fields.iter(), &format!("{name}.")),
             Kind::Named(part) => within(part, &format!("{name}.NAME")),
             Kind::List(item) => within(item, &format!("{name}[]")),
-            Kind::Either(options) => options.iter().flat_map(|option| within(option, name)).collect(),
+            Kind::Either(options) => options
+                .iter()
+                .flat_map(|option| within(option, name))
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -27,7 +35,11 @@ fn flattened(parameters: impl Iterator<Item = &'static Parameter>, prefix: &str)
         // Fields that an earlier parameter has too are listed once.
         let new: Vec<_> = inner
             .into_iter()
-            .filter(|(_, field)| !rows.iter().any(|(_, seen)| seen.name == field.name && seen.help == field.help))
+            .filter(|(_, field)| {
+                !rows
+                    .iter()
+                    .any(|(_, seen)| seen.name == field.name && seen.help == field.help)
+            })
             .collect();
         rows.extend(new);
     }
@@ -36,27 +48,47 @@ fn flattened(parameters: impl Iterator<Item = &'static Parameter>, prefix: &str)
 
 fn meaning(measure: &Measure) -> String {
     match measure.output {
-        Output::Records(fields) => format!("{} A row each, with `{}`.", measure.help, fields.join("`, `")),
+        Output::Records(fields) => format!(
+            "{} A row each, with `{}`.",
+            measure.help,
+            fields.join("`, `")
+        ),
         _ => measure.help.to_owned(),
     }
 }
 
 pub fn text(declaration: &Declaration) -> String {
-    let mut text = format!("{}: {}\n\nParameters\n", declaration.name, declaration.summary);
+    let mut text = format!(
+        "{}: {}\n\nParameters\n",
+        declaration.name, declaration.summary
+    );
     for (name, parameter) in flattened(declaration.parameters(), "") {
-        let default = parameter.default.map_or(String::new(), |default| format!("; default {default}"));
-        _ = writeln!(text, "  {name} ({}{default})\n      {}", parameter.kind.describe(), parameter.help);
+        let default = parameter
+            .default
+            .map_or(String::new(), |default| format!("; default {default}"));
+        _ = writeln!(
+            text,
+            "  {name} ({}{default})\n      {}",
+            parameter.kind.describe(),
+            parameter.help
+        );
     }
     text += "\nMeasures\n";
     declaration
         .measures
         .iter()
         .for_each(|measure| _ = writeln!(text, "  {}\n      {}", measure.name, meaning(measure)));
-    text + "\nExample\n" + &declaration.example.lines().map(|line| format!("  {line}\n")).collect::<String>()
+    text + "\nExample\n"
+        + &declaration
+            .example
+            .lines()
+            .map(|line| format!("  {line}\n"))
+            .collect::<String>()
 }
 
 pub fn markdown(declaration: &Declaration) -> String {
-    let mut text = "## Parameters\n\n| Name | Value | Default | Meaning |\n|---|---|---|---|\n".to_owned();
+    let mut text =
+        "## Parameters\n\n| Name | Value | Default | Meaning |\n|---|---|---|---|\n".to_owned();
     for (name, parameter) in flattened(declaration.parameters(), "") {
         _ = writeln!(
             text,
@@ -67,6 +99,12 @@ pub fn markdown(declaration: &Declaration) -> String {
         );
     }
     text += "\n## Measures\n\n| Name | Meaning |\n|---|---|\n";
-    declaration.measures.iter().for_each(|measure| _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure)));
-    format!("{text}\n## Example\n\n```yaml\n{}```\n", declaration.example)
+    declaration
+        .measures
+        .iter()
+        .for_each(|measure| _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure)));
+    format!(
+        "{text}\n## Example\n\n```yaml\n{}```\n",
+        declaration.example
+    )
 }

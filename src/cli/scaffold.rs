@@ -26,29 +26,50 @@ fn schema(models: &Registry) -> Vec<u8> {
 pub fn init(models: &Registry, folder: &Path, studies: &[(&Path, &[u8])]) -> Result<()> {
     let mut files: Vec<(PathBuf, Vec<u8>)> = vec![
         ("Makefile".into(), MAKEFILE.into()),
-        (".gitignore".into(), "/.dependlab\n/report\n.*.partial-*\n".into()),
+        (
+            ".gitignore".into(),
+            "/.dependlab\n/report\n.*.partial-*\n".into(),
+        ),
         (SCHEMA.into(), schema(models)),
     ];
-    files.extend(studies.iter().map(|(path, content)| (Path::new(EXPERIMENTS).join(path), content.to_vec())));
+    files.extend(
+        studies
+            .iter()
+            .map(|(path, content)| (Path::new(EXPERIMENTS).join(path), content.to_vec())),
+    );
     if folder.exists() && !folder.is_dir() {
         return Err(invalid!("{} exists, and is not a folder", shown(folder)));
     }
-    let in_the_way = files.iter().map(|(path, _)| folder.join(path)).find(|path| path.symlink_metadata().is_ok());
+    let in_the_way = files
+        .iter()
+        .map(|(path, _)| folder.join(path))
+        .find(|path| path.symlink_metadata().is_ok());
     if let Some(path) = in_the_way {
-        return Err(invalid!("{} exists already, so nothing was written", shown(&path)).hint("choose a new folder"));
+        return Err(
+            invalid!("{} exists already, so nothing was written", shown(&path))
+                .hint("choose a new folder"),
+        );
     }
     for area in [EXPERIMENTS, "results", "figures"].map(|area| folder.join(area)) {
         std::fs::create_dir_all(&area).map_err(|problem| Error::writing(&area, problem))?;
     }
-    files.iter().try_for_each(|(path, content)| project::write(&folder.join(path), content))?;
+    files
+        .iter()
+        .try_for_each(|(path, content)| project::write(&folder.join(path), content))?;
     let next = if studies.is_empty() {
         "dependlab new replication mine && dependlab run"
     } else {
         "dependlab run && dependlab check"
     };
-    let enter =
-        if folder == Path::new(".") { String::new() } else { format!("cd {} && ", shell_quoted(&shown(folder))) };
-    print(format!("started a project in {}\nnext: {enter}{next}\n", shown(folder)))
+    let enter = if folder == Path::new(".") {
+        String::new()
+    } else {
+        format!("cd {} && ", shell_quoted(&shown(folder)))
+    };
+    print(format!(
+        "started a project in {}\nnext: {enter}{next}\n",
+        shown(folder)
+    ))
 }
 
 pub fn new(engine: &Engine, model: &str, name: &str) -> Result<()> {
@@ -56,24 +77,34 @@ pub fn new(engine: &Engine, model: &str, name: &str) -> Result<()> {
     let example = models.find(model)?.declaration().example;
     let project = Project::find(engine)?;
     let stem = name.trim_end_matches(".yaml").trim_end_matches(".yml");
-    let relative = Path::new(stem).strip_prefix(EXPERIMENTS).unwrap_or(Path::new(stem));
+    let relative = Path::new(stem)
+        .strip_prefix(EXPERIMENTS)
+        .unwrap_or(Path::new(stem));
     let is_plain = |part: Component| matches!(part, Component::Normal(part) if part != EXPECTED && !part.to_string_lossy().starts_with(['.', '#', '~']));
     if relative.file_name().is_none_or(|stem| stem == "study")
         || stem.ends_with('/')
         || !relative.components().all(is_plain)
     {
-        return Err(invalid!("`{name}` cannot name a manifest").hint("use a name such as `mine` or `my-study/first`"));
+        return Err(invalid!("`{name}` cannot name a manifest")
+            .hint("use a name such as `mine` or `my-study/first`"));
     }
-    let [path, other] =
-        ["yaml", "yml"].map(|extension| Path::new(EXPERIMENTS).join(format!("{}.{extension}", relative.display())));
-    if let Some(existing) = [&path, &other].into_iter().find(|path| project.path(path).symlink_metadata().is_ok()) {
+    let [path, other] = ["yaml", "yml"].map(|extension| {
+        Path::new(EXPERIMENTS).join(format!("{}.{extension}", relative.display()))
+    });
+    if let Some(existing) = [&path, &other]
+        .into_iter()
+        .find(|path| project.path(path).symlink_metadata().is_ok())
+    {
         return Err(invalid!("{} exists already", shown(existing)).hint("choose another name"));
     }
     if !project.path(SCHEMA).exists() {
         project::write(&project.path(SCHEMA), schema(models))?;
     }
     let up = "../".repeat(relative.components().count());
-    project::write(&project.path(&path), format!("# yaml-language-server: $schema={up}{SCHEMA}\n{example}"))?;
+    project::write(
+        &project.path(&path),
+        format!("# yaml-language-server: $schema={up}{SCHEMA}\n{example}"),
+    )?;
     print(format!(
         "wrote {}\nnext: dependlab run {1} && dependlab accept {1}\n",
         shown(&path),

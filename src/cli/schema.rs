@@ -5,7 +5,9 @@ use crate::model::{Declaration, Kind, Parameter, Registry};
 use serde_json::{Map, Value, json};
 
 fn described(keys: &[(&str, &str)]) -> Map<String, Value> {
-    keys.iter().map(|(key, help)| ((*key).to_owned(), json!({"description": help}))).collect()
+    keys.iter()
+        .map(|(key, help)| ((*key).to_owned(), json!({"description": help})))
+        .collect()
 }
 
 fn object(properties: Map<String, Value>, required: &[&str]) -> Value {
@@ -17,20 +19,38 @@ fn kind(kind: &Kind) -> Value {
     let number = |schema: Value| json!({"anyOf": [schema, {"type": "string"}]});
     match kind {
         Kind::Number(Bounds::Finite) => json!({"type": ["number", "string"]}),
-        Kind::Number(Bounds::NonNegative | Bounds::Time) => number(json!({"type": "number", "minimum": 0})),
-        Kind::Number(Bounds::Positive | Bounds::Interval) => number(json!({"type": "number", "exclusiveMinimum": 0})),
-        Kind::Number(Bounds::Probability) => number(json!({"type": "number", "minimum": 0, "maximum": 1})),
-        Kind::Whole(least, most) => number(json!({"type": "integer", "minimum": least, "maximum": most})),
+        Kind::Number(Bounds::NonNegative | Bounds::Time) => {
+            number(json!({"type": "number", "minimum": 0}))
+        }
+        Kind::Number(Bounds::Positive | Bounds::Interval) => {
+            number(json!({"type": "number", "exclusiveMinimum": 0}))
+        }
+        Kind::Number(Bounds::Probability) => {
+            number(json!({"type": "number", "minimum": 0, "maximum": 1}))
+        }
+        Kind::Whole(least, most) => {
+            number(json!({"type": "integer", "minimum": least, "maximum": most}))
+        }
         Kind::Flag => json!({"type": ["boolean", "string"]}),
-        Kind::Choice(words) => json!({"anyOf": [{"enum": words}, {"type": "string", "pattern": "[A-Z( ]|z"}]}),
+        Kind::Choice(words) => {
+            json!({"anyOf": [{"enum": words}, {"type": "string", "pattern": "[A-Z( ]|z"}]})
+        }
         Kind::Law | Kind::File(_) => json!({"type": "string"}),
         Kind::Text | Kind::Formula => json!({"type": ["string", "number", "boolean"]}),
-        Kind::List(item) => json!({"anyOf": [{"type": "array", "items": self::kind(item)}, self::kind(item)]}),
-        Kind::Named(part) => json!({"type": "object", "additionalProperties": self::kind(part)}),
-        Kind::Record(fields) => {
-            object(fields.iter().map(|field| (field.name.to_owned(), parameter(field))).collect(), &[])
+        Kind::List(item) => {
+            json!({"anyOf": [{"type": "array", "items": self::kind(item)}, self::kind(item)]})
         }
-        Kind::Either(options) => json!({"anyOf": options.iter().map(self::kind).collect::<Vec<_>>()}),
+        Kind::Named(part) => json!({"type": "object", "additionalProperties": self::kind(part)}),
+        Kind::Record(fields) => object(
+            fields
+                .iter()
+                .map(|field| (field.name.to_owned(), parameter(field)))
+                .collect(),
+            &[],
+        ),
+        Kind::Either(options) => {
+            json!({"anyOf": options.iter().map(self::kind).collect::<Vec<_>>()})
+        }
     }
 }
 
@@ -45,16 +65,20 @@ fn parameter(parameter: &Parameter) -> Value {
 
 fn model(declaration: &Declaration) -> Value {
     let each = |schema: &dyn Fn(&Parameter) -> Value| -> Map<_, _> {
-        declaration.parameters().map(|parameter| (parameter.name.to_owned(), schema(parameter))).collect()
+        declaration
+            .parameters()
+            .map(|parameter| (parameter.name.to_owned(), schema(parameter)))
+            .collect()
     };
     let axis = |declared: &Parameter| {
         let forms = json!([{"type": "array", "items": kind(&declared.kind)}, {"$ref": "#/definitions/range"}, kind(&declared.kind)]);
         json!({"description": declared.help, "anyOf": forms})
     };
-    let measures =
-        declaration.measures.iter().map(|measure| json!({"const": measure.name, "description": measure.help}));
-    let column =
-        json!({"anyOf": measures.chain([json!({"type": ["string", "number", "object"]})]).collect::<Vec<_>>()});
+    let measures = declaration
+        .measures
+        .iter()
+        .map(|measure| json!({"const": measure.name, "description": measure.help}));
+    let column = json!({"anyOf": measures.chain([json!({"type": ["string", "number", "object"]})]).collect::<Vec<_>>()});
     json!({
         "if": {"properties": {"model": {"const": declaration.name}}, "required": ["model"]},
         "then": {"properties": {
@@ -67,16 +91,28 @@ fn model(declaration: &Declaration) -> Value {
 
 pub fn schema(models: &Registry) -> Value {
     let mut figure = described(crate::figure::KEYS);
-    figure["kind"]["enum"] = json!(crate::figure::KINDS.iter().map(|(name, _)| name).collect::<Vec<_>>());
+    figure["kind"]["enum"] = json!(
+        crate::figure::KINDS
+            .iter()
+            .map(|(name, _)| name)
+            .collect::<Vec<_>>()
+    );
     figure["panels"]["items"] = json!({"$ref": "#/definitions/figure"});
     let mut claim = described(crate::claim::KEYS);
-    claim["verdict"]["enum"] = json!(crate::claim::VERDICTS.iter().map(|(name, _)| name).collect::<Vec<_>>());
+    claim["verdict"]["enum"] = json!(
+        crate::claim::VERDICTS
+            .iter()
+            .map(|(name, _)| name)
+            .collect::<Vec<_>>()
+    );
     let mut range = described(crate::experiment::RANGE_KEYS);
     range["scale"]["enum"] = json!(["linear", "log"]);
 
     let mut top = described(crate::manifest::KEYS);
-    top["model"]["oneOf"] =
-        models.declarations().map(|model| json!({"const": model.name, "description": model.summary})).collect();
+    top["model"]["oneOf"] = models
+        .declarations()
+        .map(|model| json!({"const": model.name, "description": model.summary}))
+        .collect();
     top["seed"]["type"] = json!(["integer", "string"]);
     top["params"]["type"] = json!(["object", "null"]);
     top["grid"]["type"] = json!(["object", "null"]);
@@ -85,7 +121,8 @@ pub fn schema(models: &Registry) -> Value {
     let mut schema = object(top, &["model", "columns"]);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("dependlab manifest");
-    schema["definitions"] = json!({"figure": object(figure, &[]), "range": object(range, &["from", "to"])});
+    schema["definitions"] =
+        json!({"figure": object(figure, &[]), "range": object(range, &["from", "to"])});
     schema["allOf"] = models.declarations().map(model).collect();
     schema
 }

@@ -43,16 +43,24 @@ impl Computation<'_> {
         }
         let count = points.end - points.start;
         let key = Fingerprint::of((self.experiment.meaning, &points));
-        let piece = if self.shard.is_some_and(|shard| !shard.owns(points.start / BLOCK)) {
+        let piece = if self
+            .shard
+            .is_some_and(|shard| !shard.owns(points.start / BLOCK))
+        {
             Piece::default()
-        } else if let Some(saved) = self.work.journal.and_then(|journal| Piece::decode(&journal.get(&key)?)) {
+        } else if let Some(saved) = self
+            .work
+            .journal
+            .and_then(|journal| Piece::decode(&journal.get(&key)?))
+        {
             self.reused.fetch_add(count, Relaxed);
             saved
         } else {
             let started = Instant::now();
             let piece = self.compute_block(points)?;
-            let is_worth_saving =
-                self.shard.is_some() || started.elapsed() > COSTLY || self.started.elapsed() > LONG_RUN;
+            let is_worth_saving = self.shard.is_some()
+                || started.elapsed() > COSTLY
+                || self.started.elapsed() > LONG_RUN;
             if let Some(journal) = self.work.journal.filter(|_| is_worth_saving) {
                 journal.put(&key, &piece::encode(&piece.cells, &piece.warnings))?;
             }
@@ -68,9 +76,15 @@ impl Computation<'_> {
         let count = (points.end - points.start) as usize;
         let batch_size = experiment.manifest.model.batch_size().clamp(1, count);
         let notes: Vec<_> = (0..batch_size).map(|_| Notes::default()).collect();
-        let mut scopes: Vec<_> = notes.iter().map(|notes| Scope::new(&experiment.program, &self.work, notes)).collect();
+        let mut scopes: Vec<_> = notes
+            .iter()
+            .map(|notes| Scope::new(&experiment.program, &self.work, notes))
+            .collect();
         let mut needs = Vec::with_capacity(batch_size);
-        let mut piece = Piece { cells: Vec::with_capacity(count * experiment.columns.len()), ..Piece::default() };
+        let mut piece = Piece {
+            cells: Vec::with_capacity(count * experiment.columns.len()),
+            ..Piece::default()
+        };
         let mut was_costly = true;
         for first in points.clone().step_by(batch_size) {
             self.work.engine.check_cancelled()?;
@@ -89,12 +103,16 @@ impl Computation<'_> {
                 }
             }
         }
-        self.carried.fetch_or(notes.iter().any(|notes| notes.carried.get()), Relaxed);
+        self.carried
+            .fetch_or(notes.iter().any(|notes| notes.carried.get()), Relaxed);
         Ok(piece)
     }
 
     fn ask_together(&self, scopes: &mut [Scope], needs: &[Result<Need>]) {
-        let wanted = scopes.iter_mut().zip(needs).filter(|(_, need)| matches!(need, Ok(Need::Computing)));
+        let wanted = scopes
+            .iter_mut()
+            .zip(needs)
+            .filter(|(_, need)| matches!(need, Ok(Need::Computing)));
         let mut scopes: Vec<_> = wanted.map(|(scope, _)| scope).collect();
         for &measure in &self.batched {
             Scope::ask_together(&mut scopes, measure);
@@ -122,7 +140,9 @@ impl Computation<'_> {
     /// A shard of a small grid plays its share of each point's runs, or else takes whole families of points.
     fn need_of_shard(&self, scope: &Scope, index: u64, shard: Shard) -> Result<Need> {
         let (family, families) = self.experiment.grid.family(index);
-        if families < FAMILIES_FOR_A_SHARD * shard.count && self.experiment.manifest.model.simulates(scope)? {
+        if families < FAMILIES_FOR_A_SHARD * shard.count
+            && self.experiment.manifest.model.simulates(scope)?
+        {
             if self.share_of_runs(index, shard)? {
                 return Ok(Need::Nothing);
             }
@@ -134,23 +154,48 @@ impl Computation<'_> {
                 ));
             }
         }
-        Ok(if shard.owns(family + self.experiment.definition.offset()) { Need::Computing } else { Need::Nothing })
+        Ok(
+            if shard.owns(family + self.experiment.definition.offset()) {
+                Need::Computing
+            } else {
+                Need::Nothing
+            },
+        )
     }
 
     /// Plays this shard's runs of each simulation that the point needs. The row itself is only a stand-in, and so is
     /// any complaint about its numbers: a real one comes again when the table is put together. Returns false if
     /// the runs cannot be divided, since some depend on the outcome of others.
     fn share_of_runs(&self, index: u64, shard: Shard) -> Result<bool> {
-        let (work, notes) = (Work { runs_of: Some(shard), ..self.work }, Notes::default());
+        let (work, notes) = (
+            Work {
+                runs_of: Some(shard),
+                ..self.work
+            },
+            Notes::default(),
+        );
         let mut scope = Scope::new(&self.experiment.program, &work, &notes);
         self.experiment.enter(&mut scope, index)?;
-        let problems = self.experiment.columns.iter().filter_map(|column| scope.get(column.slot).err());
-        problems.into_iter().find(|error| error.cause() == Cause::Unfinished).map_or(Ok(!notes.stepwise.get()), Err)
+        let problems = self
+            .experiment
+            .columns
+            .iter()
+            .filter_map(|column| scope.get(column.slot).err());
+        problems
+            .into_iter()
+            .find(|error| error.cause() == Cause::Unfinished)
+            .map_or(Ok(!notes.stepwise.get()), Err)
     }
 
     /// Adds the point's rows and warnings to `piece`, and says whether they are worth saving by themselves.
     #[inline]
-    fn finish(&self, scope: &mut Scope, need: Need, piece: &mut Piece, timer: Option<Instant>) -> Result<bool> {
+    fn finish(
+        &self,
+        scope: &mut Scope,
+        need: Need,
+        piece: &mut Piece,
+        timer: Option<Instant>,
+    ) -> Result<bool> {
         let is_costly = match need {
             Need::Computing => return self.compute_point(scope, piece, timer),
             Need::Nothing => false,
@@ -165,7 +210,12 @@ impl Computation<'_> {
     }
 
     #[inline]
-    fn compute_point(&self, scope: &mut Scope, piece: &mut Piece, timer: Option<Instant>) -> Result<bool> {
+    fn compute_point(
+        &self,
+        scope: &mut Scope,
+        piece: &mut Piece,
+        timer: Option<Instant>,
+    ) -> Result<bool> {
         let notes = scope.notes;
         let first = piece.cells.len();
         rows(self.experiment, scope, &mut piece.cells)?;
@@ -180,7 +230,10 @@ impl Computation<'_> {
         let warnings = notes.take_warnings();
         let is_costly = !self.is_large() || timer.is_some_and(|timer| timer.elapsed() > COSTLY);
         if let Some(journal) = self.points.filter(|_| is_costly) {
-            journal.put(&self.experiment.point_key(scope), &piece::encode(cells, &warnings))?;
+            journal.put(
+                &self.experiment.point_key(scope),
+                &piece::encode(cells, &warnings),
+            )?;
         }
         piece::merge(&mut piece.warnings, warnings);
         Ok(is_costly)
@@ -202,7 +255,9 @@ pub fn rows(experiment: &Experiment, scope: &mut Scope, cells: &mut Vec<Value>) 
     experiment.rows(scope, |scope| {
         for column in &experiment.columns {
             cells.push(match experiment.cell(scope, column.slot)? {
-                Value::Estimate(estimate) => Value::with_interval(estimate.mean, [estimate.low, estimate.high]),
+                Value::Estimate(estimate) => {
+                    Value::with_interval(estimate.mean, [estimate.low, estimate.high])
+                }
                 cell => cell,
             });
         }
@@ -274,7 +329,10 @@ mod tests {
 
         fn measure_batch(&self, measure: usize, points: &[&dyn Arguments]) -> Vec<Result<Value>> {
             lock(&self.batches).push(points.len());
-            points.iter().map(|&point| self.measure(measure, point)).collect()
+            points
+                .iter()
+                .map(|&point| self.measure(measure, point))
+                .collect()
         }
     }
 
@@ -291,11 +349,22 @@ mod tests {
 
     /// The table's cells and then its warnings, or its error; and the model that was asked.
     fn outcome(batch_size: usize, xs: &str, columns: &str) -> (Vec<String>, Arc<Own>) {
-        let model = Arc::new(Own { batch_size, ..Own::default() });
+        let model = Arc::new(Own {
+            batch_size,
+            ..Own::default()
+        });
         let engine = Engine::of(Registry::new(vec![model.clone()]), Pool::new(1).unwrap());
-        let question = Question { model: "own", settings: &[xs], measures: &[columns], seed: 0 };
+        let question = Question {
+            model: "own",
+            settings: &[xs],
+            measures: &[columns],
+            seed: 0,
+        };
         let mut lines = Vec::new();
-        match engine.pool.run(|| in_memory(&question.experiment(&engine)?, &engine, &mut lines)) {
+        match engine
+            .pool
+            .run(|| in_memory(&question.experiment(&engine)?, &engine, &mut lines))
+        {
             Ok(summary) => lines.extend(summary.warnings),
             Err(error) => lines.push(error.to_string()),
         }
@@ -313,8 +382,17 @@ mod tests {
     #[test]
     fn batches_change_no_row_warning_or_error() {
         let xs = "x=4,1,-9,-1,0,16";
-        for columns in ["double", "square_root", "a=if(x < 0, double, square_root)", "a=double(x=7) - double"] {
-            assert_eq!(outcome(4, xs, columns).0, outcome(1, xs, columns).0, "{columns}");
+        for columns in [
+            "double",
+            "square_root",
+            "a=if(x < 0, double, square_root)",
+            "a=double(x=7) - double",
+        ] {
+            assert_eq!(
+                outcome(4, xs, columns).0,
+                outcome(1, xs, columns).0,
+                "{columns}"
+            );
         }
         assert!(outcome(4, xs, "square_root").0[0].contains("x = -9"));
     }

@@ -19,13 +19,20 @@ pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
     // Work that is left from another experiment would seem to cost nothing.
     engine.cache.clear();
     let (unplayed, notes) = (Mutex::new(0.0), Notes::default());
-    let work = Work { trial: Some(&unplayed), ..engine.work(experiment.manifest.seed) };
+    let work = Work {
+        trial: Some(&unplayed),
+        ..engine.work(experiment.manifest.seed)
+    };
     let mut scope = Scope::new(&experiment.program, &work, &notes);
     let mut time = |index: u64| -> Result<f64> {
         let started = Instant::now();
-        let tried = experiment
-            .enter(&mut scope, index)
-            .and_then(|kept| if kept { super::block::rows(experiment, &mut scope, &mut Vec::new()) } else { Ok(()) });
+        let tried = experiment.enter(&mut scope, index).and_then(|kept| {
+            if kept {
+                super::block::rows(experiment, &mut scope, &mut Vec::new())
+            } else {
+                Ok(())
+            }
+        });
         let unplayed = std::mem::take(&mut *lock(&unplayed));
         // Means of a few runs are too rough to hold against the manifest.
         if let Err(error) = tried
@@ -54,7 +61,11 @@ pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
         if families.insert(experiment.grid.family(index).0) {
             first_cost += cost;
         }
-        further_cost += if experiment.grid.family(0).1 < points { time(index)? } else { 0.0 };
+        further_cost += if experiment.grid.family(0).1 < points {
+            time(index)?
+        } else {
+            0.0
+        };
         samples += 1.0;
         if started.elapsed() > BUDGET {
             break;

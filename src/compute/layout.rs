@@ -56,7 +56,9 @@ fn kind(seen: u8) -> Type {
 impl Layout {
     /// Each column's name, and whether it is meant to hold whole numbers.
     pub fn new(columns: impl Iterator<Item = (String, bool)>) -> Self {
-        let (names, seen) = columns.map(|(name, whole)| (name, if whole { 0 } else { FRACTION })).unzip();
+        let (names, seen) = columns
+            .map(|(name, whole)| (name, if whole { 0 } else { FRACTION }))
+            .unzip();
         Self { names, seen }
     }
 
@@ -67,9 +69,16 @@ impl Layout {
 
     /// Takes in more rows, and says whether the table's columns have changed.
     pub fn widen(&mut self, batches: &[Vec<Value>]) -> bool {
-        let shape = |seen: &[u8]| seen.iter().map(|&seen| (kind(seen), seen & INTERVAL)).collect::<Vec<_>>();
+        let shape = |seen: &[u8]| {
+            seen.iter()
+                .map(|&seen| (kind(seen), seen & INTERVAL))
+                .collect::<Vec<_>>()
+        };
         let before = shape(&self.seen);
-        for row in batches.iter().flat_map(|cells| cells.chunks(self.names.len())) {
+        for row in batches
+            .iter()
+            .flat_map(|cells| cells.chunks(self.names.len()))
+        {
             for (seen, cell) in self.seen.iter_mut().zip(row) {
                 *seen |= match cell {
                     Value::Missing => 0,
@@ -87,14 +96,20 @@ impl Layout {
     pub fn columns(&self) -> Vec<Column> {
         let mut columns = Vec::new();
         for (name, &seen) in self.names.iter().zip(&self.seen) {
-            columns.push(Column { name: name.clone(), kind: kind(seen) });
+            columns.push(Column {
+                name: name.clone(),
+                kind: kind(seen),
+            });
             if seen & INTERVAL != 0 {
                 // The user's own columns keep their names.
                 let mut ends = ["low", "high"].map(|end| format!("{name}_{end}"));
                 while ends.iter().any(|end| self.names.contains(end)) {
                     ends = ends.map(|end| end + "_95");
                 }
-                columns.extend(ends.map(|name| Column { name, kind: Type::Real }));
+                columns.extend(ends.map(|name| Column {
+                    name,
+                    kind: Type::Real,
+                }));
             }
         }
         columns
@@ -102,22 +117,26 @@ impl Layout {
 
     /// Rows as the table holds them: intervals in columns of their own, and nothing but text in a column of text.
     pub fn conform(&self, cells: Vec<Value>) -> Vec<Value> {
-        if self
-            .seen
-            .iter()
-            .all(|&seen| seen & INTERVAL == 0 && (kind(seen) != Type::Text || seen & (NUMBER | FLAG) == 0))
-        {
+        if self.seen.iter().all(|&seen| {
+            seen & INTERVAL == 0 && (kind(seen) != Type::Text || seen & (NUMBER | FLAG) == 0)
+        }) {
             return cells;
         }
         let mut rows = Vec::with_capacity(2 * cells.len());
         for (cell, &seen) in cells.into_iter().zip(self.seen.iter().cycle()) {
             let [value, low, high] = match cell {
-                Value::Estimate(estimate) => [estimate.mean, estimate.low, estimate.high].map(Value::Number),
+                Value::Estimate(estimate) => {
+                    [estimate.mean, estimate.low, estimate.high].map(Value::Number)
+                }
                 Value::Number(x) => [x; 3].map(Value::Number),
                 other => [other, Value::Missing, Value::Missing],
             };
             let as_text = kind(seen) == Type::Text && !matches!(value, Value::Missing);
-            rows.push(if as_text { Value::text(value.to_string()) } else { value });
+            rows.push(if as_text {
+                Value::text(value.to_string())
+            } else {
+                value
+            });
             rows.extend([low, high].into_iter().filter(|_| seen & INTERVAL != 0));
         }
         rows

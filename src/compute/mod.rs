@@ -60,7 +60,9 @@ impl<'a> Computation<'a> {
             reused: AtomicU64::new(0),
             carried: AtomicBool::new(false),
             started: Instant::now(),
-            batched: experiment.program.certain_measures(experiment.columns.iter().map(|column| column.slot)),
+            batched: experiment
+                .program
+                .certain_measures(experiment.columns.iter().map(|column| column.slot)),
         }
     }
 
@@ -68,9 +70,18 @@ impl<'a> Computation<'a> {
     pub fn table(self, sink: &mut dyn Sink) -> Result<Summary> {
         // In a table of errors every column has an interval, whose name could be that of a user's column.
         let name = |column: &crate::experiment::Column| {
-            if self.work.bounds_errors { column.slot.to_string() } else { column.name.clone() }
+            if self.work.bounds_errors {
+                column.slot.to_string()
+            } else {
+                column.name.clone()
+            }
         };
-        let mut layout = Layout::new(self.experiment.columns.iter().map(|column| (name(column), column.whole)));
+        let mut layout = Layout::new(
+            self.experiment
+                .columns
+                .iter()
+                .map(|column| (name(column), column.whole)),
+        );
         // The columns' types are known only from their values. If a late row needs a wider type, the table starts again.
         'again: loop {
             let mut summary = Summary::default();
@@ -89,7 +100,11 @@ impl<'a> Computation<'a> {
                 }
             }
             if summary.rows == 0 {
-                if let Some((_, place)) = self.experiment.filter.as_ref().filter(|_| self.experiment.records.is_none())
+                if let Some((_, place)) = self
+                    .experiment
+                    .filter
+                    .as_ref()
+                    .filter(|_| self.experiment.records.is_none())
                 {
                     return Err(invalid!("`where` leaves no point of the grid").at(place));
                 }
@@ -100,7 +115,11 @@ impl<'a> Computation<'a> {
                 seconds = self.started.elapsed().as_secs_f64(),
                 "computed"
             );
-            return Ok(Summary { reused: self.reused.load(Relaxed), carried: self.carried.load(Relaxed), ..summary });
+            return Ok(Summary {
+                reused: self.reused.load(Relaxed),
+                carried: self.carried.load(Relaxed),
+                ..summary
+            });
         }
     }
 
@@ -109,14 +128,18 @@ impl<'a> Computation<'a> {
         self.shard = Some(shard);
         let mut warnings = Vec::new();
         for wave in self.waves() {
-            self.wave(wave)?.into_iter().for_each(|piece| piece::merge(&mut warnings, piece.warnings));
+            self.wave(wave)?
+                .into_iter()
+                .for_each(|piece| piece::merge(&mut warnings, piece.warnings));
         }
         Ok(warnings)
     }
 
     fn waves(&self) -> impl Iterator<Item = Range<u64>> + use<> {
         let points = self.experiment.grid.len();
-        (0..points).step_by(WAVE as usize).map(move |first| first..points.min(first + WAVE))
+        (0..points)
+            .step_by(WAVE as usize)
+            .map(move |first| first..points.min(first + WAVE))
     }
 
     fn is_large(&self) -> bool {
@@ -130,13 +153,21 @@ impl<'a> Computation<'a> {
         let size = match self.experiment.grid.axes.last() {
             _ if self.is_large() => BLOCK,
             // One thread takes all the times of a family, since the others would only wait for the work that they share.
-            Some(axis) if time.is_some_and(|time| axis.slots == [time]) && count / axis.length >= 2 * threads => {
+            Some(axis)
+                if time.is_some_and(|time| axis.slots == [time])
+                    && count / axis.length >= 2 * threads =>
+            {
                 axis.length
             }
             _ => (count / (BLOCKS_FOR_A_THREAD * threads)).max(1),
         };
-        let batch = (self.experiment.manifest.model.batch_size() as u64).min(count.div_ceil(threads));
-        let size = if self.is_large() { size } else { size.max(batch) };
+        let batch =
+            (self.experiment.manifest.model.batch_size() as u64).min(count.div_ceil(threads));
+        let size = if self.is_large() {
+            size
+        } else {
+            size.max(batch)
+        };
         let (next, failed) = (AtomicU64::new(points.start), AtomicBool::new(false));
         let worker = || {
             let mut done = Vec::new();
@@ -147,21 +178,33 @@ impl<'a> Computation<'a> {
                 }
                 done.push((
                     first,
-                    self.block(first..points.end.min(first + size)).inspect_err(|_| failed.store(true, Relaxed)),
+                    self.block(first..points.end.min(first + size))
+                        .inspect_err(|_| failed.store(true, Relaxed)),
                 ));
             }
             done
         };
         let mut done: Vec<_> =
-            parallel::on_threads(threads.min(count.div_ceil(size)) as usize, worker).into_iter().flatten().collect();
+            parallel::on_threads(threads.min(count.div_ceil(size)) as usize, worker)
+                .into_iter()
+                .flatten()
+                .collect();
         done.sort_by_key(|(first, _)| *first);
-        self.points.into_iter().chain(self.work.journal).try_for_each(Journal::flush)?;
+        self.points
+            .into_iter()
+            .chain(self.work.journal)
+            .try_for_each(Journal::flush)?;
         done.into_iter().map(|(_, piece)| piece).collect()
     }
 }
 
 /// Hands a wave to `sink`. Returns false, and hands over nothing, if it needs other columns than the rows before it.
-fn store(pieces: Vec<Piece>, layout: &mut Layout, summary: &mut Summary, sink: &mut dyn Sink) -> Result<bool> {
+fn store(
+    pieces: Vec<Piece>,
+    layout: &mut Layout,
+    summary: &mut Summary,
+    sink: &mut dyn Sink,
+) -> Result<bool> {
     let mut batches = Vec::new();
     for piece in pieces {
         batches.push(piece.cells);
@@ -175,24 +218,37 @@ fn store(pieces: Vec<Piece>, layout: &mut Layout, summary: &mut Summary, sink: &
         if summary.rows == 0 {
             sink.start(layout.columns())?;
         }
-        sink.append(batches.into_iter().map(|cells| layout.conform(cells)).collect())?;
+        sink.append(
+            batches
+                .into_iter()
+                .map(|cells| layout.conform(cells))
+                .collect(),
+        )?;
         summary.rows += rows as u64;
     }
     Ok(true)
 }
 
 /// The whole table at once, with nothing saved, for `eval`.
-pub fn in_memory(experiment: &Experiment, engine: &Engine, table: &mut dyn Sink) -> Result<Summary> {
+pub fn in_memory(
+    experiment: &Experiment,
+    engine: &Engine,
+    table: &mut dyn Sink,
+) -> Result<Summary> {
     const MAX_POINTS: u64 = 2_000_000;
     if experiment.grid.len() > MAX_POINTS {
-        return Err(
-            invalid!("`eval` is limited to {MAX_POINTS} points").hint("write a manifest, and use `dependlab run`")
-        );
+        return Err(invalid!("`eval` is limited to {MAX_POINTS} points")
+            .hint("write a manifest, and use `dependlab run`"));
     }
 
     let progress = Progress::new("eval", experiment.grid.len(), "points");
-    let work = Work { progress: Some(&progress), ..engine.work(experiment.manifest.seed) };
+    let work = Work {
+        progress: Some(&progress),
+        ..engine.work(experiment.manifest.seed)
+    };
     let mut summary = Computation::new(experiment, work, None).table(table)?;
-    summary.warnings.splice(..0, experiment.warnings.iter().cloned());
+    summary
+        .warnings
+        .splice(..0, experiment.warnings.iter().cloned());
     Ok(summary)
 }

@@ -25,13 +25,17 @@ pub fn encode(cells: &[Value], warnings: &[String]) -> Vec<u8> {
     for cell in cells {
         match cell {
             Value::Number(x) => put(b'n', &[*x], ""),
-            Value::Estimate(estimate) => put(b'e', &[estimate.mean, estimate.low, estimate.high], ""),
+            Value::Estimate(estimate) => {
+                put(b'e', &[estimate.mean, estimate.low, estimate.high], "")
+            }
             Value::Flag(flag) => put(u8::from(*flag), &[], ""),
             _ if let Some(text) = cell.as_str() => put(b't', &[text.len() as f64], text),
             _ => put(b'-', &[], ""),
         }
     }
-    warnings.iter().for_each(|warning| put(b'w', &[warning.len() as f64], warning));
+    warnings
+        .iter()
+        .for_each(|warning| put(b'w', &[warning.len() as f64], warning));
     bytes
 }
 
@@ -54,7 +58,10 @@ impl Piece {
         while let Some(&tag) = bytes.split_off_first() {
             match tag {
                 b'n' => read.cells.push(number(bytes)?.into()),
-                b'e' => read.cells.push(Value::with_interval(number(bytes)?, [number(bytes)?, number(bytes)?])),
+                b'e' => read.cells.push(Value::with_interval(
+                    number(bytes)?,
+                    [number(bytes)?, number(bytes)?],
+                )),
                 0 | 1 => read.cells.push(Value::Flag(tag == 1)),
                 b't' => read.cells.push(Value::text(text(bytes)?)),
                 b'-' => read.cells.push(Value::Missing),

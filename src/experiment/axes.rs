@@ -13,7 +13,10 @@ pub const RANGE_KEYS: &[(&str, &str)] = &[
     ("to", "The last value."),
     ("step", "The distance between values; 1 unless given."),
     ("points", "Instead of `step`: how many values."),
-    ("scale", "With `points`: `log` spaces them by equal factors."),
+    (
+        "scale",
+        "With `points`: `log` spaces them by equal factors.",
+    ),
 ];
 
 /// One entry of `grid`.
@@ -31,18 +34,29 @@ pub struct Key<'a> {
 
 impl<'a> Sweep<'a> {
     pub fn read(entry: &'a Entry, model: &dyn Model) -> Result<Self> {
-        let single =
-            |values| Self { entry, keys: vec![Key { name: entry.key.clone(), place: entry.place.clone(), values }] };
+        let single = |values| Self {
+            entry,
+            keys: vec![Key {
+                name: entry.key.clone(),
+                place: entry.place.clone(),
+                values,
+            }],
+        };
         if matches!(entry.value.content, Content::Map(_)) {
-            return entry.value.only(&key_names(RANGE_KEYS)).map(|_| single(Vec::new()));
+            return entry
+                .value
+                .only(&key_names(RANGE_KEYS))
+                .map(|_| single(Vec::new()));
         }
         let items = entry.value.items();
         if items.is_empty() {
             return Err(invalid!("the axis `{}` has no values", entry.key).at(&entry.place));
         }
         let takes_mappings = |kind: &Kind| kind.is_structured() && !kind.is_file();
-        let structured =
-            model.declaration().parameters().any(|known| known.name == entry.key && takes_mappings(&known.kind));
+        let structured = model
+            .declaration()
+            .parameters()
+            .any(|known| known.name == entry.key && takes_mappings(&known.kind));
         if structured || !matches!(items[0].content, Content::Map(_)) {
             return Ok(single(items.iter().map(Some).collect()));
         }
@@ -72,26 +86,39 @@ impl<'a> Sweep<'a> {
         wanted: impl Fn(Option<&Kind>) -> bool,
     ) -> Result<()> {
         for key in self.keys.iter().filter(|key| !key.values.is_empty()) {
-            let Some(slot) = compiler.program.named(&key.name) else { continue };
+            let Some(slot) = compiler.program.named(&key.name) else {
+                continue;
+            };
             let kind = compiler.program.slots[slot].kind;
             if !wanted(kind) {
                 continue;
             }
-            let default = model.declaration().parameters().nth(slot).and_then(|declared| declared.default);
+            let default = model
+                .declaration()
+                .parameters()
+                .nth(slot)
+                .and_then(|declared| declared.default);
             let default = default.map(|text| Node::scalar(text, &key.place));
             let is_given = |node: &&Node| !(node.is_null() && kind.is_some_and(Kind::takes_null));
-            let nodes: Vec<_> = key.values.iter().map(|node| node.filter(is_given).or(default.as_ref())).collect();
+            let nodes: Vec<_> = key
+                .values
+                .iter()
+                .map(|node| node.filter(is_given).or(default.as_ref()))
+                .collect();
             let given: Vec<_> = nodes.iter().flatten().copied().collect();
             let codes = match kind {
-                Some(kind) => {
-                    given.iter().map(|node| compiler.parameter(node, kind, &key.name)).collect::<Result<_>>()?
-                }
+                Some(kind) => given
+                    .iter()
+                    .map(|node| compiler.parameter(node, kind, &key.name))
+                    .collect::<Result<_>>()?,
                 None => compiler.own_values(&given)?,
             };
             let mut codes = codes.into_iter();
             let absent = Node::scalar("", &key.place);
             let choice = |node: &Option<&Node>| {
-                let code = node.and_then(|_| codes.next()).unwrap_or(Code::Constant(Value::Missing));
+                let code = node
+                    .and_then(|_| codes.next())
+                    .unwrap_or(Code::Constant(Value::Missing));
                 let node = node.unwrap_or(&absent);
                 Choice {
                     code,
@@ -100,7 +127,8 @@ impl<'a> Sweep<'a> {
                     place: node.place.clone(),
                 }
             };
-            compiler.program.slots[slot].definition = Definition::Listed(axis, nodes.iter().map(choice).collect());
+            compiler.program.slots[slot].definition =
+                Definition::Listed(axis, nodes.iter().map(choice).collect());
         }
         Ok(())
     }
@@ -114,14 +142,21 @@ impl<'a> Sweep<'a> {
                 .ok_or_else(|| invalid!("the ends of a range must be finite").at(&end.place))
         };
         let (from, to) = (end("from")?, end("to")?);
-        let logarithmic =
-            node.get("scale").map_or(Ok(false), |scale| scale.choice("scale", &[("linear", false), ("log", true)]))?;
+        let logarithmic = node.get("scale").map_or(Ok(false), |scale| {
+            scale.choice("scale", &[("linear", false), ("log", true)])
+        })?;
         match (node.get("step"), node.get("points")) {
-            (Some(step), Some(_)) => Err(invalid!("a range has `step` or `points`, not both").at(&step.place)),
-            (None, Some(points)) => Range::by_count(from, to, compiler.number(points)?, logarithmic).at(&points.place),
+            (Some(step), Some(_)) => {
+                Err(invalid!("a range has `step` or `points`, not both").at(&step.place))
+            }
+            (None, Some(points)) => {
+                Range::by_count(from, to, compiler.number(points)?, logarithmic).at(&points.place)
+            }
             _ if logarithmic => Err(invalid!("a logarithmic range needs `points`, not `step`")),
             (Some(step), None) => Range::by_step(from, to, compiler.number(step)?).at(&step.place),
-            (None, None) if from.fract() == 0.0 && to.fract() == 0.0 => Range::by_step(from, to, 1.0),
+            (None, None) if from.fract() == 0.0 && to.fract() == 0.0 => {
+                Range::by_step(from, to, 1.0)
+            }
             (None, None) => Err(invalid!("this range needs `step` or `points`")),
         }
     }
@@ -132,18 +167,30 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
     let mut grid = Grid::default();
     for (axis, sweep) in sweeps.iter().enumerate() {
         let place = &sweep.entry.place;
-        let slots: Vec<_> = sweep.keys.iter().filter_map(|key| compiler.program.named(&key.name)).collect();
+        let slots: Vec<_> = sweep
+            .keys
+            .iter()
+            .filter_map(|key| compiler.program.named(&key.name))
+            .collect();
         let mut length = sweep.keys.first().map_or(1, |key| key.values.len()) as u64;
         if length == 0 {
             let range = sweep.range(compiler).at(place)?;
             length = range.len();
             let slot = &mut compiler.program.slots[slots[0]];
             for index in [0, 1.min(length - 1), length - 1] {
-                slot.kind.map(|kind| kind.admit(&slot.name, range.at(index).into())).transpose().at(place)?;
+                slot.kind
+                    .map(|kind| kind.admit(&slot.name, range.at(index).into()))
+                    .transpose()
+                    .at(place)?;
             }
             slot.definition = Definition::Ranged(axis, range);
         }
-        grid.push(Axis { name: sweep.entry.key.clone(), slots, length }).at(place)?;
+        grid.push(Axis {
+            name: sweep.entry.key.clone(),
+            slots,
+            length,
+        })
+        .at(place)?;
     }
     Ok(grid)
 }

@@ -49,11 +49,18 @@ impl Draft {
 
         // Files come first: they may bring names of their own, which decide what the other keys mean.
         define(&mut compiler, &manifest, &sweeps, offers::is_source)?;
-        let offered = offers::declare(&mut compiler, &manifest, &keys.iter().copied().collect(), &engine.cache)?;
+        let offered = offers::declare(
+            &mut compiler,
+            &manifest,
+            &keys.iter().copied().collect(),
+            &engine.cache,
+        )?;
         declare(&mut compiler, &keys)?;
         compiler.first_column = compiler.program.slots.len();
         let (own_columns, records) = columns::declare_columns(&mut compiler, &manifest)?;
-        define(&mut compiler, &manifest, &sweeps, |kind| !offers::is_source(kind))?;
+        define(&mut compiler, &manifest, &sweeps, |kind| {
+            !offers::is_source(kind)
+        })?;
         define_columns(&mut compiler, &manifest, &own_columns)?;
         check_cycles(&compiler.program)?;
 
@@ -68,18 +75,33 @@ impl Draft {
 
         let of_axes = grid.axes.iter().flat_map(|axis| axis.slots.clone());
         let slots = of_axes.chain(own_columns.into_iter().flat_map(|column| column.shown));
-        let mut columns: Vec<_> = slots.map(|slot| columns::column(&compiler.program, slot)).collect();
+        let mut columns: Vec<_> = slots
+            .map(|slot| columns::column(&compiler.program, slot))
+            .collect();
         columns::name_as_written(&compiler.program, &mut columns);
         columns::check_column_names(&compiler.program, &columns)?;
 
         compiler.read_logs()?;
         compiler.is_past_inputs = true;
         let files = Fingerprint::of(&compiler.program.files);
-        Ok(Self { manifest, compiler, grid, columns, records, filter, offered, range_ends, files })
+        Ok(Self {
+            manifest,
+            compiler,
+            grid,
+            columns,
+            records,
+            filter,
+            offered,
+            range_ends,
+            files,
+        })
     }
 
     pub fn column_names(&self) -> Vec<String> {
-        self.columns.iter().map(|column| column.name.clone()).collect()
+        self.columns
+            .iter()
+            .map(|column| column.name.clone())
+            .collect()
     }
 
     /// The slots that are computed with. Any other may hold labels that only look like numbers.
@@ -88,10 +110,18 @@ impl Draft {
         let mut numeric = NumericUse::of(program);
         let on_axes = uses.numeric.iter().filter_map(|name| program.named(name));
         let in_files = program.offered.values().flatten().map(|&(_, slot)| slot);
-        for slot in on_axes.chain(in_files).chain(self.range_ends.iter().copied()) {
+        for slot in on_axes
+            .chain(in_files)
+            .chain(self.range_ends.iter().copied())
+        {
             numeric.slot(slot);
         }
-        for code in self.filter.iter().map(|(code, _)| code).chain(uses.computed.iter().copied()) {
+        for code in self
+            .filter
+            .iter()
+            .map(|(code, _)| code)
+            .chain(uses.computed.iter().copied())
+        {
             numeric.code(code, true);
         }
         numeric.slots
@@ -102,12 +132,37 @@ impl Draft {
         check_used(&self.compiler, &self.manifest, &self.offered, &uses.shown)?;
         let numeric = self.numeric_slots(uses);
         let names = self.column_names();
-        let Self { manifest, compiler, grid, columns, records, filter, files, .. } = self;
-        let Compiler { mut program, first_column, mut warnings, .. } = compiler;
-        let labels = labels::restore(&mut program, &manifest, &sweeps(&manifest)?, &numeric, &mut warnings)?;
+        let Self {
+            manifest,
+            compiler,
+            grid,
+            columns,
+            records,
+            filter,
+            files,
+            ..
+        } = self;
+        let Compiler {
+            mut program,
+            first_column,
+            mut warnings,
+            ..
+        } = compiler;
+        let labels = labels::restore(
+            &mut program,
+            &manifest,
+            &sweeps(&manifest)?,
+            &numeric,
+            &mut warnings,
+        )?;
         warnings.extend(columns::names_alike(&names));
 
-        let section = |key| manifest.root.get(key).map(|node| Fingerprint::from(node.fingerprint()));
+        let section = |key| {
+            manifest
+                .root
+                .get(key)
+                .map(|node| Fingerprint::from(node.fingerprint()))
+        };
         let sections = ["params", "where", "columns"].map(section);
         let model = manifest.model.declaration().name;
         let definition = Fingerprint::of((model, manifest.seed, sections, &names, labels, files));
@@ -128,16 +183,25 @@ impl Draft {
 }
 
 fn sweeps(manifest: &Manifest) -> Result<Vec<Sweep<'_>>> {
-    manifest.entries("grid")?.iter().map(|entry| Sweep::read(entry, &*manifest.model)).collect()
+    manifest
+        .entries("grid")?
+        .iter()
+        .map(|entry| Sweep::read(entry, &*manifest.model))
+        .collect()
 }
 
-fn define_columns(compiler: &mut Compiler, manifest: &Manifest, declared: &[columns::Declared]) -> Result<()> {
+fn define_columns(
+    compiler: &mut Compiler,
+    manifest: &Manifest,
+    declared: &[columns::Declared],
+) -> Result<()> {
     compiler.is_past_inputs = true;
     for (entry, column) in manifest.columns.iter().zip(declared) {
         // A column that only shows a parameter has its definition already.
         if column.slot >= compiler.first_column {
             compiler.defining = Some(column.slot);
-            compiler.program.slots[column.slot].definition = Definition::Code(compiler.expression(&entry.value)?);
+            compiler.program.slots[column.slot].definition =
+                Definition::Code(compiler.expression(&entry.value)?);
         }
     }
     compiler.defining = None;
@@ -147,12 +211,22 @@ fn define_columns(compiler: &mut Compiler, manifest: &Manifest, declared: &[colu
 
 /// The names that `params` and `grid` set.
 fn keys<'a>(manifest: &'a Manifest, sweeps: &'a [Sweep]) -> Result<Vec<(&'a str, &'a Place)>> {
-    let params = manifest.entries("params")?.iter().map(|entry| (&*entry.key, &entry.place));
-    let axes = sweeps.iter().flat_map(|sweep| &sweep.keys).map(|key| (&*key.name, &key.place));
+    let params = manifest
+        .entries("params")?
+        .iter()
+        .map(|entry| (&*entry.key, &entry.place));
+    let axes = sweeps
+        .iter()
+        .flat_map(|sweep| &sweep.keys)
+        .map(|key| (&*key.name, &key.place));
     let keys: Vec<_> = params.chain(axes).collect();
     if keys.len() + manifest.columns.len() > MAX_NAMES {
-        let place = keys.last().map_or_else(|| &manifest.columns[0].place, |(_, place)| place);
-        return Err(invalid!("the manifest has more names than the limit of {MAX_NAMES}").at(place));
+        let place = keys
+            .last()
+            .map_or_else(|| &manifest.columns[0].place, |(_, place)| place);
+        return Err(
+            invalid!("the manifest has more names than the limit of {MAX_NAMES}").at(place),
+        );
     }
     Ok(keys)
 }
@@ -160,8 +234,14 @@ fn keys<'a>(manifest: &'a Manifest, sweeps: &'a [Sweep]) -> Result<Vec<(&'a str,
 /// Makes a slot for each of the `keys` that has none yet.
 fn declare(compiler: &mut Compiler, keys: &[(&str, &Place)]) -> Result<()> {
     for &(name, place) in keys {
-        match compiler.program.named(name).map(|slot| &mut compiler.program.slots[slot]) {
-            Some(slot) if !slot.place.file.is_empty() => return Err(repeated(name, place, &slot.place)),
+        match compiler
+            .program
+            .named(name)
+            .map(|slot| &mut compiler.program.slots[slot])
+        {
+            Some(slot) if !slot.place.file.is_empty() => {
+                return Err(repeated(name, place, &slot.place));
+            }
             Some(slot) => slot.place = place.clone(),
             None => _ = compiler.add(name, None, place),
         }
@@ -177,7 +257,11 @@ fn define(
     wanted: impl Fn(Option<&Kind>) -> bool,
 ) -> Result<()> {
     for Entry { key, value, .. } in manifest.entries("params")? {
-        let Some(slot) = compiler.program.named(key).filter(|&slot| wanted(compiler.program.slots[slot].kind)) else {
+        let Some(slot) = compiler
+            .program
+            .named(key)
+            .filter(|&slot| wanted(compiler.program.slots[slot].kind))
+        else {
             continue;
         };
         let code = match compiler.program.slots[slot].kind {
@@ -190,10 +274,9 @@ fn define(
         };
         compiler.program.slots[slot].definition = Definition::Code(code);
     }
-    sweeps
-        .iter()
-        .enumerate()
-        .try_for_each(|(axis, sweep)| sweep.define_listed(compiler, axis, &*manifest.model, &wanted))
+    sweeps.iter().enumerate().try_for_each(|(axis, sweep)| {
+        sweep.define_listed(compiler, axis, &*manifest.model, &wanted)
+    })
 }
 
 fn check_cycles(program: &Program) -> Result<()> {
@@ -201,24 +284,44 @@ fn check_cycles(program: &Program) -> Result<()> {
         if let Code::Slot(slot) = code {
             into.push(*slot);
         }
-        code.operands().into_iter().for_each(|operand| reads(operand, into));
+        code.operands()
+            .into_iter()
+            .for_each(|operand| reads(operand, into));
     }
     let inputs = |slot: usize| {
         let mut inputs = Vec::new();
-        program.slots[slot].codes().into_iter().for_each(|code| reads(code, &mut inputs));
+        program.slots[slot]
+            .codes()
+            .into_iter()
+            .for_each(|code| reads(code, &mut inputs));
         inputs
     };
-    crate::math::numerics::graph::dependency_order(program.slots.len(), 0..program.slots.len(), inputs)
-        .map(drop)
-        .map_err(|cycle| {
-            let names: Vec<_> = cycle.iter().map(|&slot| &*program.slots[slot].name).collect();
-            invalid!("circular definition: {}", names.join(" → ")).at(&program.slots[cycle[0]].place)
-        })
+    crate::math::numerics::graph::dependency_order(
+        program.slots.len(),
+        0..program.slots.len(),
+        inputs,
+    )
+    .map(drop)
+    .map_err(|cycle| {
+        let names: Vec<_> = cycle
+            .iter()
+            .map(|&slot| &*program.slots[slot].name)
+            .collect();
+        invalid!("circular definition: {}", names.join(" → ")).at(&program.slots[cycle[0]].place)
+    })
 }
 
 fn unknown_parameter(manifest: &Manifest, name: &str, offered: &[String]) -> Error {
-    let declared = manifest.model.declaration().parameters().map(|parameter| parameter.name);
-    Error::unknown("parameter", name, declared.chain(offered.iter().map(String::as_str)))
+    let declared = manifest
+        .model
+        .declaration()
+        .parameters()
+        .map(|parameter| parameter.name);
+    Error::unknown(
+        "parameter",
+        name,
+        declared.chain(offered.iter().map(String::as_str)),
+    )
 }
 
 fn check_used(
@@ -227,17 +330,29 @@ fn check_used(
     offered: &offers::Offered,
     shown: &BTreeSet<&str>,
 ) -> Result<()> {
-    let slots = compiler.program.slots[..compiler.first_column].iter().enumerate();
-    let mut own =
-        slots.filter(|(index, slot)| slot.kind.is_none() && !compiler.used.contains(index)).map(|(_, slot)| slot);
-    let Some(slot) = own.find(|slot| !shown.contains(&*slot.name)) else { return Ok(()) };
+    let slots = compiler.program.slots[..compiler.first_column]
+        .iter()
+        .enumerate();
+    let mut own = slots
+        .filter(|(index, slot)| slot.kind.is_none() && !compiler.used.contains(index))
+        .map(|(_, slot)| slot);
+    let Some(slot) = own.find(|slot| !shown.contains(&*slot.name)) else {
+        return Ok(());
+    };
     let in_file = slot.name.rsplit('.').next().unwrap_or_default();
     if offered.fixed.iter().any(|name| name == in_file) {
-        return Err(invalid!("`{in_file}` is defined in the file, and cannot be set")
-            .hint(offers::UNFIX)
-            .at(&slot.place));
+        return Err(
+            invalid!("`{in_file}` is defined in the file, and cannot be set")
+                .hint(offers::UNFIX)
+                .at(&slot.place),
+        );
     }
     let model = manifest.model.declaration().name;
-    let message = format!("`{}` is not a parameter of {model}, and no expression or figure uses it", slot.name);
-    Err(unknown_parameter(manifest, &slot.name, &offered.settable).reworded(message).at(&slot.place))
+    let message = format!(
+        "`{}` is not a parameter of {model}, and no expression or figure uses it",
+        slot.name
+    );
+    Err(unknown_parameter(manifest, &slot.name, &offered.settable)
+        .reworded(message)
+        .at(&slot.place))
 }

@@ -19,19 +19,31 @@ enum Section {
 
 /// Whether `node` reads as a label, which evaluating it as `code` would change.
 fn would_change(node: &Node, code: &Code, section: Section) -> bool {
-    let Some((text, ast)) = node.text().ok().and_then(|text| Some((text, expr::parse(text).ok()?))) else {
+    let Some((text, ast)) = node
+        .text()
+        .ok()
+        .and_then(|text| Some((text, expr::parse(text).ok()?)))
+    else {
         return false;
     };
     // What is derived from other names is often quoted, and is an expression all the same.
     let is_changed = matches!(code, Code::Constant(value) if value.to_string() != text);
-    if !is_changed || ast.has(&|piece| matches!(piece, Ast::Call { .. } | Ast::List(_) | Ast::Text(_))) {
+    if !is_changed
+        || ast.has(&|piece| matches!(piece, Ast::Call { .. } | Ast::List(_) | Ast::Text(_)))
+    {
         return false;
     }
     match section {
         Section::Params => node.quoted && !ast.has(&|piece| matches!(piece, Ast::Name(_))),
         Section::Grid => {
             // `Parallel` or `e`, which spell a choice or a constant.
-            let is_word = matches!((&ast, code), (Ast::Name(_), Code::Constant(Value::Word(..) | Value::Number(_))));
+            let is_word = matches!(
+                (&ast, code),
+                (
+                    Ast::Name(_),
+                    Code::Constant(Value::Word(..) | Value::Number(_))
+                )
+            );
             node.quoted || is_word || is_identifier(text)
         }
     }
@@ -39,9 +51,12 @@ fn would_change(node: &Node, code: &Code, section: Section) -> bool {
 
 /// Whether `text` is shaped like 17+3, 2-3, 41_7, 007 or 0x1f, and not like a quantity.
 fn is_identifier(text: &str) -> bool {
-    let is_padded = text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
-    let is_joined =
-        text.chars().all(|c| c.is_ascii_digit() || "+-_".contains(c)) && crate::number::parse(text).is_none();
+    let is_padded =
+        text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_joined = text
+        .chars()
+        .all(|c| c.is_ascii_digit() || "+-_".contains(c))
+        && crate::number::parse(text).is_none();
     is_padded || is_joined || crate::number::with_radix(text).is_some()
 }
 
@@ -49,7 +64,9 @@ fn is_identifier(text: &str) -> bool {
 fn would_merge(values: &[(&Node, &Code)]) -> bool {
     let mut spellings = HashMap::new();
     values.iter().any(|(node, code)| match (node.text(), code) {
-        (Ok(text), Code::Constant(Value::Number(x))) => *spellings.entry(x.to_bits()).or_insert(text) != text,
+        (Ok(text), Code::Constant(Value::Number(x))) => {
+            *spellings.entry(x.to_bits()).or_insert(text) != text
+        }
         _ => false,
     })
 }
@@ -58,11 +75,17 @@ fn would_merge(values: &[(&Node, &Code)]) -> bool {
 fn lost_zero<'a>(values: &[(&'a Node, &Code)]) -> Option<&'a Node> {
     let parts = |node: &'a Node| node.text().ok()?.split_once('.').filter(|_| !node.quoted);
     let has_shorter_fellow = |whole: &str, places: usize| {
-        values.iter().filter_map(|(node, _)| parts(node)).any(|(other, own)| other == whole && own.len() < places)
+        values
+            .iter()
+            .filter_map(|(node, _)| parts(node))
+            .any(|(other, own)| other == whole && own.len() < places)
     };
     let is_like_version = |node: &&'a Node| {
         parts(node).is_some_and(|(whole, fraction)| {
-            whole != "0" && fraction.len() == 2 && fraction.ends_with('0') && has_shorter_fellow(whole, 2)
+            whole != "0"
+                && fraction.len() == 2
+                && fraction.ends_with('0')
+                && has_shorter_fellow(whole, 2)
         })
     };
     values.iter().map(|(node, _)| *node).find(is_like_version)
@@ -77,26 +100,46 @@ pub fn restore(
     numeric: &BTreeSet<usize>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<usize>> {
-    let params =
-        manifest.entries("params")?.iter().map(|entry| (&entry.key, vec![Some(&entry.value)], Section::Params));
-    let axes = sweeps.iter().flat_map(|sweep| &sweep.keys).map(|key| (&key.name, key.values.clone(), Section::Grid));
+    let params = manifest
+        .entries("params")?
+        .iter()
+        .map(|entry| (&entry.key, vec![Some(&entry.value)], Section::Params));
+    let axes = sweeps
+        .iter()
+        .flat_map(|sweep| &sweep.keys)
+        .map(|key| (&key.name, key.values.clone(), Section::Grid));
     let mut labels = Vec::new();
     for (name, nodes, section) in params.chain(axes) {
-        let Some(index) = program.named(name).filter(|index| !numeric.contains(index)) else { continue };
+        let Some(index) = program.named(name).filter(|index| !numeric.contains(index)) else {
+            continue;
+        };
         let slot = &mut program.slots[index];
-        let values: Vec<_> = nodes.iter().zip(slot.codes()).filter_map(|(node, code)| Some(((*node)?, code))).collect();
-        let is_label = values.iter().any(|(node, code)| would_change(node, code, section)) || would_merge(&values);
+        let values: Vec<_> = nodes
+            .iter()
+            .zip(slot.codes())
+            .filter_map(|(node, code)| Some(((*node)?, code)))
+            .collect();
+        let is_label = values
+            .iter()
+            .any(|(node, code)| would_change(node, code, section))
+            || would_merge(&values);
         if slot.kind.is_some() {
             continue;
         } else if !is_label {
-            let warning =
-                |node: &Node| format!("{}: {node} is read as a number; in quotes it keeps its last 0", node.place);
+            let warning = |node: &Node| {
+                format!(
+                    "{}: {node} is read as a number; in quotes it keeps its last 0",
+                    node.place
+                )
+            };
             warnings.extend(lost_zero(&values).map(warning));
             continue;
         }
         let codes = match &mut slot.definition {
             Definition::Code(code) => vec![code],
-            Definition::Listed(_, choices) => choices.iter_mut().map(|choice| &mut choice.code).collect(),
+            Definition::Listed(_, choices) => {
+                choices.iter_mut().map(|choice| &mut choice.code).collect()
+            }
             _ => Vec::new(),
         };
         for (code, node) in codes.into_iter().zip(nodes) {

@@ -45,8 +45,13 @@ impl Experiment {
         scope.reset();
         scope.coordinates.resize(self.grid.axes.len(), 0);
         self.grid.locate(index, &mut scope.coordinates);
-        let Some((filter, place)) = &self.filter else { return Ok(true) };
-        scope.evaluate(filter).and_then(|keep| keep.flag()).at(place)
+        let Some((filter, place)) = &self.filter else {
+            return Ok(true);
+        };
+        scope
+            .evaluate(filter)
+            .and_then(|keep| keep.flag())
+            .at(place)
     }
 
     /// How many points `where` keeps, if there is one and it can be told without a measure or a long wait.
@@ -54,23 +59,42 @@ impl Experiment {
         fn is_plain(code: &Code, program: &Program) -> bool {
             match code {
                 Code::Measure(_) | Code::Foreign(..) | Code::With(..) | Code::Search(..) => false,
-                Code::Slot(slot) => program.slots[*slot].codes().into_iter().all(|code| is_plain(code, program)),
-                _ => code.operands().into_iter().all(|code| is_plain(code, program)),
+                Code::Slot(slot) => program.slots[*slot]
+                    .codes()
+                    .into_iter()
+                    .all(|code| is_plain(code, program)),
+                _ => code
+                    .operands()
+                    .into_iter()
+                    .all(|code| is_plain(code, program)),
             }
         }
-        let plain = self
-            .filter
-            .as_ref()
-            .is_some_and(|(filter, _)| is_plain(filter, &self.program) && self.grid.len() <= 1_000_000);
-        let count = |scope: &mut Scope| (0..self.grid.len()).map(|index| self.enter(scope, index).map(u64::from)).sum();
-        plain.then(|| Scope::detached(&self.program, count)).transpose()
+        let plain = self.filter.as_ref().is_some_and(|(filter, _)| {
+            is_plain(filter, &self.program) && self.grid.len() <= 1_000_000
+        });
+        let count = |scope: &mut Scope| {
+            (0..self.grid.len())
+                .map(|index| self.enter(scope, index).map(u64::from))
+                .sum()
+        };
+        plain
+            .then(|| Scope::detached(&self.program, count))
+            .transpose()
     }
 
     /// Calls `visit` at each row of the present point.
     #[inline]
-    pub fn rows(&self, scope: &mut Scope, mut visit: impl FnMut(&Scope) -> Result<()>) -> Result<()> {
-        let Some(slot) = self.records else { return visit(scope) };
-        let Value::Records(records) = scope.get(slot)? else { return visit(scope) };
+    pub fn rows(
+        &self,
+        scope: &mut Scope,
+        mut visit: impl FnMut(&Scope) -> Result<()>,
+    ) -> Result<()> {
+        let Some(slot) = self.records else {
+            return visit(scope);
+        };
+        let Value::Records(records) = scope.get(slot)? else {
+            return visit(scope);
+        };
         (0..records.len()).try_for_each(|record| {
             scope.select_record(record, slot, self.first_column);
             visit(scope)
@@ -82,11 +106,20 @@ impl Experiment {
     pub fn cell(&self, scope: &Scope, slot: usize) -> Result<Value> {
         let value = scope.get(slot)?;
         Ok(match (&value, &self.program.slots[slot].definition) {
-            (Value::Number(_) | Value::Missing | Value::Flag(_) | Value::Word(..) | Value::Text(_), _) => value,
+            (
+                Value::Number(_)
+                | Value::Missing
+                | Value::Flag(_)
+                | Value::Word(..)
+                | Value::Text(_),
+                _,
+            ) => value,
             (Value::Estimate(_), _) => value,
             (Value::Records(_), _) => {
-                return Err(invalid!("a measure that gives records must be a column by itself")
-                    .at(&self.program.slots[slot].place));
+                return Err(
+                    invalid!("a measure that gives records must be a column by itself")
+                        .at(&self.program.slots[slot].place),
+                );
             }
             (_, Definition::Listed(axis, choices)) => {
                 Value::Text(choices[scope.coordinates[*axis] as usize].text.clone())
@@ -100,18 +133,23 @@ impl Experiment {
         let mut hasher = blake3::Hasher::new();
         for &slot in self.grid.axes.iter().flat_map(|axis| &axis.slots) {
             match &self.program.slots[slot].definition {
-                Definition::Ranged(axis, range) => {
-                    hasher.update(b"n").update(&range.at(scope.coordinates[*axis]).to_le_bytes())
-                }
-                Definition::Listed(axis, choices) => match &choices[scope.coordinates[*axis] as usize] {
-                    Choice { code: Code::Constant(Value::Number(x)), .. } => {
-                        hasher.update(b"n").update(&x.to_le_bytes())
+                Definition::Ranged(axis, range) => hasher
+                    .update(b"n")
+                    .update(&range.at(scope.coordinates[*axis]).to_le_bytes()),
+                Definition::Listed(axis, choices) => {
+                    match &choices[scope.coordinates[*axis] as usize] {
+                        Choice {
+                            code: Code::Constant(Value::Number(x)),
+                            ..
+                        } => hasher.update(b"n").update(&x.to_le_bytes()),
+                        // Whether a value is a label depends on the axis's other values.
+                        Choice {
+                            code, fingerprint, ..
+                        } => hasher
+                            .update(&[u8::from(matches!(code, Code::Constant(Value::Text(_))))])
+                            .update(fingerprint.as_bytes()),
                     }
-                    // Whether a value is a label depends on the axis's other values.
-                    Choice { code, fingerprint, .. } => hasher
-                        .update(&[u8::from(matches!(code, Code::Constant(Value::Text(_))))])
-                        .update(fingerprint.as_bytes()),
-                },
+                }
                 _ => &mut hasher,
             };
         }
@@ -121,8 +159,13 @@ impl Experiment {
     /// The present point in words, for messages.
     pub fn describe(&self, scope: &Scope) -> String {
         let slots = self.grid.axes.iter().flat_map(|axis| &axis.slots);
-        let pair =
-            |&slot: &usize| Some(format!("{} = {}", self.program.slots[slot].name, self.cell(scope, slot).ok()?));
+        let pair = |&slot: &usize| {
+            Some(format!(
+                "{} = {}",
+                self.program.slots[slot].name,
+                self.cell(scope, slot).ok()?
+            ))
+        };
         slots.filter_map(pair).collect::<Vec<_>>().join(", ")
     }
 }

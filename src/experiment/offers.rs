@@ -35,31 +35,63 @@ pub fn declare(
     let text = manifest.root.to_string();
     let values = |slot: &Slot| -> Vec<Value> {
         // A call such as `mttf(page="b")` may choose any part of a file.
-        let is_changed = text.split(&slot.name).skip(1).any(|after| after.trim_start().starts_with('='));
+        let is_changed = text
+            .split(&slot.name)
+            .skip(1)
+            .any(|after| after.trim_start().starts_with('='));
         let is_open = is_changed && matches!(slot.kind, Some(Kind::Text));
-        if is_source(slot.kind) && !is_open { slot.constants().cloned().collect() } else { Vec::new() }
+        if is_source(slot.kind) && !is_open {
+            slot.constants().cloned().collect()
+        } else {
+            Vec::new()
+        }
     };
-    let sources = Sources { cache, values: program.slots.iter().map(values).collect() };
-    let (fixed, offers): (Vec<_>, Vec<_>) =
-        manifest.model.offers(&sources)?.into_iter().partition(|offer| offer.standing == Standing::Fixed);
+    let sources = Sources {
+        cache,
+        values: program.slots.iter().map(values).collect(),
+    };
+    let (fixed, offers): (Vec<_>, Vec<_>) = manifest
+        .model
+        .offers(&sources)?
+        .into_iter()
+        .partition(|offer| offer.standing == Standing::Fixed);
     let fixed: Vec<_> = fixed.into_iter().map(|offer| offer.name).collect();
-    for (name, place) in fixed.iter().filter_map(|name| Some((name, keys.get(name.as_str())?))) {
-        compiler.warnings.push(format!("{place}: the file and its properties keep their own `{name}`; {UNFIX}"));
+    for (name, place) in fixed
+        .iter()
+        .filter_map(|name| Some((name, keys.get(name.as_str())?)))
+    {
+        compiler.warnings.push(format!(
+            "{place}: the file and its properties keep their own `{name}`; {UNFIX}"
+        ));
     }
     let mut by_name: BTreeMap<&str, Vec<&Offer>> = BTreeMap::new();
-    offers.iter().for_each(|offer| by_name.entry(&offer.name).or_default().push(offer));
+    offers
+        .iter()
+        .for_each(|offer| by_name.entry(&offer.name).or_default().push(offer));
 
-    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '.').chain(text.split('`'));
+    let words = text
+        .split(|c: char| !c.is_alphanumeric() && c != '_' && c != '.')
+        .chain(text.split('`'));
     let words: HashSet<&str> = words.chain(keys.keys().copied()).collect();
-    let unqualified: HashSet<&str> = words.iter().filter_map(|word| Some(word.split_once('.')?.1)).collect();
-    for (&name, offers) in by_name.iter().filter(|(name, _)| words.contains(*name) || unqualified.contains(*name)) {
+    let unqualified: HashSet<&str> = words
+        .iter()
+        .filter_map(|word| Some(word.split_once('.')?.1))
+        .collect();
+    for (&name, offers) in by_name
+        .iter()
+        .filter(|(name, _)| words.contains(*name) || unqualified.contains(*name))
+    {
         let mut kinds: Vec<_> = offers.iter().map(|offer| offer.kind).collect();
         kinds.sort_unstable();
         kinds.dedup();
         let mut slots = Vec::new();
         for &kind in &kinds {
             let qualified = format!("{kind}.{name}");
-            slots.extend(words.contains(&*qualified).then(|| (kind, own_slot(compiler, &qualified))));
+            slots.extend(
+                words
+                    .contains(&*qualified)
+                    .then(|| (kind, own_slot(compiler, &qualified))),
+            );
         }
         let in_file = format!("file.{name}");
         if let [first, second, ..] = kinds[..] {
@@ -69,23 +101,37 @@ pub fn declare(
                     .at(place));
             }
         } else {
-            slots.extend(words.contains(&*in_file).then(|| (kinds[0], own_slot(compiler, &in_file))));
+            slots.extend(
+                words
+                    .contains(&*in_file)
+                    .then(|| (kinds[0], own_slot(compiler, &in_file))),
+            );
             if words.contains(name) {
                 let is_open = offers.iter().any(|offer| offer.standing == Standing::Open);
-                let is_set_in_full =
-                    slots.iter().any(|&(_, slot)| keys.contains_key(&*compiler.program.slots[slot].name));
+                let is_set_in_full = slots
+                    .iter()
+                    .any(|&(_, slot)| keys.contains_key(&*compiler.program.slots[slot].name));
                 let place = keys.get(name).copied();
-                slots.extend(bare(compiler, name, is_open, is_set_in_full, place).map(|slot| (kinds[0], slot)));
+                slots.extend(
+                    bare(compiler, name, is_open, is_set_in_full, place)
+                        .map(|slot| (kinds[0], slot)),
+                );
             }
         }
         compiler.used.extend(slots.iter().map(|&(_, slot)| slot));
         compiler.program.offered.insert(name.to_owned(), slots);
     }
-    Ok(Offered { settable: by_name.into_keys().map(str::to_owned).collect(), fixed })
+    Ok(Offered {
+        settable: by_name.into_keys().map(str::to_owned).collect(),
+        fixed,
+    })
 }
 
 fn own_slot(compiler: &mut Compiler, name: &str) -> usize {
-    compiler.program.slot(name).unwrap_or_else(|| compiler.add(name, None, &Place::default()))
+    compiler
+        .program
+        .slot(name)
+        .unwrap_or_else(|| compiler.add(name, None, &Place::default()))
 }
 
 /// The slot by which the bare `name` sets the file's, if it does. `place` is where the manifest sets that name.
@@ -96,22 +142,37 @@ fn bare(
     is_set_in_full: bool,
     place: Option<&Place>,
 ) -> Option<usize> {
-    let parameter = compiler.program.slot(name).filter(|&slot| compiler.program.slots[slot].kind.is_some());
-    let is_measure = compiler.program.measures().iter().any(|measure| measure.name == name);
+    let parameter = compiler
+        .program
+        .slot(name)
+        .filter(|&slot| compiler.program.slots[slot].kind.is_some());
+    let is_measure = compiler
+        .program
+        .measures()
+        .iter()
+        .any(|measure| measure.name == name);
     let mut warn = |meaning: &str| {
-        let both = |place| format!("{place}: `{name}` is a name in the file and of the model too; {meaning}");
+        let both = |place| {
+            format!("{place}: `{name}` is a name in the file and of the model too; {meaning}")
+        };
         compiler.warnings.extend(place.map(both));
     };
     match parameter {
         None if !is_measure => return Some(own_slot(compiler, name)),
         _ if is_set_in_full => return None,
         // A file that leaves `time` open means the time that is asked about.
-        Some(slot) if is_open && compiler.program.slot_of(Common::Time.into()) == Some(slot) => return Some(slot),
+        Some(slot) if is_open && compiler.program.slot_of(Common::Time.into()) == Some(slot) => {
+            return Some(slot);
+        }
         Some(slot) if !is_open || is_source(compiler.program.slots[slot].kind) => {
-            warn(&format!("it sets the model's, as `model.{name}` does, and `file.{name}` would set the file's"));
+            warn(&format!(
+                "it sets the model's, as `model.{name}` does, and `file.{name}` would set the file's"
+            ));
             return None;
         }
-        _ => warn(&format!("it sets the file's, as `file.{name}` does, and `model.{name}` is the model's")),
+        _ => warn(&format!(
+            "it sets the file's, as `file.{name}` does, and `model.{name}` is the model's"
+        )),
     }
     let slot = own_slot(compiler, &format!("file.{name}"));
     compiler.program.aliases.insert(name.to_owned(), slot);

@@ -35,7 +35,12 @@ pub fn split_at_commas(text: &str) -> Vec<&str> {
 
 /// The manifest, as it would have been read from YAML.
 fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
-    let Question { model, settings, measures, seed } = *question;
+    let Question {
+        model,
+        settings,
+        measures,
+        seed,
+    } = *question;
     let entry = |key: &str, content, place: &Place| Entry {
         key: key.to_owned(),
         place: place.clone(),
@@ -44,16 +49,23 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
     let (mut params, mut grid, mut columns) = (Vec::new(), Vec::new(), Vec::new());
     for setting in settings {
         let place = Place::file(&crate::error::abridged(setting));
-        let (name, text) = setting
-            .split_once('=')
-            .ok_or_else(|| invalid!("expected name=value").hint("measures follow -m").at(&place))?;
-        let structured = declaration.parameters().any(|known| known.name == name.trim() && known.kind.is_structured());
+        let (name, text) = setting.split_once('=').ok_or_else(|| {
+            invalid!("expected name=value")
+                .hint("measures follow -m")
+                .at(&place)
+        })?;
+        let structured = declaration
+            .parameters()
+            .any(|known| known.name == name.trim() && known.kind.is_structured());
         let read = |text: &str| match text.chars().next() {
             Some('{') => yaml::parse(text, &place),
             Some('[') if structured => yaml::parse(text, &place),
             _ => Ok(Node::scalar(text, &place)),
         };
-        let mut values = split_at_commas(text).into_iter().map(read).collect::<Result<Vec<_>>>()?;
+        let mut values = split_at_commas(text)
+            .into_iter()
+            .map(read)
+            .collect::<Result<Vec<_>>>()?;
         match values.len() {
             1 if !structured && values[0].get("from").is_some() => {
                 grid.push(entry(name.trim(), values.remove(0).content, &place))
@@ -63,8 +75,9 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
         }
     }
     for measure in measures.iter().flat_map(|measure| split_at_commas(measure)) {
-        let is_name =
-            |name: &str| !name.trim().is_empty() && name.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
+        let is_name = |name: &str| {
+            !name.trim().is_empty() && name.trim().chars().all(|c| c.is_alphanumeric() || c == '_')
+        };
         let (name, text) = measure
             .split_once('=')
             .filter(|(name, text)| is_name(name) && !text.starts_with('='))
@@ -82,8 +95,12 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
         ("grid", Content::Map(grid)),
         ("columns", Content::Map(columns)),
     ];
-    let content =
-        Content::Map(sections.into_iter().map(|(key, content)| entry(key, content, &Place::default())).collect());
+    let content = Content::Map(
+        sections
+            .into_iter()
+            .map(|(key, content)| entry(key, content, &Place::default()))
+            .collect(),
+    );
     Ok(Node::new(content, &Place::default()))
 }
 
@@ -91,6 +108,11 @@ impl Question<'_> {
     pub fn experiment(&self, engine: &Engine) -> Result<Experiment> {
         let models = &engine.models;
         let root = manifest_of(self, models.find(self.model)?.declaration())?;
-        Draft::new(Manifest::from_node(root, models)?, Folder::default(), engine)?.finish(&Uses::default())
+        Draft::new(
+            Manifest::from_node(root, models)?,
+            Folder::default(),
+            engine,
+        )?
+        .finish(&Uses::default())
     }
 }

@@ -7,7 +7,11 @@ use crate::math::term::{Binary, Unary};
 use std::sync::Arc;
 
 fn each(items: &[Value], apply: impl Fn(&Value) -> Result<Value>) -> Result<Value> {
-    items.iter().map(apply).collect::<Result<_>>().map(Value::List)
+    items
+        .iter()
+        .map(apply)
+        .collect::<Result<_>>()
+        .map(Value::List)
 }
 
 /// Applies `operation` to two numbers. If either is simulated, so is the result, run paired with run.
@@ -35,9 +39,10 @@ pub fn unary(operator: Unary, value: &Value) -> Result<Value> {
         Value::Missing => Ok(Value::Missing),
         Value::List(items) => each(items, |item| unary(operator, item)),
         _ if operator == Unary::Not => Ok(Value::Flag(!value.flag()?)),
-        _ => defined(combine(value, &Value::Number(0.0), |x, _| operator.apply(x))?, || {
-            format!("{}({value})", format!("{operator:?}").to_lowercase())
-        }),
+        _ => defined(
+            combine(value, &Value::Number(0.0), |x, _| operator.apply(x))?,
+            || format!("{}({value})", format!("{operator:?}").to_lowercase()),
+        ),
     }
 }
 
@@ -48,24 +53,33 @@ pub fn binary(operator: Binary, a: &Value, b: &Value) -> Result<Value> {
         (Value::List(a), Value::List(b)) if a.len() != b.len() => {
             Err(invalid!("the lists have {} and {} items", a.len(), b.len()))
         }
-        (Value::List(a), Value::List(b)) => {
-            Value::list(a.iter().zip(b.iter()).map(|(a, b)| binary(operator, a, b)).collect::<Result<_>>()?)
-        }
+        (Value::List(a), Value::List(b)) => Value::list(
+            a.iter()
+                .zip(b.iter())
+                .map(|(a, b)| binary(operator, a, b))
+                .collect::<Result<_>>()?,
+        ),
         (Value::List(items), _) => each(items, |a| binary(operator, a, b)),
         (_, Value::List(items)) => each(items, |b| binary(operator, a, b)),
         // The divisor may be zero for all that is known, so the quotient may be anything.
         (_, Value::Estimate(divisor))
-            if operator == Binary::Divide && divisor.propagates() && divisor.low < 0.0 && 0.0 < divisor.high =>
+            if operator == Binary::Divide
+                && divisor.propagates()
+                && divisor.low < 0.0
+                && 0.0 < divisor.high =>
         {
             let quotient = Estimate::unbounded(a.number()? / divisor.mean);
             defined(Value::Estimate(Arc::new(quotient)), || format!("{a} / {b}"))
         }
-        _ => defined(combine(a, b, |x, y| operator.apply(x, y))?, || match operator {
-            Binary::Divide => format!("{a} / {b}"),
-            Binary::Multiply => format!("{a} * {b}"),
-            Binary::Subtract => format!("{a} - {b}"),
-            _ => format!("{}({a}, {b})", format!("{operator:?}").to_lowercase()),
-        }),
+        _ => defined(
+            combine(a, b, |x, y| operator.apply(x, y))?,
+            || match operator {
+                Binary::Divide => format!("{a} / {b}"),
+                Binary::Multiply => format!("{a} * {b}"),
+                Binary::Subtract => format!("{a} - {b}"),
+                _ => format!("{}({a}, {b})", format!("{operator:?}").to_lowercase()),
+            },
+        ),
     }
 }
 

@@ -19,8 +19,19 @@ pub struct Shift {
 
 /// The ends of an interval, and then a point just inside each, which shows whether a result turns within it.
 fn probes(source: &Estimate) -> [f64; 4] {
-    let inside = |end: f64| if end.is_finite() { end + 0.1 * (source.mean - end) } else { end };
-    [source.low, source.high, inside(source.low), inside(source.high)]
+    let inside = |end: f64| {
+        if end.is_finite() {
+            end + 0.1 * (source.mean - end)
+        } else {
+            end
+        }
+    };
+    [
+        source.low,
+        source.high,
+        inside(source.low),
+        inside(source.high),
+    ]
 }
 
 /// Whether `value` has a simulated number in it.
@@ -49,30 +60,56 @@ pub fn gather(value: &Value, sources: &mut Vec<Arc<Estimate>>) {
 
 /// `value` with plain numbers in place of simulated ones.
 pub fn settle(value: &Value, shift: Option<&Shift>) -> Result<Value> {
-    let end_of = |source: &Estimate| shift.filter(|shift| shift.source.is_same(source)).map(|shift| shift.end);
+    let end_of = |source: &Estimate| {
+        shift
+            .filter(|shift| shift.source.is_same(source))
+            .map(|shift| shift.end)
+    };
     Ok(match value {
         Value::Varied(varied) => {
-            match varied.moved.iter().find_map(|moved| Some(&moved.ends[end_of(&moved.source)?])) {
-                Some(end) => {
-                    end.clone().ok_or_else(|| invalid!("{value} is not defined at this end of its interval"))?
-                }
+            match varied
+                .moved
+                .iter()
+                .find_map(|moved| Some(&moved.ends[end_of(&moved.source)?]))
+            {
+                Some(end) => end.clone().ok_or_else(|| {
+                    invalid!("{value} is not defined at this end of its interval")
+                })?,
                 None => varied.central.clone(),
             }
         }
-        Value::List(items) => Value::List(items.iter().map(|item| settle(item, shift)).collect::<Result<_>>()?),
+        Value::List(items) => Value::List(
+            items
+                .iter()
+                .map(|item| settle(item, shift))
+                .collect::<Result<_>>()?,
+        ),
         _ => match value.estimate() {
-            Some(estimate) => end_of(estimate).map_or(estimate.mean, |end| probes(estimate)[end]).into(),
+            Some(estimate) => end_of(estimate)
+                .map_or(estimate.mean, |end| probes(estimate)[end])
+                .into(),
             None => value.clone(),
         },
     })
 }
 
 /// `make` of `parts`, which it is given as plain values.
-pub fn build(parts: &[Value], notes: &Notes, make: impl Fn(&[Value]) -> Result<Value>) -> Result<Value> {
+pub fn build(
+    parts: &[Value],
+    notes: &Notes,
+    make: impl Fn(&[Value]) -> Result<Value>,
+) -> Result<Value> {
     if !parts.iter().any(varies) {
         return make(parts);
     }
-    let at = |shift: Option<&Shift>| make(&parts.iter().map(|part| settle(part, shift)).collect::<Result<Vec<_>>>()?);
+    let at = |shift: Option<&Shift>| {
+        make(
+            &parts
+                .iter()
+                .map(|part| settle(part, shift))
+                .collect::<Result<Vec<_>>>()?,
+        )
+    };
     let mut sources = Vec::new();
     parts.iter().for_each(|part| gather(part, &mut sources));
     through(at(None)?, sources, notes, |shift| at(Some(shift)))
@@ -88,14 +125,23 @@ pub fn through(
     notes.carried.set(true);
     let mut moved = Vec::new();
     for source in sources {
-        let at_end = |end: usize| match at(&Shift { source: source.clone(), end }) {
+        let at_end = |end: usize| match at(&Shift {
+            source: source.clone(),
+            end,
+        }) {
             // The interval reaches past what the parameter may be.
             Err(error) if error.cause() == Cause::Input => Ok(None),
             value => value.map(Some),
         };
-        moved.push(Moved { ends: [at_end(0)?, at_end(1)?, at_end(2)?, at_end(3)?], source });
+        moved.push(Moved {
+            ends: [at_end(0)?, at_end(1)?, at_end(2)?, at_end(3)?],
+            source,
+        });
     }
-    if matches!(central, Value::Law(_) | Value::Map(_) | Value::Formula(_) | Value::List(_)) {
+    if matches!(
+        central,
+        Value::Law(_) | Value::Map(_) | Value::Formula(_) | Value::List(_)
+    ) {
         return Ok(Value::Varied(Arc::new(Varied { central, moved })));
     }
     let widened = match &central {
@@ -111,8 +157,15 @@ pub fn through(
 /// A single value with its interval; `None` if it is no number, and is not the same at every end.
 fn widen(central: &Value, moved: &[Moved]) -> Option<Value> {
     if !matches!(central, Value::Number(_) | Value::Estimate(_)) {
-        let is_same = |end: &Option<Value>| end.as_ref().is_some_and(|end| end.to_string() == central.to_string());
-        return moved.iter().flat_map(|moved| &moved.ends[..2]).all(is_same).then(|| central.clone());
+        let is_same = |end: &Option<Value>| {
+            end.as_ref()
+                .is_some_and(|end| end.to_string() == central.to_string())
+        };
+        return moved
+            .iter()
+            .flat_map(|moved| &moved.ends[..2])
+            .all(is_same)
+            .then(|| central.clone());
     }
     let mean = central.number().ok()?;
     let own = match central {
@@ -120,17 +173,23 @@ fn widen(central: &Value, moved: &[Moved]) -> Option<Value> {
         Value::Estimate(own) => Some(Estimate::bounded(own.mean, own.low, own.high)),
         _ => None,
     };
-    let effects = own.into_iter().chain(moved.iter().filter_map(|moved| effect(mean, moved)));
+    let effects = own
+        .into_iter()
+        .chain(moved.iter().filter_map(|moved| effect(mean, moved)));
     let total = effects.reduce(|total, effect| match mean.is_finite() {
         true => Estimate::paired(&total, &effect, |total, effect| total + (effect - mean)),
         false => Estimate::bounded(mean, total.low.min(effect.low), total.high.max(effect.high)),
     });
-    Some(total.map_or(Value::Number(mean), |total| Value::Estimate(Arc::new(total))))
+    Some(total.map_or(Value::Number(mean), |total| {
+        Value::Estimate(Arc::new(total))
+    }))
 }
 
 /// The result as an estimate, if one source were its only error; `None` if that source does not move it.
 fn effect(mean: f64, Moved { source, ends }: &Moved) -> Option<Estimate> {
-    let [Some(first), Some(last), inside @ ..] = ends.each_ref().map(|end| end.as_ref()?.number().ok()) else {
+    let [Some(first), Some(last), inside @ ..] =
+        ends.each_ref().map(|end| end.as_ref()?.number().ok())
+    else {
         return Some(Estimate::unbounded(mean));
     };
     let widen = |(low, high): (f64, f64), &x: &f64| (low.min(x), high.max(x));
@@ -152,15 +211,30 @@ fn effect(mean: f64, Moved { source, ends }: &Moved) -> Option<Estimate> {
 fn widen_records(rows: &[Vec<Value>], moved: &[Moved]) -> Option<Value> {
     let widen_cell = |row: usize, field: usize| {
         let cell = |end: &Option<Value>| match end {
-            Some(Value::Records(others)) if others.len() == rows.len() => Some(others[row][field].clone()),
+            Some(Value::Records(others)) if others.len() == rows.len() => {
+                Some(others[row][field].clone())
+            }
             _ => None,
         };
         let of_cell = |moved: &Moved| {
             let ends = moved.ends.each_ref().map(cell);
-            ends[..2].iter().all(Option::is_some).then(|| Moved { source: moved.source.clone(), ends })
+            ends[..2].iter().all(Option::is_some).then(|| Moved {
+                source: moved.source.clone(),
+                ends,
+            })
         };
-        widen(&rows[row][field], &moved.iter().map(of_cell).collect::<Option<Vec<_>>>()?)
+        widen(
+            &rows[row][field],
+            &moved.iter().map(of_cell).collect::<Option<Vec<_>>>()?,
+        )
     };
-    let widen_row = |row: usize| (0..rows[row].len()).map(|field| widen_cell(row, field)).collect();
-    (0..rows.len()).map(widen_row).collect::<Option<_>>().map(Value::records)
+    let widen_row = |row: usize| {
+        (0..rows[row].len())
+            .map(|field| widen_cell(row, field))
+            .collect()
+    };
+    (0..rows.len())
+        .map(widen_row)
+        .collect::<Option<_>>()
+        .map(Value::records)
 }

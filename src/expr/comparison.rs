@@ -18,14 +18,24 @@ impl Comparer<'_> {
         let equality = matches!(operator, Binary::Equal | Binary::NotEqual);
         let same = match (a, b) {
             (Value::Number(a), Value::Number(b)) => return Ok(operator.apply(*a, *b) != 0.0),
-            (Value::Missing, _) | (_, Value::Missing) if !equality => return Ok(self.notes.is_lenient.get()),
+            (Value::Missing, _) | (_, Value::Missing) if !equality => {
+                return Ok(self.notes.is_lenient.get());
+            }
             (Value::Missing, other) | (other, Value::Missing) => matches!(other, Value::Missing),
-            (Value::Word(word, _), Value::Text(text)) | (Value::Text(text), Value::Word(word, _)) if equality => {
+            (Value::Word(word, _), Value::Text(text))
+            | (Value::Text(text), Value::Word(word, _))
+                if equality =>
+            {
                 crate::input::same_word(text, word)
             }
-            _ if equality && a.as_str().is_some() && b.as_str().is_some() => a.as_str() == b.as_str(),
+            _ if equality && a.as_str().is_some() && b.as_str().is_some() => {
+                a.as_str() == b.as_str()
+            }
             (Value::List(a), Value::List(b)) if equality => {
-                let pairs = a.iter().zip(b.iter()).map(|(a, b)| self.compare(Binary::Equal, a, b));
+                let pairs = a
+                    .iter()
+                    .zip(b.iter())
+                    .map(|(a, b)| self.compare(Binary::Equal, a, b));
                 a.len() == b.len() && !pairs.collect::<Result<Vec<_>>>()?.contains(&false)
             }
             _ if equality => self.contains_zero(a, b, 1.0)?,
@@ -44,7 +54,10 @@ impl Comparer<'_> {
     }
 
     pub fn among(&self, value: &Value, list: &Value) -> Result<bool> {
-        let outcomes = list.items().iter().map(|item| self.compare(Binary::Equal, value, item));
+        let outcomes = list
+            .items()
+            .iter()
+            .map(|item| self.compare(Binary::Equal, value, item));
         Ok(outcomes.collect::<Result<Vec<_>>>()?.contains(&true))
     }
 
@@ -60,8 +73,13 @@ impl Comparer<'_> {
         if self.by_means {
             return Ok((mean, mean));
         }
-        let stretched =
-            |end: f64| if stretch == 1.0 || mean.is_infinite() { end } else { mean + stretch * (end - mean) };
+        let stretched = |end: f64| {
+            if stretch == 1.0 || mean.is_infinite() {
+                end
+            } else {
+                mean + stretch * (end - mean)
+            }
+        };
         Ok((stretched(low), stretched(high)))
     }
 
@@ -88,7 +106,12 @@ impl Comparer<'_> {
                 Value::Number(x) => crate::number::brief(*x, 6),
                 _ => value.to_string(),
             });
-            doubts.push(Doubt { about: format!("{a} from {b}"), width, size, is_equality });
+            doubts.push(Doubt {
+                about: format!("{a} from {b}"),
+                width,
+                size,
+                is_equality,
+            });
         }
         Ok(())
     }

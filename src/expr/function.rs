@@ -20,9 +20,17 @@ pub fn constant(name: &str) -> Option<Value> {
 
 pub fn item(list: &Value, index: f64) -> Result<Value> {
     let items = list.items();
-    let item = items.get(index as usize).filter(|_| is_whole(index) && index >= 0.0).cloned();
+    let item = items
+        .get(index as usize)
+        .filter(|_| is_whole(index) && index >= 0.0)
+        .cloned();
     item.ok_or_else(|| {
-        invalid!("a list of {} has no item {}", items.len(), number::exact(index)).hint("the first is item 0")
+        invalid!(
+            "a list of {} has no item {}",
+            items.len(),
+            number::exact(index)
+        )
+        .hint("the first is item 0")
     })
 }
 
@@ -58,14 +66,20 @@ impl Function {
 
     pub fn apply(self, arguments: &[Value], comparer: &Comparer) -> Result<Value> {
         let items = || arguments.iter().flat_map(Value::items);
-        let fold = |operator, start: f64| items().try_fold(Value::Number(start), |a, b| binary(operator, &a, b));
+        let fold = |operator, start: f64| {
+            items().try_fold(Value::Number(start), |a, b| binary(operator, &a, b))
+        };
         let first = &arguments[0];
         Ok(match self {
             Self::Min => fold(Binary::Min, f64::INFINITY)?,
             Self::Max => fold(Binary::Max, f64::NEG_INFINITY)?,
             Self::Sum => fold(Binary::Add, 0.0)?,
             Self::Product => fold(Binary::Multiply, 1.0)?,
-            Self::Mean => binary(Binary::Divide, &fold(Binary::Add, 0.0)?, &items().count().into())?,
+            Self::Mean => binary(
+                Binary::Divide,
+                &fold(Binary::Add, 0.0)?,
+                &items().count().into(),
+            )?,
             Self::Length => match first {
                 Value::Records(rows) => rows.len().into(),
                 _ => first.items().len().into(),
@@ -74,16 +88,26 @@ impl Function {
             Self::Among => Value::Flag(comparer.among(first, &arguments[1])?),
             Self::RoundTo => {
                 let scale = Value::Number(libm::exp10(arguments[1].number()?.round()));
-                binary(Binary::Divide, &unary(Unary::Round, &binary(Binary::Multiply, first, &scale)?)?, &scale)?
+                binary(
+                    Binary::Divide,
+                    &unary(Unary::Round, &binary(Binary::Multiply, first, &scale)?)?,
+                    &scale,
+                )?
             }
-            Self::Low | Self::High | Self::Central if matches!(first, Value::Missing) => Value::Missing,
+            Self::Low | Self::High | Self::Central if matches!(first, Value::Missing) => {
+                Value::Missing
+            }
             Self::Low => interval(first)?.0.into(),
             Self::High => interval(first)?.1.into(),
             Self::Central => first.number()?.into(),
             Self::Agrees => Value::Flag(comparer.agrees(first, &arguments[1])?),
             Self::Close => {
                 let tolerance = arguments.get(2).map_or(Ok(1e-9), Value::number)?;
-                Value::Flag(crate::math::numerics::close(first.number()?, arguments[1].number()?, tolerance))
+                Value::Flag(crate::math::numerics::close(
+                    first.number()?,
+                    arguments[1].number()?,
+                    tolerance,
+                ))
             }
         })
     }

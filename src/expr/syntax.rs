@@ -16,7 +16,11 @@ pub enum Ast {
     Unary(Unary, Box<Ast>),
     Binary(Binary, Box<Ast>, Box<Ast>),
     If(Box<[Ast; 3]>),
-    Call { name: String, arguments: Vec<Ast>, named: Vec<(String, Ast)> },
+    Call {
+        name: String,
+        arguments: Vec<Ast>,
+        named: Vec<(String, Ast)>,
+    },
 }
 
 impl Ast {
@@ -27,9 +31,12 @@ impl Ast {
             Self::Unary(_, inner) => vec![inner],
             Self::Binary(_, left, right) => vec![left, right],
             Self::If(parts) => parts.iter().collect(),
-            Self::Call { arguments, named, .. } => {
-                arguments.iter().chain(named.iter().map(|(_, value)| value)).collect()
-            }
+            Self::Call {
+                arguments, named, ..
+            } => arguments
+                .iter()
+                .chain(named.iter().map(|(_, value)| value))
+                .collect(),
         }
     }
 
@@ -45,9 +52,12 @@ impl Ast {
             Self::Unary(_, inner) => vec![inner],
             Self::Binary(_, left, right) => vec![left, right],
             Self::If(parts) => parts.iter_mut().collect(),
-            Self::Call { arguments, named, .. } => {
-                arguments.iter_mut().chain(named.iter_mut().map(|(_, value)| value)).collect()
-            }
+            Self::Call {
+                arguments, named, ..
+            } => arguments
+                .iter_mut()
+                .chain(named.iter_mut().map(|(_, value)| value))
+                .collect(),
         }
     }
 
@@ -77,14 +87,23 @@ const KEYWORDS: &[&str] = &["and", "or", "not", "if", "then", "else"];
 
 /// The length of the number at the start of `text`.
 pub fn number_length(text: &str) -> usize {
-    let digits = |from: usize| from + text[from..].bytes().take_while(|b| b.is_ascii_digit() || *b == b'_').count();
+    let digits = |from: usize| {
+        from + text[from..]
+            .bytes()
+            .take_while(|b| b.is_ascii_digit() || *b == b'_')
+            .count()
+    };
     let mut end = digits(0);
     if text[end..].starts_with('.') {
         end = digits(end + 1);
     }
     if text[end..].starts_with(['e', 'E']) {
         let first = end + 1 + usize::from(text[end + 1..].starts_with(['+', '-']));
-        end = if digits(first) > first { digits(first) } else { end };
+        end = if digits(first) > first {
+            digits(first)
+        } else {
+            end
+        };
     }
     end
 }
@@ -93,11 +112,16 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
     if first == '∞' {
         return Ok((Token::Number(f64::INFINITY), first.len_utf8()));
     }
-    if rest.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(".inf")) {
+    if rest
+        .get(..4)
+        .is_some_and(|start| start.eq_ignore_ascii_case(".inf"))
+    {
         return Ok((Token::Number(f64::INFINITY), 4));
     }
     if first == '0' {
-        let word = &rest[..rest.find(|c: char| !c.is_ascii_alphanumeric()).unwrap_or(rest.len())];
+        let word = &rest[..rest
+            .find(|c: char| !c.is_ascii_alphanumeric())
+            .unwrap_or(rest.len())];
         if let Some(whole) = crate::number::with_radix(word) {
             return Ok((Token::Number(whole as f64), word.len()));
         }
@@ -105,13 +129,25 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
     if first.is_ascii_digit() || first == '.' {
         let text = &rest[..number_length(rest)];
         let number = crate::number::parse(&text.replace('_', ""));
-        return Ok((Token::Number(number.ok_or_else(|| invalid!("`{text}` is not a number in range"))?), text.len()));
+        return Ok((
+            Token::Number(number.ok_or_else(|| invalid!("`{text}` is not a number in range"))?),
+            text.len(),
+        ));
     }
-    if let Some(close) = [('"', '"'), ('\'', '\''), ('“', '”'), ('`', '`')].iter().find(|q| q.0 == first).map(|q| q.1)
+    if let Some(close) = [('"', '"'), ('\'', '\''), ('“', '”'), ('`', '`')]
+        .iter()
+        .find(|q| q.0 == first)
+        .map(|q| q.1)
     {
         let inner = &rest[first.len_utf8()..];
-        let text = &inner[..inner.find(close).ok_or_else(|| invalid!("a quotation mark is never closed"))?];
-        let token = if first == '`' { Token::Name(text.to_owned()) } else { Token::Text(text.to_owned()) };
+        let text = &inner[..inner
+            .find(close)
+            .ok_or_else(|| invalid!("a quotation mark is never closed"))?];
+        let token = if first == '`' {
+            Token::Name(text.to_owned())
+        } else {
+            Token::Text(text.to_owned())
+        };
         return Ok((token, first.len_utf8() + text.len() + close.len_utf8()));
     }
     // `#place` is how Petri nets speak of a place's tokens.
@@ -119,16 +155,24 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
     if rest[start..].starts_with(|c: char| c.is_alphabetic() || c == '_') {
         let length = rest[start..].find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.');
         let word = &rest[..length.map_or(rest.len(), |length| start + length)];
-        let token = match KEYWORDS.iter().find(|keyword| keyword.eq_ignore_ascii_case(word)) {
+        let token = match KEYWORDS
+            .iter()
+            .find(|keyword| keyword.eq_ignore_ascii_case(word))
+        {
             Some(keyword) => Token::Symbol(keyword),
-            None if ["inf", "infinity"].iter().any(|inf| inf.eq_ignore_ascii_case(word)) => {
+            None if ["inf", "infinity"]
+                .iter()
+                .any(|inf| inf.eq_ignore_ascii_case(word)) =>
+            {
                 Token::Number(f64::INFINITY)
             }
             None => Token::Name(word.to_owned()),
         };
         return Ok((token, word.len()));
     }
-    let symbol = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling));
+    let symbol = SYMBOLS
+        .iter()
+        .find(|(spelling, _)| rest.starts_with(spelling));
     symbol
         .map(|(spelling, symbol)| (Token::Symbol(symbol), spelling.len()))
         .ok_or_else(|| invalid!("unexpected `{first}`"))
@@ -136,7 +180,9 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
 
 pub fn parse(text: &str) -> Result<Ast> {
     if text.len() > MAX_LENGTH {
-        return Err(invalid!("the expression is longer than the limit of {MAX_LENGTH} bytes"));
+        return Err(invalid!(
+            "the expression is longer than the limit of {MAX_LENGTH} bytes"
+        ));
     }
     let read = || {
         let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
@@ -148,7 +194,11 @@ pub fn parse(text: &str) -> Result<Ast> {
         tokens.reverse();
         let mut parser = Parser { tokens, depth: 0 };
         let ast = parser.expression()?;
-        if parser.tokens.is_empty() { Ok(ast) } else { Err(parser.unexpected("an operator")) }
+        if parser.tokens.is_empty() {
+            Ok(ast)
+        } else {
+            Err(parser.unexpected("an operator"))
+        }
     };
     read().map_err(|error| {
         let message = format!("cannot read `{}`: {}", abridged(text), error.message());
@@ -196,11 +246,17 @@ impl Parser {
     }
 
     fn take(&mut self, symbol: &'static str) -> bool {
-        self.tokens.pop_if(|token| *token == Token::Symbol(symbol)).is_some()
+        self.tokens
+            .pop_if(|token| *token == Token::Symbol(symbol))
+            .is_some()
     }
 
     fn expect(&mut self, symbol: &'static str) -> Result<()> {
-        if self.take(symbol) { Ok(()) } else { Err(self.unexpected(&format!("`{symbol}`"))) }
+        if self.take(symbol) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{symbol}`")))
+        }
     }
 
     fn unexpected(&self, wanted: &str) -> Error {
@@ -211,13 +267,19 @@ impl Parser {
             Token::End => "the end".to_owned(),
         };
         let error = invalid!("expected {wanted}, found {found}");
-        if matches!(self.peek(), Token::Symbol("=")) { error.hint("equality is written `==`") } else { error }
+        if matches!(self.peek(), Token::Symbol("=")) {
+            error.hint("equality is written `==`")
+        } else {
+            error
+        }
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Ast>) -> Result<Ast> {
         self.depth += 1;
         if self.depth > 2 * MAX_DEPTH {
-            return Err(invalid!("nested deeper than the limit of {MAX_DEPTH} levels"));
+            return Err(invalid!(
+                "nested deeper than the limit of {MAX_DEPTH} levels"
+            ));
         }
         let ast = parse(self);
         self.depth -= 1;
@@ -273,13 +335,25 @@ impl Parser {
             Token::Text(text) => Ast::Text(text),
             Token::Name(name) if self.take("(") => self.call(name)?,
             Token::Name(name) => Ast::Name(name),
-            Token::Symbol("-") => return Ok(Ast::Unary(Unary::Negate, Box::new(self.operation(POWER - 1)?))),
+            Token::Symbol("-") => {
+                return Ok(Ast::Unary(
+                    Unary::Negate,
+                    Box::new(self.operation(POWER - 1)?),
+                ));
+            }
             Token::Symbol("+") => return self.operation(POWER - 1),
-            Token::Symbol("not") => return Ok(Ast::Unary(Unary::Not, Box::new(self.operation(COMPARISON - 1)?))),
+            Token::Symbol("not") => {
+                return Ok(Ast::Unary(
+                    Unary::Not,
+                    Box::new(self.operation(COMPARISON - 1)?),
+                ));
+            }
             Token::Symbol("if") => self.conditional()?,
             Token::Symbol("[") => {
                 let mut items = Vec::new();
-                self.separated("]", |parser| parser.expression().map(|item| items.push(item)))?;
+                self.separated("]", |parser| {
+                    parser.expression().map(|item| items.push(item))
+                })?;
                 Ast::List(items)
             }
             _ => {
@@ -289,8 +363,11 @@ impl Parser {
             }
         };
         while self.take("[") {
-            value =
-                Ast::Call { name: "item".to_owned(), arguments: vec![value, self.expression()?], named: Vec::new() };
+            value = Ast::Call {
+                name: "item".to_owned(),
+                arguments: vec![value, self.expression()?],
+                named: Vec::new(),
+            };
             self.expect("]")?;
         }
         Ok(value)
@@ -300,11 +377,21 @@ impl Parser {
     fn conditional(&mut self) -> Result<Ast> {
         if self.bracket_has_comma() {
             self.expect("(")?;
-            let mut part = |end| self.expression().and_then(|part| self.expect(end).map(|()| part));
+            let mut part = |end| {
+                self.expression()
+                    .and_then(|part| self.expect(end).map(|()| part))
+            };
             return Ok(Ast::If(Box::new([part(",")?, part(",")?, part(")")?])));
         }
-        let mut part = |end| self.operation(0).and_then(|part| self.expect(end).map(|()| part));
-        Ok(Ast::If(Box::new([part("then")?, part("else")?, self.expression()?])))
+        let mut part = |end| {
+            self.operation(0)
+                .and_then(|part| self.expect(end).map(|()| part))
+        };
+        Ok(Ast::If(Box::new([
+            part("then")?,
+            part("else")?,
+            self.expression()?,
+        ])))
     }
 
     fn bracket_has_comma(&self) -> bool {
@@ -323,7 +410,11 @@ impl Parser {
         false
     }
 
-    fn separated(&mut self, end: &'static str, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+    fn separated(
+        &mut self,
+        end: &'static str,
+        mut item: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         while !self.take(end) {
             item(self)?;
             if !self.take(",") {
@@ -346,6 +437,10 @@ impl Parser {
             parser.tokens.truncate(parser.tokens.len() - 2);
             parser.expression().map(|value| named.push((key, value)))
         })?;
-        Ok(Ast::Call { name, arguments, named })
+        Ok(Ast::Call {
+            name,
+            arguments,
+            named,
+        })
     }
 }

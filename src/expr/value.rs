@@ -51,7 +51,11 @@ pub struct MapEntry {
 
 impl Map {
     pub fn new(entries: Vec<MapEntry>, place: Place) -> Self {
-        Self { entries, place, digest: OnceLock::new() }
+        Self {
+            entries,
+            place,
+            digest: OnceLock::new(),
+        }
     }
 
     pub fn position(&self, key: &str) -> Option<usize> {
@@ -65,8 +69,13 @@ impl Map {
 
 /// A large structure is hashed once, and then stands as its fingerprint.
 impl Serialize for Map {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        self.digest.get_or_init(|| Fingerprint::of(&self.entries)).serialize(serializer)
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
+        self.digest
+            .get_or_init(|| Fingerprint::of(&self.entries))
+            .serialize(serializer)
     }
 }
 
@@ -82,7 +91,16 @@ impl Value {
     /// A list, unless it is past the limit. Lists of lists would otherwise grow exponentially, line by line.
     pub fn list(items: Vec<Value>) -> Result<Self> {
         fn count(items: &[Value]) -> usize {
-            items.iter().map(|item| if let Value::List(inner) = item { count(inner).max(1) } else { 1 }).sum()
+            items
+                .iter()
+                .map(|item| {
+                    if let Value::List(inner) = item {
+                        count(inner).max(1)
+                    } else {
+                        1
+                    }
+                })
+                .sum()
         }
         let mut total = 0;
         for item in &items {
@@ -99,7 +117,8 @@ impl Value {
 
     /// A number with the interval that it is shown with, if it has one.
     pub fn with_interval(value: f64, interval: impl Into<Option<[f64; 2]>>) -> Self {
-        let shown = |[low, high]: [f64; 2]| Self::Estimate(Arc::new(Estimate::between(value, low, high)));
+        let shown =
+            |[low, high]: [f64; 2]| Self::Estimate(Arc::new(Estimate::between(value, low, high)));
         interval.into().map_or(Self::Number(value), shown)
     }
 
@@ -111,7 +130,10 @@ impl Value {
     pub fn mismatch(&self, wanted: &str) -> Error {
         match self {
             Self::Word(..) | Self::Text(_) => {
-                invalid!("expected {wanted}, found the text `{}`", abridged(&self.to_string()))
+                invalid!(
+                    "expected {wanted}, found the text `{}`",
+                    abridged(&self.to_string())
+                )
             }
             _ => invalid!("expected {wanted}, found {}", abridged(&self.to_string())),
         }
@@ -161,11 +183,19 @@ impl Value {
     }
 
     pub fn map(&self) -> Result<&Arc<Map>> {
-        if let Self::Map(map) = self { Ok(map) } else { Err(self.mismatch("a mapping")) }
+        if let Self::Map(map) = self {
+            Ok(map)
+        } else {
+            Err(self.mismatch("a mapping"))
+        }
     }
 
     pub fn formula(&self) -> Result<&Arc<Formula>> {
-        if let Self::Formula(formula) = self { Ok(formula) } else { Err(self.mismatch("an expression")) }
+        if let Self::Formula(formula) = self {
+            Ok(formula)
+        } else {
+            Err(self.mismatch("an expression"))
+        }
     }
 }
 
@@ -189,9 +219,21 @@ impl fmt::Display for Value {
             Self::Flag(flag) => write!(f, "{flag}"),
             Self::Word(word, _) => f.write_str(word),
             Self::Text(text) => f.write_str(text),
-            Self::List(items) => write!(f, "[{}]", items.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")),
+            Self::List(items) => write!(
+                f,
+                "[{}]",
+                items
+                    .iter()
+                    .map(Value::to_string)
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
             Self::Map(map) => {
-                let pairs: Vec<_> = map.entries.iter().map(|entry| format!("{}: {}", entry.key, entry.value)).collect();
+                let pairs: Vec<_> = map
+                    .entries
+                    .iter()
+                    .map(|entry| format!("{}: {}", entry.key, entry.value))
+                    .collect();
                 write!(f, "{{{}}}", pairs.join(", "))
             }
             Self::Law(law) => write!(f, "{law}"),

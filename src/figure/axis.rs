@@ -8,7 +8,10 @@ use crate::number::round_to;
 
 /// The least and greatest of the finite values.
 pub fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
-    values.filter(|x| x.is_finite()).map(|x| (x, x)).reduce(|(low, high), (x, _)| (low.min(x), high.max(x)))
+    values
+        .filter(|x| x.is_finite())
+        .map(|x| (x, x))
+        .reduce(|(low, high), (x, _)| (low.min(x), high.max(x)))
 }
 
 pub struct Scale {
@@ -22,14 +25,37 @@ pub struct Scale {
 
 impl Scale {
     /// A scale over `values`, with at most about `most_ticks`. A `padded` one leaves some room at its ends.
-    pub fn fit(values: impl Iterator<Item = f64>, spec: &AxisSpec, most_ticks: usize, padded: bool) -> Self {
-        let place = |x: f64| if spec.logarithmic { libm::log10(x) } else { x.clamp(-1e300, 1e300) };
+    pub fn fit(
+        values: impl Iterator<Item = f64>,
+        spec: &AxisSpec,
+        most_ticks: usize,
+        padded: bool,
+    ) -> Self {
+        let place = |x: f64| {
+            if spec.logarithmic {
+                libm::log10(x)
+            } else {
+                x.clamp(-1e300, 1e300)
+            }
+        };
         let mut whole = true;
-        let data = extent(values.filter(|x| x.is_finite()).inspect(|x| whole &= x.fract() == 0.0).map(place));
-        let (mut low, mut high) =
-            spec.range.map(|(low, high)| (place(low), place(high))).or(data).unwrap_or((0.0, 1.0));
+        let data = extent(
+            values
+                .filter(|x| x.is_finite())
+                .inspect(|x| whole &= x.fract() == 0.0)
+                .map(place),
+        );
+        let (mut low, mut high) = spec
+            .range
+            .map(|(low, high)| (place(low), place(high)))
+            .or(data)
+            .unwrap_or((0.0, 1.0));
         if high - low <= 1e-12 * high.abs() + 1e-300 {
-            let half = if low.abs() < 1e-290 || spec.logarithmic { 1.0 } else { 0.1 * low.abs() };
+            let half = if low.abs() < 1e-290 || spec.logarithmic {
+                1.0
+            } else {
+                0.1 * low.abs()
+            };
             (low, high) = (low - half, high + half);
         } else if padded && spec.range.is_none() {
             let pad = 0.04 * (high - low);
@@ -41,7 +67,13 @@ impl Scale {
             true => linear_ticks(libm::exp10(low), libm::exp10(high), most_ticks, false),
             false => linear_ticks(low, high, most_ticks, whole && high - low >= 2.0),
         };
-        Self { low, high, logarithmic: spec.logarithmic, paper: None, ticks }
+        Self {
+            low,
+            high,
+            logarithmic: spec.logarithmic,
+            paper: None,
+            ticks,
+        }
     }
 
     /// Gives a log scale of about a decade, which has room for two or three ticks of its own, those of a linear one.
@@ -49,21 +81,57 @@ impl Scale {
         if !self.logarithmic || self.ticks.len() > 3 || self.high - self.low > 1.0 {
             return self;
         }
-        Self { ticks: linear_ticks(libm::exp10(self.low), libm::exp10(self.high), most_ticks, false), ..self }
+        Self {
+            ticks: linear_ticks(
+                libm::exp10(self.low),
+                libm::exp10(self.high),
+                most_ticks,
+                false,
+            ),
+            ..self
+        }
     }
 
     /// A scale of `shares` on probability paper, with its ticks in percent.
-    pub fn on_paper(paper: Paper, shares: impl Iterator<Item = f64>, spec: &AxisSpec, most_ticks: usize) -> Self {
+    pub fn on_paper(
+        paper: Paper,
+        shares: impl Iterator<Item = f64>,
+        spec: &AxisSpec,
+        most_ticks: usize,
+    ) -> Self {
         let (low, high) = extent(shares.map(|share| paper.place(share))).unwrap_or((0.0, 1.0));
-        let pad = (0.1 * (high - low)).max(if paper == Paper::Exponential { 0.1 * high } else { 0.4 });
-        let padded = (if paper == Paper::Exponential { 0.0 } else { low - pad }, high + pad);
-        let (low, high) = spec.range.map_or(padded, |(low, high)| (paper.place(low), paper.place(high)));
-        Self { low, high, logarithmic: false, paper: Some(paper), ticks: paper.ticks(low, high, most_ticks) }
+        let pad = (0.1 * (high - low)).max(if paper == Paper::Exponential {
+            0.1 * high
+        } else {
+            0.4
+        });
+        let padded = (
+            if paper == Paper::Exponential {
+                0.0
+            } else {
+                low - pad
+            },
+            high + pad,
+        );
+        let (low, high) = spec
+            .range
+            .map_or(padded, |(low, high)| (paper.place(low), paper.place(high)));
+        Self {
+            low,
+            high,
+            logarithmic: false,
+            paper: Some(paper),
+            ticks: paper.ticks(low, high, most_ticks),
+        }
     }
 
     /// From 0 at the low end to 1 at the high end; not finite where the scale has no place for `x`.
     pub fn share(&self, x: f64) -> f64 {
-        let place = self.paper.map_or(if self.logarithmic { libm::log10(x) } else { x }, |paper| paper.place(x));
+        let place = self
+            .paper
+            .map_or(if self.logarithmic { libm::log10(x) } else { x }, |paper| {
+                paper.place(x)
+            });
         (place - self.low) / (self.high - self.low)
     }
 }
@@ -71,14 +139,21 @@ impl Scale {
 fn linear_ticks(low: f64, high: f64, most: usize, whole: bool) -> Vec<(f64, String)> {
     let rough = ((high - low) / most as f64).max(f64::from(whole));
     let power = libm::floor(libm::log10(rough));
-    let factor = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * libm::exp10(power) >= rough * (1.0 - 1e-9));
-    let (step, power) =
-        factor.map_or((libm::exp10(power + 1.0), power + 1.0), |factor| (factor * libm::exp10(power), power));
+    let factor = [1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|factor| factor * libm::exp10(power) >= rough * (1.0 - 1e-9));
+    let (step, power) = factor.map_or((libm::exp10(power + 1.0), power + 1.0), |factor| {
+        (factor * libm::exp10(power), power)
+    });
     let size = low.abs().max(high.abs());
     let tick = |index: i64| {
         let x = round_to(index as f64 * step, 14);
         let plain = (1e-3..1e6).contains(&size);
-        let text = if plain { format!("{x:.*}", (-power).max(0.0) as usize) } else { format!("{x:e}") };
+        let text = if plain {
+            format!("{x:.*}", (-power).max(0.0) as usize)
+        } else {
+            format!("{x:e}")
+        };
         (
             x,
             if x == 0.0 {
@@ -90,7 +165,10 @@ fn linear_ticks(low: f64, high: f64, most: usize, whole: bool) -> Vec<(f64, Stri
             },
         )
     };
-    ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).take(50).map(tick).collect()
+    ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64)
+        .take(50)
+        .map(tick)
+        .collect()
 }
 
 fn log_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
@@ -123,7 +201,10 @@ pub type Marks = Vec<(f64, String)>;
 
 impl Scale {
     pub fn marks(&self) -> Marks {
-        self.ticks.iter().map(|(x, text)| (self.share(*x), text.clone())).collect()
+        self.ticks
+            .iter()
+            .map(|(x, text)| (self.share(*x), text.clone()))
+            .collect()
     }
 }
 
@@ -137,12 +218,21 @@ impl Frame {
         grid: [bool; 2],
     ) -> (Self, Point) {
         let label_room = |label: &str| if label.is_empty() { 0.0 } else { 20.0 };
-        let left = label_room(labels[1]) + Font::BODY.widest(marks[1].iter().map(|mark| &mark.1)) + 8.0;
-        let frame = Self { left, top: 7.0, width: size.0, height: size.1 };
+        let left =
+            label_room(labels[1]) + Font::BODY.widest(marks[1].iter().map(|mark| &mark.1)) + 8.0;
+        let frame = Self {
+            left,
+            top: 7.0,
+            width: size.0,
+            height: size.1,
+        };
         let (axis, faint) = (Pen::solid(BLACK, 0.9), Pen::solid(FAINT, 0.7));
         // Where the labels would touch, only every second or third is printed.
         let needed = Font::BODY.widest(marks[0].iter().map(|mark| &mark.1)) + 6.0;
-        let gap = marks[0].windows(2).map(|pair| (pair[1].0 - pair[0].0) * size.0).fold(f64::INFINITY, f64::min);
+        let gap = marks[0]
+            .windows(2)
+            .map(|pair| (pair[1].0 - pair[0].0) * size.0)
+            .fold(f64::INFINITY, f64::min);
         let mut right = frame.left + frame.width + 6.0;
         for (index, (share, text)) in marks[0].iter().enumerate() {
             let (x, y) = frame.at((*share, 0.0));
@@ -163,7 +253,14 @@ impl Frame {
             canvas.line(&[(x - 4.0, y), (x, y)], axis);
             canvas.text((x - 7.0, y), text, Font::BODY, Anchor::End);
         }
-        canvas.line(&[frame.at((0.0, 1.0)), frame.at((0.0, 0.0)), frame.at((1.0, 0.0))], axis);
+        canvas.line(
+            &[
+                frame.at((0.0, 1.0)),
+                frame.at((0.0, 0.0)),
+                frame.at((1.0, 0.0)),
+            ],
+            axis,
+        );
         let bottom = frame.top + frame.height + 21.0;
         let fitted = |label: &str, room: f64| Font {
             size: Font::LABEL.size * (room / Font::LABEL.width(label)).clamp(0.6, 1.0),
@@ -175,13 +272,21 @@ impl Frame {
             fitted(labels[0], size.0 + 12.0),
             Anchor::Middle,
         );
-        canvas.text((6.0, frame.at((0.0, 0.5)).1), labels[1], fitted(labels[1], size.1 + 20.0), Anchor::Upright);
+        canvas.text(
+            (6.0, frame.at((0.0, 0.5)).1),
+            labels[1],
+            fitted(labels[1], size.1 + 20.0),
+            Anchor::Upright,
+        );
         (frame, (right, bottom + label_room(labels[0])))
     }
 
     /// The position of a point given as shares of the width and, from below, of the height.
     pub fn at(self, (x, y): Point) -> Point {
-        (self.left + x * self.width, self.top + (1.0 - y) * self.height)
+        (
+            self.left + x * self.width,
+            self.top + (1.0 - y) * self.height,
+        )
     }
 
     /// Draws a reference line at `share` of its axis, and returns its entry for the legend.
@@ -193,11 +298,23 @@ impl Frame {
         share: f64,
         index: usize,
     ) -> super::legend::Entry {
-        let pen = Pen { colour: GREY, width: 0.9, dashes: [&[3, 3][..], &[1, 2], &[9, 3]][index % 3] };
+        let pen = Pen {
+            colour: GREY,
+            width: 0.9,
+            dashes: [&[3, 3][..], &[1, 2], &[9, 3]][index % 3],
+        };
         if (0.0..=1.0).contains(&share) {
-            let ends = if vertical { [(share, 0.0), (share, 1.0)] } else { [(0.0, share), (1.0, share)] };
+            let ends = if vertical {
+                [(share, 0.0), (share, 1.0)]
+            } else {
+                [(0.0, share), (1.0, share)]
+            };
             canvas.line(&ends.map(|end| self.at(end)), pen);
         }
-        super::legend::Entry { name: line.label.clone().unwrap_or_default(), pen: Some(pen), ..Default::default() }
+        super::legend::Entry {
+            name: line.label.clone().unwrap_or_default(),
+            pen: Some(pen),
+            ..Default::default()
+        }
     }
 }

@@ -5,7 +5,9 @@
 
 use plotters::backend::{DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{Color, FontDesc, FontFamily, FontStyle, FontTransform, RGBColor, ShapeStyle};
+use plotters::style::{
+    Color, FontDesc, FontFamily, FontStyle, FontTransform, RGBColor, ShapeStyle,
+};
 use std::fmt::Write;
 use std::sync::LazyLock;
 
@@ -21,8 +23,10 @@ pub const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
 pub const FAINT: RGBColor = RGBColor(0xe6, 0xe6, 0xe6);
 pub const WHITE: RGBColor = RGBColor(0xff, 0xff, 0xff);
 
-static FACES: LazyLock<[Option<ttf_parser::Face>; 2]> =
-    LazyLock::new(|| [dejavu::sans::regular(), dejavu::sans::bold()].map(|font| ttf_parser::Face::parse(font, 0).ok()));
+static FACES: LazyLock<[Option<ttf_parser::Face>; 2]> = LazyLock::new(|| {
+    [dejavu::sans::regular(), dejavu::sans::bold()]
+        .map(|font| ttf_parser::Face::parse(font, 0).ok())
+});
 
 #[derive(Clone, Copy)]
 pub struct Font {
@@ -32,24 +36,54 @@ pub struct Font {
 }
 
 impl Font {
-    pub const SMALL: Self = Self { size: 10.0, bold: false, colour: BLACK };
-    pub const BODY: Self = Self { size: 11.0, ..Self::SMALL };
-    pub const LABEL: Self = Self { size: 12.0, ..Self::SMALL };
-    pub const TITLE: Self = Self { size: 13.0, bold: true, colour: BLACK };
+    pub const SMALL: Self = Self {
+        size: 10.0,
+        bold: false,
+        colour: BLACK,
+    };
+    pub const BODY: Self = Self {
+        size: 11.0,
+        ..Self::SMALL
+    };
+    pub const LABEL: Self = Self {
+        size: 12.0,
+        ..Self::SMALL
+    };
+    pub const TITLE: Self = Self {
+        size: 13.0,
+        bold: true,
+        colour: BLACK,
+    };
 
     pub fn width(self, text: &str) -> f64 {
-        let Some(face) = &FACES[usize::from(self.bold)] else { return 0.0 };
-        let advance =
-            |c| face.glyph_index(c).and_then(|glyph| face.glyph_hor_advance(glyph)).unwrap_or(face.units_per_em());
-        printable(text).chars().map(|c| f64::from(advance(c))).sum::<f64>() * self.size / f64::from(face.units_per_em())
+        let Some(face) = &FACES[usize::from(self.bold)] else {
+            return 0.0;
+        };
+        let advance = |c| {
+            face.glyph_index(c)
+                .and_then(|glyph| face.glyph_hor_advance(glyph))
+                .unwrap_or(face.units_per_em())
+        };
+        printable(text)
+            .chars()
+            .map(|c| f64::from(advance(c)))
+            .sum::<f64>()
+            * self.size
+            / f64::from(face.units_per_em())
     }
 
     pub fn has_glyph(c: char) -> bool {
-        FACES.iter().flatten().any(|face| face.glyph_index(c).is_some())
+        FACES
+            .iter()
+            .flatten()
+            .any(|face| face.glyph_index(c).is_some())
     }
 
     pub fn widest<S: AsRef<str>>(self, texts: impl IntoIterator<Item = S>) -> f64 {
-        texts.into_iter().map(|text| self.width(text.as_ref())).fold(0.0, f64::max)
+        texts
+            .into_iter()
+            .map(|text| self.width(text.as_ref()))
+            .fold(0.0, f64::max)
     }
 }
 
@@ -57,7 +91,13 @@ impl Font {
 pub fn printable(text: &str) -> String {
     text.chars()
         .take(200)
-        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+        .map(|c| {
+            if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+                ' '
+            } else {
+                c
+            }
+        })
         .collect()
 }
 
@@ -79,7 +119,11 @@ pub struct Pen {
 
 impl Pen {
     pub const fn solid(colour: RGBColor, width: f64) -> Self {
-        Self { colour, width, dashes: &[] }
+        Self {
+            colour,
+            width,
+            dashes: &[],
+        }
     }
 }
 
@@ -87,7 +131,10 @@ impl Pen {
 pub struct Canvas(String);
 
 fn zoomed((x, y): Point) -> (i32, i32) {
-    ((x * ZOOM).round().clamp(-1e8, 1e8) as i32, (y * ZOOM).round().clamp(-1e8, 1e8) as i32)
+    (
+        (x * ZOOM).round().clamp(-1e8, 1e8) as i32,
+        (y * ZOOM).round().clamp(-1e8, 1e8) as i32,
+    )
 }
 
 pub fn corners((left, top): Point, (right, bottom): Point) -> [Point; 4] {
@@ -99,18 +146,30 @@ impl Canvas {
     fn element(&mut self, draw: impl FnOnce(&mut SVGBackend) -> bool) {
         let mut document = String::new();
         if draw(&mut SVGBackend::with_string(&mut document, (1, 1))) {
-            let elements = document.split_once('\n').map_or("", |(_, rest)| rest).trim_end().trim_end_matches("</svg>");
+            let elements = document
+                .split_once('\n')
+                .map_or("", |(_, rest)| rest)
+                .trim_end()
+                .trim_end_matches("</svg>");
             self.0 += &elements.replace('\n', "").replace(" opacity=\"1\"", "");
             self.0.push('\n');
         }
     }
 
     pub fn line(&mut self, points: &[Point], pen: Pen) {
-        let style = ShapeStyle { color: pen.colour.to_rgba(), filled: false, stroke_width: (pen.width * ZOOM) as u32 };
+        let style = ShapeStyle {
+            color: pen.colour.to_rgba(),
+            filled: false,
+            stroke_width: (pen.width * ZOOM) as u32,
+        };
         let mut points: Vec<_> = points.iter().copied().map(zoomed).collect();
         points.dedup();
         if !pen.dashes.is_empty() {
-            let dashes: Vec<_> = pen.dashes.iter().map(|dash| (f64::from(*dash) * ZOOM).to_string()).collect();
+            let dashes: Vec<_> = pen
+                .dashes
+                .iter()
+                .map(|dash| (f64::from(*dash) * ZOOM).to_string())
+                .collect();
             _ = write!(self.0, "<g stroke-dasharray=\"{}\">", dashes.join(" "));
         }
         self.element(|backend| backend.draw_path(points, &style).is_ok());
@@ -120,7 +179,11 @@ impl Canvas {
     }
 
     pub fn fill(&mut self, points: &[Point], colour: RGBColor, opacity: f64) {
-        self.element(|backend| backend.fill_polygon(points.iter().copied().map(zoomed), &colour.mix(opacity)).is_ok());
+        self.element(|backend| {
+            backend
+                .fill_polygon(points.iter().copied().map(zoomed), &colour.mix(opacity))
+                .is_ok()
+        });
     }
 
     /// A filled shape with an outline.
@@ -130,51 +193,90 @@ impl Canvas {
     }
 
     pub fn circle(&mut self, centre: Point, radius: f64, inside: RGBColor, pen: Pen) {
-        for (radius, colour) in [(radius + pen.width / 2.0, pen.colour), (radius - pen.width / 2.0, inside)] {
-            self.element(|backend| backend.draw_circle(zoomed(centre), (radius * ZOOM) as u32, &colour, true).is_ok());
+        for (radius, colour) in [
+            (radius + pen.width / 2.0, pen.colour),
+            (radius - pen.width / 2.0, inside),
+        ] {
+            self.element(|backend| {
+                backend
+                    .draw_circle(zoomed(centre), (radius * ZOOM) as u32, &colour, true)
+                    .is_ok()
+            });
         }
     }
 
     /// Text whose middle line passes through `at`.
     pub fn text(&mut self, at: Point, text: &str, font: Font, anchor: Anchor) {
-        let weight = if font.bold { FontStyle::Bold } else { FontStyle::Normal };
-        let description = FontDesc::new(FontFamily::Name(FAMILY), font.size * ZOOM * PLOTTERS_FONT_FACTOR, weight);
+        let weight = if font.bold {
+            FontStyle::Bold
+        } else {
+            FontStyle::Normal
+        };
+        let description = FontDesc::new(
+            FontFamily::Name(FAMILY),
+            font.size * ZOOM * PLOTTERS_FONT_FACTOR,
+            weight,
+        );
         let (side, turn) = match anchor {
             Anchor::Start => (HPos::Left, FontTransform::None),
             Anchor::Middle => (HPos::Center, FontTransform::None),
             Anchor::End => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
         };
-        let style = description.transform(turn).color(&font.colour).pos(Pos::new(side, VPos::Center));
-        let lowered = if anchor == Anchor::Upright { at } else { (at.0, at.1 + 0.08 * font.size) };
+        let style = description
+            .transform(turn)
+            .color(&font.colour)
+            .pos(Pos::new(side, VPos::Center));
+        let lowered = if anchor == Anchor::Upright {
+            at
+        } else {
+            (at.0, at.1 + 0.08 * font.size)
+        };
         if !text.is_empty() {
-            self.element(|backend| backend.draw_text(&printable(text), &style, zoomed(lowered)).is_ok());
+            self.element(|backend| {
+                backend
+                    .draw_text(&printable(text), &style, zoomed(lowered))
+                    .is_ok()
+            });
         }
     }
 
     /// Adds another canvas, moved by `offset`.
     pub fn place(&mut self, other: &Canvas, offset: Point) {
         let (x, y) = zoomed(offset);
-        _ = writeln!(self.0, "<g transform=\"translate({x} {y})\">\n{}</g>", other.0);
+        _ = writeln!(
+            self.0,
+            "<g transform=\"translate({x} {y})\">\n{}</g>",
+            other.0
+        );
     }
 
     /// Adds what another canvas has between two corners.
     pub fn place_clipped(&mut self, other: &Canvas, from: Point, to: Point) {
         let ((x, y), (width, height)) = (zoomed(from), zoomed((to.0 - from.0, to.1 - from.1)));
-        let window =
-            format!("x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"{x} {y} {width} {height}\"");
+        let window = format!(
+            "x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"{x} {y} {width} {height}\""
+        );
         _ = writeln!(self.0, "<svg {window}>\n{}</svg>", other.0);
     }
 
     /// Adds another canvas with no smoothing at the edges of its shapes, so that neighbouring cells show no seam.
     pub fn place_crisp(&mut self, other: &Canvas) {
-        _ = writeln!(self.0, "<g shape-rendering=\"crispEdges\">\n{}</g>", other.0);
+        _ = writeln!(
+            self.0,
+            "<g shape-rendering=\"crispEdges\">\n{}</g>",
+            other.0
+        );
     }
 
     /// `attributes` go into the root element, each with a space before it.
     pub fn into_svg(self, width: f64, height: f64, attributes: &str) -> String {
         let (width, height) = (width.ceil(), height.ceil());
-        let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\"", width * ZOOM, height * ZOOM);
+        let size = format!(
+            "width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\"",
+            width * ZOOM,
+            height * ZOOM
+        );
         let background = "<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>";
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} stroke-linejoin=\"round\"{attributes}>\n{background}\n{}</svg>\n",

@@ -7,7 +7,8 @@ use crate::input::yaml::{Content, Node};
 const VERSION: &str = "data-dependlab-drawing";
 const DESCRIPTION: &str = "data-dependlab-figure";
 /// How the root element of version 1 ends, with what follows it. That version has no marks.
-const VERSION_1: &str = " stroke-linejoin=\"round\">\n<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>";
+const VERSION_1: &str =
+    " stroke-linejoin=\"round\">\n<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>";
 
 /// Stored figures hold this, so it must never change for a given description.
 fn fingerprint(description: &Node) -> String {
@@ -16,8 +17,14 @@ fn fingerprint(description: &Node) -> String {
 
 /// The marks of a figure, as attributes of its root element.
 pub fn marks(figure: &Figure, version: u32) -> String {
-    let description = figure.description.iter().map(|node| format!(" {DESCRIPTION}=\"{}\"", fingerprint(node)));
-    format!(" {VERSION}=\"{version}\"{}", description.collect::<String>())
+    let description = figure
+        .description
+        .iter()
+        .map(|node| format!(" {DESCRIPTION}=\"{}\"", fingerprint(node)));
+    format!(
+        " {VERSION}=\"{version}\"{}",
+        description.collect::<String>()
+    )
 }
 
 pub struct Document {
@@ -39,14 +46,24 @@ fn scalars<'a>(node: &'a Node, into: &mut Vec<&'a str>) {
 
 impl Document {
     pub fn read(svg: &str) -> Result<Self> {
-        let document = roxmltree::Document::parse(svg).map_err(|problem| invalid!("not a picture: {problem}"))?;
+        let document = roxmltree::Document::parse(svg)
+            .map_err(|problem| invalid!("not a picture: {problem}"))?;
         let root = document.root_element();
         let version = root.attribute(VERSION).map_or(Ok(1), str::parse);
-        let texts = root.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).map(str::trim);
+        let texts = root
+            .descendants()
+            .filter(|node| node.is_text())
+            .filter_map(|node| node.text())
+            .map(str::trim);
         Ok(Self {
-            version: version.map_err(|_| invalid!("not a picture of ours: its version is no number"))?,
-            texts: texts.filter(|text| !text.is_empty()).map(str::to_owned).collect(),
-            is_ours: root.has_attribute(DESCRIPTION) || (svg.starts_with("<svg xmlns=") && svg.contains(VERSION_1)),
+            version: version
+                .map_err(|_| invalid!("not a picture of ours: its version is no number"))?,
+            texts: texts
+                .filter(|text| !text.is_empty())
+                .map(str::to_owned)
+                .collect(),
+            is_ours: root.has_attribute(DESCRIPTION)
+                || (svg.starts_with("<svg xmlns=") && svg.contains(VERSION_1)),
             description: root.attribute(DESCRIPTION).map(str::to_owned),
         })
     }
@@ -58,8 +75,16 @@ impl Document {
             return self.description == fresh.description;
         }
         let mut words = Vec::new();
-        figure.description.iter().for_each(|node| scalars(node, &mut words));
-        words.retain(|word| crate::number::parse(word).is_none() && fresh.texts.iter().any(|text| text == word));
-        self.is_ours && words.iter().all(|word| self.texts.iter().any(|text| text.contains(word)))
+        figure
+            .description
+            .iter()
+            .for_each(|node| scalars(node, &mut words));
+        words.retain(|word| {
+            crate::number::parse(word).is_none() && fresh.texts.iter().any(|text| text == word)
+        });
+        self.is_ours
+            && words
+                .iter()
+                .all(|word| self.texts.iter().any(|text| text.contains(word)))
     }
 }

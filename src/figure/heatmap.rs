@@ -24,39 +24,75 @@ fn levels<'a>(facet: &'a Facet, column: usize) -> Vec<&'a Value> {
             levels.push(cell);
         }
     }
-    levels.sort_by(|a, b| a.number().unwrap_or(0.0).total_cmp(&b.number().unwrap_or(0.0)));
+    levels.sort_by(|a, b| {
+        a.number()
+            .unwrap_or(0.0)
+            .total_cmp(&b.number().unwrap_or(0.0))
+    });
     levels
 }
 
 fn marks(levels: &[&Value], version: u32) -> Marks {
     let numerals = Numerals::for_keys(levels.iter().copied(), 3, version);
-    let mark = |(index, level): (usize, &&Value)| ((index as f64 + 0.5) / levels.len() as f64, numerals.text(level));
-    levels.iter().enumerate().step_by(levels.len().div_ceil(16)).map(mark).collect()
+    let mark = |(index, level): (usize, &&Value)| {
+        (
+            (index as f64 + 0.5) / levels.len() as f64,
+            numerals.text(level),
+        )
+    };
+    levels
+        .iter()
+        .enumerate()
+        .step_by(levels.len().div_ceil(16))
+        .map(mark)
+        .collect()
 }
 
 pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
     let panel = facet.panel;
-    let [x, y, value] = [facet.column(&panel.x[0])?, facet.column(&panel.y[0])?, facet.column(&panel.value[0])?];
+    let [x, y, value] = [
+        facet.column(&panel.x[0])?,
+        facet.column(&panel.y[0])?,
+        facet.column(&panel.value[0])?,
+    ];
     let (across, up) = (levels(facet, x), levels(facet, y));
     if across.len().max(up.len()) > 400 {
         return Err(invalid!("a heat map is limited to 400 names along an axis"));
     }
     let mut cells = vec![None; across.len() * up.len()];
     for row in facet.rows() {
-        let position =
-            |levels: &[&Value], column: usize| levels.iter().position(|level| same(level, &row[column])).unwrap_or(0);
-        let (cell, number) =
-            (&mut cells[position(&up, y) * across.len() + position(&across, x)], facet.number(row, value)?);
+        let position = |levels: &[&Value], column: usize| {
+            levels
+                .iter()
+                .position(|level| same(level, &row[column]))
+                .unwrap_or(0)
+        };
+        let (cell, number) = (
+            &mut cells[position(&up, y) * across.len() + position(&across, x)],
+            facet.number(row, value)?,
+        );
         if std::mem::replace(cell, number).is_some_and(|earlier| Some(earlier) != number) {
             return Err(invalid!("several rows fall in one cell of the heat map")
                 .hint("name the other axes under `panel`, or pick one value with `at`"));
         }
     }
-    let colours = AxisSpec { logarithmic: panel.log_colours, ..AxisSpec::default() };
+    let colours = AxisSpec {
+        logarithmic: panel.log_colours,
+        ..AxisSpec::default()
+    };
     let scale = Scale::fit(cells.iter().flatten().copied(), &colours, 7, false);
-    let label = |axis: usize, column| panel.axes[axis].label.as_deref().unwrap_or(panel.name(column));
-    let (mut canvas, mut colour, mut numbers, mut legend) =
-        (Canvas::default(), Canvas::default(), Canvas::default(), Legend::default());
+    let label = |axis: usize, column| {
+        panel.axes[axis]
+            .label
+            .as_deref()
+            .unwrap_or(panel.name(column))
+    };
+    let (mut canvas, mut colour, mut numbers, mut legend) = (
+        Canvas::default(),
+        Canvas::default(),
+        Canvas::default(),
+        Legend::default(),
+    );
     let labels = [label(0, &panel.x[0]), label(1, &panel.y[0])];
     let (frame, (width, height)) = Frame::draw(
         &mut canvas,
@@ -69,11 +105,23 @@ pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
     let (columns, rows) = (across.len() as f64, up.len() as f64);
     let numerals = Numerals::rounded(panel.digits(), facet.version);
     let text = |number: f64| numerals.text(&number.into());
-    let font = Font { size: 9.0, ..Font::SMALL };
+    let font = Font {
+        size: 9.0,
+        ..Font::SMALL
+    };
     let annotated = size.1 / rows >= 12.0
-        && font.widest(cells.iter().flatten().map(|&number| text(number))) + 2.0 <= size.0 / columns;
-    for (index, number) in cells.iter().enumerate().filter_map(|(index, cell)| Some((index, (*cell)?))) {
-        let (column, row, share) = ((index % across.len()) as f64, (index / across.len()) as f64, scale.share(number));
+        && font.widest(cells.iter().flatten().map(|&number| text(number))) + 2.0
+            <= size.0 / columns;
+    for (index, number) in cells
+        .iter()
+        .enumerate()
+        .filter_map(|(index, cell)| Some((index, (*cell)?)))
+    {
+        let (column, row, share) = (
+            (index % across.len()) as f64,
+            (index / across.len()) as f64,
+            scale.share(number),
+        );
         let fill = if share.is_finite() {
             heat(share)
         } else if share > 0.0 {
@@ -83,7 +131,11 @@ pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
         };
         if !share.is_finite() {
             legend.add(Entry {
-                name: if number < 0.0 { "below 0".to_owned() } else { text(number) },
+                name: if number < 0.0 {
+                    "below 0".to_owned()
+                } else {
+                    text(number)
+                },
                 fill: Some(fill),
                 ..Entry::default()
             });
@@ -94,7 +146,14 @@ pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
             numbers.text(
                 at(0.5, 0.5),
                 &text(number),
-                Font { colour: if (-0.1..0.55).contains(&share) { WHITE } else { BLACK }, ..font },
+                Font {
+                    colour: if (-0.1..0.55).contains(&share) {
+                        WHITE
+                    } else {
+                        BLACK
+                    },
+                    ..font
+                },
                 Anchor::Middle,
             );
         }
@@ -104,15 +163,37 @@ pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
     let level = |share: f64| frame.at((0.0, share)).1;
     for step in 0..64 {
         let (from, to) = (f64::from(step) / 64.0, f64::from(step + 1) / 64.0);
-        colour.fill(&corners((left, level(from)), (right, level(to))), heat((from + to) / 2.0), 1.0);
+        colour.fill(
+            &corners((left, level(from)), (right, level(to))),
+            heat((from + to) / 2.0),
+            1.0,
+        );
     }
     canvas.place_crisp(&colour);
     canvas.place(&numbers, (0.0, 0.0));
     for (share, text) in scale.marks() {
-        canvas.line(&[(right, level(share)), (right + 3.0, level(share))], Pen::solid(GREY, 0.9));
-        canvas.text((right + 6.0, level(share)), &text, Font::BODY, Anchor::Start);
+        canvas.line(
+            &[(right, level(share)), (right + 3.0, level(share))],
+            Pen::solid(GREY, 0.9),
+        );
+        canvas.text(
+            (right + 6.0, level(share)),
+            &text,
+            Font::BODY,
+            Anchor::Start,
+        );
     }
     let width = right + 28.0 + Font::BODY.widest(scale.ticks.iter().map(|tick| &tick.1));
-    canvas.text((width - 8.0, level(0.5)), panel.name(&panel.value[0]), Font::LABEL, Anchor::Upright);
-    Ok(Drawing { canvas, width, height, legend })
+    canvas.text(
+        (width - 8.0, level(0.5)),
+        panel.name(&panel.value[0]),
+        Font::LABEL,
+        Anchor::Upright,
+    );
+    Ok(Drawing {
+        canvas,
+        width,
+        height,
+        legend,
+    })
 }

@@ -4,7 +4,11 @@
 pub fn breadth_first_layers(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
     let mut layers = vec![usize::MAX; count];
     for root in 0..count {
-        let mut frontier = if layers[root] == usize::MAX { vec![root] } else { continue };
+        let mut frontier = if layers[root] == usize::MAX {
+            vec![root]
+        } else {
+            continue;
+        };
         layers[root] = 0;
         while !frontier.is_empty() {
             for from in std::mem::take(&mut frontier) {
@@ -39,11 +43,26 @@ pub fn positions(layers: &[usize], room: &[f64], edges: &[(usize, usize)]) -> Ve
                 let side = neighbours[node]
                     .iter()
                     .filter(|&&other| layers[other] != layer && (layers[other] < layer) == forward);
-                let (sum, count) = side.fold((0.0, 0.0), |(sum, count), &other| (sum + position[other], count + 1.0));
-                (if count > 0.0 { sum / count } else { position[node] }, node)
+                let (sum, count) = side.fold((0.0, 0.0), |(sum, count), &other| {
+                    (sum + position[other], count + 1.0)
+                });
+                (
+                    if count > 0.0 {
+                        sum / count
+                    } else {
+                        position[node]
+                    },
+                    node,
+                )
             };
-            let mut wishes: Vec<_> = (0..layers.len()).filter(|&node| layers[node] == layer).map(wish).collect();
-            wishes.sort_by(|a, b| a.0.total_cmp(&b.0).then(position[a.1].total_cmp(&position[b.1])));
+            let mut wishes: Vec<_> = (0..layers.len())
+                .filter(|&node| layers[node] == layer)
+                .map(wish)
+                .collect();
+            wishes.sort_by(|a, b| {
+                a.0.total_cmp(&b.0)
+                    .then(position[a.1].total_cmp(&position[b.1]))
+            });
             spread(&wishes, room, &mut position);
         }
     }
@@ -62,6 +81,12 @@ fn spread(wishes: &[(f64, usize)], room: &[f64], position: &mut [f64]) {
         }
         pools.push(pool);
     }
-    let shifts = pools.iter().flat_map(|&(sum, count)| std::iter::repeat_n(sum / count, count as usize));
-    wishes.iter().zip(offsets).zip(shifts).for_each(|((&(_, node), offset), shift)| position[node] = offset + shift);
+    let shifts = pools
+        .iter()
+        .flat_map(|&(sum, count)| std::iter::repeat_n(sum / count, count as usize));
+    wishes
+        .iter()
+        .zip(offsets)
+        .zip(shifts)
+        .for_each(|((&(_, node), offset), shift)| position[node] = offset + shift);
 }

@@ -38,7 +38,12 @@ impl Entry {
         if let Some(marker) = self.marker {
             marker.draw(canvas, (left + SAMPLE / 2.0, middle));
         }
-        canvas.text((left + SAMPLE + 6.0, middle), &self.name, Font::BODY, Anchor::Start);
+        canvas.text(
+            (left + SAMPLE + 6.0, middle),
+            &self.name,
+            Font::BODY,
+            Anchor::Start,
+        );
     }
 }
 
@@ -51,7 +56,11 @@ impl Legend {
 
     /// Two entries with different names and the same look.
     pub fn twins(&self) -> Option<[&str; 2]> {
-        let mut pairs = self.0.iter().enumerate().flat_map(|(index, a)| self.0[..index].iter().map(move |b| (b, a)));
+        let mut pairs = self
+            .0
+            .iter()
+            .enumerate()
+            .flat_map(|(index, a)| self.0[..index].iter().map(move |b| (b, a)));
         let twins = pairs.find(|(a, b)| (a.pen, a.marker, a.fill) == (b.pen, b.marker, b.fill));
         twins.map(|(a, b)| [&*a.name, &*b.name])
     }
@@ -62,8 +71,17 @@ impl Legend {
 
     /// Draws one entry under another, and returns the room taken.
     pub fn draw_column(&self, canvas: &mut Canvas, (left, top): Point) -> (f64, f64) {
-        self.0.iter().enumerate().for_each(|(row, entry)| entry.draw(canvas, (left, top + row as f64 * LINE_HEIGHT)));
-        (self.0.iter().map(|entry| entry.width() + 4.0).fold(0.0, f64::max), self.0.len() as f64 * LINE_HEIGHT)
+        self.0
+            .iter()
+            .enumerate()
+            .for_each(|(row, entry)| entry.draw(canvas, (left, top + row as f64 * LINE_HEIGHT)));
+        (
+            self.0
+                .iter()
+                .map(|entry| entry.width() + 4.0)
+                .fold(0.0, f64::max),
+            self.0.len() as f64 * LINE_HEIGHT,
+        )
     }
 
     /// Draws the entries in as few even rows as fit `width`, and returns the height taken.
@@ -71,7 +89,12 @@ impl Legend {
         let widths = |columns: usize| -> Vec<f64> {
             (0..columns)
                 .map(|column| {
-                    self.0.iter().skip(column).step_by(columns).map(|entry| entry.width() + 14.0).fold(0.0, f64::max)
+                    self.0
+                        .iter()
+                        .skip(column)
+                        .step_by(columns)
+                        .map(|entry| entry.width() + 14.0)
+                        .fold(0.0, f64::max)
                 })
                 .collect()
         };
@@ -83,7 +106,13 @@ impl Legend {
         let start = left + ((width - widths.iter().sum::<f64>() + 14.0) / 2.0).max(0.0);
         for (index, entry) in self.0.iter().enumerate() {
             let (row, column) = (index / widths.len(), index % widths.len());
-            entry.draw(canvas, (start + widths[..column].iter().sum::<f64>(), top + row as f64 * LINE_HEIGHT));
+            entry.draw(
+                canvas,
+                (
+                    start + widths[..column].iter().sum::<f64>(),
+                    top + row as f64 * LINE_HEIGHT,
+                ),
+            );
         }
         count.div_ceil(widths.len()) as f64 * LINE_HEIGHT + 6.0
     }

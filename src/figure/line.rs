@@ -29,10 +29,15 @@ struct Curve {
 }
 
 fn samples(facet: &Facet, rows: &[Row], column: &str, stroke: Stroke) -> Result<Vec<Sample>> {
-    let (x, y, ends) = (facet.column(&facet.panel.x[0])?, facet.column(column)?, facet.interval(column));
+    let (x, y, ends) = (
+        facet.column(&facet.panel.x[0])?,
+        facet.column(column)?,
+        facet.interval(column),
+    );
     let mut samples = Vec::new();
     for row in rows {
-        let interval = ends.and_then(|[low, high]| Some((row[low].number().ok()?, row[high].number().ok()?)));
+        let interval =
+            ends.and_then(|[low, high]| Some((row[low].number().ok()?, row[high].number().ok()?)));
         if let Some(x) = facet.number(row, x)? {
             samples.push(Sample {
                 x,
@@ -43,10 +48,16 @@ fn samples(facet: &Facet, rows: &[Row], column: &str, stroke: Stroke) -> Result<
     }
     samples.sort_by(|a, b| a.x.total_cmp(&b.x));
     samples.dedup();
-    let clashes = samples.windows(2).filter(|pair| pair[0].x == pair[1].x && (pair[0].y - pair[1].y).abs() > 0.0);
+    let clashes = samples
+        .windows(2)
+        .filter(|pair| pair[0].x == pair[1].x && (pair[0].y - pair[1].y).abs() > 0.0);
     if stroke != Stroke::Markers && 3 * clashes.count() >= samples.len().max(1) {
-        let error = invalid!("one line has several values of `{column}` at the same `{}`", facet.panel.x[0]);
-        return Err(error.hint("name the other axes under `series` or `panel`, or pick one value with `at`"));
+        let error = invalid!(
+            "one line has several values of `{column}` at the same `{}`",
+            facet.panel.x[0]
+        );
+        return Err(error
+            .hint("name the other axes under `series` or `panel`, or pick one value with `at`"));
     }
     Ok(samples)
 }
@@ -61,17 +72,37 @@ fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result<Vec
             let name = match (has_series, several) {
                 (true, true) => format!("{series}, {}", panel.name(column)),
                 (false, true) => panel.name(column).to_owned(),
-                (false, false) if !panel.points.is_empty() && series.is_empty() => panel.name(column).to_owned(),
+                (false, false) if !panel.points.is_empty() && series.is_empty() => {
+                    panel.name(column).to_owned()
+                }
                 _ => series.clone(),
             };
-            let colour =
-                if name.is_empty() { 0 } else { styles.index("line", if has_series { &series } else { &name }) };
+            let colour = if name.is_empty() {
+                0
+            } else {
+                styles.index("line", if has_series { &series } else { &name })
+            };
             let (stroke, pen) = (
                 panel.stroke(column),
-                style::pen(colour, if has_series { colour * panel.y.len() + position } else { colour }),
+                style::pen(
+                    colour,
+                    if has_series {
+                        colour * panel.y.len() + position
+                    } else {
+                        colour
+                    },
+                ),
             );
-            let pen = if stroke == Stroke::Both { Pen { width: 1.2, ..pen } } else { pen };
-            let marker = Marker { shape: colour, colour: pen.colour, hollow: has_series && position % 2 == 1 };
+            let pen = if stroke == Stroke::Both {
+                Pen { width: 1.2, ..pen }
+            } else {
+                pen
+            };
+            let marker = Marker {
+                shape: colour,
+                colour: pen.colour,
+                hollow: has_series && position % 2 == 1,
+            };
             let marked = matches!(stroke, Stroke::Markers | Stroke::Both);
             let samples = samples(facet, rows, column, stroke)?;
             if samples.iter().any(|sample| sample.y.is_finite()) {
@@ -82,11 +113,20 @@ fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result<Vec
                     fill: None,
                 });
             }
-            curves.push(Curve { samples, stroke, pen, marker });
+            curves.push(Curve {
+                samples,
+                stroke,
+                pen,
+                marker,
+            });
         }
         let pen = curves[curves.len() - panel.y.len()].pen;
         for (shape, column) in panel.points.iter().enumerate() {
-            let marker = Marker { shape, colour: pen.colour, hollow: true };
+            let marker = Marker {
+                shape,
+                colour: pen.colour,
+                hollow: true,
+            };
             curves.push(Curve {
                 samples: samples(facet, rows, column, Stroke::Markers)?,
                 stroke: Stroke::Markers,
@@ -96,10 +136,18 @@ fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result<Vec
         }
     }
     for (shape, column) in panel.points.iter().enumerate() {
-        let colour = if has_series { BLACK } else { curves[0].pen.colour };
+        let colour = if has_series {
+            BLACK
+        } else {
+            curves[0].pen.colour
+        };
         legend.add(Entry {
             name: panel.name(column).to_owned(),
-            marker: Some(Marker { shape, colour, hollow: true }),
+            marker: Some(Marker {
+                shape,
+                colour,
+                hollow: true,
+            }),
             ..Entry::default()
         });
     }
@@ -112,7 +160,9 @@ fn paper(facet: &Facet) -> Result<Option<Paper>> {
         return Ok(facet.panel.paper);
     }
     let column = facet.column("paper")?;
-    let own = PAPERS.iter().find(|(name, _)| facet.rows().all(|row| row[column].as_str() == Some(name)));
+    let own = PAPERS
+        .iter()
+        .find(|(name, _)| facet.rows().all(|row| row[column].as_str() == Some(name)));
     let error = || {
         invalid!("the laws in this panel are straight on different papers")
             .hint("choose one with `paper`, or use `panel`")
@@ -123,30 +173,57 @@ fn paper(facet: &Facet) -> Result<Option<Paper>> {
 pub fn draw(facet: &Facet, size: Point, styles: &mut Styles) -> Result<Drawing> {
     let (panel, mut legend) = (facet.panel, Legend::default());
     let curves = curves(facet, styles, &mut legend)?;
-    let all = || curves.iter().flat_map(|curve| &curve.samples).filter(|sample| sample.y.is_finite());
-    let references =
-        |vertical: bool| panel.lines.iter().filter(move |line| line.vertical == vertical).map(|line| line.position);
-    let has_markers = curves.iter().any(|curve| matches!(curve.stroke, Stroke::Markers | Stroke::Both));
+    let all = || {
+        curves
+            .iter()
+            .flat_map(|curve| &curve.samples)
+            .filter(|sample| sample.y.is_finite())
+    };
+    let references = |vertical: bool| {
+        panel
+            .lines
+            .iter()
+            .filter(move |line| line.vertical == vertical)
+            .map(|line| line.position)
+    };
+    let has_markers = curves
+        .iter()
+        .any(|curve| matches!(curve.stroke, Stroke::Markers | Stroke::Both));
     let paper = paper(facet)?;
     let logarithmic = paper.map_or(panel.axes[0].logarithmic, Paper::has_log_ages);
     if logarithmic && panel.axes[0].range.is_some_and(|(low, _)| low <= 0.0) {
-        return Err(invalid!("on this paper the ages have a log scale, so `x_range` must lie above 0"));
+        return Err(invalid!(
+            "on this paper the ages have a log scale, so `x_range` must lie above 0"
+        ));
     }
     let across = Scale::fit(
         all().map(|sample| sample.x).chain(references(true)),
-        &AxisSpec { logarithmic, ..panel.axes[0].clone() },
+        &AxisSpec {
+            logarithmic,
+            ..panel.axes[0].clone()
+        },
         (size.0 / 50.0) as usize + 1,
         has_markers,
     );
-    let across = if paper.is_some() { across.with_enough_ticks(7) } else { across };
+    let across = if paper.is_some() {
+        across.with_enough_ticks(7)
+    } else {
+        across
+    };
     let visible = all().filter(|sample| (-1e-9..=1.0 + 1e-9).contains(&across.share(sample.x)));
-    let heights =
-        visible.flat_map(|sample| [sample.y].into_iter().chain(sample.interval.into_iter().flat_map(<[f64; 2]>::from)));
+    let heights = visible.flat_map(|sample| {
+        [sample.y]
+            .into_iter()
+            .chain(sample.interval.into_iter().flat_map(<[f64; 2]>::from))
+    });
     let most_ticks = (size.1 / 32.0) as usize + 1;
     let (up, single) = match paper {
         // The law's tails would crowd out the data, so these alone set the scale.
         Some(paper) => {
-            let data = curves.iter().filter(|curve| curve.stroke == Stroke::Markers).flat_map(|curve| &curve.samples);
+            let data = curves
+                .iter()
+                .filter(|curve| curve.stroke == Stroke::Markers)
+                .flat_map(|curve| &curve.samples);
             let shares = data.map(|sample| sample.y).chain(references(false));
             (
                 Scale::on_paper(paper, shares, &panel.axes[1], most_ticks),
@@ -154,27 +231,58 @@ pub fn draw(facet: &Facet, size: Point, styles: &mut Styles) -> Result<Drawing> 
             )
         }
         None => {
-            let name = if panel.y.len() == 1 { panel.name(&panel.y[0]) } else { "value" };
-            (Scale::fit(heights.chain(references(false)), &panel.axes[1], most_ticks, true), name.to_owned())
+            let name = if panel.y.len() == 1 {
+                panel.name(&panel.y[0])
+            } else {
+                "value"
+            };
+            (
+                Scale::fit(
+                    heights.chain(references(false)),
+                    &panel.axes[1],
+                    most_ticks,
+                    true,
+                ),
+                name.to_owned(),
+            )
         }
     };
     let labels = [
-        panel.axes[0].label.as_deref().unwrap_or(panel.name(&panel.x[0])),
+        panel.axes[0]
+            .label
+            .as_deref()
+            .unwrap_or(panel.name(&panel.x[0])),
         panel.axes[1].label.as_deref().unwrap_or(&single),
     ];
-    let (mut canvas, mut data, mut markers) = (Canvas::default(), Canvas::default(), Canvas::default());
-    let (frame, (width, height)) = Frame::draw(&mut canvas, size, [&across.marks(), &up.marks()], labels, [true, true]);
+    let (mut canvas, mut data, mut markers) =
+        (Canvas::default(), Canvas::default(), Canvas::default());
+    let (frame, (width, height)) = Frame::draw(
+        &mut canvas,
+        size,
+        [&across.marks(), &up.marks()],
+        labels,
+        [true, true],
+    );
     for (index, line) in panel.lines.iter().enumerate() {
         let share = if line.vertical { &across } else { &up }.share(line.position);
         legend.add(frame.reference(&mut canvas, line, line.vertical, share, index));
     }
     let plot = Plot { frame, across, up };
-    curves.iter().for_each(|curve| plot.intervals(&mut data, curve));
-    curves.iter().for_each(|curve| plot.curve(&mut data, &mut markers, curve));
+    curves
+        .iter()
+        .for_each(|curve| plot.intervals(&mut data, curve));
+    curves
+        .iter()
+        .for_each(|curve| plot.curve(&mut data, &mut markers, curve));
     let ((left, top), (right, bottom)) = (frame.at((0.0, 1.0)), frame.at((1.0, 0.0)));
     canvas.place_clipped(&data, (left, top - 1.0), (right, bottom + 1.0));
     canvas.place(&markers, (0.0, 0.0));
-    Ok(Drawing { canvas, width, height, legend })
+    Ok(Drawing {
+        canvas,
+        width,
+        height,
+        legend,
+    })
 }
 
 struct Plot {
@@ -188,26 +296,40 @@ impl Plot {
         let height = self.up.share(y);
         self.frame.at((
             self.across.share(x).clamp(-50.0, 50.0),
-            if height.is_nan() { -50.0 } else { height.clamp(-50.0, 50.0) },
+            if height.is_nan() {
+                -50.0
+            } else {
+                height.clamp(-50.0, 50.0)
+            },
         ))
     }
 
     /// The unbroken stretches of a curve.
     fn stretches<'a>(&self, curve: &'a Curve) -> Vec<&'a [Sample]> {
-        let has_no_place =
-            |sample: &Sample| !(self.across.share(sample.x).is_finite() && self.up.share(sample.y).is_finite());
-        curve.samples.split(has_no_place).filter(|stretch| !stretch.is_empty()).collect()
+        let has_no_place = |sample: &Sample| {
+            !(self.across.share(sample.x).is_finite() && self.up.share(sample.y).is_finite())
+        };
+        curve
+            .samples
+            .split(has_no_place)
+            .filter(|stretch| !stretch.is_empty())
+            .collect()
     }
 
     fn intervals(&self, canvas: &mut Canvas, curve: &Curve) {
-        for stretch in
-            self.stretches(curve).into_iter().filter(|stretch| stretch.iter().any(|sample| sample.interval.is_some()))
+        for stretch in self
+            .stretches(curve)
+            .into_iter()
+            .filter(|stretch| stretch.iter().any(|sample| sample.interval.is_some()))
         {
             let ends = |sample: &Sample| {
-                <[f64; 2]>::from(sample.interval.unwrap_or((sample.y, sample.y))).map(|y| self.at(sample.x, y))
+                <[f64; 2]>::from(sample.interval.unwrap_or((sample.y, sample.y)))
+                    .map(|y| self.at(sample.x, y))
             };
             if curve.stroke == Stroke::Markers || stretch.len() == 1 {
-                stretch.iter().for_each(|sample| canvas.line(&ends(sample), Pen::solid(curve.pen.colour, 1.0)));
+                stretch.iter().for_each(|sample| {
+                    canvas.line(&ends(sample), Pen::solid(curve.pen.colour, 1.0))
+                });
             } else {
                 let outline = stretch
                     .iter()
@@ -220,7 +342,10 @@ impl Plot {
 
     fn curve(&self, lines: &mut Canvas, markers: &mut Canvas, curve: &Curve) {
         for stretch in self.stretches(curve) {
-            let mut points: Vec<_> = stretch.iter().map(|sample| self.at(sample.x, sample.y)).collect();
+            let mut points: Vec<_> = stretch
+                .iter()
+                .map(|sample| self.at(sample.x, sample.y))
+                .collect();
             let spacing = match curve.stroke {
                 Stroke::Both => Some(stretch.len().div_ceil(MOST_MARKERS)),
                 _ => (curve.stroke == Stroke::Markers || stretch.len() == 1).then_some(1),
@@ -230,7 +355,9 @@ impl Plot {
                     .iter()
                     .all(|share| (-1e-9..=1.0 + 1e-9).contains(share))
             };
-            for (sample, point) in spacing.into_iter().flat_map(|spacing| stretch.iter().zip(&points).step_by(spacing))
+            for (sample, point) in spacing
+                .into_iter()
+                .flat_map(|spacing| stretch.iter().zip(&points).step_by(spacing))
             {
                 if inside(sample) {
                     curve.marker.draw(markers, *point);

@@ -60,12 +60,19 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
     let panels: Vec<_> = figures.iter().flat_map(|figure| &figure.panels).collect();
     let (program, mut selections) = Selection::for_panels(&panels, &names, &figures[0].vocabulary)?;
     Scope::detached(&program, |scope| {
-        table.each_row(&mut |row| selections.iter_mut().try_for_each(|selection| selection.take(row, scope)))
+        table.each_row(&mut |row| {
+            selections
+                .iter_mut()
+                .try_for_each(|selection| selection.take(row, scope))
+        })
     })?;
     let mut selections = selections.into_iter();
     let figure = |figure: &Figure| {
-        let facets =
-            selections.by_ref().take(figure.panels.len()).map(Selection::facets).collect::<Result<Vec<_>>>()?;
+        let facets = selections
+            .by_ref()
+            .take(figure.panels.len())
+            .map(Selection::facets)
+            .collect::<Result<Vec<_>>>()?;
         let mut facets: Vec<_> = facets.into_iter().flatten().collect();
         selection::name_facets(&mut facets, version).at(&figure.place)?;
         compose(figure, &facets, version)
@@ -74,7 +81,11 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
 }
 
 fn panel(facet: &Facet, alone: bool, styles: &mut style::Styles) -> Result<Drawing> {
-    let size = if alone { (440.0, 290.0) } else { (320.0, 220.0) };
+    let size = if alone {
+        (440.0, 290.0)
+    } else {
+        (320.0, 220.0)
+    };
     match facet.panel.kind {
         Kind::Line | Kind::Probability => line::draw(facet, size, styles),
         Kind::Bar => bar::draw(facet, size.0, styles),
@@ -89,31 +100,70 @@ fn panel(facet: &Facet, alone: bool, styles: &mut style::Styles) -> Result<Drawi
 /// Sets the panels in rows under the title. Legends stand outside the data: beside a single panel, below several.
 fn compose(figure: &Figure, facets: &[Facet], version: u32) -> Result<Drawn> {
     let (alone, mut styles) = (facets.len() == 1, style::Styles::default());
-    let mut drawings = facets.iter().map(|facet| panel(facet, alone, &mut styles)).collect::<Result<Vec<_>>>()?;
+    let mut drawings = facets
+        .iter()
+        .map(|facet| panel(facet, alone, &mut styles))
+        .collect::<Result<Vec<_>>>()?;
     let mut warnings = Vec::new();
     for (facet, drawing) in facets.iter().zip(&drawings) {
         warnings.extend(warnings::of_panel(facet, drawing)?);
     }
-    let per_row = figure.per_row.unwrap_or(if facets.len() == 3 { 3 } else { 2 }).min(facets.len());
+    let per_row = figure
+        .per_row
+        .unwrap_or(if facets.len() == 3 { 3 } else { 2 })
+        .min(facets.len());
     let beside = alone && matches!(facets[0].panel.kind, Kind::Line | Kind::Probability);
-    let common = drawings.iter().all(|drawing| drawing.legend.is_within(&drawings[0].legend));
-    let shared = if common { drawings[0].legend.clone() } else { Legend::default() };
-    let letters = ('a'..='z').map(|letter| format!("({letter}) ")).chain(std::iter::repeat(String::new()));
+    let common = drawings
+        .iter()
+        .all(|drawing| drawing.legend.is_within(&drawings[0].legend));
+    let shared = if common {
+        drawings[0].legend.clone()
+    } else {
+        Legend::default()
+    };
+    let letters = ('a'..='z')
+        .map(|letter| format!("({letter}) "))
+        .chain(std::iter::repeat(String::new()));
     for ((drawing, facet), letter) in drawings.iter_mut().zip(facets).zip(letters) {
         if !common {
-            drawing.height += drawing.legend.draw_rows(&mut drawing.canvas, (0.0, drawing.height + 4.0), drawing.width);
+            drawing.height += drawing.legend.draw_rows(
+                &mut drawing.canvas,
+                (0.0, drawing.height + 4.0),
+                drawing.width,
+            );
         }
         if !alone || !facet.title.is_empty() {
-            drawing.entitle(&format!("{}{}", if alone { "" } else { &letter }, facet.title), Font::LABEL);
+            drawing.entitle(
+                &format!("{}{}", if alone { "" } else { &letter }, facet.title),
+                Font::LABEL,
+            );
         }
     }
 
-    let mut whole = Drawing { canvas: Canvas::default(), width: 0.0, height: -GAP, legend: Legend::default() };
-    let width = |column| drawings.iter().skip(column).step_by(per_row).map(|drawing| drawing.width).fold(0.0, f64::max);
+    let mut whole = Drawing {
+        canvas: Canvas::default(),
+        width: 0.0,
+        height: -GAP,
+        legend: Legend::default(),
+    };
+    let width = |column| {
+        drawings
+            .iter()
+            .skip(column)
+            .step_by(per_row)
+            .map(|drawing| drawing.width)
+            .fold(0.0, f64::max)
+    };
     for row in drawings.chunks(per_row) {
         let mut left = 0.0;
         for (column, drawing) in row.iter().enumerate() {
-            whole.canvas.place(&drawing.canvas, (left + (width(column) - drawing.width) / 2.0, whole.height + GAP));
+            whole.canvas.place(
+                &drawing.canvas,
+                (
+                    left + (width(column) - drawing.width) / 2.0,
+                    whole.height + GAP,
+                ),
+            );
             left += width(column) + GAP;
         }
         whole.width = whole.width.max(left - GAP);
@@ -130,10 +180,20 @@ fn compose(figure: &Figure, facets: &[Facet], version: u32) -> Result<Drawn> {
     }
     let mut page = Canvas::default();
     page.place(&whole.canvas, (MARGIN, MARGIN));
-    let svg = page.into_svg(whole.width + 2.0 * MARGIN, whole.height + 2.0 * MARGIN, &document::marks(figure, version));
+    let svg = page.into_svg(
+        whole.width + 2.0 * MARGIN,
+        whole.height + 2.0 * MARGIN,
+        &document::marks(figure, version),
+    );
     warnings.extend(warnings::of_figure(facets, &svg));
     let warnings: std::collections::BTreeSet<_> = warnings.into_iter().collect();
-    Ok(Drawn { svg, warnings: warnings.iter().map(|warning| format!("{}: {warning}", figure.place)).collect() })
+    Ok(Drawn {
+        svg,
+        warnings: warnings
+            .iter()
+            .map(|warning| format!("{}: {warning}", figure.place))
+            .collect(),
+    })
 }
 
 impl Drawing {

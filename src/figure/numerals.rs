@@ -4,7 +4,11 @@ use crate::expr::Value;
 use crate::number::{self, Digits};
 
 fn superscript(power: &str) -> String {
-    let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    let raised = |c: char| {
+        c.to_digit(10)
+            .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+            .unwrap_or('⁻')
+    };
     power.chars().map(raised).collect()
 }
 
@@ -26,18 +30,40 @@ pub enum Numerals {
 }
 
 fn numbers<'a>(cells: impl IntoIterator<Item = &'a Value>) -> impl Iterator<Item = f64> {
-    cells.into_iter().filter_map(|cell| if let Value::Number(x) = cell { Some(*x) } else { None })
+    cells.into_iter().filter_map(|cell| {
+        if let Value::Number(x) = cell {
+            Some(*x)
+        } else {
+            None
+        }
+    })
 }
 
 impl Numerals {
     /// For cells that name something.
-    pub fn for_keys<'a>(cells: impl IntoIterator<Item = &'a Value>, least: usize, version: u32) -> Self {
-        if version == 1 { Self::Fixed(least) } else { Self::Distinct(Digits::for_keys(numbers(cells), least)) }
+    pub fn for_keys<'a>(
+        cells: impl IntoIterator<Item = &'a Value>,
+        least: usize,
+        version: u32,
+    ) -> Self {
+        if version == 1 {
+            Self::Fixed(least)
+        } else {
+            Self::Distinct(Digits::for_keys(numbers(cells), least))
+        }
     }
 
     /// For computed cells.
-    pub fn for_results<'a>(cells: impl IntoIterator<Item = &'a Value>, least: usize, version: u32) -> Self {
-        if version == 1 { Self::Fixed(least) } else { Self::Distinct(Digits::for_results(numbers(cells), least)) }
+    pub fn for_results<'a>(
+        cells: impl IntoIterator<Item = &'a Value>,
+        least: usize,
+        version: u32,
+    ) -> Self {
+        if version == 1 {
+            Self::Fixed(least)
+        } else {
+            Self::Distinct(Digits::for_results(numbers(cells), least))
+        }
     }
 
     /// So many digits, but for a number that would read as 1.

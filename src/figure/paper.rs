@@ -45,18 +45,31 @@ impl Paper {
 
     /// Round percentages between two heights, as many as have room if `most` fit. The roundest are placed first.
     pub fn ticks(self, low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
-        let decades = |factor: f64| (1..=12).map(move |power| factor * libm::exp10(-f64::from(power)));
+        let decades =
+            |factor: f64| (1..=12).map(move |power| factor * libm::exp10(-f64::from(power)));
         let nines = (1..=8).map(|power| 1.0 - libm::exp10(-f64::from(power)));
-        let others = [0.3, 0.7, 0.95, 0.4, 0.6, 0.8].into_iter().chain(decades(3.0));
-        let shares = decades(1.0).chain([0.5]).chain(nines).chain(decades(2.0)).chain(decades(5.0)).chain(others);
+        let others = [0.3, 0.7, 0.95, 0.4, 0.6, 0.8]
+            .into_iter()
+            .chain(decades(3.0));
+        let shares = decades(1.0)
+            .chain([0.5])
+            .chain(nines)
+            .chain(decades(2.0))
+            .chain(decades(5.0))
+            .chain(others);
         let mut placed: Vec<(f64, f64)> = Vec::new();
         for (share, height) in shares.map(|share| (share, self.place(share))) {
-            let has_room = placed.iter().all(|(_, other)| (height - other).abs() >= 0.7 * (high - low) / most as f64);
+            let has_room = placed
+                .iter()
+                .all(|(_, other)| (height - other).abs() >= 0.7 * (high - low) / most as f64);
             if (low - 1e-9..=high + 1e-9).contains(&height) && has_room {
                 placed.push((share, height));
             }
         }
         placed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        placed.into_iter().map(|(share, _)| (share, typeset(&exact(round_to(100.0 * share, 11))))).collect()
+        placed
+            .into_iter()
+            .map(|(share, _)| (share, typeset(&exact(round_to(100.0 * share, 11)))))
+            .collect()
     }
 }

@@ -45,7 +45,10 @@ pub struct Selection<'a> {
 }
 
 fn position(names: &[String], name: &str) -> Result<usize> {
-    names.iter().position(|known| known == name).ok_or_else(|| Error::unknown("column", name, names))
+    names
+        .iter()
+        .position(|known| known == name)
+        .ok_or_else(|| Error::unknown("column", name, names))
 }
 
 pub fn same(a: &Value, b: &Value) -> bool {
@@ -65,8 +68,12 @@ impl<'a> Selection<'a> {
     ) -> Result<(Program, Vec<Self>)> {
         let mut compiler = Compiler::over(names, vocabulary);
         let mut select = |panel: &'a Panel| {
-            let positions =
-                |columns: &[String]| columns.iter().map(|name| position(names, name)).collect::<Result<Vec<_>>>();
+            let positions = |columns: &[String]| {
+                columns
+                    .iter()
+                    .map(|name| position(names, name))
+                    .collect::<Result<Vec<_>>>()
+            };
             Ok(Self {
                 panel,
                 names,
@@ -75,7 +82,11 @@ impl<'a> Selection<'a> {
                     .iter()
                     .map(|(name, values)| Ok((position(names, name)?, &values[..])))
                     .collect::<Result<_>>()?,
-                filter: panel.filter.as_ref().map(|node| compiler.expression(node)).transpose()?,
+                filter: panel
+                    .filter
+                    .as_ref()
+                    .map(|node| compiler.expression(node))
+                    .transpose()?,
                 highlights: panel
                     .highlights
                     .iter()
@@ -90,7 +101,10 @@ impl<'a> Selection<'a> {
                 },
             })
         };
-        let selections = panels.iter().map(|panel| select(panel).at(&panel.place)).collect::<Result<_>>()?;
+        let selections = panels
+            .iter()
+            .map(|panel| select(panel).at(&panel.place))
+            .collect::<Result<_>>()?;
         Ok((compiler.program, selections))
     }
 
@@ -99,11 +113,17 @@ impl<'a> Selection<'a> {
     }
 
     fn sort_in(&mut self, row: &[Value], scope: &mut Scope) -> Result<()> {
-        if !self.at.iter().all(|(column, values)| values.iter().any(|wanted| wanted.matches(&row[*column]))) {
+        if !self
+            .at
+            .iter()
+            .all(|(column, values)| values.iter().any(|wanted| wanted.matches(&row[*column])))
+        {
             return Ok(());
         }
         if self.filter.is_some() || !self.highlights.is_empty() {
-            row.iter().enumerate().for_each(|(slot, cell)| scope.set(slot, cell.clone()));
+            row.iter()
+                .enumerate()
+                .for_each(|(slot, cell)| scope.set(slot, cell.clone()));
         }
         if let Some(filter) = &self.filter
             && !scope.evaluate(filter)?.flag()?
@@ -114,14 +134,18 @@ impl<'a> Selection<'a> {
         for highlight in &self.highlights {
             row.push(Value::Flag(scope.evaluate(highlight)?.flag()?));
         }
-        let agrees = |other: &Row, keys: &[usize]| keys.iter().all(|&column| same(&row[column], &other[column]));
+        let agrees = |other: &Row, keys: &[usize]| {
+            keys.iter()
+                .all(|&column| same(&row[column], &other[column]))
+        };
         let index = self
             .facets
             .iter()
             .rposition(|facet| agrees(&facet.series[0][0], &self.keys[0]))
             .unwrap_or(self.facets.len());
         if index == MAX_FACETS {
-            return Err(invalid!("the figure has more than {MAX_FACETS} panels").hint("pick some with `at` or `where`"));
+            return Err(invalid!("the figure has more than {MAX_FACETS} panels")
+                .hint("pick some with `at` or `where`"));
         }
         if index == self.facets.len() {
             let (panel, names, version) = (self.panel, self.names, super::VERSION);
@@ -135,13 +159,18 @@ impl<'a> Selection<'a> {
             });
         }
         let facet = &mut self.facets[index];
-        let series =
-            facet.series.iter().rposition(|rows| agrees(&rows[0], &self.keys[1])).unwrap_or(facet.series.len());
+        let series = facet
+            .series
+            .iter()
+            .rposition(|rows| agrees(&rows[0], &self.keys[1]))
+            .unwrap_or(facet.series.len());
         if series == MAX_SERIES {
             return Err(invalid!("the figure has more than {MAX_SERIES} series")
                 .hint("pick some with `at` or `where`, or draw a heat map"));
         }
-        facet.series.resize_with(facet.series.len().max(series + 1), Vec::new);
+        facet
+            .series
+            .resize_with(facet.series.len().max(series + 1), Vec::new);
         facet.series[series].push(row);
         if facet.series[series].len() > self.room {
             facet.thin(series)?;
@@ -175,22 +204,38 @@ pub fn name_facets(facets: &mut [Facet], version: u32) -> Result<()> {
     let mut cells: HashMap<usize, Vec<&Value>> = HashMap::new();
     for facet in facets.iter() {
         let panel = facet.panel;
-        let templates = panel.title.iter().chain(&panel.label).flat_map(|template| template_parts(template));
+        let templates = panel
+            .title
+            .iter()
+            .chain(&panel.label)
+            .flat_map(|template| template_parts(template));
         let named = panel.facets.iter().chain(&panel.series).map(String::as_str);
         for name in named.chain(templates.filter_map(|(_, name)| name)) {
             let column = facet.column(name)?;
-            cells.entry(column).or_default().extend(facet.series.iter().map(|rows| &rows[0][column]));
+            cells
+                .entry(column)
+                .or_default()
+                .extend(facet.series.iter().map(|rows| &rows[0][column]));
         }
         for name in panel.x.iter().filter(|_| panel.kind == Kind::Bar) {
             let column = facet.column(name)?;
-            cells.entry(column).or_default().extend(facet.rows().map(|row| &row[column]));
+            cells
+                .entry(column)
+                .or_default()
+                .extend(facet.rows().map(|row| &row[column]));
         }
     }
-    let keys: HashMap<_, _> =
-        cells.into_iter().map(|(column, cells)| (column, Numerals::for_keys(cells, 4, version))).collect();
+    let keys: HashMap<_, _> = cells
+        .into_iter()
+        .map(|(column, cells)| (column, Numerals::for_keys(cells, 4, version)))
+        .collect();
     for facet in facets {
         (facet.version, facet.keys) = (version, keys.clone());
-        facet.title = facet.describe(facet.panel.title.as_deref(), &facet.panel.facets, &facet.series[0][0])?;
+        facet.title = facet.describe(
+            facet.panel.title.as_deref(),
+            &facet.panel.facets,
+            &facet.series[0][0],
+        )?;
     }
     Ok(())
 }
@@ -202,7 +247,10 @@ impl Facet<'_> {
 
     /// The columns with the ends of a column's interval, if it has one.
     pub fn interval(&self, name: &str) -> Option<[usize; 2]> {
-        Some([self.column(&format!("{name}_low")).ok()?, self.column(&format!("{name}_high")).ok()?])
+        Some([
+            self.column(&format!("{name}_low")).ok()?,
+            self.column(&format!("{name}_high")).ok()?,
+        ])
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
@@ -211,7 +259,12 @@ impl Facet<'_> {
 
     /// How to print the cells of these columns, which name things.
     pub fn numerals(&self, columns: &[usize], least: usize) -> Numerals {
-        Numerals::for_keys(self.rows().flat_map(|row| columns.iter().map(|&column| &row[column])), least, self.version)
+        Numerals::for_keys(
+            self.rows()
+                .flat_map(|row| columns.iter().map(|&column| &row[column])),
+            least,
+            self.version,
+        )
     }
 
     /// A cell as a number; `None` if it is empty.
@@ -219,8 +272,11 @@ impl Facet<'_> {
         match &row[column] {
             Value::Missing => Ok(None),
             cell => cell.number().map(Some).map_err(|_| {
-                invalid!("the column `{}` holds text, not numbers", self.names[column])
-                    .hint("use it for `series`, or draw a bar chart")
+                invalid!(
+                    "the column `{}` holds text, not numbers",
+                    self.names[column]
+                )
+                .hint("use it for `series`, or draw a bar chart")
             }),
         }
     }
@@ -233,11 +289,20 @@ impl Facet<'_> {
     }
 
     /// The template filled from `row`; without one, the values of `columns`.
-    pub fn describe(&self, template: Option<&str>, columns: &[String], row: &Row) -> Result<String> {
-        let shown = |name: &str| self.column(name).map(|column| self.keys[&column].text(&row[column]));
+    pub fn describe(
+        &self,
+        template: Option<&str>,
+        columns: &[String],
+        row: &Row,
+    ) -> Result<String> {
+        let shown = |name: &str| {
+            self.column(name)
+                .map(|column| self.keys[&column].text(&row[column]))
+        };
         if let Some(template) = template {
-            let part =
-                |(plain, name): (&str, Option<&str>)| Ok(plain.to_owned() + &name.map_or(Ok(String::new()), shown)?);
+            let part = |(plain, name): (&str, Option<&str>)| {
+                Ok(plain.to_owned() + &name.map_or(Ok(String::new()), shown)?)
+            };
             return template_parts(template).map(part).collect();
         }
         let mut parts = Vec::new();
@@ -257,37 +322,70 @@ impl Facet<'_> {
             Kind::Line => self.extremes(&rows)?,
             Kind::Heatmap => self.lattice(&rows)?,
             _ => {
-                return Err(invalid!("this kind of figure is limited to {MAX_ROWS} rows")
-                    .hint("pick some with `at` or `where`"));
+                return Err(
+                    invalid!("this kind of figure is limited to {MAX_ROWS} rows")
+                        .hint("pick some with `at` or `where`"),
+                );
             }
         };
-        self.series[series] = rows.into_iter().zip(keep).filter_map(|(row, keep)| keep.then_some(row)).collect();
+        self.series[series] = rows
+            .into_iter()
+            .zip(keep)
+            .filter_map(|(row, keep)| keep.then_some(row))
+            .collect();
         Ok(())
     }
 
     /// Which of `count` equal slices of its range each row's number falls in.
-    fn slices(&self, rows: &[Row], column: usize, count: usize, logarithmic: bool) -> Result<Vec<usize>> {
-        let place =
-            |row| Ok(self.number(row, column)?.map_or(f64::NAN, |x| if logarithmic { libm::log(x) } else { x }));
+    fn slices(
+        &self,
+        rows: &[Row],
+        column: usize,
+        count: usize,
+        logarithmic: bool,
+    ) -> Result<Vec<usize>> {
+        let place = |row| {
+            Ok(self
+                .number(row, column)?
+                .map_or(f64::NAN, |x| if logarithmic { libm::log(x) } else { x }))
+        };
         let places: Vec<f64> = rows.iter().map(place).collect::<Result<_>>()?;
         let (low, high) = super::axis::extent(places.iter().copied()).unwrap_or((0.0, 1.0));
-        Ok(places.iter().map(|x| (((x - low) / (high - low) * count as f64) as usize).min(count - 1)).collect())
+        Ok(places
+            .iter()
+            .map(|x| (((x - low) / (high - low) * count as f64) as usize).min(count - 1))
+            .collect())
     }
 
     /// Marks the rows that are leftmost, rightmost, lowest or highest in their slice of the horizontal axis.
     fn extremes(&self, rows: &[Row]) -> Result<Vec<bool>> {
         let panel = self.panel;
-        let slices = self.slices(rows, self.column(&panel.x[0])?, SLICES, panel.axes[0].logarithmic)?;
+        let slices = self.slices(
+            rows,
+            self.column(&panel.x[0])?,
+            SLICES,
+            panel.axes[0].logarithmic,
+        )?;
         let mut keep = vec![false; rows.len()];
         keep[0] = true;
         for name in panel.x.iter().chain(&panel.y).chain(&panel.points) {
-            let (column, mut ends) = (self.column(name)?, vec![[(f64::INFINITY, 0), (f64::NEG_INFINITY, 0)]; SLICES]);
+            let (column, mut ends) = (
+                self.column(name)?,
+                vec![[(f64::INFINITY, 0), (f64::NEG_INFINITY, 0)]; SLICES],
+            );
             for (index, row) in rows.iter().enumerate() {
-                let ([low, high], Some(y)) = (&mut ends[slices[index]], self.number(row, column)?) else { continue };
-                (*low, *high) =
-                    (if y < low.0 { (y, index) } else { *low }, if y > high.0 { (y, index) } else { *high });
+                let ([low, high], Some(y)) = (&mut ends[slices[index]], self.number(row, column)?)
+                else {
+                    continue;
+                };
+                (*low, *high) = (
+                    if y < low.0 { (y, index) } else { *low },
+                    if y > high.0 { (y, index) } else { *high },
+                );
             }
-            ends.iter().flatten().for_each(|&(_, index)| keep[index] = true);
+            ends.iter()
+                .flatten()
+                .for_each(|&(_, index)| keep[index] = true);
         }
         Ok(keep)
     }
@@ -299,7 +397,8 @@ impl Facet<'_> {
             let column = self.column(name)?;
             let bits = |row: &Row| row[column].number().map_or(0, f64::to_bits);
             if rows.iter().map(bits).collect::<HashSet<_>>().len() > CELLS {
-                let (slices, mut chosen) = (self.slices(rows, column, CELLS, false)?, vec![None; CELLS]);
+                let (slices, mut chosen) =
+                    (self.slices(rows, column, CELLS, false)?, vec![None; CELLS]);
                 for ((row, slice), keep) in rows.iter().zip(slices).zip(&mut keep) {
                     *keep &= *chosen[slice].get_or_insert(bits(row)) == bits(row);
                 }

@@ -10,18 +10,45 @@ use crate::table::Wanted;
 
 pub const KEYS: &[(&str, &str)] = &[
     ("kind", "What to draw; `line` unless given."),
-    ("id", "Ends the file's name. Every figure after the first needs one."),
-    ("title", "A heading. In a panel, `{column}` stands for that column's value."),
-    ("x", "The column along the horizontal axis; in a bar chart, the categories."),
-    ("y", "The column, or columns, along the vertical axis; in a bar chart, the lengths."),
-    ("points", "Columns drawn as markers with error bars, over the lines."),
-    ("series", "Columns, or a grid axis: one line for each value."),
-    ("panel", "Columns, or a grid axis: one panel for each value."),
-    ("panels", "A list of panels, each with the keys in which it differs."),
+    (
+        "id",
+        "Ends the file's name. Every figure after the first needs one.",
+    ),
+    (
+        "title",
+        "A heading. In a panel, `{column}` stands for that column's value.",
+    ),
+    (
+        "x",
+        "The column along the horizontal axis; in a bar chart, the categories.",
+    ),
+    (
+        "y",
+        "The column, or columns, along the vertical axis; in a bar chart, the lengths.",
+    ),
+    (
+        "points",
+        "Columns drawn as markers with error bars, over the lines.",
+    ),
+    (
+        "series",
+        "Columns, or a grid axis: one line for each value.",
+    ),
+    (
+        "panel",
+        "Columns, or a grid axis: one panel for each value.",
+    ),
+    (
+        "panels",
+        "A list of panels, each with the keys in which it differs.",
+    ),
     ("per_row", "How many panels stand side by side."),
     ("at", "Draws only the rows with these values."),
     ("where", "Draws only the rows at which this holds."),
-    ("label", "A series' name in the legend, or a table's heading for `across`, with `{column}` for values."),
+    (
+        "label",
+        "A series' name in the legend, or a table's heading for `across`, with `{column}` for values.",
+    ),
     ("names", "What to call each column."),
     ("x_label", "The horizontal axis's label."),
     ("y_label", "The vertical axis's label."),
@@ -29,16 +56,37 @@ pub const KEYS: &[(&str, &str)] = &[
     ("y_scale", "`linear` or `log`."),
     ("x_range", "The axis's two ends."),
     ("y_range", "The axis's two ends."),
-    ("style", "`line`, `markers`, `both` or `steps`; or a mapping from columns to these."),
-    ("lines", "Reference lines, each with `x` or `y`, and a `label`."),
-    ("value", "The column that colours a heat map, or fills a table's cells."),
+    (
+        "style",
+        "`line`, `markers`, `both` or `steps`; or a mapping from columns to these.",
+    ),
+    (
+        "lines",
+        "Reference lines, each with `x` or `y`, and a `label`.",
+    ),
+    (
+        "value",
+        "The column that colours a heat map, or fills a table's cells.",
+    ),
     ("scale", "A heat map's colour scale: `linear` or `log`."),
     ("columns", "The columns that a table shows."),
-    ("across", "Spreads a table's `value` over one column for each value of this."),
-    ("highlight", "The condition for a table's highlighted cells, or a mapping from columns to conditions."),
-    ("digits", "Significant digits in tables and heat maps; 4 unless given."),
+    (
+        "across",
+        "Spreads a table's `value` over one column for each value of this.",
+    ),
+    (
+        "highlight",
+        "The condition for a table's highlighted cells, or a mapping from columns to conditions.",
+    ),
+    (
+        "digits",
+        "Significant digits in tables and heat maps; 4 unless given.",
+    ),
     ("direction", "Which way a graph grows: `right` or `down`."),
-    ("paper", "A probability figure's axes: `weibull`, `lognormal`, `normal`, `loglogistic` or `exponential`."),
+    (
+        "paper",
+        "A probability figure's axes: `weibull`, `lognormal`, `normal`, `loglogistic` or `exponential`.",
+    ),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,9 +110,11 @@ impl Kind {
     /// The keys that this kind needs, those that it may have, and the columns that it reads by name.
     fn keys(self) -> (&'static str, &'static str, &'static [&'static str]) {
         match self {
-            Self::Line => {
-                ("x y", "points series label x_label y_label x_scale y_scale x_range y_range style lines", &[])
-            }
+            Self::Line => (
+                "x y",
+                "points series label x_label y_label x_scale y_scale x_range y_range style lines",
+                &[],
+            ),
             Self::Bar => ("x y", "series label y_label y_scale y_range lines", &[]),
             Self::Heatmap => ("x y value", "x_label y_label scale digits", &[]),
             Self::Table => ("", "columns across value label highlight digits", &[]),
@@ -87,8 +137,12 @@ pub enum Stroke {
     Steps,
 }
 
-const STROKES: &[(&str, Stroke)] =
-    &[("line", Stroke::Line), ("markers", Stroke::Markers), ("both", Stroke::Both), ("steps", Stroke::Steps)];
+const STROKES: &[(&str, Stroke)] = &[
+    ("line", Stroke::Line),
+    ("markers", Stroke::Markers),
+    ("both", Stroke::Both),
+    ("steps", Stroke::Steps),
+];
 
 pub struct Figure {
     pub id: Option<String>,
@@ -149,12 +203,18 @@ pub struct Panel {
 }
 
 impl Figure {
-    pub fn read_all(nodes: &[Node], columns: &[String], grid: &Grid, program: &Program) -> Result<Vec<Self>> {
+    pub fn read_all(
+        nodes: &[Node],
+        columns: &[String],
+        grid: &Grid,
+        program: &Program,
+    ) -> Result<Vec<Self>> {
         let mut figures: Vec<Self> = Vec::new();
         for node in nodes {
             let figure = Self::read(node, columns, grid, program)?;
             if figures.iter().any(|other| {
-                other.id.as_ref().map(|id| id.to_lowercase()) == figure.id.as_ref().map(|id| id.to_lowercase())
+                other.id.as_ref().map(|id| id.to_lowercase())
+                    == figure.id.as_ref().map(|id| id.to_lowercase())
             }) {
                 return Err(invalid!("two figures would have the same file name")
                     .hint("give each its own `id`")
@@ -168,27 +228,58 @@ impl Figure {
     fn read(node: &Node, columns: &[String], grid: &Grid, program: &Program) -> Result<Self> {
         node.only(&key_names(KEYS))?;
         let id = node.optional_text("id")?;
-        if id.as_ref().is_some_and(|id| id.len() > 100 || !id.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)))
-        {
-            return Err(invalid!("an `id` is part of a file's name: use letters, digits, - and _")
-                .at(&node.require("id")?.place));
+        if id.as_ref().is_some_and(|id| {
+            id.len() > 100 || !id.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+        }) {
+            return Err(
+                invalid!("an `id` is part of a file's name: use letters, digits, - and _")
+                    .at(&node.require("id")?.place),
+            );
         }
         let read = |own| {
-            Reader { own, outer: node, columns, grid, program, mentioned: Vec::new(), computed: Vec::new() }.panel()
+            Reader {
+                own,
+                outer: node,
+                columns,
+                grid,
+                program,
+                mentioned: Vec::new(),
+                computed: Vec::new(),
+            }
+            .panel()
         };
         let panels = match node.get("panels").map(Node::items) {
-            Some(panels) if !panels.is_empty() => panels.iter().map(|own| read(Some(own))).collect::<Result<_>>()?,
+            Some(panels) if !panels.is_empty() => panels
+                .iter()
+                .map(|own| read(Some(own)))
+                .collect::<Result<_>>()?,
             _ => vec![read(None)?],
         };
-        let per_row = node.get("per_row").map(|count| small_count(count, 12, program)).transpose()?;
-        let title = node.optional_text("title")?.filter(|title| !is_template(title));
+        let per_row = node
+            .get("per_row")
+            .map(|count| small_count(count, 12, program))
+            .transpose()?;
+        let title = node
+            .optional_text("title")?
+            .filter(|title| !is_template(title));
         let vocabulary = program.vocabulary.clone();
-        Ok(Self { id, title, vocabulary, per_row, panels, description: Some(node.clone()), place: node.place.clone() })
+        Ok(Self {
+            id,
+            title,
+            vocabulary,
+            per_row,
+            panels,
+            description: Some(node.clone()),
+            place: node.place.clone(),
+        })
     }
 
     /// The columns that the figure mentions.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
-        self.panels.iter().flat_map(|panel| &panel.mentioned).map(String::as_str)
+        self.panels
+            .iter()
+            .flat_map(|panel| &panel.mentioned)
+            .map(String::as_str)
     }
 
     /// The columns that the figure needs as numbers.
@@ -211,11 +302,20 @@ impl Panel {
     fn lay_on_paper(&mut self) -> Result<()> {
         let own = |column: &str| vec![column.to_owned()];
         (self.x, self.y, self.points) = (own("age"), own("fitted_share"), own("observed_share"));
-        let names = [("fitted_share", "fitted law"), ("observed_share", "observed")];
-        self.names.extend(names.map(|(column, name)| (column.to_owned(), name.to_owned())));
-        if self.axes[1].range.is_some_and(|(low, high)| low <= 0.0 || high >= 1.0) {
-            return Err(invalid!("on probability paper, `y_range` lies above 0 and below 1, as [0.001, 0.99] does")
-                .at(&self.place));
+        let names = [
+            ("fitted_share", "fitted law"),
+            ("observed_share", "observed"),
+        ];
+        self.names
+            .extend(names.map(|(column, name)| (column.to_owned(), name.to_owned())));
+        if self.axes[1]
+            .range
+            .is_some_and(|(low, high)| low <= 0.0 || high >= 1.0)
+        {
+            return Err(invalid!(
+                "on probability paper, `y_range` lies above 0 and below 1, as [0.001, 0.99] does"
+            )
+            .at(&self.place));
         }
         Ok(())
     }
@@ -226,7 +326,10 @@ impl Panel {
 
     /// What the figure calls a column.
     pub fn name<'a>(&'a self, column: &'a str) -> &'a str {
-        self.names.iter().find(|(known, _)| known == column).map_or(column, |(_, name)| name)
+        self.names
+            .iter()
+            .find(|(known, _)| known == column)
+            .map_or(column, |(_, name)| name)
     }
 
     pub fn stroke(&self, column: &str) -> Stroke {
@@ -239,9 +342,16 @@ impl Panel {
 
 /// Splits a template into its plain stretches, each with the `{placeholder}` that follows it, if one does.
 pub fn template_parts(template: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
-    template.split_inclusive('}').map(|part| match part.strip_suffix('}').and_then(|part| part.rsplit_once('{')) {
-        Some((plain, name)) if !name.is_empty() && !name.contains([',', ' ']) => (plain, Some(name)),
-        _ => (part, None),
+    template.split_inclusive('}').map(|part| {
+        match part
+            .strip_suffix('}')
+            .and_then(|part| part.rsplit_once('{'))
+        {
+            Some((plain, name)) if !name.is_empty() && !name.contains([',', ' ']) => {
+                (plain, Some(name))
+            }
+            _ => (part, None),
+        }
     })
 }
 
@@ -256,8 +366,11 @@ fn number(node: &Node, program: &Program) -> Result<f64> {
 }
 
 fn small_count(node: &Node, most: usize, program: &Program) -> Result<usize> {
-    let count = Some(number(node, program)?).filter(|x| x.fract() == 0.0 && (1.0..=most as f64).contains(x));
-    count.map(|x| x as usize).ok_or_else(|| invalid!("expected a whole number from 1 to {most}").at(&node.place))
+    let count = Some(number(node, program)?)
+        .filter(|x| x.fract() == 0.0 && (1.0..=most as f64).contains(x));
+    count
+        .map(|x| x as usize)
+        .ok_or_else(|| invalid!("expected a whole number from 1 to {most}").at(&node.place))
 }
 
 /// Reads one panel: its `own` keys over those of the figure around it.
@@ -273,16 +386,24 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn get(&self, key: &str) -> Option<&'a Node> {
-        self.own.and_then(|own| own.get(key)).or_else(|| self.outer.get(key))
+        self.own
+            .and_then(|own| own.get(key))
+            .or_else(|| self.outer.get(key))
     }
 
     fn text(&self, key: &str) -> Result<Option<String>> {
-        self.get(key).map(|node| node.text().map(str::to_owned)).transpose()
+        self.get(key)
+            .map(|node| node.text().map(str::to_owned))
+            .transpose()
     }
 
     fn column(&mut self, name: &str, place: &Place) -> Result<String> {
         let base = name.strip_suffix("_low").or(name.strip_suffix("_high"));
-        if !self.columns.iter().any(|column| column == name || Some(column.as_str()) == base) {
+        if !self
+            .columns
+            .iter()
+            .any(|column| column == name || Some(column.as_str()) == base)
+        {
             return Err(Error::unknown("column", name, self.columns).at(place));
         }
         self.mentioned.push(name.to_owned());
@@ -300,7 +421,11 @@ impl<'a> Reader<'a> {
                 .iter()
                 .find(|axis| axis.name == name && !self.columns.iter().any(|column| column == name))
             {
-                Some(axis) => columns.extend(axis.slots.iter().map(|&slot| self.program.slots[slot].name.clone())),
+                Some(axis) => columns.extend(
+                    axis.slots
+                        .iter()
+                        .map(|&slot| self.program.slots[slot].name.clone()),
+                ),
                 None => columns.push(self.column(name, &node.place)?),
             }
         }
@@ -324,56 +449,99 @@ impl<'a> Reader<'a> {
     ) -> Result<Vec<(Option<String>, T)>> {
         match self.get(key) {
             None => Ok(Vec::new()),
-            Some(Node { content: Content::Map(entries), .. }) => entries
+            Some(Node {
+                content: Content::Map(entries),
+                ..
+            }) => entries
                 .iter()
-                .map(|entry| Ok((Some(self.column(&entry.key, &entry.place)?), read(self, &entry.value)?)))
+                .map(|entry| {
+                    Ok((
+                        Some(self.column(&entry.key, &entry.place)?),
+                        read(self, &entry.value)?,
+                    ))
+                })
                 .collect(),
             Some(node) => Ok(vec![(None, read(self, node)?)]),
         }
     }
 
-    fn mapping<T>(&mut self, key: &str, read: impl Fn(&str, &Node) -> Result<T>) -> Result<Vec<(String, T)>> {
+    fn mapping<T>(
+        &mut self,
+        key: &str,
+        read: impl Fn(&str, &Node) -> Result<T>,
+    ) -> Result<Vec<(String, T)>> {
         let entries = self.get(key).map_or(Ok(&[][..]), Node::entries)?;
         entries
             .iter()
-            .map(|entry| Ok((self.column(&entry.key, &entry.place)?, read(&entry.key, &entry.value)?)))
+            .map(|entry| {
+                Ok((
+                    self.column(&entry.key, &entry.place)?,
+                    read(&entry.key, &entry.value)?,
+                ))
+            })
             .collect()
     }
 
     fn condition(&mut self, node: &Node) -> Result<Node> {
-        let ends = self.columns.iter().flat_map(|column| ["low", "high"].map(|end| format!("{column}_{end}")));
+        let ends = self
+            .columns
+            .iter()
+            .flat_map(|column| ["low", "high"].map(|end| format!("{column}_{end}")));
         let names: Vec<_> = self.columns.iter().cloned().chain(ends).collect();
         let mut compiler = Compiler::over(&names, &self.program.vocabulary);
         let code = compiler.expression(node)?;
         let mut numeric = NumericUse::of(&compiler.program);
         numeric.code(&code, true);
-        self.computed.extend(numeric.slots.iter().filter_map(|&slot| names.get(slot).cloned()));
-        self.mentioned.extend(compiler.used.iter().filter_map(|&slot| names.get(slot).cloned()));
+        self.computed.extend(
+            numeric
+                .slots
+                .iter()
+                .filter_map(|&slot| names.get(slot).cloned()),
+        );
+        self.mentioned.extend(
+            compiler
+                .used
+                .iter()
+                .filter_map(|&slot| names.get(slot).cloned()),
+        );
         Ok(node.clone())
     }
 
     fn is_log(&self, key: &str) -> Result<bool> {
-        self.get(key).map_or(Ok(false), |node| node.choice("scale", &[("linear", false), ("log", true)]))
+        self.get(key).map_or(Ok(false), |node| {
+            node.choice("scale", &[("linear", false), ("log", true)])
+        })
     }
 
     fn axis(&self, axis: &str) -> Result<AxisSpec> {
         let logarithmic = self.is_log(&format!("{axis}_scale"))?;
         let range = self.get(&format!("{axis}_range")).map(|node| {
-            match node.items().iter().map(|node| number(node, self.program)).collect::<Result<Vec<_>>>()?[..] {
+            match node
+                .items()
+                .iter()
+                .map(|node| number(node, self.program))
+                .collect::<Result<Vec<_>>>()?[..]
+            {
                 [low, high] if low < high && (low > 0.0 || !logarithmic) => Ok((low, high)),
-                _ => {
-                    Err(invalid!("a range is two rising numbers, as in [0, 1]; above 0 on a log scale").at(&node.place))
-                }
+                _ => Err(invalid!(
+                    "a range is two rising numbers, as in [0, 1]; above 0 on a log scale"
+                )
+                .at(&node.place)),
             }
         });
-        Ok(AxisSpec { label: self.text(&format!("{axis}_label"))?, logarithmic, range: range.transpose()? })
+        Ok(AxisSpec {
+            label: self.text(&format!("{axis}_label"))?,
+            logarithmic,
+            range: range.transpose()?,
+        })
     }
 
     fn check_keys(&mut self, kind: Kind, place: &Place) -> Result<()> {
         let (needed, optional, columns) = kind.keys();
         let name = KINDS[kind as usize].0;
-        if let Some(key) =
-            needed.split_whitespace().find(|key| self.get(key).is_none_or(|node| node.items().is_empty()))
+        if let Some(key) = needed
+            .split_whitespace()
+            .find(|key| self.get(key).is_none_or(|node| node.items().is_empty()))
         {
             return Err(invalid!("a {name} figure needs `{key}`").at(place));
         }
@@ -382,36 +550,45 @@ impl<'a> Reader<'a> {
         } else {
             "kind title panel at where names id per_row panels"
         };
-        let allowed: Vec<_> = [needed, optional, general].iter().flat_map(|keys| keys.split_whitespace()).collect();
+        let allowed: Vec<_> = [needed, optional, general]
+            .iter()
+            .flat_map(|keys| keys.split_whitespace())
+            .collect();
         self.own.unwrap_or(self.outer).only(&allowed)?;
         for column in columns {
             let source = match kind {
                 Kind::Probability => "the measure `probability_plot`".to_owned(),
                 _ => format!("a model's `{name}` or `diagram`"),
             };
-            let hint =
-                format!("a {name} figure is drawn from the columns {}, which {source} gives", columns.join(", "));
-            self.column(column, place).map_err(|error| error.hint(hint))?;
+            let hint = format!(
+                "a {name} figure is drawn from the columns {}, which {source} gives",
+                columns.join(", ")
+            );
+            self.column(column, place)
+                .map_err(|error| error.hint(hint))?;
         }
         Ok(())
     }
 
     fn panel(mut self) -> Result<Panel> {
         let place = self.own.unwrap_or(self.outer).place.clone();
-        let kind = self.get("kind").map_or(Ok(Kind::Line), |node| node.choice("kind", KINDS))?;
+        let kind = self
+            .get("kind")
+            .map_or(Ok(Kind::Line), |node| node.choice("kind", KINDS))?;
         self.check_keys(kind, &place)?;
-        let reference = |node: &Node| match (node.only(&["x", "y", "label"])?.get("x"), node.get("y")) {
-            (Some(at), None) | (None, Some(at)) => Ok(Reference {
-                vertical: node.get("x").is_some(),
-                position: number(at, self.program)?,
-                label: node.optional_text("label")?,
-            }),
-            _ => Err(invalid!("a reference line has either `x` or `y`").at(&node.place)),
-        };
-        let title = self
-            .own
-            .and_then(|own| own.get("title"))
-            .or(self.outer.get("title").filter(|node| node.text().is_ok_and(is_template)));
+        let reference =
+            |node: &Node| match (node.only(&["x", "y", "label"])?.get("x"), node.get("y")) {
+                (Some(at), None) | (None, Some(at)) => Ok(Reference {
+                    vertical: node.get("x").is_some(),
+                    position: number(at, self.program)?,
+                    label: node.optional_text("label")?,
+                }),
+                _ => Err(invalid!("a reference line has either `x` or `y`").at(&node.place)),
+            };
+        let title = self.own.and_then(|own| own.get("title")).or(self
+            .outer
+            .get("title")
+            .filter(|node| node.text().is_ok_and(is_template)));
         let program = self.program;
         let mut panel = Panel {
             kind,
@@ -419,28 +596,46 @@ impl<'a> Reader<'a> {
             x: self.columns("x")?,
             y: self.columns("y")?,
             points: self.columns("points")?,
-            series: self.columns(if kind == Kind::Table { "across" } else { "series" })?,
+            series: self.columns(if kind == Kind::Table {
+                "across"
+            } else {
+                "series"
+            })?,
             facets: self.columns("panel")?,
             value: self.columns("value")?,
             shown: self.columns("columns")?,
             at: self.mapping("at", |column, node| {
                 Wanted::read_all(node, program.slots.iter().rfind(|slot| slot.name == column))
             })?,
-            filter: self.get("where").map(|node| self.condition(node)).transpose()?,
+            filter: self
+                .get("where")
+                .map(|node| self.condition(node))
+                .transpose()?,
             highlights: self.per_column("highlight", Self::condition)?,
             label: self.template(self.get("label"))?,
             names: self.mapping("names", |_, node| node.text().map(str::to_owned))?,
             strokes: self.per_column("style", |_, node| node.choice("style", STROKES))?,
             axes: [self.axis("x")?, self.axis("y")?],
             log_colours: self.is_log("scale")?,
-            lines: self.get("lines").map_or(&[][..], Node::items).iter().map(reference).collect::<Result<_>>()?,
-            chosen_digits: self.get("digits").map(|node| small_count(node, 17, self.program)).transpose()?,
+            lines: self
+                .get("lines")
+                .map_or(&[][..], Node::items)
+                .iter()
+                .map(reference)
+                .collect::<Result<_>>()?,
+            chosen_digits: self
+                .get("digits")
+                .map(|node| small_count(node, 17, self.program))
+                .transpose()?,
             axis_columns: self.columns[..self.grid.width()].to_vec(),
             downward: self
                 .get("direction")
                 .map(|node| node.choice("direction", &[("right", false), ("down", true)]))
                 .transpose()?,
-            paper: self.get("paper").map(|node| node.choice("paper", PAPERS)).transpose()?,
+            paper: self
+                .get("paper")
+                .map(|node| node.choice("paper", PAPERS))
+                .transpose()?,
             place,
             mentioned: self.mentioned,
             computed: self.computed,
@@ -458,10 +653,20 @@ impl<'a> Reader<'a> {
         }
         if kind == Kind::Table && panel.shown.is_empty() {
             let elsewhere = |column: &&String| {
-                panel.series.contains(column) || panel.facets.contains(column) || panel.value.contains(column)
+                panel.series.contains(column)
+                    || panel.facets.contains(column)
+                    || panel.value.contains(column)
             };
-            let candidates = if panel.series.is_empty() { self.columns } else { &panel.axis_columns[..] };
-            panel.shown = candidates.iter().filter(|column| !elsewhere(column)).cloned().collect();
+            let candidates = if panel.series.is_empty() {
+                self.columns
+            } else {
+                &panel.axis_columns[..]
+            };
+            panel.shown = candidates
+                .iter()
+                .filter(|column| !elsewhere(column))
+                .cloned()
+                .collect();
             panel.mentioned.extend(panel.shown.iter().cloned());
         }
         Ok(panel)

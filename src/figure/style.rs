@@ -9,7 +9,16 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0x00, 0x72, 0xb2), RGBColor(0xd5, 0x5e, 0x00), RGBColor(0x00, 0x9e, 0x73), RGBColor(0x1a, 0x1a, 0x1a),
     RGBColor(0xcc, 0x79, 0xa7), RGBColor(0xe6, 0x9f, 0x00), RGBColor(0x56, 0xb4, 0xe9),
 ];
-const DASHES: [&[u8]; 8] = [&[], &[7, 3], &[2, 2], &[8, 2, 2, 2], &[4, 4], &[13, 3], &[7, 2, 2, 2, 2, 2], &[2, 5]];
+const DASHES: [&[u8]; 8] = [
+    &[],
+    &[7, 3],
+    &[2, 2],
+    &[8, 2, 2, 2],
+    &[4, 4],
+    &[13, 3],
+    &[7, 2, 2, 2, 2, 2],
+    &[2, 5],
+];
 /// For areas: the same hues, ordered so that neighbours differ in lightness.
 #[rustfmt::skip]
 const FILLS: [RGBColor; 7] = [
@@ -29,15 +38,27 @@ pub struct Styles(Vec<(&'static str, String)>);
 
 impl Styles {
     pub fn index(&mut self, family: &'static str, name: &str) -> usize {
-        if !self.0.iter().any(|known| known.0 == family && known.1 == name) {
+        if !self
+            .0
+            .iter()
+            .any(|known| known.0 == family && known.1 == name)
+        {
             self.0.push((family, name.to_owned()));
         }
-        self.0.iter().filter(|known| known.0 == family).take_while(|known| known.1 != name).count()
+        self.0
+            .iter()
+            .filter(|known| known.0 == family)
+            .take_while(|known| known.1 != name)
+            .count()
     }
 }
 
 pub fn pen(colour: usize, dashes: usize) -> Pen {
-    Pen { colour: COLOURS[colour % COLOURS.len()], width: 1.6, dashes: DASHES[dashes % DASHES.len()] }
+    Pen {
+        colour: COLOURS[colour % COLOURS.len()],
+        width: 1.6,
+        dashes: DASHES[dashes % DASHES.len()],
+    }
 }
 
 pub fn fill(index: usize) -> RGBColor {
@@ -48,8 +69,10 @@ pub fn fill(index: usize) -> RGBColor {
 pub fn heat(share: f64) -> RGBColor {
     let position = share.clamp(0.0, 1.0) * (VIRIDIS.len() - 1) as f64;
     let stop = (position as usize).min(VIRIDIS.len() - 2);
-    let channel =
-        |c: usize| (VIRIDIS[stop][c] + (VIRIDIS[stop + 1][c] - VIRIDIS[stop][c]) * (position - stop as f64)) as u8;
+    let channel = |c: usize| {
+        (VIRIDIS[stop][c] + (VIRIDIS[stop + 1][c] - VIRIDIS[stop][c]) * (position - stop as f64))
+            as u8
+    };
     RGBColor(channel(0), channel(1), channel(2))
 }
 
@@ -62,7 +85,10 @@ pub struct Marker {
 
 impl Marker {
     pub fn draw(self, canvas: &mut Canvas, (x, y): Point) {
-        let (inside, pen) = (if self.hollow { WHITE } else { self.colour }, Pen::solid(self.colour, 1.1));
+        let (inside, pen) = (
+            if self.hollow { WHITE } else { self.colour },
+            Pen::solid(self.colour, 1.1),
+        );
         let outline: &[Point] = match self.shape % 6 {
             0 => return canvas.circle((x, y), 2.7, inside, pen),
             1 => &[(-2.4, -2.4), (2.4, -2.4), (2.4, 2.4), (-2.4, 2.4)],
@@ -71,6 +97,13 @@ impl Marker {
             4 => &[(0.0, 3.4), (3.1, -2.2), (-3.1, -2.2)],
             _ => &[(3.4, 0.0), (-2.2, 3.1), (-2.2, -3.1)],
         };
-        canvas.shape(&outline.iter().map(|(dx, dy)| (x + dx, y + dy)).collect::<Vec<_>>(), inside, pen);
+        canvas.shape(
+            &outline
+                .iter()
+                .map(|(dx, dy)| (x + dx, y + dy))
+                .collect::<Vec<_>>(),
+            inside,
+            pen,
+        );
     }
 }

@@ -21,9 +21,15 @@ struct Column<'a> {
 /// `x` to exactly so many significant digits, trailing zeros included.
 fn significant(x: f64, digits: usize) -> String {
     let scientific = format!("{x:.*e}", digits - 1);
-    match scientific.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok()) {
+    match scientific
+        .split_once('e')
+        .and_then(|(_, power)| power.parse::<i32>().ok())
+    {
         _ if x == 0.0 => "0".to_owned(),
-        Some(power @ -4..=6) => typeset(&format!("{x:.*}", (digits as i32 - 1 - power).max(0) as usize)),
+        Some(power @ -4..=6) => typeset(&format!(
+            "{x:.*}",
+            (digits as i32 - 1 - power).max(0) as usize
+        )),
         _ => typeset(&scientific),
     }
 }
@@ -31,12 +37,26 @@ fn significant(x: f64, digits: usize) -> String {
 impl Column<'_> {
     fn texts(&self, facet: &Facet) -> Result<Vec<String>> {
         let (index, digits) = (facet.column(self.name)?, facet.panel.digits());
-        let numbers = || self.rows.iter().flatten().filter_map(|row| row[index].number().ok());
+        let numbers = || {
+            self.rows
+                .iter()
+                .flatten()
+                .filter_map(|row| row[index].number().ok())
+        };
         // Numbers that were typed, such as a grid's, are shown as they are.
-        let typed = numbers().all(|x| x.fract() == 0.0 || crate::number::round_to(x, digits.max(4)) == x);
+        let typed =
+            numbers().all(|x| x.fract() == 0.0 || crate::number::round_to(x, digits.max(4)) == x);
         let cells = facet.rows().map(|row| &row[index]);
-        let (rounded, in_full) = (Numerals::rounded(digits, facet.version), Numerals::rounded(15, facet.version));
-        let numerals = if facet.panel.axis_columns.iter().any(|name| name == self.name) {
+        let (rounded, in_full) = (
+            Numerals::rounded(digits, facet.version),
+            Numerals::rounded(15, facet.version),
+        );
+        let numerals = if facet
+            .panel
+            .axis_columns
+            .iter()
+            .any(|name| name == self.name)
+        {
             Numerals::for_keys(cells, digits, facet.version)
         } else if facet.panel.chosen_digits.is_none() {
             Numerals::for_results(cells, digits, facet.version)
@@ -45,21 +65,35 @@ impl Column<'_> {
         };
         let text = |row: &Row| match (
             &row[index],
-            facet.interval(self.name).map(|ends| ends.map(|end| row[end].number().unwrap_or(0.0))),
+            facet
+                .interval(self.name)
+                .map(|ends| ends.map(|end| row[end].number().unwrap_or(0.0))),
         ) {
             (Value::Number(x), Some([low, high])) if low < high => {
-                format!("{} ± {}", significant(*x, rounded.digits(*x)), significant((high - low) / 2.0, 2))
+                format!(
+                    "{} ± {}",
+                    significant(*x, rounded.digits(*x)),
+                    significant((high - low) / 2.0, 2)
+                )
             }
             (Value::Number(x), _) if !typed => significant(*x, numerals.digits(*x)),
             (cell, _) => in_full.text(cell),
         };
-        Ok(self.rows.iter().map(|row| row.map_or(String::new(), text)).collect())
+        Ok(self
+            .rows
+            .iter()
+            .map(|row| row.map_or(String::new(), text))
+            .collect())
     }
 }
 
 fn columns<'a>(facet: &'a Facet) -> Result<Vec<Column<'a>>> {
     let panel = facet.panel;
-    let keys = panel.shown.iter().map(|name| facet.column(name)).collect::<Result<Vec<_>>>()?;
+    let keys = panel
+        .shown
+        .iter()
+        .map(|name| facet.column(name))
+        .collect::<Result<Vec<_>>>()?;
     let alike = |a: &Row, b: &Row| keys.iter().all(|&key| same(&a[key], &b[key]));
     let mut lines: Vec<&Row> = Vec::new();
     for row in facet.rows() {
@@ -73,15 +107,26 @@ fn columns<'a>(facet: &'a Facet) -> Result<Vec<Column<'a>>> {
         rows: lines.iter().copied().map(Some).collect(),
     };
     let mut columns: Vec<_> = panel.shown.iter().map(plain).collect();
-    for (series, name) in facet.series.iter().flat_map(|series| panel.value.iter().map(move |name| (series, name))) {
-        let rows: Vec<_> = lines.iter().map(|line| series.iter().find(|row| alike(line, row))).collect();
+    for (series, name) in facet
+        .series
+        .iter()
+        .flat_map(|series| panel.value.iter().map(move |name| (series, name)))
+    {
+        let rows: Vec<_> = lines
+            .iter()
+            .map(|line| series.iter().find(|row| alike(line, row)))
+            .collect();
         if rows.iter().flatten().count() < series.len() {
             return Err(invalid!("several rows fall in one cell of the table")
                 .hint("add the other axes to `columns`, or pick one value with `at`"));
         }
         let heading = facet.describe(panel.label.as_deref(), &panel.series, &series[0])?;
         columns.push(Column {
-            heading: if panel.value.len() > 1 { format!("{}, {heading}", panel.name(name)) } else { heading },
+            heading: if panel.value.len() > 1 {
+                format!("{}, {heading}", panel.name(name))
+            } else {
+                heading
+            },
             name,
             rows,
         });
@@ -90,10 +135,18 @@ fn columns<'a>(facet: &'a Facet) -> Result<Vec<Column<'a>>> {
 }
 
 pub fn draw(facet: &Facet) -> Result<Drawing> {
-    let (panel, columns, bold) = (facet.panel, columns(facet)?, Font { bold: true, ..Font::BODY });
+    let (panel, columns, bold) = (
+        facet.panel,
+        columns(facet)?,
+        Font {
+            bold: true,
+            ..Font::BODY
+        },
+    );
     let spanned = panel.value.len() == 1;
     let top = if spanned { ROW_HEIGHT } else { 0.0 };
-    let middle = |line: usize| top + (line as f64 + 0.5) * ROW_HEIGHT + if line > 0 { 4.0 } else { 1.0 };
+    let middle =
+        |line: usize| top + (line as f64 + 0.5) * ROW_HEIGHT + if line > 0 { 4.0 } else { 1.0 };
     let (mut canvas, mut left, mut span_from) = (Canvas::default(), 0.0, 0.0);
     for (position, column) in columns.iter().enumerate() {
         let (texts, index) = (column.texts(facet)?, facet.column(column.name)?);
@@ -101,7 +154,9 @@ pub fn draw(facet: &Facet) -> Result<Drawing> {
         let marked: Vec<_> = column
             .rows
             .iter()
-            .map(|row| may_stand_out && row.is_some_and(|row| facet.is_highlighted(row, column.name)))
+            .map(|row| {
+                may_stand_out && row.is_some_and(|row| facet.is_highlighted(row, column.name))
+            })
             .collect();
         let font = |line: usize| if marked[line] { bold } else { Font::BODY };
         let width = texts
@@ -110,20 +165,37 @@ pub fn draw(facet: &Facet) -> Result<Drawing> {
             .map(|(line, text)| font(line).width(text))
             .fold(Font::BODY.width(&column.heading), f64::max)
             + 2.0 * PADDING;
-        let is_text = column.rows.iter().flatten().any(|row| row[index].as_str().is_some());
-        let (x, anchor) = if is_text { (left + PADDING, Anchor::Start) } else { (left + width - PADDING, Anchor::End) };
+        let is_text = column
+            .rows
+            .iter()
+            .flatten()
+            .any(|row| row[index].as_str().is_some());
+        let (x, anchor) = if is_text {
+            (left + PADDING, Anchor::Start)
+        } else {
+            (left + width - PADDING, Anchor::End)
+        };
         canvas.text((x, middle(0)), &column.heading, Font::BODY, anchor);
         for (line, text) in texts.iter().enumerate() {
             let y = middle(line + 1);
             if marked[line] {
-                canvas.fill(&corners((left + 2.0, y - 8.5), (left + width - 2.0, y + 8.5)), HIGHLIGHT, 1.0);
+                canvas.fill(
+                    &corners((left + 2.0, y - 8.5), (left + width - 2.0, y + 8.5)),
+                    HIGHLIGHT,
+                    1.0,
+                );
             }
             canvas.text((x, y), text, font(line), anchor);
         }
         left += width;
-        span_from = if position < panel.shown.len() { left } else { span_from };
+        span_from = if position < panel.shown.len() {
+            left
+        } else {
+            span_from
+        };
     }
-    let height = middle(columns.first().map_or(0, |column| column.rows.len())) + ROW_HEIGHT / 2.0 + 3.0;
+    let height =
+        middle(columns.first().map_or(0, |column| column.rows.len())) + ROW_HEIGHT / 2.0 + 3.0;
     for (y, weight) in [(0.0, 1.2), (top + ROW_HEIGHT + 2.0, 0.6), (height, 1.2)] {
         canvas.line(&[(0.0, y), (left, y)], Pen::solid(BLACK, weight));
     }
@@ -134,7 +206,18 @@ pub fn draw(facet: &Facet) -> Result<Drawing> {
             Font::BODY,
             Anchor::Middle,
         );
-        canvas.line(&[(span_from + 4.0, ROW_HEIGHT + 1.0), (left, ROW_HEIGHT + 1.0)], Pen::solid(BLACK, 0.4));
+        canvas.line(
+            &[
+                (span_from + 4.0, ROW_HEIGHT + 1.0),
+                (left, ROW_HEIGHT + 1.0),
+            ],
+            Pen::solid(BLACK, 0.4),
+        );
     }
-    Ok(Drawing { canvas, width: left, height, legend: Default::default() })
+    Ok(Drawing {
+        canvas,
+        width: left,
+        height,
+        legend: Default::default(),
+    })
 }

@@ -10,13 +10,19 @@ use std::collections::{BTreeSet, HashSet};
 
 fn repeated(names: impl IntoIterator<Item = String>) -> Option<String> {
     let mut seen = HashSet::new();
-    names.into_iter().map(|name| printable(&name)).find(|name| !seen.insert(name.clone()))
+    names
+        .into_iter()
+        .map(|name| printable(&name))
+        .find(|name| !seen.insert(name.clone()))
 }
 
 /// The columns with values for which a logarithmic axis has no place.
 fn dropped<'a>(facet: &'a Facet) -> Result<Vec<&'a str>> {
     let panel = facet.panel;
-    let across = panel.x.iter().filter(|_| panel.kind == Kind::Line && panel.axes[0].logarithmic);
+    let across = panel
+        .x
+        .iter()
+        .filter(|_| panel.kind == Kind::Line && panel.axes[0].logarithmic);
     let up = panel
         .y
         .iter()
@@ -25,7 +31,10 @@ fn dropped<'a>(facet: &'a Facet) -> Result<Vec<&'a str>> {
     let mut names = Vec::new();
     for name in across.chain(up) {
         let column = facet.column(name)?;
-        if facet.rows().any(|row| matches!(row[column], Value::Number(..=0.0))) {
+        if facet
+            .rows()
+            .any(|row| matches!(row[column], Value::Number(..=0.0)))
+        {
             names.push(name.as_str());
         }
     }
@@ -40,7 +49,10 @@ pub fn of_panel(facet: &Facet, drawing: &Drawing) -> Result<Vec<String>> {
         )
     };
     let mut warnings: Vec<_> = dropped(facet)?.into_iter().map(left_out).collect();
-    let names = facet.series.iter().map(|rows| facet.describe(panel.label.as_deref(), &panel.series, &rows[0]));
+    let names = facet
+        .series
+        .iter()
+        .map(|rows| facet.describe(panel.label.as_deref(), &panel.series, &rows[0]));
     if let Some(name) = repeated(names.collect::<Result<Vec<_>>>()?) {
         warnings.push(format!(
             "several series are called “{}”; give `label` the columns that tell them apart",
@@ -59,16 +71,31 @@ pub fn of_panel(facet: &Facet, drawing: &Drawing) -> Result<Vec<String>> {
 
 pub fn of_figure(facets: &[Facet], svg: &str) -> Vec<String> {
     let panels = facets.chunk_by(|a, b| std::ptr::eq(a.panel, b.panel));
-    let twins = panels.filter_map(|facets| repeated(facets.iter().map(|facet| facet.title.clone())));
+    let twins =
+        panels.filter_map(|facets| repeated(facets.iter().map(|facet| facet.title.clone())));
     let mut warnings: Vec<_> = twins
         .map(|title| {
-            format!("several panels are called “{}”; give `title` the columns that tell them apart", abridged(&title))
+            format!(
+                "several panels are called “{}”; give `title` the columns that tell them apart",
+                abridged(&title)
+            )
         })
         .collect();
-    let lacking: BTreeSet<char> = svg.chars().filter(|&c| !c.is_ascii() && !Font::has_glyph(c)).collect();
+    let lacking: BTreeSet<char> = svg
+        .chars()
+        .filter(|&c| !c.is_ascii() && !Font::has_glyph(c))
+        .collect();
     if !lacking.is_empty() {
-        let named: Vec<_> = lacking.iter().take(8).map(|&c| format!("{c} (U+{:04X})", u32::from(c))).collect();
-        let more = if lacking.len() > named.len() { " and more" } else { "" };
+        let named: Vec<_> = lacking
+            .iter()
+            .take(8)
+            .map(|&c| format!("{c} (U+{:04X})", u32::from(c)))
+            .collect();
+        let more = if lacking.len() > named.len() {
+            " and more"
+        } else {
+            ""
+        };
         warnings.push(format!(
             "the font has no glyph for {}{more}, so the PNG shows boxes; the SVG keeps the text",
             named.join(", ")

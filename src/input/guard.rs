@@ -11,7 +11,9 @@ pub fn guarded<T, E: Display>(read: impl FnOnce() -> Result<T, E>) -> Result<T, 
     IS_GUARDED.set(true);
     let outcome = panic::catch_unwind(panic::AssertUnwindSafe(read));
     IS_GUARDED.set(false);
-    outcome.map_err(|_| "it is damaged".to_owned())?.map_err(|problem| problem.to_string())
+    outcome
+        .map_err(|_| "it is damaged".to_owned())?
+        .map_err(|problem| problem.to_string())
 }
 
 /// Keeps the panics that [`guarded`] catches off stderr. The hook is the whole process's, so only the program sets it.

@@ -25,7 +25,11 @@ impl Loader {
     fn load(&mut self, path: &Path, name: &str) -> Result<Input> {
         let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(first) = self.open.iter().position(|(open, _)| *open == identity) {
-            let names: Vec<_> = self.open[first..].iter().map(|(_, name)| name.as_str()).chain([name]).collect();
+            let names: Vec<_> = self.open[first..]
+                .iter()
+                .map(|(_, name)| name.as_str())
+                .chain([name])
+                .collect();
             return Err(invalid!("the includes form a cycle: {}", names.join(" → ")));
         }
         let mut input = Input::read(path, name, MODEL_LIMIT)?;
@@ -42,12 +46,20 @@ impl Loader {
         }
         let root = xml::parse(&input)?;
         self.open.push((identity, name.to_owned()));
-        for include in root.descendants().filter(|element| element.name == "include") {
+        for include in root
+            .descendants()
+            .filter(|element| element.name == "include")
+        {
             let target = include.included_name()?;
             let relative = local(include, path, target)?;
             let shown = Path::new(name).with_file_name("").join(&relative);
-            let included = self.load(&path.with_file_name("").join(&relative), &shown.to_string_lossy());
-            input.included.push((target.to_owned(), Arc::new(included.at(&include.place)?)));
+            let included = self.load(
+                &path.with_file_name("").join(&relative),
+                &shown.to_string_lossy(),
+            );
+            input
+                .included
+                .push((target.to_owned(), Arc::new(included.at(&include.place)?)));
         }
         self.open.pop();
         Ok(input)
@@ -57,13 +69,22 @@ impl Loader {
 /// The path that `target` stands for, as seen from the file `from`.
 fn local(include: &Element, from: &Path, target: &str) -> Result<String> {
     let has_scheme = target.split_once(':').is_some_and(|(scheme, _)| {
-        scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c))
+        scheme.len() > 1
+            && scheme
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c))
     });
     if has_scheme || target.starts_with("//") || target.starts_with("\\\\") {
-        return Err(invalid!("only local files are included, and `{target}` is an address")
-            .hint("save the file beside this one, and give its path")
-            .at(&include.place));
+        return Err(
+            invalid!("only local files are included, and `{target}` is an address")
+                .hint("save the file beside this one, and give its path")
+                .at(&include.place),
+        );
     }
     let is_there = from.with_file_name("").join(target).exists();
-    Ok(if is_there { target.to_owned() } else { target.replace('\\', "/").replace("%20", " ") })
+    Ok(if is_there {
+        target.to_owned()
+    } else {
+        target.replace('\\', "/").replace("%20", " ")
+    })
 }

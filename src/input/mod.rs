@@ -51,7 +51,9 @@ impl Input {
         }
         check_size(metadata.len(), limit).at(&Place::file(name))?;
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
-        std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(unreadable)?;
+        std::fs::File::open(path)
+            .and_then(|file| file.take(limit).read_to_end(&mut bytes))
+            .map_err(unreadable)?;
         Ok(Self::new(name, bytes))
     }
 
@@ -65,7 +67,12 @@ impl Input {
     }
 
     pub fn new(name: &str, bytes: Vec<u8>) -> Self {
-        Self { place: Place::file(name), hash: blake3::hash(&bytes), bytes, included: Vec::new() }
+        Self {
+            place: Place::file(name),
+            hash: blake3::hash(&bytes),
+            bytes,
+            included: Vec::new(),
+        }
     }
 
     /// What a gzip file holds; `None` if this is not one.
@@ -74,17 +81,34 @@ impl Input {
             return Ok(None);
         }
         let mut bytes = Vec::new();
-        let read = flate2::read::MultiGzDecoder::new(&self.bytes[..]).take(LOG_LIMIT + 1).read_to_end(&mut bytes);
-        read.map_err(|problem| invalid!("cannot unpack this gzip file: {problem}").at(&self.place))?;
+        let read = flate2::read::MultiGzDecoder::new(&self.bytes[..])
+            .take(LOG_LIMIT + 1)
+            .read_to_end(&mut bytes);
+        read.map_err(|problem| {
+            invalid!("cannot unpack this gzip file: {problem}").at(&self.place)
+        })?;
         check_size(bytes.len() as u64, LOG_LIMIT).at(&self.place)?;
-        Ok(Some(Self { place: self.place.clone(), bytes, hash: self.hash, included: Vec::new() }))
+        Ok(Some(Self {
+            place: self.place.clone(),
+            bytes,
+            hash: self.hash,
+            included: Vec::new(),
+        }))
     }
 
     /// The content as text with `\n` line ends, from UTF-8, UTF-16 or Windows-1252.
     pub fn text(&self) -> Result<String> {
         use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
         let bytes = &self.bytes[..];
-        let zeros = |first| bytes.iter().skip(first).step_by(2).take(200).filter(|&&byte| byte == 0).count();
+        let zeros = |first| {
+            bytes
+                .iter()
+                .skip(first)
+                .step_by(2)
+                .take(200)
+                .filter(|&&byte| byte == 0)
+                .count()
+        };
         let half = (bytes.len() / 2).min(200) / 2;
         let encoding = match Encoding::for_bom(bytes) {
             Some((encoding, _)) => encoding,
@@ -95,17 +119,29 @@ impl Input {
         };
         let (text, damaged) = encoding.decode_with_bom_removal(bytes);
         if damaged || text.contains('\0') {
-            let error = invalid!("this is not a text file, or its {} is damaged", encoding.name());
+            let error = invalid!(
+                "this is not a text file, or its {} is damaged",
+                encoding.name()
+            );
             return Err(error.hint("save it as plain text in UTF-8").at(&self.place));
         }
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches('\u{1a}');
+        Ok(if text.contains('\r') {
+            text.replace("\r\n", "\n").replace('\r', "\n")
+        } else {
+            text.to_owned()
+        })
     }
 }
 
 /// A file counts by its content, and by that of the files that it includes.
 impl Serialize for Input {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
         let included: Vec<_> = self.included.iter().map(|(_, input)| input).collect();
         (Fingerprint::from(self.hash), included).serialize(serializer)
     }
@@ -113,7 +149,10 @@ impl Serialize for Input {
 
 pub fn check_size(size: u64, limit: u64) -> Result<()> {
     if size > limit {
-        return Err(invalid!("the file is larger than the limit of {} MB", limit / MEGABYTE));
+        return Err(invalid!(
+            "the file is larger than the limit of {} MB",
+            limit / MEGABYTE
+        ));
     }
     Ok(())
 }
@@ -143,7 +182,11 @@ pub fn same_word(typed: &str, word: &str) -> bool {
 
 /// The truth value that a person means by `text`.
 pub fn flag(text: &str) -> Option<bool> {
-    let among = |words: &[&str]| words.iter().any(|word| text.trim().eq_ignore_ascii_case(word));
+    let among = |words: &[&str]| {
+        words
+            .iter()
+            .any(|word| text.trim().eq_ignore_ascii_case(word))
+    };
     if among(&["1", "true", "yes", "y", "t", "1.0", "1,0"]) {
         return Some(true);
     }
@@ -152,6 +195,13 @@ pub fn flag(text: &str) -> Option<bool> {
 
 /// `text` as one word for a POSIX shell.
 pub fn shell_quoted(text: &str) -> String {
-    let plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c));
-    if plain { text.to_owned() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+    let plain = !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c));
+    if plain {
+        text.to_owned()
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
 }

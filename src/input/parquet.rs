@@ -8,5 +8,6 @@ pub const CHUNK: usize = 1 << 16;
 
 /// polars may panic on a damaged file, which must not end the program.
 pub fn guarded<T>(name: &str, read: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    crate::input::guarded(read).map_err(|problem| invalid!("cannot read {name} as Parquet: {problem}"))
+    crate::input::guarded(read)
+        .map_err(|problem| invalid!("cannot read {name} as Parquet: {problem}"))
 }

@@ -18,16 +18,21 @@ pub struct Element {
 
 impl Element {
     pub fn optional(&self, key: &str) -> Option<&str> {
-        self.attributes.iter().find(|(own, _)| own == key).map(|(_, value)| value.trim())
+        self.attributes
+            .iter()
+            .find(|(own, _)| own == key)
+            .map(|(_, value)| value.trim())
     }
 
     pub fn attribute(&self, key: &str) -> Result<&str> {
-        self.optional(key).ok_or_else(|| invalid!("<{}> needs the attribute `{key}`", self.name).at(&self.place))
+        self.optional(key)
+            .ok_or_else(|| invalid!("<{}> needs the attribute `{key}`", self.name).at(&self.place))
     }
 
     /// The file that an `<include>` names, in Open-PSA's way or in XInclude's.
     pub fn included_name(&self) -> Result<&str> {
-        self.optional("href").map_or_else(|| self.attribute("file"), Ok)
+        self.optional("href")
+            .map_or_else(|| self.attribute("file"), Ok)
     }
 
     pub fn unsupported(&self) -> Error {
@@ -37,15 +42,27 @@ impl Element {
     /// This element and all that it holds, in the order of the text.
     pub fn descendants(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
-        std::iter::from_fn(move || pending.pop().inspect(|element| pending.extend(element.children.iter().rev())))
+        std::iter::from_fn(move || {
+            pending
+                .pop()
+                .inspect(|element| pending.extend(element.children.iter().rev()))
+        })
     }
 
     fn copy(node: roxmltree::Node, lines: &Lines, file: &Place) -> Self {
-        let plain = node.attributes().filter(|attribute| attribute.namespace().is_none());
+        let plain = node
+            .attributes()
+            .filter(|attribute| attribute.namespace().is_none());
         Self {
             name: node.tag_name().name().to_owned(),
-            attributes: plain.map(|attribute| (attribute.name().to_owned(), attribute.value().to_owned())).collect(),
-            children: node.children().filter(|child| child.is_element()).map(|c| Self::copy(c, lines, file)).collect(),
+            attributes: plain
+                .map(|attribute| (attribute.name().to_owned(), attribute.value().to_owned()))
+                .collect(),
+            children: node
+                .children()
+                .filter(|child| child.is_element())
+                .map(|c| Self::copy(c, lines, file))
+                .collect(),
             place: file.on_line(lines.at(node.range().start)),
         }
     }
@@ -57,19 +74,33 @@ pub fn parse(input: &Input) -> Result<Element> {
     let (lines, file) = (Lines::of(&text), &input.place);
     let start = text.len() - text.trim_start().len();
     if let Some(offset) = text.find("<!ENTITY") {
-        let error = invalid!("XML entities are not expanded").hint("write their text out, and remove <!ENTITY …>");
+        let error = invalid!("XML entities are not expanded")
+            .hint("write their text out, and remove <!ENTITY …>");
         return Err(error.at(&file.on_line(lines.at(offset))));
     }
     if let Some(offset) = too_deep(&text) {
-        return Err(invalid!("nested deeper than the limit of {MAX_DEPTH} levels").at(&file.on_line(lines.at(offset))));
+        return Err(
+            invalid!("nested deeper than the limit of {MAX_DEPTH} levels")
+                .at(&file.on_line(lines.at(offset))),
+        );
     }
     // White space before the declaration is not XML, but it is common. Blanking the declaration keeps the lines.
-    let declaration = text[start..].strip_prefix("<?xml").and_then(|rest| rest.find("?>")).map_or(0, |end| end + 7);
-    let blank: String = text[..start + declaration].bytes().map(|b| if b == b'\n' { '\n' } else { ' ' }).collect();
+    let declaration = text[start..]
+        .strip_prefix("<?xml")
+        .and_then(|rest| rest.find("?>"))
+        .map_or(0, |end| end + 7);
+    let blank: String = text[..start + declaration]
+        .bytes()
+        .map(|b| if b == b'\n' { '\n' } else { ' ' })
+        .collect();
     let text = blank + &text[start + declaration..];
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    let document = roxmltree::Document::parse_with_options(&text, options)
-        .map_err(|error| invalid!("not valid XML: {error}").at(&file.on_line(error.pos().row as usize)))?;
+    let options = roxmltree::ParsingOptions {
+        allow_dtd: true,
+        ..Default::default()
+    };
+    let document = roxmltree::Document::parse_with_options(&text, options).map_err(|error| {
+        invalid!("not valid XML: {error}").at(&file.on_line(error.pos().row as usize))
+    })?;
     Ok(Element::copy(document.root_element(), &lines, file))
 }
 

@@ -13,16 +13,31 @@ use std::sync::Arc;
 /// The keys of a manifest, each with a line of help.
 pub const KEYS: &[(&str, &str)] = &[
     ("title", "What the experiment shows."),
-    ("source", "The item of this folder's study that it reproduces."),
+    (
+        "source",
+        "The item of this folder's study that it reproduces.",
+    ),
     ("model", "The model's name."),
     ("seed", "Keys the random numbers; 0 unless given."),
-    ("tolerance", "The relative difference that `check` allows; unless given, 1e-9 or the solver's stated error."),
-    ("params", "Values for the model's parameters, and names of your own."),
-    ("grid", "Axes. Every combination is a row, and the first axis varies slowest."),
+    (
+        "tolerance",
+        "The relative difference that `check` allows; unless given, 1e-9 or the solver's stated error.",
+    ),
+    (
+        "params",
+        "Values for the model's parameters, and names of your own.",
+    ),
+    (
+        "grid",
+        "Axes. Every combination is a row, and the first axis varies slowest.",
+    ),
     ("where", "Keeps only the points at which this holds."),
     ("columns", "Measures, or names with expressions."),
     ("figures", "What to draw from the table."),
-    ("claims", "What a publication says, to be judged against the results."),
+    (
+        "claims",
+        "What a publication says, to be judged against the results.",
+    ),
 ];
 
 /// A manifest whose top level is sound. Its expressions are still text.
@@ -49,8 +64,9 @@ impl Manifest {
         let model = root.require("model")?;
         let seed = root.get("seed").map(|node| {
             let text = node.text()?;
-            let whole =
-                crate::number::parse(text).filter(|&x| crate::number::is_whole(x) && x >= 0.0).map(|x| x as u64);
+            let whole = crate::number::parse(text)
+                .filter(|&x| crate::number::is_whole(x) && x >= 0.0)
+                .map(|x| x as u64);
             text.parse()
                 .ok()
                 .or(crate::number::with_radix(text))
@@ -59,11 +75,15 @@ impl Manifest {
         });
         let tolerance = root.get("tolerance").map(|node| {
             let tolerance = crate::number::parse(node.text()?).filter(|x| (0.0..1.0).contains(x));
-            tolerance.ok_or_else(|| invalid!("the tolerance must be a number from 0 to below 1").at(&node.place))
+            tolerance.ok_or_else(|| {
+                invalid!("the tolerance must be a number from 0 to below 1").at(&node.place)
+            })
         });
         Ok(Self {
             title: root.optional_text("title")?,
-            model: models.find(model.text()?).map_err(|error| error.at(&model.place))?,
+            model: models
+                .find(model.text()?)
+                .map_err(|error| error.at(&model.place))?,
             seed: seed.transpose()?.unwrap_or(0),
             tolerance: tolerance.transpose()?,
             columns: columns(root.require("columns")?)?,
@@ -86,7 +106,11 @@ fn columns(node: &Node) -> Result<Vec<Entry>> {
     for item in node.items() {
         match &item.content {
             Content::Map(entries) => columns.extend_from_slice(entries),
-            _ => columns.push(Entry { key: item.text()?.to_owned(), place: item.place.clone(), value: item.clone() }),
+            _ => columns.push(Entry {
+                key: item.text()?.to_owned(),
+                place: item.place.clone(),
+                value: item.clone(),
+            }),
         }
     }
     if columns.is_empty() {
@@ -99,5 +123,12 @@ fn columns(node: &Node) -> Result<Vec<Entry>> {
 
 pub fn repeated(name: &str, place: &Place, first: &Place) -> Error {
     let error = invalid!("`{name}` is defined twice").at(place);
-    if first.line == 0 { error } else { error.hint(format!("it is already defined on line {}; keep one", first.line)) }
+    if first.line == 0 {
+        error
+    } else {
+        error.hint(format!(
+            "it is already defined on line {}; keep one",
+            first.line
+        ))
+    }
 }

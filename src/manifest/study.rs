@@ -31,9 +31,10 @@ impl Study {
         let mut items = Vec::new();
         for entry in root.get("items").map_or(Ok(&[][..]), Node::entries)? {
             let node = entry.value.only(&["title", "covers", "data"])?;
-            let has_data = node
-                .get("data")
-                .map(|data| flag(data.text()?).ok_or_else(|| invalid!("`data` must be true or false").at(&data.place)));
+            let has_data = node.get("data").map(|data| {
+                flag(data.text()?)
+                    .ok_or_else(|| invalid!("`data` must be true or false").at(&data.place))
+            });
             items.push(Item {
                 name: entry.key.clone(),
                 title: node.optional_text("title")?,

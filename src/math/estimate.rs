@@ -30,7 +30,10 @@ impl Support {
     pub fn span(self) -> Span {
         match self {
             Self::Event | Self::Share => Span::UNIT,
-            Self::NonNegative => Span { low: 0.0, high: f64::INFINITY },
+            Self::NonNegative => Span {
+                low: 0.0,
+                high: f64::INFINITY,
+            },
             Self::Any => Span::ANY,
         }
     }
@@ -61,19 +64,37 @@ const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// The least and the greatest of `values`; no bound at all if one is not a number.
 fn hull(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), x: f64| if x.is_nan() { UNBOUNDED } else { (low.min(x), high.max(x)) };
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+    let widen = |(low, high): (f64, f64), x: f64| {
+        if x.is_nan() {
+            UNBOUNDED
+        } else {
+            (low.min(x), high.max(x))
+        }
+    };
+    values
+        .into_iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), widen)
 }
 
 impl Estimate {
     /// A value with an interval found in some other way. Arithmetic uses the value alone.
     pub fn between(mean: f64, low: f64, high: f64) -> Self {
-        Self { mean, low, high, spread: Spread::Shown }
+        Self {
+            mean,
+            low,
+            high,
+            spread: Spread::Shown,
+        }
     }
 
     /// A value that is known only to lie between two ends.
     pub fn bounded(mean: f64, low: f64, high: f64) -> Self {
-        Self { mean, low, high, spread: Spread::Ends }
+        Self {
+            mean,
+            low,
+            high,
+            spread: Spread::Ends,
+        }
     }
 
     pub fn unbounded(mean: f64) -> Self {
@@ -83,13 +104,24 @@ impl Estimate {
     /// A value with the given interval that rises, or falls, as `source` does. Its runs are those of `source`, scaled
     /// to that interval, so that it stays paired with whatever else comes from them.
     pub fn following(source: &Self, rising: bool, mean: f64, low: f64, high: f64) -> Self {
-        let Some(runs) = source.runs() else { return Self::bounded(mean, low, high) };
-        let slope =
-            (high - low) / Self::jackknife(source.mean, runs.to_vec()).width() * if rising { 1.0 } else { -1.0 };
+        let Some(runs) = source.runs() else {
+            return Self::bounded(mean, low, high);
+        };
+        let slope = (high - low) / Self::jackknife(source.mean, runs.to_vec()).width()
+            * if rising { 1.0 } else { -1.0 };
         if !slope.is_normal() {
             return Self::bounded(mean, low, high);
         }
-        Self { mean, low, high, spread: Spread::Runs(runs.iter().map(|x| mean + slope * (x - source.mean)).collect()) }
+        Self {
+            mean,
+            low,
+            high,
+            spread: Spread::Runs(
+                runs.iter()
+                    .map(|x| mean + slope * (x - source.mean))
+                    .collect(),
+            ),
+        }
     }
 
     /// Whether what is computed from this value gets an interval too.
@@ -99,37 +131,53 @@ impl Estimate {
 
     /// The runs to pair. Runs that all agree say nothing of what none of them saw: only the interval does.
     fn runs(&self) -> Option<&[f64]> {
-        let Spread::Runs(runs) = &self.spread else { return None };
+        let Spread::Runs(runs) = &self.spread else {
+            return None;
+        };
         (self.low == self.high || runs.iter().any(|&x| x != self.mean)).then_some(runs)
     }
 
     pub fn width(&self) -> f64 {
-        if self.low == self.high { 0.0 } else { self.high - self.low }
+        if self.low == self.high {
+            0.0
+        } else {
+            self.high - self.low
+        }
     }
 
     /// How large `x` is, for an interval like this one to be held against. Nines count by their distance from 1.
     pub fn size_of(&self, x: f64) -> f64 {
-        if (0.9..1.0).contains(&x) && self.high <= 1.0 { 1.0 - x } else { x.abs() }
+        if (0.9..1.0).contains(&x) && self.high <= 1.0 {
+            1.0 - x
+        } else {
+            x.abs()
+        }
     }
 
     /// Whether the two come from the same runs in the same way.
     pub fn is_same(&self, other: &Self) -> bool {
-        (self.mean, self.low, self.high, self.runs()) == (other.mean, other.low, other.high, other.runs())
+        (self.mean, self.low, self.high, self.runs())
+            == (other.mean, other.low, other.high, other.runs())
     }
 
     pub fn from_groups(sums: &[f64], runs: u64, support: Support) -> Self {
         let (total, n) = (sums.iter().sum::<f64>(), runs as f64);
         let size = |group: usize| (runs + (GROUPS - 1 - group) as u64) / GROUPS as u64;
         let without = |group: usize| (total - sums[group]) / (runs - size(group)) as f64;
-        let mut estimate = Self::jackknife(total / n, (0..GROUPS.min(runs as usize)).map(without).collect());
+        let mut estimate = Self::jackknife(
+            total / n,
+            (0..GROUPS.min(runs as usize)).map(without).collect(),
+        );
         let p = estimate.mean;
         match support {
             Support::Event => {
                 // Wilson's interval, which keeps its coverage when the event is rare.
                 let z2 = Z_95 * Z_95 / n;
                 let (centre, half) = (p + z2 / 2.0, (z2 * p * (1.0 - p) + z2 * z2 / 4.0).sqrt());
-                (estimate.low, estimate.high) =
-                    (((centre - half) / (1.0 + z2)).min(p), ((centre + half) / (1.0 + z2)).max(p));
+                (estimate.low, estimate.high) = (
+                    ((centre - half) / (1.0 + z2)).min(p),
+                    ((centre + half) / (1.0 + z2)).max(p),
+                );
             }
             // No run left the end of the range, so all that is known is how rare such runs are.
             Support::Share if p == 0.0 => estimate.high = -libm::expm1(libm::log(0.025) / n),
@@ -163,15 +211,32 @@ impl Estimate {
 
     fn jackknife(mean: f64, replicates: Vec<f64>) -> Self {
         let groups = replicates.len();
-        let squares: f64 = replicates.iter().filter(|&&x| x != mean).map(|x| (x - mean) * (x - mean)).sum();
+        let squares: f64 = replicates
+            .iter()
+            .filter(|&&x| x != mean)
+            .map(|x| (x - mean) * (x - mean))
+            .sum();
         let half = STUDENT[groups - 1] * (squares * (groups - 1) as f64 / groups as f64).sqrt();
-        let (low, high) = if half.is_finite() { (mean - half, mean + half) } else { UNBOUNDED };
-        Self { mean, low, high, spread: Spread::Runs(replicates) }
+        let (low, high) = if half.is_finite() {
+            (mean - half, mean + half)
+        } else {
+            UNBOUNDED
+        };
+        Self {
+            mean,
+            low,
+            high,
+            spread: Spread::Runs(replicates),
+        }
     }
 
     /// Half the interval, as a share of the value.
     pub fn relative_error(&self) -> f64 {
-        if self.high == self.low { 0.0 } else { (self.high - self.low) / (2.0 * self.mean.abs()) }
+        if self.high == self.low {
+            0.0
+        } else {
+            (self.high - self.low) / (2.0 * self.mean.abs())
+        }
     }
 
     /// A function of one estimate. Where it keeps the order of the interval's ends, they are carried over.
@@ -192,18 +257,33 @@ impl Estimate {
     /// Points across the interval, with its ends, its mean, and zero, where many functions turn.
     fn samples(&self) -> impl Iterator<Item = f64> {
         let inner = (1..SLICES).map(|slice| self.low + self.width() * slice as f64 / SLICES as f64);
-        inner.filter(|x| x.is_finite()).chain([self.low, self.mean, self.high, 0f64.max(self.low).min(self.high)])
+        inner.filter(|x| x.is_finite()).chain([
+            self.low,
+            self.mean,
+            self.high,
+            0f64.max(self.low).min(self.high),
+        ])
     }
 
     /// A function of two estimates.
     pub fn paired(a: &Self, b: &Self, f: impl Fn(f64, f64) -> f64) -> Self {
         let mean = f(a.mean, b.mean);
         if let (Some(first), Some(second)) = (a.runs(), b.runs()) {
-            let without = |group: usize| f(*first.get(group).unwrap_or(&a.mean), *second.get(group).unwrap_or(&b.mean));
-            return Self::jackknife(mean, (0..first.len().max(second.len())).map(without).collect());
+            let without = |group: usize| {
+                f(
+                    *first.get(group).unwrap_or(&a.mean),
+                    *second.get(group).unwrap_or(&b.mean),
+                )
+            };
+            return Self::jackknife(
+                mean,
+                (0..first.len().max(second.len())).map(without).collect(),
+            );
         }
         let f = &f;
-        let corners = [a.low, a.mean, a.high].into_iter().flat_map(|x| [b.low, b.mean, b.high].map(|y| f(x, y)));
+        let corners = [a.low, a.mean, a.high]
+            .into_iter()
+            .flat_map(|x| [b.low, b.mean, b.high].map(|y| f(x, y)));
         let (low, high) = hull(corners);
         Self::bounded(mean, low, high)
     }
@@ -211,6 +291,12 @@ impl Estimate {
 
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({} to {})", brief(self.mean, 4), brief(self.low, 4), brief(self.high, 4))
+        write!(
+            f,
+            "{} ({} to {})",
+            brief(self.mean, 4),
+            brief(self.low, 4),
+            brief(self.high, 4)
+        )
     }
 }

@@ -20,9 +20,16 @@ thread_local!(static CARRIED: RefCell<Pool> = const { RefCell::new(Pool(None)) }
 
 impl Pool {
     pub fn new(threads: usize) -> Result<Self> {
-        match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE / 4).build() {
+        match rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(STACK_SIZE / 4)
+            .build()
+        {
             Ok(pool) => Ok(Self(Some(Arc::new(pool)))),
-            Err(problem) => Err(unfinished!("cannot start {}: {problem}", crate::number::counted(threads, "thread"))),
+            Err(problem) => Err(unfinished!(
+                "cannot start {}: {problem}",
+                crate::number::counted(threads, "thread")
+            )),
         }
     }
 
@@ -36,22 +43,29 @@ impl Pool {
         body: impl FnOnce() -> T + Send + 'scope,
     ) -> std::io::Result<ScopedJoinHandle<'scope, T>> {
         let pool = self.clone();
-        std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, move || {
-            CARRIED.set(pool);
-            body()
-        })
+        std::thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, move || {
+                CARRIED.set(pool);
+                body()
+            })
     }
 
     /// Runs `body` on a thread with a large stack, whose parallel work goes to this pool.
     pub fn run<T: Send>(&self, body: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         std::thread::scope(|scope| {
-            joined(self.spawn(scope, body).map_err(|problem| unfinished!("cannot start a thread: {problem}"))?)
+            joined(
+                self.spawn(scope, body)
+                    .map_err(|problem| unfinished!("cannot start a thread: {problem}"))?,
+            )
         })
     }
 }
 
 fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    thread
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Runs `body`, whose parallel iterators then use this thread's pool. Every use of rayon stands inside this.
@@ -65,7 +79,11 @@ pub fn in_pool<T: Send>(body: impl FnOnce() -> T + Send) -> T {
 
 /// How many threads this thread's pool has.
 pub fn threads() -> usize {
-    Pool::carried().0.map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
+    Pool::carried()
+        .0
+        .map_or_else(rayon::current_num_threads, |pool| {
+            pool.current_num_threads()
+        })
 }
 
 /// Runs `body` on `count` threads of their own, and returns what each gave.
@@ -75,7 +93,9 @@ pub fn threads() -> usize {
 pub fn on_threads<T: Send>(count: usize, body: impl Fn() -> T + Sync) -> Vec<T> {
     std::thread::scope(|scope| {
         let pool = Pool::carried();
-        let others: Vec<_> = (1..count).filter_map(|_| pool.spawn(scope, &body).ok()).collect();
+        let others: Vec<_> = (1..count)
+            .filter_map(|_| pool.spawn(scope, &body).ok())
+            .collect();
         let own = body();
         others.into_iter().map(joined).chain([own]).collect()
     })
@@ -84,7 +104,11 @@ pub fn on_threads<T: Send>(count: usize, body: impl Fn() -> T + Sync) -> Vec<T> 
 /// Runs `other` on a thread of its own while this one runs `own`, or after it if only one thread may be used.
 pub fn beside<A, B: Send>(own: impl FnOnce() -> A, other: impl Fn() -> B + Sync) -> (A, B) {
     std::thread::scope(|scope| {
-        let thread = if threads() > 1 { Pool::carried().spawn(scope, &other).ok() } else { None };
+        let thread = if threads() > 1 {
+            Pool::carried().spawn(scope, &other).ok()
+        } else {
+            None
+        };
         let first = own();
         (first, thread.map_or_else(&other, joined))
     })
@@ -101,7 +125,10 @@ mod tests {
 
     #[test]
     fn threads_carry_the_pool_of_whoever_started_them() {
-        let sizes = |pool: &Pool| pool.run(|| Ok(on_threads(2, || (threads(), in_pool(threads))))).unwrap();
+        let sizes = |pool: &Pool| {
+            pool.run(|| Ok(on_threads(2, || (threads(), in_pool(threads)))))
+                .unwrap()
+        };
         let (small, large) = (Pool::new(3).unwrap(), Pool::new(5).unwrap());
         assert_eq!(sizes(&small), [(3, 3); 2]);
         assert_eq!(sizes(&large), [(5, 5); 2]);

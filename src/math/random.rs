@@ -56,7 +56,9 @@ impl Random {
             let z = self.normal();
             let root = 1.0 + z / (9.0 * centre).sqrt();
             let cube = root * root * root;
-            if root > 0.0 && -self.exponential() < 0.5 * z * z + centre * (1.0 - cube + libm::log(cube)) {
+            if root > 0.0
+                && -self.exponential() < 0.5 * z * z + centre * (1.0 - cube + libm::log(cube))
+            {
                 return centre * cube;
             }
         }
@@ -72,7 +74,11 @@ impl Random {
     #[inline]
     pub fn pick(&mut self, weights: impl IntoIterator<Item = f64>, total: f64) -> usize {
         let (mut left, mut chosen) = (self.uniform() * total, 0);
-        for (index, weight) in weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0) {
+        for (index, weight) in weights
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, weight)| weight > 0.0)
+        {
             (left, chosen) = (left - weight, index);
             if left < 0.0 {
                 break;

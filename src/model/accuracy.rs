@@ -27,15 +27,24 @@ impl Default for Accuracy {
 
 impl Accuracy {
     pub const fn relative(relative: f64) -> Self {
-        Self { relative, both_tails: false }
+        Self {
+            relative,
+            both_tails: false,
+        }
     }
 
     pub const fn in_both_tails(relative: f64) -> Self {
-        Self { relative, both_tails: true }
+        Self {
+            relative,
+            both_tails: true,
+        }
     }
 
     pub fn or_worse(self, other: Self) -> Self {
-        Self { relative: self.relative.max(other.relative), both_tails: self.both_tails && other.both_tails }
+        Self {
+            relative: self.relative.max(other.relative),
+            both_tails: self.both_tails && other.both_tails,
+        }
     }
 
     /// Where an earlier answer may lie, if this one is `x`.
@@ -57,9 +66,11 @@ impl Accuracy {
             Value::Estimate(estimate) if estimate.propagates() => estimate.mean.into(),
             Value::Estimate(fitted) => self.bound(&fitted.mean.into()),
             Value::Number(x) if x.is_finite() => Value::Estimate(Arc::new(self.around(*x))),
-            Value::Records(rows) => {
-                Value::records(rows.iter().map(|row| row.iter().map(|cell| self.bound(cell)).collect()).collect())
-            }
+            Value::Records(rows) => Value::records(
+                rows.iter()
+                    .map(|row| row.iter().map(|cell| self.bound(cell)).collect())
+                    .collect(),
+            ),
             _ => value.clone(),
         }
     }

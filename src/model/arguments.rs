@@ -76,12 +76,17 @@ pub trait Fields<K: Copy> {
     fn number(&self, key: K) -> Result<f64> {
         match self.plain(key) {
             Some(Plain::Number(x)) => Ok(x),
-            _ => self.value(key)?.number().map_err(|error| error.at(&self.place(key))),
+            _ => self
+                .value(key)?
+                .number()
+                .map_err(|error| error.at(&self.place(key))),
         }
     }
 
     fn optional_number(&self, key: K) -> Result<Option<f64>> {
-        self.optional(key)?.map(|value| value.number().at(&self.place(key))).transpose()
+        self.optional(key)?
+            .map(|value| value.number().at(&self.place(key)))
+            .transpose()
     }
 
     #[inline]
@@ -103,7 +108,9 @@ pub trait Fields<K: Copy> {
 
     /// The items of a list of names; none if it is not given.
     fn names(&self, key: K) -> Result<Vec<String>> {
-        Ok(self.optional(key)?.map_or(Vec::new(), |list| list.items().iter().map(Value::to_string).collect()))
+        Ok(self.optional(key)?.map_or(Vec::new(), |list| {
+            list.items().iter().map(Value::to_string).collect()
+        }))
     }
 
     fn law(&self, key: K) -> Result<Arc<Lifetime>> {
@@ -114,17 +121,25 @@ pub trait Fields<K: Copy> {
     }
 
     fn file(&self, key: K) -> Result<Option<Arc<Input>>> {
-        Ok(if let Some(Value::File(input)) = self.optional(key)? { Some(input) } else { None })
+        Ok(if let Some(Value::File(input)) = self.optional(key)? {
+            Some(input)
+        } else {
+            None
+        })
     }
 
     fn formula(&self, key: K) -> Result<Option<Arc<Formula>>> {
-        self.optional(key)?.map(|value| value.formula().cloned()).transpose()
+        self.optional(key)?
+            .map(|value| value.formula().cloned())
+            .transpose()
     }
 
     /// A mapping; an empty one if it is not given.
     fn mapping(&self, key: K) -> Result<Arc<Map>> {
-        self.optional(key)?
-            .map_or_else(|| Ok(Arc::new(Map::new(Vec::new(), self.place(key)))), |value| value.map().cloned())
+        self.optional(key)?.map_or_else(
+            || Ok(Arc::new(Map::new(Vec::new(), self.place(key)))),
+            |value| value.map().cloned(),
+        )
     }
 }
 
@@ -150,7 +165,9 @@ impl<K: Copy + Into<ParameterId>> Fields<K> for dyn Arguments + '_ {
 
 impl Fields<&str> for Map {
     fn optional(&self, key: &str) -> Result<Option<Value>> {
-        Ok(self.position(key).map(|index| self.entries[index].value.clone()))
+        Ok(self
+            .position(key)
+            .map(|index| self.entries[index].value.clone()))
     }
 
     fn name(&self, key: &str) -> String {
@@ -158,6 +175,8 @@ impl Fields<&str> for Map {
     }
 
     fn place(&self, key: &str) -> Place {
-        self.position(key).map_or(&self.place, |index| &self.entries[index].place).clone()
+        self.position(key)
+            .map_or(&self.place, |index| &self.entries[index].place)
+            .clone()
     }
 }

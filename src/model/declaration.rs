@@ -17,7 +17,9 @@ pub struct Declaration {
 
 impl Declaration {
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.parameters.iter().chain(self.groups.iter().copied().flatten())
+        self.parameters
+            .iter()
+            .chain(self.groups.iter().copied().flatten())
     }
 }
 
@@ -36,13 +38,29 @@ pub enum Output {
 }
 
 pub const fn measure(name: &'static str, help: &'static str) -> Measure {
-    Measure { name, output: Output::Single, help }
+    Measure {
+        name,
+        output: Output::Single,
+        help,
+    }
 }
 
 pub const fn count(name: &'static str, help: &'static str) -> Measure {
-    Measure { name, output: Output::Count, help }
+    Measure {
+        name,
+        output: Output::Count,
+        help,
+    }
 }
 
-pub const fn records(name: &'static str, fields: &'static [&'static str], help: &'static str) -> Measure {
-    Measure { name, output: Output::Records(fields), help }
+pub const fn records(
+    name: &'static str,
+    fields: &'static [&'static str],
+    help: &'static str,
+) -> Measure {
+    Measure {
+        name,
+        output: Output::Records(fields),
+        help,
+    }
 }

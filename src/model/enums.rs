@@ -25,8 +25,17 @@ pub enum Common {
 
 impl Common {
     /// In the order of the variants.
-    pub const NAMES: [&str; 9] =
-        ["time", "method", "runs", "precision", "max_runs", "tolerance", "max_states", "max_nodes", "max_cut_sets"];
+    pub const NAMES: [&str; 9] = [
+        "time",
+        "method",
+        "runs",
+        "precision",
+        "max_runs",
+        "tolerance",
+        "max_states",
+        "max_nodes",
+        "max_cut_sets",
+    ];
 }
 
 impl From<Common> for ParameterId {

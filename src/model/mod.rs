@@ -18,7 +18,9 @@ pub use declaration::{Declaration, Measure, Output, count, measure, records};
 pub use enums::{Choices, Common, ParameterId};
 pub(crate) use enums::{choices, measures, parameters};
 pub use offers::{Given, Offer, Sources, Standing};
-pub use parameter::{FINITE, INTERVAL, Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, parameter};
+pub use parameter::{
+    FINITE, INTERVAL, Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, parameter,
+};
 pub use registry::Registry;
 
 use crate::error::Result;
@@ -39,7 +41,10 @@ pub trait Model: Send + Sync {
     /// A measure at each of `points`, in order. Each result must be that of [`Model::measure`], which still serves
     /// where a point is known only on the way: in a search, a condition's branch, or a call with changed parameters.
     fn measure_batch(&self, measure: usize, points: &[&dyn Arguments]) -> Vec<Result<Value>> {
-        points.iter().map(|&point| self.measure(measure, point)).collect()
+        points
+            .iter()
+            .map(|&point| self.measure(measure, point))
+            .collect()
     }
 
     /// Whether the measures at this point come from runs, which shards can then divide between them.

@@ -19,7 +19,13 @@ pub struct Parameter {
 }
 
 pub const fn parameter(name: &'static str, kind: Kind, help: &'static str) -> Parameter {
-    Parameter { name, kind, default: None, help, yields: false }
+    Parameter {
+        name,
+        kind,
+        default: None,
+        help,
+        yields: false,
+    }
 }
 
 impl Parameter {
@@ -63,8 +69,12 @@ pub const NAMES: Kind = Kind::List(&Kind::Text);
 impl Kind {
     /// The choice that `text` spells.
     pub fn word(&self, text: &str) -> Option<Value> {
-        let Self::Choice(words) = self else { return None };
-        let position = words.iter().position(|word| crate::input::same_word(text, word))?;
+        let Self::Choice(words) = self else {
+            return None;
+        };
+        let position = words
+            .iter()
+            .position(|word| crate::input::same_word(text, word))?;
         Some(Value::Word(words[position], Some(position as u8)))
     }
 
@@ -93,7 +103,10 @@ impl Kind {
 
     /// Whether a manifest may write this as a YAML list or mapping.
     pub fn is_structured(&self) -> bool {
-        matches!(self, Self::List(_) | Self::Named(_) | Self::Record(_) | Self::Either(_))
+        matches!(
+            self,
+            Self::List(_) | Self::Named(_) | Self::Record(_) | Self::Either(_)
+        )
     }
 
     pub fn describe(&self) -> String {
@@ -109,7 +122,11 @@ impl Kind {
             Self::List(item) => format!("a list, each {}", item.describe()),
             Self::Named(part) => format!("a mapping from names, each to {}", part.describe()),
             Self::Record(_) => "a mapping".to_owned(),
-            Self::Either(options) => options.iter().map(Kind::describe).collect::<Vec<_>>().join("; or "),
+            Self::Either(options) => options
+                .iter()
+                .map(Kind::describe)
+                .collect::<Vec<_>>()
+                .join("; or "),
         }
     }
 
@@ -142,16 +159,23 @@ impl Kind {
             | (Self::Named(_) | Self::Record(_), Value::Map(_)) => Ok(value),
             (Self::Text, Value::Word(..) | Value::Number(_)) => Ok(Value::text(value.to_string())),
             // A fitted parameter counts as its value.
-            (Self::Number(_), Value::Estimate(estimate)) => self.admit(name, Value::Number(estimate.mean)),
-            (Self::Number(_) | Self::Whole(..), Value::Text(text)) if let Some(x) = crate::number::parse(text) => {
+            (Self::Number(_), Value::Estimate(estimate)) => {
+                self.admit(name, Value::Number(estimate.mean))
+            }
+            (Self::Number(_) | Self::Whole(..), Value::Text(text))
+                if let Some(x) = crate::number::parse(text) =>
+            {
                 self.admit(name, Value::Number(x))
             }
-            (Self::Whole(..), Value::Number(x)) if let Some(whole) = meant_as_whole(*x).filter(|whole| whole != x) => {
+            (Self::Whole(..), Value::Number(x))
+                if let Some(whole) = meant_as_whole(*x).filter(|whole| whole != x) =>
+            {
                 self.admit(name, Value::Number(whole))
             }
             (Self::Choice(words), _) => {
                 let text = value.to_string();
-                self.word(&text).ok_or_else(|| Error::unknown(name, &text, *words))
+                self.word(&text)
+                    .ok_or_else(|| Error::unknown(name, &text, *words))
             }
             (Self::List(item), _) => value
                 .items()
@@ -160,11 +184,17 @@ impl Kind {
                 .collect::<Result<_>>()
                 .map(Value::List),
             (Self::Either(options), _)
-                if let Some(value) = options.iter().find_map(|kind| kind.admit(name, value.clone()).ok()) =>
+                if let Some(value) = options
+                    .iter()
+                    .find_map(|kind| kind.admit(name, value.clone()).ok()) =>
             {
                 Ok(value)
             }
-            (_, Value::Number(x)) => Err(invalid!("`{name}` must be {}, not {}", self.describe(), exact(*x))),
+            (_, Value::Number(x)) => Err(invalid!(
+                "`{name}` must be {}, not {}",
+                self.describe(),
+                exact(*x)
+            )),
             _ => Err(invalid!(
                 "`{name}` must be {}, not `{}`",
                 self.describe(),

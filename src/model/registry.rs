@@ -23,7 +23,12 @@ impl Registry {
     }
 
     pub fn find(&self, name: &str) -> Result<Arc<dyn Model>> {
-        let found = self.0.iter().find(|model| same_word(name, model.declaration().name));
-        found.cloned().ok_or_else(|| Error::unknown("model", name, self.names()))
+        let found = self
+            .0
+            .iter()
+            .find(|model| same_word(name, model.declaration().name));
+        found
+            .cloned()
+            .ok_or_else(|| Error::unknown("model", name, self.names()))
     }
 }

@@ -50,15 +50,18 @@ impl Code {
     pub fn operands(&self) -> Vec<&Code> {
         match self {
             Self::Constant(_) | Self::Slot(_) | Self::Measure(_) => Vec::new(),
-            Self::List(parts) | Self::Function(_, parts) | Self::Law(_, parts) | Self::Fitted(_, parts) => {
-                parts.iter().collect()
-            }
+            Self::List(parts)
+            | Self::Function(_, parts)
+            | Self::Law(_, parts)
+            | Self::Fitted(_, parts) => parts.iter().collect(),
             Self::Map(_, entries) => entries.iter().map(|entry| &entry.2).collect(),
             Self::Checked(.., inner) | Self::Unary(_, inner) | Self::Cdf(inner) => vec![inner],
             Self::Binary(_, parts) => parts.iter().collect(),
             Self::If(parts) => parts.iter().collect(),
             Self::Formula(.., captures) => captures.iter().map(|capture| &capture.1).collect(),
-            Self::With(changes, _) | Self::Foreign(.., changes) => changes.iter().map(|change| &change.1).collect(),
+            Self::With(changes, _) | Self::Foreign(.., changes) => {
+                changes.iter().map(|change| &change.1).collect()
+            }
             Self::Search(_, _, parts) => parts[1..].iter().collect(),
         }
     }
@@ -112,7 +115,13 @@ impl Slot {
 
     /// The values that are known without a grid point.
     pub fn constants(&self) -> impl Iterator<Item = &Value> {
-        self.codes().into_iter().filter_map(|code| if let Code::Constant(value) = code { Some(value) } else { None })
+        self.codes().into_iter().filter_map(|code| {
+            if let Code::Constant(value) = code {
+                Some(value)
+            } else {
+                None
+            }
+        })
     }
 }
 
@@ -138,7 +147,9 @@ pub struct Program {
 impl Program {
     /// The model's measures, by their numbers.
     pub fn measures(&self) -> &[Measure] {
-        self.model.as_ref().map_or(&[], |model| model.declaration().measures)
+        self.model
+            .as_ref()
+            .map_or(&[], |model| model.declaration().measures)
     }
 
     /// The measures that `slots` need at every point, with the point's own parameters.

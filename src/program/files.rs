@@ -25,9 +25,17 @@ impl Folder {
         }
         // A manifest from Windows may have backslashes.
         let is_as_written = cfg!(windows) || self.path.join(name).exists();
-        let relative = if is_as_written { name } else { &name.replace('\\', "/") };
+        let relative = if is_as_written {
+            name
+        } else {
+            &name.replace('\\', "/")
+        };
         let shown = self.shown.join(relative);
-        let input = Arc::new(Input::load(&self.path.join(relative), &shown.to_string_lossy(), format)?);
+        let input = Arc::new(Input::load(
+            &self.path.join(relative),
+            &shown.to_string_lossy(),
+            format,
+        )?);
         let mut pending = vec![(name.to_owned(), input.clone())];
         while let Some((name, input)) = pending.pop() {
             let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];

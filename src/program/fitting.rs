@@ -19,7 +19,11 @@ const OBSERVATION_BYTES: usize = 48;
 
 pub fn check_option(key: &str) -> Result<()> {
     let known = || failure_log::OPTIONS.iter().chain(OPTIONS);
-    if known().any(|known| *known == key) { Ok(()) } else { Err(Error::unknown("option", key, known())) }
+    if known().any(|known| *known == key) {
+        Ok(())
+    } else {
+        Err(Error::unknown("option", key, known()))
+    }
 }
 
 /// What a call of `fitted` asks for.
@@ -32,13 +36,26 @@ pub struct Query {
 
 impl Query {
     pub fn new(families: &[String], settings: Vec<Setting>) -> Result<Self> {
-        let (own, settings): (Vec<_>, Vec<_>) =
-            settings.into_iter().partition(|setting| OPTIONS.contains(&&*setting.key));
-        let get = |key: &str| own.iter().find(|setting| setting.key == key).map(|setting| setting.values.join(", "));
+        let (own, settings): (Vec<_>, Vec<_>) = settings
+            .into_iter()
+            .partition(|setting| OPTIONS.contains(&&*setting.key));
+        let get = |key: &str| {
+            own.iter()
+                .find(|setting| setting.key == key)
+                .map(|setting| setting.values.join(", "))
+        };
         let method = get("intervals").map_or(Ok(Method::Wald), |word| method(&word))?;
-        let named = families.iter().map(|word| Family::named(word)).collect::<Result<Vec<_>>>()?;
+        let named = families
+            .iter()
+            .map(|word| Family::named(word))
+            .collect::<Result<Vec<_>>>()?;
         let shape = get("shape").map(|text| shape(&text)).transpose()?;
-        let request = Request { families: named.concat(), is_list: named.len() > 1, shape, method };
+        let request = Request {
+            families: named.concat(),
+            is_list: named.len() > 1,
+            shape,
+            method,
+        };
         request.check()?;
         Ok(Self { request, settings })
     }
@@ -50,7 +67,11 @@ fn method(word: &str) -> Result<Method> {
     } else if same_word(word, "likelihood") || same_word(word, "likelihood-ratio") {
         Ok(Method::Likelihood)
     } else {
-        Err(Error::unknown("kind of intervals,", word, ["wald", "likelihood"]))
+        Err(Error::unknown(
+            "kind of intervals,",
+            word,
+            ["wald", "likelihood"],
+        ))
     }
 }
 
@@ -62,17 +83,23 @@ fn shape(text: &str) -> Result<f64> {
 /// The log that a query reads, which its fits share.
 pub fn read_sample(input: &Input, query: &Query, work: &Work) -> Result<Arc<Sample>> {
     let as_systems = query.request.families == [Family::PowerLaw];
-    work.shared((input, &input.place.file, &query.settings, as_systems), || {
-        let log = failure_log::read(input, &query.settings, as_systems)?;
-        let size = OBSERVATION_BYTES * log.observations.len();
-        Ok((Sample::new(log, input.place.clone()), size))
-    })
+    work.shared(
+        (input, &input.place.file, &query.settings, as_systems),
+        || {
+            let log = failure_log::read(input, &query.settings, as_systems)?;
+            let size = OBSERVATION_BYTES * log.observations.len();
+            Ok((Sample::new(log, input.place.clone()), size))
+        },
+    )
 }
 
 pub fn fitted(input: &Input, query: &Query, work: &Work) -> Result<Arc<Fit>> {
     work.shared((input, &input.place.file, query), || {
         let sample = read_sample(input, query, work)?;
         let size = OBSERVATION_BYTES * sample.log.observations.len();
-        Ok((Fit::new(sample, &query.request, Fingerprint::of((input, query)))?, size))
+        Ok((
+            Fit::new(sample, &query.request, Fingerprint::of((input, query)))?,
+            size,
+        ))
     })
 }

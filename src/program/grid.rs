@@ -36,15 +36,29 @@ fn common_scale<const N: usize>(numbers: [f64; N]) -> Option<([i128; N], i32)> {
     let decimals = numbers.map(decimal);
     let exponent = decimals.iter().map(|&(_, exponent)| exponent).min()?.min(0);
     let mut scaled = [0; N];
-    for (scaled, (digits, own)) in scaled.iter_mut().zip(decimals).filter(|(_, (digits, _))| *digits != 0) {
-        *scaled = digits.checked_mul(10i128.checked_pow((own - exponent) as u32)?).filter(|x| x.abs() < 1 << 88)?;
+    for (scaled, (digits, own)) in scaled
+        .iter_mut()
+        .zip(decimals)
+        .filter(|(_, (digits, _))| *digits != 0)
+    {
+        *scaled = digits
+            .checked_mul(10i128.checked_pow((own - exponent) as u32)?)
+            .filter(|x| x.abs() < 1 << 88)?;
     }
     Some((scaled, exponent))
 }
 
 fn decimal_spacing(start: i128, step: i128, divisor: i128, exponent: i32) -> Spacing {
-    let scale = 10i128.checked_pow(-exponent as u32).and_then(|power| power.checked_mul(divisor));
-    Spacing::Decimal { start, step, divisor, exponent, scale: scale.map_or(f64::INFINITY, |scale| scale as f64) }
+    let scale = 10i128
+        .checked_pow(-exponent as u32)
+        .and_then(|power| power.checked_mul(divisor));
+    Spacing::Decimal {
+        start,
+        step,
+        divisor,
+        exponent,
+        scale: scale.map_or(f64::INFINITY, |scale| scale as f64),
+    }
 }
 
 impl Range {
@@ -54,23 +68,29 @@ impl Range {
         }
         if from != to && (to > from) != (step > 0.0) {
             let (from, to, step) = (exact(from), exact(to), exact(step));
-            return Err(
-                invalid!("steps of {step} never lead from {from} to {to}").hint("swap the ends, or the step's sign")
-            );
+            return Err(invalid!("steps of {step} never lead from {from} to {to}")
+                .hint("swap the ends, or the step's sign"));
         }
         let (steps, spacing) = match common_scale([from, to, step]) {
             // A step such as 1/3 is a hair off in decimal, and must still reach the end.
-            Some(([start, end, stride], exponent)) if decimal(step).0.abs() < 1e14 as i128 => {
-                (((end - start) / stride) as f64, decimal_spacing(start, stride, 1, exponent))
-            }
-            _ => (((to - from) / step * (1.0 + 1e-14)).floor(), Spacing::Binary { step }),
+            Some(([start, end, stride], exponent)) if decimal(step).0.abs() < 1e14 as i128 => (
+                ((end - start) / stride) as f64,
+                decimal_spacing(start, stride, 1, exponent),
+            ),
+            _ => (
+                ((to - from) / step * (1.0 + 1e-14)).floor(),
+                Spacing::Binary { step },
+            ),
         };
         Self::new(from, to, steps + 1.0, spacing)
     }
 
     pub fn by_count(from: f64, to: f64, points: f64, logarithmic: bool) -> Result<Self> {
         if !is_whole(points) || points < 1.0 || (points == 1.0 && from != to) {
-            return Err(invalid!("a range needs a whole number of points, at least 2, not {}", exact(points)));
+            return Err(invalid!(
+                "a range needs a whole number of points, at least 2, not {}",
+                exact(points)
+            ));
         }
         if logarithmic && (from <= 0.0 || to <= 0.0) {
             return Err(invalid!("the ends of a logarithmic range must be above 0"));
@@ -80,22 +100,40 @@ impl Range {
             _ if logarithmic => Spacing::Logarithmic,
             // A few more digits often make the step a whole number.
             Some(([start, end], exponent))
-                if let Some(more) = (0..10).find(|&more| (end - start) * 10i128.pow(more) % gaps == 0) =>
+                if let Some(more) =
+                    (0..10).find(|&more| (end - start) * 10i128.pow(more) % gaps == 0) =>
             {
                 let scale = 10i128.pow(more);
-                decimal_spacing(start * scale, (end - start) * scale / gaps, 1, exponent - more as i32)
+                decimal_spacing(
+                    start * scale,
+                    (end - start) * scale / gaps,
+                    1,
+                    exponent - more as i32,
+                )
             }
-            Some(([start, end], exponent)) => decimal_spacing(start * gaps, end - start, gaps, exponent),
-            None => Spacing::Binary { step: to / gaps as f64 - from / gaps as f64 },
+            Some(([start, end], exponent)) => {
+                decimal_spacing(start * gaps, end - start, gaps, exponent)
+            }
+            None => Spacing::Binary {
+                step: to / gaps as f64 - from / gaps as f64,
+            },
         };
         Self::new(from, to, points, spacing)
     }
 
     fn new(from: f64, to: f64, length: f64, spacing: Spacing) -> Result<Self> {
         if length.is_nan() || length > MAX_POINTS as f64 {
-            return Err(invalid!("the range has {} values, past the limit of {MAX_POINTS} points", exact(length)));
+            return Err(invalid!(
+                "the range has {} values, past the limit of {MAX_POINTS} points",
+                exact(length)
+            ));
         }
-        Ok(Self { length: length as u64, from, to, spacing })
+        Ok(Self {
+            length: length as u64,
+            from,
+            to,
+            spacing,
+        })
     }
 
     pub fn len(&self) -> u64 {
@@ -110,13 +148,21 @@ impl Range {
     #[inline]
     pub fn at(&self, index: u64) -> f64 {
         match self.spacing {
-            Spacing::Decimal { start, step, divisor, exponent, scale } => {
+            Spacing::Decimal {
+                start,
+                step,
+                divisor,
+                exponent,
+                scale,
+            } => {
                 let digits = start + i128::from(index) * step;
                 if digits.abs() < 1 << 53 && scale < 9e15 {
                     // Both are exact, so the quotient is rounded once, as reading the decimal would round it.
                     digits as i64 as f64 / scale
                 } else if digits % divisor == 0 {
-                    format!("{}e{exponent}", digits / divisor).parse().unwrap_or(self.from)
+                    format!("{}e{exponent}", digits / divisor)
+                        .parse()
+                        .unwrap_or(self.from)
                 } else {
                     format!("{digits}e{exponent}").parse().unwrap_or(self.from) / divisor as f64
                 }
@@ -124,12 +170,19 @@ impl Range {
             _ if index == 0 => self.from,
             Spacing::Binary { step } => {
                 let x = self.from + index as f64 * step;
-                if crate::math::numerics::close(x, self.to, 1e-14) { self.to } else { x }
+                if crate::math::numerics::close(x, self.to, 1e-14) {
+                    self.to
+                } else {
+                    x
+                }
             }
             Spacing::Logarithmic if index + 1 == self.length => self.to,
             Spacing::Logarithmic => {
                 let (from, to) = (libm::log10(self.from), libm::log10(self.to));
-                round_to(libm::exp10(from + (to - from) * index as f64 / (self.length - 1) as f64), 13)
+                round_to(
+                    libm::exp10(from + (to - from) * index as f64 / (self.length - 1) as f64),
+                    13,
+                )
             }
         }
     }
@@ -152,7 +205,10 @@ impl Grid {
     pub fn push(&mut self, axis: Axis) -> Result<()> {
         let size = self.len() as f64 * axis.length as f64;
         if size > MAX_POINTS as f64 {
-            return Err(invalid!("the grid has at least {} points, past the limit of {MAX_POINTS}", exact(size)));
+            return Err(invalid!(
+                "the grid has at least {} points, past the limit of {MAX_POINTS}",
+                exact(size)
+            ));
         }
         self.axes.push(axis);
         Ok(())
@@ -177,10 +233,18 @@ impl Grid {
 
     /// The number of the family of points that differ from `index` only in `time`, and how many families there are.
     pub fn family(&self, index: u64) -> (u64, u64) {
-        let Some(time) = self.axes.iter().position(|axis| axis.name == "time") else { return (index, self.len()) };
-        let inner: u64 = self.axes[time + 1..].iter().map(|axis| axis.length).product();
+        let Some(time) = self.axes.iter().position(|axis| axis.name == "time") else {
+            return (index, self.len());
+        };
+        let inner: u64 = self.axes[time + 1..]
+            .iter()
+            .map(|axis| axis.length)
+            .product();
         let times = self.axes[time].length;
-        (index / (inner * times) * inner + index % inner, self.len() / times)
+        (
+            index / (inner * times) * inner + index % inner,
+            self.len() / times,
+        )
     }
 }
 
@@ -205,7 +269,10 @@ mod tests {
     #[test]
     fn logarithmic_and_fractional_ranges_reach_their_ends() {
         let range = Range::by_count(1e-3, 10.0, 5.0, true).unwrap();
-        assert_eq!((0..5).map(|i| range.at(i)).collect::<Vec<_>>(), [0.001, 0.01, 0.1, 1.0, 10.0]);
+        assert_eq!(
+            (0..5).map(|i| range.at(i)).collect::<Vec<_>>(),
+            [0.001, 0.01, 0.1, 1.0, 10.0]
+        );
         let sixths = Range::by_step(0.0, 1.0, 1.0 / 6.0).unwrap();
         assert_eq!((sixths.len(), sixths.at(6)), (7, 1.0));
     }

@@ -26,23 +26,34 @@ fn computes_with(ast: &Ast, name: &str) -> bool {
         {
             false
         }
-        _ => ast.children().into_iter().any(|child| computes_with(child, name)),
+        _ => ast
+            .children()
+            .into_iter()
+            .any(|child| computes_with(child, name)),
     }
 }
 
 impl<'a> NumericUse<'a> {
     /// Starts from what the program's own definitions compute with.
     pub fn of(program: &'a Program) -> Self {
-        let mut usage = Self { program, slots: BTreeSet::new() };
+        let mut usage = Self {
+            program,
+            slots: BTreeSet::new(),
+        };
         for slot in &program.slots {
-            slot.codes().into_iter().for_each(|code| usage.given_to(slot.kind, code));
+            slot.codes()
+                .into_iter()
+                .for_each(|code| usage.given_to(slot.kind, code));
         }
         usage
     }
 
     pub fn slot(&mut self, slot: usize) {
         if self.slots.insert(slot) {
-            self.program.slots[slot].codes().into_iter().for_each(|code| self.code(code, true));
+            self.program.slots[slot]
+                .codes()
+                .into_iter()
+                .for_each(|code| self.code(code, true));
         }
     }
 
@@ -56,27 +67,39 @@ impl<'a> NumericUse<'a> {
         let operands = code.operands();
         match code {
             Code::Slot(slot) if as_number => self.slot(*slot),
-            Code::Binary(Binary::Equal | Binary::NotEqual, _) | Code::Function(Function::Among, _) => {
+            Code::Binary(Binary::Equal | Binary::NotEqual, _)
+            | Code::Function(Function::Among, _) => {
                 let is_numeric = !operands.iter().copied().any(has_text);
-                operands.into_iter().for_each(|operand| self.code(operand, is_numeric));
+                operands
+                    .into_iter()
+                    .for_each(|operand| self.code(operand, is_numeric));
             }
             Code::If(parts) => {
                 self.code(&parts[0], true);
-                parts[1..].iter().for_each(|branch| self.code(branch, as_number));
+                parts[1..]
+                    .iter()
+                    .for_each(|branch| self.code(branch, as_number));
             }
             Code::List(items) => items.iter().for_each(|item| self.code(item, as_number)),
             Code::Checked(kind, _, _, inner) => self.given_to(Some(kind), inner),
             Code::Formula(_, ast, _, captures) => {
-                captures.iter().for_each(|(name, code)| self.code(code, computes_with(ast, name)));
+                captures
+                    .iter()
+                    .for_each(|(name, code)| self.code(code, computes_with(ast, name)));
             }
             Code::With(changes, inner) => {
                 for (slot, code) in changes {
-                    self.code(code, !self.program.slots[*slot].kind.is_some_and(Kind::is_text));
+                    self.code(
+                        code,
+                        !self.program.slots[*slot].kind.is_some_and(Kind::is_text),
+                    );
                 }
                 self.code(inner, as_number);
             }
             Code::Search(_, _, parts) => parts.iter().for_each(|part| self.code(part, true)),
-            _ => operands.into_iter().for_each(|operand| self.code(operand, true)),
+            _ => operands
+                .into_iter()
+                .for_each(|operand| self.code(operand, true)),
         }
     }
 }

@@ -61,21 +61,28 @@ impl<'a> Runner<'a> {
     /// Why the experiment would run; `None` if it is up to date.
     pub fn staleness(&self, entry: &Entry) -> Option<String> {
         Stamp::read(self.project, entry)
-            .map_or(Some("it has not been run here".to_owned()), |stamp| stamp.staleness(self.project, entry))
+            .map_or(Some("it has not been run here".to_owned()), |stamp| {
+                stamp.staleness(self.project, entry)
+            })
     }
 
     fn all_saved(&self, entry: &Entry) -> PathBuf {
-        self.project.path(entry.file(Path::new(STATE).join("pieces"), ".d"))
+        self.project
+            .path(entry.file(Path::new(STATE).join("pieces"), ".d"))
     }
 
     /// The folder is named by all that a point's row depends on, so a stale piece is never found.
     fn saved_folder(&self, entry: &Entry, experiment: &Experiment) -> PathBuf {
-        self.all_saved(entry).join(Fingerprint::of((&*PROGRAM, experiment.definition)).to_string())
+        self.all_saved(entry)
+            .join(Fingerprint::of((&*PROGRAM, experiment.definition)).to_string())
     }
 
     fn saved(&self, entry: &Entry, experiment: &Experiment) -> Saved {
         let folder = self.saved_folder(entry, experiment);
-        Saved { points: Journal::open(folder.join("points")), pieces: Journal::open(folder.join("unfinished")) }
+        Saved {
+            points: Journal::open(folder.join("points")),
+            pieces: Journal::open(folder.join("unfinished")),
+        }
     }
 
     /// The stamp of the stored result, if that still has the rows that the experiment means.
@@ -96,27 +103,42 @@ impl<'a> Runner<'a> {
 
     /// The files that the last run read.
     pub fn inputs(&self, entry: &Entry) -> Vec<PathBuf> {
-        Stamp::read(self.project, entry).unwrap_or_default().inputs.into_keys().map(PathBuf::from).collect()
+        Stamp::read(self.project, entry)
+            .unwrap_or_default()
+            .inputs
+            .into_keys()
+            .map(PathBuf::from)
+            .collect()
     }
 
     /// Drops the saved pieces, and the record that the outputs are up to date. The outputs stay.
     pub fn forget(&self, entry: &Entry) {
         if let Some(stamp) = Stamp::read(self.project, entry) {
-            _ = Stamp { program: String::new(), ..stamp }.write(self.project, entry);
+            _ = Stamp {
+                program: String::new(),
+                ..stamp
+            }
+            .write(self.project, entry);
         }
         _ = std::fs::remove_dir_all(self.all_saved(entry));
     }
 
     /// Keeps other processes from writing this experiment's files until the returned file is dropped.
     pub fn lock(&self, entry: &Entry) -> Result<File> {
-        let path = self.project.path(entry.file(Path::new(STATE).join("locks"), ".lock"));
+        let path = self
+            .project
+            .path(entry.file(Path::new(STATE).join("locks"), ".lock"));
         let open = || {
             path.parent().map(std::fs::create_dir_all).transpose()?;
             // A colleague's lock file may be readable only, which is enough to lock it.
-            let file = File::create(&path).or_else(|problem| File::open(&path).map_err(|_| problem))?;
+            let file =
+                File::create(&path).or_else(|problem| File::open(&path).map_err(|_| problem))?;
             // Some cluster file systems have no locks. Outputs are still renamed into place whole.
             if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-                self.project.engine.warn(&format!("{}: waiting for another dependlab in this project", entry.name()));
+                self.project.engine.warn(&format!(
+                    "{}: waiting for another dependlab in this project",
+                    entry.name()
+                ));
                 file.lock()?;
             }
             std::io::Result::Ok(file)
@@ -126,7 +148,8 @@ impl<'a> Runner<'a> {
 
     pub fn run(&self, entry: &Entry, force: bool) -> Result<Ran> {
         let current = || {
-            Stamp::read(self.project, entry).filter(|stamp| !force && stamp.staleness(self.project, entry).is_none())
+            Stamp::read(self.project, entry)
+                .filter(|stamp| !force && stamp.staleness(self.project, entry).is_none())
         };
         let mut lock = None;
         // The second look is for outputs that another process made while this one waited.
@@ -139,7 +162,9 @@ impl<'a> Runner<'a> {
             }
         }
         let loaded = self.project.load(entry)?;
-        let Loaded { experiment, source, .. } = &loaded;
+        let Loaded {
+            experiment, source, ..
+        } = &loaded;
         if force {
             self.forget(entry);
         }
@@ -150,9 +175,17 @@ impl<'a> Runner<'a> {
             Some(stamp) => Origin::Stored(stamp.table_warnings),
             None => Origin::Resumed(Box::new(self.saved(entry, experiment))),
         };
-        let Made { summary, figures, warnings } = self.make(entry, &loaded, &table, origin)?;
-        let pictures: Vec<_> =
-            parallel::in_pool(|| figures.par_iter().map(|svg| figure::raster::png(svg)).collect::<Result<_>>())?;
+        let Made {
+            summary,
+            figures,
+            warnings,
+        } = self.make(entry, &loaded, &table, origin)?;
+        let pictures: Vec<_> = parallel::in_pool(|| {
+            figures
+                .par_iter()
+                .map(|svg| figure::raster::png(svg))
+                .collect::<Result<_>>()
+        })?;
         for ((figure, svg), png) in loaded.figures.iter().zip(&figures).zip(&pictures) {
             for (extension, content) in [("svg", svg.as_bytes()), ("png", png)] {
                 outputs.push(entry.file("figures", &ending(figure, extension)));
@@ -162,21 +195,39 @@ impl<'a> Runner<'a> {
         staging.sweep();
         staging.commit()?;
 
-        let inputs = experiment.program.files.values().map(|input| &**input).chain([source]);
+        let inputs = experiment
+            .program
+            .files
+            .values()
+            .map(|input| &**input)
+            .chain([source]);
         let stamp = Stamp {
             program: PROGRAM.clone(),
             meaning: experiment.meaning.to_string(),
-            inputs: inputs.map(|input| (input.place.file.to_string(), input.hash.to_string())).collect(),
+            inputs: inputs
+                .map(|input| (input.place.file.to_string(), input.hash.to_string()))
+                .collect(),
             outputs: outputs
                 .iter()
-                .map(|path| (shown(path), hash_file(&self.project.path(path)).unwrap_or_default()))
+                .map(|path| {
+                    (
+                        shown(path),
+                        hash_file(&self.project.path(path)).unwrap_or_default(),
+                    )
+                })
                 .collect(),
             warnings: warnings.clone(),
             table_warnings: summary.warnings.clone(),
         };
         self.tidy(entry, experiment, &stamp);
         stamp.write(self.project, entry)?;
-        Ok(Ran::Computed { summary: Summary { warnings, ..summary }, figures: figures.len() })
+        Ok(Ran::Computed {
+            summary: Summary {
+                warnings,
+                ..summary
+            },
+            figures: figures.len(),
+        })
     }
 
     /// Removes figures that the manifest no longer has, and pieces that no later run can use.
@@ -190,7 +241,13 @@ impl<'a> Runner<'a> {
             }
         }
         let current = self.saved_folder(entry, experiment);
-        let folders = self.all_saved(entry).read_dir().into_iter().flatten().flatten().map(|folder| folder.path());
+        let folders = self
+            .all_saved(entry)
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|folder| folder.path());
         folders
             .filter(|folder| *folder != current)
             .chain([current.join("unfinished")])
@@ -203,7 +260,12 @@ impl<'a> Runner<'a> {
     }
 
     /// Computes a table in another way than `run` does, into the file `table`.
-    pub fn variant(&self, experiment: &Experiment, adjust: fn(&mut Work), table: &Path) -> Result<()> {
+    pub fn variant(
+        &self,
+        experiment: &Experiment,
+        adjust: fn(&mut Work),
+        table: &Path,
+    ) -> Result<()> {
         let mut writer = parquet::Writer::new(table, Vec::new());
         let mut work = self.project.engine.work(experiment.manifest.seed);
         adjust(&mut work);
@@ -212,7 +274,9 @@ impl<'a> Runner<'a> {
     }
 
     fn make(&self, entry: &Entry, loaded: &Loaded, table: &Path, origin: Origin) -> Result<Made> {
-        let Loaded { experiment, source, .. } = loaded;
+        let Loaded {
+            experiment, source, ..
+        } = loaded;
         let hashes: serde_json::Map<_, _> = experiment
             .program
             .files
@@ -225,19 +289,30 @@ impl<'a> Runner<'a> {
             ("manifest", source.text()?),
             ("inputs", serde_json::Value::from(hashes).to_string()),
         ];
-        let mut writer =
-            parquet::Writer::new(table, metadata.map(|(key, value)| (format!("dependlab.{key}"), value)).into());
+        let mut writer = parquet::Writer::new(
+            table,
+            metadata
+                .map(|(key, value)| (format!("dependlab.{key}"), value))
+                .into(),
+        );
         let open = |path: &Path| parquet::Reader::open(path, &shown(&entry.result()));
         let mut compute = |saved| {
-            self.computing(entry, experiment, saved, |computation| computation.table(&mut writer)).at(&source.place)
+            self.computing(entry, experiment, saved, |computation| {
+                computation.table(&mut writer)
+            })
+            .at(&source.place)
         };
         let summary = match origin {
             Origin::Afresh => compute(None)?,
             Origin::Resumed(ref saved) => compute(Some(saved))?,
             Origin::Stored(warnings) => {
                 let stored = open(&self.project.path(entry.result()))?;
-                let summary =
-                    Summary { rows: stored.rows() as u64, reused: experiment.grid.len(), warnings, carried: false };
+                let summary = Summary {
+                    rows: stored.rows() as u64,
+                    reused: experiment.grid.len(),
+                    warnings,
+                    carried: false,
+                };
                 stored.copy_to(&mut writer)?;
                 summary
             }
@@ -245,8 +320,18 @@ impl<'a> Runner<'a> {
         writer.finish()?;
         let drawn = figure::draw(&loaded.figures, &mut open(table)?, figure::VERSION)?;
         let of_figures = drawn.iter().flat_map(|drawn| &drawn.warnings);
-        let warnings = experiment.warnings.iter().chain(&summary.warnings).chain(of_figures).cloned().collect();
-        Ok(Made { summary, figures: drawn.into_iter().map(|drawn| drawn.svg).collect(), warnings })
+        let warnings = experiment
+            .warnings
+            .iter()
+            .chain(&summary.warnings)
+            .chain(of_figures)
+            .cloned()
+            .collect();
+        Ok(Made {
+            summary,
+            figures: drawn.into_iter().map(|drawn| drawn.svg).collect(),
+            warnings,
+        })
     }
 
     fn computing<T>(
@@ -262,31 +347,42 @@ impl<'a> Runner<'a> {
             progress: Some(&progress),
             ..self.project.engine.work(experiment.manifest.seed)
         };
-        body(Computation::new(experiment, work, saved.map(|saved| &saved.points)))
+        body(Computation::new(
+            experiment,
+            work,
+            saved.map(|saved| &saved.points),
+        ))
     }
 
     /// The file whose presence says that a shard has finished its share of this very grid.
     pub fn shard_marker(&self, entry: &Entry, experiment: &Experiment, shard: Shard) -> PathBuf {
         let grid = experiment.meaning.to_string();
-        self.saved_folder(entry, experiment).join("unfinished").join(format!(
-            "{grid}-{}-of-{}.done",
-            shard.index + 1,
-            shard.count
-        ))
+        self.saved_folder(entry, experiment)
+            .join("unfinished")
+            .join(format!(
+                "{grid}-{}-of-{}.done",
+                shard.index + 1,
+                shard.count
+            ))
     }
 
     /// Computes a shard's share into the saved pieces. It takes no lock, writes no result, and returns its warnings.
     pub fn share(&self, entry: &Entry, shard: Shard) -> Result<Vec<String>> {
-        let Loaded { experiment, source, .. } = self.project.load(entry)?;
+        let Loaded {
+            experiment, source, ..
+        } = self.project.load(entry)?;
         if !self.needs_table(entry, &experiment) {
             return Ok(Vec::new());
         }
         // Runs shared with an earlier experiment must be saved for this one too, so the cache starts empty.
         self.project.engine.cache.clear();
         let warnings = self
-            .computing(entry, &experiment, Some(&self.saved(entry, &experiment)), |computation| {
-                computation.share(shard)
-            })
+            .computing(
+                entry,
+                &experiment,
+                Some(&self.saved(entry, &experiment)),
+                |computation| computation.share(shard),
+            )
             .at(&source.place)?;
         super::write(&self.shard_marker(entry, &experiment, shard), "").map(|()| warnings)
     }

@@ -14,7 +14,10 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(7 * 86_400);
 static MACHINE: LazyLock<Option<String>> = LazyLock::new(|| {
     let boot = std::fs::read("/proc/sys/kernel/random/boot_id").ok()?;
     let space = std::fs::read_link("/proc/self/ns/pid").ok()?;
-    let hash = blake3::Hasher::new().update(&boot).update(space.as_os_str().as_encoded_bytes()).finalize();
+    let hash = blake3::Hasher::new()
+        .update(&boot)
+        .update(space.as_os_str().as_encoded_bytes())
+        .finalize();
     Some(hash.to_hex()[..8].to_owned())
 });
 
@@ -25,7 +28,10 @@ pub struct Staging(Vec<(PathBuf, PathBuf)>);
 impl Staging {
     /// The temporary name under which to write `path`.
     pub fn reserve(&mut self, path: &Path) -> Result<PathBuf> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(|problem| Error::writing(folder, problem))?;
         let machine = MACHINE.as_deref().unwrap_or("unknown");
         let temporary = folder.join(format!("{}{machine}-{}", prefix(path), std::process::id()));
@@ -35,7 +41,8 @@ impl Staging {
 
     pub fn add(&mut self, path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
         let file = std::fs::File::create(self.reserve(path)?);
-        file.and_then(|mut file| file.write_all(content.as_ref())).map_err(|problem| Error::writing(path, problem))
+        file.and_then(|mut file| file.write_all(content.as_ref()))
+            .map_err(|problem| Error::writing(path, problem))
     }
 
     pub fn commit(mut self) -> Result<()> {
@@ -50,11 +57,22 @@ impl Staging {
     /// could still be alive is left alone.
     pub fn sweep(&self) {
         for (own, path) in &self.0 {
-            for other in own.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten() {
+            for other in own
+                .parent()
+                .and_then(|folder| folder.read_dir().ok())
+                .into_iter()
+                .flatten()
+                .flatten()
+            {
                 let name = other.file_name();
                 let name = name.to_string_lossy();
-                let Some(writer) = name.strip_prefix(&prefix(path)) else { continue };
-                let age = other.metadata().ok().and_then(|file| file.modified().ok()?.elapsed().ok());
+                let Some(writer) = name.strip_prefix(&prefix(path)) else {
+                    continue;
+                };
+                let age = other
+                    .metadata()
+                    .ok()
+                    .and_then(|file| file.modified().ok()?.elapsed().ok());
                 if has_ended(writer).unwrap_or(age.is_some_and(|age| age > ABANDONED_AFTER)) {
                     _ = std::fs::remove_file(other.path());
                 }
@@ -65,17 +83,24 @@ impl Staging {
 
 /// Whether the process that `MACHINE-ID` names has ended; `None` if it is not on this machine.
 fn has_ended(writer: &str) -> Option<bool> {
-    let id = writer.strip_prefix(MACHINE.as_deref()?)?.strip_prefix('-')?;
+    let id = writer
+        .strip_prefix(MACHINE.as_deref()?)?
+        .strip_prefix('-')?;
     Some(!Path::new("/proc").join(id).exists())
 }
 
 fn prefix(path: &Path) -> String {
-    format!(".{}.partial-", path.file_name().unwrap_or_default().to_string_lossy())
+    format!(
+        ".{}.partial-",
+        path.file_name().unwrap_or_default().to_string_lossy()
+    )
 }
 
 impl Drop for Staging {
     fn drop(&mut self) {
-        self.0.iter().for_each(|(temporary, _)| _ = std::fs::remove_file(temporary));
+        self.0
+            .iter()
+            .for_each(|(temporary, _)| _ = std::fs::remove_file(temporary));
     }
 }
 

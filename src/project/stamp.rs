@@ -21,21 +21,32 @@ pub struct Stamp {
 }
 
 pub fn hash_file(path: &Path) -> Option<String> {
-    Some(blake3::Hasher::new().update_reader(std::fs::File::open(path).ok()?).ok()?.finalize().to_string())
+    Some(
+        blake3::Hasher::new()
+            .update_reader(std::fs::File::open(path).ok()?)
+            .ok()?
+            .finalize()
+            .to_string(),
+    )
 }
 
 /// The hash of the running program. If it cannot be read, nothing is ever up to date.
 pub static PROGRAM: LazyLock<String> = LazyLock::new(|| {
-    let hash = hash_file(Path::new("/proc/self/exe")).or_else(|| hash_file(&std::env::current_exe().ok()?));
+    let hash = hash_file(Path::new("/proc/self/exe"))
+        .or_else(|| hash_file(&std::env::current_exe().ok()?));
     hash.unwrap_or_else(|| format!("{:?}", std::time::SystemTime::now()))
 });
 
 /// Whether a run wrote the file at `path`, under `results/` or `figures/`, and it has not changed since.
 pub fn is_as_written(project: &Project, path: &Path) -> bool {
     let study: PathBuf = path.parent().unwrap_or(path).components().skip(1).collect();
-    let read = |stamp: &PathBuf| serde_json::from_slice::<Stamp>(&std::fs::read(project.path(stamp)).ok()?).ok();
+    let read = |stamp: &PathBuf| {
+        serde_json::from_slice::<Stamp>(&std::fs::read(project.path(stamp)).ok()?).ok()
+    };
     let stamps = project.list(&Path::new(STATE).join("stamps").join(study));
-    let mut hashes = stamps.iter().filter_map(|stamp| read(stamp)?.outputs.remove(&shown(path)));
+    let mut hashes = stamps
+        .iter()
+        .filter_map(|stamp| read(stamp)?.outputs.remove(&shown(path)));
     hash_file(&project.path(path)).is_some_and(|now| hashes.any(|hash| hash == now))
 }
 
@@ -49,7 +60,10 @@ impl Stamp {
     }
 
     pub fn write(&self, project: &Project, entry: &Entry) -> Result<()> {
-        super::write(&Self::path(project, entry), serde_json::json!(self).to_string())
+        super::write(
+            &Self::path(project, entry),
+            serde_json::json!(self).to_string(),
+        )
     }
 
     /// Why the outputs are out of date; `None` if they are not.
@@ -58,9 +72,11 @@ impl Stamp {
             None => Some(format!("{path} is missing")),
             Some(now) => (now != *hash).then(|| format!("{path} has changed")),
         };
-        let renamed =
-            (!self.inputs.contains_key(&shown(&entry.manifest))).then(|| "the manifest was renamed".to_owned());
+        let renamed = (!self.inputs.contains_key(&shown(&entry.manifest)))
+            .then(|| "the manifest was renamed".to_owned());
         let rebuilt = (self.program != *PROGRAM).then(|| "the program has changed".to_owned());
-        renamed.or(rebuilt).or_else(|| self.inputs.iter().chain(&self.outputs).find_map(changed))
+        renamed
+            .or(rebuilt)
+            .or_else(|| self.inputs.iter().chain(&self.outputs).find_map(changed))
     }
 }

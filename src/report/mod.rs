@@ -38,25 +38,43 @@ impl Site<'_> {
 
     fn outputs(&self, entry: &Entry, fresh: &Fresh) -> Result<Json> {
         let mut reader = fresh.rows()?;
-        let (rows, mut table) =
-            (reader.rows(), Table { columns: reader.columns().to_vec(), cells: reader.next_rows()? });
+        let (rows, mut table) = (
+            reader.rows(),
+            Table {
+                columns: reader.columns().to_vec(),
+                cells: reader.next_rows()?,
+            },
+        );
         let keys = fresh.loaded.experiment.grid.width();
         let stored = entry.file("files", ".parquet");
-        let mut downloads =
-            vec![("Parquet", link(&stored)), ("manifest", self.attach(entry, ".yaml", &fresh.manifest_text)?)];
-        std::fs::copy(&fresh.table, self.folder.join(&stored)).map_err(|problem| Error::writing(&stored, problem))?;
+        let mut downloads = vec![
+            ("Parquet", link(&stored)),
+            (
+                "manifest",
+                self.attach(entry, ".yaml", &fresh.manifest_text)?,
+            ),
+        ];
+        std::fs::copy(&fresh.table, self.folder.join(&stored))
+            .map_err(|problem| Error::writing(&stored, problem))?;
         if rows <= CSV_ROWS {
             table.cells.extend(reader.next_rows()?);
             downloads.push(("CSV", self.attach(entry, ".csv", text::csv(&table))?));
         }
         if rows <= PASTED_ROWS {
-            downloads.push(("Markdown", self.attach(entry, ".md", text::markdown(&table, keys))?));
-            downloads.push(("LaTeX", self.attach(entry, ".tex", latex::tabular(&table, keys).0)?));
+            downloads.push((
+                "Markdown",
+                self.attach(entry, ".md", text::markdown(&table, keys))?,
+            ));
+            downloads.push((
+                "LaTeX",
+                self.attach(entry, ".tex", latex::tabular(&table, keys).0)?,
+            ));
         }
         let mut figures = Vec::new();
         for (figure, svg) in fresh.loaded.figures.iter().zip(&fresh.made.figures) {
             let png = self.attach(entry, &ending(figure, "png"), raster::png(svg)?)?;
-            figures.push(json!({"png": png, "svg": self.attach(entry, &ending(figure, "svg"), svg)?}));
+            figures
+                .push(json!({"png": png, "svg": self.attach(entry, &ending(figure, "svg"), svg)?}));
         }
         table.cells.truncate(SHOWN_ROWS * table.columns.len());
         let head = text::lines(&table, keys, 6).split_off(1);
@@ -75,17 +93,24 @@ impl Site<'_> {
                 failure.image = Some(link(&path));
             }
         }
-        outcome.warnings.extend(check::formats::outdated(std::slice::from_ref(&outcome)));
+        outcome
+            .warnings
+            .extend(check::formats::outdated(std::slice::from_ref(&outcome)));
         Ok(json!({"next": outcome.next_command(), "check": outcome}))
     }
 
     fn study(&self, folder: &Path, selection: &Selection) -> Result<Option<Json>> {
         let project = self.runner.project;
         let mut experiments = Vec::new();
-        for entry in selection.entries.iter().filter(|entry| entry.folder() == folder) {
+        for entry in selection
+            .entries
+            .iter()
+            .filter(|entry| entry.folder() == folder)
+        {
             let (outcome, fresh) = check::check(self.runner, entry);
             let mut experiment = self.outcome(outcome)?;
-            experiment["outputs"] = json!(fresh.map(|fresh| self.outputs(entry, &fresh)).transpose()?);
+            experiment["outputs"] =
+                json!(fresh.map(|fresh| self.outputs(entry, &fresh)).transpose()?);
             experiments.push(experiment);
         }
         let whole = selection.folders.iter().any(|selected| selected == folder);
@@ -95,30 +120,53 @@ impl Site<'_> {
                 .map(|outcome| self.outcome(outcome))
                 .transpose()?,
         );
-        let name =
-            Some(shown(folder.strip_prefix(project::EXPERIMENTS).unwrap_or(folder))).filter(|name| !name.is_empty());
+        let name = Some(shown(
+            folder.strip_prefix(project::EXPERIMENTS).unwrap_or(folder),
+        ))
+        .filter(|name| !name.is_empty());
         let about = project.study(folder).ok().flatten();
-        let title =
-            about.as_ref().map(|study| study.title.clone()).or(name).unwrap_or_else(|| "Experiments".to_owned());
-        Ok((!experiments.is_empty()).then(|| json!({"title": title, "about": about, "experiments": experiments})))
+        let title = about
+            .as_ref()
+            .map(|study| study.title.clone())
+            .or(name)
+            .unwrap_or_else(|| "Experiments".to_owned());
+        Ok((!experiments.is_empty())
+            .then(|| json!({"title": title, "about": about, "experiments": experiments})))
     }
 }
 
 /// Checks the selection and writes the site into `folder`. Returns the number of failed checks.
 pub fn write(runner: &Runner, selection: &Selection, folder: &Path) -> Result<usize> {
     let site = Site { runner, folder };
-    let folders: std::collections::BTreeSet<_> =
-        selection.entries.iter().map(Entry::folder).chain(selection.folders.iter().cloned()).collect();
-    let studies: Vec<_> =
-        folders.iter().filter_map(|folder| site.study(folder, selection).transpose()).collect::<Result<_>>()?;
-    let experiments = studies.iter().filter_map(|study| study["experiments"].as_array()).flatten();
-    let failed = experiments.filter(|experiment| experiment["check"]["failures"] != json!([])).count();
+    let folders: std::collections::BTreeSet<_> = selection
+        .entries
+        .iter()
+        .map(Entry::folder)
+        .chain(selection.folders.iter().cloned())
+        .collect();
+    let studies: Vec<_> = folders
+        .iter()
+        .filter_map(|folder| site.study(folder, selection).transpose())
+        .collect::<Result<_>>()?;
+    let experiments = studies
+        .iter()
+        .filter_map(|study| study["experiments"].as_array())
+        .flatten();
+    let failed = experiments
+        .filter(|experiment| experiment["check"]["failures"] != json!([]))
+        .count();
 
     let mut templates = minijinja::Environment::new();
     templates.set_keep_trailing_newline(true);
-    templates.add_filter("markdown", |text: &str| text::markdown_escaped(&text.replace(char::is_control, " ")));
-    let context = json!({"studies": studies, "failed": failed, "version": env!("CARGO_PKG_VERSION")});
-    for (name, template) in [("index.html", include_str!("index.html")), ("errata.md", include_str!("errata.md"))] {
+    templates.add_filter("markdown", |text: &str| {
+        text::markdown_escaped(&text.replace(char::is_control, " "))
+    });
+    let context =
+        json!({"studies": studies, "failed": failed, "version": env!("CARGO_PKG_VERSION")});
+    for (name, template) in [
+        ("index.html", include_str!("index.html")),
+        ("errata.md", include_str!("errata.md")),
+    ] {
         let page = templates
             .render_named_str(name, template, &context)
             .map_err(|problem| unfinished!("cannot make {name}: {problem}"))?;

@@ -3,7 +3,10 @@
 use super::{Table, text};
 
 const SUPERSCRIPTS: (&str, &str) = ("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁿⁱ", "0123456789+-=()ni");
-const SUBSCRIPTS: (&str, &str) = ("₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣ", "0123456789+-=()aeoxhklmnpstijr");
+const SUBSCRIPTS: (&str, &str) = (
+    "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣ",
+    "0123456789+-=()aeoxhklmnpstijr",
+);
 /// The letters of Latin-1 and Latin Extended-A that LaTeX's default font encoding lacks.
 const NEEDS_T1: &str = "ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
 /// What LaTeX sets as it is, beside ASCII and those letters.
@@ -31,7 +34,11 @@ const MATHEMATICS: &[(char, &str)] = &[
 
 /// The plain character that `c` is the raised or lowered form of.
 fn plain_form(c: char, (scripts, plain): (&str, &str)) -> Option<char> {
-    scripts.chars().zip(plain.chars()).find(|(script, _)| *script == c).map(|(_, plain)| plain)
+    scripts
+        .chars()
+        .zip(plain.chars())
+        .find(|(script, _)| *script == c)
+        .map(|(_, plain)| plain)
 }
 
 /// `c` as LaTeX; `None` if pdflatex has no way to set it.
@@ -61,7 +68,10 @@ fn escaped(text: &str, lacking: &mut Vec<char>) -> String {
         let script = [('^', SUPERSCRIPTS), ('_', SUBSCRIPTS)];
         if let Some((mark, forms)) = script.into_iter().find(|(_, forms)| forms.0.contains(c)) {
             let rest = std::iter::from_fn(|| chars.next_if(|next| forms.0.contains(*next)));
-            let plain: String = std::iter::once(c).chain(rest).filter_map(|c| plain_form(c, forms)).collect();
+            let plain: String = std::iter::once(c)
+                .chain(rest)
+                .filter_map(|c| plain_form(c, forms))
+                .collect();
             latex += &format!("${mark}{{{plain}}}$");
         } else if c == '-' && chars.peek() == Some(&'-') {
             latex += "-{}";
@@ -69,7 +79,10 @@ fn escaped(text: &str, lacking: &mut Vec<char>) -> String {
             latex += &known;
         } else {
             lacking.extend((!lacking.contains(&c)).then_some(c));
-            latex += &format!("\\ifdefined\\Umathcode {c}\\else{{[U+{:04X}]}}\\fi{{}}", u32::from(c));
+            latex += &format!(
+                "\\ifdefined\\Umathcode {c}\\else{{[U+{:04X}]}}\\fi{{}}",
+                u32::from(c)
+            );
         }
     }
     latex
@@ -88,13 +101,21 @@ pub fn tabular(table: &Table, keys: usize) -> (String, Option<String>) {
     let (mut lines, mut lacking) = (Vec::new(), Vec::new());
     for (line, cells) in text::lines(table, keys, 6).iter().enumerate() {
         let cells = cells.iter().zip(&table.columns);
-        let set = cells.map(
-            |(cell, column)| if line > 0 && column.is_numeric() { number(cell) } else { escaped(cell, &mut lacking) },
-        );
+        let set = cells.map(|(cell, column)| {
+            if line > 0 && column.is_numeric() {
+                number(cell)
+            } else {
+                escaped(cell, &mut lacking)
+            }
+        });
         lines.push(set.collect::<Vec<_>>().join(" & ") + " \\\\\n");
     }
     lines.insert(1, "\\midrule\n".to_owned());
-    let alignment: String = table.columns.iter().map(|column| if column.is_numeric() { 'r' } else { 'l' }).collect();
+    let alignment: String = table
+        .columns
+        .iter()
+        .map(|column| if column.is_numeric() { 'r' } else { 'l' })
+        .collect();
     let warning = (!lacking.is_empty()).then(|| {
         let lacking = crate::error::abridged(&String::from_iter(lacking));
         format!(
@@ -102,7 +123,10 @@ pub fn tabular(table: &Table, keys: usize) -> (String, Option<String>) {
         )
     });
     (
-        format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}\n", lines.concat()),
+        format!(
+            "\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}\n",
+            lines.concat()
+        ),
         warning,
     )
 }

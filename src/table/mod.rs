@@ -21,7 +21,10 @@ pub trait Source {
     fn next_rows(&mut self) -> Result<Vec<Value>>;
 
     fn names(&self) -> Vec<String> {
-        self.columns().iter().map(|column| column.name.clone()).collect()
+        self.columns()
+            .iter()
+            .map(|column| column.name.clone())
+            .collect()
     }
 
     fn each_row(&mut self, visit: &mut dyn FnMut(&[Value]) -> Result<()>) -> Result<()> {
@@ -30,7 +33,9 @@ pub trait Source {
             if cells.is_empty() {
                 return Ok(());
             }
-            cells.chunks(self.columns().len()).try_for_each(&mut *visit)?;
+            cells
+                .chunks(self.columns().len())
+                .try_for_each(&mut *visit)?;
         }
     }
 }
@@ -45,7 +50,10 @@ pub struct Table {
 impl Table {
     /// All the rows that `source` has left.
     pub fn read(source: &mut dyn Source) -> Result<Self> {
-        let mut table = Self { columns: source.columns().to_vec(), cells: Vec::new() };
+        let mut table = Self {
+            columns: source.columns().to_vec(),
+            cells: Vec::new(),
+        };
         source.each_row(&mut |row| {
             table.cells.extend_from_slice(row);
             Ok(())
@@ -60,7 +68,10 @@ impl Table {
 
 impl Sink for Table {
     fn start(&mut self, columns: Vec<Column>) -> Result<()> {
-        *self = Self { columns, cells: Vec::new() };
+        *self = Self {
+            columns,
+            cells: Vec::new(),
+        };
         Ok(())
     }
 

@@ -6,9 +6,9 @@ use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::input::parquet::{CHUNK, guarded};
 use polars::prelude::{
-    BooleanChunked, CompatLevel, DataType, Field, Float64Chunked, Int64Chunked, IntoSeries, NamedFrom,
-    ParallelStrategy, ParquetReader, PolarsResult, Schema, SchemaExt, SerReader, Series, StatisticsOptions,
-    StringChunked,
+    BooleanChunked, CompatLevel, DataType, Field, Float64Chunked, Int64Chunked, IntoSeries,
+    NamedFrom, ParallelStrategy, ParquetReader, PolarsResult, Schema, SchemaExt, SerReader, Series,
+    StatisticsOptions, StringChunked,
 };
 use polars_parquet::write as codec;
 use rayon::prelude::*;
@@ -47,17 +47,33 @@ fn data_type(kind: Type) -> DataType {
 impl Writer {
     pub fn new(path: &Path, mut metadata: Vec<(String, String)>) -> Self {
         metadata.insert(0, (VERSION_KEY.to_owned(), FORMAT_VERSION.to_string()));
-        Self { path: path.to_owned(), metadata, open: None }
+        Self {
+            path: path.to_owned(),
+            metadata,
+            open: None,
+        }
     }
 
     /// No Arrow schema is embedded. That of polars marks text as `string_view`, which R cannot read and pyarrow cannot
     /// filter, and it would hide our keys from pyarrow. Parquet's own types say all that is needed.
     pub fn finish(self) -> Result<()> {
-        let Some((mut writer, _)) = self.open else { return Ok(()) };
-        let pairs = self.metadata.into_iter().map(|(key, value)| codec::KeyValue { key, value: Some(value) });
-        writer.end(Some(pairs.collect())).map_err(|problem| Error::writing(&self.path, problem))?;
+        let Some((mut writer, _)) = self.open else {
+            return Ok(());
+        };
+        let pairs = self
+            .metadata
+            .into_iter()
+            .map(|(key, value)| codec::KeyValue {
+                key,
+                value: Some(value),
+            });
+        writer
+            .end(Some(pairs.collect()))
+            .map_err(|problem| Error::writing(&self.path, problem))?;
         let mut file = writer.into_inner();
-        file.flush().and_then(|()| file.get_ref().sync_all()).map_err(|problem| Error::writing(&self.path, problem))
+        file.flush()
+            .and_then(|()| file.get_ref().sync_all())
+            .map_err(|problem| Error::writing(&self.path, problem))
     }
 }
 
@@ -66,27 +82,37 @@ impl Sink for Writer {
         self.open = None;
         let open = || -> PolarsResult<_> {
             let schema = Schema::from_iter(
-                columns.iter().map(|column| Field::new(column.name.as_str().into(), data_type(column.kind))),
+                columns
+                    .iter()
+                    .map(|column| Field::new(column.name.as_str().into(), data_type(column.kind))),
             );
             let file = BufWriter::with_capacity(1 << 18, File::create(&self.path)?);
             codec::FileWriter::try_new(file, schema.to_arrow(CompatLevel::newest()), options())
         };
-        self.open = Some((open().map_err(|problem| Error::writing(&self.path, problem))?, columns));
+        self.open = Some((
+            open().map_err(|problem| Error::writing(&self.path, problem))?,
+            columns,
+        ));
         Ok(())
     }
 
     fn append(&mut self, batches: Vec<Vec<Value>>) -> Result<()> {
-        let Some((writer, columns)) = &mut self.open else { return Ok(()) };
+        let Some((writer, columns)) = &mut self.open else {
+            return Ok(());
+        };
         let (fields, width) = (writer.parquet_schema().fields().to_vec(), columns.len());
         let rows = batches.iter().map(Vec::len).sum::<usize>() / width;
         let column = |(index, field): (usize, codec::ParquetType)| {
-            let cells = batches.iter().flat_map(|cells| cells.iter().skip(index).step_by(width));
+            let cells = batches
+                .iter()
+                .flat_map(|cells| cells.iter().skip(index).step_by(width));
             pages(series(columns[index].kind, cells, rows), field)
         };
         let pages: PolarsResult<Vec<_>> = fields.into_par_iter().enumerate().map(column).collect();
         let written = pages.and_then(|pages| {
             let columns = pages.iter().map(|pages| {
-                let pages = codec::fallible_streaming_iterator::convert(pages.iter().map(PolarsResult::Ok));
+                let pages =
+                    codec::fallible_streaming_iterator::convert(pages.iter().map(PolarsResult::Ok));
                 Ok(codec::DynStreamingIterator::new(pages))
             });
             writer.write(rows as u64, codec::DynIter::new(columns))
@@ -96,20 +122,43 @@ impl Sink for Writer {
 }
 
 fn series<'a>(kind: Type, cells: impl Iterator<Item = &'a Value> + Clone, rows: usize) -> Series {
-    let number = |cell: &Value| if let Value::Number(x) = cell { Some(*x) } else { None };
+    let number = |cell: &Value| {
+        if let Value::Number(x) = cell {
+            Some(*x)
+        } else {
+            None
+        }
+    };
     let mut numbers = Vec::with_capacity(rows);
     if matches!(kind, Type::Whole | Type::Real) {
-        cells.clone().filter_map(number).for_each(|x| numbers.push(x));
+        cells
+            .clone()
+            .filter_map(number)
+            .for_each(|x| numbers.push(x));
     }
     match kind {
-        Type::Real if numbers.len() == rows => Float64Chunked::from_vec("".into(), numbers).into_series(),
+        Type::Real if numbers.len() == rows => {
+            Float64Chunked::from_vec("".into(), numbers).into_series()
+        }
         Type::Whole if numbers.len() == rows => {
-            Int64Chunked::from_vec("".into(), numbers.into_iter().map(|x| x as i64).collect()).into_series()
+            Int64Chunked::from_vec("".into(), numbers.into_iter().map(|x| x as i64).collect())
+                .into_series()
         }
         Type::Real => Series::new("".into(), cells.map(number).collect::<Vec<_>>()),
-        Type::Whole => Series::new("".into(), cells.map(|cell| number(cell).map(|x| x as i64)).collect::<Vec<_>>()),
-        Type::Flag => cells.map(|cell| cell.flag().ok()).collect::<BooleanChunked>().into_series(),
-        Type::Text => cells.map(Value::as_str).collect::<StringChunked>().into_series(),
+        Type::Whole => Series::new(
+            "".into(),
+            cells
+                .map(|cell| number(cell).map(|x| x as i64))
+                .collect::<Vec<_>>(),
+        ),
+        Type::Flag => cells
+            .map(|cell| cell.flag().ok())
+            .collect::<BooleanChunked>()
+            .into_series(),
+        Type::Text => cells
+            .map(Value::as_str)
+            .collect::<StringChunked>()
+            .into_series(),
     }
 }
 
@@ -117,9 +166,12 @@ fn series<'a>(kind: Type, cells: impl Iterator<Item = &'a Value> + Clone, rows: 
 fn pages(series: Series, field: codec::ParquetType) -> PolarsResult<Vec<codec::CompressedPage>> {
     let options = options();
     let mut compressed = Vec::new();
-    for column in
-        codec::array_to_columns(series.to_arrow(0, CompatLevel::newest()), field, options, &[codec::Encoding::Plain])?
-    {
+    for column in codec::array_to_columns(
+        series.to_arrow(0, CompatLevel::newest()),
+        field,
+        options,
+        &[codec::Encoding::Plain],
+    )? {
         for page in column {
             compressed.push(codec::compress(page?, Vec::new(), options.compression)?);
         }
@@ -144,24 +196,49 @@ impl Reader {
             Ok((reader.schema()?, reader.get_metadata()?.clone(), file))
         };
         let (schema, metadata, file) = guarded(name, open)?;
-        let version = metadata.key_value_metadata.iter().flatten().find(|pair| pair.key == VERSION_KEY);
+        let version = metadata
+            .key_value_metadata
+            .iter()
+            .flatten()
+            .find(|pair| pair.key == VERSION_KEY);
         if version
             .and_then(|pair| pair.value.as_ref()?.parse::<u32>().ok())
             .is_some_and(|version| version > FORMAT_VERSION)
         {
-            return Err(invalid!("{name} was written by a later version of dependlab").hint("upgrade dependlab"));
+            return Err(
+                invalid!("{name} was written by a later version of dependlab")
+                    .hint("upgrade dependlab"),
+            );
         }
         let column = |field: Field| {
-            let kind = [Type::Whole, Type::Real, Type::Flag].into_iter().find(|kind| data_type(*kind) == field.dtype);
-            Column { name: field.name.to_string(), kind: kind.unwrap_or(Type::Text) }
+            let kind = [Type::Whole, Type::Real, Type::Flag]
+                .into_iter()
+                .find(|kind| data_type(*kind) == field.dtype);
+            Column {
+                name: field.name.to_string(),
+                kind: kind.unwrap_or(Type::Text),
+            }
         };
-        let columns = schema.iter_values().map(|field| column(field.into())).collect();
-        Ok(Self { file, name: name.to_owned(), columns, metadata, next: 0 })
+        let columns = schema
+            .iter_values()
+            .map(|field| column(field.into()))
+            .collect();
+        Ok(Self {
+            file,
+            name: name.to_owned(),
+            columns,
+            metadata,
+            next: 0,
+        })
     }
 
     /// Whether dependlab wrote it.
     pub fn is_ours(&self) -> bool {
-        self.metadata.key_value_metadata.iter().flatten().any(|pair| pair.key == VERSION_KEY)
+        self.metadata
+            .key_value_metadata
+            .iter()
+            .flatten()
+            .any(|pair| pair.key == VERSION_KEY)
     }
 
     pub fn rows(&self) -> usize {
@@ -172,7 +249,10 @@ impl Reader {
     pub fn copy_to(mut self, sink: &mut dyn Sink) -> Result<()> {
         sink.start(self.columns.clone())?;
         let metadata = self.metadata.clone();
-        metadata.row_groups.iter().try_for_each(|group| sink.append(vec![self.read(group.num_rows())?]))
+        metadata
+            .row_groups
+            .iter()
+            .try_for_each(|group| sink.append(vec![self.read(group.num_rows())?]))
     }
 
     fn read(&mut self, rows: usize) -> Result<Vec<Value>> {
@@ -182,16 +262,33 @@ impl Reader {
         let read = || -> PolarsResult<()> {
             let mut reader = ParquetReader::new(self.file.try_clone()?);
             reader.set_metadata(self.metadata.clone());
-            let frame = reader.read_parallel(ParallelStrategy::None).with_slice(Some((first, rows))).finish()?;
+            let frame = reader
+                .read_parallel(ParallelStrategy::None)
+                .with_slice(Some((first, rows)))
+                .finish()?;
             for (index, column) in frame.columns().iter().enumerate() {
                 let mut slots = cells.iter_mut().skip(index).step_by(width);
-                let mut put =
-                    |value: Option<Value>| slots.next().into_iter().zip(value).for_each(|(slot, value)| *slot = value);
+                let mut put = |value: Option<Value>| {
+                    slots
+                        .next()
+                        .into_iter()
+                        .zip(value)
+                        .for_each(|(slot, value)| *slot = value)
+                };
                 match self.columns[index].kind {
-                    Type::Whole => column.i64()?.iter().for_each(|x| put(x.map(|x| Value::Number(x as f64)))),
+                    Type::Whole => column
+                        .i64()?
+                        .iter()
+                        .for_each(|x| put(x.map(|x| Value::Number(x as f64)))),
                     Type::Real => column.f64()?.iter().for_each(|x| put(x.map(Value::Number))),
-                    Type::Flag => column.bool()?.iter().for_each(|flag| put(flag.map(Value::Flag))),
-                    Type::Text => column.str()?.iter().for_each(|text| put(text.map(Value::text))),
+                    Type::Flag => column
+                        .bool()?
+                        .iter()
+                        .for_each(|flag| put(flag.map(Value::Flag))),
+                    Type::Text => column
+                        .str()?
+                        .iter()
+                        .for_each(|text| put(text.map(Value::text))),
                 }
             }
             Ok(())

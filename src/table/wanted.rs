@@ -25,12 +25,14 @@ fn is_exactly(cell: &Value, text: &str) -> bool {
 /// Whether `text` is how a user might write this cell.
 fn is_like(cell: &Value, text: &str) -> bool {
     match cell {
-        Value::Number(x) => number::parse(text).is_some_and(|wanted| crate::math::numerics::close(*x, wanted, 1e-12)),
+        Value::Number(x) => number::parse(text)
+            .is_some_and(|wanted| crate::math::numerics::close(*x, wanted, 1e-12)),
         Value::Estimate(estimate) => is_like(&estimate.mean.into(), text),
         Value::Flag(flag) => crate::input::flag(text) == Some(*flag),
         Value::Missing => ["", "missing", "null", "~"].contains(&text),
         _ => cell.as_str().is_some_and(|own| {
-            let is_same_number = number::parse(own).is_some_and(|own| number::parse(text) == Some(own));
+            let is_same_number =
+                number::parse(own).is_some_and(|own| number::parse(text) == Some(own));
             is_same_number || crate::input::same_word(text, own.trim())
         }),
     }
@@ -39,21 +41,37 @@ fn is_like(cell: &Value, text: &str) -> bool {
 impl Wanted {
     /// `slot` is where the column's values come from, if that is known.
     pub fn new(text: &str, slot: Option<&Slot>) -> Self {
-        let is_exact = slot.is_some_and(|slot| slot.constants().any(|value| is_exactly(value, text)));
+        let is_exact =
+            slot.is_some_and(|slot| slot.constants().any(|value| is_exactly(value, text)));
         let is_spelled = slot.is_some_and(|slot| match &slot.definition {
             Definition::Listed(_, choices) => choices.iter().any(|choice| &*choice.text == text),
             _ => false,
         });
-        Self { text: text.to_owned(), is_exact, is_spelled }
+        Self {
+            text: text.to_owned(),
+            is_exact,
+            is_spelled,
+        }
     }
 
     /// One value, or a list of them.
     pub fn read_all(node: &Node, slot: Option<&Slot>) -> Result<Vec<Self>> {
-        node.items().iter().map(|item| Ok(Self::new(item.text()?, slot))).collect()
+        node.items()
+            .iter()
+            .map(|item| Ok(Self::new(item.text()?, slot)))
+            .collect()
     }
 
     pub fn matches(&self, cell: &Value) -> bool {
-        let is_there = if matches!(cell, Value::Text(_)) { self.is_spelled } else { self.is_exact };
-        if is_there { is_exactly(cell, &self.text) } else { is_like(cell, &self.text) }
+        let is_there = if matches!(cell, Value::Text(_)) {
+            self.is_spelled
+        } else {
+            self.is_exact
+        };
+        if is_there {
+            is_exactly(cell, &self.text)
+        } else {
+            is_like(cell, &self.text)
+        }
     }
 }

@@ -12,5 +12,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         Ok("pnpro") => readers::pnpro,
         _ => panic!("READER must be open-psa, prism or pnpro"),
     };
-    attempt(&PathBuf::from(std::env::var_os("SCRATCH").expect("SCRATCH names a folder")), input);
+    attempt(
+        &PathBuf::from(std::env::var_os("SCRATCH").expect("SCRATCH names a folder")),
+        input,
+    );
 });

@@ -7,7 +7,12 @@ pub fn outcome(model: &str, settings: &[&str], measures: &str) -> String {
     let engine = dependlab::Engine::new(1).unwrap().on_warning(|_| {});
     match engine.evaluate(model, settings, &[measures], 0) {
         Ok(rows) => {
-            assert!(!rows.iter().flat_map(|row| row.values()).any(|value| value == "NaN"));
+            assert!(
+                !rows
+                    .iter()
+                    .flat_map(|row| row.values())
+                    .any(|value| value == "NaN")
+            );
             "answered".to_owned()
         }
         Err(error) => error.to_string(),
@@ -22,9 +27,16 @@ fn saved(folder: &Path, key: &str, content: &[u8]) -> String {
 }
 
 pub fn open_psa(folder: &Path, input: &[u8]) -> String {
-    let settings = [&saved(folder, "file", input), "time=100", "max_nodes=100000"];
-    outcome("fault-tree", &settings, "probability, cut_set_count, importance")
-        + &outcome("fault-tree", &settings, "reliability")
+    let settings = [
+        &saved(folder, "file", input),
+        "time=100",
+        "max_nodes=100000",
+    ];
+    outcome(
+        "fault-tree",
+        &settings,
+        "probability, cut_set_count, importance",
+    ) + &outcome("fault-tree", &settings, "reliability")
 }
 
 /// The input is a model, then `@`, and then its properties.
@@ -32,10 +44,19 @@ pub fn prism(folder: &Path, input: &[u8]) -> String {
     let mut parts = input.splitn(2, |&byte| byte == b'@');
     let model = saved(folder, "file", parts.next().unwrap_or_default());
     let properties = saved(folder, "properties", parts.next().unwrap_or(b"true"));
-    outcome("markov", &[&model, &properties, "property=1", "max_states=300"], "value")
+    outcome(
+        "markov",
+        &[&model, &properties, "property=1", "max_states=300"],
+        "value",
+    )
 }
 
 pub fn pnpro(folder: &Path, input: &[u8]) -> String {
-    let settings = [&saved(folder, "file", input), "max_states=300", "up=not deadlock", "method=exact"];
+    let settings = [
+        &saved(folder, "file", input),
+        "max_states=300",
+        "up=not deadlock",
+        "method=exact",
+    ];
     outcome("net", &settings, "states, mttf")
 }

@@ -35,11 +35,20 @@ fn an_interval_too_wide_to_tell_earns_no_verdict() {
         "holds: 'unreliability(time=1e-9) == unreliability(time=2e-9)'",
     ];
     for claim in claims {
-        for verdict in ["", ", verdict: erratum, because: b", ", verdict: not-reproduced, because: b"] {
-            accept(ROUGH, &format!("{claim}{verdict}")).is(1, &["a.yaml:8", "too wide to tell", "add runs"]);
+        for verdict in [
+            "",
+            ", verdict: erratum, because: b",
+            ", verdict: not-reproduced, because: b",
+        ] {
+            accept(ROUGH, &format!("{claim}{verdict}"))
+                .is(1, &["a.yaml:8", "too wide to tell", "add runs"]);
         }
     }
-    accept(ROUGH, "value: u, printed: '0.9', verdict: erratum, because: b, corrected: 0.03").is(1, &["too wide"]);
+    accept(
+        ROUGH,
+        "value: u, printed: '0.9', verdict: erratum, because: b, corrected: 0.03",
+    )
+    .is(1, &["too wide"]);
     let lab = Lab::with(format!("{ROUGH}  - {{says: s, cells: t.csv}}\n"));
     lab.write("experiments/t.csv", "n,u\n4,0.03\n");
     lab.run("accept").is(1, &["too wide to tell"]);
@@ -48,7 +57,11 @@ fn an_interval_too_wide_to_tell_earns_no_verdict() {
 #[test]
 fn more_runs_or_a_wide_enough_within_decide_it() {
     let fine = ROUGH.replace("runs: 100", "runs: 20000");
-    for claim in ["value: u, printed: '0.036'", "holds: 'agrees(u, 0.0356)'", "holds: u == 0.0356"] {
+    for claim in [
+        "value: u, printed: '0.036'",
+        "holds: 'agrees(u, 0.0356)'",
+        "holds: u == 0.0356",
+    ] {
         accept(&fine, claim).is(0, &[]);
         accept(ROUGH, &format!("{claim}, within: 0.2")).is(0, &[]);
         accept(ROUGH, &format!("{claim}, within: 0.01")).is(1, &["too wide"]);
@@ -56,7 +69,9 @@ fn more_runs_or_a_wide_enough_within_decide_it() {
     accept(&fine, "holds: u == 0.03").is(1, &["does not hold"]);
     // What the runs do rule out needs no more of them, whatever other columns leave in doubt.
     accept(ROUGH, "where: same, holds: u < 0.5 and u != 0.9").is(0, &[]);
-    Lab::with(ROUGH).run("run").is(0, &["warning", "count as equal"]);
+    Lab::with(ROUGH)
+        .run("run")
+        .is(0, &["warning", "count as equal"]);
 }
 
 #[test]
@@ -75,14 +90,23 @@ fn a_fit_to_little_data_is_judged_by_its_value() {
 
 #[test]
 fn a_failed_claim_is_shown_and_counted_as_failed() {
-    let lab = Lab::with("model: lifetime\ncolumns: {y: 1 + 1}\nclaims: [{says: Three, value: y, printed: '3'}]\n");
-    lab.run("check").is(1, &["claims: 0 reproduced, 0 erratum, 0 not-reproduced, 1 failed"]);
-    lab.run("check --format json").is(1, &["\"standing\": \"failed\""]);
+    let lab = Lab::with(
+        "model: lifetime\ncolumns: {y: 1 + 1}\nclaims: [{says: Three, value: y, printed: '3'}]\n",
+    );
+    lab.run("check").is(
+        1,
+        &["claims: 0 reproduced, 0 erratum, 0 not-reproduced, 1 failed"],
+    );
+    lab.run("check --format json")
+        .is(1, &["\"standing\": \"failed\""]);
     lab.run("report").is(0, &["1 failed check"]);
     let page = lab.text("report/index.html");
     assert_eq!(page.matches("<span class=\"verdict\">failed<").count(), 2);
     assert!(page.contains("<td>1<td>0<td>0<td>0<td>1\n") && !page.contains("claim reproduced"));
-    assert!(lab.text("report/errata.md").contains("| Three | failed | 3 | 2 | printed 3, but we get 2 |"));
+    assert!(
+        lab.text("report/errata.md")
+            .contains("| Three | failed | 3 | 2 | printed 3, but we get 2 |")
+    );
 }
 
 #[test]
@@ -94,7 +118,8 @@ fn a_printed_table_may_have_remarks_and_capitals_but_no_number_is_passed_over() 
         lab.write("experiments/t.csv", table);
         lab.run("accept")
     };
-    accept("N,MTTF,Remarks\n2,1.5,as printed\n3,0.83,\n").is(0, &["t.csv:1: `Remarks` names no column"]);
+    accept("N,MTTF,Remarks\n2,1.5,as printed\n3,0.83,\n")
+        .is(0, &["t.csv:1: `Remarks` names no column"]);
     accept("N,MTTF,Remarks\n2,1.5,as printed\n3,0.93,\n").is(1, &["1 of them off"]);
     accept("n,,mttf\n2,,1.7\n").is(1, &["1 of them off"]);
     accept("n,mttf,lifetime\n2,1.5,7\n").is(2, &["t.csv:1", "unknown column `lifetime`"]);
@@ -110,7 +135,9 @@ fn at_picks_the_very_value_before_those_that_are_like_it() {
 
 #[test]
 fn nines_are_held_against_their_distance_from_one() {
-    let unseen = ROUGH.replace("0.085", "1e-6").replace("  ratio:", "  # ratio:");
+    let unseen = ROUGH
+        .replace("0.085", "1e-6")
+        .replace("  ratio:", "  # ratio:");
     for claim in [
         "printed: '0.999999999'",
         "printed: '1.000000'",

@@ -11,27 +11,61 @@ fn operators_and_functions_mean_what_is_usual() {
         "close(root(x^2 - 2, x, 0, 2), sqrt(2), 1e-15) and close(argmax(x * exp(-x) + 2 * exp(-(x - 8)^2) * (x > 20), x, 0, 9), 1, 1e-6)",
         "argmax(-abs(mttf - 0.7), n, 2, 9) == 4",
     ];
-    truths.iter().for_each(|truth| holds("replication", "n=4 ; f=1", truth));
+    truths
+        .iter()
+        .for_each(|truth| holds("replication", "n=4 ; f=1", truth));
 }
 
 #[test]
 fn a_changed_parameter_reaches_what_is_derived_from_it() {
-    holds("replication", "n=2*f+1 ; f=1", "close(mttf(f=2), 1/5 + 1/4 + 1/3) and close(mttf(f=2, n=3), 1/3 + 1/2 + 1)");
+    holds(
+        "replication",
+        "n=2*f+1 ; f=1",
+        "close(mttf(f=2), 1/5 + 1/4 + 1/3) and close(mttf(f=2, n=3), 1/3 + 1/2 + 1)",
+    );
     holds("replication", "n=2 ; f=\"1\"", "close(mttf, 1.5)");
-    refused("replication", "n=2 ; f=1 ; rate=mttf", "mttf", &["circular", "mttf"]);
-    refused("replication", "n=2 ; f=1 ; rate=mttf(n=3)", "mttf", &["circular"]);
-    refused("replication", "n=2 ; f=1", "reliability", &["`time` needs a value"]);
+    refused(
+        "replication",
+        "n=2 ; f=1 ; rate=mttf",
+        "mttf",
+        &["circular", "mttf"],
+    );
+    refused(
+        "replication",
+        "n=2 ; f=1 ; rate=mttf(n=3)",
+        "mttf",
+        &["circular"],
+    );
+    refused(
+        "replication",
+        "n=2 ; f=1",
+        "reliability",
+        &["`time` needs a value"],
+    );
 }
 
 #[test]
 fn paired_runs_narrow_a_difference_and_decide_a_comparison() {
     let settings = "n=3 ; f=1 ; time=1 ; method=simulation ; runs=2000";
-    let row = row("replication", settings, "a=availability, d=availability - availability(rate=1.01)");
-    let width = |name: &str| float(&row[&format!("{name}_high")]) - float(&row[&format!("{name}_low")]);
+    let row = row(
+        "replication",
+        settings,
+        "a=availability, d=availability - availability(rate=1.01)",
+    );
+    let width =
+        |name: &str| float(&row[&format!("{name}_high")]) - float(&row[&format!("{name}_low")]);
     assert!(width("d") < width("a") / 20.0);
-    holds("replication", settings, "availability > availability(rate=1.01)");
+    holds(
+        "replication",
+        settings,
+        "availability > availability(rate=1.01)",
+    );
     // The mean is above this number, but the interval is not.
-    holds("replication", settings, "not (availability > central(availability) - 1e-4)");
+    holds(
+        "replication",
+        settings,
+        "not (availability > central(availability) - 1e-4)",
+    );
 }
 
 #[test]
@@ -53,21 +87,45 @@ fn a_row_does_not_depend_on_the_rest_of_the_grid() {
             "places={a: 2} ; activities={t: {delay: 'uniform(0, 3)', take: {a: 1}}} ; reward=a ; runs=200",
             "reward_total",
         ),
-        ("markov", "states=[a,b] ; transitions=[{from: a, to: b, rate: 1}] ; up=a", "availability"),
+        (
+            "markov",
+            "states=[a,b] ; transitions=[{from: a, to: b, rate: 1}] ; up=a",
+            "availability",
+        ),
     ];
     for (model, settings, measure) in cases {
-        let mut among_others = ask(model, &format!("{settings} ; time=9,3,0.3,0.7,1,2"), measure).unwrap().remove(1);
+        let mut among_others = ask(
+            model,
+            &format!("{settings} ; time=9,3,0.3,0.7,1,2"),
+            measure,
+        )
+        .unwrap()
+        .remove(1);
         among_others.remove("time");
-        assert_eq!(among_others, row(model, &format!("{settings} ; time=3"), measure), "{model}");
+        assert_eq!(
+            among_others,
+            row(model, &format!("{settings} ; time=3"), measure),
+            "{model}"
+        );
     }
 }
 
 #[test]
 fn evaluate_passes_its_warnings_on() {
     let log = tempfile::NamedTempFile::new().unwrap();
-    let subscriber = tracing_subscriber::fmt().with_writer(log.reopen().unwrap()).finish();
+    let subscriber = tracing_subscriber::fmt()
+        .with_writer(log.reopen().unwrap())
+        .finish();
     tracing::subscriber::with_default(subscriber, || {
-        row("replication", "n=3 ; f=1 ; method=simulation ; precision=1e-3 ; runs=500", "mttf")
+        row(
+            "replication",
+            "n=3 ; f=1 ; method=simulation ; precision=1e-3 ; runs=500",
+            "mttf",
+        )
     });
-    assert!(std::fs::read_to_string(log.path()).unwrap().contains("the precision of 0.001 was not reached"));
+    assert!(
+        std::fs::read_to_string(log.path())
+            .unwrap()
+            .contains("the precision of 0.001 was not reached")
+    );
 }

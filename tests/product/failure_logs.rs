@@ -10,19 +10,27 @@ struct Log {
 
 fn log(content: impl AsRef<[u8]>) -> Log {
     let lab = Lab::new();
-    Log { path: lab.write("log.csv", content), _lab: lab }
+    Log {
+        path: lab.write("log.csv", content),
+        _lab: lab,
+    }
 }
 
 impl Log {
     #[track_caller]
     fn gives(&self, arguments: &str, measure: &str, expected: f64) -> &Self {
-        close(number("lifetime", &fitted(&self.path, arguments), measure), expected, 1e-5);
+        close(
+            number("lifetime", &fitted(&self.path, arguments), measure),
+            expected,
+            1e-5,
+        );
         self
     }
 
     #[track_caller]
     fn is_weibull(&self, options: &str, shape: f64, scale: f64) -> &Self {
-        self.gives(&format!("weibull{options}"), "shape", shape).gives(&format!("weibull{options}"), "scale", scale)
+        self.gives(&format!("weibull{options}"), "shape", shape)
+            .gives(&format!("weibull{options}"), "scale", scale)
     }
 
     #[track_caller]
@@ -32,15 +40,27 @@ impl Log {
 
     #[track_caller]
     fn refuses(&self, options: &str, parts: &[&str]) -> &Self {
-        refused("lifetime", &fitted(&self.path, &format!("weibull{options}")), "shape", parts);
+        refused(
+            "lifetime",
+            &fitted(&self.path, &format!("weibull{options}")),
+            "shape",
+            parts,
+        );
         self
     }
 
     /// An empty `part` means that there is no warning.
     #[track_caller]
     fn warns(&self, options: &str, part: &str) -> &Self {
-        let warnings = warnings("lifetime", &fitted(&self.path, &format!("exponential{options}")), "rate");
-        assert!(warnings.contains(part) && warnings.is_empty() == part.is_empty(), "wanted `{part}`, got: {warnings}");
+        let warnings = warnings(
+            "lifetime",
+            &fitted(&self.path, &format!("exponential{options}")),
+            "rate",
+        );
+        assert!(
+            warnings.contains(part) && warnings.is_empty() == part.is_empty(),
+            "wanted `{part}`, got: {warnings}"
+        );
         self
     }
 }
@@ -54,8 +74,19 @@ fn a_log_is_read_as_people_save_it() {
         "start,end,failed\n01/02/2025 11:00 PM,02/02/2025 12:30 AM,1\n13/02/2025,14/02/2025,0\n1 Jan 2025,20.02.2025 0:30,1\n",
     ];
     let lab = Lab::new();
-    for log in encodings(spelled[0]).into_iter().chain(spelled.map(Vec::from)) {
-        close(number("lifetime", &fitted(&lab.write("log.csv", log), "exponential"), "rate"), 2.0 / 1226.0, 1e-12);
+    for log in encodings(spelled[0])
+        .into_iter()
+        .chain(spelled.map(Vec::from))
+    {
+        close(
+            number(
+                "lifetime",
+                &fitted(&lab.write("log.csv", log), "exponential"),
+                "rate",
+            ),
+            2.0 / 1226.0,
+            1e-12,
+        );
     }
     let coded = fitted(
         &lab.write("log.csv", "hours,status\n3,2\n5,1\n"),
@@ -67,11 +98,26 @@ fn a_log_is_read_as_people_save_it() {
 #[test]
 fn what_is_ambiguous_or_unusable_is_named_with_its_row() {
     let cases = [
-        ("start,end,failed\n03/04/2025,05/04/2025,1\n", "log.csv:2: `03/04/2025` may have the day or the month first"),
-        ("duration,failed\n3,1\n\n4,2\n", "log.csv:4: `failed` is `2`"),
-        ("duration,failed\n3,1\n-4,0\n", "log.csv:3: the duration -4 is negative"),
-        ("duration,failed\n3,1\n,0\n", "log.csv:3: `duration` is empty"),
-        ("duration,failed\n3,5,1\n", "log.csv:2: this row has 3 cells"),
+        (
+            "start,end,failed\n03/04/2025,05/04/2025,1\n",
+            "log.csv:2: `03/04/2025` may have the day or the month first",
+        ),
+        (
+            "duration,failed\n3,1\n\n4,2\n",
+            "log.csv:4: `failed` is `2`",
+        ),
+        (
+            "duration,failed\n3,1\n-4,0\n",
+            "log.csv:3: the duration -4 is negative",
+        ),
+        (
+            "duration,failed\n3,1\n,0\n",
+            "log.csv:3: `duration` is empty",
+        ),
+        (
+            "duration,failed\n3,5,1\n",
+            "log.csv:2: this row has 3 cells",
+        ),
         ("duration,failed\n\"1,234\",1\n", "may group thousands"),
         ("duration,failed,note\n1,1,\"open\n2,1,\n", "never closed"),
         ("duration,failed\n3,0\n", "no failures"),
@@ -79,7 +125,12 @@ fn what_is_ambiguous_or_unusable_is_named_with_its_row() {
     ];
     let lab = Lab::new();
     cases.iter().for_each(|(log, message)| {
-        refused("lifetime", &fitted(&lab.write("log.csv", log), "weibull"), "shape", &[message])
+        refused(
+            "lifetime",
+            &fitted(&lab.write("log.csv", log), "weibull"),
+            "shape",
+            &[message],
+        )
     });
     Output::of(&mut lab.command(&[
         "eval",
@@ -108,19 +159,21 @@ fn rows_stand_for_as_many_units_as_they_count() {
     log("duration,failed,count\n3,1,2.5\n")
         .refuses("", &["log.csv:2", "no number of units"])
         .has_mean(", ignore=count", 3.0);
-    log("hours,failed\n5,0\n10,2\n15,5\n").refuses("", &["log.csv:3", "if these count units", "if they are codes"]);
+    log("hours,failed\n5,0\n10,2\n15,5\n").refuses(
+        "",
+        &["log.csv:3", "if these count units", "if they are codes"],
+    );
     log("hours,inspected,failed\n5,30,2\n10,28,3\n15,25,5\n").refuses("", &["the same units"]);
 }
 
 #[test]
 fn units_that_are_inspected_again_count_once() {
     let by_interval = log("lower,upper,count\n0,5,2\n5,10,3\n10,15,5\n15,,20\n");
-    let [shape, scale] = ["shape", "scale"].map(|name| number("lifetime", &fitted(&by_interval.path, "weibull"), name));
-    log("lower,upper,inspected,failed\n0,5,30,2\n5,10,28,3\n10,15,25,5\n").is_weibull("", shape, scale).gives(
-        "weibull",
-        "observations",
-        30.0,
-    );
+    let [shape, scale] = ["shape", "scale"]
+        .map(|name| number("lifetime", &fitted(&by_interval.path, "weibull"), name));
+    log("lower,upper,inspected,failed\n0,5,30,2\n5,10,28,3\n10,15,25,5\n")
+        .is_weibull("", shape, scale)
+        .gives("weibull", "observations", 30.0);
     log("lower,upper,failed,censored\n0,5,2,0\n5,10,3,\n10,15,5,20\n").is_weibull("", shape, scale);
     log("Hours Lower,Hours Upper,Status,Qty\n5,5,Left,2\n5,10,Interval,3\n10,15,Failed,5\n15,15,Right,20\n")
         .is_weibull("", shape, scale);
@@ -134,13 +187,17 @@ fn numbers_under_start_and_end_are_not_taken_for_a_life_in_silence() {
         .warns(", start=start, end=end", "")
         .is_weibull(", entry=start, duration=end", 7.45447, 45.3959);
     log("Start,End,Frequency\n0,500,2\n500,1000,7\n1000,1500,14\n1500,2200,11\n2200,3000,4\n")
-        .refuses(", failed=true", &["three ways", "lower=\"Start\" and upper=\"End\""])
+        .refuses(
+            ", failed=true",
+            &["three ways", "lower=\"Start\" and upper=\"End\""],
+        )
         .is_weibull(", lower=Start, upper=End", 2.65873, 1580.25);
     log("duration,failed,entry\n3,1,28\n").refuses("", &["log.csv:2", "whole age"]);
     log("entry,duration,failed\n1,10,1\n2,10,1\n3,10,1\n4,10,1\n5,10,1\n")
         .has_mean("", 10.0)
         .warns("", "not read: `entry`");
-    log("hours,status,truncation hours,truncation type\n3,1,9,Right\n").refuses("", &["log.csv:2", "late entry"]);
+    log("hours,status,truncation hours,truncation type\n3,1,9,Right\n")
+        .refuses("", &["log.csv:2", "late entry"]);
 }
 
 #[test]
@@ -159,12 +216,20 @@ fn status_codes_are_understood_or_refused() {
         .is_weibull(", censoring=running", 2.31177, 440.66)
         .is_weibull(", failure=[seal, bearing]", 2.31177, 440.66)
         .refuses(", failure=seal, censoring=running", &["log.csv:3", "neither"]);
-    for (header, failed, working) in
-        [("state", "F", "S"), ("failed", "T", "F"), ("event", "1", "0"), ("suspended", "no", "yes")]
-    {
-        log(format!("time,{header}\n3,{failed}\n4,{working}\n5,{failed}\n")).has_mean("", 6.0);
+    for (header, failed, working) in [
+        ("state", "F", "S"),
+        ("failed", "T", "F"),
+        ("event", "1", "0"),
+        ("suspended", "no", "yes"),
+    ] {
+        log(format!(
+            "time,{header}\n3,{failed}\n4,{working}\n5,{failed}\n"
+        ))
+        .has_mean("", 6.0);
     }
-    log("time,cens\n3,1\n4,0\n").refuses("", &["may mean a failure or none"]).has_mean(", failure=0", 7.0);
+    log("time,cens\n3,1\n4,0\n")
+        .refuses("", &["may mean a failure or none"])
+        .has_mean(", failure=0", 7.0);
     log("time,status\n3,2\n4,1\n").refuses("", &["its codes are 2, 1"]);
     log("km,failure mode,status\n3,seal,Failed\n4,,Censored\n5,shaft,Failed\n")
         .has_mean("", 6.0)
@@ -205,22 +270,36 @@ fn spans_and_timestamps_are_read_in_their_usual_forms() {
         "P1DT12H30M",
         "2190 min",
     ];
-    spans.iter().for_each(|span| _ = log(format!("duration,failed\n{span},1\n")).has_mean("", 36.5));
+    spans
+        .iter()
+        .for_each(|span| _ = log(format!("duration,failed\n{span},1\n")).has_mean("", 36.5));
     log("duration (h),failed\n36:30,1\n").has_mean("", 36.5);
     log("duration,failed\n36:30,1\n").refuses("", &["hours and minutes, or minutes and seconds"]);
     log("duration\n100\n460+\n>40\n").has_mean("", 600.0);
     let days = [
-        ("\"Thu, 03 Apr 2025 14:30:00 +0200\"", "Friday 4th April 2025 12:30 GMT", 24.0),
+        (
+            "\"Thu, 03 Apr 2025 14:30:00 +0200\"",
+            "Friday 4th April 2025 12:30 GMT",
+            24.0,
+        ),
         ("2025-03-29 12:00 CET", "2025-03-30 12:00 CEST", 23.0),
         ("4/12/25", "4/13/25", 24.0),
         ("20250403T143000Z", "20250403T1500Z", 0.5),
         ("03-Apr-98", "03-Apr-04", 2192.0 * 24.0),
-        ("Thu Apr  3 14:30:00 EDT 2025", "03/Apr/2025:20:30:00 +0000", 2.0),
+        (
+            "Thu Apr  3 14:30:00 EDT 2025",
+            "03/Apr/2025:20:30:00 +0000",
+            2.0,
+        ),
     ];
-    days.iter()
-        .for_each(|(start, end, hours)| _ = log(format!("start,end,failed\n{start},{end},1\n")).has_mean("", *hours));
-    log("start,end,failed\n25-04-03,25-04-05,1\n").refuses("", &["dates=ymd"]).has_mean(", dates=ymd", 48.0);
-    log("start,end,failed\n2025-04-03 9:00 GMT,2025-04-04 9:00 IST,1\n").refuses("", &["not of one form"]);
+    days.iter().for_each(|(start, end, hours)| {
+        _ = log(format!("start,end,failed\n{start},{end},1\n")).has_mean("", *hours)
+    });
+    log("start,end,failed\n25-04-03,25-04-05,1\n")
+        .refuses("", &["dates=ymd"])
+        .has_mean(", dates=ymd", 48.0);
+    log("start,end,failed\n2025-04-03 9:00 GMT,2025-04-04 9:00 IST,1\n")
+        .refuses("", &["not of one form"]);
 }
 
 #[test]
@@ -231,8 +310,10 @@ fn the_same_table_is_read_from_any_container() {
     let packed = packed.finish().unwrap();
     log(&packed).has_mean("", 613.0);
     log(&packed[..20]).refuses("", &["cannot unpack"]);
-    log("Life test\nduration (h)   failed  note\n  1.5  1 \"a b\"\n24\t0 NA\n1200.5 1 c\n").has_mean("", 613.0);
-    log("Failure times\ntime,status\nmin,-\n90,1\n1440,0\n72030,1\n").has_mean(", unit=hours", 613.0);
+    log("Life test\nduration (h)   failed  note\n  1.5  1 \"a b\"\n24\t0 NA\n1200.5 1 c\n")
+        .has_mean("", 613.0);
+    log("Failure times\ntime,status\nmin,-\n90,1\n1440,0\n72030,1\n")
+        .has_mean(", unit=hours", 613.0);
     let workbook = std::fs::read(data("logs.xlsx")).unwrap();
     log(&workbook)
         .has_mean(", sheet=Pumps", 613.0)
@@ -251,7 +332,10 @@ fn totals_open_ends_and_zeros_are_dealt_with_aloud() {
     log("damage,duration\ntotal,1\npartial,2\ntotal,6\n").has_mean(", failed=true", 3.0);
     log("start,end,failed\n2025-01-01,2025-02-01,yes\n2025-01-05,2025-03-10,yes\n2025-02-01,,no\n")
         .refuses("", &["log.csv:4", "until="])
-        .has_mean(", until=\"2025-04-01\", unit=days", (31.0 + 64.0 + 59.0) / 2.0)
+        .has_mean(
+            ", until=\"2025-04-01\", unit=days",
+            (31.0 + 64.0 + 59.0) / 2.0,
+        )
         .has_mean(", until=\"2025-02-11\", unit=days", 31.0 + 37.0 + 10.0)
         .warns(", until=\"2025-02-11\"", "past `until`")
         .refuses(", until=2025-4-1", &["needs quotes"]);
@@ -271,15 +355,32 @@ fn where_chooses_rows_and_an_unread_column_is_named() {
         ("not among(load, [1.5, 2])", 9.0),
         ("since < '2025-01-15' and 1 < duration <= 4", 3.0),
     ];
-    chosen.iter().for_each(|(condition, mean)| _ = sites.has_mean(&format!(", where=\"{condition}\""), *mean));
-    sites.warns("", "not read: `load`").warns(", ignore=[load]", "").warns(", where=\"load > 1\"", "");
+    chosen.iter().for_each(|(condition, mean)| {
+        _ = sites.has_mean(&format!(", where=\"{condition}\""), *mean)
+    });
     sites
-        .refuses(", where=\"site_name == 'North'\"", &["no row", "letter case"])
+        .warns("", "not read: `load`")
+        .warns(", ignore=[load]", "")
+        .warns(", where=\"load > 1\"", "");
+    sites
+        .refuses(
+            ", where=\"site_name == 'North'\"",
+            &["no row", "letter case"],
+        )
         .refuses(", where=\"lod > 1\"", &["`load`"]);
-    sites.refuses(", where=\"site_name > 1\"", &["log.csv:2", "larger or smaller"]);
-    let swept =
-        format!("{} ; site=\"north\",\"south\"", fitted(&sites.path, "exponential, where=\"site_name == site\""));
-    let means: Vec<_> = ask("lifetime", &swept, "mttf").unwrap().iter().map(|row| float(&row["mttf"])).collect();
+    sites.refuses(
+        ", where=\"site_name > 1\"",
+        &["log.csv:2", "larger or smaller"],
+    );
+    let swept = format!(
+        "{} ; site=\"north\",\"south\"",
+        fitted(&sites.path, "exponential, where=\"site_name == site\"")
+    );
+    let means: Vec<_> = ask("lifetime", &swept, "mttf")
+        .unwrap()
+        .iter()
+        .map(|row| float(&row["mttf"]))
+        .collect();
     assert_eq!(means, [5.5, 4.0]);
 }
 
@@ -290,8 +391,11 @@ fn a_repaired_system_is_recognised_or_asked_about() {
         "engine,date,event\nA,2025-01-01,start\nA,2025-01-04,failure\nA,2025-01-08,failure\nA,2025-01-09,end\nB,2025-03-01,start\nB,2025-03-10,end\n",
     ];
     let gaps = log("duration,failed\n3,1\n4,1\n1,0\n9,0\n");
-    let [shape, scale] = ["shape", "scale"].map(|name| number("lifetime", &fitted(&gaps.path, "weibull"), name));
-    records.iter().for_each(|record| _ = log(record).is_weibull(", unit=days", shape, scale));
+    let [shape, scale] =
+        ["shape", "scale"].map(|name| number("lifetime", &fitted(&gaps.path, "weibull"), name));
+    records
+        .iter()
+        .for_each(|record| _ = log(record).is_weibull(", unit=days", shape, scale));
     log("engine,days,failed\nA,3,1\nA,7,1\nA,8,0\nB,9,0\n")
         .refuses("", &["system=\"engine\"", "ignore=[\"engine\"]"])
         .is_weibull(", system=engine", shape, scale)
@@ -305,25 +409,37 @@ fn a_repaired_system_is_recognised_or_asked_about() {
 
 #[test]
 fn a_header_or_a_word_is_not_taken_for_more_than_it_says() {
-    log("duration,reason\n1,crash\n2,planned\n3,left\n4,interval\n").has_mean(", failure=crash", 10.0);
+    log("duration,reason\n1,crash\n2,planned\n3,left\n4,interval\n")
+        .has_mean(", failure=crash", 10.0);
     log("duration,mode\n1,left\n2,right\n3,none\n").has_mean(", censoring=none", 3.0);
-    log("duration,failed,Frequency (Hz)\n1,1,50\n2,0,60\n").has_mean("", 3.0).warns("", "`Frequency (Hz)`");
-    for (header, failed, working) in
-        [("status (1=censored)", 0, 1), ("State (2=failed; 1=running)", 2, 1), ("active", 0, 1), ("E", 1, 0)]
-    {
+    log("duration,failed,Frequency (Hz)\n1,1,50\n2,0,60\n")
+        .has_mean("", 3.0)
+        .warns("", "`Frequency (Hz)`");
+    for (header, failed, working) in [
+        ("status (1=censored)", 0, 1),
+        ("State (2=failed; 1=running)", 2, 1),
+        ("active", 0, 1),
+        ("E", 1, 0),
+    ] {
         log(format!("T,{header}\n3,{failed}\n4,{working}\n5,{failed}\n"))
             .has_mean("", 6.0)
             .has_mean(&format!(", failed=\"{header}\""), 6.0);
     }
     log("Hours,Failures,Survivors\n168,2,98\n500,5,93\n").refuses("", &["go on to the next row"]);
-    log("Hours,Failures,Left\n1,2,98\n2,5,93\n3,9,84\n").refuses(", censored=Left", &["the same units"]);
+    log("Hours,Failures,Left\n1,2,98\n2,5,93\n3,9,84\n")
+        .refuses(", censored=Left", &["the same units"]);
     log("Hours,Tested,Cumulative failures\n1,50,2\n2,50,5\n")
         .refuses(", failed=\"Cumulative failures\"", &["cumulative"]);
     log("Life,Unit,failed\n100,hours,1\n15,days,1\n").refuses("", &["different units"]);
-    log("Life,Unit,failed\n10,days,1\n20,days,1\n").has_mean("", 15.0).warns("", "");
-    log("duration,censored,failures\n3,0,7\n4,1,2\n").has_mean("", 7.0).warns("", "not read: `failures`");
+    log("Life,Unit,failed\n10,days,1\n20,days,1\n")
+        .has_mean("", 15.0)
+        .warns("", "");
+    log("duration,censored,failures\n3,0,7\n4,1,2\n")
+        .has_mean("", 7.0)
+        .warns("", "not read: `failures`");
     log("duration,failed,count\n3,1,\n").warns("", "`count` is not read");
-    log("site,hours\nNorth,1\nNorth,3\nNorth Total,4\nSouth,5\nGrand Total,9\n").has_mean(", failed=true", 3.0);
+    log("site,hours\nNorth,1\nNorth,3\nNorth Total,4\nSouth,5\nGrand Total,9\n")
+        .has_mean(", failed=true", 3.0);
 }
 
 #[test]
@@ -336,14 +452,21 @@ fn dates_are_read_as_maintenance_systems_export_them() {
     log("start,end,failed\n0001-01-01,2024-01-03,1\n").refuses("", &["stands for no date"]);
     log("Date,Time,Status\n2024-01-01,08:15:00,Failed\n").refuses("", &["time of day"]);
     log("start,end,failed\n202312,202402,1\n").refuses("", &["years with their months"]);
-    let outages: String = (1..5).map(|month| format!("2024-0{month}-01 8:00,2024-0{month}-01 10:00,1\n")).collect();
-    log(format!("start,end,failed\n{outages}")).warns("", "outages").warns(", start=start", "");
+    let outages: String = (1..5)
+        .map(|month| format!("2024-0{month}-01 8:00,2024-0{month}-01 10:00,1\n"))
+        .collect();
+    log(format!("start,end,failed\n{outages}"))
+        .warns("", "outages")
+        .warns(", start=start", "");
 }
 
 #[test]
 fn fit_says_what_it_read_and_ranks_the_laws() {
     let lab = Lab::new();
-    lab.write("log.csv", "Hours Lower,Hours Upper,Count,Lot\n0,5,2,a\n5,10,3,a\n12,12,1,b\n10,15,5,b\n15,,20,a\n");
+    lab.write(
+        "log.csv",
+        "Hours Lower,Hours Upper,Count,Lot\n0,5,2,a\n5,10,3,a\n12,12,1,b\n10,15,5,b\n15,,20,a\n",
+    );
     let wanted = [
         "units                31",
         "left-censored      2",
@@ -353,19 +476,55 @@ fn fit_says_what_it_read_and_ranks_the_laws() {
         "B10",
     ];
     let output = lab.run("fit log.csv --plot plot.svg").is(0, &wanted);
-    let ranked = output.stdout.lines().skip_while(|line| !line.contains("AIC")).skip(1).take(6);
-    let criteria: Vec<f64> =
-        ranked.map(|line| line.split_whitespace().rev().nth(2).unwrap().parse().unwrap()).collect();
-    assert!(criteria.len() == 6 && criteria.is_sorted(), "{}", output.stdout);
-    assert!(lab.text("plot.svg").contains("percent failed") && lab.text("plot.svg").contains("age (hours)"));
+    let ranked = output
+        .stdout
+        .lines()
+        .skip_while(|line| !line.contains("AIC"))
+        .skip(1)
+        .take(6);
+    let criteria: Vec<f64> = ranked
+        .map(|line| {
+            line.split_whitespace()
+                .rev()
+                .nth(2)
+                .unwrap()
+                .parse()
+                .unwrap()
+        })
+        .collect();
+    assert!(
+        criteria.len() == 6 && criteria.is_sorted(),
+        "{}",
+        output.stdout
+    );
+    assert!(
+        lab.text("plot.svg").contains("percent failed")
+            && lab.text("plot.svg").contains("age (hours)")
+    );
 
     let output = lab.run("fit log.csv where=Lot=a shape=2").is(0, &["given"]);
-    let call = output.stdout.lines().find_map(|line| line.strip_prefix("In a manifest: ")).unwrap();
-    Output::of(&mut lab.command(&["eval", "lifetime", &format!("lifetime={call}"), "-m", "observations"]))
-        .is(0, &["25"]);
-    lab.run("fit log.csv cuont=Count").is(2, &["did you mean `count`"]);
-    lab.run("fit log.csv --law mixture").is(2, &["two populations"]);
-    lab.write("engines.csv", "engine,days,event\nA,3,Repair\nB,9,End\nA,7,Repair\nA,8,End\n");
-    lab.run("fit engines.csv --plot count.svg").is(0, &["2, with 2 failures", "power-law process"]);
+    let call = output
+        .stdout
+        .lines()
+        .find_map(|line| line.strip_prefix("In a manifest: "))
+        .unwrap();
+    Output::of(&mut lab.command(&[
+        "eval",
+        "lifetime",
+        &format!("lifetime={call}"),
+        "-m",
+        "observations",
+    ]))
+    .is(0, &["25"]);
+    lab.run("fit log.csv cuont=Count")
+        .is(2, &["did you mean `count`"]);
+    lab.run("fit log.csv --law mixture")
+        .is(2, &["two populations"]);
+    lab.write(
+        "engines.csv",
+        "engine,days,event\nA,3,Repair\nB,9,End\nA,7,Repair\nA,8,End\n",
+    );
+    lab.run("fit engines.csv --plot count.svg")
+        .is(0, &["2, with 2 failures", "power-law process"]);
     assert!(lab.text("count.svg").contains("mean number of failures"));
 }

@@ -74,14 +74,24 @@ fn distinct_values_never_look_alike() {
         "{kind: table, digits: 2}",
         "{kind: table, columns: x, across: c, value: y}",
     ];
-    for values in [["0.99999", "0.9999999", "0.999999999", "1"], ["2.00001", "2.00002", "2.000021", "0.1235"]] {
+    for values in [
+        ["0.99999", "0.9999999", "0.999999999", "1"],
+        ["2.00001", "2.00002", "2.000021", "0.1235"],
+    ] {
         for figure in figures {
             let grid = format!("grid: {{c: [{}], x: [1, 2]}}", values.join(", "));
-            let texts =
-                texts(&svg(&format!("model: lifetime\n{grid}\ncolumns: {{y: 3 * c * x}}\nfigures: [{figure}]\n")));
+            let texts = texts(&svg(&format!(
+                "model: lifetime\n{grid}\ncolumns: {{y: 3 * c * x}}\nfigures: [{figure}]\n"
+            )));
             for value in &values[..3] {
-                let is_shown = |text: &String| text.split(' ').any(|word| word.trim_end_matches('0') == *value);
-                assert!(texts.iter().any(is_shown), "{figure} lacks {value}: {texts:?}");
+                let is_shown = |text: &String| {
+                    text.split(' ')
+                        .any(|word| word.trim_end_matches('0') == *value)
+                };
+                assert!(
+                    texts.iter().any(is_shown),
+                    "{figure} lacks {value}: {texts:?}"
+                );
             }
         }
     }
@@ -95,15 +105,25 @@ fn distinct_values_never_look_alike() {
 fn a_table_never_shows_one_for_less_and_tells_its_rows_apart() {
     let lab = Lab::new();
     for format in ["latex", "markdown"] {
-        lab.run(&format!("eval replication n=4 f=1 time=1e-4 -m reliability --format {format}"))
-            .is(0, &["0.99999994 "]);
+        lab.run(&format!(
+            "eval replication n=4 f=1 time=1e-4 -m reliability --format {format}"
+        ))
+        .is(0, &["0.99999994 "]);
     }
-    let table = lab.run("eval lifetime x=2.0000001,2.0000002 -m y=x/3 --format markdown").stdout;
-    assert!(table.ends_with("| 2.0000001 | 0.6666667 |\n| 2.0000002 | 0.66666673 |\n"), "{table}");
+    let table = lab
+        .run("eval lifetime x=2.0000001,2.0000002 -m y=x/3 --format markdown")
+        .stdout;
+    assert!(
+        table.ends_with("| 2.0000001 | 0.6666667 |\n| 2.0000002 | 0.66666673 |\n"),
+        "{table}"
+    );
     let cells = texts(&svg(
         "model: lifetime\ngrid: {x: [6e-8, 0.3]}\ncolumns: {y: 1 - x}\nfigures: [{kind: table, digits: 3}]\n",
     ));
-    assert!(cells.contains(&"0.999999940".to_owned()) && cells.contains(&"0.700".to_owned()), "{cells:?}");
+    assert!(
+        cells.contains(&"0.999999940".to_owned()) && cells.contains(&"0.700".to_owned()),
+        "{cells:?}"
+    );
 }
 
 #[test]
@@ -115,16 +135,41 @@ fn what_a_figure_cannot_show_is_named() {
         Lab::with(manifest).run("run").is(0, &[]).stderr
     };
     let cases = [
-        ("{x: x, y: y, series: k, y_scale: log}", "a.yaml:4: the log axis leaves out the values of `y`"),
+        (
+            "{x: x, y: y, series: k, y_scale: log}",
+            "a.yaml:4: the log axis leaves out the values of `y`",
+        ),
         ("{x: x, y: y, series: k, x_scale: log}", "values of `x`"),
-        ("{kind: bar, x: k, y: y, at: {x: 0}, y_scale: log}", "values of `y`"),
-        ("{x: x, y: y, series: k, y_label: 成功}", "no glyph for 功 (U+529F), 成 (U+6210)"),
-        ("{x: x, y: y, series: k, label: same}", "several series are called “same”"),
-        ("{x: x, y: y, panel: k, title: 'x is {x}'}", "several panels are called “x is 0”"),
-        ("{kind: bar, x: x, y: y, series: k}", "“k = 1” and “k = 8” are drawn alike"),
+        (
+            "{kind: bar, x: k, y: y, at: {x: 0}, y_scale: log}",
+            "values of `y`",
+        ),
+        (
+            "{x: x, y: y, series: k, y_label: 成功}",
+            "no glyph for 功 (U+529F), 成 (U+6210)",
+        ),
+        (
+            "{x: x, y: y, series: k, label: same}",
+            "several series are called “same”",
+        ),
+        (
+            "{x: x, y: y, panel: k, title: 'x is {x}'}",
+            "several panels are called “x is 0”",
+        ),
+        (
+            "{kind: bar, x: x, y: y, series: k}",
+            "“k = 1” and “k = 8” are drawn alike",
+        ),
     ];
     for (figure, warning) in cases {
-        assert!(warned(figure).contains(warning), "{figure}: {}", warned(figure));
+        assert!(
+            warned(figure).contains(warning),
+            "{figure}: {}",
+            warned(figure)
+        );
     }
-    assert_eq!(warned("{x: x, y: y, series: k, y_scale: log, where: y > 0, y_label: λ₁}"), "");
+    assert_eq!(
+        warned("{x: x, y: y, series: k, y_scale: log, where: y > 0, y_label: λ₁}"),
+        ""
+    );
 }

@@ -21,7 +21,9 @@ const PIECES: &[&str] = &[
 fn mutate(dice: &mut Dice, text: &str, other: &str) -> String {
     let words = |text: &str| {
         text.split_inclusive(|c: char| !c.is_alphanumeric())
-            .flat_map(|word| <[_; 2]>::from(word.split_at(word.char_indices().last().map_or(0, |last| last.0))))
+            .flat_map(|word| {
+                <[_; 2]>::from(word.split_at(word.char_indices().last().map_or(0, |last| last.0)))
+            })
             .filter(|word| !word.is_empty())
             .map(str::to_owned)
             .collect::<Vec<_>>()
@@ -47,12 +49,20 @@ const PATIENCE: Duration = Duration::from_secs(60);
 const TIMED_OUT: i32 = 124;
 
 /// What `attempt` gives for `input`, or how it failed to answer.
-fn watched(attempt: fn(&Lab, &str) -> String, input: &str, patience: Duration) -> Result<String, &'static str> {
+fn watched(
+    attempt: fn(&Lab, &str) -> String,
+    input: &str,
+    patience: Duration,
+) -> Result<String, &'static str> {
     let ((sender, receiver), input) = (std::sync::mpsc::channel(), input.to_owned());
     std::thread::spawn(move || sender.send(attempt(&Lab::new(), &input)));
-    receiver
-        .recv_timeout(patience)
-        .map_err(|problem| if problem == RecvTimeoutError::Timeout { "hung" } else { "panicked" })
+    receiver.recv_timeout(patience).map_err(|problem| {
+        if problem == RecvTimeoutError::Timeout {
+            "hung"
+        } else {
+            "panicked"
+        }
+    })
 }
 
 #[test]
@@ -61,21 +71,29 @@ fn a_hang_and_a_panic_are_finds() {
         std::thread::park();
     };
     assert_eq!(watched(hang, "", Duration::from_millis(10)), Err("hung"));
-    assert_eq!(watched(|_, _| panic!("on purpose"), "", PATIENCE), Err("panicked"));
+    assert_eq!(
+        watched(|_, _| panic!("on purpose"), "", PATIENCE),
+        Err("panicked")
+    );
 }
 
 fn fuzz(name: &str, mut inputs: Vec<String>, attempt: fn(&Lab, &str) -> String) {
     let seconds: u64 = std::env::var("FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let (started, mut dice, mut seen, mut tried) = (Instant::now(), Dice::new(seconds), HashSet::new(), 0);
+    let (started, mut dice, mut seen, mut tried) =
+        (Instant::now(), Dice::new(seconds), HashSet::new(), 0);
     let sound = inputs.len();
     while tried < 300 || started.elapsed() < Duration::from_secs(seconds) {
         let among = dice.pick(&[sound, inputs.len()]);
         let (first, second) = (dice.below(among), dice.below(inputs.len()));
         let input = mutate(&mut dice, &inputs[first], &inputs[second]);
-        let outcome =
-            watched(attempt, &input, PATIENCE).unwrap_or_else(|failure| panic!("{name} {failure} on:\n{input}"));
-        let gist: String =
-            outcome.split('`').step_by(2).flat_map(str::chars).filter(char::is_ascii_alphabetic).collect();
+        let outcome = watched(attempt, &input, PATIENCE)
+            .unwrap_or_else(|failure| panic!("{name} {failure} on:\n{input}"));
+        let gist: String = outcome
+            .split('`')
+            .step_by(2)
+            .flat_map(str::chars)
+            .filter(char::is_ascii_alphabetic)
+            .collect();
         if seen.insert(gist) && input.len() < 5000 {
             inputs.push(input);
         }
@@ -86,7 +104,10 @@ fn fuzz(name: &str, mut inputs: Vec<String>, attempt: fn(&Lab, &str) -> String) 
 }
 
 fn texts(names: &[&str]) -> Vec<String> {
-    names.iter().map(|name| std::fs::read_to_string(data(name)).unwrap()).collect()
+    names
+        .iter()
+        .map(|name| std::fs::read_to_string(data(name)).unwrap())
+        .collect()
 }
 
 #[test]
@@ -106,12 +127,18 @@ fn manifests() {
     let examples = files_under(&std::path::Path::new(ROOT).join("src/models"))
         .into_iter()
         .filter(|path| path.ends_with("example.yaml"));
-    let examples: std::collections::BTreeSet<_> = examples.map(|path| std::fs::read_to_string(path).unwrap()).collect();
+    let examples: std::collections::BTreeSet<_> = examples
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect();
     fuzz("manifests", examples.into_iter().collect(), |lab, text| {
         lab.write("experiments/a.yaml", text);
         let within = |seconds: u64, command: &str| {
             let arguments = [&seconds.to_string(), BINARY, command, "-j", "1"];
-            Output::of(std::process::Command::new("timeout").args(arguments).current_dir(&lab.root))
+            Output::of(
+                std::process::Command::new("timeout")
+                    .args(arguments)
+                    .current_dir(&lab.root),
+            )
         };
         let mut output = within(2, "check");
         if output.status == TIMED_OUT {
@@ -123,7 +150,12 @@ fn manifests() {
                 return "long".to_owned();
             }
         }
-        assert!([0, 1, 2].contains(&output.status), "status {}: {}", output.status, output.stderr);
+        assert!(
+            [0, 1, 2].contains(&output.status),
+            "status {}: {}",
+            output.status,
+            output.stderr
+        );
         output.stderr
     });
 }
@@ -155,7 +187,9 @@ fn logs() {
 
 #[test]
 fn open_psa() {
-    fuzz("Open-PSA", texts(&["plant.xml"]), |lab, text| readers::open_psa(&lab.root, text.as_bytes()));
+    fuzz("Open-PSA", texts(&["plant.xml"]), |lab, text| {
+        readers::open_psa(&lab.root, text.as_bytes())
+    });
 }
 
 #[test]
@@ -164,15 +198,29 @@ fn prism() {
         "P=? [ a U[1,2] P>0.5 [ G<=3 !\"down\" ] ] + R{\"work\"}=? [ C<=lambda ]",
         "filter(max, R=? [ F x=0 ] + S=? [ x>N/2 ], \"init\")",
     ];
-    let joined = texts(&["units.sm", "walk.pm"]).into_iter().zip(properties).map(|(model, property)| {
-        format!("{}@{property}", model.replace("lambda;", "lambda=1;").replace("N;\nc", "N=5;\nc"))
+    let joined = texts(&["units.sm", "walk.pm"])
+        .into_iter()
+        .zip(properties)
+        .map(|(model, property)| {
+            format!(
+                "{}@{property}",
+                model
+                    .replace("lambda;", "lambda=1;")
+                    .replace("N;\nc", "N=5;\nc")
+            )
+        });
+    fuzz("PRISM", joined.collect(), |lab, text| {
+        readers::prism(&lab.root, text.as_bytes())
     });
-    fuzz("PRISM", joined.collect(), |lab, text| readers::prism(&lab.root, text.as_bytes()));
 }
 
 #[test]
 fn pnpro() {
-    let net = texts(&["repair.PNPRO"])[0]
-        .replace("<template name=\"N\" type=", "<constant name=\"N\" value=\"3\" consttype=");
-    fuzz("PNPRO", vec![net], |lab, text| readers::pnpro(&lab.root, text.as_bytes()));
+    let net = texts(&["repair.PNPRO"])[0].replace(
+        "<template name=\"N\" type=",
+        "<constant name=\"N\" value=\"3\" consttype=",
+    );
+    fuzz("PNPRO", vec![net], |lab, text| {
+        readers::pnpro(&lab.root, text.as_bytes())
+    });
 }

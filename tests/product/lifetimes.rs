@@ -4,22 +4,82 @@ use crate::support::*;
 fn laws_keep_their_digits_in_both_tails() {
     let cases = [
         ("exponential(fit=5)", 1e-20, "unreliability", 5e-29),
-        ("weibull(shape=2, scale=1)", 20.0, "reliability", (-400f64).exp()),
-        ("lognormal(mu=0, sigma=1)", (-10f64).exp(), "unreliability", 7.619853024160527e-24),
-        ("lognormal(mu=0, sigma=1)", 10f64.exp(), "reliability", 7.619853024160527e-24),
-        ("erlang(shape=3, rate=1)", 1e-12, "unreliability", 1e-36 / 6.0),
+        (
+            "weibull(shape=2, scale=1)",
+            20.0,
+            "reliability",
+            (-400f64).exp(),
+        ),
+        (
+            "lognormal(mu=0, sigma=1)",
+            (-10f64).exp(),
+            "unreliability",
+            7.619853024160527e-24,
+        ),
+        (
+            "lognormal(mu=0, sigma=1)",
+            10f64.exp(),
+            "reliability",
+            7.619853024160527e-24,
+        ),
+        (
+            "erlang(shape=3, rate=1)",
+            1e-12,
+            "unreliability",
+            1e-36 / 6.0,
+        ),
         ("erlang(shape=2, rate=1)", 5000.0, "hazard", 5000.0 / 5001.0),
-        ("gamma(shape=3, rate=1)", 1e-12, "unreliability", 1e-36 / 6.0),
+        (
+            "gamma(shape=3, rate=1)",
+            1e-12,
+            "unreliability",
+            1e-36 / 6.0,
+        ),
         ("gamma(shape=2, rate=1)", 5000.0, "hazard", 5000.0 / 5001.0),
         // Half the square of a standard normal.
-        ("gamma(shape=0.5, rate=1)", 50.0, "reliability", 2.0 * 7.619853024160527e-24),
-        ("normal(mean=20, sd=1)", 10.0, "unreliability", 7.619853024160527e-24),
-        ("normal(mean=0, sd=1)", 0.0, "mttf", (2.0 * std::f64::consts::PI).powf(-0.5)),
+        (
+            "gamma(shape=0.5, rate=1)",
+            50.0,
+            "reliability",
+            2.0 * 7.619853024160527e-24,
+        ),
+        (
+            "normal(mean=20, sd=1)",
+            10.0,
+            "unreliability",
+            7.619853024160527e-24,
+        ),
+        (
+            "normal(mean=0, sd=1)",
+            0.0,
+            "mttf",
+            (2.0 * std::f64::consts::PI).powf(-0.5),
+        ),
         ("loglogistic(shape=2, scale=1)", 1e20, "reliability", 1e-40),
-        ("loglogistic(shape=2, scale=1)", 1e-20, "unreliability", 1e-40),
-        ("loglogistic(shape=2, scale=2)", 0.0, "mttf", std::f64::consts::PI),
-        ("mixture(weight=0.25, shape1=1, scale1=1, shape2=2, scale2=1)", 1e-30, "unreliability", 0.25e-30),
-        ("mixture(weight=0.25, shape1=1, scale1=1, shape2=2, scale2=1)", 900.0, "hazard", 1.0),
+        (
+            "loglogistic(shape=2, scale=1)",
+            1e-20,
+            "unreliability",
+            1e-40,
+        ),
+        (
+            "loglogistic(shape=2, scale=2)",
+            0.0,
+            "mttf",
+            std::f64::consts::PI,
+        ),
+        (
+            "mixture(weight=0.25, shape1=1, scale1=1, shape2=2, scale2=1)",
+            1e-30,
+            "unreliability",
+            0.25e-30,
+        ),
+        (
+            "mixture(weight=0.25, shape1=1, scale1=1, shape2=2, scale2=1)",
+            900.0,
+            "hazard",
+            1.0,
+        ),
         ("uniform(2, 6)", 5.0, "hazard", 1.0),
         ("cdf(1 - exp(-t))", 100.0, "reliability", (-100f64).exp()),
         ("cdf(sqrt(t / 120))", 0.0, "mttf", 40.0),
@@ -27,9 +87,22 @@ fn laws_keep_their_digits_in_both_tails() {
         ("cdf(min(t, 0.5))", 0.0, "mttf", f64::INFINITY),
     ];
     for (law, time, measure, expected) in cases {
-        close(number("lifetime", &format!("lifetime={law} ; time={time:e}"), measure), expected, 1e-10);
+        close(
+            number(
+                "lifetime",
+                &format!("lifetime={law} ; time={time:e}"),
+                measure,
+            ),
+            expected,
+            1e-10,
+        );
     }
-    refused("lifetime", "lifetime=cdf(exp(-t)) ; time=1", "reliability", &["decreases"]);
+    refused(
+        "lifetime",
+        "lifetime=cdf(exp(-t)) ; time=1",
+        "reliability",
+        &["decreases"],
+    );
 }
 
 #[test]
@@ -40,7 +113,11 @@ fn a_gamma_law_of_whole_shape_is_erlangs() {
         let time = (shape + dice.between(-12.0, 12.0) * shape.sqrt()).abs();
         for measure in ["reliability", "unreliability"] {
             let [gamma, erlang] = ["gamma", "erlang"].map(|law| {
-                number("lifetime", &format!("lifetime={law}(shape={shape}, rate=1) ; time={time}"), measure)
+                number(
+                    "lifetime",
+                    &format!("lifetime={law}(shape={shape}, rate=1) ; time={time}"),
+                    measure,
+                )
             });
             close(gamma, erlang, 1e-10);
         }
@@ -50,7 +127,11 @@ fn a_gamma_law_of_whole_shape_is_erlangs() {
 #[test]
 fn the_names_of_laws_stay_free_for_users() {
     let settings = "lifetime=gamma(shape=2, rate=normal) ; normal=1 / time ; time=4";
-    holds("lifetime", settings, "gamma(4) == 6 and normal(time=2) == 0.5 and mttf == 8");
+    holds(
+        "lifetime",
+        settings,
+        "gamma(4) == 6 and normal(time=2) == 0.5 and mttf == 8",
+    );
 }
 
 #[test]
@@ -91,9 +172,19 @@ fn the_best_replacement_age_agrees_with_brute_force() {
             let cost = (survival(age) + ratio * (1.0 - survival(age))) / area;
             least = if cost < least.0 { (cost, age) } else { least };
         }
-        let settings = format!("lifetime=weibull(shape={shape}, scale=100) ; planned_cost=1 ; failure_cost={ratio}");
-        close(number("lifetime", &settings, "replacement_cost"), least.0, 1e-7);
-        close(number("lifetime", &settings, "replacement_age"), least.1, 1e-4);
+        let settings = format!(
+            "lifetime=weibull(shape={shape}, scale=100) ; planned_cost=1 ; failure_cost={ratio}"
+        );
+        close(
+            number("lifetime", &settings, "replacement_cost"),
+            least.0,
+            1e-7,
+        );
+        close(
+            number("lifetime", &settings, "replacement_age"),
+            least.1,
+            1e-4,
+        );
     }
     let costs = "planned_cost=1 ; failure_cost=5";
     // For this law the cost is (1 + 4 T) / (T − T² / 2), which is least at T = 1/2.
@@ -102,7 +193,15 @@ fn the_best_replacement_age_agrees_with_brute_force() {
         &format!("lifetime=uniform(0, 1) ; {costs}"),
         "close(replacement_age, 0.5) and close(replacement_cost, 8)",
     );
-    close(number("lifetime", &format!("lifetime=fixed(7) ; {costs}"), "replacement_age"), 7.0, 1e-8);
+    close(
+        number(
+            "lifetime",
+            &format!("lifetime=fixed(7) ; {costs}"),
+            "replacement_age",
+        ),
+        7.0,
+        1e-8,
+    );
     for law in ["exponential(mean=10)", "weibull(shape=0.5, scale=5)"] {
         holds(
             "lifetime",
@@ -110,14 +209,27 @@ fn the_best_replacement_age_agrees_with_brute_force() {
             "replacement_age == inf and close(replacement_cost, 0.5)",
         );
     }
-    refused("lifetime", "lifetime=fixed(1) ; planned_cost=0 ; failure_cost=1", "replacement_age", &["above 0"]);
+    refused(
+        "lifetime",
+        "lifetime=fixed(1) ; planned_cost=0 ; failure_cost=1",
+        "replacement_age",
+        &["above 0"],
+    );
 }
 
 #[test]
 fn a_b_life_is_the_age_by_which_its_share_has_failed() {
-    for law in ["gamma(shape=2.5, rate=3)", "loglogistic(shape=2, scale=9)", "normal(mean=9, sd=1)"] {
+    for law in [
+        "gamma(shape=2.5, rate=3)",
+        "loglogistic(shape=2, scale=9)",
+        "normal(mean=9, sd=1)",
+    ] {
         let settings = format!("lifetime={law} ; failed_share=1e-9");
-        holds("lifetime", &settings, "close(unreliability(time=b10), 0.1) and close(unreliability(time=b_life), 1e-9)");
+        holds(
+            "lifetime",
+            &settings,
+            "close(unreliability(time=b10), 0.1) and close(unreliability(time=b_life), 1e-9)",
+        );
     }
 }
 
@@ -131,7 +243,11 @@ fn a_column_keeps_its_name_where_a_parameter_has_it_too() {
 fn the_optimiser_agrees_with_brute_force_and_keeps_the_budget() {
     let mut dice = Dice::new(3);
     for _ in 0..150 {
-        let (early, wear, scale) = (dice.between(0.0, 0.3), dice.between(0.5, 4.0), dice.between(20.0, 200.0));
+        let (early, wear, scale) = (
+            dice.between(0.0, 0.3),
+            dice.between(0.5, 4.0),
+            dice.between(20.0, 200.0),
+        );
         let (work, pause, spare, reset) = (
             dice.between(10.0, 100.0),
             dice.between(0.2, 3.0),
@@ -143,15 +259,25 @@ fn the_optimiser_agrees_with_brute_force_and_keeps_the_budget() {
             let length = work / f64::from(count);
             (0..count)
                 .fold((1.0, 0.0), |(alive, age), _| {
-                    (alive * (hazard(age) - hazard(age + length)).exp(), (1.0 - reset) * (age + length))
+                    (
+                        alive * (hazard(age) - hazard(age + length)).exp(),
+                        (1.0 - reset) * (age + length),
+                    )
                 })
                 .0
         };
-        let best = (1..).take_while(|count| f64::from(count - 1) * pause <= spare).map(survival).fold(0.0, f64::max);
+        let best = (1..)
+            .take_while(|count| f64::from(count - 1) * pause <= spare)
+            .map(survival)
+            .fold(0.0, f64::max);
         let settings = format!(
             "lifetime=cdf(1 - exp(-{early} * sqrt(t) - (t / {scale})^{wear})) ; work={work} ; pause={pause} ; budget={work} + {spare} ; reset={reset}"
         );
-        close(number("reconfiguration", &settings, "best_survival"), best, 1e-9);
+        close(
+            number("reconfiguration", &settings, "best_survival"),
+            best,
+            1e-9,
+        );
         holds(
             "reconfiguration",
             &settings,
@@ -164,8 +290,16 @@ fn the_optimiser_agrees_with_brute_force_and_keeps_the_budget() {
 fn reconfiguration_handles_its_special_cases() {
     holds("reconfiguration", "work=2.1 ; segment=0.3", "segments == 7");
     let budget = "work=100 ; pause=0.1 ; budget=150";
-    for law in ["weibull(shape=0.7, scale=50)", "exponential(rate=0.01)", "cdf(1 - exp(-t / 70))"] {
-        holds("reconfiguration", &format!("lifetime={law} ; {budget}"), "best_segment == work");
+    for law in [
+        "weibull(shape=0.7, scale=50)",
+        "exponential(rate=0.01)",
+        "cdf(1 - exp(-t / 70))",
+    ] {
+        holds(
+            "reconfiguration",
+            &format!("lifetime={law} ; {budget}"),
+            "best_segment == work",
+        );
     }
     // For this bathtub curve, H(τ)/τ is least at τ = 25.
     holds(

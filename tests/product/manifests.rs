@@ -13,13 +13,20 @@ fn a_manifest_as_people_save_and_type_it_gives_the_clean_result() {
         ("inf", ".inf"),
         ("inf", "∞"),
     ];
-    for manifest in encodings(CLEAN).into_iter().chain(typed.map(|(old, new)| CLEAN.replace(old, new).into())) {
+    for manifest in encodings(CLEAN)
+        .into_iter()
+        .chain(typed.map(|(old, new)| CLEAN.replace(old, new).into()))
+    {
         assert_eq!(Lab::with(manifest).table(), clean);
     }
     let lab = Lab::new();
     lab.write("experiments/mon étude/a b.yml", CLEAN);
     lab.run("run").is(0, &["mon étude/a b: 2 rows"]);
-    holds("protection", "attack=Synchronized ; time=5 ; runs=10", "attack == synchronised");
+    holds(
+        "protection",
+        "attack=Synchronized ; time=5 ; runs=10",
+        "attack == synchronised",
+    );
 }
 
 #[test]
@@ -44,20 +51,39 @@ fn each_mistake_is_named_with_its_line() {
         ("[reliability]", "{a: reliability(n=1, f=0)}"),
         ("[reliability]", "\n  a: root(reliability - 2, time, 0, 1)"),
         ("[reliability]", "\n  a: 0 / reliability"),
-        ("[reliability]", "[reliability]\nfigures: [{x: time, y: reliability, id: ../../b}]"),
-        ("[reliability]", "[reliability]\nfigures: [{x: tim, y: reliability}]"),
+        (
+            "[reliability]",
+            "[reliability]\nfigures: [{x: time, y: reliability, id: ../../b}]",
+        ),
+        (
+            "[reliability]",
+            "[reliability]\nfigures: [{x: tim, y: reliability}]",
+        ),
         ("replication", "replicaton"),
     ];
-    let message = |(old, new): (&str, &str)| Lab::with(CLEAN.replace(old, new)).run("run").is(2, &[]).stderr;
+    let message = |(old, new): (&str, &str)| {
+        Lab::with(CLEAN.replace(old, new))
+            .run("run")
+            .is(2, &[])
+            .stderr
+    };
     insta::assert_snapshot!(mistakes.map(message).concat());
 }
 
 #[test]
 fn input_past_a_limit_is_refused() {
-    let wide = format!("a: &a [{}]\nb: [{}]\n", "1, ".repeat(2000), "*a, ".repeat(2000));
-    let nested: String =
-        (1..30).map(|level| format!("k{level}: &k{level} [*k{0}, *k{0}, *k{0}]\n", level - 1)).collect();
-    let deep = CLEAN.replace("n: 4", &format!("n: {}4{}", "(".repeat(5000), ")".repeat(5000)));
+    let wide = format!(
+        "a: &a [{}]\nb: [{}]\n",
+        "1, ".repeat(2000),
+        "*a, ".repeat(2000)
+    );
+    let nested: String = (1..30)
+        .map(|level| format!("k{level}: &k{level} [*k{0}, *k{0}, *k{0}]\n", level - 1))
+        .collect();
+    let deep = CLEAN.replace(
+        "n: 4",
+        &format!("n: {}4{}", "(".repeat(5000), ")".repeat(5000)),
+    );
     for manifest in [
         wide,
         format!("k0: &k0 x\n{nested}"),
@@ -76,7 +102,10 @@ fn a_grid_keeps_its_order_and_its_decimals() {
         "model: replication\nparams: {n: 3*f + 1}\ngrid:\n  f: [1, 0]\n  time: {from: 0, to: 0.3, step: 0.1}\nwhere: time > 0.1\ncolumns: [n]\n",
     );
     lab.table();
-    assert_eq!(lab.text("experiments/expected/a.csv"), "f,time,n\n1,0.2,4\n1,0.3,4\n0,0.2,1\n0,0.3,1\n");
+    assert_eq!(
+        lab.text("experiments/expected/a.csv"),
+        "f,time,n\n1,0.2,4\n1,0.3,4\n0,0.2,1\n0,0.3,1\n"
+    );
 }
 
 #[test]
@@ -87,7 +116,12 @@ fn a_label_that_looks_like_a_formula_stays_text() {
     assert_eq!(lab.table()[0]["name"], "'=SUM(A1)");
     lab.run("check").is(0, &[]);
     let svg = lab.text("figures/a.svg");
-    assert!(roxmltree::Document::parse(&svg).unwrap().descendants().any(|node| node.text() == Some("<b>&")));
+    assert!(
+        roxmltree::Document::parse(&svg)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text() == Some("<b>&"))
+    );
 }
 
 fn csv(manifest: &str) -> String {
@@ -108,7 +142,10 @@ figures: [{kind: table}]"#;
     let table = "name,day,version,batch,k,y,first,shown\n17+3,2024-03-01,1.10,41_7,17,34,true,1.10\n10+4,2024-02-02,1.1,4_17,10,20,false,old\n";
     assert_eq!(csv(quoted), table);
     let plain = "grid:\n  code:\n    - {a: 17+3, b: 2024-03-01, c: 1.10, d: 007, g: 1.2.3, h: e}\n    - {a: 5, b: 1, c: 1.1, d: 8, g: 2, h: pi}\ncolumns: {y: 1}\nfigures: [{kind: table}]";
-    assert_eq!(csv(plain), "a,b,c,d,g,h,y\n17+3,2024-03-01,1.10,007,1.2.3,e,1\n5,1,1.1,8,2,pi,1\n");
+    assert_eq!(
+        csv(plain),
+        "a,b,c,d,g,h,y\n17+3,2024-03-01,1.10,007,1.2.3,e,1\n5,1,1.1,8,2,pi,1\n"
+    );
     let derived = "params: {n: 2, version: \"1.10\", total: \"n + 1\"}\ngrid: {scheme: [\"n+1\", \"2*n\"]}\ncolumns: [version, total]\nfigures: [{kind: table}]";
     assert_eq!(csv(derived), "scheme,version,total\n3,1.10,3\n4,1.10,3\n");
 }
@@ -136,7 +173,8 @@ fn quoted_text_that_is_used_as_a_number_is_evaluated() {
 
 #[test]
 fn a_label_is_selected_by_its_spelling_or_else_by_its_number() {
-    let claims = "claims: [{says: a, at: {p: 0.1}, holds: k == 1}, {says: b, at: {p: 0.20}, holds: k == 3}]";
+    let claims =
+        "claims: [{says: a, at: {p: 0.1}, holds: k == 1}, {says: b, at: {p: 0.20}, holds: k == 3}]";
     let grid = "grid: {case: [{p: '0.10', k: 1}, {p: '0.2', k: 2}, {p: '0.20', k: 3}]}";
     assert!(csv(&format!("{grid}\ncolumns: {{y: k}}\n{claims}")).contains("\n0.10,1"));
 }
@@ -144,34 +182,66 @@ fn a_label_is_selected_by_its_spelling_or_else_by_its_number() {
 #[test]
 fn likely_slips_get_a_warning() {
     let cases = [
-        ("grid: {v: [3.9, 3.10]}\ncolumns: {y: 1}\nfigures: [{kind: table}]", "a.yaml:2: 3.10 is read as a number"),
-        ("columns: {r: 1, R: 2}", "`r` and `R` differ only in letter case"),
-        ("columns: {y: attack == \"paralel\"}", "a.yaml:2: `attack` is never `paralel`"),
-        ("columns: {y: 'among(attack, [\"Parallel\", \"serial\"])'}", "`attack` is never `serial`"),
+        (
+            "grid: {v: [3.9, 3.10]}\ncolumns: {y: 1}\nfigures: [{kind: table}]",
+            "a.yaml:2: 3.10 is read as a number",
+        ),
+        (
+            "columns: {r: 1, R: 2}",
+            "`r` and `R` differ only in letter case",
+        ),
+        (
+            "columns: {y: attack == \"paralel\"}",
+            "a.yaml:2: `attack` is never `paralel`",
+        ),
+        (
+            "columns: {y: 'among(attack, [\"Parallel\", \"serial\"])'}",
+            "`attack` is never `serial`",
+        ),
     ];
     for (manifest, warning) in cases {
-        Lab::with(format!("model: replication\n{manifest}\n")).run("run").is(0, &[warning]);
+        Lab::with(format!("model: replication\n{manifest}\n"))
+            .run("run")
+            .is(0, &[warning]);
     }
 }
 
 #[test]
 fn null_leaves_a_key_out_unless_it_is_a_name() {
     let clean = Lab::with(CLEAN).table();
-    let nulls =
-        CLEAN.replace("n: 4", "n: 0x4\n  rate: ~").replace("grid:", "where: null\nfigures: ~\nseed: 0o7\ngrid:");
+    let nulls = CLEAN
+        .replace("n: 4", "n: 0x4\n  rate: ~")
+        .replace("grid:", "where: null\nfigures: ~\nseed: 0o7\ngrid:");
     assert_eq!(Lab::with(nulls).table(), clean);
-    assert_eq!(csv("grid: {k: [1, null]}\ncolumns: {y: 2 * k}"), "k,y\n1,2\n,\n");
-    assert_eq!(csv("grid: {k: [full, null]}\ncolumns: {y: k == \"null\"}"), "k,y\nfull,false\nnull,true\n");
+    assert_eq!(
+        csv("grid: {k: [1, null]}\ncolumns: {y: 2 * k}"),
+        "k,y\n1,2\n,\n"
+    );
+    assert_eq!(
+        csv("grid: {k: [full, null]}\ncolumns: {y: k == \"null\"}"),
+        "k,y\nfull,false\nnull,true\n"
+    );
     let chain = "states=[null, b] ; transitions=[{from: null, to: b, rate: 4}] ; up=null";
     close(number("markov", chain, "mttf"), 0.25, 1e-12);
 }
 
 #[test]
 fn lists_of_lists_stop_at_a_limit_and_not_at_the_end_of_memory() {
-    for growth in ["[@, @, @, @, @, @, @, @] + 1", "[@, @, @, @, @, @, @, @]", "[@, 1] + [1, @]"] {
-        let line = |level: usize| format!("  a{level}: \"{}\"\n", growth.replace('@', &format!("a{}", level - 1)));
+    for growth in [
+        "[@, @, @, @, @, @, @, @] + 1",
+        "[@, @, @, @, @, @, @, @]",
+        "[@, 1] + [1, @]",
+    ] {
+        let line = |level: usize| {
+            format!(
+                "  a{level}: \"{}\"\n",
+                growth.replace('@', &format!("a{}", level - 1))
+            )
+        };
         let params: String = (1..30).map(line).collect();
-        let lab = Lab::with(format!("model: lifetime\nparams:\n  a0: [1, 1]\n{params}columns: {{y: len(a29)}}\n"));
+        let lab = Lab::with(format!(
+            "model: lifetime\nparams:\n  a0: [1, 1]\n{params}columns: {{y: len(a29)}}\n"
+        ));
         lab.run("run").is(2, &["a.yaml:", "limit of 1000000"]);
     }
 }

@@ -1,32 +1,52 @@
 use crate::support::*;
 
 fn value(file: &str, settings: &str, property: &str) -> f64 {
-    number("markov", &format!("file={file} ; {settings} ; property={property}"), "value + 0")
+    number(
+        "markov",
+        &format!("file={file} ; {settings} ; property={property}"),
+        "value + 0",
+    )
 }
 
 #[test]
 fn stiff_chains_keep_their_digits() {
     let transitions = "[{from: a, to: b, rate: 2e-9}, {from: b, to: a, rate: 1}, {from: b, to: c, rate: 1e-9}, {from: c, to: b, rate: 2}]";
-    let (settings, l): (_, f64) = (format!("states=[a, b, c] ; transitions={transitions} ; up=[a, b]"), 1e-9);
+    let (settings, l): (_, f64) = (
+        format!("states=[a, b, c] ; transitions={transitions} ; up=[a, b]"),
+        1e-9,
+    );
     let at = |time: &str, measure| number("markov", &format!("{settings} ; time={time}"), measure);
     close(at("inf", "unavailability"), (l / (1.0 + l)).powi(2), 1e-10);
-    close(at("1e9", "unavailability"), (l / (1.0 + l)).powi(2) * (1.0 - 1.5e-9), 1e-10);
+    close(
+        at("1e9", "unavailability"),
+        (l / (1.0 + l)).powi(2) * (1.0 - 1.5e-9),
+        1e-10,
+    );
     let mttf = (3.0 * l + 1.0) / (2.0 * l * l);
     close(at("1", "mttf"), mttf, 1e-10);
-    close(at("1e9", "unreliability"), -(-(1e9 - 1.0) / mttf).exp_m1(), 1e-10);
+    close(
+        at("1e9", "unreliability"),
+        -(-(1e9 - 1.0) / mttf).exp_m1(),
+        1e-10,
+    );
     close(at("5e19", "reliability"), (-5e19 / mttf).exp(), 1e-10);
 }
 
 #[test]
 fn large_stiff_chains_match_the_product_of_their_parts() {
     // Thirteen independent units make 8192 states: too many to square, and too stiff to step through.
-    let copies: String = (2..=13).map(|unit| format!("module m{unit} = m1 [x1=x{unit}] endmodule\n")).collect();
+    let copies: String = (2..=13)
+        .map(|unit| format!("module m{unit} = m1 [x1=x{unit}] endmodule\n"))
+        .collect();
     let model = format!(
         "ctmc const double l; module m1 x1 : bool; [] !x1 -> l : (x1'=true); [] x1 -> 1 : (x1'=false); endmodule\n{copies} rewards x1 & x2 : 1; endrewards"
     );
     let (lab, l): (_, f64) = (Lab::new(), 1e-6);
-    let (file, both, mttf) =
-        (lab.write("units.sm", model), (l / (1.0 + l)).powi(2), (3.0 * l + 2.0 - 1.0) / (2.0 * l * l));
+    let (file, both, mttf) = (
+        lab.write("units.sm", model),
+        (l / (1.0 + l)).powi(2),
+        (3.0 * l + 2.0 - 1.0) / (2.0 * l * l),
+    );
     for (property, expected) in [
         ("S=? [x1 & x2]", both),
         ("R=? [I=1e9]", both),
@@ -42,7 +62,11 @@ fn large_stiff_chains_match_the_product_of_their_parts() {
 fn the_long_run_of_random_chains_is_the_limit_of_their_averages() {
     let mut dice = Dice::new(8);
     for round in 0..100 {
-        let key = if round % 2 == 0 { "rate" } else { "probability" };
+        let key = if round % 2 == 0 {
+            "rate"
+        } else {
+            "probability"
+        };
         let edge = |_| {
             format!(
                 "{{from: s{}, to: s{}, {key}: {}}}",
@@ -53,7 +77,10 @@ fn the_long_run_of_random_chains_is_the_limit_of_their_averages() {
         };
         let mut edges: Vec<_> = (0..9)
             .map(edge)
-            .chain([format!("{{from: s3, to: s4, {key}: 1}}"), format!("{{from: s4, to: s3, {key}: 1}}")])
+            .chain([
+                format!("{{from: s3, to: s4, {key}: 1}}"),
+                format!("{{from: s4, to: s3, {key}: 1}}"),
+            ])
             .collect();
         edges.retain(|edge| !(0..3).any(|state| edge.contains(&format!("s{state}, to: s{state}"))));
         let settings = format!(
@@ -70,9 +97,17 @@ fn the_long_run_of_random_chains_is_the_limit_of_their_averages() {
             &settings,
             "abs(reliability(time=inf) - reliability(time=1e12)) < 1e-10 and close(reliability(time=7) + unreliability(time=7), 1)",
         );
-        let shares = ask("markov", &format!("{settings} ; time=inf"), "distribution, availability").unwrap();
+        let shares = ask(
+            "markov",
+            &format!("{settings} ; time=inf"),
+            "distribution, availability",
+        )
+        .unwrap();
         assert!(
-            ([0, 1, 3].map(|state| float(&shares[state]["probability"])).iter().sum::<f64>()
+            ([0, 1, 3]
+                .map(|state| float(&shares[state]["probability"]))
+                .iter()
+                .sum::<f64>()
                 - float(&shares[0]["availability"]))
             .abs()
                 < 1e-10
@@ -82,7 +117,10 @@ fn the_long_run_of_random_chains_is_the_limit_of_their_averages() {
 
 #[test]
 fn properties_of_a_continuous_chain_have_their_closed_forms() {
-    let (fails_by, down) = (|t: f64| 1.0 - (-t).exp(), |t: f64| (1.0 - (-3.0 * t).exp()) / 3.0);
+    let (fails_by, down) = (
+        |t: f64| 1.0 - (-t).exp(),
+        |t: f64| (1.0 - (-3.0 * t).exp()) / 3.0,
+    );
     let cases = [
         ("S=? [ !a ]", 1.0 / 3.0),
         ("P=? [ F<=T !a ]", fails_by(0.5)),
@@ -101,7 +139,15 @@ fn properties_of_a_continuous_chain_have_their_closed_forms() {
     ];
     cases.iter().for_each(|(property, expected)| {
         close(
-            value(&data("units.sm"), if property.contains('T') { "lambda=1 ; T=0.5" } else { "lambda=1" }, property),
+            value(
+                &data("units.sm"),
+                if property.contains('T') {
+                    "lambda=1 ; T=0.5"
+                } else {
+                    "lambda=1"
+                },
+                property,
+            ),
             *expected,
             1e-10,
         )
@@ -109,10 +155,17 @@ fn properties_of_a_continuous_chain_have_their_closed_forms() {
     let lab = Lab::new();
     let listed = format!(
         "lambda=1 ; T=0.5 ; properties={}",
-        lab.write("p.csl", "const double T;\n\"other\": S=? [ a ]\n\"early\": P=? [ F<=T !a ];\n")
+        lab.write(
+            "p.csl",
+            "const double T;\n\"other\": S=? [ a ]\n\"early\": P=? [ F<=T !a ];\n"
+        )
     );
     for saved in encodings(&std::fs::read_to_string(data("units.sm")).unwrap()) {
-        close(value(&lab.write("units.sm", saved), &listed, "early"), fails_by(0.5), 1e-10);
+        close(
+            value(&lab.write("units.sm", saved), &listed, "early"),
+            fails_by(0.5),
+            1e-10,
+        );
     }
 }
 
@@ -120,34 +173,66 @@ fn properties_of_a_continuous_chain_have_their_closed_forms() {
 fn properties_of_a_discrete_chain_have_their_closed_forms() {
     let ruin = |start: i32, end: i32| (1.5f64.powi(start) - 1.0) / (1.5f64.powi(end) - 1.0);
     let cases = [
-        ("N=1500", "filter(state, P=? [ F x=N ], x=750)", 1.5f64.powi(-750)),
+        (
+            "N=1500",
+            "filter(state, P=? [ F x=N ], x=750)",
+            1.5f64.powi(-750),
+        ),
         ("N=6", "filter(max, P=? [ F x=N ], \"init\")", ruin(5, 6)),
-        ("N=6", "R=? [ F x=0 | x=N {x=2} ]", 2.0 / 0.2 - 6.0 / 0.2 * ruin(2, 6)),
+        (
+            "N=6",
+            "R=? [ F x=0 | x=N {x=2} ]",
+            2.0 / 0.2 - 6.0 / 0.2 * ruin(2, 6),
+        ),
         ("N=6", "filter(min, R=? [ F x=N ], \"init\")", f64::INFINITY),
         ("N=6", "filter(first, P=? [ F<3 x=0 ], x=2)", 0.36),
-        ("N=6", "filter(avg, P=? [ x>0 U[3,3] x=0 ], x=1)", 0.4 * 0.36),
+        (
+            "N=6",
+            "filter(avg, P=? [ x>0 U[3,3] x=0 ], x=1)",
+            0.4 * 0.36,
+        ),
         ("N=6", "filter(sum, P=? [ G x>0 ], x=3)", ruin(3, 6)),
     ];
-    cases.iter().for_each(|(size, property, expected)| close(value(&data("walk.pm"), size, property), *expected, 1e-9));
+    cases.iter().for_each(|(size, property, expected)| {
+        close(value(&data("walk.pm"), size, property), *expected, 1e-9)
+    });
 }
 
 #[test]
 fn mistakes_in_a_model_name_the_line_and_the_state() {
-    let (lab, text) = (Lab::new(), std::fs::read_to_string(data("walk.pm")).unwrap());
+    let (lab, text) = (
+        Lab::new(),
+        std::fs::read_to_string(data("walk.pm")).unwrap(),
+    );
     let mistakes = [
-        ("x+1", "x+2", "walk.pm:6: the update sets `x` to 5, outside its range 0..4\n  at the state (x=3)"),
+        (
+            "x+1",
+            "x+2",
+            "walk.pm:6: the update sets `x` to 5, outside its range 0..4\n  at the state (x=3)",
+        ),
         ("1-p", "p", "walk.pm:6: the probabilities sum to 0.8"),
         ("0.4", "-0.4", "walk.pm:6: the probability -0.4 is negative"),
         (" = 0.4", "", "walk.pm:3: the constant `p` is undefined"),
-        ("module walk", "module rate", "walk.pm:4: `rate` is a reserved word"),
-        ("dtmc", "mdp", "walk.pm:1: the model type `mdp` is not supported"),
+        (
+            "module walk",
+            "module rate",
+            "walk.pm:4: `rate` is a reserved word",
+        ),
+        (
+            "dtmc",
+            "mdp",
+            "walk.pm:1: the model type `mdp` is not supported",
+        ),
         ("x-1", "x/2", "walk.pm:6: expected a value of type int"),
         ("0.4", "p", "circular"),
     ];
     for (old, new, message) in mistakes {
         refused(
             "markov",
-            &format!("file={} ; N=4", lab.write("walk.pm", text.replace(old, new))),
+            &format!(
+                "file={} ; N=4",
+                lab.write("walk.pm", text.replace(old, new))
+            ),
             "states",
             &[message],
         );
@@ -159,13 +244,19 @@ fn mistakes_in_a_model_name_the_line_and_the_state() {
         &["limit of 1000 states"],
     );
     lab.write("walk.pm", text.replace("x = 0 | ", ""));
-    lab.run("eval markov file=walk.pm N=4 -m states").is(0, &["self-loops were added to 1 deadlock, the first at x=0"]);
+    lab.run("eval markov file=walk.pm N=4 -m states").is(
+        0,
+        &["self-loops were added to 1 deadlock, the first at x=0"],
+    );
 }
 
 #[test]
 fn a_sweep_over_time_builds_once_and_steps_once() {
     let lab = Lab::new();
-    lab.write("queue.sm", "ctmc module q x : [0..3000]; [] x<3000 -> 1 : (x'=x+1); [] x>0 -> 1 : (x'=x-1); endmodule");
+    lab.write(
+        "queue.sm",
+        "ctmc module q x : [0..3000]; [] x<3000 -> 1 : (x'=x+1); [] x>0 -> 1 : (x'=x-1); endmodule",
+    );
     let work = |times: &str| {
         let output = Output::of(&mut lab.command(&[
             "eval",
@@ -178,7 +269,10 @@ fn a_sweep_over_time_builds_once_and_steps_once() {
             "-vv",
         ]))
         .is(0, &[]);
-        (output.logged("states").len(), output.logged("steps").iter().sum::<f64>())
+        (
+            output.logged("states").len(),
+            output.logged("steps").iter().sum::<f64>(),
+        )
     };
     assert_eq!(work("T=100,200,50,400,300"), work("T=400"));
 }
@@ -187,5 +281,8 @@ fn a_sweep_over_time_builds_once_and_steps_once() {
 fn rates_that_differ_look_different_in_the_diagram() {
     let chain = "states=[a, b] ; transitions=[{from: a, to: b, rate: 0.12345}, {from: b, to: a, rate: 0.12346}]";
     let rows = format!("{:?}", ask("markov", chain, "diagram").unwrap());
-    assert!(rows.contains("0.12345") && rows.contains("0.12346"), "{rows}");
+    assert!(
+        rows.contains("0.12345") && rows.contains("0.12346"),
+        "{rows}"
+    );
 }

@@ -16,7 +16,14 @@ fn xml(short: &str) -> String {
             None if tag.starts_with('@') => ("basic-event", format!(" name=\"{}\"", &tag[1..])),
             None if tag.starts_with('$') => ("parameter", format!(" name=\"{}\"", &tag[1..])),
             None if tag.parse::<f64>().is_ok() => ("float", format!(" value=\"{tag}\"")),
-            None => (if tag == "t" { "system-mission-time" } else { tag }, String::new()),
+            None => (
+                if tag == "t" {
+                    "system-mission-time"
+                } else {
+                    tag
+                },
+                String::new(),
+            ),
         };
         let tag = match tag {
             "G" => "define-gate",
@@ -59,7 +66,11 @@ impl Model {
 
     #[track_caller]
     fn gives(&self, settings: &str, measure: &str, expected: f64, tolerance: f64) -> &Self {
-        close(number("fault-tree", &self.with(settings), measure), expected, tolerance);
+        close(
+            number("fault-tree", &self.with(settings), measure),
+            expected,
+            tolerance,
+        );
         self
     }
 
@@ -72,13 +83,18 @@ impl Model {
     #[track_caller]
     fn warns(&self, settings: &str, message: &str) -> &Self {
         let found = warnings("fault-tree", &self.with(settings), "probability");
-        assert!(found.contains(message) && found.is_empty() == message.is_empty(), "wanted `{message}` in: {found}");
+        assert!(
+            found.contains(message) && found.is_empty() == message.is_empty(),
+            "wanted `{message}` in: {found}"
+        );
         self
     }
 
     fn cut_sets(&self, settings: &str) -> Vec<String> {
         let rows = ask("fault-tree", &self.with(settings), "cut_sets").unwrap();
-        rows.iter().map(|row| row["cut_set"].as_str().unwrap().to_owned()).collect()
+        rows.iter()
+            .map(|row| row["cut_set"].as_str().unwrap().to_owned())
+            .collect()
     }
 }
 
@@ -97,20 +113,37 @@ fn all_three(q: [f64; 3]) -> f64 {
     let of = |subgroup: u32| q[subgroup.count_ones() as usize - 1];
     let outcome = |occurred: u32| {
         let has = |subgroup: &u32| occurred >> (subgroup - 1) & 1 == 1;
-        let chance: f64 =
-            (1..8).map(|subgroup| if has(&subgroup) { of(subgroup) } else { 1.0 - of(subgroup) }).product();
-        if (1..8).filter(has).fold(0, |all, subgroup| all | subgroup) == 7 { chance } else { 0.0 }
+        let chance: f64 = (1..8)
+            .map(|subgroup| {
+                if has(&subgroup) {
+                    of(subgroup)
+                } else {
+                    1.0 - of(subgroup)
+                }
+            })
+            .product();
+        if (1..8).filter(has).fold(0, |all, subgroup| all | subgroup) == 7 {
+            chance
+        } else {
+            0.0
+        }
     };
     (0..128).map(outcome).sum()
 }
 
 #[test]
 fn common_cause_factors_may_come_in_any_order() {
-    let alpha = ["factor level=1(0.95)", "factor level=2(0.03)", "factor level=3(0.02)"];
+    let alpha = [
+        "factor level=1(0.95)",
+        "factor level=2(0.03)",
+        "factor level=3(0.02)",
+    ];
     let exact = all_three([0.95, 0.03, 0.06].map(|share| share / 1.07 * 0.01));
     for order in [[0, 1, 2], [2, 1, 0], [1, 2, 0], [2, 0, 1]] {
         let model = group("alpha-factor", &order.map(|level| alpha[level]).join(", "));
-        model.gives("", "probability", exact, 1e-12).gives("", "cut_set_count", 8.0, 0.0);
+        model
+            .gives("", "probability", exact, 1e-12)
+            .gives("", "cut_set_count", 8.0, 0.0);
     }
     let exact = all_three([0.009, 0.01 * 0.1 * 0.7 / 2.0, 0.01 * 0.1 * 0.3]);
     group("MGL", "factor level=3(0.3), factor level=2(0.1)").gives("", "probability", exact, 1e-12);
@@ -125,14 +158,24 @@ fn common_cause_factors_may_come_in_any_order() {
 #[test]
 fn wrong_common_cause_factors_are_refused() {
     for (model, factors, message) in [
-        ("MGL", "factor level=2(0.1), factor level=2(0.3)", "two factors of level 2"),
+        (
+            "MGL",
+            "factor level=2(0.1), factor level=2(0.3)",
+            "two factors of level 2",
+        ),
         ("MGL", "factor level=3(0.3)", "no factor of level 2"),
         ("MGL", "factor level=4(0.3)", "levels from 2 to 3"),
-        ("phi-factor", "factor(0.5), factor(0.03), factor(0.02)", "add up to 0.55"),
+        (
+            "phi-factor",
+            "factor(0.5), factor(0.03), factor(0.02)",
+            "add up to 0.55",
+        ),
         ("beta-factor", "factor(10)", "outside [0, 1]"),
         ("beta-factor", "factor(0.1), factor(0.2)", "one <factor>"),
     ] {
-        group(model, factors).refuses("", "probability", message).refuses("", "probability", "m.xml:");
+        group(model, factors)
+            .refuses("", "probability", message)
+            .refuses("", "probability", "m.xml:");
     }
     group("beta-factor", "factor level=2(0.1)").warns("", "whatever its `level`");
 }
@@ -142,17 +185,26 @@ fn reliability_is_refused_whenever_a_probability_can_fall() {
     for (expression, reason) in [
         ("exponential(1e-4, mod(t, 720))", "falls by time 720"),
         ("mul(0.0099, exponential(0.101, t))", "levels off at 0.0099"),
-        ("ite(and(gt(t, 5000), lt(t, 5001)), 0, exponential(1e-4, t))", "falls by time 5000"),
-        ("ite(gt(t, 1e6), periodic-test(1e-4, 720, 0, t), 0)", "`a` is repaired"),
+        (
+            "ite(and(gt(t, 5000), lt(t, 5001)), 0, exponential(1e-4, t))",
+            "falls by time 5000",
+        ),
+        (
+            "ite(gt(t, 1e6), periodic-test(1e-4, 720, 0, t), 0)",
+            "`a` is repaired",
+        ),
         ("exp(neg(t))", "falls"),
         ("GLM(0, 1e-4, 0.1, t)", "`a` is repaired"),
     ] {
         let model = Model::of_event(expression, "");
-        model.refuses("time=100", "reliability", reason).refuses("", "mttf", reason);
+        model
+            .refuses("time=100", "reliability", reason)
+            .refuses("", "mttf", reason);
         assert!(ask("fault-tree", &model.with("time=100"), "point_availability").is_ok());
     }
     let own = Model::of_event("sub(1, exp(neg(mul(1e-4, t))))", "");
-    own.gives("time=100", "reliability", (-0.01f64).exp(), 1e-12).gives("", "mttf", 1e4, 1e-9);
+    own.gives("time=100", "reliability", (-0.01f64).exp(), 1e-12)
+        .gives("", "mttf", 1e4, 1e-9);
     Model::of_event("mul(1e-6, t)", "").gives("time=100", "reliability", 0.9999, 1e-12);
     Model::of_event("GLM(0.01, 1e-4, $mu, t)", "P:mu(0)")
         .gives("time=100", "reliability", 0.99 * (-0.01f64).exp(), 1e-12)
@@ -162,7 +214,10 @@ fn reliability_is_refused_whenever_a_probability_can_fall() {
 #[test]
 fn only_the_negation_of_what_varies_rules_out_reliability() {
     let events = "E:a(exponential(1e-4, t)), E:b(0.5), H:bypass(constant value=false)";
-    Model::new(&format!("G:top(and(@a, not(house-event:bypass))), {events}")).gives("", "mttf", 1e4, 1e-10);
+    Model::new(&format!(
+        "G:top(and(@a, not(house-event:bypass))), {events}"
+    ))
+    .gives("", "mttf", 1e4, 1e-10);
     Model::new(&format!("G:top(and(@a, not(@b))), {events}")).gives(
         "time=100",
         "unreliability",
@@ -170,14 +225,20 @@ fn only_the_negation_of_what_varies_rules_out_reliability() {
         1e-12,
     );
     Model::new(&format!("G:top(not(nand(@a, @a))), {events}")).gives("", "mttf", 1e4, 1e-10);
-    Model::new(&format!("G:top(and(not(@a), @b)), {events}")).refuses("", "mttf", "negation of `a`");
+    Model::new(&format!("G:top(and(not(@a), @b)), {events}")).refuses(
+        "",
+        "mttf",
+        "negation of `a`",
+    );
     let written = "gates={t: a and not bypass} ; events={a: {failure_rate: 1e-4}, bypass: false}";
     close(number("fault-tree", written, "mttf"), 1e4, 1e-10);
 }
 
 #[test]
 fn units_are_converted_with_a_warning() {
-    let rate = |unit: &str, value: f64| Model::of_event("exponential($r, t)", &format!("P:r unit={unit}({value})"));
+    let rate = |unit: &str, value: f64| {
+        Model::of_event("exponential($r, t)", &format!("P:r unit={unit}({value})"))
+    };
     rate("years-1", 0.01)
         .gives("time=8760", "probability", fails(0.01), 1e-12)
         .gives("time=8760 ; r=2", "probability", fails(2.0), 1e-12)
@@ -188,7 +249,12 @@ fn units_are_converted_with_a_warning() {
     rate("days-1", 1e-5).warns("time=1", "no unit `days-1`");
     rate("years", 2.0).warns("time=1", "makes no sense");
     let yearly = "P:r unit=years-1(0.01), P:life unit=years(2)";
-    Model::of_event("Weibull($life, 2, 0, t)", yearly).gives("time=8760", "probability", fails(0.25), 1e-12);
+    Model::of_event("Weibull($life, 2, 0, t)", yearly).gives(
+        "time=8760",
+        "probability",
+        fails(0.25),
+        1e-12,
+    );
     Model::of_event("exponential($r, t unit=years)", yearly)
         .gives("time=1", "probability", fails(0.01), 1e-12)
         .warns("time=1", "");
@@ -198,9 +264,14 @@ fn units_are_converted_with_a_warning() {
         fails(0.02),
         1e-12,
     );
-    for converted_in_the_file in ["exponential(div($r, 8760), t)", "exponential($r, div(t, 8760))"] {
+    for converted_in_the_file in [
+        "exponential(div($r, 8760), t)",
+        "exponential($r, div(t, 8760))",
+    ] {
         let model = Model::of_event(converted_in_the_file, yearly);
-        model.gives("time=8760", "probability", fails(0.01), 1e-12).warns("time=1", "used as it is");
+        model
+            .gives("time=8760", "probability", fails(0.01), 1e-12)
+            .warns("time=1", "used as it is");
     }
     Model::of_event("exponential($r unit=hours-1, t)", yearly).refuses(
         "time=1",
@@ -211,12 +282,19 @@ fn units_are_converted_with_a_warning() {
 
 #[test]
 fn expressions_follow_scram_and_say_so() {
-    Model::of_event("div(abs(mod(-7, 5)), 10)", "").gives("", "probability", 0.2, 0.0).warns("", "<mod>");
+    Model::of_event("div(abs(mod(-7, 5)), 10)", "")
+        .gives("", "probability", 0.2, 0.0)
+        .warns("", "<mod>");
     Model::of_event("div(mod(7, 5), 10)", "").warns("", "");
     Model::of_event("histogram(0, bin(0.1, 1), bin(0.4, 3))", "")
         .gives("", "probability", 0.2, 1e-15)
         .warns("", "its weight");
-    Model::of_event("switch(case(gt(1, 0), 0.1), $open)", "P:open").gives("", "probability", 0.1, 0.0);
+    Model::of_event("switch(case(gt(1, 0), 0.1), $open)", "P:open").gives(
+        "",
+        "probability",
+        0.1,
+        0.0,
+    );
     for (expression, message) in [
         ("lognormal-deviate(1e-3, -3, 95)", "error factor"),
         ("uniform-deviate(0.2, 0.1)", "lower bound first"),
@@ -226,19 +304,35 @@ fn expressions_follow_scram_and_say_so() {
     ] {
         Model::of_event(expression, "").refuses("", "probability", message);
     }
-    Model::new("G:top(iff(@a, @b, @c)), E:a(0.1), E:b(0.1), E:c(0.1)").gives("", "probability", 0.244, 1e-12);
+    Model::new("G:top(iff(@a, @b, @c)), E:a(0.1), E:b(0.1), E:c(0.1)").gives(
+        "",
+        "probability",
+        0.244,
+        1e-12,
+    );
     Model::new("G:top(or negated=true(@a)), E:a(0.1)").warns("", "no attribute `negated` of <or>");
 }
 
 #[test]
 fn the_long_periodic_test_agrees_with_scram_and_with_the_short_one() {
-    let long = Model::of_event("periodic-test(1e-4, 1e-4, 0.1, 720, 100, 1e-3, 2, 0, 0.9, 1e-3, t)", "");
+    let long = Model::of_event(
+        "periodic-test(1e-4, 1e-4, 0.1, 720, 100, 1e-3, 2, 0, 0.9, 1e-3, t)",
+        "",
+    );
     long.gives("time=8760", "probability", 0.0210926, 3e-6);
     assert!(number("fault-tree", &long.with("time=821"), "probability") > 0.999);
     let short = Model::of_event("periodic-test(1e-3, 0.02, 100, 30, t)", "");
-    let ideal = Model::of_event("periodic-test(1e-3, 5, 0.02, 100, 30, 0, 0, 1, 1, 0, t)", "");
+    let ideal = Model::of_event(
+        "periodic-test(1e-3, 5, 0.02, 100, 30, 0, 0, 1, 1, 0, t)",
+        "",
+    );
     for time in ["time=20", "time=31", "time=777", "time=1000000001"] {
-        ideal.gives(time, "probability", number("fault-tree", &short.with(time), "probability"), 1e-10);
+        ideal.gives(
+            time,
+            "probability",
+            number("fault-tree", &short.with(time), "probability"),
+            1e-10,
+        );
     }
 }
 
@@ -250,14 +344,37 @@ fn names_are_found_as_scram_finds_them() {
              define-component:sub(G:inner({reference}))), model-data(E:a(0.001))"
         ))
     };
-    nested("@a").gives("", "probability", 0.001, 0.0).warns("", "needs its full path");
-    nested("@plant.a").gives("", "probability", 0.5, 0.0).warns("", "");
-    nested("@b").gives("", "probability", 0.25, 0.0).gives("plant.b=0.75", "probability", 0.75, 0.0);
+    nested("@a")
+        .gives("", "probability", 0.001, 0.0)
+        .warns("", "needs its full path");
+    nested("@plant.a")
+        .gives("", "probability", 0.5, 0.0)
+        .warns("", "");
+    nested("@b").gives("", "probability", 0.25, 0.0).gives(
+        "plant.b=0.75",
+        "probability",
+        0.75,
+        0.0,
+    );
     Model::new("G:top(@pump), E:pump(exponential($pump, t)), P:pump(1e-5)")
-        .refuses("time=8760 ; pump=2e-5", "probability", "`event.pump` or `parameter.pump`")
-        .gives("time=8760 ; parameter.pump=2e-5", "probability", fails(0.1752), 1e-12)
+        .refuses(
+            "time=8760 ; pump=2e-5",
+            "probability",
+            "`event.pump` or `parameter.pump`",
+        )
+        .gives(
+            "time=8760 ; parameter.pump=2e-5",
+            "probability",
+            fails(0.1752),
+            1e-12,
+        )
         .gives("event.pump=0.3", "probability", 0.3, 0.0);
-    Model::of_event("exponential(1e-3, $time)", "P:time(24)").gives("", "probability", fails(0.024), 1e-12);
+    Model::of_event("exponential(1e-3, $time)", "P:time(24)").gives(
+        "",
+        "probability",
+        fails(0.024),
+        1e-12,
+    );
 }
 
 #[test]
@@ -271,12 +388,9 @@ fn what_the_question_does_not_need_never_blocks_it() {
         "define-initiating-event:i event-tree=e, define-event-tree:e(define-sequence:s, initial-state(sequence:s))",
         "define-CCF-group:g model=MGL(members(@x, @y, @z), distribution(0.1), factor level=3(0.1))",
     ] {
-        Model::new(&format!("{tree}, {unused}")).gives("", "probability", 0.19, 1e-15).gives(
-            "",
-            "cut_set_count",
-            2.0,
-            0.0,
-        );
+        Model::new(&format!("{tree}, {unused}"))
+            .gives("", "probability", 0.19, 1e-15)
+            .gives("", "cut_set_count", 2.0, 0.0);
     }
     Model::new(&format!("{tree}, G:other(gate:missing)"))
         .gives("top=top", "probability", 0.19, 1e-15)
@@ -300,7 +414,8 @@ fn cut_sets_need_no_probabilities() {
     let slip = Model::new("G:top(or(@pump, @valv)), E:pump(0.1), E:valve(0.1)");
     slip.refuses("", "probability", "did you mean `valve`");
     assert!(
-        warnings("fault-tree", &slip.1, "cut_sets").contains("never defined, and are taken for basic events: valv")
+        warnings("fault-tree", &slip.1, "cut_sets")
+            .contains("never defined, and are taken for basic events: valv")
     );
 }
 
@@ -308,14 +423,20 @@ fn cut_sets_need_no_probabilities() {
 fn a_model_may_be_spread_over_files() {
     let model = Model::new("G:top(or(@a, @b)), include file=data/a.xml, include file=data/b.xml");
     let lab = &model.0;
-    lab.write("data/a.xml", xml("opsa-mef(model-data(E:a(0.1)), include file=b.xml)"));
+    lab.write(
+        "data/a.xml",
+        xml("opsa-mef(model-data(E:a(0.1)), include file=b.xml)"),
+    );
     let b = lab.write("data/b.xml", xml("opsa-mef(E:b(0.1))"));
     model.gives("", "probability", 0.19, 1e-15);
 
     let pointer = "<i:include xmlns:i='http://www.w3.org/2001/XInclude' href='data/a.xml' xpointer='xpointer(/opsa-mef/model-data/*)'/>";
     lab.write(
         "tree.xml",
-        format!("<opsa-mef>{}<model-data>{pointer}</model-data></opsa-mef>", xml("G:top(and(@a, @b))")),
+        format!(
+            "<opsa-mef>{}<model-data>{pointer}</model-data></opsa-mef>",
+            xml("G:top(and(@a, @b))")
+        ),
     );
     lab.write(
         "experiments/a.yaml",
@@ -332,7 +453,9 @@ fn a_model_may_be_spread_over_files() {
         ("none.xml", "cannot read"),
     ] {
         std::fs::write(&b, xml(&format!("opsa-mef(include file={include})"))).unwrap();
-        model.refuses("", "probability", message).refuses("", "probability", "b.xml:2");
+        model
+            .refuses("", "probability", message)
+            .refuses("", "probability", "b.xml:2");
     }
 }
 
@@ -341,7 +464,9 @@ fn includes_that_multiply_are_refused() {
     let model = Model::new("include file=0.xml");
     for level in 0..12 {
         let next = format!("include file={}.xml, ", level + 1).repeat(8);
-        model.0.write(&format!("{level}.xml"), xml(&format!("opsa-mef({next})")));
+        model
+            .0
+            .write(&format!("{level}.xml"), xml(&format!("opsa-mef({next})")));
     }
     model.0.write("12.xml", "<opsa-mef/>");
     model.refuses("", "probability", "limit");
@@ -351,18 +476,36 @@ fn includes_that_multiply_are_refused() {
 fn substitutions_constrain_the_top_or_rewrite_its_cut_sets() {
     let with = |substitution: &str| {
         let events = "E:a(0.1), E:b(0.2), E:c(0.3), E:r(0.5)";
-        Model::new(&format!("G:top(and(@a, or(@b, @c))), {events}, define-substitution:s({substitution})"))
+        Model::new(&format!(
+            "G:top(and(@a, or(@b, @c))), {events}, define-substitution:s({substitution})"
+        ))
     };
     let deleted = with("hypothesis(and(@a, @b)), target(constant value=false)");
     assert_eq!(
-        deleted.gives("", "probability", 0.1 * 0.8 * 0.3, 1e-15).warns("", "as in SCRAM").cut_sets(""),
+        deleted
+            .gives("", "probability", 0.1 * 0.8 * 0.3, 1e-15)
+            .warns("", "as in SCRAM")
+            .cut_sets(""),
         ["a, c"]
     );
-    assert_eq!(with("hypothesis(and(@a, @b)), target(@r)").cut_sets(""), ["a, c", "a, b, r"]);
+    assert_eq!(
+        with("hypothesis(and(@a, @b)), target(@r)").cut_sets(""),
+        ["a, c", "a, b, r"]
+    );
     let exchanged = with("hypothesis(and(@a, @b)), source(@a), target(@r)");
-    assert_eq!(exchanged.gives("", "rare_event", 0.13, 1e-15).cut_sets(""), ["b, r", "a, c"]);
-    assert_eq!(with("hypothesis(or(@b, @r)), source(@b), target(constant value=true)").cut_sets(""), ["a"]);
-    with("hypothesis(not(@b)), source(@b), target(@r)").refuses("", "probability", "only basic events");
+    assert_eq!(
+        exchanged.gives("", "rare_event", 0.13, 1e-15).cut_sets(""),
+        ["b, r", "a, c"]
+    );
+    assert_eq!(
+        with("hypothesis(or(@b, @r)), source(@b), target(constant value=true)").cut_sets(""),
+        ["a"]
+    );
+    with("hypothesis(not(@b)), source(@b), target(@r)").refuses(
+        "",
+        "probability",
+        "only basic events",
+    );
 }
 
 #[test]
@@ -382,9 +525,12 @@ fn a_phase_sets_house_events_and_takes_its_share_of_the_time() {
 
 #[test]
 fn a_mission_time_in_two_units_is_warned_of() {
-    let model = Model::new("G:top(or(@a, @b)), E:a(exponential(0.1, t unit=years)), E:b(exponential(1e-5, t))");
+    let model = Model::new(
+        "G:top(or(@a, @b)), E:a(exponential(0.1, t unit=years)), E:b(exponential(1e-5, t))",
+    );
     assert!(
-        warnings("fault-tree", &model.with("time=1"), "probability").contains("in hours here and in years elsewhere")
+        warnings("fault-tree", &model.with("time=1"), "probability")
+            .contains("in hours here and in years elsewhere")
     );
 }
 
@@ -392,7 +538,12 @@ fn a_mission_time_in_two_units_is_warned_of() {
 fn every_moment_of_a_test_is_alike() {
     let model = Model::of_event("periodic-test(0.1, 0.1, 0.1, t)", "");
     for time in [0.3, 0.4, 0.7, 0.8] {
-        model.gives(&format!("time={time}"), "probability", -f64::exp_m1(-0.01), 1e-9);
+        model.gives(
+            &format!("time={time}"),
+            "probability",
+            -f64::exp_m1(-0.01),
+            1e-9,
+        );
     }
 }
 
@@ -400,6 +551,12 @@ fn every_moment_of_a_test_is_alike() {
 fn cut_sets_need_no_time() {
     let model = Model::new("G:top(or(@a, @b)), E:a(exponential(1e-5, t)), E:b(0.5)");
     let rows = ask("fault-tree", &model.1, "cut_sets").unwrap();
-    assert_eq!((rows[0]["probability"].as_f64(), rows[1]["probability"].as_f64()), (None, Some(0.5)));
+    assert_eq!(
+        (
+            rows[0]["probability"].as_f64(),
+            rows[1]["probability"].as_f64()
+        ),
+        (None, Some(0.5))
+    );
     assert!(warnings("fault-tree", &model.1, "cut_sets").contains("with no `time`"));
 }

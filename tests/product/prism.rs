@@ -11,7 +11,11 @@ const COINS: &str = "dtmc module coins tosses : [0..2]; heads : [0..2];
     endmodule";
 
 fn asking(lab: &Lab, model: &str, property: &str) -> String {
-    format!("file={} ; properties={}", lab.write("model", model), lab.write("asked", property))
+    format!(
+        "file={} ; properties={}",
+        lab.write("model", model),
+        lab.write("asked", property)
+    )
 }
 
 #[track_caller]
@@ -21,12 +25,19 @@ fn value(model: &str, property: &str) -> f64 {
 
 #[track_caller]
 fn truth(model: &str, property: &str) -> bool {
-    row("markov", &asking(&Lab::new(), model, property), "value")["value"].as_bool().unwrap()
+    row("markov", &asking(&Lab::new(), model, property), "value")["value"]
+        .as_bool()
+        .unwrap()
 }
 
 #[track_caller]
 fn refuses(model: &str, property: &str, parts: &[&str]) {
-    refused("markov", &asking(&Lab::new(), model, property), "value", parts);
+    refused(
+        "markov",
+        &asking(&Lab::new(), model, property),
+        "value",
+        parts,
+    );
 }
 
 fn warned(model: &str, property: &str) -> String {
@@ -56,9 +67,20 @@ fn elimination_keeps_its_digits_beyond_the_range_of_a_float() {
         );
         close(value(&model, "S=? [ side ]"), 0.25, 1e-10);
         let lab = Lab::new();
-        let rows = ask("markov", &format!("file={} ; time=inf", lab.write("model", model)), "distribution").unwrap();
-        let on_side = rows.iter().filter(|row| row["state"].as_str().unwrap().contains("true"));
-        close(on_side.map(|row| float(&row["probability"])).sum(), 0.25, 1e-10);
+        let rows = ask(
+            "markov",
+            &format!("file={} ; time=inf", lab.write("model", model)),
+            "distribution",
+        )
+        .unwrap();
+        let on_side = rows
+            .iter()
+            .filter(|row| row["state"].as_str().unwrap().contains("true"));
+        close(
+            on_side.map(|row| float(&row["probability"])).sum(),
+            0.25,
+            1e-10,
+        );
     }
     for run in [1060, 1068, 1070, 1074, 3000] {
         let model = format!(
@@ -72,17 +94,29 @@ fn elimination_keeps_its_digits_beyond_the_range_of_a_float() {
 #[test]
 fn large_stiff_chains_are_answered_at_long_times() {
     for last in [(1e-4, 3600.0), (1e-6, 0.0)] {
-        let (rates, time) = ([vec![(1e-9, 1.0); 10], vec![(1e-6, 0.0), last]].concat(), 1e5);
+        let (rates, time) = (
+            [vec![(1e-9, 1.0); 10], vec![(1e-6, 0.0), last]].concat(),
+            1e5,
+        );
         // The law of the number that are down, part by part.
         let mut law = vec![1.0];
         for &(fail, mend) in &rates {
             let down = fail / (fail + mend) * -f64::exp_m1(-(fail + mend) * time);
             law.push(0.0);
             for count in (0..law.len()).rev() {
-                law[count] = law[count] * (1.0 - down) + if count > 0 { law[count - 1] * down } else { 0.0 };
+                law[count] = law[count] * (1.0 - down)
+                    + if count > 0 {
+                        law[count - 1] * down
+                    } else {
+                        0.0
+                    };
             }
         }
-        close(value(&parts(&rates), "P=? [ F=1e5 down>=4 ]"), law[4..].iter().sum(), 1e-6);
+        close(
+            value(&parts(&rates), "P=? [ F=1e5 down>=4 ]"),
+            law[4..].iter().sum(),
+            1e-6,
+        );
     }
 }
 
@@ -93,7 +127,11 @@ fn the_mean_time_of_a_large_stiff_chain_is_that_of_its_lumped_chain() {
         *climb = (1.0 + f64::from(down) * *climb) / (f64::from(12 - down) * 1e-9);
         Some(*climb)
     });
-    close(value(&parts(&[(1e-9, 1.0); 12]), "T=? [ F down=12 ]"), climbs.sum(), 1e-6);
+    close(
+        value(&parts(&[(1e-9, 1.0); 12]), "T=? [ F down=12 ]"),
+        climbs.sum(),
+        1e-6,
+    );
 }
 
 #[test]
@@ -136,10 +174,20 @@ fn each_path_operator_has_its_value() {
     ] {
         close(value(COINS, property), right, 1e-12);
     }
-    assert!(truth(COINS, "E [ F heads=2 ] & !A [ F heads=2 ] & A [ F tosses=2 ] & E [ G heads=0 ]"));
+    assert!(truth(
+        COINS,
+        "E [ F heads=2 ] & !A [ F heads=2 ] & A [ F tosses=2 ] & E [ G heads=0 ]"
+    ));
     // A path of probability 0 still counts.
-    assert!(truth(PAIR, "E [ G down<2 ] & !A [ F down=2 ] & P>=1 [ F down=2 ]"));
-    for property in ["P=? [ F G heads=0 ]", "P=? [ (F heads=1) & (F heads=2) ]", "P=? [ X X heads=1 ]"] {
+    assert!(truth(
+        PAIR,
+        "E [ G down<2 ] & !A [ F down=2 ] & P>=1 [ F down=2 ]"
+    ));
+    for property in [
+        "P=? [ F G heads=0 ]",
+        "P=? [ (F heads=1) & (F heads=2) ]",
+        "P=? [ X X heads=1 ]",
+    ] {
         refuses(COINS, property, &["LTL"]);
     }
 }
@@ -155,8 +203,14 @@ fn filters_choose_among_the_states() {
     ] {
         close(value(COINS, property), right, 1e-12);
     }
-    for property in ["filter(range, P=? [ F heads=2 ], tosses=1)", "P=? [ F heads=2 {tosses=1}{min}{max} ]"] {
-        assert_eq!(row("markov", &asking(&Lab::new(), COINS, property), "value")["value"], "[0, 0.5]");
+    for property in [
+        "filter(range, P=? [ F heads=2 ], tosses=1)",
+        "P=? [ F heads=2 {tosses=1}{min}{max} ]",
+    ] {
+        assert_eq!(
+            row("markov", &asking(&Lab::new(), COINS, property), "value")["value"],
+            "[0, 0.5]"
+        );
     }
     assert!(warned(COINS, "filter(printall, heads, tosses=1)").contains("(tosses=1, heads=0) 0"));
 }
@@ -164,46 +218,93 @@ fn filters_choose_among_the_states() {
 #[test]
 fn a_property_uses_others_by_name_and_is_not_blocked_by_the_rest() {
     let lab = Lab::new();
-    let properties = "\"loop\": 1 - \"loop\";\n\"ltl\": P=? [ G F heads=1 ];\n\"wins\": P=? [ F heads=2 ];
+    let properties =
+        "\"loop\": 1 - \"loop\";\n\"ltl\": P=? [ G F heads=1 ];\n\"wins\": P=? [ F heads=2 ];
         \"several\": multi(P>=1 [ F true ], P>=1 [ F true ])\n\"loses\": 1 - \"wins\";";
-    let files = format!("file={} ; properties={}", lab.write("model", COINS), lab.write("asked", properties));
-    close(number("markov", &format!("{files} ; property=loses"), "value"), 0.75, 1e-12);
-    close(number("markov", &format!("{files} ; property=3"), "value"), 0.25, 1e-12);
-    refused("markov", &format!("{files} ; property=ltl"), "value", &["asked:2", "LTL"]);
-    refused("markov", &format!("{files} ; property=loop"), "value", &["depends on itself"]);
+    let files = format!(
+        "file={} ; properties={}",
+        lab.write("model", COINS),
+        lab.write("asked", properties)
+    );
+    close(
+        number("markov", &format!("{files} ; property=loses"), "value"),
+        0.75,
+        1e-12,
+    );
+    close(
+        number("markov", &format!("{files} ; property=3"), "value"),
+        0.25,
+        1e-12,
+    );
+    refused(
+        "markov",
+        &format!("{files} ; property=ltl"),
+        "value",
+        &["asked:2", "LTL"],
+    );
+    refused(
+        "markov",
+        &format!("{files} ; property=loop"),
+        "value",
+        &["depends on itself"],
+    );
 }
 
 #[test]
 fn operators_group_as_in_prism() {
     assert!(truth(COINS, "false => false => false"));
-    let model = "dtmc module m x : [0..2]; [] x=1 => x=1 => x=2 -> (x'=1); [] x=1 -> true; endmodule";
+    let model =
+        "dtmc module m x : [0..2]; [] x=1 => x=1 => x=2 -> (x'=1); [] x=1 -> true; endmodule";
     assert_eq!(value(model, "P=? [ F x=1 ]"), 1.0);
     refuses(COINS, "2^3^2", &["(a^b)^c or a^(b^c)"]);
 }
 
 #[test]
 fn what_prism_refuses_is_refused() {
-    let model =
-        |kind: &str, command: &str| format!("{kind} module m x : [0..4] init 3; y : bool;\n{command} endmodule");
+    let model = |kind: &str, command: &str| {
+        format!("{kind} module m x : [0..4] init 3; y : bool;\n{command} endmodule")
+    };
     for (model, part) in [
         (model("dtmc", "[] true -> (x'=x*pow(2,-1));"), "model:2"),
         (model("dtmc", "[] mod(3,x-3)=0 -> (x'=1);"), "model:2"),
         (model("dtmc", "[] mod(5,-3)=0 -> (x'=1);"), "model:2"),
-        (model("dtmc", "[] mod(5.5,2)=0 -> (x'=1);"), "`mod` takes integers"),
-        (model("ctmc", "[] true -> 0.3 : (x'=1) + (y'=true);"), "its own rate"),
+        (
+            model("dtmc", "[] mod(5.5,2)=0 -> (x'=1);"),
+            "`mod` takes integers",
+        ),
+        (
+            model("ctmc", "[] true -> 0.3 : (x'=1) + (y'=true);"),
+            "its own rate",
+        ),
         (model("ctmc dtmc", ""), "two model types"),
-        (model("dtmc label \"a\" = y; label \"a\" = !y;", ""), "defined twice"),
-        (model("dtmc rewards \"a\" y : 1; endrewards rewards \"a\" y : 2; endrewards", ""), "defined twice"),
+        (
+            model("dtmc label \"a\" = y; label \"a\" = !y;", ""),
+            "defined twice",
+        ),
+        (
+            model(
+                "dtmc rewards \"a\" y : 1; endrewards rewards \"a\" y : 2; endrewards",
+                "",
+            ),
+            "defined twice",
+        ),
     ] {
         refuses(&model, "P=? [ F x=1 ]", &[part]);
     }
     // A guard that keeps the divisor from 0 is enough.
-    assert_eq!(value(&model("dtmc", "[] x>0 & mod(6,x)=0 -> (x'=x-1); [] x=0 -> true;"), "P=? [ F x=0 ]"), 1.0);
+    assert_eq!(
+        value(
+            &model("dtmc", "[] x>0 & mod(6,x)=0 -> (x'=x-1); [] x=0 -> true;"),
+            "P=? [ F x=0 ]"
+        ),
+        1.0
+    );
 }
 
 #[test]
 fn commands_that_overlap_in_discrete_time_share_the_step_with_a_warning() {
-    let model = "dtmc module m x : [0..2];\n[] x=0 -> (x'=1);\n[] x=0 -> 0.5 : (x'=2) + 0.5 : (x'=1);
+    let model =
+        "dtmc module m x : [0..2];\n[] x=0 -> (x'=1);\n[] x=0 -> 0.5 : (x'=2) + 0.5 : (x'=1);
         [] x>0 -> true; endmodule";
     assert_eq!(value(model, "P=? [ F x=1 ]"), 0.75);
     assert!(warned(model, "P=? [ F x=1 ]").contains("model:2: this command and the one on line 3"));
@@ -230,7 +331,15 @@ fn a_system_says_which_modules_move_together() {
         ("a {s <- t} || b {s <- t}", 6.0),
     ] {
         let model = format!("{modules} system {system} endsystem");
-        close(value(&model, "P=? [ F<=1 x=1 ]"), -f64::exp_m1(-rate), 1e-10);
+        close(
+            value(&model, "P=? [ F<=1 x=1 ]"),
+            -f64::exp_m1(-rate),
+            1e-10,
+        );
     }
-    refuses(&format!("{modules} system a endsystem"), "true", &["leaves out the module `b`"]);
+    refuses(
+        &format!("{modules} system a endsystem"),
+        "true",
+        &["leaves out the module `b`"],
+    );
 }

@@ -12,22 +12,34 @@ pub fn released() -> Lab {
 }
 
 fn manifests(lab: &Lab) -> Vec<String> {
-    let is_manifest =
-        |path: &PathBuf| path.extension().is_some_and(|end| end == "yaml") && !path.ends_with("study.yaml");
-    let paths = files_under(&lab.root.join("experiments")).into_iter().filter(is_manifest);
-    paths.map(|path| std::fs::read_to_string(path).unwrap()).collect()
+    let is_manifest = |path: &PathBuf| {
+        path.extension().is_some_and(|end| end == "yaml") && !path.ends_with("study.yaml")
+    };
+    let paths = files_under(&lab.root.join("experiments"))
+        .into_iter()
+        .filter(is_manifest);
+    paths
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect()
 }
 
 #[test]
 fn a_released_project_with_every_model_and_kind_of_figure_passes() {
     let lab = released();
     let manifests = manifests(&lab);
-    let models = crate::newcomer::models().into_iter().map(|model| format!("model: {model}\n"));
-    let kinds = ["line", "bar", "heatmap", "table", "timeline", "graph"].map(|kind| format!("kind: {kind}"));
+    let models = crate::newcomer::models()
+        .into_iter()
+        .map(|model| format!("model: {model}\n"));
+    let kinds = ["line", "bar", "heatmap", "table", "timeline", "graph"]
+        .map(|kind| format!("kind: {kind}"));
     for wanted in models.chain(kinds) {
-        assert!(manifests.iter().any(|manifest| manifest.contains(&wanted)), "no manifest has {wanted}");
+        assert!(
+            manifests.iter().any(|manifest| manifest.contains(&wanted)),
+            "no manifest has {wanted}"
+        );
     }
-    lab.run("check").is(0, &[&format!("{} passed, 0 failed", manifests.len())]);
+    lab.run("check")
+        .is(0, &[&format!("{} passed, 0 failed", manifests.len())]);
 }
 
 const HEAT_MAP: &str = "experiments/brandao-2012/expected/longest-interval.svg";
@@ -36,26 +48,41 @@ const HEAT_MAP: &str = "experiments/brandao-2012/expected/longest-interval.svg";
 fn figures_of_an_earlier_drawing_pass_until_accept_updates_them() {
     let lab = released();
     let before = lab.text(HEAT_MAP);
-    lab.run("check brandao-2012").is(0, &["`dependlab accept` will update them"]);
+    lab.run("check brandao-2012")
+        .is(0, &["`dependlab accept` will update them"]);
     lab.run("run brandao-2012").is(0, &[]);
-    lab.run("check brandao-2012").is(0, &["`dependlab accept` will update them"]);
-    lab.run("accept brandao-2012").is(0, &[&format!("changed {HEAT_MAP}")]);
+    lab.run("check brandao-2012")
+        .is(0, &["`dependlab accept` will update them"]);
+    lab.run("accept brandao-2012")
+        .is(0, &[&format!("changed {HEAT_MAP}")]);
     // Today's drawing prints more digits in some of its cells.
-    assert_ne!(before.split_once('\n').unwrap().1, lab.text(HEAT_MAP).split_once('\n').unwrap().1);
+    assert_ne!(
+        before.split_once('\n').unwrap().1,
+        lab.text(HEAT_MAP).split_once('\n').unwrap().1
+    );
     assert_eq!(lab.run("check brandao-2012").is(0, &[]).stderr, "");
 }
 
 #[test]
 fn an_earlier_drawing_excuses_nothing_else() {
     let changes = [
-        ("experiments/brandao-2012/longest-interval.yaml", "kind: heatmap", "kind: heatmap\n    x_label: other"),
+        (
+            "experiments/brandao-2012/longest-interval.yaml",
+            "kind: heatmap",
+            "kind: heatmap\n    x_label: other",
+        ),
         (HEAT_MAP, "#1A1A1A", "#3A1A1A"),
-        ("figures/brandao-2012/longest-interval.svg", "#1A1A1A", "#3A1A1A"),
+        (
+            "figures/brandao-2012/longest-interval.svg",
+            "#1A1A1A",
+            "#3A1A1A",
+        ),
     ];
     for (path, old, new) in changes {
         let lab = released();
         lab.write(path, lab.text(path).replace(old, new));
-        lab.run("check brandao-2012/longest-interval").is(1, &["the figure differs"]);
+        lab.run("check brandao-2012/longest-interval")
+            .is(1, &["the figure differs"]);
     }
 }
 
@@ -68,19 +95,26 @@ fn a_drawing_that_can_no_longer_be_made_is_known_by_its_description() {
         lab.remove("figures");
         // Stored figures hold this mark, so no release may compute it differently.
         let marks = " data-dependlab-drawing=\"2\" data-dependlab-figure=\"8cf0d78d20f1f739\"";
-        let svg = lab.text("experiments/expected/a.svg").replace("#0072B2", "#000000");
+        let svg = lab
+            .text("experiments/expected/a.svg")
+            .replace("#0072B2", "#000000");
         assert!(svg.contains(marks), "{}", svg.lines().next().unwrap());
         let older = if is_marked {
             svg.replace("drawing=\"2\"", "drawing=\"0\"")
         } else {
-            svg.replace(marks, "").replacen(" width=", " data-dependlab-drawing=\"0\" width=", 1)
+            svg.replace(marks, "")
+                .replacen(" width=", " data-dependlab-drawing=\"0\" width=", 1)
         };
         lab.write("experiments/expected/a.svg", &older);
-        lab.run("check").is(0, &["an earlier version drew 1 figure file"]);
+        lab.run("check")
+            .is(0, &["an earlier version drew 1 figure file"]);
         lab.write("experiments/a.yaml", manifest.replace("Growth", "Decay"));
         lab.run("check").is(1, &["“Growth” is now “Decay”"]);
         lab.write("experiments/a.yaml", manifest);
-        lab.write("experiments/expected/a.svg", older.replace("drawing=\"0\"", "drawing=\"99\""));
+        lab.write(
+            "experiments/expected/a.svg",
+            older.replace("drawing=\"0\"", "drawing=\"99\""),
+        );
         lab.run("check").is(1, &["a later version"]);
     }
 }
@@ -88,14 +122,19 @@ fn a_drawing_that_can_no_longer_be_made_is_known_by_its_description() {
 #[test]
 fn a_table_from_before_intervals_were_carried_passes_with_a_warning() {
     let manifest = "model: replication\nparams: {n: 4, f: 1, method: simulation, runs: 100}\ncolumns:\n  t: root(reliability - 0.5, time, 0.01, 2)\n";
-    for (manifest, status) in
-        [(manifest.to_owned(), 0), (manifest.replace("root(reliability - 0.5, time, 0.01, 2)", "mttf"), 1)]
-    {
+    for (manifest, status) in [
+        (manifest.to_owned(), 0),
+        (
+            manifest.replace("root(reliability - 0.5, time, 0.01, 2)", "mttf"),
+            1,
+        ),
+    ] {
         let lab = Lab::with(manifest);
         let mean = lab.table()[0]["t"].clone();
         lab.write("experiments/expected/a.csv", format!("t\n{mean}\n"));
         lab.run("check").is(status, &["t_low, t_high"]);
-        lab.run("accept").is(0, &["changed experiments/expected/a.csv"]);
+        lab.run("accept")
+            .is(0, &["changed experiments/expected/a.csv"]);
     }
 }
 
@@ -113,8 +152,14 @@ columns: [reward_total]
 ",
     );
     assert_ne!(lab.table()[0]["reward_total_high"], "2");
-    for (cells, status, message) in [("2,2,2", 0, "will widen them"), ("2.001,2.001,2.001", 1, "expected 2.001")] {
-        lab.write("experiments/expected/a.csv", format!("reward_total,reward_total_low,reward_total_high\n{cells}\n"));
+    for (cells, status, message) in [
+        ("2,2,2", 0, "will widen them"),
+        ("2.001,2.001,2.001", 1, "expected 2.001"),
+    ] {
+        lab.write(
+            "experiments/expected/a.csv",
+            format!("reward_total,reward_total_low,reward_total_high\n{cells}\n"),
+        );
         lab.run("check").is(status, &[message]);
     }
 }

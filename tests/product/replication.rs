@@ -3,14 +3,31 @@ use crate::support::*;
 #[test]
 fn the_reference_values_match() {
     for case in csv_rows(data("replication.csv")) {
-        let given = ["n", "f", "k", "attack", "rate", "rejuvenation", "interval", "time"]
+        let given = [
+            "n",
+            "f",
+            "k",
+            "attack",
+            "rate",
+            "rejuvenation",
+            "interval",
+            "time",
+        ]
+        .into_iter()
+        .filter(|key| !case[*key].is_empty());
+        let settings = given
+            .map(|key| format!("{key}={}", case[key]))
+            .collect::<Vec<_>>()
+            .join(" ; ");
+        for measure in ["reliability", "unreliability", "availability", "mttf"]
             .into_iter()
-            .filter(|key| !case[*key].is_empty());
-        let settings = given.map(|key| format!("{key}={}", case[key])).collect::<Vec<_>>().join(" ; ");
-        for measure in
-            ["reliability", "unreliability", "availability", "mttf"].into_iter().filter(|key| !case[*key].is_empty())
+            .filter(|key| !case[*key].is_empty())
         {
-            close(number("replication", &settings, measure), case[measure].parse().unwrap(), 1e-9);
+            close(
+                number("replication", &settings, measure),
+                case[measure].parse().unwrap(),
+                1e-9,
+            );
         }
     }
 }
@@ -18,17 +35,41 @@ fn the_reference_values_match() {
 #[test]
 fn tiny_values_keep_their_digits() {
     // The leading term of each series.
-    close(number("replication", "n=4 ; f=1 ; time=1e-20", "unavailability"), 6e-40 / 3.0, 1e-9);
-    close(number("replication", "n=2 ; f=1 ; time=1e-20", "unavailability"), 1e-40 / 3.0, 1e-9);
+    close(
+        number("replication", "n=4 ; f=1 ; time=1e-20", "unavailability"),
+        6e-40 / 3.0,
+        1e-9,
+    );
+    close(
+        number("replication", "n=2 ; f=1 ; time=1e-20", "unavailability"),
+        1e-40 / 3.0,
+        1e-9,
+    );
     let sequential = "n=2 ; f=1 ; rejuvenation=sequential ; interval=1e-20";
     close(
-        number("replication", &format!("{sequential} ; time=inf"), "unavailability"),
+        number(
+            "replication",
+            &format!("{sequential} ; time=inf"),
+            "unavailability",
+        ),
         1e-40 * (1.0 / 2.0 + 1.0 / 3.0),
         1e-9,
     );
-    close(number("replication", &format!("{sequential} ; time=1e-5"), "unreliability"), 1e15 * 2e-40, 1e-9);
     close(
-        number("replication", "n=3 ; f=0 ; rejuvenation=sequential ; interval=0.01 ; time=50", "reliability"),
+        number(
+            "replication",
+            &format!("{sequential} ; time=1e-5"),
+            "unreliability",
+        ),
+        1e15 * 2e-40,
+        1e-9,
+    );
+    close(
+        number(
+            "replication",
+            "n=3 ; f=0 ; rejuvenation=sequential ; interval=0.01 ; time=50",
+            "reliability",
+        ),
         (-150f64).exp(),
         1e-9,
     );
@@ -74,16 +115,34 @@ fn intervals_cover_the_exact_value_about_95_times_in_100() {
         ];
         let tests = ["reliability", "availability", "mttf"]
             .map(|measure| format!("{measure}_ok={measure}(method=simulation) == {measure}"));
-        for row in dependlab::evaluate("replication", &settings, &tests.each_ref().map(String::as_str), seed).unwrap() {
+        for row in dependlab::evaluate(
+            "replication",
+            &settings,
+            &tests.each_ref().map(String::as_str),
+            seed,
+        )
+        .unwrap()
+        {
             covered += row.values().filter(|value| **value == true).count() as f64;
             tried += 3.0;
         }
     }
     println!("coverage {}", covered / tried);
-    assert!((0.93..0.97).contains(&(covered / tried)), "{}", covered / tried);
+    assert!(
+        (0.93..0.97).contains(&(covered / tried)),
+        "{}",
+        covered / tried
+    );
 }
 
 #[test]
 fn the_stream_of_a_seed_never_changes() {
-    insta::assert_snapshot!(number("replication", "n=3 ; f=1 ; method=simulation ; runs=100", "mttf").to_string());
+    insta::assert_snapshot!(
+        number(
+            "replication",
+            "n=3 ; f=1 ; method=simulation ; runs=100",
+            "mttf"
+        )
+        .to_string()
+    );
 }

@@ -42,8 +42,7 @@ claims: [{says: printed, value: R, cells: printed.csv}]
 "#;
 
 const SIMULATED: &str = "model: replication\nseed: 1\nparams: {n: 4, f: 1, method: simulation, runs: 300}\ngrid: {time: [0.2, 0.5]}\ncolumns: [reliability]\n";
-const FROM_FILE: &str =
-    "model: markov\nparams: {file: two.sm, property: 'S=? [ x=1 ]'}\ngrid: {r: [1, 2]}\ncolumns: [value]\n";
+const FROM_FILE: &str = "model: markov\nparams: {file: two.sm, property: 'S=? [ x=1 ]'}\ngrid: {r: [1, 2]}\ncolumns: [value]\n";
 const PRISM: &str = "ctmc\nconst double r;\nmodule m x: [0..1]; [] x=0 -> r: (x'=1); [] x=1 -> 3: (x'=0); endmodule\n";
 
 /// A file, and the spellings that may stand at one place in it. It starts with the first.
@@ -76,9 +75,21 @@ const EDITS: &[(&str, &[&str])] = &[
 ];
 
 fn outputs(lab: &Lab) -> Vec<(String, Vec<u8>)> {
-    let mut files = [files_under(&lab.root.join("results")), files_under(&lab.root.join("figures"))].concat();
+    let mut files = [
+        files_under(&lab.root.join("results")),
+        files_under(&lab.root.join("figures")),
+    ]
+    .concat();
     files.sort();
-    files.iter().map(|path| (path.file_name().unwrap().display().to_string(), std::fs::read(path).unwrap())).collect()
+    files
+        .iter()
+        .map(|path| {
+            (
+                path.file_name().unwrap().display().to_string(),
+                std::fs::read(path).unwrap(),
+            )
+        })
+        .collect()
 }
 
 #[test]
@@ -96,25 +107,40 @@ fn after_any_edits_a_run_with_saved_work_equals_a_forced_one() {
     let labs = [Lab::new(), Lab::new()];
     let [saving, forced] = &labs;
     for (name, text) in files {
-        labs.iter().for_each(|lab| _ = lab.write(&format!("experiments/{name}"), text));
+        labs.iter()
+            .for_each(|lab| _ = lab.write(&format!("experiments/{name}"), text));
     }
-    let (mut dice, mut chosen, mut history, mut reuses) = (Dice::new(12), vec![0; EDITS.len()], Vec::new(), 0);
+    let (mut dice, mut chosen, mut history, mut reuses) =
+        (Dice::new(12), vec![0; EDITS.len()], Vec::new(), 0);
     for _ in 0..80 {
         // A shard leaves pieces of the manifests as they are before the next edit.
         for _ in 0..1 + dice.below(3) {
             let edit = dice.below(EDITS.len());
             let (file, spellings) = EDITS[edit];
             let next = (chosen[edit] + 1 + dice.below(spellings.len() - 1)) % spellings.len();
-            labs.iter()
-                .for_each(|lab| lab.edit(&format!("experiments/{file}"), spellings[chosen[edit]], spellings[next]));
+            labs.iter().for_each(|lab| {
+                lab.edit(
+                    &format!("experiments/{file}"),
+                    spellings[chosen[edit]],
+                    spellings[next],
+                )
+            });
             chosen[edit] = next;
             history.push((file, spellings[next]));
             if dice.below(3) == 0 {
-                saving.run(dice.pick(&["run --shard 1/2", "run --shard 2/2", "run --shard 2/3"])).is(0, &[]);
+                saving
+                    .run(dice.pick(&["run --shard 1/2", "run --shard 2/2", "run --shard 2/3"]))
+                    .is(0, &[]);
             }
         }
-        let (with_saved, without) = (saving.run("run").is(0, &[]), forced.run("run --force").is(0, &[]));
-        assert!(outputs(saving) == outputs(forced), "the outputs differ after {history:?}");
+        let (with_saved, without) = (
+            saving.run("run").is(0, &[]),
+            forced.run("run --force").is(0, &[]),
+        );
+        assert!(
+            outputs(saving) == outputs(forced),
+            "the outputs differ after {history:?}"
+        );
         assert_eq!(with_saved.stderr, without.stderr, "after {history:?}");
         reuses += with_saved.stdout.matches("reused").count();
     }
@@ -141,10 +167,16 @@ fn a_comment_plays_no_run_again() {
 #[test]
 fn a_comment_or_a_figure_computes_no_point_of_a_large_grid() {
     let manifest = "model: lifetime\ngrid: {x: {from: 1, to: 140000}}\nwhere: x % 3 > 0\ncolumns: {y: 1 / x}\n";
-    let (lab, edited) = (Lab::with(manifest), format!("# A comment.\n{manifest}figures: [{{x: x, y: y}}]\n"));
+    let (lab, edited) = (
+        Lab::with(manifest),
+        format!("# A comment.\n{manifest}figures: [{{x: x, y: y}}]\n"),
+    );
     assert_eq!(lab.run("run -v").is(0, &[]).logged("points"), [140000.0]);
     lab.write("experiments/a.yaml", edited);
-    assert_eq!(lab.run("run -v").is(0, &["1 figure"]).logged("points"), [0.0; 0]);
+    assert_eq!(
+        lab.run("run -v").is(0, &["1 figure"]).logged("points"),
+        [0.0; 0]
+    );
     let copied = outputs(&lab);
     lab.run("run --force").is(0, &[]);
     assert!(copied == outputs(&lab));
@@ -154,11 +186,25 @@ fn a_comment_or_a_figure_computes_no_point_of_a_large_grid() {
 fn quick_points_are_saved_while_a_slow_one_runs() {
     let manifest = "model: replication\nparams: {n: 4, f: 1, time: 1, method: simulation}\ngrid: {runs: [2, 3, 4, 5, 6, 1e11]}\ncolumns: [reliability]\n";
     let lab = Lab::with(manifest);
-    let mut child = lab.command(&["run", "--jobs", "1"]).stdout(Stdio::null()).spawn().unwrap();
+    let mut child = lab
+        .command(&["run", "--jobs", "1"])
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     let records = || -> usize {
         let files = files_under(&lab.root.join(".dependlab/pieces"));
-        let points = files.iter().filter(|path| path.parent().unwrap().ends_with("points"));
-        points.map(|path| std::fs::read(path).unwrap().windows(4).filter(|bytes| bytes == b"DLp1").count()).sum()
+        let points = files
+            .iter()
+            .filter(|path| path.parent().unwrap().ends_with("points"));
+        points
+            .map(|path| {
+                std::fs::read(path)
+                    .unwrap()
+                    .windows(4)
+                    .filter(|bytes| bytes == b"DLp1")
+                    .count()
+            })
+            .sum()
     };
     let saved = within_a_minute(|| records() == 5);
     child.kill().and_then(|()| child.wait()).unwrap();
@@ -170,21 +216,34 @@ fn quick_points_are_saved_while_a_slow_one_runs() {
 #[test]
 fn the_umask_decides_who_can_read_saved_pieces() {
     let lab = Lab::with(NET);
-    Output::of(Command::new("sh").args(["-c", "umask 002; \"$0\" run --shard 1/2", BINARY]).current_dir(&lab.root))
-        .is(0, &[]);
+    Output::of(
+        Command::new("sh")
+            .args(["-c", "umask 002; \"$0\" run --shard 1/2", BINARY])
+            .current_dir(&lab.root),
+    )
+    .is(0, &[]);
     let pieces = files_under(&lab.root.join(".dependlab/pieces"));
     assert!(
-        pieces.len() > 1 && pieces.iter().all(|path| path.metadata().unwrap().permissions().mode() & 0o777 == 0o664)
+        pieces.len() > 1
+            && pieces
+                .iter()
+                .all(|path| path.metadata().unwrap().permissions().mode() & 0o777 == 0o664)
     );
 }
 
 #[test]
 fn the_unfinished_file_of_another_machine_is_left_until_it_is_old() {
-    let (lab, theirs) = (Lab::with(SIMULATED), "results/.a.parquet.partial-0badcafe-99999999");
+    let (lab, theirs) = (
+        Lab::with(SIMULATED),
+        "results/.a.parquet.partial-0badcafe-99999999",
+    );
     let path = lab.write(theirs, "being written");
     lab.run("run").is(0, &[]);
     assert!(lab.has(theirs));
-    std::fs::File::open(path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    std::fs::File::open(path)
+        .unwrap()
+        .set_modified(std::time::UNIX_EPOCH)
+        .unwrap();
     lab.run("run --force").is(0, &[]);
     assert!(!lab.has(theirs));
 }

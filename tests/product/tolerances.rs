@@ -39,23 +39,26 @@ fn a_move_within_the_solvers_error_is_no_difference_in_any_column_or_figure() {
     check_against(&moved("2e-5"), LARGE_CHAIN).is(1, &["column U", "column when"]);
     check_against(&moved("2e-7"), &format!("tolerance: 1e-9\n{LARGE_CHAIN}")).is(1, &["column U"]);
     // A small chain is solved to 1e-10.
-    check_against(&moved("2e-7").replace("1100", "100"), &LARGE_CHAIN.replace("1100", "100")).is(1, &["column U"]);
+    check_against(
+        &moved("2e-7").replace("1100", "100"),
+        &LARGE_CHAIN.replace("1100", "100"),
+    )
+    .is(1, &["column U"]);
     check_against(&LARGE_CHAIN.replace("1100", "1101"), LARGE_CHAIN).is(1, &["column size"]);
 }
 
 #[test]
 fn a_difference_of_equal_values_may_be_any_rounding_error() {
-    let manifest =
-        "model: replication\nparams: {n: 4, f: 1, time: 1}\ncolumns: {zero: reliability + unreliability - 1}\n";
+    let manifest = "model: replication\nparams: {n: 4, f: 1, time: 1}\ncolumns: {zero: reliability + unreliability - 1}\n";
     check_against(&manifest.replace("- 1}", "- 1 + 1e-13}"), manifest).is(0, &[]);
     check_against(&manifest.replace("- 1}", "- 1 + 1e-8}"), manifest).is(1, &["column zero"]);
 }
 
 #[test]
 fn a_simulation_has_no_leeway() {
-    let manifest =
-        "model: replication\nparams: {n: 4, f: 1, rate: 1, method: simulation, runs: 100}\ncolumns: [mttf]\n";
-    check_against(&manifest.replace("rate: 1,", "rate: 1.0000001,"), manifest).is(1, &["column mttf"]);
+    let manifest = "model: replication\nparams: {n: 4, f: 1, rate: 1, method: simulation, runs: 100}\ncolumns: [mttf]\n";
+    check_against(&manifest.replace("rate: 1,", "rate: 1.0000001,"), manifest)
+        .is(1, &["column mttf"]);
 }
 
 #[test]
@@ -72,18 +75,29 @@ fn lost_nines_are_a_difference_for_every_solver() {
             .unwrap(),
     ];
     for manifest in nines {
-        check_against(&manifest.replace("RATE", "1e-6"), &manifest.replace("RATE", "1e-5"))
-            .is(1, &["expected 0.99999999999"]);
+        check_against(
+            &manifest.replace("RATE", "1e-6"),
+            &manifest.replace("RATE", "1e-5"),
+        )
+        .is(1, &["expected 0.99999999999"]);
     }
 }
 
 #[test]
 fn a_large_chain_has_its_nines_and_may_find_more_than_an_earlier_solver_did() {
-    let head = LARGE_CHAIN.split("columns").next().unwrap().replace("pace: 1\n", "pace: 1e-6\n");
+    let head = LARGE_CHAIN
+        .split("columns")
+        .next()
+        .unwrap()
+        .replace("pace: 1\n", "pace: 1e-6\n");
     let lab = Lab::with(format!("{head}columns: [reliability]\n"));
     let found = lab.table()[0]["reliability"].clone();
     // Two jobs come by time t, the second before the first goes, with probability λ²(μt − 1 + exp(−μt))/μ².
-    close(1.0 - found.parse::<f64>().unwrap(), 1e-12 * (1.0 + (-2f64).exp()) / 4.0, 1e-3);
+    close(
+        1.0 - found.parse::<f64>().unwrap(),
+        1e-12 * (1.0 + (-2f64).exp()) / 4.0,
+        1e-3,
+    );
     lab.edit("experiments/expected/a.csv", &found, "0.9999999995");
     lab.run("check").is(0, &[]);
 }

@@ -24,7 +24,11 @@ pub struct Output {
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Self {
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
@@ -37,7 +41,10 @@ impl Output {
     #[track_caller]
     pub fn is(self, status: i32, parts: &[&str]) -> Self {
         assert!(
-            self.status == status && parts.iter().all(|part| self.stdout.contains(part) || self.stderr.contains(part)),
+            self.status == status
+                && parts
+                    .iter()
+                    .all(|part| self.stdout.contains(part) || self.stderr.contains(part)),
             "wanted {status} and {parts:?}:\n{}{}",
             self.stdout,
             self.stderr
@@ -60,7 +67,10 @@ impl Lab {
         let folder = tempfile::tempdir().unwrap();
         let root = folder.path().join("l'été 100% $HOME");
         std::fs::create_dir_all(root.join("experiments")).unwrap();
-        Self { root, _folder: folder }
+        Self {
+            root,
+            _folder: folder,
+        }
     }
 
     /// A project with the one manifest `a`.
@@ -73,7 +83,10 @@ impl Lab {
     pub fn copy_of(folder: &Path) -> Self {
         let lab = Self::new();
         for path in files_under(folder) {
-            lab.write(path.strip_prefix(folder).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+            lab.write(
+                path.strip_prefix(folder).unwrap().to_str().unwrap(),
+                std::fs::read(&path).unwrap(),
+            );
         }
         lab
     }
@@ -84,7 +97,12 @@ impl Lab {
 
     pub fn remove(&self, path: &str) {
         let path = self.root.join(path);
-        if path.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) }.unwrap();
+        if path.is_dir() {
+            std::fs::remove_dir_all(path)
+        } else {
+            std::fs::remove_file(path)
+        }
+        .unwrap();
     }
 
     pub fn write(&self, path: &str, content: impl AsRef<[u8]>) -> String {
@@ -127,7 +145,11 @@ impl Lab {
 }
 
 pub fn csv_rows(path: impl AsRef<Path>) -> Vec<HashMap<String, String>> {
-    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(path)
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 pub fn data(name: &str) -> String {
@@ -135,8 +157,21 @@ pub fn data(name: &str) -> String {
 }
 
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+    let entries = folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    entries
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_under(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect()
 }
 
 /// Whether `condition` comes true before the test gives up on it.
@@ -160,32 +195,49 @@ pub fn pages() -> Vec<PathBuf> {
 
 /// The info string and the body of each fenced block.
 pub fn code_blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
-    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.split_once('\n'))
 }
 
 /// Settings are separated by ` ; `, and measures by commas.
 pub fn ask(model: &str, settings: &str, measures: &str) -> Result<Vec<Map<String, Value>>, String> {
-    let settings: Vec<_> = settings.split(" ; ").filter(|setting| !setting.is_empty()).collect();
+    let settings: Vec<_> = settings
+        .split(" ; ")
+        .filter(|setting| !setting.is_empty())
+        .collect();
     dependlab::evaluate(model, &settings, &[measures], 0).map_err(|error| error.to_string())
 }
 
 /// The warnings of an answer, a line each.
 #[track_caller]
 pub fn warnings(model: &str, settings: &str, measures: &str) -> String {
-    let settings: Vec<_> = settings.split(" ; ").filter(|setting| !setting.is_empty()).collect();
+    let settings: Vec<_> = settings
+        .split(" ; ")
+        .filter(|setting| !setting.is_empty())
+        .collect();
     let (sender, warnings) = std::sync::mpsc::channel();
-    let engine = dependlab::Engine::new(0).unwrap().on_warning(move |warning| _ = sender.send(warning.to_owned()));
-    engine.evaluate(model, &settings, &[measures], 0).unwrap_or_else(|error| panic!("{error}"));
+    let engine = dependlab::Engine::new(0)
+        .unwrap()
+        .on_warning(move |warning| _ = sender.send(warning.to_owned()));
+    engine
+        .evaluate(model, &settings, &[measures], 0)
+        .unwrap_or_else(|error| panic!("{error}"));
     warnings.try_iter().collect::<Vec<_>>().join("\n")
 }
 
 #[track_caller]
 pub fn row(model: &str, settings: &str, measures: &str) -> Map<String, Value> {
-    ask(model, settings, measures).unwrap_or_else(|error| panic!("{error}\nfor {settings}")).remove(0)
+    ask(model, settings, measures)
+        .unwrap_or_else(|error| panic!("{error}\nfor {settings}"))
+        .remove(0)
 }
 
 pub fn float(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| value.as_str().unwrap().parse().unwrap())
+    value
+        .as_f64()
+        .unwrap_or_else(|| value.as_str().unwrap().parse().unwrap())
 }
 
 #[track_caller]
@@ -195,13 +247,20 @@ pub fn number(model: &str, settings: &str, measure: &str) -> f64 {
 
 #[track_caller]
 pub fn holds(model: &str, settings: &str, condition: &str) {
-    assert_eq!(row(model, settings, &format!("answer={condition}"))["answer"], true, "{condition} for {settings}");
+    assert_eq!(
+        row(model, settings, &format!("answer={condition}"))["answer"],
+        true,
+        "{condition} for {settings}"
+    );
 }
 
 #[track_caller]
 pub fn refused(model: &str, settings: &str, measure: &str, parts: &[&str]) {
     let error = ask(model, settings, measure).expect_err(settings);
-    assert!(parts.iter().all(|part| error.contains(part)), "wanted {parts:?} in: {error}");
+    assert!(
+        parts.iter().all(|part| error.contains(part)),
+        "wanted {parts:?} in: {error}"
+    );
 }
 
 #[track_caller]
@@ -246,7 +305,12 @@ impl Dice {
 /// The same text as other programs save it.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{windows}").encode_utf16().flat_map(bytes).collect();
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{windows}")
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect()
+    };
     vec![
         format!("\u{feff}{text}").into(),
         encoding_rs::WINDOWS_1252.encode(&windows).0.into(),

@@ -36,7 +36,9 @@ struct Interrupts {
 
 impl Interrupts {
     fn catch(engine: &Engine) -> Self {
-        let interrupts = Self { is_over: Arc::default() };
+        let interrupts = Self {
+            is_over: Arc::default(),
+        };
         for signal in [SIGINT, SIGTERM] {
             _ = signal_hook::flag::register_conditional_default(signal, interrupts.is_over.clone());
             _ = signal_hook::flag::register(signal, engine.cancelled.clone());
@@ -67,16 +69,30 @@ fn state_file(name: &str) -> PathBuf {
 }
 
 /// Computes the missing shards of the experiments that are out of date.
-pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &[String]) -> Result<()> {
-    let options = Options::read(sbatch_options, std::env::var("SBATCH_ARRAY_INX").ok().as_deref())?;
+pub fn compute(
+    runner: &Runner,
+    entries: &[Entry],
+    count: u64,
+    sbatch_options: &[String],
+) -> Result<()> {
+    let options = Options::read(
+        sbatch_options,
+        std::env::var("SBATCH_ARRAY_INX").ok().as_deref(),
+    )?;
     runner.project.engine.warn_about("slurm", &options.warnings);
     let mut stale = Vec::new();
     for entry in entries {
         let experiment = runner.project.load(entry)?.experiment;
-        stale.extend(runner.needs_table(entry, &experiment).then_some((entry, experiment)));
+        stale.extend(
+            runner
+                .needs_table(entry, &experiment)
+                .then_some((entry, experiment)),
+        );
     }
     let markers = |index| {
-        stale.iter().map(move |(entry, experiment)| runner.shard_marker(entry, experiment, Shard { index, count }))
+        stale.iter().map(move |(entry, experiment)| {
+            runner.shard_marker(entry, experiment, Shard { index, count })
+        })
     };
     let is_done = |index: u64| markers(index).all(|marker| marker.exists());
     if (0..count).all(is_done) {
@@ -85,7 +101,9 @@ pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &
     // A marker's name holds the program, the experiment's meaning and the number of shards.
     let identity = Fingerprint::of(markers(0).collect::<Vec<_>>());
     let mut submission = Submission {
-        scheduler: Scheduler { folder: &runner.project.root },
+        scheduler: Scheduler {
+            folder: &runner.project.root,
+        },
         entries: stale.iter().map(|(entry, _)| *entry).collect(),
         count,
         options,
@@ -102,7 +120,11 @@ pub fn compute(runner: &Runner, entries: &[Entry], count: u64, sbatch_options: &
         is_done: &is_done,
         interrupted: &engine.cancelled,
     };
-    let waited = if engine.cancelled.load(SeqCst) { Waited::Interrupted } else { waiter.wait()? };
+    let waited = if engine.cancelled.load(SeqCst) {
+        Waited::Interrupted
+    } else {
+        waiter.wait()?
+    };
     drop(interrupts);
     submission.finish(waited)
 }
@@ -118,8 +140,14 @@ impl Submission<'_> {
             .ok()
             .and_then(|record| serde_json::from_slice::<Vec<Job>>(&record).ok());
         for job in recorded.unwrap_or_default() {
-            let is_live = |(_, state): &(usize, State)| matches!(state, State::Pending(_) | State::Active);
-            if self.scheduler.tasks(&job.id)?.ok().is_none_or(|tasks| tasks.iter().any(is_live)) {
+            let is_live =
+                |(_, state): &(usize, State)| matches!(state, State::Pending(_) | State::Active);
+            if self
+                .scheduler
+                .tasks(&job.id)?
+                .ok()
+                .is_none_or(|tasks| tasks.iter().any(is_live))
+            {
                 say(&format!("waiting again for Slurm job {}", job.id.number));
                 self.jobs.push(job);
             }
@@ -127,16 +155,31 @@ impl Submission<'_> {
         Ok(())
     }
 
-    fn submit_missing(&mut self, is_done: &dyn Fn(u64) -> bool, interrupted: &AtomicBool) -> Result<()> {
-        let submitted: std::collections::HashSet<_> = self.jobs.iter().flat_map(|job| job.shards.clone()).collect();
-        let missing: Vec<u64> =
-            (0..self.count).filter(|index| !submitted.contains(index) && !is_done(*index)).collect();
+    fn submit_missing(
+        &mut self,
+        is_done: &dyn Fn(u64) -> bool,
+        interrupted: &AtomicBool,
+    ) -> Result<()> {
+        let submitted: std::collections::HashSet<_> = self
+            .jobs
+            .iter()
+            .flat_map(|job| job.shards.clone())
+            .collect();
+        let missing: Vec<u64> = (0..self.count)
+            .filter(|index| !submitted.contains(index) && !is_done(*index))
+            .collect();
         if missing.is_empty() {
             return Ok(());
         }
         // `--array` is also for a cluster whose limit cannot be asked for here.
-        let size = self.scheduler.array_size().min(self.options.array_size.unwrap_or(usize::MAX));
-        for shards in missing.chunks(size).take_while(|_| !interrupted.load(SeqCst)) {
+        let size = self
+            .scheduler
+            .array_size()
+            .min(self.options.array_size.unwrap_or(usize::MAX));
+        for shards in missing
+            .chunks(size)
+            .take_while(|_| !interrupted.load(SeqCst))
+        {
             let id = self.submit(shards).map_err(|error| match self.jobs.len() {
                 0 => error,
                 earlier => error.hint(format!(
@@ -144,19 +187,39 @@ impl Submission<'_> {
                     counted(earlier, "job")
                 )),
             })?;
-            say(&format!("submitted {} of {} as Slurm job {}", counted(shards.len(), "shard"), self.count, id.number));
-            self.jobs.push(Job { id, shards: shards.to_vec() });
-            project::write(&self.path(&self.record), serde_json::json!(self.jobs).to_string())?;
+            say(&format!(
+                "submitted {} of {} as Slurm job {}",
+                counted(shards.len(), "shard"),
+                self.count,
+                id.number
+            ));
+            self.jobs.push(Job {
+                id,
+                shards: shards.to_vec(),
+            });
+            project::write(
+                &self.path(&self.record),
+                serde_json::json!(self.jobs).to_string(),
+            )?;
         }
         Ok(())
     }
 
     fn script(&self, shards: &[u64]) -> Result<String> {
-        let program =
-            std::env::current_exe().map_err(|problem| unfinished!("cannot find this program's path: {problem}"))?;
+        let program = std::env::current_exe()
+            .map_err(|problem| unfinished!("cannot find this program's path: {problem}"))?;
         let quoted = |path: &Path| shell_quoted(&path.to_string_lossy());
-        let numbers = shards.iter().map(|shard| (shard + 1).to_string()).collect::<Vec<_>>().join(" ");
-        let manifests = self.entries.iter().map(|entry| quoted(&entry.manifest)).collect::<Vec<_>>().join(" ");
+        let numbers = shards
+            .iter()
+            .map(|shard| (shard + 1).to_string())
+            .collect::<Vec<_>>()
+            .join(" ");
+        let manifests = self
+            .entries
+            .iter()
+            .map(|entry| quoted(&entry.manifest))
+            .collect::<Vec<_>>()
+            .join(" ");
         Ok(format!(
             "#!/bin/sh\nset -e\ncd {}\nset -- {numbers}\nshift \"$SLURM_ARRAY_TASK_ID\"\n\
              exec {} run -v --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\" --shard \"$1/{}\" {manifests}\n",
@@ -169,7 +232,10 @@ impl Submission<'_> {
     fn submit(&self, shards: &[u64]) -> Result<JobId> {
         let script = state_file(&format!("job-{}.sh", std::process::id()));
         project::write(&self.path(&script), self.script(shards)?)?;
-        let throttle = self.options.throttle.map_or(String::new(), |most| format!("%{most}"));
+        let throttle = self
+            .options
+            .throttle
+            .map_or(String::new(), |most| format!("%{most}"));
         let mut arguments = vec!["--job-name=dependlab".to_owned()];
         arguments.extend(self.options.passed.iter().cloned());
         // A throttle holds within one array, so throttled arrays follow one another.
@@ -178,7 +244,10 @@ impl Submission<'_> {
             arguments.extend(id.cluster_option());
         }
         arguments.push(format!("--array=0-{}{throttle}", shards.len() - 1));
-        arguments.extend([format!("--output={}", shown(&state_file("%A_%a.log"))), shown(&script)]);
+        arguments.extend([
+            format!("--output={}", shown(&state_file("%A_%a.log"))),
+            shown(&script),
+        ]);
         let id = self.scheduler.submit(arguments);
         _ = std::fs::remove_file(self.path(&script));
         id
@@ -203,20 +272,36 @@ impl Submission<'_> {
             return Ok(());
         }
         let lines: Vec<_> = failed.iter().map(describe).collect();
-        Err(unfinished!("{} failed:\n  {}", counted(lines.len(), "Slurm task"), lines.join("\n  "))
-            .hint("the same command submits only what is missing"))
+        Err(unfinished!(
+            "{} failed:\n  {}",
+            counted(lines.len(), "Slurm task"),
+            lines.join("\n  ")
+        )
+        .hint("the same command submits only what is missing"))
     }
 
     /// Cancels the jobs, last first so that none starts in another's place, and says how that went.
     fn cancel(&self) -> Error {
-        let problems: Vec<_> = self.jobs.iter().rev().filter_map(|job| self.scheduler.cancel(&job.id).err()).collect();
+        let problems: Vec<_> = self
+            .jobs
+            .iter()
+            .rev()
+            .filter_map(|job| self.scheduler.cancel(&job.id).err())
+            .collect();
         if !problems.is_empty() {
             let problems: Vec<_> = problems.iter().map(Error::message).collect();
-            return unfinished!("interrupted, but the jobs may still be running:\n  {}", problems.join("\n  "))
-                .hint("run scancel yourself, or the same command to wait for them again");
+            return unfinished!(
+                "interrupted, but the jobs may still be running:\n  {}",
+                problems.join("\n  ")
+            )
+            .hint("run scancel yourself, or the same command to wait for them again");
         }
         _ = std::fs::remove_file(self.path(&self.record));
-        let numbers: Vec<_> = self.jobs.iter().map(|job| job.id.number.to_string()).collect();
+        let numbers: Vec<_> = self
+            .jobs
+            .iter()
+            .map(|job| job.id.number.to_string())
+            .collect();
         unfinished!("interrupted; Slurm job {} is cancelled", numbers.join(", "))
             .hint("finished pieces are kept, and the same command carries on")
     }

@@ -37,8 +37,11 @@ const SPECIAL: &[(&str, usize, Option<&str>, Special)] = &[
 fn recognise(word: &str) -> Option<(&'static str, Special, Option<&str>)> {
     SPECIAL.iter().find_map(|&(name, least, short, special)| {
         if let Some(long) = word.strip_prefix("--") {
-            let (typed, value) = long.split_once('=').map_or((long, None), |(typed, value)| (typed, Some(value)));
-            return (typed.len() >= least && name.starts_with(typed)).then_some((name, special, value));
+            let (typed, value) = long
+                .split_once('=')
+                .map_or((long, None), |(typed, value)| (typed, Some(value)));
+            return (typed.len() >= least && name.starts_with(typed))
+                .then_some((name, special, value));
         }
         let rest = word.strip_prefix(short?)?;
         Some((name, special, (!rest.is_empty()).then_some(rest)))
@@ -49,15 +52,21 @@ impl Options {
     /// `array_variable` is `SBATCH_ARRAY_INX`, which stands for `--array`.
     pub fn read(words: &[String], array_variable: Option<&str>) -> Result<Self> {
         let (mut options, mut words) = (Self::default(), words.iter());
-        array_variable.map(|array| options.read_array(array)).transpose()?;
+        array_variable
+            .map(|array| options.read_array(array))
+            .transpose()?;
         while let Some(word) = words.next() {
             match recognise(word) {
                 None => options.passed.push(word.clone()),
-                Some((_, Special::Array, value)) => {
-                    options.read_array(value.or_else(|| words.next().map(String::as_str)).unwrap_or(""))?
-                }
+                Some((_, Special::Array, value)) => options.read_array(
+                    value
+                        .or_else(|| words.next().map(String::as_str))
+                        .unwrap_or(""),
+                )?,
                 // Short options may be run together, as in -QH.
-                Some((_, Special::Dropped, rest)) => options.passed.extend(rest.map(|rest| format!("-{rest}"))),
+                Some((_, Special::Dropped, rest)) => {
+                    options.passed.extend(rest.map(|rest| format!("-{rest}")))
+                }
                 Some((name, Special::Overridden, value)) => {
                     if value.is_none() {
                         words.next();
@@ -67,7 +76,8 @@ impl Options {
                     ));
                 }
                 Some((name, Special::Refused, _)) => {
-                    return Err(invalid!("--{name} would keep the shards from running").hint("leave it out"));
+                    return Err(invalid!("--{name} would keep the shards from running")
+                        .hint("leave it out"));
                 }
             }
         }
@@ -80,11 +90,18 @@ impl Options {
                 .hint("--slurm numbers the tasks; write %N to run N at once, or 0-99 for arrays of at most 100")
         };
         let number = |digits: &str| digits.parse::<usize>().map_err(|_| wrong());
-        let (range, throttle) = text.split_once('%').map_or((text, None), |(range, throttle)| (range, Some(throttle)));
+        let (range, throttle) = text
+            .split_once('%')
+            .map_or((text, None), |(range, throttle)| (range, Some(throttle)));
         // Slurm takes a throttle of 0 for none.
         self.throttle = throttle.map(number).transpose()?.filter(|&most| most > 0);
         self.array_size = match range.split_once('-') {
-            Some((first, last)) => Some(number(last)?.checked_sub(number(first)?).ok_or_else(wrong)?.saturating_add(1)),
+            Some((first, last)) => Some(
+                number(last)?
+                    .checked_sub(number(first)?)
+                    .ok_or_else(wrong)?
+                    .saturating_add(1),
+            ),
             None if range.is_empty() && throttle.is_some() => None,
             None => return Err(wrong()),
         };
@@ -97,23 +114,46 @@ mod tests {
     use super::*;
 
     fn read(line: &str) -> Result<Options> {
-        Options::read(&line.split(' ').map(str::to_owned).collect::<Vec<_>>(), None)
+        Options::read(
+            &line.split(' ').map(str::to_owned).collect::<Vec<_>>(),
+            None,
+        )
     }
 
     #[test]
     fn every_spelling_of_an_option_is_known() {
-        for line in ["--array=0-9%2", "--array 1-10%2", "-a0-9%2", "-a 0-9%2", "--arr=0-9%2 --qui -W"] {
-            assert_eq!(read(line).unwrap(), Options { array_size: Some(10), throttle: Some(2), ..Options::default() });
+        for line in [
+            "--array=0-9%2",
+            "--array 1-10%2",
+            "-a0-9%2",
+            "-a 0-9%2",
+            "--arr=0-9%2 --qui -W",
+        ] {
+            assert_eq!(
+                read(line).unwrap(),
+                Options {
+                    array_size: Some(10),
+                    throttle: Some(2),
+                    ..Options::default()
+                }
+            );
         }
-        let options = read("-QH -o log --wait-all-nodes=1 --qos=q -A me --chdir=/ --overcommit").unwrap();
+        let options =
+            read("-QH -o log --wait-all-nodes=1 --qos=q -A me --chdir=/ --overcommit").unwrap();
         assert_eq!(
             (options.passed.join(" ").as_str(), options.warnings.len()),
             ("-H --wait-all-nodes=1 --qos=q -A me --overcommit", 2)
         );
         assert!(
-            ["--array=1,2", "--array=9-0", "--array", "--wrap=ls", "--test-only"]
-                .iter()
-                .all(|line| read(line).is_err())
+            [
+                "--array=1,2",
+                "--array=9-0",
+                "--array",
+                "--wrap=ls",
+                "--test-only"
+            ]
+            .iter()
+            .all(|line| read(line).is_err())
         );
     }
 }

@@ -7,8 +7,16 @@ use std::process::{Command, Output, Stdio};
 /// Within Slurm's default limit on an array's indices. It serves when the cluster does not tell its own.
 const DEFAULT_ARRAY_SIZE: usize = 1000;
 /// The states that a task does not leave, beside `COMPLETED`.
-const FAILED_STATES: &[&str] =
-    &["BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"];
+const FAILED_STATES: &[&str] = &[
+    "BOOT_FAIL",
+    "CANCELLED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "TIMEOUT",
+];
 
 /// A job's number, which means something only on its own cluster.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
@@ -19,7 +27,9 @@ pub struct JobId {
 
 impl JobId {
     pub fn cluster_option(&self) -> Option<String> {
-        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
+        self.cluster
+            .as_ref()
+            .map(|cluster| format!("--clusters={cluster}"))
     }
 }
 
@@ -40,7 +50,11 @@ pub struct Scheduler<'a> {
 
 fn complaint(output: &Output) -> String {
     let text = String::from_utf8_lossy(&output.stderr);
-    if text.trim().is_empty() { output.status.to_string() } else { text.trim().to_owned() }
+    if text.trim().is_empty() {
+        output.status.to_string()
+    } else {
+        text.trim().to_owned()
+    }
 }
 
 impl Scheduler<'_> {
@@ -50,9 +64,17 @@ impl Scheduler<'_> {
         let is_in_the_way = |name: &str| {
             name.starts_with("SQUEUE_")
                 || name.starts_with("SCANCEL_")
-                || ["SBATCH_WAIT", "SBATCH_ARRAY_INX", "SLURM_JSON", "SLURM_YAML"].contains(&name)
+                || [
+                    "SBATCH_WAIT",
+                    "SBATCH_ARRAY_INX",
+                    "SLURM_JSON",
+                    "SLURM_YAML",
+                ]
+                .contains(&name)
         };
-        for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_in_the_way)) {
+        for (name, _) in
+            std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_in_the_way))
+        {
             command.env_remove(name);
         }
         // Ctrl-C must not end sbatch between the job's submission and the printing of its id.
@@ -60,7 +82,11 @@ impl Scheduler<'_> {
         if program != "squeue" {
             std::os::unix::process::CommandExt::process_group(&mut command, 0);
         }
-        let output = command.args(arguments).current_dir(self.folder).stdin(Stdio::null()).output();
+        let output = command
+            .args(arguments)
+            .current_dir(self.folder)
+            .stdin(Stdio::null())
+            .output();
         output.map_err(|problem| match problem.kind() {
             std::io::ErrorKind::NotFound => invalid!("`{program}` was not found, and --slurm needs it")
                 .hint("run this on a cluster's login node, or start each `dependlab run --shard I/N` yourself"),
@@ -71,39 +97,75 @@ impl Scheduler<'_> {
     /// The most tasks that one array may have, by `MaxArraySize` and `max_array_tasks`.
     pub fn array_size(&self) -> usize {
         let output = self.call("scontrol", ["show", "config"].map(str::to_owned));
-        let settings = output.map_or(String::new(), |output| String::from_utf8_lossy(&output.stdout).to_lowercase());
+        let settings = output.map_or(String::new(), |output| {
+            String::from_utf8_lossy(&output.stdout).to_lowercase()
+        });
         let setting = |name: &str| {
             let value = settings.split_once(name)?.1.trim_start_matches([' ', '=']);
-            value.split(|c: char| !c.is_ascii_digit()).next()?.parse::<usize>().ok()
+            value
+                .split(|c: char| !c.is_ascii_digit())
+                .next()?
+                .parse::<usize>()
+                .ok()
         };
-        ["maxarraysize", "max_array_tasks"].into_iter().filter_map(setting).fold(DEFAULT_ARRAY_SIZE, usize::min).max(1)
+        ["maxarraysize", "max_array_tasks"]
+            .into_iter()
+            .filter_map(setting)
+            .fold(DEFAULT_ARRAY_SIZE, usize::min)
+            .max(1)
     }
 
     pub fn submit(&self, arguments: Vec<String>) -> Result<JobId> {
-        let output = self.call("sbatch", std::iter::once("--parsable".to_owned()).chain(arguments))?;
+        let output = self.call(
+            "sbatch",
+            std::iter::once("--parsable".to_owned()).chain(arguments),
+        )?;
         // A site's wrapper may print lines of its own around the id.
         let id = |line: &str| {
-            let (number, cluster) =
-                line.trim().split_once(';').map_or((line.trim(), None), |(number, cluster)| (number, Some(cluster)));
+            let (number, cluster) = line
+                .trim()
+                .split_once(';')
+                .map_or((line.trim(), None), |(number, cluster)| {
+                    (number, Some(cluster))
+                });
             Some(JobId {
                 number: number.parse().ok()?,
                 cluster: cluster.filter(|name| !name.is_empty()).map(str::to_owned),
             })
         };
-        match String::from_utf8_lossy(&output.stdout).lines().rev().find_map(id) {
+        match String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .rev()
+            .find_map(id)
+        {
             Some(id) if output.status.success() => Ok(id),
-            None if output.status.success() => Err(unfinished!("sbatch took the job, but printed no id to wait for")
-                .hint("once squeue shows that it has ended, `dependlab run` puts its shards together")),
-            _ => Err(unfinished!("sbatch refused the job: {}", complaint(&output))),
+            None if output.status.success() => Err(unfinished!(
+                "sbatch took the job, but printed no id to wait for"
+            )
+            .hint("once squeue shows that it has ended, `dependlab run` puts its shards together")),
+            _ => Err(unfinished!(
+                "sbatch refused the job: {}",
+                complaint(&output)
+            )),
         }
     }
 
     /// The state of each task that Slurm still knows, by its index. The inner error is squeue's own, and may pass.
     pub fn tasks(&self, id: &JobId) -> Result<std::result::Result<Vec<(usize, State)>, String>> {
-        let arguments = ["--noheader", "--array", "--all", "--states=all", "--format=%K %T %r"].map(str::to_owned);
+        let arguments = [
+            "--noheader",
+            "--array",
+            "--all",
+            "--states=all",
+            "--format=%K %T %r",
+        ]
+        .map(str::to_owned);
         let output = self.call(
             "squeue",
-            arguments.into_iter().chain([format!("--jobs={}", id.number)]).chain(id.cluster_option()),
+            arguments
+                .into_iter()
+                .chain([format!("--jobs={}", id.number)])
+                .chain(id.cluster_option()),
         )?;
         // Slurm soon forgets a finished job.
         if !output.status.success() && !complaint(&output).contains("Invalid job id") {
@@ -120,11 +182,18 @@ impl Scheduler<'_> {
             };
             Some((index, state))
         };
-        Ok(Ok(String::from_utf8_lossy(&output.stdout).lines().filter_map(task).collect()))
+        Ok(Ok(String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .filter_map(task)
+            .collect()))
     }
 
     pub fn cancel(&self, id: &JobId) -> Result<()> {
-        let arguments: Vec<_> = id.cluster_option().into_iter().chain([id.number.to_string()]).collect();
+        let arguments: Vec<_> = id
+            .cluster_option()
+            .into_iter()
+            .chain([id.number.to_string()])
+            .collect();
         let output = self.call("scancel", arguments.clone())?;
         let has_ended = ["Invalid job id", "already completing or completed"]
             .iter()
@@ -132,6 +201,10 @@ impl Scheduler<'_> {
         if output.status.success() || has_ended {
             return Ok(());
         }
-        Err(unfinished!("`scancel {}` failed: {}", arguments.join(" "), complaint(&output)))
+        Err(unfinished!(
+            "`scancel {}` failed: {}",
+            arguments.join(" "),
+            complaint(&output)
+        ))
     }
 }

@@ -49,15 +49,27 @@ impl Waiter<'_> {
 
     /// Brings `states` up to date, or returns squeue's complaint. A task that Slurm has forgotten keeps the state in
     /// which it was seen to end, or has none.
-    fn poll(&self, states: &mut HashMap<Task, State>, finished: &mut [bool]) -> Result<Option<String>> {
-        for (job, finished) in finished.iter_mut().enumerate().filter(|(_, finished)| !**finished) {
+    fn poll(
+        &self,
+        states: &mut HashMap<Task, State>,
+        finished: &mut [bool],
+    ) -> Result<Option<String>> {
+        for (job, finished) in finished
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, finished)| !**finished)
+        {
             let tasks = match self.scheduler.tasks(&self.jobs[job].id)? {
                 Ok(tasks) => tasks,
                 Err(complaint) => return Ok(Some(complaint)),
             };
             *finished = tasks.iter().all(|(_, state)| has_ended(state));
             states.retain(|(own, _), state| *own != job || has_ended(state));
-            states.extend(tasks.into_iter().map(|(index, state)| ((job, index), state)));
+            states.extend(
+                tasks
+                    .into_iter()
+                    .map(|(index, state)| ((job, index), state)),
+            );
         }
         Ok(None)
     }
@@ -80,16 +92,23 @@ impl Waiter<'_> {
                 if self.tasks().all(|task| self.has_marker(task)) {
                     return Ok(Waited::Ended(Vec::new()));
                 } else if answered.elapsed() > LONGEST_SILENCE {
-                    return Err(unfinished!("squeue has failed for an hour: {complaint}")
-                        .hint("the jobs are not cancelled, and the same command waits for them again"));
+                    return Err(
+                        unfinished!("squeue has failed for an hour: {complaint}").hint(
+                            "the jobs are not cancelled, and the same command waits for them again",
+                        ),
+                    );
                 }
                 format!("squeue fails, and the jobs go on meanwhile: {complaint}")
             } else {
                 answered = Instant::now();
-                let ended = total.saturating_sub(states.values().filter(|state| !has_ended(state)).count());
+                let ended =
+                    total.saturating_sub(states.values().filter(|state| !has_ended(state)).count());
                 progress.advance(ended.saturating_sub(most_ended) as u64);
                 most_ended = most_ended.max(ended);
-                format!("{ended} of {total} tasks ended{}", self.reason_to_wait(&states))
+                format!(
+                    "{ended} of {total} tasks ended{}",
+                    self.reason_to_wait(&states)
+                )
             };
             if report != last_report {
                 progress.say(&report);
@@ -106,19 +125,28 @@ impl Waiter<'_> {
 
     fn reason_to_wait(&self, states: &HashMap<Task, State>) -> String {
         let reason = self.tasks().find_map(|task| match states.get(&task) {
-            Some(State::Pending(reason)) if reason != "None" => Some(format!("; waiting: {reason}")),
+            Some(State::Pending(reason)) if reason != "None" => {
+                Some(format!("; waiting: {reason}"))
+            }
             _ => None,
         });
-        reason.filter(|_| !states.values().any(|state| *state == State::Active)).unwrap_or_default()
+        reason
+            .filter(|_| !states.values().any(|state| *state == State::Active))
+            .unwrap_or_default()
     }
 
     /// Slurm's word that a task completed is enough. Whatever of its work cannot be seen yet is computed again.
     fn failures(&self, states: &HashMap<Task, State>, progress: &Progress) -> Waited {
-        let mut failed: Vec<_> = self.tasks().filter(|task| states.get(task) != Some(&State::Completed)).collect();
+        let mut failed: Vec<_> = self
+            .tasks()
+            .filter(|task| states.get(task) != Some(&State::Completed))
+            .collect();
         let started = Instant::now();
         for round in 0.. {
             failed.retain(|&task| !self.has_marker(task));
-            if failed.iter().all(|task| states.contains_key(task)) || started.elapsed() > MARKER_DELAY {
+            if failed.iter().all(|task| states.contains_key(task))
+                || started.elapsed() > MARKER_DELAY
+            {
                 break;
             } else if round == 0 {
                 progress.say("waiting for the shared folder to show what the tasks wrote");

@@ -10,7 +10,8 @@ use crate::formats::table::timestamp::Timestamp;
 use crate::input::same_word;
 use crate::number::brief;
 
-const OPEN_END: &str = "fill it in or remove the row; for what still works, give the end of observation with until=…";
+const OPEN_END: &str =
+    "fill it in or remove the row; for what still works, give the end of observation with until=…";
 
 #[derive(Clone, Copy)]
 pub enum Until {
@@ -36,14 +37,19 @@ pub struct Ages {
 
 impl Reader<'_> {
     pub fn until(&self, text: &str) -> Result<Until> {
-        let is_moment = matches!(self.layout.times, Times::Stretch { .. }) || Timestamp::parse(text).is_some();
+        let is_moment =
+            matches!(self.layout.times, Times::Stretch { .. }) || Timestamp::parse(text).is_some();
         // An option's number has a decimal point, whatever the log has.
         let until = match crate::number::parse(text) {
             Some(age @ 0.0..f64::INFINITY) if !is_moment => Ok(Until::Age(age)),
             _ if is_moment => self.clock.moment(text).map(Until::Moment),
             _ => self.clock.age(text, self.layout.timed()[0]).map(Until::Age),
         };
-        until.map_err(|error| error.clone().reworded(format!("in `until`, {}", error.message())))
+        until.map_err(|error| {
+            error
+                .clone()
+                .reworded(format!("in `until`, {}", error.message()))
+        })
     }
 
     fn entry(&self, cells: &[&str], start: Option<Moment>) -> Result<f64> {
@@ -58,13 +64,22 @@ impl Reader<'_> {
                     self.context.name(column),
                     abridged(cells[column])
                 )
-                .hint("late entry needs the code `left`, and its ages in a column that `entry` names"));
+                .hint(
+                    "late entry needs the code `left`, and its ages in a column that `entry` names",
+                ));
             }
         }
-        let Some(column) = self.layout.entry.filter(|&column| !is_blank(cells[column])) else { return Ok(0.0) };
+        let Some(column) = self.layout.entry.filter(|&column| !is_blank(cells[column])) else {
+            return Ok(0.0);
+        };
         match (start, self.layout.times) {
-            (Some(start), Times::Stretch { start: first, .. }) if self.clock.is_moment(cells[column], start) => {
-                Ok(self.clock.between(start, self.clock.moment(cells[column])?, first)?.max(0.0))
+            (Some(start), Times::Stretch { start: first, .. })
+                if self.clock.is_moment(cells[column], start) =>
+            {
+                Ok(self
+                    .clock
+                    .between(start, self.clock.moment(cells[column])?, first)?
+                    .max(0.0))
             }
             _ => self.clock.age(cells[column], column),
         }
@@ -72,9 +87,8 @@ impl Reader<'_> {
 
     pub fn ages(&self, cells: &[&str], until: Option<Until>, may_be_dated: bool) -> Result<Ages> {
         let limit = || match until {
-            Some(Until::Moment(_)) => {
-                Err(invalid!("`until` is a date, but the log has ages").hint("give the age at which observation ended"))
-            }
+            Some(Until::Moment(_)) => Err(invalid!("`until` is a date, but the log has ages")
+                .hint("give the age at which observation ended")),
             Some(Until::Age(age)) => Ok(Some(age)),
             None => Ok(None),
         };
@@ -88,19 +102,34 @@ impl Reader<'_> {
                     ..Ages::default()
                 })
             }
-            Times::Age(column) if may_be_dated && Timestamp::parse(cells[column]).is_some() => Ok(Ages {
-                position: Some(self.clock.position(self.clock.moment(cells[column])?, column)),
-                ..Ages::default()
-            }),
+            Times::Age(column) if may_be_dated && Timestamp::parse(cells[column]).is_some() => {
+                Ok(Ages {
+                    position: Some(
+                        self.clock
+                            .position(self.clock.moment(cells[column])?, column),
+                    ),
+                    ..Ages::default()
+                })
+            }
             Times::Age(column) => {
                 let (cell, shown) = without_mark(cells[column]);
                 let upper = Some(self.clock.age(cell, column)?);
-                Ok(Ages { entry: self.entry(cells, None)?, upper, shown, limit: limit()?, ..Ages::default() })
+                Ok(Ages {
+                    entry: self.entry(cells, None)?,
+                    upper,
+                    shown,
+                    limit: limit()?,
+                    ..Ages::default()
+                })
             }
             Times::Bounds { lower, upper } => {
                 let bound = |column: usize| {
-                    let is_open = is_blank(cells[column]) || cells[column] == "*" || is_infinite(cells[column]);
-                    (!is_open).then(|| self.clock.age(cells[column], column)).transpose()
+                    let is_open = is_blank(cells[column])
+                        || cells[column] == "*"
+                        || is_infinite(cells[column]);
+                    (!is_open)
+                        .then(|| self.clock.age(cells[column], column))
+                        .transpose()
                 };
                 Ok(Ages {
                     entry: self.entry(cells, None)?,
@@ -116,42 +145,84 @@ impl Reader<'_> {
 
     /// `None` for an empty cell, or a date that stands for one.
     fn moment(&self, cell: &str) -> Result<Option<Moment>> {
-        Ok((!is_blank(cell)).then(|| self.clock.moment(cell)).transpose()?.filter(|moment| !moment.is_placeholder()))
+        Ok((!is_blank(cell))
+            .then(|| self.clock.moment(cell))
+            .transpose()?
+            .filter(|moment| !moment.is_placeholder()))
     }
 
-    fn stretch(&self, cells: &[&str], [start, end]: [usize; 2], until: Option<Until>) -> Result<Ages> {
+    fn stretch(
+        &self,
+        cells: &[&str],
+        [start, end]: [usize; 2],
+        until: Option<Until>,
+    ) -> Result<Ages> {
         let lacking = |column: usize, hint: &str| match cells[column] {
             cell if is_blank(cell) => self.empty(column, hint),
-            cell => invalid!("`{}` is `{cell}`, which stands for no date", self.context.name(column)).hint(hint),
+            cell => invalid!(
+                "`{}` is `{cell}`, which stands for no date",
+                self.context.name(column)
+            )
+            .hint(hint),
         };
-        let began = self.moment(cells[start])?.ok_or_else(|| lacking(start, "fill it in or remove the row"))?;
+        let began = self
+            .moment(cells[start])?
+            .ok_or_else(|| lacking(start, "fill it in or remove the row"))?;
         let since = |moment| self.clock.between(began, moment, start);
         let limit = match until {
             Some(Until::Moment(until)) => Some(since(Clock::closing(until, began))?),
             _ => None,
         };
-        let removed = self.layout.removed.map(|column| self.moment(cells[column])).transpose()?.flatten();
+        let removed = self
+            .layout
+            .removed
+            .map(|column| self.moment(cells[column]))
+            .transpose()?
+            .flatten();
         let (age, shown) = match (self.moment(cells[end])?, removed) {
             (Some(ended), _) => (since(ended)?, None),
             (None, Some(removed)) => (since(removed)?, Some(Meaning::Censored)),
-            (None, None) => (limit.ok_or_else(|| lacking(end, OPEN_END))?.max(0.0), Some(Meaning::Censored)),
+            (None, None) => (
+                limit.ok_or_else(|| lacking(end, OPEN_END))?.max(0.0),
+                Some(Meaning::Censored),
+            ),
         };
         if !(0.0..f64::INFINITY).contains(&age) {
-            return Err(invalid!("the end comes before the start, which makes a negative duration"));
+            return Err(invalid!(
+                "the end comes before the start, which makes a negative duration"
+            ));
         }
-        let (entry, position) = (self.entry(cells, Some(began))?, Some(self.clock.position(began, start)));
-        Ok(Ages { entry, lower: None, upper: Some(age.abs()), shown, limit, position })
+        let (entry, position) = (
+            self.entry(cells, Some(began))?,
+            Some(self.clock.position(began, start)),
+        );
+        Ok(Ages {
+            entry,
+            lower: None,
+            upper: Some(age.abs()),
+            shown,
+            limit,
+            position,
+        })
     }
 
     /// The ages between which a unit's failure lies.
     pub fn bounds(&self, ages: &Ages, meaning: Option<Meaning>) -> Result<(f64, f64)> {
         let has_bounds = matches!(self.layout.times, Times::Bounds { .. });
         Ok(match (meaning, ages.lower, ages.upper) {
-            (_, None, None) => return Err(invalid!("the row has neither a lower nor an upper age")),
-            (_, Some(lower), Some(upper)) if lower > upper => {
-                return Err(invalid!("the lower age {} is above the upper, {}", brief(lower, 6), brief(upper, 6)));
+            (_, None, None) => {
+                return Err(invalid!("the row has neither a lower nor an upper age"));
             }
-            (Some(Meaning::Censored | Meaning::Start), Some(lower), Some(upper)) if 0.0 < lower && lower < upper => {
+            (_, Some(lower), Some(upper)) if lower > upper => {
+                return Err(invalid!(
+                    "the lower age {} is above the upper, {}",
+                    brief(lower, 6),
+                    brief(upper, 6)
+                ));
+            }
+            (Some(Meaning::Censored | Meaning::Start), Some(lower), Some(upper))
+                if 0.0 < lower && lower < upper =>
+            {
                 return Err(invalid!(
                     "the row is censored, and has two ages, {} and {}",
                     brief(lower, 6),
@@ -160,12 +231,18 @@ impl Reader<'_> {
                 .hint("give the last age at which the unit worked as the lower, and leave the upper empty"));
             }
             (Some(Meaning::Censored | Meaning::Start), _, Some(age))
-            | (Some(Meaning::Censored | Meaning::Start) | None, Some(age), None) => (age, f64::INFINITY),
+            | (Some(Meaning::Censored | Meaning::Start) | None, Some(age), None) => {
+                (age, f64::INFINITY)
+            }
             (Some(Meaning::Left), Some(lower), Some(upper)) if lower < upper => (lower, upper),
-            (Some(Meaning::Left), _, Some(age)) | (Some(Meaning::Left), Some(age), None) => (0.0, age),
+            (Some(Meaning::Left), _, Some(age)) | (Some(Meaning::Left), Some(age), None) => {
+                (0.0, age)
+            }
             (Some(Meaning::Interval), _, upper) if !has_bounds || upper.is_none() => {
-                return Err(invalid!("the failure lies in an interval, and the row has only one age")
-                    .hint("name the columns of the two ends with lower=\"…\" and upper=\"…\""));
+                return Err(invalid!(
+                    "the failure lies in an interval, and the row has only one age"
+                )
+                .hint("name the columns of the two ends with lower=\"…\" and upper=\"…\""));
             }
             (_, lower, Some(upper)) if has_bounds => (lower.unwrap_or(0.0), upper),
             (_, _, Some(age)) | (_, Some(age), None) => (age, age),

@@ -53,17 +53,32 @@ pub struct Clock<'a> {
 pub fn without_mark(cell: &str) -> (&str, Option<Meaning>) {
     match cell.as_bytes() {
         [.., b'+'] => (cell[..cell.len() - 1].trim_end(), Some(Meaning::Censored)),
-        [b'>', ..] => (cell[1..].trim_start_matches(['=', ' ']), Some(Meaning::Censored)),
-        [b'<', ..] => (cell[1..].trim_start_matches(['=', ' ']), Some(Meaning::Left)),
+        [b'>', ..] => (
+            cell[1..].trim_start_matches(['=', ' ']),
+            Some(Meaning::Censored),
+        ),
+        [b'<', ..] => (
+            cell[1..].trim_start_matches(['=', ' ']),
+            Some(Meaning::Left),
+        ),
         _ => (cell, None),
     }
 }
 
 /// The unit of the plain numbers under `start` and `end`, where they are dates.
 fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Option<Unit>> {
-    let (unix, may_be_serial) = (survey.moments.unix_tick(), survey.moments.lie_in(SERIAL_DAYS, 1.0));
-    let ticking = |seconds| Ok(Some(Unit { name: "ticks", seconds: Some(seconds) }));
-    let serial = "say dates=serial if they are, or dates=numbers if they are the readings of a meter";
+    let (unix, may_be_serial) = (
+        survey.moments.unix_tick(),
+        survey.moments.lie_in(SERIAL_DAYS, 1.0),
+    );
+    let ticking = |seconds| {
+        Ok(Some(Unit {
+            name: "ticks",
+            seconds: Some(seconds),
+        }))
+    };
+    let serial =
+        "say dates=serial if they are, or dates=numbers if they are the readings of a meter";
     match (context.options.dates, context.options.unit, unix) {
         (Some(Dates::Unix), _, tick) => return ticking(tick.unwrap_or(1.0)),
         (Some(Dates::Serial), ..) => return ticking(DAY),
@@ -77,9 +92,10 @@ fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Optio
         (_, Some(unit), None) if may_be_serial => match unit.seconds {
             Some(DAY) => return ticking(DAY),
             _ => {
-                return Err(
-                    invalid!("the numbers in `{name}` may be a spreadsheet's dates, which count days").hint(serial)
-                );
+                return Err(invalid!(
+                    "the numbers in `{name}` may be a spreadsheet's dates, which count days"
+                )
+                .hint(serial));
             }
         },
         (_, None, None) if may_be_serial => {
@@ -96,24 +112,45 @@ impl<'a> Clock<'a> {
     pub fn settle(context: &'a Context, layout: &Layout, survey: &Survey) -> Result<Self> {
         let (options, timed) = (context.options, layout.timed());
         let (main, name) = (timed[0], context.name(timed[0]));
-        let has_compact_dates =
-            survey.moments.are_compact_dates() && matches!(options.dates, None | Some(Dates::Ordered(_)));
-        let has_dates = has_compact_dates || timed.iter().any(|&column| survey.columns[column].has_dates);
+        let has_compact_dates = survey.moments.are_compact_dates()
+            && matches!(options.dates, None | Some(Dates::Ordered(_)));
+        let has_dates =
+            has_compact_dates || timed.iter().any(|&column| survey.columns[column].has_dates);
         let has_spans = timed.iter().any(|&column| survey.columns[column].has_spans);
         let stated = timed.iter().find_map(|&column| layout.headers[column].unit);
-        let scaled = timed.iter().find(|&&column| layout.headers[column].is_scaled && stated.is_some());
+        let scaled = timed
+            .iter()
+            .find(|&&column| layout.headers[column].is_scaled && stated.is_some());
 
-        let mut units: Vec<_> = layout.headers.iter().map(|header| header.unit.or(stated)).collect();
+        let mut units: Vec<_> = layout
+            .headers
+            .iter()
+            .map(|header| header.unit.or(stated))
+            .collect();
         let is_stretch = matches!(layout.times, Times::Stretch { .. });
         let is_open = is_stretch && !has_dates && (stated.is_none() || options.dates.is_some());
-        let ticks = if is_open { unit_of_dates(context, survey, &name)? } else { None };
+        let ticks = if is_open {
+            unit_of_dates(context, survey, &name)?
+        } else {
+            None
+        };
         if ticks.is_some() {
-            layout.times.columns().into_iter().for_each(|column| units[column] = ticks);
+            layout
+                .times
+                .columns()
+                .into_iter()
+                .for_each(|column| units[column] = ticks);
         }
         let customary = (has_dates || has_spans || ticks.is_some()).then_some(Unit::HOURS);
-        let unit = options.unit.or(units[main].filter(|_| !has_dates && ticks.is_none())).or(customary);
+        let unit = options
+            .unit
+            .or(units[main].filter(|_| !has_dates && ticks.is_none()))
+            .or(customary);
 
-        for &column in timed.iter().filter(|&&column| survey.columns[column].has_plain_numbers()) {
+        for &column in timed
+            .iter()
+            .filter(|&&column| survey.columns[column].has_plain_numbers())
+        {
             let (own, name) = (units[column], context.name(column));
             let is_scaled = layout.headers[column].is_scaled && own.is_some();
             let needs_converting = own != unit
@@ -141,7 +178,9 @@ impl<'a> Clock<'a> {
                 context.warn(format!("`dates` is given, but `{name}` has no dates"))
             }
             Some(Dates::Unix | Dates::Serial) if ticks.is_none() => {
-                return Err(invalid!("`dates` is for numbers under `start` and `end`, which this log does not have"));
+                return Err(invalid!(
+                    "`dates` is for numbers under `start` and `end`, which this log does not have"
+                ));
             }
             _ => {}
         }
@@ -159,7 +198,9 @@ impl<'a> Clock<'a> {
     }
 
     pub fn label(&self) -> Option<String> {
-        self.scaled.clone().or(self.unit.map(|unit| unit.name.to_owned()))
+        self.scaled
+            .clone()
+            .or(self.unit.map(|unit| unit.name.to_owned()))
     }
 
     fn in_own_unit(&self, seconds: f64) -> f64 {
@@ -169,7 +210,10 @@ impl<'a> Clock<'a> {
     /// A plain number of `column`, in the unit of the ages.
     fn converted(&self, x: f64, column: usize) -> f64 {
         match self.units[column] {
-            Some(Unit { seconds: Some(seconds), .. }) if Some(seconds) != self.unit.and_then(|unit| unit.seconds) => {
+            Some(Unit {
+                seconds: Some(seconds),
+                ..
+            }) if Some(seconds) != self.unit.and_then(|unit| unit.seconds) => {
                 self.in_own_unit(x * seconds)
             }
             _ => x,
@@ -178,9 +222,12 @@ impl<'a> Clock<'a> {
 
     /// An age or a duration, as it is written in `column`.
     pub fn age(&self, cell: &str, column: usize) -> Result<f64> {
-        let is_span = cell.bytes().any(|byte| byte == b':' || (byte.is_ascii_alphabetic() && byte | 0x20 != b'e'));
+        let is_span = cell
+            .bytes()
+            .any(|byte| byte == b':' || (byte.is_ascii_alphabetic() && byte | 0x20 != b'e'));
         let age = match is_span {
-            true => units::span_seconds(cell, self.mark, self.units[column])?.map(|seconds| self.in_own_unit(seconds)),
+            true => units::span_seconds(cell, self.mark, self.units[column])?
+                .map(|seconds| self.in_own_unit(seconds)),
             false => numbers::read(cell, self.mark)?.map(|x| self.converted(x, column)),
         };
         match age {
@@ -191,30 +238,44 @@ impl<'a> Clock<'a> {
                 self.context.name(column)
             )
             .hint("name two columns with start=\"…\" and end=\"…\"")),
-            _ => Err(invalid!("the duration `{}` is not a number", abridged(cell))
-                .hint("write, say, 12.5, 12.5 h or 12:30:00")),
+            _ => Err(
+                invalid!("the duration `{}` is not a number", abridged(cell))
+                    .hint("write, say, 12.5, 12.5 h or 12:30:00"),
+            ),
         }
     }
 
     /// Whether `cell` is a moment of the same kind as `other`, and so no age.
     pub fn is_moment(&self, cell: &str, other: Moment) -> bool {
-        self.moment(cell).is_ok_and(|own| own.zone.is_some() || (other.zone.is_none() && self.has_ticks))
+        self.moment(cell)
+            .is_ok_and(|own| own.zone.is_some() || (other.zone.is_none() && self.has_ticks))
     }
 
     pub fn moment(&self, cell: &str) -> Result<Moment> {
         let compact = || Timestamp::compact(cell, self.order).filter(|_| self.has_compact_dates);
         let Some(stamp) = Timestamp::parse(cell).or_else(compact) else {
-            let number = if numbers::looks_numeric(cell) { numbers::read(cell, self.mark)? } else { None };
-            return number.map(|ticks| Moment { ticks, zone: None }).ok_or_else(|| {
-                invalid!("`{}` is not a timestamp", abridged(cell))
-                    .hint("write it as 2025-04-03 14:30, with any zone as +02:00")
-            });
+            let number = if numbers::looks_numeric(cell) {
+                numbers::read(cell, self.mark)?
+            } else {
+                None
+            };
+            return number
+                .map(|ticks| Moment { ticks, zone: None })
+                .ok_or_else(|| {
+                    invalid!("`{}` is not a timestamp", abridged(cell))
+                        .hint("write it as 2025-04-03 14:30, with any zone as +02:00")
+                });
         };
         if self.order.is_none() && stamp.needs_order() {
             return Err(open_order(cell));
         }
-        let ticks = stamp.seconds(self.order).ok_or_else(|| invalid!("`{}` is not a date", abridged(cell)))?;
-        Ok(Moment { ticks, zone: Some(stamp.zone) })
+        let ticks = stamp
+            .seconds(self.order)
+            .ok_or_else(|| invalid!("`{}` is not a date", abridged(cell)))?;
+        Ok(Moment {
+            ticks,
+            zone: Some(stamp.zone),
+        })
     }
 
     /// The time from one moment of `column` to another, which is negative if they are the wrong way round.
@@ -222,18 +283,26 @@ impl<'a> Clock<'a> {
         match (from.zone, to.zone) {
             (None, None) => Ok(self.converted(to.ticks - from.ticks, column)),
             (first, second) if first == second => Ok(self.in_own_unit(to.ticks - from.ticks)),
-            _ => Err(invalid!("the two times are not of one form").hint("give both a time zone, or neither")),
+            _ => Err(invalid!("the two times are not of one form")
+                .hint("give both a time zone, or neither")),
         }
     }
 
     /// A moment's place on the axis of ages, from an origin that is the same for all rows.
     pub fn position(&self, moment: Moment, column: usize) -> f64 {
-        if moment.zone.is_some() { self.in_own_unit(moment.ticks) } else { self.converted(moment.ticks, column) }
+        if moment.zone.is_some() {
+            self.in_own_unit(moment.ticks)
+        } else {
+            self.converted(moment.ticks, column)
+        }
     }
 
     /// The end of observation, for comparing with `other`. With no zone of its own, it is taken for UTC where the log has zones.
     pub fn closing(until: Moment, other: Moment) -> Moment {
         let lends_zone = until.zone == Some(Zone::Local) && other.zone.is_some();
-        Moment { zone: if lends_zone { other.zone } else { until.zone }, ..until }
+        Moment {
+            zone: if lends_zone { other.zone } else { until.zone },
+            ..until
+        }
     }
 }

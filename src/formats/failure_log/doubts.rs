@@ -15,14 +15,20 @@ const LEAST_COVER: f64 = 0.1;
 pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result<()> {
     let timed = layout.timed();
     let other = |test: &dyn Fn(usize, &Header) -> bool| {
-        let mut columns =
-            (0..layout.headers.len()).filter(|column| !timed.contains(column) && !layout.ignored.contains(column));
-        columns.find(|&column| test(column, &layout.headers[column])).map(|column| context.name(column))
+        let mut columns = (0..layout.headers.len())
+            .filter(|column| !timed.contains(column) && !layout.ignored.contains(column));
+        columns
+            .find(|&column| test(column, &layout.headers[column]))
+            .map(|column| context.name(column))
     };
     let name = context.name(timed[0]);
-    if let Some(units) = other(&|column, header| header.is_unit() && survey.columns[column].units().len() > 1) {
-        return Err(invalid!("`{units}` gives the rows of `{name}` different units")
-            .hint("write each unit in the cell of its number, as in 15 days"));
+    if let Some(units) =
+        other(&|column, header| header.is_unit() && survey.columns[column].units().len() > 1)
+    {
+        return Err(
+            invalid!("`{units}` gives the rows of `{name}` different units")
+                .hint("write each unit in the cell of its number, as in 15 days"),
+        );
     }
     match layout.times {
         Times::Age(column) if survey.columns[column].has_times_of_day() && !layout.has_stretches() && !context.options.has("duration") => {
@@ -38,7 +44,12 @@ pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result
 }
 
 /// Numbers under `start` and `end` that are no dates.
-fn of_plain_ends(context: &Context, layout: &Layout, survey: &Survey, ends: [usize; 2]) -> Result<()> {
+fn of_plain_ends(
+    context: &Context,
+    layout: &Layout,
+    survey: &Survey,
+    ends: [usize; 2],
+) -> Result<()> {
     let (options, [first, second]) = (context.options, ends.map(|column| context.name(column)));
     if options.dates.is_some() {
         return Ok(());
@@ -66,13 +77,23 @@ fn of_plain_ends(context: &Context, layout: &Layout, survey: &Survey, ends: [usi
     if layout.count.is_some() || !is_plain {
         return Err(invalid!("{problem}, which can be read in three ways").hint(ways));
     }
-    context.warn(format!("{problem}, and their difference is taken for a life; {ways}"));
+    context.warn(format!(
+        "{problem}, and their difference is taken for a life; {ways}"
+    ));
     Ok(())
 }
 
 pub fn of_lives(context: &Context, layout: &Layout, lives: &Lives) {
-    let (Times::Stretch { start, end }, Some((first, last))) = (layout.times, lives.calendar) else { return };
-    let cover = lives.observations.iter().map(|seen| seen.count * seen.lower).sum::<f64>() / (last - first);
+    let (Times::Stretch { start, end }, Some((first, last))) = (layout.times, lives.calendar)
+    else {
+        return;
+    };
+    let cover = lives
+        .observations
+        .iter()
+        .map(|seen| seen.count * seen.lower)
+        .sum::<f64>()
+        / (last - first);
     if cover < LEAST_COVER && lives.observations.len() > 2 && !context.options.has("start") {
         let [start, end] = [start, end].map(|column| context.name(column));
         context.warn(format!(

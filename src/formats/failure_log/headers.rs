@@ -38,7 +38,10 @@ fn words(text: &str) -> Vec<String> {
     for c in text.chars().take(200) {
         if c.is_alphanumeric() {
             match words.last_mut() {
-                Some(word) if previous.is_alphanumeric() && !(previous.is_lowercase() && c.is_uppercase()) => {
+                Some(word)
+                    if previous.is_alphanumeric()
+                        && !(previous.is_lowercase() && c.is_uppercase()) =>
+                {
                     word.extend(c.to_lowercase());
                 }
                 _ => words.push(c.to_lowercase().collect()),
@@ -51,13 +54,25 @@ fn words(text: &str) -> Vec<String> {
 
 fn legend(text: &str) -> Vec<(String, String)> {
     let entry = |part: &str| {
-        let (left, right) = part.split_once(['=', ':']).map(|(left, right)| (left.trim(), right.trim()))?;
+        let (left, right) = part
+            .split_once(['=', ':'])
+            .map(|(left, right)| (left.trim(), right.trim()))?;
         let is_code = |side: &str| side.len() == 1;
-        let left = left.rsplit(' ').next().filter(|last| is_code(last)).unwrap_or(left);
-        let (code, word) = if is_code(left) { (left, right) } else { (right, left) };
+        let left = left
+            .rsplit(' ')
+            .next()
+            .filter(|last| is_code(last))
+            .unwrap_or(left);
+        let (code, word) = if is_code(left) {
+            (left, right)
+        } else {
+            (right, left)
+        };
         is_code(code).then(|| (code.to_owned(), word.to_owned()))
     };
-    text.split([',', ';', '/', '(', ')', '[', ']']).filter_map(entry).collect()
+    text.split([',', ';', '/', '(', ')', '[', ']'])
+        .filter_map(entry)
+        .collect()
 }
 
 impl Header {
@@ -66,8 +81,12 @@ impl Header {
         let (own, bracketed) = (words(name), words(brackets));
         // A letter by itself is a name, not a unit.
         let named = own.iter().filter(|word| own.len() > 1 || word.len() > 1);
-        let unit = bracketed.iter().chain(named.rev()).find_map(|word| Unit::named(word));
-        let is_multiple = |word: &String| among(MULTIPLES, word) || word.contains(|c: char| c.is_ascii_digit());
+        let unit = bracketed
+            .iter()
+            .chain(named.rev())
+            .find_map(|word| Unit::named(word));
+        let is_multiple =
+            |word: &String| among(MULTIPLES, word) || word.contains(|c: char| c.is_ascii_digit());
         Self {
             is_scaled: own.iter().chain(&bracketed).any(is_multiple),
             words: own,
@@ -83,21 +102,34 @@ impl Header {
 
     /// Whether the words that are not `dropped` are one of the `phrases`.
     fn is(&self, phrases: &str, dropped: &str) -> bool {
-        let kept: Vec<&str> = self.words.iter().map(String::as_str).filter(|word| !among(dropped, word)).collect();
-        phrases.split(", ").any(|phrase| phrase.split(' ').eq(kept.iter().copied()))
+        let kept: Vec<&str> = self
+            .words
+            .iter()
+            .map(String::as_str)
+            .filter(|word| !among(dropped, word))
+            .collect();
+        phrases
+            .split(", ")
+            .any(|phrase| phrase.split(' ').eq(kept.iter().copied()))
     }
 
     /// Whether every word belongs to an age, or to one of the `others`.
     fn is_of_ages_or(&self, others: &[&str]) -> bool {
         let fits = |word: &String| {
             Unit::named(word).is_some()
-                || [AGES, BESIDE_AGES, MULTIPLES].iter().chain(others).any(|list| among(list, word))
+                || [AGES, BESIDE_AGES, MULTIPLES]
+                    .iter()
+                    .chain(others)
+                    .any(|list| among(list, word))
         };
         self.words.iter().all(fits)
     }
 
     pub fn is_age(&self) -> bool {
-        let has_unit = self.words.iter().any(|word| word.len() > 1 && Unit::named(word).is_some());
+        let has_unit = self
+            .words
+            .iter()
+            .any(|word| word.len() > 1 && Unit::named(word).is_some());
         // A year by itself is the calendar's.
         (self.has(AGES) || has_unit) && self.is_of_ages_or(&[]) && !self.is("year", "")
     }
@@ -120,7 +152,8 @@ impl Header {
     }
 
     pub fn is_lower(&self) -> bool {
-        self.marks("lower low left lo l", "") || self.is("last inspected, last inspection, last good", "time")
+        self.marks("lower low left lo l", "")
+            || self.is("last inspected, last inspection, last good", "time")
     }
 
     pub fn is_upper(&self) -> bool {
@@ -133,21 +166,35 @@ impl Header {
 
     /// Whether this and `other` differ only in the words `lower` and `upper`, whatever else they say.
     pub fn is_lower_end_of(&self, other: &Self) -> bool {
-        let raised = self.words.iter().map(|word| if word == "lower" { "upper" } else { word });
+        let raised = self
+            .words
+            .iter()
+            .map(|word| if word == "lower" { "upper" } else { word });
         raised.eq(&other.words)
     }
 
     pub fn is_start(&self) -> bool {
-        self.marks("start started tstart begin began from installed install installation commissioned", DATES)
+        self.marks(
+            "start started tstart begin began from installed install installation commissioned",
+            DATES,
+        )
     }
 
     pub fn is_end(&self) -> bool {
-        self.marks("end ended stop stopped tstop finish finished removed removal", DATES)
-            || self.is("to, failed at, failed on, failure date, date failed, date of failure", "")
+        self.marks(
+            "end ended stop stopped tstop finish finished removed removal",
+            DATES,
+        ) || self.is(
+            "to, failed at, failed on, failure date, date failed, date of failure",
+            "",
+        )
     }
 
     pub fn is_entry(&self) -> bool {
-        self.marks("entry enter entered truncation trunc truncated", &format!("left {DATES}"))
+        self.marks(
+            "entry enter entered truncation trunc truncated",
+            &format!("left {DATES}"),
+        )
     }
 
     /// The column that says which kind of truncation a row has.
@@ -191,7 +238,12 @@ impl Header {
 
     /// Whether this is `… time` where the other is `… date`.
     pub fn is_time_of(&self, date: &Self) -> bool {
-        self.has("time") && self.words.iter().map(|word| if word == "time" { "date" } else { word }).eq(&date.words)
+        self.has("time")
+            && self
+                .words
+                .iter()
+                .map(|word| if word == "time" { "date" } else { word })
+                .eq(&date.words)
     }
 
     /// A column that may name the unit of each row's age.

@@ -11,7 +11,11 @@ use crate::number::counted;
 
 /// Whether the times could be each system's ages: every record is closed by its last row, or has rising times.
 fn look_like_ages(systems: &[&[Event]]) -> bool {
-    let closings = |rows: &[Event]| rows.iter().filter(|row| row.meaning == Meaning::Censored).count();
+    let closings = |rows: &[Event]| {
+        rows.iter()
+            .filter(|row| row.meaning == Meaning::Censored)
+            .count()
+    };
     let is_possible = |rows: &&[Event]| {
         let last = rows.iter().map(|row| row.time).fold(0.0, f64::max);
         let is_sound = |row: &Event| match row.meaning {
@@ -21,8 +25,12 @@ fn look_like_ages(systems: &[&[Event]]) -> bool {
         closings(rows) <= 1 && rows.iter().all(is_sound)
     };
     let are_closed = systems.iter().all(|rows| closings(rows) == 1);
-    let are_rising = systems.iter().all(|rows| rows.is_sorted_by(|a, b| a.time <= b.time));
-    systems.iter().any(|rows| rows.len() > 1) && systems.iter().all(is_possible) && (are_closed || are_rising)
+    let are_rising = systems
+        .iter()
+        .all(|rows| rows.is_sorted_by(|a, b| a.time <= b.time));
+    systems.iter().any(|rows| rows.len() > 1)
+        && systems.iter().all(is_possible)
+        && (are_closed || are_rising)
 }
 
 /// Whether a log that no option calls one of repaired systems is one.
@@ -34,25 +42,38 @@ fn is_of_systems(
     systems: &[&[Event]],
 ) -> Result<bool> {
     let options = context.options;
-    let has_end = matches!(outcome, Outcome::Coded { status, .. } if status.has_end()) && !layout.has_stretches();
+    let has_end = matches!(outcome, Outcome::Coded { status, .. } if status.has_end())
+        && !layout.has_stretches();
     let Some(column) = layout.system.filter(|_| !events.is_empty()) else {
-        let (problem, hint) =
-            ("`End` closes the record of a repaired system", "name the column of the systems with system=\"…\"");
+        let (problem, hint) = (
+            "`End` closes the record of a repaired system",
+            "name the column of the systems with system=\"…\"",
+        );
         if has_end && !options.has("censoring") {
             if !options.has("failure") {
-                return Err(invalid!("{problem}")
-                    .hint(format!("{hint}; if each row is a unit of its own, say censoring=\"End\"")));
+                return Err(invalid!("{problem}").hint(format!(
+                    "{hint}; if each row is a unit of its own, say censoring=\"End\""
+                )));
             }
-            context.warn(format!("each row is taken for a unit of its own, though {problem}; {hint}"));
+            context.warn(format!(
+                "each row is taken for a unit of its own, though {problem}; {hint}"
+            ));
         }
         return Ok(false);
     };
-    if has_end || events.iter().any(|event| event.is_dated || event.meaning == Meaning::Start) {
+    if has_end
+        || events
+            .iter()
+            .any(|event| event.is_dated || event.meaning == Meaning::Start)
+    {
         return Ok(true);
     }
     let name = context.name(column);
-    let problem = format!("the times may be the ages of repaired systems, since each `{name}` has several");
-    let ways = format!("if so, say system=\"{name}\"; if each row is a life of its own, ignore=[\"{name}\"]");
+    let problem =
+        format!("the times may be the ages of repaired systems, since each `{name}` has several");
+    let ways = format!(
+        "if so, say system=\"{name}\"; if each row is a life of its own, ignore=[\"{name}\"]"
+    );
     match look_like_ages(systems) {
         false => {}
         _ if options.has("duration") => context.warn(format!("{problem}; {ways}")),
@@ -67,13 +88,21 @@ fn of_stretches(context: &Context, rows: &[Event], until: Option<f64>) -> Result
     rows.sort_by(|a, b| a.start.unwrap_or(0.0).total_cmp(&b.start.unwrap_or(0.0)));
     let (mut history, mut busy_until) = (History::default(), f64::NEG_INFINITY);
     for row in rows {
-        if row.start.is_some_and(|start| start < busy_until - 1e-12 * start.abs()) || row.count > 1.0 {
-            let error = invalid!("this stretch of running is not the only one of its system at that time");
-            return Err(context
-                .table
-                .locate(error.hint("`system` must name a column that tells the systems apart"), row.line));
+        if row
+            .start
+            .is_some_and(|start| start < busy_until - 1e-12 * start.abs())
+            || row.count > 1.0
+        {
+            let error =
+                invalid!("this stretch of running is not the only one of its system at that time");
+            return Err(context.table.locate(
+                error.hint("`system` must name a column that tells the systems apart"),
+                row.line,
+            ));
         }
-        let room = until.map_or(f64::INFINITY, |until| until - row.start.unwrap_or(history.end));
+        let room = until.map_or(f64::INFINITY, |until| {
+            until - row.start.unwrap_or(history.end)
+        });
         busy_until = row.start.unwrap_or(0.0) + row.time;
         history.end += row.time.min(room.max(0.0));
         if row.meaning == Meaning::Failed && row.count > 0.0 && row.time <= room {
@@ -85,10 +114,16 @@ fn of_stretches(context: &Context, rows: &[Event], until: Option<f64>) -> Result
 
 /// The record of a system whose rows give its age, or a date; and whether a row or `until` closes it.
 fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<(History, bool)> {
-    let refuse =
-        |row: &Event, problem: &str, hint: &str| Err(context.table.locate(invalid!("{problem}").hint(hint), row.line));
+    let refuse = |row: &Event, problem: &str, hint: &str| {
+        Err(context
+            .table
+            .locate(invalid!("{problem}").hint(hint), row.line))
+    };
     let with = |meaning| rows.iter().filter(move |row| row.meaning == meaning);
-    let origin = match (with(Meaning::Start).collect::<Vec<_>>().as_slice(), rows[0].is_dated) {
+    let origin = match (
+        with(Meaning::Start).collect::<Vec<_>>().as_slice(),
+        rows[0].is_dated,
+    ) {
         ([], false) => 0.0,
         ([start], is_dated) if is_dated || start.time == 0.0 => start.time,
         ([], true) => {
@@ -108,11 +143,22 @@ fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<(His
     };
     let closing = with(Meaning::Censored).max_by(|a, b| a.time.total_cmp(&b.time));
     if let Some(row) = with(Meaning::Censored).find(|row| row.count > 1.0) {
-        return refuse(row, "this row closes the records of several systems", "give each system a row of its own");
+        return refuse(
+            row,
+            "this row closes the records of several systems",
+            "give each system a row of its own",
+        );
     }
     let latest = rows.iter().map(|row| row.time).fold(origin, f64::max);
-    if let Some(row) = rows.iter().find(|row| row.time < origin || row.is_dated != rows[0].is_dated) {
-        return refuse(row, "this row does not come after the start of its system", "mend its time");
+    if let Some(row) = rows
+        .iter()
+        .find(|row| row.time < origin || row.is_dated != rows[0].is_dated)
+    {
+        return refuse(
+            row,
+            "this row does not come after the start of its system",
+            "mend its time",
+        );
     }
     // A row that is no failure may be a planned repair, but only one that is last closes the record.
     let closing = closing.filter(|row| row.time == latest);
@@ -123,7 +169,13 @@ fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<(His
     let failures = with(Meaning::Failed).filter(|row| row.count > 0.0 && row.time <= end);
     let mut failures: Vec<_> = failures.map(|row| (row.time - origin, row.count)).collect();
     failures.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok((History { failures, end: (end - origin).max(0.0) }, closing.is_some() || until.is_some()))
+    Ok((
+        History {
+            failures,
+            end: (end - origin).max(0.0),
+        },
+        closing.is_some() || until.is_some(),
+    ))
 }
 
 /// The stretches between each system's failures, and after its last. Failures at one age end a single stretch.
@@ -134,7 +186,9 @@ fn gaps(context: &Context, histories: &[History], as_systems: bool) -> Vec<Obser
         for &(age, count) in &history.failures {
             merged += count - f64::from(last != Some(age) && age > 0.0);
             gaps.extend(
-                Some(age - last.unwrap_or(0.0)).filter(|gap| *gap > 0.0).map(|gap| Observation::new(0.0, gap, true)),
+                Some(age - last.unwrap_or(0.0))
+                    .filter(|gap| *gap > 0.0)
+                    .map(|gap| Observation::new(0.0, gap, true)),
             );
             last = Some(age);
         }
@@ -164,31 +218,55 @@ pub fn gather(
     let mut events = std::mem::take(&mut lives.events);
     events.sort_by_key(|event| event.system);
     let systems: Vec<_> = events.chunk_by(|a, b| a.system == b.system).collect();
-    if !(as_systems || context.options.has("system") || is_of_systems(context, layout, outcome, &events, &systems)?) {
+    if !(as_systems
+        || context.options.has("system")
+        || is_of_systems(context, layout, outcome, &events, &systems)?)
+    {
         return Ok(None);
     }
     let is_inexact = |event: &Event| matches!(event.meaning, Meaning::Left | Meaning::Interval);
     let has_entries = lives.observations.iter().any(|seen| seen.entry > 0.0);
-    if events.is_empty() || has_entries || matches!(layout.times, Times::Bounds { .. }) || events.iter().any(is_inexact)
+    if events.is_empty()
+        || has_entries
+        || matches!(layout.times, Times::Bounds { .. })
+        || events.iter().any(is_inexact)
     {
-        return Err(invalid!("the record of a repaired system needs the time of each failure, from when it was new")
-            .hint("inspections, tallies, intervals and late entry serve for lifetime laws only"));
+        return Err(invalid!(
+            "the record of a repaired system needs the time of each failure, from when it was new"
+        )
+        .hint("inspections, tallies, intervals and late entry serve for lifetime laws only"));
     }
     if layout.system.is_none() {
-        let closings = events.iter().filter(|event| event.meaning == Meaning::Censored).count();
+        let closings = events
+            .iter()
+            .filter(|event| event.meaning == Meaning::Censored)
+            .count();
         if closings > 1 && !layout.has_stretches() {
-            return Err(invalid!("{closings} rows end with no failure, so the log is not of one system")
-                .hint("name the column of the systems with system=\"…\""));
+            return Err(invalid!(
+                "{closings} rows end with no failure, so the log is not of one system"
+            )
+            .hint("name the column of the systems with system=\"…\""));
         }
-        let times = if layout.has_stretches() { "one stretch of running after another" } else { "its ages" };
+        let times = if layout.has_stretches() {
+            "one stretch of running after another"
+        } else {
+            "its ages"
+        };
         context.warn(format!(
             "the log names no `system`, so all rows are taken for one system, and their times for {times}"
         ));
     }
     if layout.has_stretches() {
-        return systems.iter().map(|rows| of_stretches(context, rows, lives.until)).collect::<Result<_>>().map(Some);
+        return systems
+            .iter()
+            .map(|rows| of_stretches(context, rows, lives.until))
+            .collect::<Result<_>>()
+            .map(Some);
     }
-    let records = systems.iter().map(|rows| of_ages(context, rows, lives.until)).collect::<Result<Vec<_>>>()?;
+    let records = systems
+        .iter()
+        .map(|rows| of_ages(context, rows, lives.until))
+        .collect::<Result<Vec<_>>>()?;
     let open = records.iter().filter(|(_, is_closed)| !is_closed).count();
     if open > 0 {
         context.warn(format!(

@@ -64,34 +64,48 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     fn given(&self, role: &str) -> Result<Option<usize>> {
-        let name = self.options.get(role).filter(|_| !(role == "failed" && self.options.all_failed()));
+        let name = self
+            .options
+            .get(role)
+            .filter(|_| !(role == "failed" && self.options.all_failed()));
         name.map(|name| column_named(self.names, name)).transpose()
     }
 
     fn free(&self, test: impl Fn(&Header) -> bool) -> Vec<usize> {
-        (0..self.headers.len()).filter(|column| !self.taken.contains(column) && test(&self.headers[*column])).collect()
+        (0..self.headers.len())
+            .filter(|column| !self.taken.contains(column) && test(&self.headers[*column]))
+            .collect()
     }
 
     fn only(&self, role: &str, columns: &[usize]) -> Result<Option<usize>> {
-        let &[first, second, ..] = columns else { return Ok(columns.first().copied()) };
+        let &[first, second, ..] = columns else {
+            return Ok(columns.first().copied());
+        };
         let [first, second] = [first, second].map(|column| abridged(&self.names[column]));
         if first == second {
             return Err(invalid!("two columns are named `{first}`"));
         }
-        Err(invalid!("both `{first}` and `{second}` could be the log's `{role}`")
-            .hint(format!("say which, with {role}=\"…\"; or list those that are not in ignore=[…]")))
+        Err(
+            invalid!("both `{first}` and `{second}` could be the log's `{role}`").hint(format!(
+                "say which, with {role}=\"…\"; or list those that are not in ignore=[…]"
+            )),
+        )
     }
 
     /// The column that the option names, or else the one that bears the role's own name.
     fn named(&self, role: &str) -> Result<Option<usize>> {
         let mut own = columns_named(self.names, role);
         own.retain(|column| !self.taken.contains(column));
-        self.given(role)?.map_or_else(|| self.only(role, &own), |column| Ok(Some(column)))
+        self.given(role)?
+            .map_or_else(|| self.only(role, &own), |column| Ok(Some(column)))
     }
 
     /// The same, or else the one with a usual header.
     fn usual(&self, role: &str, test: impl Fn(&Header) -> bool) -> Result<Option<usize>> {
-        self.named(role)?.map_or_else(|| self.only(role, &self.free(test)), |column| Ok(Some(column)))
+        self.named(role)?.map_or_else(
+            || self.only(role, &self.free(test)),
+            |column| Ok(Some(column)),
+        )
     }
 
     fn take(&mut self, column: Option<usize>) -> Option<usize> {
@@ -100,12 +114,19 @@ impl Finder<'_> {
     }
 
     fn bounds(&self) -> Result<Option<Times>> {
-        let (lower, upper) = (self.usual("lower", Header::is_lower)?, self.usual("upper", Header::is_upper)?);
-        Ok(lower.zip(upper).map(|(lower, upper)| Times::Bounds { lower, upper }))
+        let (lower, upper) = (
+            self.usual("lower", Header::is_lower)?,
+            self.usual("upper", Header::is_upper)?,
+        );
+        Ok(lower
+            .zip(upper)
+            .map(|(lower, upper)| Times::Bounds { lower, upper }))
     }
 
     fn stretch(&self) -> Result<Option<Times>> {
-        let Some(start) = self.usual("start", Header::is_start)? else { return Ok(None) };
+        let Some(start) = self.usual("start", Header::is_start)? else {
+            return Ok(None);
+        };
         let of_failures = self.free(|header| header.is_end() && header.speaks_of_failure());
         let end = match (self.named("end")?, &of_failures[..]) {
             (None, &[end]) => Some(end),
@@ -116,9 +137,20 @@ impl Finder<'_> {
 
     /// Takes each `start time` or `end time` that stands beside its date.
     fn join_times_to_dates(&mut self) -> Vec<(usize, usize)> {
-        let is_date = |column: &usize| self.headers[*column].is_start() || self.headers[*column].is_end();
-        let pair = |date: usize| Some((date, *self.free(|time| time.is_time_of(&self.headers[date])).first()?));
-        let pairs: Vec<_> = (0..self.headers.len()).filter(is_date).filter_map(pair).collect();
+        let is_date =
+            |column: &usize| self.headers[*column].is_start() || self.headers[*column].is_end();
+        let pair = |date: usize| {
+            Some((
+                date,
+                *self
+                    .free(|time| time.is_time_of(&self.headers[date]))
+                    .first()?,
+            ))
+        };
+        let pairs: Vec<_> = (0..self.headers.len())
+            .filter(is_date)
+            .filter_map(pair)
+            .collect();
         self.taken.extend(pairs.iter().map(|(_, time)| time));
         pairs
     }
@@ -137,26 +169,34 @@ impl Finder<'_> {
         if let Some(duration) = self.named("duration")? {
             return Ok(Some(Times::Age(duration)));
         }
-        Ok(self.named("start")?.zip(self.named("end")?).map(|(start, end)| Times::Stretch { start, end }))
+        Ok(self
+            .named("start")?
+            .zip(self.named("end")?)
+            .map(|(start, end)| Times::Stretch { start, end }))
     }
 
     fn usual_times(&self) -> Result<Option<Times>> {
         if let Some(bounds) = self.bounds()? {
             return Ok(Some(bounds));
         }
-        let has_stretch = !self.free(Header::is_start).is_empty() && !self.free(Header::is_end).is_empty();
+        let has_stretch =
+            !self.free(Header::is_start).is_empty() && !self.free(Header::is_end).is_empty();
         let is_age = |header: &Header| header.is_age() && !(has_stretch && header.is_end());
         let ages = self.free(|header| is_age(header) && !header.is_doubtful_age());
         let column = match self.only("duration", &ages)? {
             None if has_stretch => return self.stretch(),
-            None => self.only("duration", &self.free(is_age))?.or(self.free(Header::is_date).first().copied()),
+            None => self
+                .only("duration", &self.free(is_age))?
+                .or(self.free(Header::is_date).first().copied()),
             column => column,
         };
         if column.is_none() {
             let upper = |lower: usize| {
                 Some(Times::Bounds {
                     lower,
-                    upper: *self.free(|upper| self.headers[lower].is_lower_end_of(upper)).first()?,
+                    upper: *self
+                        .free(|upper| self.headers[lower].is_lower_end_of(upper))
+                        .first()?,
                 })
             };
             return Ok(self.free(Header::has_lower).into_iter().find_map(upper));
@@ -174,7 +214,12 @@ impl Finder<'_> {
 pub fn rank(names: &[String], options: &Options) -> usize {
     const PLAIN: usize = 100;
     let headers: Vec<_> = names.iter().map(|name| Header::new(name)).collect();
-    let finder = Finder { names, headers: &headers, options, taken: Vec::new() };
+    let finder = Finder {
+        names,
+        headers: &headers,
+        options,
+        taken: Vec::new(),
+    };
     let outcomes = usize::from(headers.iter().any(Header::is_outcome));
     match finder.plain_times() {
         Ok(Some(_)) => PLAIN + outcomes,
@@ -187,14 +232,31 @@ pub fn rank(names: &[String], options: &Options) -> usize {
 impl Layout {
     pub fn find(names: &[String], options: &Options) -> Result<Self> {
         let headers: Vec<_> = names.iter().map(|name| Header::new(name)).collect();
-        let mut finder = Finder { names, headers: &headers, options, taken: Vec::new() };
-        let ignored =
-            options.list("ignore").iter().map(|name| column_named(names, name)).collect::<Result<Vec<_>>>()?;
-        let given = ROLES.iter().map(|role| finder.given(role)).collect::<Result<Vec<_>>>()?;
-        finder.taken = given.into_iter().flatten().chain(ignored.iter().copied()).collect();
+        let mut finder = Finder {
+            names,
+            headers: &headers,
+            options,
+            taken: Vec::new(),
+        };
+        let ignored = options
+            .list("ignore")
+            .iter()
+            .map(|name| column_named(names, name))
+            .collect::<Result<Vec<_>>>()?;
+        let given = ROLES
+            .iter()
+            .map(|role| finder.given(role))
+            .collect::<Result<Vec<_>>>()?;
+        finder.taken = given
+            .into_iter()
+            .flatten()
+            .chain(ignored.iter().copied())
+            .collect();
         let mut joined = finder.join_times_to_dates();
 
-        let times = finder.plain_times()?.map_or_else(|| finder.usual_times(), |times| Ok(Some(times)))?;
+        let times = finder
+            .plain_times()?
+            .map_or_else(|| finder.usual_times(), |times| Ok(Some(times)))?;
         let times = times.ok_or_else(|| {
             let hint = match names.iter().any(|name| numbers::looks_numeric(name)) {
                 true => "the first line must name the columns, as in duration,failed",
@@ -214,15 +276,21 @@ impl Layout {
             }
             _ => None,
         };
-        let mut claim = |role, test: fn(&Header) -> bool| finder.usual(role, test).map(|column| finder.take(column));
+        let mut claim = |role, test: fn(&Header) -> bool| {
+            finder.usual(role, test).map(|column| finder.take(column))
+        };
         Ok(Self {
             failed: claim("failed", |_| false)?,
             censored: claim("censored", |_| false)?,
             entry: claim("entry", Header::is_entry)?,
             count: claim("count", Header::is_count)?,
             inspected: claim("inspected", Header::is_inspected)?,
-            mode: finder.given("mode")?.or(finder.free(Header::is_mode).first().copied()),
-            system: finder.given("system")?.or(finder.free(Header::is_system).first().copied()),
+            mode: finder
+                .given("mode")?
+                .or(finder.free(Header::is_mode).first().copied()),
+            system: finder
+                .given("system")?
+                .or(finder.free(Header::is_system).first().copied()),
             truncation_kind: finder.free(Header::is_truncation_kind).first().copied(),
             statuses: finder.free(Header::is_outcome),
             times,
@@ -236,10 +304,14 @@ impl Layout {
     /// Drops the columns whose cells belie their headers.
     pub fn settle(&mut self, context: &Context, survey: &Survey) {
         let (options, is_stretch) = (context.options, matches!(self.times, Times::Stretch { .. }));
-        for (role, column) in
-            [("count", &mut self.count), ("inspected", &mut self.inspected), ("entry", &mut self.entry)]
-        {
-            let Some(own) = column.filter(|_| !options.has(role)) else { continue };
+        for (role, column) in [
+            ("count", &mut self.count),
+            ("inspected", &mut self.inspected),
+            ("entry", &mut self.entry),
+        ] {
+            let Some(own) = column.filter(|_| !options.has(role)) else {
+                continue;
+            };
             let (profile, is_entry) = (&survey.columns[own], role == "entry");
             if is_entry && profile.numbers_the_rows() {
                 *column = None;
@@ -251,17 +323,30 @@ impl Layout {
                 *column = None;
             }
         }
-        self.system = self.system.filter(|&column| options.has("system") || survey.columns[column].units().is_empty());
+        self.system = self
+            .system
+            .filter(|&column| options.has("system") || survey.columns[column].units().is_empty());
     }
 
     /// The columns that hold ages or moments.
     pub fn timed(&self) -> Vec<usize> {
-        self.times.columns().into_iter().chain(self.removed).chain(self.entry).collect()
+        self.times
+            .columns()
+            .into_iter()
+            .chain(self.removed)
+            .chain(self.entry)
+            .collect()
     }
 
     /// The columns whose codes may say how a row ended.
     pub fn coded(&self) -> Vec<usize> {
-        self.statuses.iter().copied().chain(self.failed).chain(self.censored).chain(self.mode).collect()
+        self.statuses
+            .iter()
+            .copied()
+            .chain(self.failed)
+            .chain(self.censored)
+            .chain(self.mode)
+            .collect()
     }
 
     pub fn roles(&self) -> Vec<(&'static str, usize)> {
@@ -290,7 +375,14 @@ impl Times {
     pub fn columns(self) -> Vec<usize> {
         match self {
             Self::Age(column) => vec![column],
-            Self::Stretch { start: first, end: second } | Self::Bounds { lower: first, upper: second } => {
+            Self::Stretch {
+                start: first,
+                end: second,
+            }
+            | Self::Bounds {
+                lower: first,
+                upper: second,
+            } => {
                 vec![first, second]
             }
         }

@@ -39,7 +39,9 @@ struct Context<'a> {
 
 impl Context<'_> {
     fn warn(&self, message: String) {
-        self.warnings.borrow_mut().push(format!("{}: {message}", self.table.place.file));
+        self.warnings
+            .borrow_mut()
+            .push(format!("{}: {message}", self.table.place.file));
     }
 
     /// A column's name, for a message.
@@ -51,10 +53,19 @@ impl Context<'_> {
 /// With `as_systems`, the rows are taken for the failures of repaired systems even if nothing in the log says so.
 pub fn read(input: &Input, settings: &[Setting], as_systems: bool) -> Result<Log> {
     let options = Options::new(settings)?;
-    let table = DataTable::open(input, options.get("sheet"), &|header| layout::rank(header, &options))?;
-    let context = Context { table: &table, options: &options, warnings: Default::default() };
+    let table = DataTable::open(input, options.get("sheet"), &|header| {
+        layout::rank(header, &options)
+    })?;
+    let context = Context {
+        table: &table,
+        options: &options,
+        warnings: Default::default(),
+    };
     let log = read_table(&context, as_systems).at(&table.place)?;
-    Ok(Log { warnings: context.warnings.take(), ..log })
+    Ok(Log {
+        warnings: context.warnings.take(),
+        ..log
+    })
 }
 
 fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
@@ -65,22 +76,39 @@ fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
     doubts::of_columns(context, &layout, &survey)?;
     let clock = Clock::settle(context, &layout, &survey)?;
     let outcome = Outcome::settle(context, &layout, &survey)?;
-    let reader = rows::Reader { context, layout: &layout, clock: &clock, outcome: &outcome };
+    let reader = rows::Reader {
+        context,
+        layout: &layout,
+        clock: &clock,
+        outcome: &outcome,
+    };
     let mut lives = reader.read(&selection, as_systems)?;
     doubts::of_lives(context, &layout, &lives);
     let systems = histories::gather(context, &layout, &outcome, &mut lives, as_systems)?;
 
     let mut columns = layout.roles();
     columns.extend(outcome.roles());
-    columns.extend(layout.system.filter(|_| systems.is_some()).map(|column| ("system", column)));
-    let read: Vec<usize> = columns.iter().map(|(_, column)| *column).chain(selection.columns()).collect();
+    columns.extend(
+        layout
+            .system
+            .filter(|_| systems.is_some())
+            .map(|column| ("system", column)),
+    );
+    let read: Vec<usize> = columns
+        .iter()
+        .map(|(_, column)| *column)
+        .chain(selection.columns())
+        .collect();
     survey.name_unread(context, &layout, &read);
     Ok(Log {
         observations: lives.observations,
         histories: systems,
         instant_failure: lives.instant_failure,
         rows: survey.rows,
-        columns: columns.into_iter().map(|(role, column)| (role, context.name(column))).collect(),
+        columns: columns
+            .into_iter()
+            .map(|(role, column)| (role, context.name(column)))
+            .collect(),
         other_columns: (0..layout.headers.len())
             .filter(|column| !read.contains(column))
             .map(|column| context.name(column))

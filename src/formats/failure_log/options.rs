@@ -52,11 +52,22 @@ pub struct Options<'a> {
 
 impl<'a> Options<'a> {
     pub fn new(settings: &'a [Setting]) -> Result<Self> {
-        let is_wrong = |setting: &&Setting| setting.values.len() != 1 && !LIST_OPTIONS.contains(&&*setting.key);
-        if let Some(Setting { key, .. }) = settings.iter().filter(|setting| !setting.key.contains('.')).find(is_wrong) {
+        let is_wrong = |setting: &&Setting| {
+            setting.values.len() != 1 && !LIST_OPTIONS.contains(&&*setting.key)
+        };
+        if let Some(Setting { key, .. }) = settings
+            .iter()
+            .filter(|setting| !setting.key.contains('.'))
+            .find(is_wrong)
+        {
             return Err(invalid!("`{key}` takes one value, not a list"));
         }
-        let options = Self { settings, unit: None, dates: None, mark: None };
+        let options = Self {
+            settings,
+            unit: None,
+            dates: None,
+            mark: None,
+        };
         let unit = |text| {
             let unit = Unit::named(text).filter(|unit| unit.seconds.is_some());
             unit.ok_or_else(|| Error::unknown("unit", text, Unit::names_of_time()))
@@ -70,7 +81,10 @@ impl<'a> Options<'a> {
     }
 
     pub fn list(&self, key: &str) -> &'a [String] {
-        self.settings.iter().find(|setting| setting.key == key).map_or(&[], |setting| &setting.values)
+        self.settings
+            .iter()
+            .find(|setting| setting.key == key)
+            .map_or(&[], |setting| &setting.values)
     }
 
     pub fn get(&self, key: &str) -> Option<&'a str> {
@@ -87,13 +101,21 @@ impl<'a> Options<'a> {
     }
 
     pub fn order(&self) -> Option<Order> {
-        if let Some(Dates::Ordered(order)) = self.dates { Some(order) } else { None }
+        if let Some(Dates::Ordered(order)) = self.dates {
+            Some(order)
+        } else {
+            None
+        }
     }
 
     /// The manifest's names that `where` may use, with their values.
     pub fn names_for_where(&self) -> Vec<(String, String)> {
-        let name =
-            |setting: &Setting| Some((setting.key.strip_prefix("where.")?.to_owned(), setting.values.join(", ")));
+        let name = |setting: &Setting| {
+            Some((
+                setting.key.strip_prefix("where.")?.to_owned(),
+                setting.values.join(", "),
+            ))
+        };
         self.settings.iter().filter_map(name).collect()
     }
 

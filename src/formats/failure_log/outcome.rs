@@ -25,7 +25,12 @@ pub enum Outcome {
 /// Whether a column holds numbers, and some that are neither 0 nor 1.
 fn counts(survey: &Survey, column: usize) -> bool {
     let codes = survey.columns[column].codes();
-    let filled = || codes.iter().map(|(code, _)| *code).filter(|code| !code.is_empty());
+    let filled = || {
+        codes
+            .iter()
+            .map(|(code, _)| *code)
+            .filter(|code| !code.is_empty())
+    };
     filled().all(looks_numeric) && filled().any(|code| flag(code).is_none())
 }
 
@@ -33,8 +38,13 @@ impl Outcome {
     pub fn settle(context: &Context, layout: &Layout, survey: &Survey) -> Result<Self> {
         let options = context.options;
         if options.all_failed() {
-            if let Some(key) = ["failure", "censoring", "inspected"].into_iter().find(|key| options.has(key)) {
-                context.warn(format!("`{key}` has no effect, since failed=true makes every row a failure"));
+            if let Some(key) = ["failure", "censoring", "inspected"]
+                .into_iter()
+                .find(|key| options.has(key))
+            {
+                context.warn(format!(
+                    "`{key}` has no effect, since failed=true makes every row a failure"
+                ));
             }
             return Ok(Self::Implied);
         }
@@ -47,27 +57,38 @@ impl Outcome {
     fn counted(context: &Context, layout: &Layout, survey: &Survey) -> Result<Option<Self>> {
         let options = context.options;
         let usual = |affirms: fn(&super::headers::Header) -> bool| {
-            layout
-                .statuses
-                .iter()
-                .copied()
-                .find(|&column| affirms(&layout.headers[column]) && survey.columns[column].has_numbers())
+            layout.statuses.iter().copied().find(|&column| {
+                affirms(&layout.headers[column]) && survey.columns[column].has_numbers()
+            })
         };
         // Beside a column of truth values that says how each row ended, no other is taken for a count unasked.
-        let is_told = layout.failed.or(layout.censored).is_some_and(|column| !counts(survey, column));
+        let is_told = layout
+            .failed
+            .or(layout.censored)
+            .is_some_and(|column| !counts(survey, column));
         let usual = |affirms| usual(affirms).filter(|_| !is_told);
-        let failed = layout.failed.or_else(|| usual(|header| header.affirms_failure()));
-        let censored = layout.censored.or_else(|| usual(|header| header.affirms_censoring()));
+        let failed = layout
+            .failed
+            .or_else(|| usual(|header| header.affirms_failure()));
+        let censored = layout
+            .censored
+            .or_else(|| usual(|header| header.affirms_censoring()));
         let outcome = match (failed, layout.inspected, censored) {
-            (Some(failed), Some(inspected), _) if options.has("inspected") || counts(survey, failed) => {
+            (Some(failed), Some(inspected), _)
+                if options.has("inspected") || counts(survey, failed) =>
+            {
                 Self::Inspected { failed, inspected }
             }
             (None, Some(_), _) if options.has("inspected") => {
-                return Err(invalid!("`inspected` needs a column that counts the failed units")
-                    .hint("name it with failed=\"…\""));
+                return Err(
+                    invalid!("`inspected` needs a column that counts the failed units")
+                        .hint("name it with failed=\"…\""),
+                );
             }
             (Some(failed), _, Some(censored))
-                if [failed, censored].iter().all(|&column| survey.columns[column].has_numbers())
+                if [failed, censored]
+                    .iter()
+                    .all(|&column| survey.columns[column].has_numbers())
                     && (counts(survey, failed) || counts(survey, censored)) =>
             {
                 Self::Tallied { failed, censored }
@@ -75,23 +96,39 @@ impl Outcome {
             _ => return Ok(None),
         };
         let [first, second] = [0, 1].map(|role| context.name(outcome.roles()[role].1));
-        if let Some(key) = ["failure", "censoring"].into_iter().find(|key| options.has(key)) {
+        if let Some(key) = ["failure", "censoring"]
+            .into_iter()
+            .find(|key| options.has(key))
+        {
             return Err(invalid!("`{first}` and `{second}` count units, and have no codes for `{key}` to choose from")
                 .hint(format!(
                     "leave `{key}` out; or, if they are codes after all, list the other column in `ignore`"
                 )));
         }
-        if outcome.roles().iter().any(|&(_, column)| layout.headers[column].is_cumulative()) {
-            return Err(invalid!("a cumulative count has the same failures in many rows").hint(SAME_UNITS));
+        if outcome
+            .roles()
+            .iter()
+            .any(|&(_, column)| layout.headers[column].is_cumulative())
+        {
+            return Err(
+                invalid!("a cumulative count has the same failures in many rows").hint(SAME_UNITS),
+            );
         }
-        if matches!(outcome, Self::Tallied { censored, .. } if layout.headers[censored].affirms_survival()) {
-            return Err(invalid!("`{second}` may count units that go on to the next row, or a batch of its own")
-                .hint(format!("{SAME_UNITS}; for separate batches, add a column `inspected` with the size of each")));
+        if matches!(outcome, Self::Tallied { censored, .. } if layout.headers[censored].affirms_survival())
+        {
+            return Err(invalid!(
+                "`{second}` may count units that go on to the next row, or a batch of its own"
+            )
+            .hint(format!(
+                "{SAME_UNITS}; for separate batches, add a column `inspected` with the size of each"
+            )));
         }
         if let Some(count) = layout.count {
             let count = context.name(count);
-            return Err(invalid!("`{count}` counts units, and so do `{first}` and `{second}`")
-                .hint("list what is not a count in `ignore`"));
+            return Err(
+                invalid!("`{count}` counts units, and so do `{first}` and `{second}`")
+                    .hint("list what is not a count in `ignore`"),
+            );
         }
         Ok(Some(outcome))
     }
@@ -101,7 +138,9 @@ impl Outcome {
         let (failure, censoring) = (options.list("failure"), options.list("censoring"));
         let has_codes = |column: &usize, codes| status::has_any(&survey.columns[*column], codes);
         let told = match (layout.failed, layout.censored) {
-            (_, Some(censored)) if options.has("censored") && !options.has("failed") => Some((censored, false)),
+            (_, Some(censored)) if options.has("censored") && !options.has("failed") => {
+                Some((censored, false))
+            }
             (Some(failed), _) => Some((failed, true)),
             (None, censored) => censored.map(|censored| (censored, false)),
         };
@@ -110,12 +149,16 @@ impl Outcome {
         let chooses_modes = !candidates.is_empty()
             && !failure.is_empty()
             && !candidates.iter().any(|column| has_codes(column, failure));
-        let mode = layout.mode.filter(|mode| chooses_modes && (options.has("mode") || has_codes(mode, failure)));
+        let mode = layout
+            .mode
+            .filter(|mode| chooses_modes && (options.has("mode") || has_codes(mode, failure)));
         let clues = |column: usize, failure, censoring| Clues {
             column,
             header: &layout.headers[column],
             profile: &survey.columns[column],
-            told: told.filter(|(own, _)| *own == column).map(|(_, true_is_failure)| true_is_failure),
+            told: told
+                .filter(|(own, _)| *own == column)
+                .map(|(_, true_is_failure)| true_is_failure),
             failure,
             censoring,
         };
@@ -123,9 +166,15 @@ impl Outcome {
             clues(mode, failure, &[]).read(context)?;
         }
         let failure = if mode.is_some() { &[] } else { failure };
-        let candidates = if candidates.is_empty() { layout.mode.into_iter().collect() } else { candidates };
-        let (read, unread): (Vec<_>, Vec<_>) =
-            candidates.iter().map(|&column| clues(column, failure, censoring).read(context)).partition(Result::is_ok);
+        let candidates = if candidates.is_empty() {
+            layout.mode.into_iter().collect()
+        } else {
+            candidates
+        };
+        let (read, unread): (Vec<_>, Vec<_>) = candidates
+            .iter()
+            .map(|&column| clues(column, failure, censoring).read(context))
+            .partition(Result::is_ok);
         let mut read = read.into_iter().flatten();
         match (read.next(), read.next(), unread.into_iter().find_map(Result::err)) {
             (Some(first), Some(second), _) => {
@@ -159,11 +208,20 @@ impl Outcome {
         match *self {
             Self::Implied => Vec::new(),
             Self::Coded { ref status, mode } => {
-                let role = if status.is_inverse { "censored" } else { "failed" };
-                [(role, status.column)].into_iter().chain(mode.map(|mode| ("mode", mode))).collect()
+                let role = if status.is_inverse {
+                    "censored"
+                } else {
+                    "failed"
+                };
+                [(role, status.column)]
+                    .into_iter()
+                    .chain(mode.map(|mode| ("mode", mode)))
+                    .collect()
             }
             Self::Tallied { failed, censored } => vec![("failed", failed), ("censored", censored)],
-            Self::Inspected { failed, inspected } => vec![("failed", failed), ("inspected", inspected)],
+            Self::Inspected { failed, inspected } => {
+                vec![("failed", failed), ("inspected", inspected)]
+            }
         }
     }
 }

@@ -53,17 +53,28 @@ pub struct Lives {
 impl Reader<'_> {
     pub fn read(&self, selection: &Selection, as_systems: bool) -> Result<Lives> {
         let (context, layout) = (self.context, self.layout);
-        let until = context.options.get("until").map(|text| self.until(text)).transpose()?;
-        let keeps_events =
-            as_systems || context.options.has("system") || (layout.system.is_some() && !layout.has_stretches());
+        let until = context
+            .options
+            .get("until")
+            .map(|text| self.until(text))
+            .transpose()?;
+        let keeps_events = as_systems
+            || context.options.has("system")
+            || (layout.system.is_some() && !layout.has_stretches());
         let mut lives = Lives::default();
-        selection.rows(&mut |cells, line| self.row(cells, line, until, keeps_events, &mut lives), &mut |_| {})?;
+        selection.rows(
+            &mut |cells, line| self.row(cells, line, until, keeps_events, &mut lives),
+            &mut |_| {},
+        )?;
         lives.until = until.map(|until| match until {
             Until::Age(age) => age,
             Until::Moment(moment) => self.clock.position(moment, layout.timed()[0]),
         });
         if lives.cut > 0 {
-            context.warn(format!("what lies past `until` is left out, in {}", counted(lives.cut, "row")));
+            context.warn(format!(
+                "what lies past `until` is left out, in {}",
+                counted(lives.cut, "row")
+            ));
         }
         if lives.other_modes > 0 {
             let rows = counted(lives.other_modes, "row");
@@ -81,12 +92,17 @@ impl Reader<'_> {
         let (column, is_repeated, otherwise) = match *self.outcome {
             _ if rows.len() < 3 || rows.iter().all(|[all, others]| all == others) => return Ok(()),
             Outcome::Inspected { inspected, .. } if !self.context.options.has("inspected") => {
-                let option = format!("if each row has other units, say inspected=\"{}\"", self.context.name(inspected));
+                let option = format!(
+                    "if each row has other units, say inspected=\"{}\"",
+                    self.context.name(inspected)
+                );
                 (inspected, gone.all(|gone| gone >= 0.0), option)
             }
-            Outcome::Tallied { censored, .. } => {
-                (censored, gone.all(|gone| gone == 0.0), "`censored` counts only those that leave the test".to_owned())
-            }
+            Outcome::Tallied { censored, .. } => (
+                censored,
+                gone.all(|gone| gone == 0.0),
+                "`censored` counts only those that leave the test".to_owned(),
+            ),
             _ => return Ok(()),
         };
         if !is_repeated {
@@ -106,7 +122,10 @@ impl Reader<'_> {
     fn count(&self, cells: &[&str], column: usize) -> Result<f64> {
         let (cell, name) = (cells[column], || self.context.name(column));
         if cell.is_empty() {
-            return Err(self.empty(column, "write how many units the row stands for, even if it is 0 or 1"));
+            return Err(self.empty(
+                column,
+                "write how many units the row stands for, even if it is 0 or 1",
+            ));
         }
         // pandas writes a count as 3.0, whatever mark the times have.
         let count = numbers::read(cell.strip_suffix(".0").unwrap_or(cell), self.clock.mark)?;
@@ -118,7 +137,9 @@ impl Reader<'_> {
 
     /// What the status and the times together say; `None` where the bounds alone are to tell.
     fn meaning(&self, cells: &[&str], ages: &Ages) -> Result<Option<Meaning>> {
-        let Outcome::Coded { status, .. } = self.outcome else { return Ok(ages.shown) };
+        let Outcome::Coded { status, .. } = self.outcome else {
+            return Ok(ages.shown);
+        };
         match (status.meaning(cells[status.column])?, ages.shown) {
             (None, None) => Err(self.empty(
                 status.column,
@@ -150,13 +171,22 @@ impl Reader<'_> {
         }
         let (failed, others) = match *self.outcome {
             Outcome::Tallied { failed, censored } => {
-                let count = |column: usize| if is_blank(cells[column]) { Ok(0.0) } else { self.count(cells, column) };
+                let count = |column: usize| {
+                    if is_blank(cells[column]) {
+                        Ok(0.0)
+                    } else {
+                        self.count(cells, column)
+                    }
+                };
                 (count(failed)?, count(censored)?)
             }
             Outcome::Inspected { failed, inspected } => {
-                let (failed, inspected) = (self.count(cells, failed)?, self.count(cells, inspected)?);
+                let (failed, inspected) =
+                    (self.count(cells, failed)?, self.count(cells, inspected)?);
                 if failed > inspected {
-                    return Err(invalid!("{failed} failed, of only {inspected} that were inspected"));
+                    return Err(invalid!(
+                        "{failed} failed, of only {inspected} that were inspected"
+                    ));
                 }
                 (failed, inspected - failed)
             }
@@ -170,33 +200,64 @@ impl Reader<'_> {
                 let passed = |seen: &&mut Observation| {
                     !seen.has_failed() && seen.lower == lower && seen.count >= failed + others
                 };
-                ages.entry = lives.observations.last_mut().filter(passed).map_or(ages.entry.max(lower), |seen| {
-                    seen.count -= failed + others;
-                    seen.entry
-                });
+                ages.entry = lives.observations.last_mut().filter(passed).map_or(
+                    ages.entry.max(lower),
+                    |seen| {
+                        seen.count -= failed + others;
+                        seen.entry
+                    },
+                );
                 lives.observations.pop_if(|seen| seen.count == 0.0);
             }
             (_, None) => lives.inspections.push([failed + others, others]),
             _ => {}
         }
-        let meaning = if is_inspection { Meaning::Left } else { Meaning::Failed };
+        let meaning = if is_inspection {
+            Meaning::Left
+        } else {
+            Meaning::Failed
+        };
         if failed > 0.0 {
-            self.add(&ages, self.bounds(&ages, Some(meaning).filter(|_| ages.upper.is_some()))?, failed, line, lives)?;
+            self.add(
+                &ages,
+                self.bounds(&ages, Some(meaning).filter(|_| ages.upper.is_some()))?,
+                failed,
+                line,
+                lives,
+            )?;
         }
-        let last = ages.upper.or(ages.lower).ok_or_else(|| invalid!("the row has no age"))?;
+        let last = ages
+            .upper
+            .or(ages.lower)
+            .ok_or_else(|| invalid!("the row has no age"))?;
         self.add(&ages, (last, f64::INFINITY), others, line, lives)
     }
 
     /// A row whose units all came to the same end.
-    fn single(&self, cells: &[&str], line: usize, ages: &Ages, keeps_events: bool, lives: &mut Lives) -> Result<()> {
-        let count = self.layout.count.map_or(Ok(1.0), |column| self.count(cells, column))?;
+    fn single(
+        &self,
+        cells: &[&str],
+        line: usize,
+        ages: &Ages,
+        keeps_events: bool,
+        lives: &mut Lives,
+    ) -> Result<()> {
+        let count = self
+            .layout
+            .count
+            .map_or(Ok(1.0), |column| self.count(cells, column))?;
         let meaning = self.meaning(cells, ages)?;
         let is_other_mode = match *self.outcome {
-            Outcome::Coded { mode: Some(mode), .. } => !is_listed(self.context.options.list("failure"), cells[mode]),
+            Outcome::Coded {
+                mode: Some(mode), ..
+            } => !is_listed(self.context.options.list("failure"), cells[mode]),
             _ => false,
         };
         if keeps_events {
-            let (name, next) = (self.layout.system.map_or("", |column| cells[column]), lives.systems.len());
+            let (name, next) = (
+                self.layout.system.map_or("", |column| cells[column]),
+                lives.systems.len(),
+            );
             let system = lives
                 .systems
                 .get(name)
@@ -211,7 +272,11 @@ impl Reader<'_> {
                 is_dated,
                 start: ages.position.filter(|_| !is_dated),
                 meaning,
-                count: if is_other_mode && meaning == Meaning::Failed { 0.0 } else { count },
+                count: if is_other_mode && meaning == Meaning::Failed {
+                    0.0
+                } else {
+                    count
+                },
             });
             if is_dated {
                 return Ok(());
@@ -254,15 +319,24 @@ impl Reader<'_> {
             lives.instant_failure = Some(self.context.table.locate(self.instant_failure(), line));
         }
         if count > 0.0 {
-            lives.observations.push(Observation { entry: ages.entry, lower, upper, count });
+            lives.observations.push(Observation {
+                entry: ages.entry,
+                lower,
+                upper,
+                count,
+            });
         }
         Ok(())
     }
 
     fn instant_failure(&self) -> Error {
         let condition = match self.layout.times {
-            Times::Age(column) | Times::Bounds { upper: column, .. } => format!("{} != 0", self.context.name(column)),
-            Times::Stretch { start, end } => format!("{} > {}", self.context.name(end), self.context.name(start)),
+            Times::Age(column) | Times::Bounds { upper: column, .. } => {
+                format!("{} != 0", self.context.name(column))
+            }
+            Times::Stretch { start, end } => {
+                format!("{} > {}", self.context.name(end), self.context.name(start))
+            }
         };
         invalid!("a failure after a duration of 0 has no likelihood under this law").hint(format!(
             "if such a unit never ran, leave it out with where=\"{condition}\"; if it ran for less than the log can show, \

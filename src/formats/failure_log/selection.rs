@@ -4,10 +4,23 @@ use super::Context;
 use crate::error::{Result, abridged};
 use crate::formats::table::{Filter, Visit, is_blank};
 
-const TOTALS: &[&str] = &["total", "totals", "sum", "summe", "gesamt", "somme", "totale"];
-const AVERAGES: &[&str] = &["mean", "average", "avg", "median", "mtbf", "mttf", "mittelwert", "moyenne"];
+const TOTALS: &[&str] = &[
+    "total", "totals", "sum", "summe", "gesamt", "somme", "totale",
+];
+const AVERAGES: &[&str] = &[
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "mtbf",
+    "mttf",
+    "mittelwert",
+    "moyenne",
+];
 /// These could be the name of a unit, and are taken for a summary only after another.
-const EXTREMES: &[&str] = &["min", "max", "minimum", "maximum", "count", "stdev", "std", "sd"];
+const EXTREMES: &[&str] = &[
+    "min", "max", "minimum", "maximum", "count", "stdev", "std", "sd",
+];
 
 pub struct Selection<'a> {
     context: &'a Context<'a>,
@@ -33,23 +46,33 @@ pub struct Summaries {
 }
 
 fn first_text<'c>(cells: &[&'c str]) -> Option<&'c str> {
-    cells.iter().copied().find(|cell| !cell.is_empty()).filter(|cell| cell.ends_with(|c: char| !c.is_ascii_digit()))
+    cells
+        .iter()
+        .copied()
+        .find(|cell| !cell.is_empty())
+        .filter(|cell| cell.ends_with(|c: char| !c.is_ascii_digit()))
 }
 
 /// A spreadsheet labels its subtotals `North Total`.
 fn is_subtotal(cells: &[&str]) -> bool {
-    first_text(cells).is_some_and(|text| text.eq_ignore_ascii_case("subtotal") || text.ends_with(" Total"))
+    first_text(cells)
+        .is_some_and(|text| text.eq_ignore_ascii_case("subtotal") || text.ends_with(" Total"))
 }
 
 impl Summaries {
     /// The row's first word, if it is one that a summary has.
     fn label<'c>(&self, cells: &[&'c str]) -> Option<&'c str> {
-        let word =
-            first_text(cells)?.trim_start_matches("Grand ").trim_start_matches("grand ").split([' ', ':']).next()?;
+        let word = first_text(cells)?
+            .trim_start_matches("Grand ")
+            .trim_start_matches("grand ")
+            .split([' ', ':'])
+            .next()?;
         let among = |words: &[&str]| words.iter().any(|known| word.eq_ignore_ascii_case(known));
         let follows = !self.left_out.is_empty();
         let is_sparse = || cells.len() <= 2 || cells.contains(&"");
-        let is_label = among(TOTALS) || (among(AVERAGES) && (follows || is_sparse())) || (follows && among(EXTREMES));
+        let is_label = among(TOTALS)
+            || (among(AVERAGES) && (follows || is_sparse()))
+            || (follows && among(EXTREMES));
         // A word that stands in the midst of the rows is the name of a group.
         (is_label && !self.kept.iter().any(|row| row.label == word)).then_some(word)
     }
@@ -58,14 +81,24 @@ impl Summaries {
 impl<'a> Selection<'a> {
     pub fn new(context: &'a Context, joined: Vec<(usize, usize)>) -> Result<Self> {
         let options = context.options;
-        let filter = options.get("where").map(|text| Filter::new(text, context.table, &options.names_for_where()));
+        let filter = options
+            .get("where")
+            .map(|text| Filter::new(text, context.table, &options.names_for_where()));
         let mut filter = filter.transpose()?;
-        filter.iter_mut().for_each(|filter| (filter.mark, filter.order) = (options.mark, options.order()));
-        Ok(Self { context, filter, joined })
+        filter
+            .iter_mut()
+            .for_each(|filter| (filter.mark, filter.order) = (options.mark, options.order()));
+        Ok(Self {
+            context,
+            filter,
+            joined,
+        })
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> {
-        self.filter.iter().flat_map(|filter| filter.columns.iter().copied())
+        self.filter
+            .iter()
+            .flat_map(|filter| filter.columns.iter().copied())
     }
 
     /// The table's rows, with each time of day put after its date.
@@ -99,14 +132,21 @@ impl<'a> Selection<'a> {
             }
             let label = summaries.label(cells);
             // A summary's cells need not be of a kind that the condition can compare.
-            let is_taken = self.filter.as_ref().map_or(Ok(true), |filter| filter.takes(cells));
+            let is_taken = self
+                .filter
+                .as_ref()
+                .map_or(Ok(true), |filter| filter.takes(cells));
             if !is_taken.or_else(|error| label.map(|_| true).ok_or(error))? {
                 pass(cells);
                 return Ok(());
             }
             if let Some(label) = label {
                 let cells = cells.iter().map(|cell| (*cell).to_owned()).collect();
-                summaries.left_out.push(Labelled { label: label.to_owned(), cells, line });
+                summaries.left_out.push(Labelled {
+                    label: label.to_owned(),
+                    cells,
+                    line,
+                });
                 return Ok(());
             }
             for row in summaries.left_out.drain(..) {
@@ -124,20 +164,27 @@ impl<'a> Selection<'a> {
     /// Says what a pass over all the rows has met.
     pub fn report(&self, summaries: &Summaries, rows: usize) -> Result<()> {
         let unmatched = self.filter.as_ref().map_or(Vec::new(), Filter::unmatched);
-        let slip = unmatched.first().map(|word| format!("no cell is `{}`; letter case counts", abridged(word)));
+        let slip = unmatched
+            .first()
+            .map(|word| format!("no cell is `{}`; letter case counts", abridged(word)));
         match (rows, self.context.options.get("where")) {
             (0, None) => return Err(invalid!("the log has no rows under its header")),
             (0, Some(condition)) => {
                 let error = invalid!("no row has {}", abridged(condition));
                 return Err(slip.into_iter().fold(error, |error, slip| error.hint(slip)));
             }
-            _ => slip.into_iter().for_each(|slip| self.context.warn(format!("in `where`, {slip}"))),
+            _ => slip
+                .into_iter()
+                .for_each(|slip| self.context.warn(format!("in `where`, {slip}"))),
         }
         if let Some(line) = summaries.subtotal {
-            self.context.warn(format!("rows of totals, such as line {line}, are left out"));
+            self.context
+                .warn(format!("rows of totals, such as line {line}, are left out"));
         }
         if let Some(Labelled { label, line, .. }) = summaries.left_out.first() {
-            self.context.warn(format!("the rows from `{label}` on line {line} are taken for a summary, and left out"));
+            self.context.warn(format!(
+                "the rows from `{label}` on line {line} are taken for a summary, and left out"
+            ));
         }
         if let Some(Labelled { label, line, .. }) = summaries.kept.first() {
             self.context.warn(format!(

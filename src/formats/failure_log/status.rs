@@ -29,13 +29,16 @@ const SURVIVORS: &str = "censored, cens, censor, right censored, suspended, susp
     surviving, running, still running, working, still working, alive, operating, operational, in service, runout, \
     run out, unfailed, not failed, no failure";
 /// These mean the same, unless the user says that they are the names of failure modes.
-const LIKELY_SURVIVORS: &str = "c, s, r, right, ok, active, end, terminated, withdrawn, pass, passed";
+const LIKELY_SURVIVORS: &str =
+    "c, s, r, right, ok, active, end, terminated, withdrawn, pass, passed";
 const LEFT: &str = "l, left, left censored, leftcensored";
 const INTERVAL: &str = "i, interval, interval censored, intervalcensored";
 const STARTS: &str = "start, begin, install, installed, installation";
 
 fn among(phrases: &str, code: &str) -> bool {
-    phrases.split(", ").any(|phrase| same_word(code.trim_end_matches('.'), phrase))
+    phrases
+        .split(", ")
+        .any(|phrase| same_word(code.trim_end_matches('.'), phrase))
 }
 
 pub fn is_surely_censoring(code: &str) -> bool {
@@ -57,7 +60,10 @@ fn usual_meaning(code: &str) -> Option<Meaning> {
         (INTERVAL, Meaning::Interval),
         (STARTS, Meaning::Start),
     ];
-    lists.iter().find(|(phrases, _)| among(phrases, code)).map(|(_, meaning)| *meaning)
+    lists
+        .iter()
+        .find(|(phrases, _)| among(phrases, code))
+        .map(|(_, meaning)| *meaning)
 }
 
 pub fn same_code(cell: &str, code: &str) -> bool {
@@ -100,25 +106,41 @@ impl Clues<'_> {
 
     fn true_is_failure(&self) -> Option<bool> {
         // A header that says what is true goes before an option that only names the column.
-        self.is_statement().then(|| self.header.affirms_failure()).or(self.told)
+        self.is_statement()
+            .then(|| self.header.affirms_failure())
+            .or(self.told)
     }
 
     /// Of two truth values, a legend need explain only one. Its `yes` and `no` answer the header.
     fn by_legend(&self, code: &str) -> Option<Meaning> {
         let of_word = |word: &str| {
-            let answer = flag(word).zip(self.true_is_failure()).map(|(flag, is_failure)| flag == is_failure);
-            usual_meaning(word)
-                .or(answer.map(|is_failure| if is_failure { Meaning::Failed } else { Meaning::Censored }))
+            let answer = flag(word)
+                .zip(self.true_is_failure())
+                .map(|(flag, is_failure)| flag == is_failure);
+            usual_meaning(word).or(answer.map(|is_failure| {
+                if is_failure {
+                    Meaning::Failed
+                } else {
+                    Meaning::Censored
+                }
+            }))
         };
         let explained = |test: &dyn Fn(&str) -> bool| {
-            self.header.legend.iter().find(|(own, _)| test(own)).map(|(_, word)| of_word(word))
+            self.header
+                .legend
+                .iter()
+                .find(|(own, _)| test(own))
+                .map(|(_, word)| of_word(word))
         };
-        let opposite = || match explained(&|own| flag(own).zip(flag(code)).is_some_and(|(a, b)| a != b))?? {
-            Meaning::Failed => Some(Meaning::Censored),
-            Meaning::Censored => Some(Meaning::Failed),
-            _ => None,
-        };
-        explained(&|own| same_code(code, own)).flatten().or_else(opposite)
+        let opposite =
+            || match explained(&|own| flag(own).zip(flag(code)).is_some_and(|(a, b)| a != b))?? {
+                Meaning::Failed => Some(Meaning::Censored),
+                Meaning::Censored => Some(Meaning::Failed),
+                _ => None,
+            };
+        explained(&|own| same_code(code, own))
+            .flatten()
+            .or_else(opposite)
     }
 
     /// What a code means when the user has listed none.
@@ -135,16 +157,22 @@ impl Clues<'_> {
             return Some(Meaning::Failed);
         }
         if (is_letter(code, "f") || is_letter(code, "t")) && !self.is_statement() {
-            return (!has(&|other| is_letter(other, "t")) && self.told.is_none()).then_some(Meaning::Failed);
+            return (!has(&|other| is_letter(other, "t")) && self.told.is_none())
+                .then_some(Meaning::Failed);
         }
         if let Some(flag) = flag(code) {
             let by_number = self.header.has_custom_for_numbers() && code.starts_with(['0', '1']);
             let true_is_failure = self.true_is_failure().or(by_number.then_some(true))?;
-            return Some(if flag == true_is_failure { Meaning::Failed } else { Meaning::Censored });
+            return Some(if flag == true_is_failure {
+                Meaning::Failed
+            } else {
+                Meaning::Censored
+            });
         }
         let is_repair = among(REPAIRS, code) && !has(&|other| among(FAILURES, other));
-        let is_mode =
-            self.header.is_failure_mode() && has(&is_surely_censoring) && !crate::formats::table::is_blank(code);
+        let is_mode = self.header.is_failure_mode()
+            && has(&is_surely_censoring)
+            && !crate::formats::table::is_blank(code);
         (is_repair || is_mode).then_some(Meaning::Failed)
     }
 
@@ -152,36 +180,55 @@ impl Clues<'_> {
     fn by_lists(&self, code: &str) -> Option<Meaning> {
         let usual = usual_meaning(code);
         // `left` may be the side that failed. It is a kind of censoring only among other words of that sort.
-        let is_kind = |code: &str| code.is_empty() || (usual_meaning(code).is_some() && !among(CAUSES, code));
-        let has = |phrases| self.profile.all_codes().any(|(code, _)| among(phrases, code));
+        let is_kind =
+            |code: &str| code.is_empty() || (usual_meaning(code).is_some() && !among(CAUSES, code));
+        let has = |phrases| {
+            self.profile
+                .all_codes()
+                .any(|(code, _)| among(phrases, code))
+        };
         let has_kinds = || {
             (has(FAILURES) || has(SURVIVORS) || has(INTERVAL))
                 && self.profile.all_codes().all(|(code, _)| is_kind(code))
         };
-        let bounded = usual.filter(|meaning| matches!(meaning, Meaning::Left | Meaning::Interval) && has_kinds());
+        let bounded = usual
+            .filter(|meaning| matches!(meaning, Meaning::Left | Meaning::Interval) && has_kinds());
         let lists_plain_failures = self.failure.iter().any(|listed| among(FAILURES, listed));
         match (self.failure.is_empty(), self.censoring.is_empty()) {
             _ if is_listed(self.censoring, code) => Some(Meaning::Censored),
             _ if is_listed(self.failure, code) => bounded.or(Some(Meaning::Failed)),
-            (true, _) => bounded.or(is_surely_censoring(code).then_some(Meaning::Censored)).or(Some(Meaning::Failed)),
+            (true, _) => bounded
+                .or(is_surely_censoring(code).then_some(Meaning::Censored))
+                .or(Some(Meaning::Failed)),
             (_, true) => bounded
                 .filter(|_| lists_plain_failures)
                 .or(usual.filter(|usual| *usual == Meaning::Start))
                 .or(Some(Meaning::Censored)),
-            _ => bounded.or(usual.filter(|usual| matches!(usual, Meaning::Censored | Meaning::Start))),
+            _ => bounded
+                .or(usual.filter(|usual| matches!(usual, Meaning::Censored | Meaning::Start))),
         }
     }
 
     fn unknown(&self, context: &Context, code: &str) -> Error {
         let (name, listed) = (context.name(self.column), self.profile.listed());
-        let is_count = |(code, _): &(&str, usize)| code.is_empty() || number::parse(code).is_some_and(number::is_whole);
+        let is_count = |(code, _): &(&str, usize)| {
+            code.is_empty() || number::parse(code).is_some_and(number::is_whole)
+        };
         let could_count = self.is_statement() && self.profile.codes().iter().all(is_count);
         let error = match flag(code) {
             _ if !self.failure.is_empty() => {
-                invalid!("`{name}` is `{}`, which neither `failure` nor `censoring` lists", abridged(code))
+                invalid!(
+                    "`{name}` is `{}`, which neither `failure` nor `censoring` lists",
+                    abridged(code)
+                )
             }
-            Some(_) => invalid!("`{name}` is `{code}`, which may mean a failure or none; its codes are {listed}"),
-            None => invalid!("`{name}` is `{}`, whose meaning is not known; its codes are {listed}", abridged(code)),
+            Some(_) => invalid!(
+                "`{name}` is `{code}`, which may mean a failure or none; its codes are {listed}"
+            ),
+            None => invalid!(
+                "`{name}` is `{}`, whose meaning is not known; its codes are {listed}",
+                abridged(code)
+            ),
         };
         let codes = "list those that mean a failure at the row's age in failure=[…], or those that mean none in \
             censoring=[…]; for a failure at some earlier age, write `left`";
@@ -198,12 +245,20 @@ impl Clues<'_> {
     fn check_lists(&self, context: &Context) -> Result<()> {
         let (name, codes) = (context.name(self.column), self.profile.codes());
         for (key, list) in [("failure", self.failure), ("censoring", self.censoring)] {
-            let absent: Vec<_> =
-                list.iter().filter(|code| !has_any(self.profile, std::slice::from_ref(code))).collect();
+            let absent: Vec<_> = list
+                .iter()
+                .filter(|code| !has_any(self.profile, std::slice::from_ref(code)))
+                .collect();
             let Some(code) = absent.first() else { continue };
-            let problem = format!("`{name}` is never `{}`; its codes are {}", abridged(code), self.profile.listed());
+            let problem = format!(
+                "`{name}` is never `{}`; its codes are {}",
+                abridged(code),
+                self.profile.listed()
+            );
             if absent.len() == list.len()
-                && !codes.iter().all(|(code, _)| key == "failure" && is_surely_censoring(code))
+                && !codes
+                    .iter()
+                    .all(|(code, _)| key == "failure" && is_surely_censoring(code))
             {
                 return Err(invalid!("{problem}").hint(format!("mend `{key}`")));
             }
@@ -213,22 +268,26 @@ impl Clues<'_> {
             return Ok(());
         }
         if let Some(code) = self.failure.iter().find(|code| is_surely_censoring(code)) {
-            return Err(invalid!("`failure` lists the codes that mean a failure, and `{code}` means none")
-                .hint(format!("say censoring=\"{code}\" in its place")));
+            return Err(invalid!(
+                "`failure` lists the codes that mean a failure, and `{code}` means none"
+            )
+            .hint(format!("say censoring=\"{code}\" in its place")));
         }
-        let is_failing = |code: &str| code.to_lowercase().starts_with("fail") && among(FAILURES, code);
-        let left_out = codes
-            .iter()
-            .filter(|(code, _)| among(FAILURES, code) && !self.failure.is_empty() && !is_listed(self.failure, code));
+        let is_failing =
+            |code: &str| code.to_lowercase().starts_with("fail") && among(FAILURES, code);
+        let left_out = codes.iter().filter(|(code, _)| {
+            among(FAILURES, code) && !self.failure.is_empty() && !is_listed(self.failure, code)
+        });
         for (code, line) in left_out {
             if is_failing(code) && self.failure.iter().any(|listed| is_failing(listed)) {
                 let error = invalid!(
                     "`{name}` is `{code}`, which `failure` does not list; its codes are {}",
                     self.profile.listed()
                 );
-                return Err(context
-                    .table
-                    .locate(error.hint("list every spelling in failure=[…], or leave `failure` out"), *line));
+                return Err(context.table.locate(
+                    error.hint("list every spelling in failure=[…], or leave `failure` out"),
+                    *line,
+                ));
             }
             context.warn(format!("`{code}` counts as no failure, since `failure` does not list it; if that is meant, list it in `censoring`"));
         }
@@ -236,17 +295,31 @@ impl Clues<'_> {
     }
 
     pub fn read(&self, context: &Context) -> Result<Status> {
-        let (codes, has_lists) = (self.profile.codes(), !(self.failure.is_empty() && self.censoring.is_empty()));
+        let (codes, has_lists) = (
+            self.profile.codes(),
+            !(self.failure.is_empty() && self.censoring.is_empty()),
+        );
         self.check_lists(context)?;
         let mut meanings = rustc_hash::FxHashMap::default();
-        for &(code, line) in codes.iter().filter(|(code, _)| !code.is_empty() || is_listed(self.censoring, "")) {
-            let meaning = if has_lists { self.by_lists(code) } else { self.by_custom(code, &codes) };
+        for &(code, line) in codes
+            .iter()
+            .filter(|(code, _)| !code.is_empty() || is_listed(self.censoring, ""))
+        {
+            let meaning = if has_lists {
+                self.by_lists(code)
+            } else {
+                self.by_custom(code, &codes)
+            };
             meanings.insert(
                 code.to_owned(),
                 meaning.ok_or_else(|| context.table.locate(self.unknown(context, code), line))?,
             );
         }
-        Ok(Status { column: self.column, is_inverse: self.true_is_failure() == Some(false), meanings })
+        Ok(Status {
+            column: self.column,
+            is_inverse: self.true_is_failure() == Some(false),
+            meanings,
+        })
     }
 }
 
@@ -254,14 +327,17 @@ impl Status {
     /// `None` for an empty cell.
     pub fn meaning(&self, cell: &str) -> Result<Option<Meaning>> {
         match self.meanings.get(cell) {
-            None if !cell.is_empty() => {
-                Err(invalid!("the status has more codes than the limit of {}", super::survey::MAX_CODES))
-            }
+            None if !cell.is_empty() => Err(invalid!(
+                "the status has more codes than the limit of {}",
+                super::survey::MAX_CODES
+            )),
             meaning => Ok(meaning.copied()),
         }
     }
 
     pub fn has_end(&self) -> bool {
-        self.meanings.iter().any(|(code, meaning)| is_end(code) && *meaning == Meaning::Censored)
+        self.meanings
+            .iter()
+            .any(|(code, meaning)| is_end(code) && *meaning == Meaning::Censored)
     }
 }

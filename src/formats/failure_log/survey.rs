@@ -78,9 +78,14 @@ impl Profile {
 
     /// The units of time that a column of nothing but these names.
     pub fn units(&self) -> Vec<&'static str> {
-        let units =
-            self.codes().into_iter().map(|(code, _)| units::Unit::named(code).filter(|unit| unit.seconds.is_some()));
-        let mut names: Vec<_> = units.map(|unit| Some(unit?.name)).collect::<Option<_>>().unwrap_or_default();
+        let units = self
+            .codes()
+            .into_iter()
+            .map(|(code, _)| units::Unit::named(code).filter(|unit| unit.seconds.is_some()));
+        let mut names: Vec<_> = units
+            .map(|unit| Some(unit?.name))
+            .collect::<Option<_>>()
+            .unwrap_or_default();
         names.sort_unstable();
         names.dedup();
         names
@@ -108,7 +113,13 @@ impl Profile {
     /// The codes, for a message.
     pub fn listed(&self) -> String {
         abridged(
-            &self.codes().iter().map(|(code, _)| *code).filter(|code| !code.is_empty()).collect::<Vec<_>>().join(", "),
+            &self
+                .codes()
+                .iter()
+                .map(|(code, _)| *code)
+                .filter(|code| !code.is_empty())
+                .collect::<Vec<_>>()
+                .join(", "),
         )
     }
 
@@ -126,8 +137,8 @@ impl Profile {
         let is_number = numbers::looks_numeric(cell);
         if !self.is_irregular {
             let number = cell.parse().ok();
-            self.is_irregular =
-                number.is_none_or(|number: u64| self.last.map_or(number > 1, |last| number != last + 1));
+            self.is_irregular = number
+                .is_none_or(|number: u64| self.last.map_or(number > 1, |last| number != last + 1));
             self.last = number;
         }
         self.numbers += usize::from(is_number);
@@ -147,27 +158,39 @@ impl Moments {
     }
 
     pub fn may_be_dates(&self) -> bool {
-        self.are_compact_dates() || self.lie_in(clock::SERIAL_DAYS, 1.0) || self.unix_tick().is_some()
+        self.are_compact_dates()
+            || self.lie_in(clock::SERIAL_DAYS, 1.0)
+            || self.unix_tick().is_some()
     }
 
     /// Whether they all lie in `range`, once they are multiplied by `tick`.
     pub fn lie_in(&self, range: Range<f64>, tick: f64) -> bool {
-        self.range.is_some_and(|(least, most)| range.contains(&(least * tick)) && range.contains(&(most * tick)))
+        self.range.is_some_and(|(least, most)| {
+            range.contains(&(least * tick)) && range.contains(&(most * tick))
+        })
     }
 
     /// The seconds in their unit, if they look like Unix time.
     pub fn unix_tick(&self) -> Option<f64> {
-        [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|&tick| self.lie_in(clock::UNIX_SECONDS, tick))
+        [1.0, 1e-3, 1e-6, 1e-9]
+            .into_iter()
+            .find(|&tick| self.lie_in(clock::UNIX_SECONDS, tick))
     }
 
     fn note(&mut self, cell: &str, order: Option<Order>) {
-        self.compact += usize::from(self.compact == self.count && Timestamp::compact(cell, order).is_some());
-        let is_month = |digits: u32| (195_001..210_000).contains(&digits) && (1..=12).contains(&(digits % 100));
+        self.compact +=
+            usize::from(self.compact == self.count && Timestamp::compact(cell, order).is_some());
+        let is_month = |digits: u32| {
+            (195_001..210_000).contains(&digits) && (1..=12).contains(&(digits % 100))
+        };
         self.months += usize::from(cell.parse().is_ok_and(is_month));
         self.count += 1;
         // Only the size matters here, so an open mark may be taken either way.
         if let Ok(Some(x)) = numbers::read(cell, Mark::shown_by(cell).or(Some(Mark::Point))) {
-            self.range = Some(self.range.map_or((x, x), |(least, most)| (least.min(x), most.max(x))));
+            self.range = Some(
+                self.range
+                    .map_or((x, x), |(least, most)| (least.min(x), most.max(x))),
+            );
         }
     }
 }
@@ -181,9 +204,10 @@ fn agree<T: PartialEq + Copy>(
     what: &str,
 ) -> Result<()> {
     match shown.map(|shown| (shown, *seen.get_or_insert((shown, line)))) {
-        Some((shown, (first, first_line))) if shown != first => {
-            Err(invalid!("`{}` has another {what} than line {first_line}", abridged(cell)))
-        }
+        Some((shown, (first, first_line))) if shown != first => Err(invalid!(
+            "`{}` has another {what} than line {first_line}",
+            abridged(cell)
+        )),
         _ => Ok(()),
     }
 }
@@ -193,12 +217,30 @@ impl Survey {
         let (options, width) = (context.options, context.table.header.len());
         let mut kinds = vec![Kind::Other; width];
         let of_units = (0..width).filter(|&column| layout.headers[column].is_unit());
-        layout.coded().into_iter().chain(of_units).for_each(|column| kinds[column] = Kind::Coded);
-        layout.count.into_iter().chain(layout.inspected).for_each(|column| kinds[column] = Kind::Counted);
-        layout.timed().into_iter().for_each(|column| kinds[column] = Kind::Timed);
-        let ends = if let Times::Stretch { .. } = layout.times { layout.times.columns() } else { Vec::new() };
+        layout
+            .coded()
+            .into_iter()
+            .chain(of_units)
+            .for_each(|column| kinds[column] = Kind::Coded);
+        layout
+            .count
+            .into_iter()
+            .chain(layout.inspected)
+            .for_each(|column| kinds[column] = Kind::Counted);
+        layout
+            .timed()
+            .into_iter()
+            .for_each(|column| kinds[column] = Kind::Timed);
+        let ends = if let Times::Stretch { .. } = layout.times {
+            layout.times.columns()
+        } else {
+            Vec::new()
+        };
 
-        let mut survey = Self { columns: vec![Profile::default(); width], ..Self::default() };
+        let mut survey = Self {
+            columns: vec![Profile::default(); width],
+            ..Self::default()
+        };
         let mut passed = vec![Profile::default(); width];
         let (mut marks, mut orders, mut has_commas) = (None, None, false);
         let mut visit = |cells: &[&str], line| {
@@ -209,10 +251,13 @@ impl Survey {
                 match kinds[column] {
                     Kind::Coded => profile.note_code(cell, line),
                     Kind::Other => {
-                        profile.has_survivors |=
-                            !is_number && survey.rows <= MAX_CODES && status::is_surely_censoring(cell)
+                        profile.has_survivors |= !is_number
+                            && survey.rows <= MAX_CODES
+                            && status::is_surely_censoring(cell)
                     }
-                    Kind::Timed if is_number && ends.contains(&column) => survey.moments.note(cell, options.order()),
+                    Kind::Timed if is_number && ends.contains(&column) => {
+                        survey.moments.note(cell, options.order())
+                    }
                     Kind::Timed if !is_number && let Some(stamp) = Timestamp::parse(cell) => {
                         profile.has_dates = true;
                         let shown = stamp.shown_order().filter(|_| options.order().is_none());
@@ -223,7 +268,9 @@ impl Survey {
                         let (bare, mark) = clock::without_mark(cell);
                         let (number, unit) = units::leading_number(bare);
                         let is_bare_number = numbers::looks_numeric(bare);
-                        let hour = bare.split_once(':').and_then(|(hour, _)| hour.parse::<u8>().ok());
+                        let hour = bare
+                            .split_once(':')
+                            .and_then(|(hour, _)| hour.parse::<u8>().ok());
                         profile.times_of_day += usize::from(hour.is_some_and(|hour| hour < 24));
                         profile.has_marks |= mark.is_some();
                         profile.numbers += usize::from(is_bare_number);
@@ -248,11 +295,15 @@ impl Survey {
         };
         let coded = layout.coded();
         let summaries = selection.rows(&mut visit, &mut |cells| {
-            coded.iter().for_each(|&column| passed[column].note_code(cells[column], 0))
+            coded
+                .iter()
+                .for_each(|&column| passed[column].note_code(cells[column], 0))
         })?;
         selection.report(&summaries, survey.rows)?;
         for (profile, passed) in survey.columns.iter_mut().zip(&passed) {
-            passed.all_codes().for_each(|(code, _)| profile.note_code(code, 0));
+            passed
+                .all_codes()
+                .for_each(|(code, _)| profile.note_code(code, 0));
         }
         let customary = Mark::customary(context.table.has_semicolons(), has_commas);
         survey.mark = options.mark.or(marks.map(|(mark, _)| mark)).or(customary);
@@ -262,22 +313,38 @@ impl Survey {
 
     /// Warns of the columns that could change the fit, and that nothing has read.
     pub fn name_unread(&self, context: &Context, layout: &Layout, read: &[usize]) {
-        let unread =
-            (0..self.columns.len()).filter(|column| !read.contains(column) && !layout.ignored.contains(column));
-        let is_index = |column: usize| layout.headers[column].is_index() && !self.columns[column].is_irregular;
+        let unread = (0..self.columns.len())
+            .filter(|column| !read.contains(column) && !layout.ignored.contains(column));
+        let is_index =
+            |column: usize| layout.headers[column].is_index() && !self.columns[column].is_irregular;
         let has_status = read.iter().any(|column| layout.coded().contains(column));
         let matters = |&column: &usize| {
             let profile = &self.columns[column];
-            let has_survivors =
-                profile.has_survivors || profile.codes().iter().any(|(code, _)| status::is_surely_censoring(code));
+            let has_survivors = profile.has_survivors
+                || profile
+                    .codes()
+                    .iter()
+                    .any(|(code, _)| status::is_surely_censoring(code));
             (profile.has_numbers() && !is_index(column)) || (has_survivors && !has_status)
         };
-        let names: Vec<_> = unread.filter(matters).map(|column| context.name(column)).collect();
+        let names: Vec<_> = unread
+            .filter(matters)
+            .map(|column| context.name(column))
+            .collect();
         if !names.is_empty() {
             let (shown, more) = names.split_at(names.len().min(20));
-            let quoted =
-                |mark: char| shown.iter().map(|name| format!("{mark}{name}{mark}")).collect::<Vec<_>>().join(", ");
-            let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+            let quoted = |mark: char| {
+                shown
+                    .iter()
+                    .map(|name| format!("{mark}{name}{mark}"))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            };
+            let more = if more.is_empty() {
+                String::new()
+            } else {
+                format!(" and {} more", more.len())
+            };
             context.warn(format!(
                 "not read: {}{more}; give a column its role, as with `count`, `entry` or `where`, or say ignore=[{}]",
                 quoted('`'),

@@ -46,14 +46,25 @@ pub fn read(inputs: &[Arc<Input>]) -> Result<Document> {
             elements.extend(joiner.content(xml::root(input, ROOT)?.children, input, true)?);
         }
     }
-    Ok(Document { elements, warnings: joiner.warnings })
+    Ok(Document {
+        elements,
+        warnings: joiner.warnings,
+    })
 }
 
 impl Joiner {
     /// What carries meaning among `elements` of `file`, with each include replaced by what it brings.
-    fn content(&mut self, elements: Vec<Element>, file: &Input, is_top_level: bool) -> Result<Vec<Element>> {
+    fn content(
+        &mut self,
+        elements: Vec<Element>,
+        file: &Input,
+        is_top_level: bool,
+    ) -> Result<Vec<Element>> {
         let mut kept = Vec::with_capacity(elements.len());
-        for mut element in elements.into_iter().filter(|element| !PASSED_OVER.contains(&&*element.name)) {
+        for mut element in elements
+            .into_iter()
+            .filter(|element| !PASSED_OVER.contains(&&*element.name))
+        {
             self.check_attributes(&element);
             if element.name != "include" {
                 element.children = self.content(element.children, file, false)?;
@@ -64,7 +75,11 @@ impl Joiner {
             let found = file.included.iter().find(|(name, _)| name == target);
             let (_, included) = found.ok_or_else(|| element.unsupported())?;
             let chosen = selection(&element, xml::parse(included)?)?;
-            if !is_top_level || self.seen.insert(Fingerprint::of((included, narrowing(&element)))) {
+            if !is_top_level
+                || self
+                    .seen
+                    .insert(Fingerprint::of((included, narrowing(&element))))
+            {
                 kept.extend(self.content(chosen, included, is_top_level)?);
             }
         }
@@ -73,11 +88,16 @@ impl Joiner {
 
     fn check_attributes(&mut self, element: &Element) {
         let known = known_attributes(&element.name);
-        for (key, _) in element.attributes.iter().filter(|(key, _)| !known.contains(&key.as_str())) {
+        for (key, _) in element
+            .attributes
+            .iter()
+            .filter(|(key, _)| !known.contains(&key.as_str()))
+        {
             if self.warned.insert((element.name.clone(), key.clone())) {
                 let (place, name) = (&element.place, &element.name);
-                self.warnings
-                    .push(format!("{place}: Open-PSA has no attribute `{key}` of <{name}>, so it is left unread"));
+                self.warnings.push(format!(
+                    "{place}: Open-PSA has no attribute `{key}` of <{name}>, so it is left unread"
+                ));
             }
         }
     }
@@ -85,34 +105,60 @@ impl Joiner {
 
 /// An include's pointer, unless it stands for the whole file.
 fn narrowing(include: &Element) -> &str {
-    include.optional("xpointer").filter(|&pointer| pointer != "xpointer(/opsa-mef/*)").unwrap_or("")
+    include
+        .optional("xpointer")
+        .filter(|&pointer| pointer != "xpointer(/opsa-mef/*)")
+        .unwrap_or("")
 }
 
 /// The elements that an include takes from the file with this `root`.
 fn selection(include: &Element, root: Element) -> Result<Vec<Element>> {
-    if include.optional("parse").is_some_and(|parse| parse != "xml") {
+    if include
+        .optional("parse")
+        .is_some_and(|parse| parse != "xml")
+    {
         return Err(invalid!("only XML can be included").at(&include.place));
     }
     let mut chosen = vec![root];
     if let Some(pointer) = include.optional("xpointer") {
-        let is_step = |step: &str| !step.is_empty() && step.chars().all(|c| c.is_alphanumeric() || "-*".contains(c));
-        let path = pointer.strip_prefix("xpointer(/").and_then(|rest| rest.strip_suffix(')'));
-        let path = path.filter(|path| path.split('/').all(is_step)).ok_or_else(|| {
-            invalid!("the pointer `{pointer}` is not supported")
-                .hint("write a path of element names, such as xpointer(/opsa-mef/*)")
-                .at(&include.place)
-        })?;
+        let is_step = |step: &str| {
+            !step.is_empty()
+                && step
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "-*".contains(c))
+        };
+        let path = pointer
+            .strip_prefix("xpointer(/")
+            .and_then(|rest| rest.strip_suffix(')'));
+        let path = path
+            .filter(|path| path.split('/').all(is_step))
+            .ok_or_else(|| {
+                invalid!("the pointer `{pointer}` is not supported")
+                    .hint("write a path of element names, such as xpointer(/opsa-mef/*)")
+                    .at(&include.place)
+            })?;
         for (depth, step) in path.split('/').enumerate() {
             if depth > 0 {
-                chosen = chosen.into_iter().flat_map(|element| element.children).collect();
+                chosen = chosen
+                    .into_iter()
+                    .flat_map(|element| element.children)
+                    .collect();
             }
             chosen.retain(|element| step == "*" || step == element.name);
         }
         if chosen.is_empty() {
-            return Err(invalid!("the pointer `{pointer}` finds nothing in that file").at(&include.place));
+            return Err(
+                invalid!("the pointer `{pointer}` finds nothing in that file").at(&include.place),
+            );
         }
     }
-    let unwrapped = |element: Element| if element.name == ROOT { element.children } else { vec![element] };
+    let unwrapped = |element: Element| {
+        if element.name == ROOT {
+            element.children
+        } else {
+            vec![element]
+        }
+    };
     Ok(chosen.into_iter().flat_map(unwrapped).collect())
 }
 
@@ -125,7 +171,9 @@ fn known_attributes(element: &str) -> &'static [&'static str] {
         "define-substitution" | "event" => &["name", "type"],
         "define-phase" => &["name", "time-fraction"],
         "set-house-event" => &["name", "direction"],
-        "define-alignment" | "gate" | "basic-event" | "house-event" | "extern-function" => &["name"],
+        "define-alignment" | "gate" | "basic-event" | "house-event" | "extern-function" => {
+            &["name"]
+        }
         "parameter" => &["name", "unit"],
         "system-mission-time" | "mission-time" => &["unit"],
         "constant" | "bool" | "int" | "float" => &["value"],
@@ -142,9 +190,12 @@ pub fn only(element: &Element) -> Result<Option<&Element>> {
     match &element.children[..] {
         [] => Ok(None),
         [child] => Ok(Some(child)),
-        [_, extra, ..] => {
-            Err(invalid!("<{}> takes one element, and <{}> is a second", element.name, extra.name).at(&extra.place))
-        }
+        [_, extra, ..] => Err(invalid!(
+            "<{}> takes one element, and <{}> is a second",
+            element.name,
+            extra.name
+        )
+        .at(&extra.place)),
     }
 }
 
@@ -154,12 +205,20 @@ pub fn inner(element: &Element) -> Result<&Element> {
 }
 
 /// The children called `names`, of which there may be one each and no others.
-pub fn parts<'a, const N: usize>(element: &'a Element, names: [&str; N]) -> Result<[Option<&'a Element>; N]> {
+pub fn parts<'a, const N: usize>(
+    element: &'a Element,
+    names: [&str; N],
+) -> Result<[Option<&'a Element>; N]> {
     let mut parts = [None; N];
     for child in &element.children {
-        let position = names.iter().position(|name| *name == child.name).ok_or_else(|| child.unsupported())?;
+        let position = names
+            .iter()
+            .position(|name| *name == child.name)
+            .ok_or_else(|| child.unsupported())?;
         if parts[position].replace(child).is_some() {
-            return Err(invalid!("<{}> has a second <{}>", element.name, child.name).at(&child.place));
+            return Err(
+                invalid!("<{}> has a second <{}>", element.name, child.name).at(&child.place)
+            );
         }
     }
     Ok(parts)
@@ -167,7 +226,10 @@ pub fn parts<'a, const N: usize>(element: &'a Element, names: [&str; N]) -> Resu
 
 /// Refuses children of an element that takes none.
 pub fn leaf(element: &Element) -> Result<&Element> {
-    element.children.first().map_or(Ok(element), |child| Err(child.unsupported()))
+    element
+        .children
+        .first()
+        .map_or(Ok(element), |child| Err(child.unsupported()))
 }
 
 pub fn constant(element: &Element) -> Result<bool> {

@@ -52,7 +52,9 @@ impl Expression {
     /// Calls `visit` on each number, parameter and mission time.
     pub fn leaves(&self, visit: &mut impl FnMut(&Self)) {
         match self {
-            Self::Apply(_, arguments) => arguments.iter().for_each(|argument| argument.leaves(visit)),
+            Self::Apply(_, arguments) => {
+                arguments.iter().for_each(|argument| argument.leaves(visit))
+            }
             leaf => visit(leaf),
         }
     }

@@ -23,7 +23,9 @@ impl Share {
     /// `factors` begin with the model's first level.
     pub fn value(self, factors: &[f64]) -> Result<f64> {
         if let Some(factor) = factors.iter().find(|factor| !(0.0..=1.0).contains(*factor)) {
-            return Err(invalid!("a common-cause factor is {factor}, outside [0, 1]"));
+            return Err(invalid!(
+                "a common-cause factor is {factor}, outside [0, 1]"
+            ));
         }
         let Self { model, size, level } = self;
         let subgroups = choose((size - 1) as f64, (level - 1) as f64);
@@ -31,7 +33,8 @@ impl Share {
             Model::Beta if level == 1 => 1.0 - factors[0],
             Model::Beta => factors[0],
             Model::GreekLetters => {
-                factors[..level - 1].iter().product::<f64>() * (1.0 - factors.get(level - 1).unwrap_or(&0.0))
+                factors[..level - 1].iter().product::<f64>()
+                    * (1.0 - factors.get(level - 1).unwrap_or(&0.0))
                     / subgroups
             }
             Model::Alpha => {
@@ -41,7 +44,10 @@ impl Share {
             Model::Phi => {
                 let sum: f64 = factors.iter().sum();
                 if (sum - 1.0).abs() > PHI_TOLERANCE {
-                    return Err(invalid!("the phi factors add up to {}, not to 1", crate::number::brief(sum, 6)));
+                    return Err(invalid!(
+                        "the phi factors add up to {}, not to 1",
+                        crate::number::brief(sum, 6)
+                    ));
                 }
                 factors[level - 1]
             }

@@ -40,7 +40,10 @@ pub enum Dimension {
 
 impl Unit {
     pub fn named(name: &str) -> Option<Self> {
-        NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, unit)| unit)
+        NAMED
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|&(_, unit)| unit)
     }
 
     pub fn needs_conversion(self) -> bool {
@@ -61,19 +64,34 @@ impl Unit {
 
     /// The unit of a sum, or of a choice among values. A bare number takes the unit of the others.
     pub fn common(units: impl Iterator<Item = Option<Self>> + Clone) -> Option<Self> {
-        let mut stated = units.clone().flatten().filter(|unit| !matches!(unit, Self::Plain(_)));
+        let mut stated = units
+            .clone()
+            .flatten()
+            .filter(|unit| !matches!(unit, Self::Plain(_)));
         let first = stated.next()?;
-        if stated.all(|unit| unit == first) { Some(first) } else { Self::lost(units) }
+        if stated.all(|unit| unit == first) {
+            Some(first)
+        } else {
+            Self::lost(units)
+        }
     }
 
     /// The unit of any other result.
     pub fn lost(units: impl Iterator<Item = Option<Self>>) -> Option<Self> {
-        units.flatten().any(Self::needs_conversion).then_some(Self::Mixed)
+        units
+            .flatten()
+            .any(Self::needs_conversion)
+            .then_some(Self::Mixed)
     }
 }
 
 impl fmt::Display for Unit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMED.iter().find(|(_, unit)| unit == self).map_or("mixed units", |(name, _)| name))
+        f.write_str(
+            NAMED
+                .iter()
+                .find(|(_, unit)| unit == self)
+                .map_or("mixed units", |(name, _)| name),
+        )
     }
 }

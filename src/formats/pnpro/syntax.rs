@@ -45,10 +45,17 @@ const INFIXES: &[(&str, Infix, u8)] = {
 };
 
 pub fn parse(text: &str) -> Result<Expression> {
-    let mut parser = Parser { rest: text.trim_start(), depth: 0 };
-    let whole = parser
-        .above(0)
-        .and_then(|whole| if parser.rest.is_empty() { Ok(whole) } else { Err(parser.expected("an operator")) });
+    let mut parser = Parser {
+        rest: text.trim_start(),
+        depth: 0,
+    };
+    let whole = parser.above(0).and_then(|whole| {
+        if parser.rest.is_empty() {
+            Ok(whole)
+        } else {
+            Err(parser.expected("an operator"))
+        }
+    });
     whole.map_err(|error| invalid!("cannot read `{}`: {}", abridged(text), error.message()))
 }
 
@@ -87,7 +94,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, symbol: &str) -> Result<()> {
-        if self.take(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.take(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     fn expected(&self, wanted: &str) -> Error {
@@ -99,7 +110,11 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self) -> Result<String> {
-        match self.rest.find(|c| !is_in_word(c)).unwrap_or(self.rest.len()) {
+        match self
+            .rest
+            .find(|c| !is_in_word(c))
+            .unwrap_or(self.rest.len())
+        {
             0 => Err(self.expected("a value")),
             length => Ok(self.skip(length).to_owned()),
         }
@@ -107,7 +122,13 @@ impl<'a> Parser<'a> {
 
     fn deeper(&mut self) -> Result<()> {
         self.depth += 1;
-        if self.depth > MAX_DEPTH { Err(invalid!("it is deeper than the limit of {MAX_DEPTH} levels")) } else { Ok(()) }
+        if self.depth > MAX_DEPTH {
+            Err(invalid!(
+                "it is deeper than the limit of {MAX_DEPTH} levels"
+            ))
+        } else {
+            Ok(())
+        }
     }
 
     /// An expression whose operators bind more tightly than `floor`.
@@ -115,8 +136,10 @@ impl<'a> Parser<'a> {
         let depth = self.depth;
         self.deeper()?;
         let mut left = self.operand()?;
-        while let Some(&(symbol, infix, level)) =
-            INFIXES.iter().find(|(symbol, ..)| self.sees(symbol)).filter(|&&(.., level)| level > floor)
+        while let Some(&(symbol, infix, level)) = INFIXES
+            .iter()
+            .find(|(symbol, ..)| self.sees(symbol))
+            .filter(|&&(.., level)| level > floor)
         {
             self.skip(symbol.len());
             self.deeper()?;
@@ -135,7 +158,10 @@ impl<'a> Parser<'a> {
         if self.take("!") || self.take("not") {
             return self.above(NEGATION).map(not);
         } else if self.take("-") {
-            return Ok(Expression::Unary(Unary::Negate, Box::new(self.above(POWER - 1)?)));
+            return Ok(Expression::Unary(
+                Unary::Negate,
+                Box::new(self.above(POWER - 1)?),
+            ));
         } else if self.take("+") {
             return self.above(POWER - 1);
         } else if self.take("#") {
@@ -145,23 +171,36 @@ impl<'a> Parser<'a> {
             return self.expect(")").map(|()| inner);
         } else if self.take("when") {
             return self.cases();
-        } else if self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+        } else if self
+            .rest
+            .starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        {
             let text = self.skip(number_length(self.rest));
-            let number = crate::number::parse(text).ok_or_else(|| invalid!("`{text}` is not a number in range"))?;
-            return Ok(Expression::Number(number, text.bytes().all(|byte| byte.is_ascii_digit())));
+            let number = crate::number::parse(text)
+                .ok_or_else(|| invalid!("`{text}` is not a number in range"))?;
+            return Ok(Expression::Number(
+                number,
+                text.bytes().all(|byte| byte.is_ascii_digit()),
+            ));
         }
         let name = self.word()?;
-        let Some((_, close)) = [("[", "]"), ("(", ")")].into_iter().find(|(open, _)| self.take(open)) else {
+        let Some((_, close)) = [("[", "]"), ("(", ")")]
+            .into_iter()
+            .find(|(open, _)| self.take(open))
+        else {
             return Ok(Expression::Name(name));
         };
         if self.sees("\"") {
-            return Err(invalid!("`{name}` reads a file or calls a program, which is not supported"));
+            return Err(invalid!(
+                "`{name}` reads a file or calls a program, which is not supported"
+            ));
         }
         let mut arguments = vec![self.above(0)?];
         while self.take(",") {
             arguments.push(self.above(0)?);
         }
-        self.expect(close).map(|()| Expression::Call(name, arguments))
+        self.expect(close)
+            .map(|()| Expression::Call(name, arguments))
     }
 
     /// The rest of `when CONDITION : VALUE; ever VALUE;`.
@@ -179,6 +218,9 @@ impl<'a> Parser<'a> {
             self.take(";");
             value
         };
-        Ok(Expression::Call("If".to_owned(), vec![condition, then, otherwise]))
+        Ok(Expression::Call(
+            "If".to_owned(),
+            vec![condition, then, otherwise],
+        ))
     }
 }

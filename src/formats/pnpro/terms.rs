@@ -46,8 +46,18 @@ pub struct Written<'a> {
 
 impl<'a> Written<'a> {
     pub fn read(element: &'a Element, key: &str, default: &'a str) -> Result<Self> {
-        let (text, place) = (element.optional(key).filter(|text| !text.is_empty()).unwrap_or(default), &element.place);
-        Ok(Self { expression: syntax::parse(text).at(place)?, text, place })
+        let (text, place) = (
+            element
+                .optional(key)
+                .filter(|text| !text.is_empty())
+                .unwrap_or(default),
+            &element.place,
+        );
+        Ok(Self {
+            expression: syntax::parse(text).at(place)?,
+            text,
+            place,
+        })
     }
 }
 
@@ -56,12 +66,19 @@ fn truncated(term: Term) -> Term {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(constants: &[&'a Element], places: &[&'a Element], point: &'a dyn Arguments) -> Result<Self> {
+    pub fn new(
+        constants: &[&'a Element],
+        places: &[&'a Element],
+        point: &'a dyn Arguments,
+    ) -> Result<Self> {
         let (mut definitions, mut numbers) = (FxHashMap::default(), FxHashMap::default());
-        let twice = |element: &Element, name| invalid!("`{name}` is defined twice").at(&element.place);
+        let twice =
+            |element: &Element, name| invalid!("`{name}` is defined twice").at(&element.place);
         for &element in constants {
             let name = element.attribute("name")?;
-            definitions.insert(name, element).map_or(Ok(()), |_| Err(twice(element, name)))?;
+            definitions
+                .insert(name, element)
+                .map_or(Ok(()), |_| Err(twice(element, name)))?;
         }
         for (number, &element) in places.iter().enumerate() {
             let name = element.attribute("name")?;
@@ -80,55 +97,94 @@ impl<'a> Terms<'a> {
     }
 
     pub fn warn(&self, place: &Place, message: impl std::fmt::Display) {
-        self.warnings.borrow_mut().push(format!("{place}: {message}"));
+        self.warnings
+            .borrow_mut()
+            .push(format!("{place}: {message}"));
     }
 
     /// The constant or template of this name, if there is one. It is worked out when first needed.
     pub fn constant(&self, name: &str) -> Result<Option<Constant>> {
-        let Some((&name, &element)) = self.definitions.get_key_value(name) else { return Ok(None) };
+        let Some((&name, &element)) = self.definitions.get_key_value(name) else {
+            return Ok(None);
+        };
         if let Some(known) = self.constants.borrow().get(name) {
-            let circular = || Err(invalid!("the constant `{name}` depends on itself").at(&element.place));
+            let circular =
+                || Err(invalid!("the constant `{name}` depends on itself").at(&element.place));
             return known.clone().unwrap_or_else(circular).map(Some);
         }
         if self.depth.get() >= MAX_DEPTH {
-            return Err(invalid!("constants are nested deeper than the limit of {MAX_DEPTH}").at(&element.place));
+            return Err(
+                invalid!("constants are nested deeper than the limit of {MAX_DEPTH}")
+                    .at(&element.place),
+            );
         }
         self.constants.borrow_mut().insert(name, None);
         self.depth.update(|depth| depth + 1);
         let constant = self.evaluate(name, element).at(&element.place);
         self.depth.update(|depth| depth - 1);
-        self.constants.borrow_mut().insert(name, Some(constant.clone()));
+        self.constants
+            .borrow_mut()
+            .insert(name, Some(constant.clone()));
         constant.map(Some)
     }
 
     fn evaluate(&self, name: &str, element: &Element) -> Result<Constant> {
         let stated = element.optional("consttype").or(element.optional("type"));
         let is_integer = stated.is_some_and(|kind| kind.eq_ignore_ascii_case("integer"));
-        let arithmetic = if is_integer { Arithmetic::Whole } else { Arithmetic::Real };
+        let arithmetic = if is_integer {
+            Arithmetic::Whole
+        } else {
+            Arithmetic::Real
+        };
         let value = match self.point.given("constant", name)? {
             Some(given) => given.value.number().at(&given.place)?,
             None if element.name == "template" => {
-                return Err(invalid!("the template `{name}` has no value").hint("give it one under `params` or `grid`"));
+                return Err(invalid!("the template `{name}` has no value")
+                    .hint("give it one under `params` or `grid`"));
             }
-            None if element.optional("domain").is_some_and(|domain| !domain.is_empty()) => {
-                return Err(invalid!("the constant `{name}` is coloured, which is not supported"));
+            None if element
+                .optional("domain")
+                .is_some_and(|domain| !domain.is_empty()) =>
+            {
+                return Err(invalid!(
+                    "the constant `{name}` is coloured, which is not supported"
+                ));
             }
             None => {
-                let written = element.attribute("value").and_then(|_| Written::read(element, "value", ""))?;
+                let written = element
+                    .attribute("value")
+                    .and_then(|_| Written::read(element, "value", ""))?;
                 let value = self.whole_term(&written, arithmetic)?.constant();
                 value.ok_or_else(|| invalid!("the constant `{name}` depends on the marking"))?
             }
         };
-        Ok(Constant { value, arithmetic: if value.fract() == 0.0 { arithmetic } else { Arithmetic::Real } })
+        Ok(Constant {
+            value,
+            arithmetic: if value.fract() == 0.0 {
+                arithmetic
+            } else {
+                Arithmetic::Real
+            },
+        })
     }
 
     /// The term of an attribute that asks for this arithmetic.
     pub fn whole_term(&self, written: &Written, arithmetic: Arithmetic) -> Result<Term> {
-        let arithmetic = if self.is_whole(&written.expression) { arithmetic } else { Arithmetic::Real };
+        let arithmetic = if self.is_whole(&written.expression) {
+            arithmetic
+        } else {
+            Arithmetic::Real
+        };
         self.term(&written.expression, arithmetic, written)
     }
 
-    pub fn attribute(&self, element: &Element, key: &str, default: &str, arithmetic: Arithmetic) -> Result<Term> {
+    pub fn attribute(
+        &self,
+        element: &Element,
+        key: &str,
+        default: &str,
+        arithmetic: Arithmetic,
+    ) -> Result<Term> {
         self.whole_term(&Written::read(element, key, default)?, arithmetic)
     }
 
@@ -145,7 +201,9 @@ impl<'a> Terms<'a> {
             Expression::Binary(_, sides) => sides.iter().all(|side| self.is_whole(side)),
             Expression::Call(name, arguments) => match name.as_str() {
                 "Floor" | "Ceil" | "Round" => true,
-                "If" => arguments[1..].iter().all(|argument| self.is_whole(argument)),
+                "If" => arguments[1..]
+                    .iter()
+                    .all(|argument| self.is_whole(argument)),
                 "Abs" | "Factorial" | "Min" | "Max" | "Mod" | "Binomial" | "Pow" | "Fract" => {
                     arguments.iter().all(|argument| self.is_whole(argument))
                 }
@@ -161,32 +219,47 @@ impl<'a> Terms<'a> {
     }
 
     pub fn place(&self, name: &str) -> Result<usize> {
-        self.places.get(name).copied().ok_or_else(|| self.unknown("place", name))
+        self.places
+            .get(name)
+            .copied()
+            .ok_or_else(|| self.unknown("place", name))
     }
 
     fn name(&self, name: &str) -> Result<Term> {
         if let Some(constant) = self.constant(name)? {
             return Ok(Term::Constant(constant.value));
         }
-        Ok(match (self.places.get(name), name.to_lowercase().as_str()) {
-            (Some(&place), _) => Term::Variable(place),
-            (_, "true") => Term::TRUE,
-            (_, "false") => Term::Constant(0.0),
-            (_, "infinite" | "infinity" | "inf") => Term::Constant(f64::INFINITY),
-            _ if name == "pi" => Term::Constant(std::f64::consts::PI),
-            _ if name == "e" => Term::Constant(std::f64::consts::E),
-            _ => return Err(self.unknown("name", name)),
-        })
+        Ok(
+            match (self.places.get(name), name.to_lowercase().as_str()) {
+                (Some(&place), _) => Term::Variable(place),
+                (_, "true") => Term::TRUE,
+                (_, "false") => Term::Constant(0.0),
+                (_, "infinite" | "infinity" | "inf") => Term::Constant(f64::INFINITY),
+                _ if name == "pi" => Term::Constant(std::f64::consts::PI),
+                _ if name == "e" => Term::Constant(std::f64::consts::E),
+                _ => return Err(self.unknown("name", name)),
+            },
+        )
     }
 
     /// A piece of what is `written`.
-    pub fn term(&self, expression: &Expression, arithmetic: Arithmetic, written: &Written) -> Result<Term> {
+    pub fn term(
+        &self,
+        expression: &Expression,
+        arithmetic: Arithmetic,
+        written: &Written,
+    ) -> Result<Term> {
         let term = match expression {
             Expression::Number(x, _) => Ok(Term::Constant(*x)),
             Expression::Name(name) => self.name(name),
             Expression::Tokens(name) => self.place(name).map(Term::Variable),
-            Expression::Unary(operator, inner) => Ok(Term::unary(*operator, self.term(inner, arithmetic, written)?)),
-            Expression::Binary(operator, sides) => self.binary(*operator, &sides[..], arithmetic, written),
+            Expression::Unary(operator, inner) => Ok(Term::unary(
+                *operator,
+                self.term(inner, arithmetic, written)?,
+            )),
+            Expression::Binary(operator, sides) => {
+                self.binary(*operator, &sides[..], arithmetic, written)
+            }
             Expression::Call(name, arguments) => self.call(name, arguments, arithmetic, written),
         };
         match term.at(written.place)? {
@@ -209,17 +282,28 @@ impl<'a> Terms<'a> {
             true => Arithmetic::Real,
             false => arithmetic,
         };
-        let (left, right) = (self.term(&sides[0], arithmetic, written)?, self.term(&sides[1], arithmetic, written)?);
-        let operator = if operator == Binary::Modulo { Binary::Remainder } else { operator };
+        let (left, right) = (
+            self.term(&sides[0], arithmetic, written)?,
+            self.term(&sides[1], arithmetic, written)?,
+        );
+        let operator = if operator == Binary::Modulo {
+            Binary::Remainder
+        } else {
+            operator
+        };
         let term = Term::binary(operator, left, right);
         let may_have_fraction = term.constant().is_none_or(|x| x.fract() != 0.0);
         Ok(match operator {
-            Binary::Divide | Binary::Power if arithmetic == Arithmetic::Whole && may_have_fraction => {
+            Binary::Divide | Binary::Power
+                if arithmetic == Arithmetic::Whole && may_have_fraction =>
+            {
                 if operator == Binary::Divide {
                     let text = abridged(written.text);
                     self.warn(
                         written.place,
-                        format!("`{text}` divides integers, and drops the remainder as GreatSPN does"),
+                        format!(
+                            "`{text}` divides integers, and drops the remainder as GreatSPN does"
+                        ),
                     );
                 }
                 truncated(term)
@@ -228,7 +312,13 @@ impl<'a> Terms<'a> {
         })
     }
 
-    fn call(&self, name: &str, arguments: &[Expression], arithmetic: Arithmetic, written: &Written) -> Result<Term> {
+    fn call(
+        &self,
+        name: &str,
+        arguments: &[Expression],
+        arithmetic: Arithmetic,
+        written: &Written,
+    ) -> Result<Term> {
         let lower = name.to_lowercase();
         let binary = match lower.as_str() {
             "fract" => Some(Binary::Divide),
@@ -245,7 +335,11 @@ impl<'a> Terms<'a> {
             // Java rounds a half upwards.
             (Some(Unary::Round), _, [only]) => Ok(Term::unary(
                 Unary::Floor,
-                Term::binary(Binary::Add, term(only, Arithmetic::Real)?, Term::Constant(0.5)),
+                Term::binary(
+                    Binary::Add,
+                    term(only, Arithmetic::Real)?,
+                    Term::Constant(0.5),
+                ),
             )),
             (Some(operator @ (Unary::Abs | Unary::Factorial)), _, [only]) => {
                 Ok(Term::unary(operator, term(only, arithmetic)?))
@@ -253,11 +347,19 @@ impl<'a> Terms<'a> {
             (Some(operator), _, [only]) => Ok(Term::unary(operator, term(only, Arithmetic::Real)?)),
             (_, Some(operator), [_, _]) => self.binary(operator, arguments, arithmetic, written),
             (_, Some(operator @ (Binary::Min | Binary::Max)), _) if arguments.len() <= 200 => {
-                let terms = arguments.iter().map(|argument| term(argument, arithmetic)).collect::<Result<Vec<_>>>()?;
+                let terms = arguments
+                    .iter()
+                    .map(|argument| term(argument, arithmetic))
+                    .collect::<Result<Vec<_>>>()?;
                 Ok(Term::joined(operator, terms, 0.0))
             }
-            (None, None, _) if lower != "if" => Err(invalid!("the function `{name}` is not supported here")),
-            _ => Err(invalid!("`{name}` does not take {}", crate::number::counted(arguments.len(), "argument"))),
+            (None, None, _) if lower != "if" => {
+                Err(invalid!("the function `{name}` is not supported here"))
+            }
+            _ => Err(invalid!(
+                "`{name}` does not take {}",
+                crate::number::counted(arguments.len(), "argument")
+            )),
         }
     }
 }

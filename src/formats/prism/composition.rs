@@ -17,7 +17,9 @@ impl Parser<'_> {
 
     /// The number of `|` in the operator that comes next.
     fn bars(&self) -> usize {
-        (0..3).take_while(|&ahead| self.peek(ahead) == Token::Symbol("|")).count()
+        (0..3)
+            .take_while(|&ahead| self.peek(ahead) == Token::Symbol("|"))
+            .count()
     }
 
     /// As in PRISM's grammar, `a ||| b || c` is `a ||| (b || c)`, and the other order needs brackets.
@@ -33,9 +35,15 @@ impl Parser<'_> {
             self.position += bars;
             parts.push(self.pair()?);
         }
-        interleaved.push(Composition { operation: Operation::Parallel(Synchronising::OnShared, parts), line });
+        interleaved.push(Composition {
+            operation: Operation::Parallel(Synchronising::OnShared, parts),
+            line,
+        });
         self.depth -= 1;
-        Ok(Composition { operation: Operation::Parallel(Synchronising::On(Vec::new()), interleaved), line })
+        Ok(Composition {
+            operation: Operation::Parallel(Synchronising::On(Vec::new()), interleaved),
+            line,
+        })
     }
 
     fn actions_before(&mut self, end: &str) -> Result<Vec<String>> {
@@ -51,26 +59,38 @@ impl Parser<'_> {
         if self.bars() != 1 {
             return Ok(left);
         }
-        let actions = self.expect("|").and_then(|()| self.expect("[")).and_then(|()| self.actions_before("]"))?;
+        let actions = self
+            .expect("|")
+            .and_then(|()| self.expect("["))
+            .and_then(|()| self.actions_before("]"))?;
         let right = self.expect("|").and_then(|()| self.renamed())?;
-        Ok(Composition { operation: Operation::Parallel(Synchronising::On(actions), vec![left, right]), line })
+        Ok(Composition {
+            operation: Operation::Parallel(Synchronising::On(actions), vec![left, right]),
+            line,
+        })
     }
 
     fn renamed(&mut self) -> Result<Composition> {
         let (line, depth) = (self.line(), self.depth);
         let mut part = if self.take("(") {
-            self.composition().and_then(|inner| self.expect(")").map(|()| inner))?
+            self.composition()
+                .and_then(|inner| self.expect(")").map(|()| inner))?
         } else {
-            let operation = self
-                .quoted()
-                .map_or_else(|| self.name().map(Operation::Module), |name| Ok(Operation::Reference(name)))?;
+            let operation = self.quoted().map_or_else(
+                || self.name().map(Operation::Module),
+                |name| Ok(Operation::Reference(name)),
+            )?;
             Composition { operation, line }
         };
         loop {
             let mut renaming = Vec::new();
             if self.take("/") {
                 self.expect("{")?;
-                renaming.extend(self.actions_before("}")?.into_iter().map(|action| (action, None)));
+                renaming.extend(
+                    self.actions_before("}")?
+                        .into_iter()
+                        .map(|action| (action, None)),
+                );
             } else if self.take("{") {
                 while renaming.is_empty() || self.take(",") {
                     let old = self.name()?;
@@ -83,7 +103,10 @@ impl Parser<'_> {
                 return Ok(part);
             }
             self.descend()?;
-            part = Composition { operation: Operation::Rename(Box::new(part), renaming), line };
+            part = Composition {
+                operation: Operation::Rename(Box::new(part), renaming),
+                line,
+            };
         }
     }
 }

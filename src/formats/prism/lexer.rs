@@ -35,32 +35,36 @@ pub fn tokens(text: &str) -> Vec<(Token<'_>, usize)> {
             rest = rest.trim_start();
             rest.chars().next().filter(|_| !rest.starts_with("//"))
         } {
-            let (token, length) =
-                if first.is_ascii_digit() || (first == '.' && rest[1..].starts_with(|c: char| c.is_ascii_digit())) {
-                    let number = &rest[..crate::expr::number_length(rest)];
-                    // In `0..N` the first dot is not a decimal point.
-                    let number = if number.ends_with('.') && rest[number.len()..].starts_with('.') {
-                        &number[..number.len() - 1]
-                    } else {
-                        number
-                    };
-                    let is_whole = number.bytes().all(|byte| byte.is_ascii_digit());
-                    (
-                        crate::number::parse(number).map_or(Token::Stray(number), |x| Token::Number(x, is_whole)),
-                        number.len(),
-                    )
-                } else if first.is_ascii_alphabetic() || first == '_' {
-                    let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
-                    (Token::Word(&rest[..length]), length)
-                } else if first == '"'
-                    && let Some(length) = rest[1..].find('"')
-                {
-                    (Token::Quoted(&rest[1..=length]), length + 2)
-                } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
-                    (Token::Symbol(symbol), symbol.len())
+            let (token, length) = if first.is_ascii_digit()
+                || (first == '.' && rest[1..].starts_with(|c: char| c.is_ascii_digit()))
+            {
+                let number = &rest[..crate::expr::number_length(rest)];
+                // In `0..N` the first dot is not a decimal point.
+                let number = if number.ends_with('.') && rest[number.len()..].starts_with('.') {
+                    &number[..number.len() - 1]
                 } else {
-                    (Token::Stray(&rest[..first.len_utf8()]), first.len_utf8())
+                    number
                 };
+                let is_whole = number.bytes().all(|byte| byte.is_ascii_digit());
+                (
+                    crate::number::parse(number)
+                        .map_or(Token::Stray(number), |x| Token::Number(x, is_whole)),
+                    number.len(),
+                )
+            } else if first.is_ascii_alphabetic() || first == '_' {
+                let length = rest
+                    .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+                    .unwrap_or(rest.len());
+                (Token::Word(&rest[..length]), length)
+            } else if first == '"'
+                && let Some(length) = rest[1..].find('"')
+            {
+                (Token::Quoted(&rest[1..=length]), length + 2)
+            } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
+                (Token::Symbol(symbol), symbol.len())
+            } else {
+                (Token::Stray(&rest[..first.len_utf8()]), first.len_utf8())
+            };
             tokens.push((token, line));
             rest = &rest[length..];
         }

@@ -9,8 +9,21 @@ use crate::math::term::{Binary, Unary};
 const MAX_DEPTH: usize = 400;
 /// The most operators in one expression.
 const MAX_OPERATORS: usize = 50_000;
-const OTHER_TYPES: &[&str] =
-    &["mdp", "nondeterministic", "pta", "pomdp", "popta", "smg", "csg", "tsg", "lts", "ctmdp", "ma", "imdp", "idtmc"];
+const OTHER_TYPES: &[&str] = &[
+    "mdp",
+    "nondeterministic",
+    "pta",
+    "pomdp",
+    "popta",
+    "smg",
+    "csg",
+    "tsg",
+    "lts",
+    "ctmdp",
+    "ma",
+    "imdp",
+    "idtmc",
+];
 /// The level of `+` and `-`.
 pub const SUM: u8 = 8;
 
@@ -28,7 +41,10 @@ pub struct Parser<'a> {
 pub fn model(input: &Input) -> Result<Source> {
     let text = input.text()?;
     let (mut parser, mut kind) = (Parser::new(&text, &input.place, false), None);
-    let mut source = Source { file: input.place.clone(), ..Source::default() };
+    let mut source = Source {
+        file: input.place.clone(),
+        ..Source::default()
+    };
     while parser.peek(0) != Token::End {
         match parser.peek(0) {
             Token::Word(word)
@@ -36,7 +52,10 @@ pub fn model(input: &Input) -> Result<Source> {
                     .iter()
                     .position(|known| word.eq_ignore_ascii_case(known)) =>
             {
-                if kind.replace(known >= 2).is_some_and(|earlier| earlier != (known >= 2)) {
+                if kind
+                    .replace(known >= 2)
+                    .is_some_and(|earlier| earlier != (known >= 2))
+                {
                     return Err(parser.error("the file names two model types".to_owned()));
                 }
                 parser.position += 1;
@@ -52,9 +71,14 @@ pub fn model(input: &Input) -> Result<Source> {
             _ if parser.take("module") => source.modules.push(parser.module()?),
             Token::Word("rewards")
                 if let Token::Quoted(name) = parser.peek(1)
-                    && source.rewards.iter().any(|(known, _)| known.as_deref() == Some(name)) =>
+                    && source
+                        .rewards
+                        .iter()
+                        .any(|(known, _)| known.as_deref() == Some(name)) =>
             {
-                return Err(parser.error(format!("the reward structure \"{name}\" is defined twice")));
+                return Err(
+                    parser.error(format!("the reward structure \"{name}\" is defined twice"))
+                );
             }
             _ if parser.take("rewards") => source.rewards.push(parser.rewards()?),
             _ if source.initial.is_none() && parser.take("init") => {
@@ -72,19 +96,35 @@ pub fn model(input: &Input) -> Result<Source> {
     for (index, module) in source.modules.iter().enumerate() {
         let (place, originals) = (
             input.place.on_line(module.line),
-            source.modules.iter().filter(|other| other.copy_of.is_none()).map(|other| &other.name),
+            source
+                .modules
+                .iter()
+                .filter(|other| other.copy_of.is_none())
+                .map(|other| &other.name),
         );
-        if let Some(original) =
-            module.copy_of.as_ref().filter(|original| !originals.clone().any(|name| name == *original))
+        if let Some(original) = module
+            .copy_of
+            .as_ref()
+            .filter(|original| !originals.clone().any(|name| name == *original))
         {
             return Err(Error::unknown("module to copy,", original, originals).at(&place));
-        } else if index >= 1000 || source.modules[..index].iter().any(|other| other.name == module.name) {
-            return Err(
-                invalid!("the module `{}` is defined twice, or is past the limit of 1000", module.name).at(&place)
-            );
+        } else if index >= 1000
+            || source.modules[..index]
+                .iter()
+                .any(|other| other.name == module.name)
+        {
+            return Err(invalid!(
+                "the module `{}` is defined twice, or is past the limit of 1000",
+                module.name
+            )
+            .at(&place));
         }
     }
-    if source.modules.is_empty() { Err(parser.unexpected("a module")) } else { Ok(source) }
+    if source.modules.is_empty() {
+        Err(parser.unexpected("a module"))
+    } else {
+        Ok(source)
+    }
 }
 
 fn infix(symbol: &str) -> Option<(Binary, u8)> {
@@ -105,19 +145,34 @@ fn infix(symbol: &str) -> Option<(Binary, u8)> {
 }
 
 pub fn ordering(symbol: &str) -> Option<Binary> {
-    [("<", Binary::Less), ("<=", Binary::LessOrEqual), (">", Binary::Greater), (">=", Binary::GreaterOrEqual)]
-        .iter()
-        .find(|known| known.0 == symbol)
-        .map(|known| known.1)
+    [
+        ("<", Binary::Less),
+        ("<=", Binary::LessOrEqual),
+        (">", Binary::Greater),
+        (">=", Binary::GreaterOrEqual),
+    ]
+    .iter()
+    .find(|known| known.0 == symbol)
+    .map(|known| known.1)
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, file: &'a Place, in_properties: bool) -> Self {
-        Self { tokens: tokens(text), position: 0, depth: 0, operators: 0, file, in_properties, in_path: false }
+        Self {
+            tokens: tokens(text),
+            position: 0,
+            depth: 0,
+            operators: 0,
+            file,
+            in_properties,
+            in_path: false,
+        }
     }
 
     pub fn peek(&self, ahead: usize) -> Token<'a> {
-        self.tokens.get(self.position + ahead).map_or(Token::End, |token| token.0)
+        self.tokens
+            .get(self.position + ahead)
+            .map_or(Token::End, |token| token.0)
     }
 
     pub fn line(&self) -> usize {
@@ -125,7 +180,10 @@ impl<'a> Parser<'a> {
     }
 
     pub fn here(&self, form: Form) -> Expr {
-        Expr { form, line: self.line() }
+        Expr {
+            form,
+            line: self.line(),
+        }
     }
 
     pub fn take(&mut self, text: &str) -> bool {
@@ -135,7 +193,11 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.take(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.take(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     pub fn error(&self, message: String) -> Error {
@@ -146,10 +208,15 @@ impl<'a> Parser<'a> {
         let error = self.error(match self.peek(0) {
             Token::Number(x, _) => format!("expected {wanted}, found `{x}`"),
             Token::Word(text) | Token::Quoted(text) | Token::Symbol(text) => {
-                format!("expected {wanted}, found `{}`", crate::error::abridged(text))
+                format!(
+                    "expected {wanted}, found `{}`",
+                    crate::error::abridged(text)
+                )
             }
             Token::Stray("\"") => "a quotation mark is never closed".to_owned(),
-            Token::Stray(text) if text.chars().count() > 1 => format!("`{text}` is not a number in range"),
+            Token::Stray(text) if text.chars().count() > 1 => {
+                format!("`{text}` is not a number in range")
+            }
             Token::Stray(text) => format!("unexpected `{text}`"),
             Token::End => format!("expected {wanted}, found the end"),
         });
@@ -161,7 +228,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn word(&mut self) -> Result<&'a str> {
-        let Token::Word(word) = self.peek(0) else { return Err(self.unexpected("a name")) };
+        let Token::Word(word) = self.peek(0) else {
+            return Err(self.unexpected("a name"));
+        };
         self.position += 1;
         Ok(word)
     }
@@ -180,7 +249,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn quoted(&mut self) -> Option<String> {
-        let Token::Quoted(text) = self.peek(0) else { return None };
+        let Token::Quoted(text) = self.peek(0) else {
+            return None;
+        };
         self.position += 1;
         Some(text.to_owned())
     }
@@ -192,16 +263,21 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expression_before(&mut self, end: &str) -> Result<Expr> {
-        self.expression().and_then(|expr| self.expect(end).map(|()| expr))
+        self.expression()
+            .and_then(|expr| self.expect(end).map(|()| expr))
     }
 
     /// Reads a constant, a formula or a label, if one comes next.
     pub fn declaration(&mut self, source: &mut Source) -> Result<bool> {
         let line = self.line();
         if self.take("formula") {
-            source.formulas.push((self.name_before("=")?, self.expression_before(";")?));
+            source
+                .formulas
+                .push((self.name_before("=")?, self.expression_before(";")?));
         } else if self.take("label") {
-            source.labels.push((self.quoted_before("=")?, self.expression_before(";")?));
+            source
+                .labels
+                .push((self.quoted_before("=")?, self.expression_before(";")?));
         } else if self.take("const") || matches!(self.peek(0), Token::Word("rate" | "prob")) {
             let types = [
                 ("int", Type::Int),
@@ -214,9 +290,21 @@ impl<'a> Parser<'a> {
                 .into_iter()
                 .find(|(word, _)| matches!(self.peek(1), Token::Word(_)) && self.take(word))
                 .map_or(Type::Int, |found| found.1);
-            let (name, value) = (self.name()?, if self.take("=") { Some(self.expression()?) } else { None });
+            let (name, value) = (
+                self.name()?,
+                if self.take("=") {
+                    Some(self.expression()?)
+                } else {
+                    None
+                },
+            );
             self.expect(";")?;
-            source.constants.push(Constant { name, kind, value, line });
+            source.constants.push(Constant {
+                name,
+                kind,
+                value,
+                line,
+            });
         } else {
             return Ok(false);
         }
@@ -228,20 +316,35 @@ impl<'a> Parser<'a> {
         let range = match self.peek(0) {
             _ if self.take("bool") => None,
             // Only reachable values are stored, so an unbounded integer is just a wide one.
-            _ if self.take("int") => {
-                Some([i32::MIN, i32::MAX].map(|end| self.here(Form::Literal(end.into(), Type::Int))))
+            _ if self.take("int") => Some(
+                [i32::MIN, i32::MAX].map(|end| self.here(Form::Literal(end.into(), Type::Int))),
+            ),
+            _ if self.take("[") => {
+                Some([self.expression_before("..")?, self.expression_before("]")?])
             }
-            _ if self.take("[") => Some([self.expression_before("..")?, self.expression_before("]")?]),
             _ => return Err(self.unexpected("a range, `bool` or `int`")),
         };
         let unbounded = matches!(self.tokens[self.position - 1].0, Token::Word("int"))
             .then(|| self.here(Form::Literal(0.0, Type::Int)));
-        let initial = if self.take("init") { Some(self.expression()?) } else { unbounded };
-        self.expect(";").map(|()| Variable { name, range, initial, line })
+        let initial = if self.take("init") {
+            Some(self.expression()?)
+        } else {
+            unbounded
+        };
+        self.expect(";").map(|()| Variable {
+            name,
+            range,
+            initial,
+            line,
+        })
     }
 
     fn module(&mut self) -> Result<Module> {
-        let mut module = Module { line: self.line(), name: self.name()?, ..Module::default() };
+        let mut module = Module {
+            line: self.line(),
+            name: self.name()?,
+            ..Module::default()
+        };
         if self.take("=") {
             module.copy_of = Some(self.name_before("[")?);
             while module.renaming.is_empty() || self.take(",") {
@@ -251,21 +354,36 @@ impl<'a> Parser<'a> {
                 }
                 module.renaming.push((old, self.name()?));
             }
-            return self.expect("]").and_then(|()| self.expect("endmodule")).map(|()| module);
+            return self
+                .expect("]")
+                .and_then(|()| self.expect("endmodule"))
+                .map(|()| module);
         }
         while !self.take("endmodule") {
-            if self.take("[") { module.commands.push(self.command()?) } else { module.variables.push(self.variable()?) }
+            if self.take("[") {
+                module.commands.push(self.command()?)
+            } else {
+                module.variables.push(self.variable()?)
+            }
         }
         Ok(module)
     }
 
     /// The action after `[`, if there is one.
     fn action(&mut self) -> Result<Option<String>> {
-        if self.take("]") { Ok(None) } else { self.name_before("]").map(Some) }
+        if self.take("]") {
+            Ok(None)
+        } else {
+            self.name_before("]").map(Some)
+        }
     }
 
     fn command(&mut self) -> Result<Command> {
-        let mut command = Command { action: self.action()?, guard: self.expression_before("->")?, updates: Vec::new() };
+        let mut command = Command {
+            action: self.action()?,
+            guard: self.expression_before("->")?,
+            updates: Vec::new(),
+        };
         let mut has_bare = false;
         while command.updates.is_empty() || self.take("+") {
             let bare = self.peek(2) == Token::Symbol("'")
@@ -277,13 +395,21 @@ impl<'a> Parser<'a> {
                     .hint("write them as in 2 : (s'=1) + 0.3 : (s'=2)"));
             }
             let (weight, mut assignments) = (
-                if bare { self.here(Form::Literal(1.0, Type::Int)) } else { self.expression_before(":")? },
+                if bare {
+                    self.here(Form::Literal(1.0, Type::Int))
+                } else {
+                    self.expression_before(":")?
+                },
                 Vec::new(),
             );
             if !self.take("true") {
                 while assignments.is_empty() || self.take("&") {
                     let name = self.expect("(").and_then(|()| self.name_before("'"))?;
-                    assignments.push((name, self.expect("=").and_then(|()| self.expression_before(")"))?));
+                    assignments.push((
+                        name,
+                        self.expect("=")
+                            .and_then(|()| self.expression_before(")"))?,
+                    ));
                 }
             }
             command.updates.push((weight, assignments));
@@ -294,19 +420,38 @@ impl<'a> Parser<'a> {
     fn rewards(&mut self) -> Result<(Option<String>, Vec<Reward>)> {
         let (name, mut items) = (self.quoted(), Vec::new());
         while !self.take("endrewards") {
-            let action = if self.take("[") { Some(self.action()?) } else { None };
-            items.push(Reward { action, guard: self.expression_before(":")?, value: self.expression_before(";")? });
+            let action = if self.take("[") {
+                Some(self.action()?)
+            } else {
+                None
+            };
+            items.push(Reward {
+                action,
+                guard: self.expression_before(":")?,
+                value: self.expression_before(";")?,
+            });
         }
         Ok((name, items))
     }
 
     pub fn expression(&mut self) -> Result<Expr> {
-        if self.in_path { self.path_formula() } else { self.operation(0) }
+        if self.in_path {
+            self.path_formula()
+        } else {
+            self.operation(0)
+        }
     }
 
     /// Counts one more level, which the caller takes back when it is done.
     pub fn descend(&mut self) -> Result<()> {
-        (self.depth, self.operators) = (self.depth + 1, if self.depth == 0 { 0 } else { self.operators + 1 });
+        (self.depth, self.operators) = (
+            self.depth + 1,
+            if self.depth == 0 {
+                0
+            } else {
+                self.operators + 1
+            },
+        );
         if self.depth > MAX_DEPTH || self.operators > MAX_OPERATORS {
             return Err(self.error(format!(
                 "the expression is past the limit of {MAX_DEPTH} levels or {MAX_OPERATORS} operators"
@@ -329,7 +474,10 @@ impl<'a> Parser<'a> {
                 "<=>" => [left.not(), self.operation(level)?.not()],
                 _ => [left, self.operation(level)?],
             };
-            left = Expr { form: Form::Binary(operator, Box::new(parts)), line };
+            left = Expr {
+                form: Form::Binary(operator, Box::new(parts)),
+                line,
+            };
             if symbol == "^" && self.peek(0) == Token::Symbol("^") {
                 return Err(self
                     .error("PRISM's manual and its grammar group `a^b^c` differently".to_owned())
@@ -339,7 +487,11 @@ impl<'a> Parser<'a> {
         if floor == 0 && self.take("?") {
             left = Expr {
                 line: left.line,
-                form: Form::If(Box::new([left, self.expression_before(":")?, self.operation(0)?])),
+                form: Form::If(Box::new([
+                    left,
+                    self.expression_before(":")?,
+                    self.operation(0)?,
+                ])),
             };
         }
         self.depth -= 1;
@@ -350,25 +502,37 @@ impl<'a> Parser<'a> {
         let (line, token) = (self.line(), self.peek(0));
         let is_call = |word: &str| {
             self.peek(1) == Token::Symbol("(")
-                && ["min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"].contains(&word)
+                && [
+                    "min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func",
+                ]
+                .contains(&word)
         };
         let form = match token {
             Token::Word(word) if is_call(word) => {
                 self.position += 2;
-                let name =
-                    if word == "func" { self.word().and_then(|name| self.expect(",").map(|()| name))? } else { word };
+                let name = if word == "func" {
+                    self.word()
+                        .and_then(|name| self.expect(",").map(|()| name))?
+                } else {
+                    word
+                };
                 let mut arguments = vec![self.expression()?];
                 while self.take(",") {
                     arguments.push(self.expression()?);
                 }
-                self.expect(")").map(|()| Form::Call(name.to_owned(), arguments))?
+                self.expect(")")
+                    .map(|()| Form::Call(name.to_owned(), arguments))?
             }
             Token::Word(_) if self.in_properties && self.sees_operator() => self.operator()?,
             Token::Word("X" | "F" | "G") if self.in_path => return Err(self.linear_time()),
             Token::Word("multi") if self.in_properties && self.peek(1) == Token::Symbol("(") => {
-                return Err(self.error("properties with several objectives are not supported".to_owned()));
+                return Err(
+                    self.error("properties with several objectives are not supported".to_owned())
+                );
             }
-            Token::Quoted(_) if self.in_properties => Form::Label(self.quoted().unwrap_or_default()),
+            Token::Quoted(_) if self.in_properties => {
+                Form::Label(self.quoted().unwrap_or_default())
+            }
             Token::Number(value, whole) => {
                 self.position += 1;
                 Form::Literal(value, if whole { Type::Int } else { Type::Double })

@@ -37,15 +37,24 @@ pub enum Form {
 
 impl Expr {
     pub fn not(self) -> Self {
-        Self { line: self.line, form: Form::Unary(Unary::Not, Box::new(self)) }
+        Self {
+            line: self.line,
+            form: Form::Unary(Unary::Not, Box::new(self)),
+        }
     }
 
     pub fn and(self, other: Self) -> Self {
-        Self { line: self.line, form: Form::Binary(Binary::And, Box::new([self, other])) }
+        Self {
+            line: self.line,
+            form: Form::Binary(Binary::And, Box::new([self, other])),
+        }
     }
 
     pub fn truth(holds: bool, line: usize) -> Self {
-        Self { form: Form::Literal(f64::from(holds), Type::Bool), line }
+        Self {
+            form: Form::Literal(f64::from(holds), Type::Bool),
+            line,
+        }
     }
 
     /// Whether it speaks of a path, and not of one state.
@@ -84,7 +93,17 @@ impl Path {
     pub fn not(self) -> Self {
         match self {
             Self::Next(goal) => Self::Next(goal.not()),
-            Self::Until { hold, goal, negated, window } => Self::Until { hold, goal, negated: !negated, window },
+            Self::Until {
+                hold,
+                goal,
+                negated,
+                window,
+            } => Self::Until {
+                hold,
+                goal,
+                negated: !negated,
+                window,
+            },
         }
     }
 }
@@ -199,32 +218,52 @@ pub struct Source {
 
 impl Module {
     pub fn renamed<'a>(&'a self, name: &'a str) -> &'a str {
-        self.renaming.iter().find(|(old, _)| old == name).map_or(name, |(_, new)| new)
+        self.renaming
+            .iter()
+            .find(|(old, _)| old == name)
+            .map_or(name, |(_, new)| new)
     }
 }
 
 impl Source {
     /// The module that has a module's variables and commands: itself, or the one that it copies.
     pub fn body<'a>(&'a self, module: &'a Module) -> &'a Module {
-        self.modules.iter().find(|original| Some(&original.name) == module.copy_of.as_ref()).unwrap_or(module)
+        self.modules
+            .iter()
+            .find(|original| Some(&original.name) == module.copy_of.as_ref())
+            .unwrap_or(module)
     }
 
     /// Each variable, with its module unless it is global. Globals come first.
     pub fn variables(&self) -> impl Iterator<Item = (&Variable, Option<&Module>)> {
-        let local = self
-            .modules
+        let local = self.modules.iter().flat_map(|module| {
+            self.body(module)
+                .variables
+                .iter()
+                .map(move |variable| (variable, Some(module)))
+        });
+        self.globals
             .iter()
-            .flat_map(|module| self.body(module).variables.iter().map(move |variable| (variable, Some(module))));
-        self.globals.iter().map(|variable| (variable, None)).chain(local)
+            .map(|variable| (variable, None))
+            .chain(local)
     }
 
     /// The names of the variables, constants and formulas, with their lines.
     pub fn names(&self) -> impl Iterator<Item = (&str, usize)> {
         let variables = self.variables().map(|(variable, module)| match module {
-            Some(module) if module.copy_of.is_some() => (module.renamed(&variable.name), module.line),
+            Some(module) if module.copy_of.is_some() => {
+                (module.renamed(&variable.name), module.line)
+            }
             _ => (variable.name.as_str(), variable.line),
         });
-        let constants = self.constants.iter().map(|constant| (constant.name.as_str(), constant.line));
-        variables.chain(constants).chain(self.formulas.iter().map(|(name, formula)| (name.as_str(), formula.line)))
+        let constants = self
+            .constants
+            .iter()
+            .map(|constant| (constant.name.as_str(), constant.line));
+        variables.chain(constants).chain(
+            self.formulas
+                .iter()
+                .map(|(name, formula)| (name.as_str(), formula.line)),
+        )
     }
 }

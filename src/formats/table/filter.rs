@@ -38,15 +38,26 @@ pub struct Filter {
 fn normalised(text: &str, header: &[String]) -> String {
     let (mut plain, mut rest) = (String::new(), text);
     while let Some(first) = rest.chars().next() {
-        let is_odd = |name: &&String| name.starts_with(char::is_alphabetic) && !name.chars().all(char::is_alphanumeric);
-        let ends_a_word =
-            |name: &&String| rest.strip_prefix(*name).is_some_and(|after| !after.starts_with(char::is_alphanumeric));
-        let name = header.iter().filter(is_odd).filter(ends_a_word).max_by_key(|name| name.len());
+        let is_odd = |name: &&String| {
+            name.starts_with(char::is_alphabetic) && !name.chars().all(char::is_alphanumeric)
+        };
+        let ends_a_word = |name: &&String| {
+            rest.strip_prefix(*name)
+                .is_some_and(|after| !after.starts_with(char::is_alphanumeric))
+        };
+        let name = header
+            .iter()
+            .filter(is_odd)
+            .filter(ends_a_word)
+            .max_by_key(|name| name.len());
         let length = match (first, name) {
             ('\'' | '"' | '`', _) => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
             (_, Some(name)) => name.len(),
             ('=' | '<' | '>' | '!', _) if rest[1..].starts_with('=') => 2,
-            _ => rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len()).max(first.len_utf8()),
+            _ => rest
+                .find(|c: char| !c.is_alphanumeric() && c != '_')
+                .unwrap_or(rest.len())
+                .max(first.len_utf8()),
         };
         match (&rest[..length], name) {
             ("=", _) => plain += "==",
@@ -73,7 +84,10 @@ impl Builder<'_> {
             Ast::Unary(Unary::Negate, inner) if let Ast::Number(x) = **inner => Operand::Number(-x),
             Ast::Text(written) => text(written),
             Ast::Name(name) => {
-                match (self.names.iter().find(|given| given.0 == *name), column_named(self.header, name)) {
+                match (
+                    self.names.iter().find(|given| given.0 == *name),
+                    column_named(self.header, name),
+                ) {
                     (Some((_, value)), column) if may_be_word || column.is_err() => {
                         crate::number::parse(value).map_or_else(|| text(value), Operand::Number)
                     }
@@ -89,24 +103,43 @@ impl Builder<'_> {
     }
 
     fn comparison(&mut self, operator: Binary, left: &Ast, right: &Ast) -> Result<Condition> {
-        let may_be_word = matches!(left, Ast::Name(_)) && matches!(operator, Binary::Equal | Binary::NotEqual);
-        match [self.operand(left, false)?, self.operand(right, may_be_word)?] {
-            operands if operands.iter().any(|operand| matches!(operand, Operand::Column(_))) => {
+        let may_be_word =
+            matches!(left, Ast::Name(_)) && matches!(operator, Binary::Equal | Binary::NotEqual);
+        match [
+            self.operand(left, false)?,
+            self.operand(right, may_be_word)?,
+        ] {
+            operands
+                if operands
+                    .iter()
+                    .any(|operand| matches!(operand, Operand::Column(_))) =>
+            {
                 Ok(Condition::Compare(operator, operands))
             }
-            _ => Err(invalid!("a comparison in `where` names no column").hint("write a column's name without quotes")),
+            _ => Err(invalid!("a comparison in `where` names no column")
+                .hint("write a column's name without quotes")),
         }
     }
 
     fn condition(&mut self, ast: &Ast) -> Result<Condition> {
         Ok(match ast {
             Ast::Unary(Unary::Not, inner) => Condition::Not(Box::new(self.condition(inner)?)),
-            Ast::Binary(Binary::And, a, b) => Condition::All(vec![self.condition(a)?, self.condition(b)?]),
-            Ast::Binary(Binary::Or, a, b) => Condition::Any(vec![self.condition(a)?, self.condition(b)?]),
-            Ast::Binary(operator, a, b) if operator.compares() => self.comparison(*operator, a, b)?,
-            Ast::Call { name, arguments, .. } if let ("among", [item, Ast::List(list)]) = (&**name, &arguments[..]) => {
+            Ast::Binary(Binary::And, a, b) => {
+                Condition::All(vec![self.condition(a)?, self.condition(b)?])
+            }
+            Ast::Binary(Binary::Or, a, b) => {
+                Condition::Any(vec![self.condition(a)?, self.condition(b)?])
+            }
+            Ast::Binary(operator, a, b) if operator.compares() => {
+                self.comparison(*operator, a, b)?
+            }
+            Ast::Call {
+                name, arguments, ..
+            } if let ("among", [item, Ast::List(list)]) = (&**name, &arguments[..]) => {
                 Condition::Any(
-                    list.iter().map(|other| self.comparison(Binary::Equal, item, other)).collect::<Result<_>>()?,
+                    list.iter()
+                        .map(|other| self.comparison(Binary::Equal, item, other))
+                        .collect::<Result<_>>()?,
                 )
             }
             _ => return Err(not_a_condition()),
@@ -115,14 +148,20 @@ impl Builder<'_> {
 }
 
 fn not_a_condition() -> Error {
-    invalid!("`where` compares columns with values, and joins the comparisons with `and`, `or` and `not`")
-        .hint("write, say, where=\"site == 'north' and hours > 0\"")
+    invalid!(
+        "`where` compares columns with values, and joins the comparisons with `and`, `or` and `not`"
+    )
+    .hint("write, say, where=\"site == 'north' and hours > 0\"")
 }
 
 impl Filter {
     /// `names` are values from elsewhere that the condition may use.
     pub fn new(text: &str, table: &DataTable, names: &[(String, String)]) -> Result<Self> {
-        let mut builder = Builder { header: &table.header, names, columns: Vec::new() };
+        let mut builder = Builder {
+            header: &table.header,
+            names,
+            columns: Vec::new(),
+        };
         let condition = builder.condition(&expr::parse(&normalised(text, &table.header))?)?;
         Ok(Self {
             condition,
@@ -139,7 +178,9 @@ impl Filter {
 
     fn holds(&self, condition: &Condition, cells: &[&str]) -> Result<bool> {
         let any_is = |parts: &[Condition], outcome: bool| {
-            parts.iter().try_fold(false, |found, part| Ok::<_, Error>(found || self.holds(part, cells)? == outcome))
+            parts.iter().try_fold(false, |found, part| {
+                Ok::<_, Error>(found || self.holds(part, cells)? == outcome)
+            })
         };
         match condition {
             Condition::Not(inner) => Ok(!self.holds(inner, cells)?),
@@ -166,7 +207,10 @@ impl Filter {
         if !numbers::looks_numeric(text) {
             return Ok(None);
         }
-        let mark = self.mark.or(Mark::shown_by(text)).or(Mark::customary(self.has_semicolons, text.contains(',')));
+        let mark = self
+            .mark
+            .or(Mark::shown_by(text))
+            .or(Mark::customary(self.has_semicolons, text.contains(',')));
         Ok(numbers::read(text, mark)?.map(|x| (x, false)))
     }
 
@@ -180,17 +224,28 @@ impl Filter {
         // Text in quotes that is no date is compared as text, so that the lots '07' and '7' stay apart.
         let is_word = |operand: &Operand| matches!(operand, Operand::Text(text, _) if Timestamp::parse(text).is_none());
         let quantities = match asks_order || !operands.iter().any(is_word) {
-            true => self.quantity(&operands[0], cells)?.zip(self.quantity(&operands[1], cells)?),
+            true => self
+                .quantity(&operands[0], cells)?
+                .zip(self.quantity(&operands[1], cells)?),
             false => None,
         };
         let (holds, is_met) = match quantities {
-            Some(((a, is_time), (b, is_time_too))) if is_time == is_time_too => (operator.apply(a, b) != 0.0, true),
+            Some(((a, is_time), (b, is_time_too))) if is_time == is_time_too => {
+                (operator.apply(a, b) != 0.0, true)
+            }
             _ if asks_order => {
-                let cell = if matches!(operands[0], Operand::Column(_)) { left } else { right };
+                let cell = if matches!(operands[0], Operand::Column(_)) {
+                    left
+                } else {
+                    right
+                };
                 return Err(invalid!("`where` cannot tell whether `{}` is larger or smaller", abridged(cell.unwrap_or("")))
                     .hint("compare numbers with numbers, and dates with dates in quotes; leave empty cells out first, as in x != '' and x > 0"));
             }
-            _ => ((left == right) == (operator == Binary::Equal), left == right),
+            _ => (
+                (left == right) == (operator == Binary::Equal),
+                left == right,
+            ),
         };
         for operand in operands {
             if let (Operand::Text(_, was_met), true) = (operand, is_met) {
@@ -207,10 +262,14 @@ impl Filter {
             match condition {
                 Condition::Not(inner) => pending.push(inner),
                 Condition::All(parts) | Condition::Any(parts) => pending.extend(parts),
-                Condition::Compare(_, operands) => words.extend(operands.iter().filter_map(|operand| match operand {
-                    Operand::Text(text, was_met) if !was_met.get() && !text.is_empty() => Some(text.as_str()),
-                    _ => None,
-                })),
+                Condition::Compare(_, operands) => {
+                    words.extend(operands.iter().filter_map(|operand| match operand {
+                        Operand::Text(text, was_met) if !was_met.get() && !text.is_empty() => {
+                            Some(text.as_str())
+                        }
+                        _ => None,
+                    }))
+                }
             }
         }
         words

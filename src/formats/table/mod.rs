@@ -37,7 +37,8 @@ enum Body {
 
 /// Whether a cell holds nothing, or one of the marks that programs write for nothing.
 pub fn is_blank(cell: &str) -> bool {
-    cell.is_empty() || (cell.len() <= 4 && BLANKS.iter().any(|blank| cell.eq_ignore_ascii_case(blank)))
+    cell.is_empty()
+        || (cell.len() <= 4 && BLANKS.iter().any(|blank| cell.eq_ignore_ascii_case(blank)))
 }
 
 const BLANKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "."];
@@ -55,14 +56,21 @@ impl DataTable {
         let (header, place, body) = match &input.bytes[..] {
             [b'P', b'K', 3, 4, ..] => {
                 let sheet = workbook::Sheet::read(input, sheet, rank)?;
-                (sheet.header.clone(), sheet.place.clone(), Body::Sheet(sheet))
+                (
+                    sheet.header.clone(),
+                    sheet.place.clone(),
+                    Body::Sheet(sheet),
+                )
             }
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                let error = invalid!("this is a workbook in the old .xls format, or one with a password");
+                let error =
+                    invalid!("this is a workbook in the old .xls format, or one with a password");
                 return Err(error.hint("save it as .xlsx or CSV").at(&input.place));
             }
             _ if sheet.is_some() => {
-                return Err(invalid!("`sheet` is given, but this is not an xlsx workbook").at(&input.place));
+                return Err(
+                    invalid!("`sheet` is given, but this is not an xlsx workbook").at(&input.place),
+                );
             }
             [b'P', b'A', b'R', b'1', ..] => {
                 let frame = parquet::Frame::read(input)?;
@@ -70,12 +78,23 @@ impl DataTable {
             }
             _ => {
                 let text = input.text()?;
-                let found = Delimited::find(&text, &input.place, MARKS_OR_SPACES, |cells| rank_or_first(rank, cells));
+                let found = Delimited::find(&text, &input.place, MARKS_OR_SPACES, |cells| {
+                    rank_or_first(rank, cells)
+                });
                 let found = found.ok_or_else(|| invalid!("the file is empty").at(&input.place))?;
-                (found.header.clone(), found.place.clone(), Body::Text(text, found))
+                (
+                    found.header.clone(),
+                    found.place.clone(),
+                    Body::Text(text, found),
+                )
             }
         };
-        let mut table = Self { header, place, body, has_units_row: false };
+        let mut table = Self {
+            header,
+            place,
+            body,
+            has_units_row: false,
+        };
         table.take_units_row();
         Ok(table)
     }
@@ -84,18 +103,30 @@ impl DataTable {
     fn take_units_row(&mut self) {
         let mut rows: Vec<Vec<String>> = Vec::new();
         let read = self.first_rows(2, &mut |cells, _| {
-            rows.push(cells.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']']).to_owned()).collect());
+            rows.push(
+                cells
+                    .iter()
+                    .map(|cell| cell.trim_matches(['(', ')', '[', ']']).to_owned())
+                    .collect(),
+            );
             Ok(())
         });
-        let (Ok(()), [first, second]) = (read, &rows[..]) else { return };
+        let (Ok(()), [first, second]) = (read, &rows[..]) else {
+            return;
+        };
         let is_unit = |(cell, below): (&String, &String)| {
-            units::Unit::named(cell).is_some() && below.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            units::Unit::named(cell).is_some()
+                && below.starts_with(|c: char| c.is_ascii_digit() || c == '.')
         };
         let is_dashes = first.iter().all(|cell| cell.is_empty() || cell == "-");
         if (is_dashes || first.iter().zip(second).any(is_unit))
             && !first.iter().any(|cell| numbers::looks_numeric(cell))
         {
-            for (name, unit) in self.header.iter_mut().zip(first).filter(|(_, unit)| units::Unit::named(unit).is_some())
+            for (name, unit) in self
+                .header
+                .iter_mut()
+                .zip(first)
+                .filter(|(_, unit)| units::Unit::named(unit).is_some())
             {
                 *name = format!("{name} ({unit})");
             }
@@ -146,9 +177,14 @@ pub fn columns_named(header: &[String], name: &str) -> Vec<usize> {
     let lower = name.to_lowercase();
     let is_near = |cell: &str| {
         let cell = cell.to_lowercase();
-        same_word(&cell, &lower) || same_word(cell.split(['(', '[']).next().unwrap_or(&cell), &lower)
+        same_word(&cell, &lower)
+            || same_word(cell.split(['(', '[']).next().unwrap_or(&cell), &lower)
     };
-    let matching = |test: &dyn Fn(&str) -> bool| (0..header.len()).filter(|&column| test(&header[column])).collect();
+    let matching = |test: &dyn Fn(&str) -> bool| {
+        (0..header.len())
+            .filter(|&column| test(&header[column]))
+            .collect()
+    };
     Some(matching(&|cell| cell == name))
         .filter(|exact: &Vec<_>| !exact.is_empty())
         .unwrap_or_else(|| matching(&is_near))

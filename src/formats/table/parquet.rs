@@ -26,21 +26,36 @@ fn nanoseconds(tick: TimeUnit) -> i128 {
 fn texts(column: &Column) -> PolarsResult<Vec<String>> {
     let of_ticks = |write: &dyn Fn(i128) -> String| {
         let ticks = column.to_physical_repr().cast(&DataType::Int64)?;
-        Ok(ticks.i64()?.iter().map(|ticks| ticks.map_or(String::new(), |ticks| write(ticks.into()))).collect())
+        Ok(ticks
+            .i64()?
+            .iter()
+            .map(|ticks| ticks.map_or(String::new(), |ticks| write(ticks.into())))
+            .collect())
     };
-    let moment =
-        |nanoseconds| jiff::Timestamp::from_nanosecond(nanoseconds).map_or("?".to_owned(), |at| at.to_string());
+    let moment = |nanoseconds| {
+        jiff::Timestamp::from_nanosecond(nanoseconds).map_or("?".to_owned(), |at| at.to_string())
+    };
     match column.dtype() {
         DataType::Datetime(tick, _) => of_ticks(&|ticks| moment(ticks * nanoseconds(*tick))),
         DataType::Date => of_ticks(&|days| moment(days * 86_400_000_000_000)),
-        DataType::Duration(tick) => of_ticks(&|ticks| format!("{} s", (ticks * nanoseconds(*tick)) as f64 / 1e9)),
+        DataType::Duration(tick) => {
+            of_ticks(&|ticks| format!("{} s", (ticks * nanoseconds(*tick)) as f64 / 1e9))
+        }
         kind if kind.is_primitive_numeric() => {
             let numbers = column.cast(&DataType::Float64)?;
-            Ok(numbers.f64()?.iter().map(|x| x.map_or(String::new(), |x| x.to_string())).collect())
+            Ok(numbers
+                .f64()?
+                .iter()
+                .map(|x| x.map_or(String::new(), |x| x.to_string()))
+                .collect())
         }
         // A list or a structure has no text, and is an error only to a reader who needs it.
         _ => match column.cast(&DataType::String) {
-            Ok(cells) => Ok(cells.str()?.iter().map(|text| text.unwrap_or("").trim().to_owned()).collect()),
+            Ok(cells) => Ok(cells
+                .str()?
+                .iter()
+                .map(|text| text.unwrap_or("").trim().to_owned())
+                .collect()),
             Err(_) => Ok(vec![format!("a {}", column.dtype()); column.len()]),
         },
     }
@@ -48,23 +63,38 @@ fn texts(column: &Column) -> PolarsResult<Vec<String>> {
 
 impl Frame {
     pub fn read(input: &Input) -> Result<Self> {
-        let reader = ParquetReader::new(std::io::Cursor::new(&input.bytes[..])).read_parallel(ParallelStrategy::None);
-        Ok(Self { frame: guarded(&input.place.file, || reader.finish())?, file: input.place.file.clone() })
+        let reader = ParquetReader::new(std::io::Cursor::new(&input.bytes[..]))
+            .read_parallel(ParallelStrategy::None);
+        Ok(Self {
+            frame: guarded(&input.place.file, || reader.finish())?,
+            file: input.place.file.clone(),
+        })
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.frame.columns().iter().map(|column| column.name().to_string()).collect()
+        self.frame
+            .columns()
+            .iter()
+            .map(|column| column.name().to_string())
+            .collect()
     }
 
     pub fn rows(&self, most: usize, visit: Visit) -> Result<()> {
         let height = self.frame.height().min(most);
         for first in (0..height).step_by(CHUNK) {
             let length = CHUNK.min(height - first);
-            let columns = self.frame.columns().iter().map(|column| texts(&column.slice(first as i64, length)));
+            let columns = self
+                .frame
+                .columns()
+                .iter()
+                .map(|column| texts(&column.slice(first as i64, length)));
             let columns: Vec<_> = guarded(&self.file, || columns.collect())?;
             let mut cells = vec![""; columns.len()];
             for row in 0..length {
-                cells.iter_mut().zip(&columns).for_each(|(cell, column)| *cell = &column[row]);
+                cells
+                    .iter_mut()
+                    .zip(&columns)
+                    .for_each(|(cell, column)| *cell = &column[row]);
                 visit(&cells, first + row + 1)?;
             }
         }

@@ -41,7 +41,9 @@ pub struct Timestamp {
     pub zone: Zone,
 }
 
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const MONTHS: [&str; 12] = [
+    "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
+];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
 /// Hours ahead of UTC, and the abbreviations for it.
@@ -63,9 +65,10 @@ fn zone(text: &str) -> Option<(Zone, f64)> {
             "cst" => Some((Zone::Shared("central"), -6.0)),
             "cdt" => Some((Zone::Shared("central"), -5.0)),
             "ist" => Some((Zone::Shared("ist"), 5.5)),
-            _ => {
-                ZONES.iter().find(|(_, names)| names.split(' ').any(|known| known == name)).map(|z| (Zone::Known, z.0))
-            }
+            _ => ZONES
+                .iter()
+                .find(|(_, names)| names.split(' ').any(|known| known == name))
+                .map(|z| (Zone::Known, z.0)),
         };
     }
     // A name after the offset, as in `+0200 CEST`, adds nothing.
@@ -75,14 +78,22 @@ fn zone(text: &str) -> Option<(Zone, f64)> {
         (5, both) => f64::from(both / 100) + f64::from(both % 100) / 60.0,
         _ => return None,
     };
-    ["", "z", "utc", "gmt"].contains(&name).then_some((Zone::Known, hours))
+    ["", "z", "utc", "gmt"]
+        .contains(&name)
+        .then_some((Zone::Known, hours))
 }
 
 /// Seconds into the day, from 14:30, 2:30:15.5 pm, 14.30 or 143015, and the zone after them.
 fn time_of_day(text: &str) -> Option<(f64, Zone)> {
-    let text = text.trim().to_ascii_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
-    let (clock, rest) =
-        text.split_at(text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.' | ',')).unwrap_or(text.len()));
+    let text = text
+        .trim()
+        .to_ascii_lowercase()
+        .replace("a.m.", "am")
+        .replace("p.m.", "pm");
+    let (clock, rest) = text.split_at(
+        text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.' | ','))
+            .unwrap_or(text.len()),
+    );
     let rest = rest.trim_start();
     let (rest, is_afternoon) = [("am", false), ("pm", true)]
         .iter()
@@ -99,7 +110,9 @@ fn time_of_day(text: &str) -> Option<(f64, Zone)> {
         _ => return None,
     };
     let part = |index: usize, most: f64| {
-        let Some(text) = parts.get(index) else { return Some(0.0) };
+        let Some(text) = parts.get(index) else {
+            return Some(0.0);
+        };
         let number = text.replace(',', ".").parse::<f64>().ok();
         number.filter(|x| *x <= most && (index > 0 || x.fract() == 0.0))
     };
@@ -107,21 +120,36 @@ fn time_of_day(text: &str) -> Option<(f64, Zone)> {
         Some(is_pm) => part(0, 12.0)? % 12.0 + 12.0 * f64::from(is_pm),
         None => part(0, 24.0)?,
     };
-    (parts.len() <= 3).then_some((3600.0 * (hours - ahead) + 60.0 * part(1, 59.0)? + part(2, 61.0)?, zone))
+    (parts.len() <= 3).then_some((
+        3600.0 * (hours - ahead) + 60.0 * part(1, 59.0)? + part(2, 61.0)?,
+        zone,
+    ))
 }
 
 fn position_among(names: &[&str], word: &str) -> Option<i16> {
     let start = word.get(..3)?;
-    names.iter().position(|name| start.eq_ignore_ascii_case(name)).map(|index| index as i16 + 1)
+    names
+        .iter()
+        .position(|name| start.eq_ignore_ascii_case(name))
+        .map(|index| index as i16 + 1)
 }
 
 /// Takes the next run of digits, or of letters, from `rest`.
 fn next_part<'a>(rest: &mut &'a str) -> &'a str {
     let text = rest.trim_start_matches([' ', '-', '/', '.', ',']);
     let is_digit = text.starts_with(|c: char| c.is_ascii_digit());
-    let ends = |c: char| if is_digit { !c.is_ascii_digit() } else { !c.is_ascii_alphabetic() };
+    let ends = |c: char| {
+        if is_digit {
+            !c.is_ascii_digit()
+        } else {
+            !c.is_ascii_alphabetic()
+        }
+    };
     let (part, after) = text.split_at(text.find(ends).unwrap_or(text.len()));
-    let ordinal = ["st", "nd", "rd", "th"].iter().find_map(|ending| after.strip_prefix(ending)).filter(|_| is_digit);
+    let ordinal = ["st", "nd", "rd", "th"]
+        .iter()
+        .find_map(|ending| after.strip_prefix(ending))
+        .filter(|_| is_digit);
     *rest = ordinal.unwrap_or(after);
     part
 }
@@ -140,10 +168,16 @@ impl Timestamp {
         }
         let (separator, second) = (rest.chars().next()?, next_part(&mut rest));
         // In `Apr 3 14:30:00 CEST 2025` the year comes last.
-        if rest.trim_start().trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(':')
-            && let Some((time, year)) =
-                rest.rsplit_once(' ').filter(|(time, year)| time.contains(':') && year.len() == 4)
-            && position_among(&MONTHS, first).or(position_among(&MONTHS, second)).is_some()
+        if rest
+            .trim_start()
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .starts_with(':')
+            && let Some((time, year)) = rest
+                .rsplit_once(' ')
+                .filter(|(time, year)| time.contains(':') && year.len() == 4)
+            && position_among(&MONTHS, first)
+                .or(position_among(&MONTHS, second))
+                .is_some()
             && year.starts_with(['1', '2'])
         {
             return Self::of_parts([first, second, year], time, separator);
@@ -151,7 +185,10 @@ impl Timestamp {
         let third = next_part(&mut rest);
         let time = rest.trim_start_matches([' ', 'T', 't', ',']);
         // Apache's logs have a colon after the year.
-        let time = time.strip_prefix(':').filter(|_| third.len() == 4).unwrap_or(time);
+        let time = time
+            .strip_prefix(':')
+            .filter(|_| third.len() == 4)
+            .unwrap_or(time);
         Self::of_parts([first, second, third], time, separator)
     }
 
@@ -164,21 +201,35 @@ impl Timestamp {
             Some(Order::Dmy | Order::Mdy) => [&text[..2], &text[2..4], &text[4..8]],
             _ => [&text[..4], &text[4..6], &text[6..8]],
         };
-        let is_recent = parts.iter().any(|part| ("1900".."2200").contains(part) && part.len() == 4);
-        Self::of_parts(parts, &text[8..], '/').filter(|stamp| is_recent && stamp.seconds(order).is_some())
+        let is_recent = parts
+            .iter()
+            .any(|part| ("1900".."2200").contains(part) && part.len() == 4);
+        Self::of_parts(parts, &text[8..], '/')
+            .filter(|stamp| is_recent && stamp.seconds(order).is_some())
     }
 
     fn of_parts(parts: [&str; 3], time: &str, separator: char) -> Option<Self> {
         let number = |part: &str| part.parse::<i16>().ok().filter(|_| part.len() <= 2);
         // The year 0001 must not be taken for 01.
         let least = |part: &str| if part.len() == 4 { 100 } else { 0 };
-        let year =
-            |part: &str| Some(part.parse::<i16>().ok().filter(|_| [2, 4].contains(&part.len()))?.max(least(part)));
+        let year = |part: &str| {
+            Some(
+                part.parse::<i16>()
+                    .ok()
+                    .filter(|_| [2, 4].contains(&part.len()))?
+                    .max(least(part)),
+            )
+        };
         let month = |part: &str| position_among(&MONTHS, part);
         let (numbers, form) = match parts {
-            [first, second, day] if first.len() == 4 && month(first).is_none() => {
-                ([year(first)?, number(second).or(month(second))?, number(day)?], Form::Fixed)
-            }
+            [first, second, day] if first.len() == 4 && month(first).is_none() => (
+                [
+                    year(first)?,
+                    number(second).or(month(second))?,
+                    number(day)?,
+                ],
+                Form::Fixed,
+            ),
             [day, name, last] | [name, day, last] if let Some(month) = month(name) => {
                 ([year(last)?, month, number(day)?], Form::Fixed)
             }
@@ -192,7 +243,12 @@ impl Timestamp {
             }
         };
         let (seconds, zone) = time_of_day(time)?;
-        Some(Self { numbers, form, seconds, zone })
+        Some(Self {
+            numbers,
+            form,
+            seconds,
+            zone,
+        })
     }
 
     /// The order that this date's own numbers allow, if they allow only one.

@@ -12,11 +12,17 @@ pub struct Unit {
 }
 
 const fn time(name: &'static str, seconds: f64) -> Unit {
-    Unit { name, seconds: Some(seconds) }
+    Unit {
+        name,
+        seconds: Some(seconds),
+    }
 }
 
 const fn usage(name: &'static str) -> Unit {
-    Unit { name, seconds: None }
+    Unit {
+        name,
+        seconds: None,
+    }
 }
 
 pub const HOUR: f64 = 3600.0;
@@ -56,26 +62,42 @@ impl Unit {
     }
 
     pub fn names_of_time() -> impl Iterator<Item = &'static str> {
-        UNITS.iter().filter(|(unit, _)| unit.seconds.is_some()).map(|(unit, _)| unit.name)
+        UNITS
+            .iter()
+            .filter(|(unit, _)| unit.seconds.is_some())
+            .map(|(unit, _)| unit.name)
     }
 }
 
 /// Seconds in `h:mm:ss`. With two parts, only the unit of the column can tell `h:mm` from `m:ss`.
 fn clock_seconds(text: &str, column: Option<Unit>) -> Result<Option<f64>> {
-    let parts = text
-        .split(':')
-        .map(|part| part.replace(',', ".").parse().ok().filter(|x: &f64| x.is_finite() && x.is_sign_positive()));
-    Ok(match (parts.collect::<Option<Vec<f64>>>().as_deref(), column.and_then(|unit| unit.seconds)) {
-        (Some(&[hours, minutes @ ..60.0, seconds @ ..60.0]), _) => Some(HOUR * hours + 60.0 * minutes + seconds),
-        (Some(&[whole, sixtieths @ ..60.0]), Some(unit @ (60.0 | HOUR))) => {
-            Some(unit * whole + unit / 60.0 * sixtieths)
-        }
-        (Some(&[_, ..60.0]), _) => {
-            return Err(invalid!("`{}` may be hours and minutes, or minutes and seconds", abridged(text))
+    let parts = text.split(':').map(|part| {
+        part.replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|x: &f64| x.is_finite() && x.is_sign_positive())
+    });
+    Ok(
+        match (
+            parts.collect::<Option<Vec<f64>>>().as_deref(),
+            column.and_then(|unit| unit.seconds),
+        ) {
+            (Some(&[hours, minutes @ ..60.0, seconds @ ..60.0]), _) => {
+                Some(HOUR * hours + 60.0 * minutes + seconds)
+            }
+            (Some(&[whole, sixtieths @ ..60.0]), Some(unit @ (60.0 | HOUR))) => {
+                Some(unit * whole + unit / 60.0 * sixtieths)
+            }
+            (Some(&[_, ..60.0]), _) => {
+                return Err(invalid!(
+                    "`{}` may be hours and minutes, or minutes and seconds",
+                    abridged(text)
+                )
                 .hint("end the column's name with (hours) or (minutes), or write h:mm:ss"));
-        }
-        _ => None,
-    })
+            }
+            _ => None,
+        },
+    )
 }
 
 /// Parts `text` into the number at its start and the rest.
@@ -95,10 +117,16 @@ pub fn span_seconds(cell: &str, mark: Option<Mark>, column: Option<Unit>) -> Res
         }
         let (number, after) = leading_number(rest);
         if after.is_empty() && number.contains(':') {
-            let column = if last_unit == DAY { Some(Unit::HOURS) } else { column };
+            let column = if last_unit == DAY {
+                Some(Unit::HOURS)
+            } else {
+                column
+            };
             return Ok(clock_seconds(number, column)?.map(|seconds| total + seconds));
         }
-        let length = after.find(|c: char| !c.is_alphabetic() || (iso.is_some() && c == 'T')).unwrap_or(after.len());
+        let length = after
+            .find(|c: char| !c.is_alphabetic() || (iso.is_some() && c == 'T'))
+            .unwrap_or(after.len());
         let (word, after) = after.split_at(length);
         let word = match word {
             "m" if last_unit <= DAY || after.ends_with('s') => "minutes",
@@ -112,9 +140,13 @@ pub fn span_seconds(cell: &str, mark: Option<Mark>, column: Option<Unit>) -> Res
             "w" | "W" => "weeks",
             other => other,
         };
-        let unit = Unit::named(word).and_then(|unit| unit.seconds).filter(|&unit| unit < last_unit);
+        let unit = Unit::named(word)
+            .and_then(|unit| unit.seconds)
+            .filter(|&unit| unit < last_unit);
         let Some(unit) = unit else { return Ok(None) };
-        let Some(count) = numbers::read(number, mark)? else { return Ok(None) };
+        let Some(count) = numbers::read(number, mark)? else {
+            return Ok(None);
+        };
         (total, last_unit) = (total + count * unit, unit);
         rest = after.trim_start_matches([' ', ',', '.', '+']);
     }

@@ -21,7 +21,11 @@ impl Chain {
     /// The mean reward gathered until `target`; infinite where that may never be reached.
     pub fn reward_until(&self, rewards: &[f64], target: &[bool]) -> Result<Vec<f64>> {
         let mut values = vec![0.0; self.len()];
-        self.absorb(|state| !target[state], Some((rewards, f64::INFINITY)), &mut values)?;
+        self.absorb(
+            |state| !target[state],
+            Some((rewards, f64::INFINITY)),
+            &mut values,
+        )?;
         Ok(values)
     }
 
@@ -57,40 +61,65 @@ impl Chain {
                 gains.extend(members.iter().map(|&state| reward(state)));
                 let earns = gains.iter().any(|&gain| gain > 0.0);
                 let mut leave = |member: usize, target: usize, rate: f64| {
-                    (leaving[member], gains[member]) = (leaving[member] + rate, gains[member] + rate * values[target]);
+                    (leaving[member], gains[member]) = (
+                        leaving[member] + rate,
+                        gains[member] + rate * values[target],
+                    );
                     (least, most) = (least.min(values[target]), most.max(values[target]));
                 };
                 let inner = if let [state] = *members {
-                    matrix.exits(state as usize).for_each(|(target, rate)| leave(0, target, rate));
+                    matrix
+                        .exits(state as usize)
+                        .for_each(|(target, rate)| leave(0, target, rate));
                     None
                 } else {
                     numbers.resize(self.len(), u32::MAX);
                     Some(matrix.among(members, &mut numbers, leave))
                 };
                 let uniform = match rewards {
-                    Some((_, trapped)) if least > most => Some(if earns { f64::INFINITY } else { trapped }),
+                    Some((_, trapped)) if least > most => {
+                        Some(if earns { f64::INFINITY } else { trapped })
+                    }
                     None if least > most => Some(0.0),
                     _ if most.is_infinite() || (least == most && !earns) => Some(most),
                     _ => None,
                 };
-                let mixed = |value: f64| if rewards.is_some() { value } else { value.clamp(f64::MIN_POSITIVE, ALMOST) };
+                let mixed = |value: f64| {
+                    if rewards.is_some() {
+                        value
+                    } else {
+                        value.clamp(f64::MIN_POSITIVE, ALMOST)
+                    }
+                };
                 match (uniform, inner) {
-                    (Some(value), _) => members.iter().for_each(|&state| values[state as usize] = value),
+                    (Some(value), _) => members
+                        .iter()
+                        .for_each(|&state| values[state as usize] = value),
                     (None, None) => values[members[0] as usize] = mixed(gains[0] / leaving[0]),
                     (None, Some(inner)) => {
-                        let direct = |budget| Some(Elimination::new(&inner, &leaving, budget)?.solve(&gains));
+                        let direct = |budget| {
+                            Some(Elimination::new(&inner, &leaving, budget)?.solve(&gains))
+                        };
                         // Errors add up along a path of components, so the k-th that is iterated gets a k²-th of the tolerance.
                         iterated += f64::from(members.len() > super::SMALL);
-                        let mut sweeps =
-                            Sweeps::new(&inner, &leaving, &gains, self.tolerance / (10.0 * iterated * iterated));
+                        let mut sweeps = Sweeps::new(
+                            &inner,
+                            &leaving,
+                            &gains,
+                            self.tolerance / (10.0 * iterated * iterated),
+                        );
                         let solution = either(&inner, direct, |count| sweeps.run(count));
-                        let solution = solution.ok_or_else(|| not_reached(self.tolerance, self.len()))?;
+                        let solution =
+                            solution.ok_or_else(|| not_reached(self.tolerance, self.len()))?;
                         if !solution.iter().all(|x| x.is_finite()) {
                             return Err(unfinished!(
                                 "a mean time or reward is finite, but past the largest number, 1.8e308"
                             ));
                         }
-                        members.iter().zip(solution).for_each(|(&state, value)| values[state as usize] = mixed(value));
+                        members
+                            .iter()
+                            .zip(solution)
+                            .for_each(|(&state, value)| values[state as usize] = mixed(value));
                     }
                 }
                 Ok(())
@@ -113,31 +142,44 @@ struct Sweeps<'a> {
 
 impl<'a> Sweeps<'a> {
     fn new(matrix: &'a Matrix, leaving: &'a [f64], gains: &'a [f64], tolerance: f64) -> Self {
-        Self { matrix, leaving, gains, tolerance: tolerance.max(1e-13), state: Vec::new() }
+        Self {
+            matrix,
+            leaving,
+            gains,
+            tolerance: tolerance.max(1e-13),
+            state: Vec::new(),
+        }
     }
 
     fn run(&mut self, sweeps: usize) -> Option<Vec<f64>> {
         self.state.resize(self.matrix.len(), [0.0, 0.0, 1.0]);
-        let stays: Vec<f64> =
-            (0..self.matrix.len()).map(|i| 1.0 / (self.leaving[i] + self.matrix.exit_rate(i))).collect();
+        let stays: Vec<f64> = (0..self.matrix.len())
+            .map(|i| 1.0 / (self.leaving[i] + self.matrix.exit_rate(i)))
+            .collect();
         for sweep in 1..=sweeps {
             for i in (0..self.matrix.len()).rev() {
                 let [gained, left, inside] = self.matrix.row_times_each(i, &self.state);
-                self.state[i] =
-                    [(gained + self.gains[i]) * stays[i], (left + self.leaving[i]) * stays[i], inside * stays[i]];
+                self.state[i] = [
+                    (gained + self.gains[i]) * stays[i],
+                    (left + self.leaving[i]) * stays[i],
+                    inside * stays[i],
+                ];
             }
             if sweep % 4 == 0 {
                 // A chance at the end of a float's range has lost its digits, and bounds nothing.
-                let pairs =
-                    self.state.iter().map(|&[gained, left, _]| (gained, if left > 1e-290 { left } else { 0.0 }));
-                let (low, high) = ratio_bounds(pairs);
-                if self
+                let pairs = self
                     .state
                     .iter()
-                    .all(|&[gained, _, inside]| inside * (high - low) <= self.tolerance * (gained + inside * low))
-                {
+                    .map(|&[gained, left, _]| (gained, if left > 1e-290 { left } else { 0.0 }));
+                let (low, high) = ratio_bounds(pairs);
+                if self.state.iter().all(|&[gained, _, inside]| {
+                    inside * (high - low) <= self.tolerance * (gained + inside * low)
+                }) {
                     return Some(
-                        self.state.iter().map(|&[gained, _, inside]| gained + inside * (low + high) / 2.0).collect(),
+                        self.state
+                            .iter()
+                            .map(|&[gained, _, inside]| gained + inside * (low + high) / 2.0)
+                            .collect(),
                     );
                 }
             }

@@ -30,23 +30,33 @@ pub fn work(states: usize, steps: f64) -> f64 {
     if count > 4000.0 || steps > 1e300 {
         return f64::INFINITY;
     }
-    (f64::from(doublings(steps, states)) * count / 4.0 + 4.0 * TERMS as f64) * (count * count + 50.0)
+    (f64::from(doublings(steps, states)) * count / 4.0 + 4.0 * TERMS as f64)
+        * (count * count + 50.0)
 }
 
 impl Stretch {
     /// The stretch from 0 to `time`. Steps come at the given `rate`, or in discrete time one for each unit.
     pub fn of(step: &Matrix, rewards: &[f64], rate: Option<f64>, time: f64) -> Self {
-        rate.map_or_else(|| Self::steps(step, rewards, time), |rate| Self::time(step, rewards, rate, time))
+        rate.map_or_else(
+            || Self::steps(step, rewards, time),
+            |rate| Self::time(step, rewards, rate, time),
+        )
     }
 
     /// The value from every state.
     pub fn values(self, rewards: &[f64], gather: Gather) -> Vec<f64> {
-        if gather == Gather::At { self.rows().map(|row| dot(row, rewards)).collect() } else { self.gathered }
+        if gather == Gather::At {
+            self.rows().map(|row| dot(row, rewards)).collect()
+        } else {
+            self.gathered
+        }
     }
 
     fn identity(count: usize) -> Self {
         Self {
-            moves: (0..count * count).map(|i| f64::from(i / count == i % count)).collect(),
+            moves: (0..count * count)
+                .map(|i| f64::from(i / count == i % count))
+                .collect(),
             gathered: vec![0.0; count],
         }
     }
@@ -60,7 +70,8 @@ impl Stretch {
         let count = step.len();
         let mut moves = vec![0.0; count * count];
         for (state, row) in moves.chunks_mut(count).enumerate() {
-            step.row(state).for_each(|(via, chance)| add(row, chance, &self.moves[via * count..]));
+            step.row(state)
+                .for_each(|(via, chance)| add(row, chance, &self.moves[via * count..]));
         }
         moves
     }
@@ -75,10 +86,19 @@ impl Stretch {
                 .filter(|(chance, _)| **chance > 0.0)
                 .for_each(|(&chance, onward)| add(row, chance, onward));
             let total: f64 = row.iter().sum();
-            row.iter_mut().for_each(|chance| *chance = if *chance < 1e-305 { 0.0 } else { *chance / total });
+            row.iter_mut().for_each(|chance| {
+                *chance = if *chance < 1e-305 {
+                    0.0
+                } else {
+                    *chance / total
+                }
+            });
         };
         if count >= 64 {
-            moves.par_chunks_mut(count).zip(self.moves.par_chunks(count)).for_each(fill);
+            moves
+                .par_chunks_mut(count)
+                .zip(self.moves.par_chunks(count))
+                .for_each(fill);
         } else {
             moves.chunks_mut(count).zip(self.rows()).for_each(fill);
         }
@@ -95,7 +115,10 @@ impl Stretch {
     /// So many steps of a chain in discrete time.
     fn steps(step: &Matrix, rewards: &[f64], mut steps: f64) -> Self {
         let mut whole = Self::identity(step.len());
-        let mut power = Self { moves: whole.after(step), gathered: rewards.to_vec() };
+        let mut power = Self {
+            moves: whole.after(step),
+            gathered: rewards.to_vec(),
+        };
         while steps >= 1.0 {
             if steps % 2.0 == 1.0 {
                 whole = whole.then(&power);
@@ -110,13 +133,19 @@ impl Stretch {
         let doublings = doublings(rate * time, step.len());
         let counts = Count::Poisson(libm::scalbn(rate * time, -doublings)).masses();
         let mut power = Self::identity(step.len());
-        let mut whole = Self { moves: vec![0.0; power.moves.len()], ..power.clone() };
+        let mut whole = Self {
+            moves: vec![0.0; power.moves.len()],
+            ..power.clone()
+        };
         for k in 0..=TERMS {
             add(&mut whole.moves, counts.at(k), &power.moves);
             add(
                 &mut whole.gathered,
                 counts.at_least(k + 1) / rate,
-                &power.rows().map(|row| dot(row, rewards)).collect::<Vec<_>>(),
+                &power
+                    .rows()
+                    .map(|row| dot(row, rewards))
+                    .collect::<Vec<_>>(),
             );
             power.moves = power.after(step);
         }
@@ -126,5 +155,7 @@ impl Stretch {
 
 #[inline]
 pub fn add(sum: &mut [f64], factor: f64, terms: &[f64]) {
-    sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+    sum.iter_mut()
+        .zip(terms)
+        .for_each(|(sum, term)| *sum += factor * term);
 }

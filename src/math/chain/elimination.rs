@@ -20,7 +20,15 @@ const DENSE_GAIN: usize = 8;
 const PANEL: usize = 32;
 
 trait Rate:
-    Copy + Send + Sync + PartialEq + From<f64> + Into<Wide> + AddAssign + Mul<Output = Self> + Div<Output = Self>
+    Copy
+    + Send
+    + Sync
+    + PartialEq
+    + From<f64>
+    + Into<Wide>
+    + AddAssign
+    + Mul<Output = Self>
+    + Div<Output = Self>
 {
     /// Whether `shares` of `rates` keep all their digits.
     fn keeps_digits(shares: impl Iterator<Item = Self>, rates: impl Iterator<Item = Self>) -> bool;
@@ -28,7 +36,9 @@ trait Rate:
 
 impl Rate for f64 {
     fn keeps_digits(shares: impl Iterator<Item = f64>, rates: impl Iterator<Item = f64>) -> bool {
-        let (least, most) = shares.fold((1.0f64, 0.0f64), |(least, most), x| (least.min(x), most.max(x)));
+        let (least, most) = shares.fold((1.0f64, 0.0f64), |(least, most), x| {
+            (least.min(x), most.max(x))
+        });
         least * rates.filter(|&rate| rate > 0.0).fold(1.0, f64::min) > 1e-290 && most < 1e290
     }
 }
@@ -50,13 +60,22 @@ struct Removed<T> {
 
 impl<T: Rate> Removed<T> {
     fn new(state: usize, leaving: T, outgoing: Vec<(u32, T)>) -> Self {
-        Self { state, rate: total(leaving, outgoing.iter().map(|&(_, rate)| rate)), outgoing, incoming: Vec::new() }
+        Self {
+            state,
+            rate: total(leaving, outgoing.iter().map(|&(_, rate)| rate)),
+            outgoing,
+            incoming: Vec::new(),
+        }
     }
 
     fn check_range(&self, leaving: T) -> Result<(), Stop> {
         let shares = self.incoming.iter().map(|&(_, weight)| weight / self.rate);
         let rates = self.outgoing.iter().map(|&(_, rate)| rate).chain([leaving]);
-        if T::keeps_digits(shares, rates) { Ok(()) } else { Err(Stop::OutOfRange) }
+        if T::keeps_digits(shares, rates) {
+            Ok(())
+        } else {
+            Err(Stop::OutOfRange)
+        }
     }
 }
 
@@ -84,7 +103,10 @@ impl Elimination {
     pub fn new(matrix: &Matrix, leaving: &[f64], budget: usize) -> Option<Self> {
         match sparse(matrix, leaving, budget) {
             Ok(removed) => Some(Self(Steps::Floats(removed))),
-            Err(Stop::OutOfRange) => sparse(matrix, leaving, budget).ok().map(Steps::Wide).map(Self),
+            Err(Stop::OutOfRange) => sparse(matrix, leaving, budget)
+                .ok()
+                .map(Steps::Wide)
+                .map(Self),
             Err(Stop::TooMuchWork) => None,
         }
     }
@@ -107,15 +129,31 @@ impl Elimination {
     }
 }
 
-fn sparse<T: Rate>(matrix: &Matrix, leaving: &[f64], mut budget: usize) -> Result<Vec<Removed<T>>, Stop> {
+fn sparse<T: Rate>(
+    matrix: &Matrix,
+    leaving: &[f64],
+    mut budget: usize,
+) -> Result<Vec<Removed<T>>, Stop> {
     let count = matrix.len();
-    let mut rows: Vec<Vec<(u32, T)>> =
-        (0..count).map(|state| matrix.row(state).map(|(to, rate)| (to as u32, rate.into())).collect()).collect();
+    let mut rows: Vec<Vec<(u32, T)>> = (0..count)
+        .map(|state| {
+            matrix
+                .row(state)
+                .map(|(to, rate)| (to as u32, rate.into()))
+                .collect()
+        })
+        .collect();
     let mut sources = vec![Vec::new(); count];
-    (0..count).for_each(|state| matrix.targets(state).iter().for_each(|&to| sources[to as usize].push(state as u32)));
+    (0..count).for_each(|state| {
+        matrix
+            .targets(state)
+            .iter()
+            .for_each(|&to| sources[to as usize].push(state as u32))
+    });
     let mut fan_in: Vec<usize> = sources.iter().map(Vec::len).collect();
-    let mut queue: BinaryHeap<_> =
-        (0..count).map(|state| (Reverse(fan_in[state] * rows[state].len()), state)).collect();
+    let mut queue: BinaryHeap<_> = (0..count)
+        .map(|state| (Reverse(fan_in[state] * rows[state].len()), state))
+        .collect();
     let mut leaving: Vec<T> = leaving.iter().map(|&rate| rate.into()).collect();
     let (mut gone, mut removed) = (vec![false; count], Vec::with_capacity(count));
     let (mut position, mut fill) = (vec![u32::MAX; count], 0);
@@ -125,7 +163,10 @@ fn sparse<T: Rate>(matrix: &Matrix, leaving: &[f64], mut budget: usize) -> Resul
             queue.push((Reverse(paths), state));
             continue;
         }
-        if DENSE.contains(&left) && 64 * paths > left * left && left.pow(3) / (3 * DENSE_GAIN) <= budget {
+        if DENSE.contains(&left)
+            && 64 * paths > left * left
+            && left.pow(3) / (3 * DENSE_GAIN) <= budget
+        {
             let states: Vec<_> = (0..count).filter(|&state| !gone[state]).collect();
             removed.extend(dense(&states, &rows, &leaving)?);
             break;
@@ -134,12 +175,22 @@ fn sparse<T: Rate>(matrix: &Matrix, leaving: &[f64], mut budget: usize) -> Resul
         let mut step = Removed::new(state, leaving[state], std::mem::take(&mut rows[state]));
         let (outgoing, out_of_set) = (&step.outgoing, leaving[state]);
         let mut met = vec![u32::MAX; outgoing.len()];
-        outgoing.iter().enumerate().for_each(|(index, &(to, _))| position[to as usize] = index as u32);
+        outgoing
+            .iter()
+            .enumerate()
+            .for_each(|(index, &(to, _))| position[to as usize] = index as u32);
         step.incoming.reserve_exact(fan_in[state]);
-        for source in std::mem::take(&mut sources[state]).into_iter().filter(|&source| !gone[source as usize]) {
+        for source in std::mem::take(&mut sources[state])
+            .into_iter()
+            .filter(|&source| !gone[source as usize])
+        {
             let row = &mut rows[source as usize];
-            budget = budget.checked_sub(row.len() + outgoing.len()).ok_or(Stop::TooMuchWork)?;
-            let Some(entry) = row.iter().position(|&(to, _)| to as usize == state) else { continue };
+            budget = budget
+                .checked_sub(row.len() + outgoing.len())
+                .ok_or(Stop::TooMuchWork)?;
+            let Some(entry) = row.iter().position(|&(to, _)| to as usize == state) else {
+                continue;
+            };
             let (_, weight) = row.swap_remove(entry);
             step.incoming.push((source, weight));
             let share = weight / step.rate;
@@ -150,8 +201,10 @@ fn sparse<T: Rate>(matrix: &Matrix, leaving: &[f64], mut budget: usize) -> Resul
                     met[position[*to as usize] as usize] = source;
                 }
             }
-            for (&(to, onward), _) in
-                outgoing.iter().zip(&met).filter(|&(&(to, _), &met)| met != source && to != source)
+            for (&(to, onward), _) in outgoing
+                .iter()
+                .zip(&met)
+                .filter(|&(&(to, _), &met)| met != source && to != source)
             {
                 row.push((to, share * onward));
                 sources[to as usize].push(source);
@@ -171,20 +224,30 @@ fn sparse<T: Rate>(matrix: &Matrix, leaving: &[f64], mut budget: usize) -> Resul
 }
 
 /// Removes `states` in that order. Each row has the rate out of the set last, and its diagonal is never read.
-fn dense<T: Rate>(states: &[usize], rows: &[Vec<(u32, T)>], leaving: &[T]) -> Result<Vec<Removed<T>>, Stop> {
+fn dense<T: Rate>(
+    states: &[usize],
+    rows: &[Vec<(u32, T)>],
+    leaving: &[T],
+) -> Result<Vec<Removed<T>>, Stop> {
     let (count, zero) = (states.len(), T::from(0.0));
     let spread = |&state: &usize| {
         let mut row = vec![zero; count + 1];
-        rows[state].iter().for_each(|&(to, rate)| row[states.partition_point(|&other| other < to as usize)] = rate);
+        rows[state].iter().for_each(|&(to, rate)| {
+            row[states.partition_point(|&other| other < to as usize)] = rate
+        });
         row[count] = leaving[state];
         row
     };
-    let (mut matrix, mut rates): (Vec<Vec<T>>, Vec<T>) = (states.iter().map(spread).collect(), Vec::new());
+    let (mut matrix, mut rates): (Vec<Vec<T>>, Vec<T>) =
+        (states.iter().map(spread).collect(), Vec::new());
     let reroute = |row: &mut [T], first: usize, pivots: &[Vec<T>], rates: &[T]| {
         for (via, pivot) in (first..).zip(pivots) {
             if row[via] != zero {
                 let share = row[via] / rates[via];
-                row[via + 1..].iter_mut().zip(&pivot[via + 1..]).for_each(|(own, &onward)| *own += share * onward);
+                row[via + 1..]
+                    .iter_mut()
+                    .zip(&pivot[via + 1..])
+                    .for_each(|(own, &onward)| *own += share * onward);
             }
         }
     };
@@ -193,17 +256,30 @@ fn dense<T: Rate>(states: &[usize], rows: &[Vec<(u32, T)>], leaving: &[T]) -> Re
         for index in 0..panel.len() {
             let (before, rest) = panel.split_at_mut(index);
             reroute(&mut rest[0], first, before, &rates);
-            rates.push(total(rest[0][count], rest[0][first + index + 1..count].iter().copied()));
+            rates.push(total(
+                rest[0][count],
+                rest[0][first + index + 1..count].iter().copied(),
+            ));
         }
-        later.par_iter_mut().for_each(|row| reroute(row, first, panel, &rates));
+        later
+            .par_iter_mut()
+            .for_each(|row| reroute(row, first, panel, &rates));
     }
     let removed = |index: usize| {
         let later = |entry: &dyn Fn(usize) -> T| {
             let all = (index + 1..count).map(|other| (states[other] as u32, entry(other)));
             all.filter(|&(_, rate)| rate != zero).collect()
         };
-        let (outgoing, incoming) = (later(&|to| matrix[index][to]), later(&|from| matrix[from][index]));
-        let step = Removed { state: states[index], rate: rates[index], outgoing, incoming };
+        let (outgoing, incoming) = (
+            later(&|to| matrix[index][to]),
+            later(&|from| matrix[from][index]),
+        );
+        let step = Removed {
+            state: states[index],
+            rate: rates[index],
+            outgoing,
+            incoming,
+        };
         step.check_range(matrix[index][count]).map(|()| step)
     };
     (0..count).map(removed).collect()
@@ -214,10 +290,16 @@ fn solve<T: Rate>(removed: &[Removed<T>], gains: &[f64]) -> Vec<f64> {
     for step in removed {
         let own = gains[step.state] / step.rate.into();
         gains[step.state] = own;
-        step.incoming.iter().for_each(|&(source, weight)| gains[source as usize] += weight.into() * own);
+        step.incoming
+            .iter()
+            .for_each(|&(source, weight)| gains[source as usize] += weight.into() * own);
     }
     for step in removed.iter().rev() {
-        let onward = step.outgoing.iter().map(|&(to, rate)| rate.into() / step.rate.into() * gains[to as usize]).sum();
+        let onward = step
+            .outgoing
+            .iter()
+            .map(|&(to, rate)| rate.into() / step.rate.into() * gains[to as usize])
+            .sum();
         gains[step.state] += onward;
     }
     gains.into_iter().map(Wide::float).collect()
@@ -227,13 +309,23 @@ fn times<T: Rate>(removed: &[Removed<T>], arrivals: &[f64]) -> Vec<Wide> {
     let mut arrivals: Vec<Wide> = arrivals.iter().map(|&chance| chance.into()).collect();
     for step in removed {
         let own = arrivals[step.state];
-        step.outgoing.iter().for_each(|&(to, rate)| arrivals[to as usize] += own * rate.into() / step.rate.into());
+        step.outgoing
+            .iter()
+            .for_each(|&(to, rate)| arrivals[to as usize] += own * rate.into() / step.rate.into());
     }
     let mut times = vec![Wide::ZERO; arrivals.len()];
     for step in removed.iter().rev() {
-        let inflow =
-            arrivals[step.state] + step.incoming.iter().map(|&(from, rate)| times[from as usize] * rate.into()).sum();
-        times[step.state] = if step.rate == T::from(0.0) { Wide::from(1.0) } else { inflow / step.rate.into() };
+        let inflow = arrivals[step.state]
+            + step
+                .incoming
+                .iter()
+                .map(|&(from, rate)| times[from as usize] * rate.into())
+                .sum();
+        times[step.state] = if step.rate == T::from(0.0) {
+            Wide::from(1.0)
+        } else {
+            inflow / step.rate.into()
+        };
     }
     times
 }
@@ -245,7 +337,11 @@ pub fn either<T>(
     mut iterative: impl FnMut(usize) -> Option<T>,
 ) -> Option<T> {
     let size = matrix.entries() + matrix.len();
-    let brief = if matrix.len() <= super::SMALL { usize::MAX } else { 4 * size };
+    let brief = if matrix.len() <= super::SMALL {
+        usize::MAX
+    } else {
+        4 * size
+    };
     direct(brief)
         .or_else(|| iterative(3000))
         .or_else(|| direct(8_000_000_000))

@@ -26,7 +26,14 @@ struct Kept<'a> {
 impl Kept<'_> {
     fn stand_in(&mut self, state: usize) -> usize {
         let is_absorbing = self.step.exits(state).next().is_none();
-        if is_absorbing { *self.absorbing.entry(self.rewards[state].to_bits()).or_insert(state) } else { state }
+        if is_absorbing {
+            *self
+                .absorbing
+                .entry(self.rewards[state].to_bits())
+                .or_insert(state)
+        } else {
+            state
+        }
     }
 
     fn keep(&mut self, state: usize) -> u32 {
@@ -39,7 +46,8 @@ impl Kept<'_> {
 
     /// The moves among the kept states, without loops, and each one's moves to other states.
     fn moves(&mut self) -> (Matrix, Vec<Vec<(usize, f64)>>) {
-        let (mut inner, mut outer, mut row, step) = (Matrix::default(), Vec::new(), Vec::new(), self.step);
+        let (mut inner, mut outer, mut row, step) =
+            (Matrix::default(), Vec::new(), Vec::new(), self.step);
         for state in self.states.clone() {
             let mut away = Vec::new();
             for (to, chance) in step.exits(state) {
@@ -59,9 +67,17 @@ impl Kept<'_> {
     fn with_sink(&self, inner: &Matrix, lost: &[f64]) -> Matrix {
         let (mut step, sink) = (Matrix::default(), self.states.len() as u32);
         for (number, &state) in self.states.iter().enumerate() {
-            let stays = self.step.row(state).filter(|&(to, _)| to == state).map(|(_, chance)| (number as u32, chance));
+            let stays = self
+                .step
+                .row(state)
+                .filter(|&(to, _)| to == state)
+                .map(|(_, chance)| (number as u32, chance));
             step.push(
-                inner.row(number).map(|(to, chance)| (to as u32, chance)).chain(stays).chain([(sink, lost[number])]),
+                inner
+                    .row(number)
+                    .map(|(to, chance)| (to as u32, chance))
+                    .chain(stays)
+                    .chain([(sink, lost[number])]),
             );
         }
         step.push([(sink, 1.0)]);
@@ -77,7 +93,10 @@ pub fn value(
     (time, gather): (f64, Gather),
     most_work: f64,
 ) -> Option<f64> {
-    let (steps, largest) = (process.expected_steps(time), rewards.iter().copied().fold(0.0, f64::max));
+    let (steps, largest) = (
+        process.expected_steps(time),
+        rewards.iter().copied().fold(0.0, f64::max),
+    );
     let mut kept = Kept {
         step: &process.step,
         rewards,
@@ -85,25 +104,37 @@ pub fn value(
         numbers: FxHashMap::default(),
         absorbing: FxHashMap::default(),
     };
-    let initial: Vec<_> = initial.iter().map(|&(state, chance)| (kept.keep(state as usize), chance)).collect();
+    let initial: Vec<_> = initial
+        .iter()
+        .map(|&(state, chance)| (kept.keep(state as usize), chance))
+        .collect();
     let (mut margin, mut budget) = (0.1, MAX_CHOOSING);
     while dense::work(kept.states.len(), steps) <= most_work {
         let (inner, outer) = kept.moves();
         let count = inner.len();
         budget = budget.checked_sub(100 * inner.entries() + count * count)?;
-        let lost: Vec<f64> = outer.iter().map(|away| away.iter().map(|&(_, chance)| chance).sum()).collect();
+        let lost: Vec<f64> = outer
+            .iter()
+            .map(|away| away.iter().map(|&(_, chance)| chance).sum())
+            .collect();
         let mut own_rewards: Vec<f64> = kept.states.iter().map(|&state| rewards[state]).collect();
 
         // The visits up to an exponential time of the same mean are cheap to find, and tell what is missing.
         let mut arrivals = vec![0.0; count];
-        initial.iter().for_each(|&(number, chance)| arrivals[number as usize] += chance);
+        initial
+            .iter()
+            .for_each(|&(number, chance)| arrivals[number as usize] += chance);
         let leaving: Vec<f64> = lost.iter().map(|lost| lost + 1.0 / steps).collect();
         let visits = Elimination::new(&inner, &leaving, MAX_CHOOSING)?.times(&arrivals);
         let visits: Vec<f64> = visits.into_iter().map(|visits| visits.float()).collect();
-        let allowed = margin * process.tolerance * crate::math::numerics::dot(&visits, &own_rewards) / steps / largest;
+        let allowed =
+            margin * process.tolerance * crate::math::numerics::dot(&visits, &own_rewards)
+                / steps
+                / largest;
         let mut entered = BTreeMap::new();
         for (visits, away) in visits.iter().zip(&outer) {
-            away.iter().for_each(|&(to, chance)| *entered.entry(to).or_insert(0.0) += visits * chance);
+            away.iter()
+                .for_each(|&(to, chance)| *entered.entry(to).or_insert(0.0) += visits * chance);
         }
         let mut entered: Vec<(usize, f64)> = entered.into_iter().collect();
         entered.sort_by(|(_, a), (_, b)| a.total_cmp(b));
@@ -113,14 +144,25 @@ pub fn value(
             sum > allowed
         });
         if !entered.is_empty() {
-            entered.iter().rev().take(8 + count / 4).for_each(|&(state, _)| _ = kept.keep(state));
+            entered
+                .iter()
+                .rev()
+                .take(8 + count / 4)
+                .for_each(|&(state, _)| _ = kept.keep(state));
             continue;
         }
 
         own_rewards.push(0.0);
-        let stretch = Stretch::of(&kept.with_sink(&inner, &lost), &own_rewards, process.rate, time);
+        let stretch = Stretch::of(
+            &kept.with_sink(&inner, &lost),
+            &own_rewards,
+            process.rate,
+            time,
+        );
         let sunk: Vec<f64> = stretch.rows().map(|row| row[count]).collect();
-        let gap = super::weighted(&initial, &sunk) * largest * if gather == Gather::Total { time } else { 1.0 };
+        let gap = super::weighted(&initial, &sunk)
+            * largest
+            * if gather == Gather::Total { time } else { 1.0 };
         let least = super::weighted(&initial, &stretch.values(&own_rewards, gather));
         if gap <= process.tolerance * least {
             return Some(least + gap / 2.0);

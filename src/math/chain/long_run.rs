@@ -19,12 +19,16 @@ impl Chain {
             |_| true,
             |state| self.matrix.targets(state),
             |members| {
-                if closed_only && matches!(*members, [state] if self.matrix.exit_rate(state as usize) > 0.0) {
+                if closed_only
+                    && matches!(*members, [state] if self.matrix.exit_rate(state as usize) > 0.0)
+                {
                     return Ok(());
                 }
                 members.sort_unstable();
                 let mut leaving = vec![0.0; members.len()];
-                let inner = self.matrix.among(members, &mut numbers, |member, _, rate| leaving[member] += rate);
+                let inner = self.matrix.among(members, &mut numbers, |member, _, rate| {
+                    leaving[member] += rate
+                });
                 if closed_only && leaving.iter().any(|&rate| rate > 0.0) {
                     Ok(())
                 } else {
@@ -38,10 +42,18 @@ impl Chain {
     pub fn long_run(&self, rewards: &[f64]) -> Result<Vec<f64>> {
         let (mut values, mut closed) = (vec![0.0; self.len()], vec![false; self.len()]);
         self.each_component(true, |members, inner, leaving| {
-            let rewards: Vec<f64> = members.iter().map(|&state| rewards[state as usize]).collect();
+            let rewards: Vec<f64> = members
+                .iter()
+                .map(|&state| rewards[state as usize])
+                .collect();
             let direct = |budget| {
-                let times = Elimination::new(&inner, &leaving, budget)?.times(&vec![0.0; members.len()]);
-                let earned: Wide = times.iter().zip(&rewards).map(|(&time, &reward)| time * reward.into()).sum();
+                let times =
+                    Elimination::new(&inner, &leaving, budget)?.times(&vec![0.0; members.len()]);
+                let earned: Wide = times
+                    .iter()
+                    .zip(&rewards)
+                    .map(|(&time, &reward)| time * reward.into())
+                    .sum();
                 Some((earned / times.into_iter().sum()).float())
             };
             let mut averages = Averages {
@@ -55,12 +67,20 @@ impl Chain {
             } else {
                 either(&inner, direct, |sweeps| averages.run(sweeps))
             };
-            let mean = mean.filter(|mean| mean.is_finite()).ok_or_else(|| not_reached(self.tolerance, self.len()))?;
-            members.iter().for_each(|&state| (values[state as usize], closed[state as usize]) = (mean, true));
+            let mean = mean
+                .filter(|mean| mean.is_finite())
+                .ok_or_else(|| not_reached(self.tolerance, self.len()))?;
+            members
+                .iter()
+                .for_each(|&state| (values[state as usize], closed[state as usize]) = (mean, true));
             Ok(())
         })?;
         if closed.contains(&false) {
-            self.absorb(|state| !closed[state], Some((&vec![0.0; self.len()], 0.0)), &mut values)?;
+            self.absorb(
+                |state| !closed[state],
+                Some((&vec![0.0; self.len()], 0.0)),
+                &mut values,
+            )?;
         }
         Ok(values)
     }
@@ -71,15 +91,28 @@ impl Chain {
         self.each_component(false, |members, inner, leaving| {
             let elimination = Elimination::new(&inner, &leaving, 8_000_000_000)
                 .ok_or_else(|| not_reached(self.tolerance, self.len()))?;
-            parts.push((members.to_vec(), elimination, leaving.iter().all(|&rate| rate == 0.0)));
+            parts.push((
+                members.to_vec(),
+                elimination,
+                leaving.iter().all(|&rate| rate == 0.0),
+            ));
             Ok(())
         })?;
         let (mut arrivals, mut shares) = (vec![0.0; self.len()], vec![0.0; self.len()]);
-        self.initial.iter().for_each(|&(state, chance)| arrivals[state as usize] += chance);
+        self.initial
+            .iter()
+            .for_each(|&(state, chance)| arrivals[state as usize] += chance);
         for (members, elimination, closed) in parts.iter().rev() {
-            let entering: Vec<f64> = members.iter().map(|&state| arrivals[state as usize]).collect();
+            let entering: Vec<f64> = members
+                .iter()
+                .map(|&state| arrivals[state as usize])
+                .collect();
             let chance: f64 = entering.iter().sum();
-            let times = elimination.times(&if *closed { vec![0.0; members.len()] } else { entering });
+            let times = elimination.times(&if *closed {
+                vec![0.0; members.len()]
+            } else {
+                entering
+            });
             let total: Wide = times.iter().copied().sum();
             for (&state, time) in members.iter().zip(times) {
                 if *closed {
@@ -87,7 +120,9 @@ impl Chain {
                 } else {
                     self.matrix
                         .exits(state as usize)
-                        .for_each(|(target, rate)| arrivals[target] += (time * rate.into()).float());
+                        .for_each(|(target, rate)| {
+                            arrivals[target] += (time * rate.into()).float()
+                        });
                 }
             }
         }
@@ -117,17 +152,19 @@ impl Averages<'_> {
             self.pairs = vec![[0.0; 2]; count];
             for i in (0..count).rev() {
                 let [reward, time] = self.matrix.row_times_each(i, &self.pairs);
-                self.pairs[i] =
-                    [reward + self.rewards[i], time + 1.0].map(|sum| sum * stays[i] * (1.0 - Self::INERTIA));
+                self.pairs[i] = [reward + self.rewards[i], time + 1.0]
+                    .map(|sum| sum * stays[i] * (1.0 - Self::INERTIA));
             }
         }
         for sweep in 1..=sweeps {
             for i in (0..count).rev() {
                 let (sums, old) = (self.matrix.row_times_each(i, &self.pairs), self.pairs[i]);
-                self.pairs[i] = [0, 1].map(|k| sums[k] * stays[i] * (1.0 - Self::INERTIA) + Self::INERTIA * old[k]);
+                self.pairs[i] = [0, 1]
+                    .map(|k| sums[k] * stays[i] * (1.0 - Self::INERTIA) + Self::INERTIA * old[k]);
             }
             if sweep % 4 == 0 {
-                let (low, high) = ratio_bounds(self.pairs.iter().map(|&[reward, time]| (reward, time)));
+                let (low, high) =
+                    ratio_bounds(self.pairs.iter().map(|&[reward, time]| (reward, time)));
                 if high - low <= self.tolerance * low {
                     return Some((low + high) / 2.0);
                 }

@@ -14,7 +14,11 @@ pub struct Matrix {
 
 impl Default for Matrix {
     fn default() -> Self {
-        Self { starts: vec![0], columns: Vec::new(), values: Vec::new() }
+        Self {
+            starts: vec![0],
+            columns: Vec::new(),
+            values: Vec::new(),
+        }
     }
 }
 
@@ -45,7 +49,10 @@ impl Matrix {
     #[inline]
     pub fn push_merged(&mut self, row: &mut Vec<(u32, f64)>) {
         row.sort_by_key(|entry| entry.0);
-        self.push(row.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum())));
+        self.push(
+            row.chunk_by(|a, b| a.0 == b.0)
+                .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum())),
+        );
         row.clear();
     }
 
@@ -57,7 +64,10 @@ impl Matrix {
     #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         let range = self.starts[row] as usize..self.starts[row + 1] as usize;
-        self.columns[range.clone()].iter().zip(&self.values[range]).map(|(&column, &value)| (column as usize, value))
+        self.columns[range.clone()]
+            .iter()
+            .zip(&self.values[range])
+            .map(|(&column, &value)| (column as usize, value))
     }
 
     /// The row without its entry on the diagonal.
@@ -72,43 +82,72 @@ impl Matrix {
 
     #[inline]
     pub fn row_times(&self, row: usize, vector: &[f64]) -> f64 {
-        self.row(row).fold(0.0, |sum, (column, value)| sum + value * vector[column])
+        self.row(row)
+            .fold(0.0, |sum, (column, value)| sum + value * vector[column])
     }
 
     /// The sum over a row of several vectors at once.
     #[inline]
     pub fn row_times_each<const N: usize>(&self, row: usize, vectors: &[[f64; N]]) -> [f64; N] {
-        self.row(row)
-            .fold([0.0; N], |sums, (column, value)| std::array::from_fn(|i| sums[i] + value * vectors[column][i]))
+        self.row(row).fold([0.0; N], |sums, (column, value)| {
+            std::array::from_fn(|i| sums[i] + value * vectors[column][i])
+        })
     }
 
     /// Sets each element of `into` to `element` of its row.
     #[inline]
     pub fn each_row<T: Send>(&self, into: &mut [T], element: impl Fn(usize) -> T + Sync) {
         let fill = |(block, into): (usize, &mut [T])| {
-            into.iter_mut().enumerate().for_each(|(row, slot)| *slot = element(block * BLOCK + row))
+            into.iter_mut()
+                .enumerate()
+                .for_each(|(row, slot)| *slot = element(block * BLOCK + row))
         };
-        if self.len() > 2 * BLOCK { into.par_chunks_mut(BLOCK).enumerate().for_each(fill) } else { fill((0, into)) }
+        if self.len() > 2 * BLOCK {
+            into.par_chunks_mut(BLOCK).enumerate().for_each(fill)
+        } else {
+            fill((0, into))
+        }
     }
 
     pub fn transposed(&self) -> Self {
         let mut starts = vec![0u32; self.len() + 1];
-        self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
+        self.columns
+            .iter()
+            .for_each(|&column| starts[column as usize + 1] += 1);
         (0..self.len()).for_each(|row| starts[row + 1] += starts[row]);
-        let (mut next, mut columns, mut values) = (starts.clone(), vec![0; self.entries()], vec![0.0; self.entries()]);
+        let (mut next, mut columns, mut values) = (
+            starts.clone(),
+            vec![0; self.entries()],
+            vec![0.0; self.entries()],
+        );
         for row in 0..self.len() {
             for (column, value) in self.row(row) {
-                (columns[next[column] as usize], values[next[column] as usize]) = (row as u32, value);
+                (
+                    columns[next[column] as usize],
+                    values[next[column] as usize],
+                ) = (row as u32, value);
                 next[column] += 1;
             }
         }
-        Self { starts, columns, values }
+        Self {
+            starts,
+            columns,
+            values,
+        }
     }
 
     /// The entries among `members`, which are numbered anew in that order, without the diagonal. `outside` is given
     /// each entry that leaves them. `numbers` must be all `u32::MAX`, and is left so.
-    pub fn among(&self, members: &[u32], numbers: &mut [u32], mut outside: impl FnMut(usize, usize, f64)) -> Self {
-        members.iter().enumerate().for_each(|(number, &state)| numbers[state as usize] = number as u32);
+    pub fn among(
+        &self,
+        members: &[u32],
+        numbers: &mut [u32],
+        mut outside: impl FnMut(usize, usize, f64),
+    ) -> Self {
+        members
+            .iter()
+            .enumerate()
+            .for_each(|(number, &state)| numbers[state as usize] = number as u32);
         let mut inner = Self::default();
         for (number, &state) in members.iter().enumerate() {
             inner.push(self.exits(state as usize).filter_map(|(target, value)| {
@@ -118,7 +157,9 @@ impl Matrix {
                 (numbers[target] != u32::MAX).then_some((numbers[target], value))
             }));
         }
-        members.iter().for_each(|&state| numbers[state as usize] = u32::MAX);
+        members
+            .iter()
+            .for_each(|&state| numbers[state as usize] = u32::MAX);
         inner
     }
 }

@@ -34,8 +34,17 @@ pub struct Chain {
 
 impl Chain {
     pub fn new(matrix: Matrix, continuous: bool, initial: Vec<(u32, f64)>, tolerance: f64) -> Self {
-        let tolerance = if matrix.len() <= SMALL { tolerance.min(SMALL_TOLERANCE) } else { tolerance };
-        Self { matrix, continuous, initial, tolerance }
+        let tolerance = if matrix.len() <= SMALL {
+            tolerance.min(SMALL_TOLERANCE)
+        } else {
+            tolerance
+        };
+        Self {
+            matrix,
+            continuous,
+            initial,
+            tolerance,
+        }
     }
 
     /// The relative error to which it is solved.
@@ -54,7 +63,9 @@ impl Chain {
 }
 
 fn weighted(initial: &[(u32, f64)], values: &[f64]) -> f64 {
-    initial.iter().fold(0.0, |sum, &(state, chance)| sum + chance * values[state as usize])
+    initial.iter().fold(0.0, |sum, &(state, chance)| {
+        sum + chance * values[state as usize]
+    })
 }
 
 /// 1 for the states that are in a set, 0 for the rest.
@@ -74,6 +85,10 @@ fn not_reached(tolerance: f64, states: usize) -> Error {
 /// The least and the greatest of `numerators[i] / denominators[i]`. A denominator of 0 leaves the ratio unbounded.
 fn ratio_bounds(pairs: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
     pairs.fold((f64::INFINITY, 0.0), |(low, high), (above, below)| {
-        if below > 0.0 { (low.min(above / below), high.max(above / below)) } else { (0.0, f64::INFINITY) }
+        if below > 0.0 {
+            (low.min(above / below), high.max(above / below))
+        } else {
+            (0.0, f64::INFINITY)
+        }
     })
 }

@@ -31,7 +31,9 @@ impl Until {
     }
 
     fn open(&self) -> Vec<bool> {
-        (0..self.goal.len()).map(|state| self.is_open(state)).collect()
+        (0..self.goal.len())
+            .map(|state| self.is_open(state))
+            .collect()
     }
 
     pub fn settled(&self) -> Vec<bool> {
@@ -49,7 +51,10 @@ impl Chain {
                 Gather::At,
             )?
         } else if path.negated {
-            self.reach(&path.open(), &complement(&self.can_reach(&path.hold, &path.goal)))?
+            self.reach(
+                &path.open(),
+                &complement(&self.can_reach(&path.hold, &path.goal)),
+            )?
         } else {
             self.reach(&path.hold, &path.goal)?
         };
@@ -78,11 +83,17 @@ impl Chain {
             (0.0, _) => counted,
             (f64::INFINITY, true) if any_path => {
                 let mut ends = self.on_cycles(&open);
-                ends.iter_mut().enumerate().for_each(|(state, end)| *end |= counted[state] && !open[state]);
+                ends.iter_mut()
+                    .enumerate()
+                    .for_each(|(state, end)| *end |= counted[state] && !open[state]);
                 self.can_reach(&open, &ends)
             }
-            (f64::INFINITY, true) => self.can_reach(&open, &complement(&self.can_reach(&open, &path.goal))),
-            (length, _) if length.is_infinite() || self.continuous => self.can_reach(&open, &counted),
+            (f64::INFINITY, true) => {
+                self.can_reach(&open, &complement(&self.can_reach(&open, &path.goal)))
+            }
+            (length, _) if length.is_infinite() || self.continuous => {
+                self.can_reach(&open, &counted)
+            }
             (steps, _) => self.steps_before(counted, &open, steps)?,
         };
         if path.from == 0.0 {
@@ -106,8 +117,15 @@ impl Chain {
         let all = vec![true; self.len()];
         let (mut recurring, mut component) = (vec![false; self.len()], vec![false; self.len()]);
         self.each_strong_component(&all, |members| {
-            members.iter().for_each(|&state| component[state as usize] = true);
-            let stays = |&state: &u32| self.matrix.targets(state as usize).iter().all(|&to| component[to as usize]);
+            members
+                .iter()
+                .for_each(|&state| component[state as usize] = true);
+            let stays = |&state: &u32| {
+                self.matrix
+                    .targets(state as usize)
+                    .iter()
+                    .all(|&to| component[to as usize])
+            };
             let is_closed = members.iter().all(stays);
             for state in members.iter().map(|&state| state as usize) {
                 (recurring[state], component[state]) = (is_closed && set[state], false);
@@ -117,16 +135,27 @@ impl Chain {
     }
 
     pub fn leads_to(&self, state: usize, set: &[bool]) -> bool {
-        self.matrix.targets(state).iter().any(|&to| set[to as usize])
+        self.matrix
+            .targets(state)
+            .iter()
+            .any(|&to| set[to as usize])
     }
 
     /// The states from which `target` can be reached through `allowed` ones.
     pub fn can_reach(&self, allowed: &[bool], target: &[bool]) -> Vec<bool> {
         let mut reaches = target.to_vec();
-        let inside: Vec<bool> = allowed.iter().zip(target).map(|(&allowed, &target)| allowed && !target).collect();
+        let inside: Vec<bool> = allowed
+            .iter()
+            .zip(target)
+            .map(|(&allowed, &target)| allowed && !target)
+            .collect();
         self.each_strong_component(&inside, |members| {
-            let leads_there = members.iter().any(|&state| self.leads_to(state as usize, &reaches));
-            members.iter().for_each(|&state| reaches[state as usize] = leads_there);
+            let leads_there = members
+                .iter()
+                .any(|&state| self.leads_to(state as usize, &reaches));
+            members
+                .iter()
+                .for_each(|&state| reaches[state as usize] = leads_there);
         });
         reaches
     }
@@ -135,8 +164,14 @@ impl Chain {
     fn on_cycles(&self, inside: &[bool]) -> Vec<bool> {
         let mut found = vec![false; self.len()];
         self.each_strong_component(inside, |members| {
-            let is_cycle = members.len() > 1 || self.matrix.targets(members[0] as usize).contains(&members[0]);
-            members.iter().for_each(|&state| found[state as usize] = is_cycle);
+            let is_cycle = members.len() > 1
+                || self
+                    .matrix
+                    .targets(members[0] as usize)
+                    .contains(&members[0]);
+            members
+                .iter()
+                .for_each(|&state| found[state as usize] = is_cycle);
         });
         found
     }
@@ -146,19 +181,35 @@ impl Chain {
             visit(members);
             Ok::<(), Infallible>(())
         };
-        let Ok(()) = components(self.len(), |state| inside[state], |state| self.matrix.targets(state), visit);
+        let Ok(()) = components(
+            self.len(),
+            |state| inside[state],
+            |state| self.matrix.targets(state),
+            visit,
+        );
     }
 
     /// The states that can be in `set` after exactly so many steps, if only the `moving` ones move. The sets repeat
     /// sooner or later, and Brent's method finds their period.
-    fn steps_before(&self, mut set: Vec<bool>, moving: &[bool], mut steps: f64) -> Result<Vec<bool>> {
+    fn steps_before(
+        &self,
+        mut set: Vec<bool>,
+        moving: &[bool],
+        mut steps: f64,
+    ) -> Result<Vec<bool>> {
         let (mut marked, mut since, mut patience) = (set.clone(), 0.0, 1.0);
         for _ in 0..MAX_WORK / (self.matrix.entries() + 100) {
             if steps <= 0.0 {
                 return Ok(set);
             }
             set = (0..self.len())
-                .map(|state| if moving[state] { self.leads_to(state, &set) } else { set[state] })
+                .map(|state| {
+                    if moving[state] {
+                        self.leads_to(state, &set)
+                    } else {
+                        set[state]
+                    }
+                })
                 .collect();
             (steps, since) = (steps - 1.0, since + 1.0);
             if set == marked {
@@ -167,6 +218,9 @@ impl Chain {
                 (marked, since, patience) = (set.clone(), 0.0, 2.0 * patience);
             }
         }
-        Err(unfinished!("the bound has too many steps to follow on this chain of {} states", self.len()))
+        Err(unfinished!(
+            "the bound has too many steps to follow on this chain of {} states",
+            self.len()
+        ))
     }
 }

@@ -48,25 +48,46 @@ impl Packing {
         let (mut word, mut used) = (0, 0);
         let field = |&(low, high): &(i32, i32)| {
             let bits = (u32::BITS - high.abs_diff(low).leading_zeros()).max(1);
-            (word, used) = if used + bits > u64::BITS { (word + 1, bits) } else { (word, used + bits) };
-            Field { word, shift: used - bits, mask: (1 << bits) - 1, low }
+            (word, used) = if used + bits > u64::BITS {
+                (word + 1, bits)
+            } else {
+                (word, used + bits)
+            };
+            Field {
+                word,
+                shift: used - bits,
+                mask: (1 << bits) - 1,
+                low,
+            }
         };
-        Self { fields: ranges.iter().map(field).collect(), words: word + 1 }
+        Self {
+            fields: ranges.iter().map(field).collect(),
+            words: word + 1,
+        }
     }
 
     /// Returns false if the value does not fit.
     #[inline]
     fn set(&self, packed: &mut [u64], variable: usize, value: i32) -> bool {
-        let (field, offset) = (self.fields[variable], u64::from(value.abs_diff(self.fields[variable].low)));
-        packed[field.word] = packed[field.word] & !(field.mask << field.shift) | (offset & field.mask) << field.shift;
+        let (field, offset) = (
+            self.fields[variable],
+            u64::from(value.abs_diff(self.fields[variable].low)),
+        );
+        packed[field.word] = packed[field.word] & !(field.mask << field.shift)
+            | (offset & field.mask) << field.shift;
         offset <= field.mask
     }
 
     #[inline]
     fn unpack(&self, packed: &[u64], values: &mut [i32]) {
-        values.iter_mut().zip(&self.fields).for_each(|(value, field)| {
-            *value = field.low.wrapping_add((packed[field.word] >> field.shift & field.mask) as i32)
-        });
+        values
+            .iter_mut()
+            .zip(&self.fields)
+            .for_each(|(value, field)| {
+                *value = field
+                    .low
+                    .wrapping_add((packed[field.word] >> field.shift & field.mask) as i32)
+            });
     }
 }
 
@@ -98,9 +119,9 @@ struct Expanded {
 
 #[inline]
 fn hash(packed: &[u64]) -> u64 {
-    let mixed = packed
-        .iter()
-        .fold(0u64, |hash, &word| (hash.rotate_left(23) ^ word ^ word >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let mixed = packed.iter().fold(0u64, |hash, &word| {
+        (hash.rotate_left(23) ^ word ^ word >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    });
     mixed ^ mixed >> 32
 }
 
@@ -121,7 +142,10 @@ impl Space {
     ) -> Result<Explored> {
         let started = std::time::Instant::now();
         loop {
-            let space = Self { packing: Packing::new(&ranges), packed: Vec::new() };
+            let space = Self {
+                packing: Packing::new(&ranges),
+                packed: Vec::new(),
+            };
             match rayon::scope(|_| space.search(system, initial, limit, &too_many)) {
                 Ok(explored) => {
                     tracing::info!(
@@ -167,17 +191,27 @@ impl Space {
         let mut results = vec![T::default(); self.len()];
         let fill = |(task, results): (usize, &mut [T])| {
             let (mut values, mut scratch) = (vec![0; self.packing.fields.len()], S::default());
-            results.iter_mut().zip(task * BATCH..).try_for_each(|(result, state)| {
-                self.packing.unpack(self.packed(state), &mut values);
-                value(state, &values, &mut scratch).map(|value| *result = value)
-            })
+            results
+                .iter_mut()
+                .zip(task * BATCH..)
+                .try_for_each(|(result, state)| {
+                    self.packing.unpack(self.packed(state), &mut values);
+                    value(state, &values, &mut scratch).map(|value| *result = value)
+                })
         };
         let outcomes: Vec<_> = if self.len() <= BATCH {
             vec![fill((0, &mut results))]
         } else {
-            results.par_chunks_mut(BATCH).enumerate().map(fill).collect()
+            results
+                .par_chunks_mut(BATCH)
+                .enumerate()
+                .map(fill)
+                .collect()
         };
-        outcomes.into_iter().collect::<Result<()>>().map(|()| results)
+        outcomes
+            .into_iter()
+            .collect::<Result<()>>()
+            .map(|()| results)
     }
 
     #[inline]
@@ -201,26 +235,37 @@ impl Space {
         table: &HashTable<u32>,
         states: std::ops::Range<usize>,
     ) -> std::result::Result<Expanded, Stop> {
-        let (mut values, mut next, mut scratch) =
-            (vec![0; self.packing.fields.len()], vec![0; self.packing.words], S::Scratch::default());
+        let (mut values, mut next, mut scratch) = (
+            vec![0; self.packing.fields.len()],
+            vec![0; self.packing.words],
+            S::Scratch::default(),
+        );
         let (mut expanded, mut outgrown) = (Expanded::default(), None);
         for state in states {
             self.packing.unpack(self.packed(state), &mut values);
             let mut emit = |changes: &Changes, rate: f64| {
-                next.iter_mut().zip(self.packed(state)).for_each(|(next, word)| *next = *word);
+                next.iter_mut()
+                    .zip(self.packed(state))
+                    .for_each(|(next, word)| *next = *word);
                 for &(variable, value) in changes {
                     if !self.packing.set(&mut next, variable as usize, value) {
                         outgrown = Some(Stop::Outgrown(variable as usize, value));
                     }
                 }
                 // Most transitions lead forward, to new states. Looking for the others here takes work off the one thread.
-                let known = table.find(hash(&next), |&state| same(self.packed(state as usize), &next)).copied();
+                let known = table
+                    .find(hash(&next), |&state| {
+                        same(self.packed(state as usize), &next)
+                    })
+                    .copied();
                 expanded.transitions.push((known.unwrap_or(UNKNOWN), rate));
                 if known.is_none() {
                     expanded.fresh.extend(next.iter().copied());
                 }
             };
-            system.successors(&values, &mut scratch, &mut emit).map_err(Stop::Failed)?;
+            system
+                .successors(&values, &mut scratch, &mut emit)
+                .map_err(Stop::Failed)?;
             expanded.ends.push(expanded.transitions.len());
         }
         outgrown.map_or(Ok(expanded), Err)
@@ -237,8 +282,8 @@ impl Space {
             (HashTable::new(), Matrix::default(), Vec::new(), Vec::new());
         for values in initial {
             let mut packed = vec![0; self.packing.words];
-            if let Some(variable) =
-                (0..values.len()).find(|&variable| !self.packing.set(&mut packed, variable, values[variable]))
+            if let Some(variable) = (0..values.len())
+                .find(|&variable| !self.packing.set(&mut packed, variable, values[variable]))
             {
                 return Err(Stop::Outgrown(variable, values[variable]));
             }
@@ -246,17 +291,28 @@ impl Space {
         }
         while matrix.len() < self.len() {
             // States with very many transitions are taken in smaller batches, so that the limit is seen in time.
-            let batch =
-                if matrix.len() == 0 { 1 } else { (64 * BATCH * matrix.len() / matrix.entries()).clamp(1, BATCH) };
+            let batch = if matrix.len() == 0 {
+                1
+            } else {
+                (64 * BATCH * matrix.len() / matrix.entries()).clamp(1, BATCH)
+            };
             let (first, end) = (matrix.len(), self.len().min(matrix.len() + batch));
             let task = |start: usize| self.expand(system, &table, start..end.min(start + TASK));
             let tasks: Vec<_> = if end - first <= TASK {
                 vec![task(first)]
             } else {
-                (first..end).into_par_iter().step_by(TASK).map(task).collect()
+                (first..end)
+                    .into_par_iter()
+                    .step_by(TASK)
+                    .map(task)
+                    .collect()
             };
             for expanded in tasks {
-                let Expanded { ends, transitions, fresh } = expanded?;
+                let Expanded {
+                    ends,
+                    transitions,
+                    fresh,
+                } = expanded?;
                 let (mut fresh, mut start) = (fresh.chunks(self.packing.words), 0);
                 for end in ends {
                     for &(known, rate) in &transitions[std::mem::replace(&mut start, end)..end] {
@@ -277,10 +333,17 @@ impl Space {
                 }
             }
             let room = limit.max(1_000_000) * TRANSITIONS_PER_STATE;
-            if self.len() > limit || matrix.entries() > room.min(4_000_000_000) || self.packed.len() > room {
+            if self.len() > limit
+                || matrix.entries() > room.min(4_000_000_000)
+                || self.packed.len() > room
+            {
                 return Err(Stop::Failed(too_many(&self.values(self.len() - 1))));
             }
         }
-        Ok(Explored { space: self, matrix, deadlocks })
+        Ok(Explored {
+            space: self,
+            matrix,
+            deadlocks,
+        })
     }
 }

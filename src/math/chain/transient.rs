@@ -45,33 +45,53 @@ impl Weights {
     fn at(&self, k: usize) -> (f64, f64) {
         match *self {
             Self::Poisson(ref counts, _, Gather::At) => (counts.at(k), counts.at_least(k + 1)),
-            Self::Poisson(ref counts, rate, Gather::Total) => {
-                (counts.at_least(k + 1) / rate, counts.at_least(k + 2) * counts.end().saturating_sub(k) as f64 / rate)
-            }
+            Self::Poisson(ref counts, rate, Gather::Total) => (
+                counts.at_least(k + 1) / rate,
+                counts.at_least(k + 2) * counts.end().saturating_sub(k) as f64 / rate,
+            ),
             Self::Exact(steps, Gather::At) => (f64::from(k == steps), f64::from(k < steps)),
-            Self::Exact(steps, Gather::Total) => (f64::from(k < steps), steps.saturating_sub(k + 1) as f64),
+            Self::Exact(steps, Gather::Total) => {
+                (f64::from(k < steps), steps.saturating_sub(k + 1) as f64)
+            }
         }
     }
 }
 
 /// Runs a loop of many small parallel products from inside the pool, where starting one costs little.
 fn pooled<T: Send>(step: &Matrix, body: impl FnOnce() -> T + Send) -> T {
-    if step.len() > super::SMALL { rayon::scope(|_| body()) } else { body() }
+    if step.len() > super::SMALL {
+        rayon::scope(|_| body())
+    } else {
+        body()
+    }
 }
 
 impl Process {
     /// The chain with its `frozen` states made absorbing.
     pub fn new(chain: &Chain, frozen: impl Fn(usize) -> bool) -> Self {
-        let exit_rate = |state| if frozen(state) { 0.0 } else { chain.matrix.exit_rate(state) };
+        let exit_rate = |state| {
+            if frozen(state) {
+                0.0
+            } else {
+                chain.matrix.exit_rate(state)
+            }
+        };
         // The margin leaves every state a chance to stay, which keeps that chance accurate and the steps aperiodic.
         let rate = chain.continuous.then(|| {
-            Some(1.02 * (0..chain.len()).map(exit_rate).fold(0.0, f64::max)).filter(|&rate| rate > 0.0).unwrap_or(1.0)
+            Some(1.02 * (0..chain.len()).map(exit_rate).fold(0.0, f64::max))
+                .filter(|&rate| rate > 0.0)
+                .unwrap_or(1.0)
         });
         let mut step = Matrix::default();
         for state in 0..chain.len() {
             match rate {
                 _ if frozen(state) => step.push([(state as u32, 1.0)]),
-                None => step.push(chain.matrix.row(state).map(|(to, chance)| (to as u32, chance))),
+                None => step.push(
+                    chain
+                        .matrix
+                        .row(state)
+                        .map(|(to, chance)| (to as u32, chance)),
+                ),
                 Some(rate) => step.push(
                     chain
                         .matrix
@@ -81,7 +101,11 @@ impl Process {
                 ),
             }
         }
-        Self { step, rate, tolerance: chain.tolerance }
+        Self {
+            step,
+            rate,
+            tolerance: chain.tolerance,
+        }
     }
 
     pub(super) fn expected_steps(&self, time: f64) -> f64 {
@@ -92,7 +116,11 @@ impl Process {
         let steps = self.expected_steps(time);
         // Each step adds a rounding error, so there is a limit to their number too.
         let possible = steps * f64::EPSILON < self.tolerance && steps < 5e7;
-        if possible { (steps + 8.0 * steps.sqrt()) * (self.step.entries() + 20) as f64 } else { f64::INFINITY }
+        if possible {
+            (steps + 8.0 * steps.sqrt()) * (self.step.entries() + 20) as f64
+        } else {
+            f64::INFINITY
+        }
     }
 
     fn squaring_work(&self, time: f64) -> f64 {
@@ -109,7 +137,9 @@ impl Process {
 
     fn tail(&self, rewards: &[f64], patience: Patience) -> Option<Tail> {
         let most_steps = (4_000_000_000 / (self.step.entries() + 20)).clamp(2000, 50_000);
-        pooled(&self.step, || Tail::find(self, rewards, most_steps, patience))
+        pooled(&self.step, || {
+            Tail::find(self, rewards, most_steps, patience)
+        })
     }
 
     /// The stretch from 0 to `time` if squaring is the cheaper way, and `None` if stepping is.
@@ -122,15 +152,23 @@ impl Process {
     }
 
     fn weights(&self, time: f64, gather: Gather) -> Weights {
-        self.rate.map_or(Weights::Exact(time as usize, gather), |rate| {
-            Weights::Poisson(Count::Poisson(rate * time).masses(), rate, gather)
-        })
+        self.rate
+            .map_or(Weights::Exact(time as usize, gather), |rate| {
+                Weights::Poisson(Count::Poisson(rate * time).masses(), rate, gather)
+            })
     }
 
     /// Σ weightₖ · matrixᵏ · start, until what is left cannot matter to any element. No element exceeds `bound`.
-    fn sum_steps(&self, matrix: &Matrix, start: Vec<f64>, weights: &Weights, bound: f64) -> Vec<f64> {
+    fn sum_steps(
+        &self,
+        matrix: &Matrix,
+        start: Vec<f64>,
+        weights: &Weights,
+        bound: f64,
+    ) -> Vec<f64> {
         pooled(matrix, || {
-            let (mut sum, mut next, mut now, mut reached) = (vec![0.0; start.len()], start.clone(), start, 0);
+            let (mut sum, mut next, mut now, mut reached) =
+                (vec![0.0; start.len()], start.clone(), start, 0);
             for k in 0.. {
                 let (weight, rest) = weights.at(k);
                 if weight > 0.0 {
@@ -140,7 +178,9 @@ impl Process {
                     let (count, least) = sum
                         .iter()
                         .filter(|&&x| x > 0.0)
-                        .fold((0, f64::INFINITY), |(count, least), &x| (count + 1, least.min(x)));
+                        .fold((0, f64::INFINITY), |(count, least), &x| {
+                            (count + 1, least.min(x))
+                        });
                     if rest == 0.0
                         || (std::mem::replace(&mut reached, count) == count
                             && rest * bound <= 1e-3 * self.tolerance * least)
@@ -157,8 +197,13 @@ impl Process {
 
     /// The value from every state.
     pub fn values(&self, rewards: &[f64], time: f64, gather: Gather) -> Result<Vec<f64>> {
-        if let Some(values) =
-            self.may_need_tail(time).then(|| self.tail(rewards, Patience::Full)?.values(self, time, gather)).flatten()
+        if let Some(values) = self
+            .may_need_tail(time)
+            .then(|| {
+                self.tail(rewards, Patience::Full)?
+                    .values(self, time, gather)
+            })
+            .flatten()
         {
             return Ok(values);
         }
@@ -177,12 +222,22 @@ impl Process {
     pub fn distribution(&self, initial: &[(u32, f64)], time: f64) -> Result<Vec<f64>> {
         let mut start = vec![0.0; self.step.len()];
         let stretch = self.stretch(&start, time)?;
-        initial.iter().for_each(|&(state, chance)| start[state as usize] += chance);
+        initial
+            .iter()
+            .for_each(|&(state, chance)| start[state as usize] += chance);
         let Some(stretch) = stretch else {
-            return Ok(self.sum_steps(&self.step.transposed(), start, &self.weights(time, Gather::At), 1.0));
+            return Ok(self.sum_steps(
+                &self.step.transposed(),
+                start,
+                &self.weights(time, Gather::At),
+                1.0,
+            ));
         };
         let mut distribution = vec![0.0; start.len()];
-        stretch.rows().zip(start).for_each(|(row, chance)| add(&mut distribution, chance, row));
+        stretch
+            .rows()
+            .zip(start)
+            .for_each(|(row, chance)| add(&mut distribution, chance, row));
         Ok(distribution)
     }
 }
@@ -222,26 +277,50 @@ impl Curve {
 
     /// The value by a tail or by the likely states, if either will vouch for it.
     fn by_shortcut(&self, time: f64, gather: Gather) -> Option<f64> {
-        let Self { process, rewards, initial, .. } = self;
+        let Self {
+            process,
+            rewards,
+            initial,
+            ..
+        } = self;
         let by_tail = |tail: &Option<Tail>| tail.as_ref()?.value(process, initial, time, gather);
         // Steps are shared between times, and squaring is not, so it must be far cheaper.
-        let by_likely =
-            || likely::value(process, rewards, initial, (time, gather), process.work(time).min(MAX_WORK) / 8.0);
-        let quick = self.quick_tail.get_or_init(|| process.tail(rewards, Patience::WhilePromising));
-        by_tail(quick).or_else(by_likely).or_else(|| {
-            by_tail(
-                self.slow_tail.get_or_init(|| quick.is_none().then(|| process.tail(rewards, Patience::Full)).flatten()),
+        let by_likely = || {
+            likely::value(
+                process,
+                rewards,
+                initial,
+                (time, gather),
+                process.work(time).min(MAX_WORK) / 8.0,
             )
+        };
+        let quick = self
+            .quick_tail
+            .get_or_init(|| process.tail(rewards, Patience::WhilePromising));
+        by_tail(quick).or_else(by_likely).or_else(|| {
+            by_tail(self.slow_tail.get_or_init(|| {
+                quick
+                    .is_none()
+                    .then(|| process.tail(rewards, Patience::Full))
+                    .flatten()
+            }))
         })
     }
 
     pub fn at(&self, time: f64, gather: Gather) -> Result<f64> {
         let (process, step) = (&self.process, &self.process.step);
-        if let Some(value) = process.may_need_tail(time).then(|| self.by_shortcut(time, gather)).flatten() {
+        if let Some(value) = process
+            .may_need_tail(time)
+            .then(|| self.by_shortcut(time, gather))
+            .flatten()
+        {
             return Ok(value);
         }
         if let Some(stretch) = process.stretch(&self.rewards, time)? {
-            return Ok(weighted(&self.initial, &stretch.values(&self.rewards, gather)));
+            return Ok(weighted(
+                &self.initial,
+                &stretch.values(&self.rewards, gather),
+            ));
         }
         let weights = process.weights(time, gather);
         let (means, now) = &mut *lock(&self.pass);

@@ -9,8 +9,18 @@ use crate::math::term::{Binary, Term};
 use crate::number::exact;
 use serde::Serialize;
 
-pub const FAMILIES: &[&str] =
-    &["exponential", "weibull", "lognormal", "erlang", "gamma", "normal", "loglogistic", "mixture", "uniform", "fixed"];
+pub const FAMILIES: &[&str] = &[
+    "exponential",
+    "weibull",
+    "lognormal",
+    "erlang",
+    "gamma",
+    "normal",
+    "loglogistic",
+    "mixture",
+    "uniform",
+    "fixed",
+];
 
 const MAX_ERLANG_SHAPE: f64 = 1e6;
 /// One FIT is one failure in this many hours.
@@ -52,7 +62,9 @@ impl Constructor {
 
     fn family(self) -> &'static str {
         match self {
-            Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit => "exponential",
+            Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit => {
+                "exponential"
+            }
             Self::Weibull => "weibull",
             Self::Lognormal => "lognormal",
             Self::Erlang => "erlang",
@@ -93,16 +105,28 @@ impl Constructor {
     }
 
     /// The form that a call uses, and the call's arguments in that form's order.
-    pub fn for_call<'a, T>(family: &str, arguments: &'a [T], named: &'a [(String, T)]) -> Result<(Self, Vec<&'a T>)> {
+    pub fn for_call<'a, T>(
+        family: &str,
+        arguments: &'a [T],
+        named: &'a [(String, T)],
+    ) -> Result<(Self, Vec<&'a T>)> {
         let forms = || Self::ALL.into_iter().filter(|form| form.family() == family);
         let keys = || forms().flat_map(Self::keys);
-        if let Some((key, _)) = named.iter().find(|(key, _)| !keys().any(|known| known == key)) {
-            return Err(Error::unknown(&format!("parameter of {family},"), key, keys()));
+        if let Some((key, _)) = named
+            .iter()
+            .find(|(key, _)| !keys().any(|known| known == key))
+        {
+            return Err(Error::unknown(
+                &format!("parameter of {family},"),
+                key,
+                keys(),
+            ));
         }
         let found = forms().find_map(|form| Some((form, form.ordered(arguments, named)?)));
         found.ok_or_else(|| {
             let usages: Vec<_> = forms().map(Self::usage).collect();
-            invalid!("these are not the arguments of `{family}`").hint(format!("write {}", usages.join(" or ")))
+            invalid!("these are not the arguments of `{family}`")
+                .hint(format!("write {}", usages.join(" or ")))
         })
     }
 
@@ -113,8 +137,17 @@ impl Constructor {
         if lacks_names || arguments.len() + named.len() != self.arguments().len() {
             return None;
         }
-        let by_name = |wanted| named.iter().find(|(key, _)| key == wanted).map(|(_, argument)| argument);
-        arguments.iter().map(Some).chain(self.keys().skip(arguments.len()).map(by_name)).collect()
+        let by_name = |wanted| {
+            named
+                .iter()
+                .find(|(key, _)| key == wanted)
+                .map(|(_, argument)| argument)
+        };
+        arguments
+            .iter()
+            .map(Some)
+            .chain(self.keys().skip(arguments.len()).map(by_name))
+            .collect()
     }
 
     fn usage(self) -> String {
@@ -123,14 +156,19 @@ impl Constructor {
     }
 
     pub fn is_exponential(self) -> bool {
-        matches!(self, Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit)
+        matches!(
+            self,
+            Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit
+        )
     }
 
     /// An exponential law's rate, from its argument in this form.
     pub fn rate(self, argument: Term) -> Term {
         match self {
             Self::ExponentialByMean => Term::binary(Binary::Divide, Term::Constant(1.0), argument),
-            Self::ExponentialByFit => Term::binary(Binary::Divide, argument, Term::Constant(FIT_HOURS)),
+            Self::ExponentialByFit => {
+                Term::binary(Binary::Divide, argument, Term::Constant(FIT_HOURS))
+            }
             _ => argument,
         }
     }
@@ -141,30 +179,52 @@ impl Constructor {
             values[position] = match (self, position) {
                 (Self::Erlang, 0) => erlang_shape(x)?,
                 _ if bounds.contains(x) => x,
-                _ => return Err(invalid!("`{key}` must be {}, not {}", bounds.describe(), exact(x))),
+                _ => {
+                    return Err(invalid!(
+                        "`{key}` must be {}, not {}",
+                        bounds.describe(),
+                        exact(x)
+                    ));
+                }
             };
         }
         let [a, b, ..] = values;
         Ok(match self {
             Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit => {
-                Lifetime::Exponential { rate: self.rate(Term::Variable(0)).value(&[a]) }
+                Lifetime::Exponential {
+                    rate: self.rate(Term::Variable(0)).value(&[a]),
+                }
             }
             Self::Weibull => Lifetime::Weibull { shape: a, scale: b },
             Self::Lognormal => Lifetime::Lognormal { mu: a, sigma: b },
-            Self::Erlang => Lifetime::Erlang { shape: a as usize, rate: b },
+            Self::Erlang => Lifetime::Erlang {
+                shape: a as usize,
+                rate: b,
+            },
             Self::Gamma if a > MAX_SHAPE => {
-                return Err(invalid!("the shape of a gamma law is limited to {MAX_SHAPE:e}").hint("use `normal`"));
+                return Err(
+                    invalid!("the shape of a gamma law is limited to {MAX_SHAPE:e}")
+                        .hint("use `normal`"),
+                );
             }
             Self::Gamma => Lifetime::Gamma { shape: a, rate: b },
             Self::Normal => Lifetime::Normal { mean: a, sd: b },
             Self::LogLogistic => Lifetime::LogLogistic { shape: a, scale: b },
             Self::Mixture => match values {
-                [1.0, shape, scale, ..] | [0.0, .., shape, scale] => Lifetime::Weibull { shape, scale },
-                [weight, shape1, scale1, shape2, scale2] => {
-                    Lifetime::Mixture(Mixture { weight, shapes: [shape1, shape2], scales: [scale1, scale2] })
+                [1.0, shape, scale, ..] | [0.0, .., shape, scale] => {
+                    Lifetime::Weibull { shape, scale }
                 }
+                [weight, shape1, scale1, shape2, scale2] => Lifetime::Mixture(Mixture {
+                    weight,
+                    shapes: [shape1, shape2],
+                    scales: [scale1, scale2],
+                }),
             },
-            Self::Uniform if a > b => return Err(invalid!("the ends of `uniform` must rise, not go from {a} to {b}")),
+            Self::Uniform if a > b => {
+                return Err(invalid!(
+                    "the ends of `uniform` must rise, not go from {a} to {b}"
+                ));
+            }
             Self::Uniform if a < b => Lifetime::Uniform { low: a, high: b },
             Self::Uniform | Self::Fixed => Lifetime::Fixed(a),
         })
@@ -176,5 +236,8 @@ fn erlang_shape(x: f64) -> Result<f64> {
     if shape.fract() == 0.0 && (1.0..=MAX_ERLANG_SHAPE).contains(&shape) {
         return Ok(shape);
     }
-    Err(invalid!("`shape` must be a whole number from 1 to {MAX_ERLANG_SHAPE}, not {}", exact(shape)))
+    Err(invalid!(
+        "`shape` must be a whole number from 1 to {MAX_ERLANG_SHAPE}, not {}",
+        exact(shape)
+    ))
 }

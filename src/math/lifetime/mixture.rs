@@ -29,8 +29,10 @@ impl Mixture {
     }
 
     pub fn cumulative_hazard(&self, t: f64) -> f64 {
-        let failed =
-            crate::math::numerics::dot(&self.weights(), &self.hazards_so_far(t).map(|h| Chance::surviving(h).no));
+        let failed = crate::math::numerics::dot(
+            &self.weights(),
+            &self.hazards_so_far(t).map(|h| Chance::surviving(h).no),
+        );
         if failed < 0.5 {
             return -libm::log1p(-failed);
         }
@@ -50,11 +52,15 @@ impl Mixture {
             return rates[0].min(rates[1]);
         }
         let shares = survivors.map(|own| libm::exp(own - all));
-        (0..2).filter(|&part| shares[part] > 0.0).map(|part| shares[part] * rates[part]).sum()
+        (0..2)
+            .filter(|&part| shares[part] > 0.0)
+            .map(|part| shares[part] * rates[part])
+            .sum()
     }
 
     pub fn mean(&self) -> f64 {
-        let means = [0, 1].map(|part| self.scales[part] * libm::tgamma(1.0 + 1.0 / self.shapes[part]));
+        let means =
+            [0, 1].map(|part| self.scales[part] * libm::tgamma(1.0 + 1.0 / self.shapes[part]));
         crate::math::numerics::dot(&self.weights(), &means)
     }
 

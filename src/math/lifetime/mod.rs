@@ -15,7 +15,9 @@ pub use symbol::Symbol;
 
 use crate::error::Result;
 use crate::math::numerics::counting::Count;
-use crate::math::numerics::special::{ln_normal_density, ln_normal_tail, normal_hazard, normal_tail};
+use crate::math::numerics::special::{
+    ln_normal_density, ln_normal_tail, normal_hazard, normal_tail,
+};
 use crate::math::numerics::{Chance, gamma, ln_sum};
 use crate::math::random::Random;
 use crate::math::term::Term;
@@ -78,7 +80,11 @@ impl Lifetime {
 
     /// The law itself, without the record of how it was fitted.
     pub fn plain(&self) -> &Self {
-        if let Self::Fitted(fit) = self { &fit.law } else { self }
+        if let Self::Fitted(fit) = self {
+            &fit.law
+        } else {
+            self
+        }
     }
 
     /// H(t) = −ln P(lifetime > t). It stays finite far past the point where the probability underflows.
@@ -92,7 +98,11 @@ impl Lifetime {
                 }
             }
             Self::Weibull { shape, scale } => libm::pow(t / scale, shape),
-            Self::Lognormal { .. } | Self::Erlang { .. } | Self::Normal { .. } if t.is_infinite() => t,
+            Self::Lognormal { .. } | Self::Erlang { .. } | Self::Normal { .. }
+                if t.is_infinite() =>
+            {
+                t
+            }
             Self::Lognormal { mu, sigma } => -ln_normal_tail((libm::log(t) - mu) / sigma),
             Self::Erlang { shape, rate } if self.survival(t).yes < 1e-280 => {
                 -Count::Poisson(rate * t).ln_tail(shape - 1)
@@ -109,7 +119,9 @@ impl Lifetime {
     pub fn survival(&self, t: f64) -> Chance {
         match *self.plain() {
             Self::Erlang { shape, rate } => Count::Poisson(rate * t).at_most(shape - 1),
-            Self::Uniform { low, high } => Chance::weighing(high - t.clamp(low, high), t.clamp(low, high) - low),
+            Self::Uniform { low, high } => {
+                Chance::weighing(high - t.clamp(low, high), t.clamp(low, high) - low)
+            }
             Self::Fixed(x) => {
                 if t < x {
                     Chance::CERTAIN
@@ -129,7 +141,9 @@ impl Lifetime {
             Self::Exponential { rate } => rate,
             Self::Weibull { shape, scale } => shape / scale * libm::pow(t / scale, shape - 1.0),
             Self::Lognormal { .. } if t == 0.0 || t.is_infinite() => 0.0,
-            Self::Lognormal { mu, sigma } => normal_hazard((libm::log(t) - mu) / sigma) / (sigma * t),
+            Self::Lognormal { mu, sigma } => {
+                normal_hazard((libm::log(t) - mu) / sigma) / (sigma * t)
+            }
             Self::Erlang { shape, rate } => {
                 // The survival function over the density is a finite sum of positive terms.
                 let terms = (1..shape).rev().scan(1.0, |term, i| {
@@ -141,7 +155,9 @@ impl Lifetime {
             Self::Gamma { shape, rate } => rate * gamma::hazard(shape, rate * t),
             Self::Normal { .. } if t.is_infinite() => t,
             Self::Normal { mean, sd } => normal_hazard((t - mean) / sd) / sd,
-            Self::LogLogistic { shape, scale } if t == 0.0 => shape / scale * libm::pow(0.0, shape - 1.0),
+            Self::LogLogistic { shape, scale } if t == 0.0 => {
+                shape / scale * libm::pow(0.0, shape - 1.0)
+            }
             Self::LogLogistic { shape, .. } => shape / t * self.survival(t).no,
             Self::Mixture(mixture) => mixture.hazard(t),
             Self::Uniform { low, high } => {
@@ -162,8 +178,10 @@ impl Lifetime {
                 .filter(|&left| left > 0.0)
                 .map_or(f64::INFINITY, |left| custom.density(t) / left),
             _ => {
-                return Err(invalid!("a Kaplan–Meier curve is made of steps, and has no density or hazard")
-                    .hint("fit a family, such as weibull"));
+                return Err(invalid!(
+                    "a Kaplan–Meier curve is made of steps, and has no density or hazard"
+                )
+                .hint("fit a family, such as weibull"));
             }
         })
     }
@@ -184,7 +202,9 @@ impl Lifetime {
             Self::Lognormal { mu, sigma } => libm::exp(mu + sigma * sigma / 2.0),
             Self::Erlang { shape, rate } => shape as f64 / rate,
             Self::Gamma { shape, rate } => shape / rate,
-            Self::Normal { mean, sd } => mean * normal_tail(-mean / sd) + sd * libm::exp(ln_normal_density(mean / sd)),
+            Self::Normal { mean, sd } => {
+                mean * normal_tail(-mean / sd) + sd * libm::exp(ln_normal_density(mean / sd))
+            }
             Self::LogLogistic { shape: ..=1.0, .. } => f64::INFINITY,
             Self::LogLogistic { shape, scale } => scale * (PI / shape) / libm::sin(PI / shape),
             Self::Mixture(mixture) => mixture.mean(),
@@ -200,7 +220,9 @@ impl Lifetime {
         match *self.plain() {
             Self::Exponential { rate } => hazard / rate,
             Self::Weibull { shape, scale } => scale * libm::pow(hazard, 1.0 / shape),
-            Self::LogLogistic { shape, scale } => scale * libm::pow(libm::expm1(hazard), 1.0 / shape),
+            Self::LogLogistic { shape, scale } => {
+                scale * libm::pow(libm::expm1(hazard), 1.0 / shape)
+            }
             Self::Uniform { low, high } => low + (high - low) * Chance::surviving(hazard).no,
             Self::Fixed(x) => x,
             _ => {
@@ -241,7 +263,11 @@ impl Lifetime {
 
     /// The cumulative hazard that something of this age has already come through. Something new has met none.
     pub fn hazard_so_far(&self, age: f64) -> f64 {
-        if age > 0.0 { self.cumulative_hazard(age) } else { 0.0 }
+        if age > 0.0 {
+            self.cumulative_hazard(age)
+        } else {
+            0.0
+        }
     }
 
     pub fn family(&self) -> &'static str {
@@ -269,10 +295,16 @@ impl Lifetime {
                 vec![(Symbol::Shape, shape), (Symbol::Scale, scale)]
             }
             Self::Lognormal { mu, sigma } => vec![(Symbol::Mu, mu), (Symbol::Sigma, sigma)],
-            Self::Erlang { shape, rate } => vec![(Symbol::Shape, shape as f64), (Symbol::Rate, rate)],
+            Self::Erlang { shape, rate } => {
+                vec![(Symbol::Shape, shape as f64), (Symbol::Rate, rate)]
+            }
             Self::Gamma { shape, rate } => vec![(Symbol::Shape, shape), (Symbol::Rate, rate)],
             Self::Normal { mean, sd } => vec![(Symbol::Mean, mean), (Symbol::Sd, sd)],
-            Self::Mixture(Mixture { weight, shapes: [shape1, shape2], scales: [scale1, scale2] }) => {
+            Self::Mixture(Mixture {
+                weight,
+                shapes: [shape1, shape2],
+                scales: [scale1, scale2],
+            }) => {
                 vec![
                     (Symbol::Weight, weight),
                     (Symbol::Shape1, shape1),
@@ -290,8 +322,11 @@ impl Lifetime {
 
 impl fmt::Display for Lifetime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parameters: Vec<_> =
-            self.parameters().iter().map(|(name, value)| format!("{name}={}", brief(*value, 6))).collect();
+        let parameters: Vec<_> = self
+            .parameters()
+            .iter()
+            .map(|(name, value)| format!("{name}={}", brief(*value, 6)))
+            .collect();
         if parameters.is_empty() {
             f.write_str(self.family())
         } else {

@@ -17,7 +17,12 @@ pub struct Observation {
 impl Observation {
     /// One unit that had failed at `age`, or still worked.
     pub fn new(entry: f64, age: f64, failed: bool) -> Self {
-        Self { entry, lower: age, upper: if failed { age } else { f64::INFINITY }, count: 1.0 }
+        Self {
+            entry,
+            lower: age,
+            upper: if failed { age } else { f64::INFINITY },
+            count: 1.0,
+        }
     }
 
     pub fn has_failed(&self) -> bool {
@@ -35,7 +40,11 @@ impl Observation {
 
     /// The highest age of which the observation says something.
     pub fn last_age(&self) -> f64 {
-        if self.has_failed() { self.upper } else { self.lower }
+        if self.has_failed() {
+            self.upper
+        } else {
+            self.lower
+        }
     }
 }
 
@@ -90,8 +99,12 @@ impl History {
     /// The record as observations of a law whose cumulative hazard is the mean number of failures. A repair leaves the
     /// age as it was, so the system is watched once from 0 to its end, and each failure adds no time at risk.
     pub fn as_observations(&self) -> impl Iterator<Item = Observation> {
-        let failures =
-            self.failures.iter().map(|&(age, count)| Observation { entry: age, lower: age, upper: age, count });
+        let failures = self.failures.iter().map(|&(age, count)| Observation {
+            entry: age,
+            lower: age,
+            upper: age,
+            count,
+        });
         failures.chain([Observation::new(0.0, self.end, false)])
     }
 }

@@ -30,28 +30,48 @@ pub struct Policy {
 /// (Barlow and Hunter, 1960).
 fn with_minimal_repair(shape: f64, scale: f64, costs: Costs) -> Policy {
     if shape <= 1.0 {
-        return Policy { age: f64::INFINITY, cost: if shape == 1.0 { costs.failure / scale } else { 0.0 } };
+        return Policy {
+            age: f64::INFINITY,
+            cost: if shape == 1.0 {
+                costs.failure / scale
+            } else {
+                0.0
+            },
+        };
     }
     let age = scale * libm::pow(costs.planned / (costs.failure * (shape - 1.0)), 1.0 / shape);
-    Policy { age, cost: costs.planned * shape / ((shape - 1.0) * age) }
+    Policy {
+        age,
+        cost: costs.planned * shape / ((shape - 1.0) * age),
+    }
 }
 
 /// A failure makes the unit new too, so the cost is (planned S(T) + failure F(T)) / ∫₀ᵀ S.
 pub fn best(law: &Lifetime, costs: Costs) -> Result<Policy> {
     match (law, law.plain()) {
-        (Lifetime::Fitted(fit), &Lifetime::Weibull { shape, scale }) if fit.family == Family::PowerLaw => {
+        (Lifetime::Fitted(fit), &Lifetime::Weibull { shape, scale })
+            if fit.family == Family::PowerLaw =>
+        {
             return Ok(with_minimal_repair(shape, scale, costs));
         }
         (_, Lifetime::Steps(_)) => {
-            return Err(invalid!("a curve of steps would always advise replacing just before one of them")
-                .hint("fit a family, such as weibull"));
+            return Err(invalid!(
+                "a curve of steps would always advise replacing just before one of them"
+            )
+            .hint("fit a family, such as weibull"));
         }
         _ => {}
     }
     let mean = law.mean()?;
-    let never = Policy { age: f64::INFINITY, cost: costs.failure / mean };
+    let never = Policy {
+        age: f64::INFINITY,
+        cost: costs.failure / mean,
+    };
     // Below this age, the planned replacements alone cost more than running to failure.
-    let (earliest, latest) = (mean * costs.planned / costs.failure, law.age_at(LAST_HAZARD).min(1e300));
+    let (earliest, latest) = (
+        mean * costs.planned / costs.failure,
+        law.age_at(LAST_HAZARD).min(1e300),
+    );
     if costs.planned >= costs.failure || !(earliest > 0.0 && earliest < latest) {
         return Ok(never);
     }
@@ -62,10 +82,23 @@ pub fn best(law: &Lifetime, costs: Costs) -> Result<Policy> {
     };
     let near = search::argmax(|age| cost(age).map(|cost: f64| -cost), earliest, latest)?;
     // The cost is flat around its least, where it equals (failure − planned) times the hazard. That equation is sharp.
-    let balance =
-        |age: f64| Ok((costs.failure - costs.planned) * law.hazard(age)? / cost(age)? - 1.0).map(|x: f64| x.min(1.0));
+    let balance = |age: f64| {
+        Ok((costs.failure - costs.planned) * law.hazard(age)? / cost(age)? - 1.0)
+            .map(|x: f64| x.min(1.0))
+    };
     let sharp = search::root(balance, 0.999 * near, 1.001 * near)?.unwrap_or(near);
-    let age = if cost(sharp)? <= cost(near)? * (1.0 + LEAST_SAVING) { sharp } else { near };
-    let policy = Policy { age, cost: cost(age)? };
-    Ok(if policy.cost < (1.0 - LEAST_SAVING) * never.cost { policy } else { never })
+    let age = if cost(sharp)? <= cost(near)? * (1.0 + LEAST_SAVING) {
+        sharp
+    } else {
+        near
+    };
+    let policy = Policy {
+        age,
+        cost: cost(age)?,
+    };
+    Ok(if policy.cost < (1.0 - LEAST_SAVING) * never.cost {
+        policy
+    } else {
+        never
+    })
 }

@@ -13,7 +13,11 @@ pub const FALSE: u32 = 1;
 #[inline]
 pub fn branches(nodes: &[Node], edge: u32, variable: u32) -> (u32, u32) {
     let node = nodes[edge as usize / 2];
-    if node.variable == variable { (node.high ^ edge & 1, node.low ^ edge & 1) } else { (edge, edge) }
+    if node.variable == variable {
+        (node.high ^ edge & 1, node.low ^ edge & 1)
+    } else {
+        (edge, edge)
+    }
 }
 
 /// One module's diagram under one order of its variables. It can be stopped at a limit, and carried on later.
@@ -58,9 +62,13 @@ impl<'a> Attempt<'a> {
                 .map(|input| self.edges[&input.node()] ^ u32::from(input.is_negated()))
                 .collect();
             // Joining from the bottom up keeps each step near the top of what has been built.
-            inputs.sort_by_key(|&edge| std::cmp::Reverse(self.table.nodes[edge as usize / 2].variable));
+            inputs.sort_by_key(|&edge| {
+                std::cmp::Reverse(self.table.nodes[edge as usize / 2].variable)
+            });
             edge = if gate_node.is_and() {
-                inputs.into_iter().try_fold(TRUE, |all, input| self.and(all, input))?
+                inputs
+                    .into_iter()
+                    .try_fold(TRUE, |all, input| self.and(all, input))?
             } else {
                 self.at_least(gate_node.least, &inputs)?
             };
@@ -75,7 +83,10 @@ impl<'a> Attempt<'a> {
         reached[0] = TRUE;
         for (index, &input) in inputs.iter().enumerate() {
             // Counts that the remaining inputs cannot raise to `least` no longer matter.
-            for count in ((least + index + 1).saturating_sub(inputs.len()).max(1)..=least.min(index + 1)).rev() {
+            for count in ((least + index + 1).saturating_sub(inputs.len()).max(1)
+                ..=least.min(index + 1))
+                .rev()
+            {
                 let newly = self.and(input, reached[count - 1])?;
                 reached[count] = self.and(newly ^ 1, reached[count] ^ 1)? ^ 1;
             }
@@ -89,7 +100,11 @@ impl<'a> Attempt<'a> {
             return Ok(high);
         }
         let flip = high & 1;
-        Ok(2 * self.table.number(Node { variable, high: high ^ flip, low: low ^ flip })? + flip)
+        Ok(2 * self.table.number(Node {
+            variable,
+            high: high ^ flip,
+            low: low ^ flip,
+        })? + flip)
     }
 
     #[inline]
@@ -104,7 +119,9 @@ impl<'a> Attempt<'a> {
 
     fn expand(&mut self, a: u32, b: u32) -> Result<u32, Full> {
         let nodes = &self.table.nodes;
-        let variable = nodes[a as usize / 2].variable.min(nodes[b as usize / 2].variable);
+        let variable = nodes[a as usize / 2]
+            .variable
+            .min(nodes[b as usize / 2].variable);
         if let Some(known) = self.table.recall(a, b) {
             return Ok(known);
         } else if self.table.steps > self.budget {

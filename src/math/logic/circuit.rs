@@ -59,7 +59,11 @@ pub struct Circuit {
 impl Default for Circuit {
     fn default() -> Self {
         Self {
-            nodes: vec![Node { event: None, least: 0, inputs: Vec::new() }],
+            nodes: vec![Node {
+                event: None,
+                least: 0,
+                inputs: Vec::new(),
+            }],
             events: Default::default(),
             gates: Default::default(),
         }
@@ -69,7 +73,11 @@ impl Default for Circuit {
 impl Circuit {
     pub fn event(&mut self, event: usize) -> Signal {
         *self.events.entry(event).or_insert_with(|| {
-            self.nodes.push(Node { event: Some(event), least: 0, inputs: Vec::new() });
+            self.nodes.push(Node {
+                event: Some(event),
+                least: 0,
+                inputs: Vec::new(),
+            });
             Signal::of(self.nodes.len() - 1)
         })
     }
@@ -78,7 +86,12 @@ impl Circuit {
         let mut seen = rustc_hash::FxHashSet::default();
         inputs.retain(|&input| input != Signal::TRUE && seen.insert(input));
         match inputs[..] {
-            _ if inputs.iter().any(|&input| input == Signal::FALSE || seen.contains(&!input)) => Signal::FALSE,
+            _ if inputs
+                .iter()
+                .any(|&input| input == Signal::FALSE || seen.contains(&!input)) =>
+            {
+                Signal::FALSE
+            }
             [] => Signal::TRUE,
             [only] => only,
             _ => self.gate(inputs.len(), inputs),
@@ -95,7 +108,12 @@ impl Circuit {
     }
 
     pub fn at_least(&mut self, least: usize, mut inputs: Vec<Signal>) -> Signal {
-        let least = least.saturating_sub(inputs.iter().filter(|&&input| input == Signal::TRUE).count());
+        let least = least.saturating_sub(
+            inputs
+                .iter()
+                .filter(|&&input| input == Signal::TRUE)
+                .count(),
+        );
         inputs.retain(|input| input.node() != 0);
         match least {
             0 => Signal::TRUE,
@@ -110,7 +128,11 @@ impl Circuit {
         let mut sorted = inputs.clone();
         sorted.sort_unstable();
         *self.gates.entry((least, sorted)).or_insert_with(|| {
-            self.nodes.push(Node { event: None, least, inputs });
+            self.nodes.push(Node {
+                event: None,
+                least,
+                inputs,
+            });
             Signal::of(self.nodes.len() - 1)
         })
     }
@@ -121,7 +143,10 @@ impl Circuit {
         uses[top.node()] = 1;
         for node in (0..=top.node()).rev() {
             if uses[node] > 0 {
-                self.nodes[node].inputs.iter().for_each(|input| uses[input.node()] += 1);
+                self.nodes[node]
+                    .inputs
+                    .iter()
+                    .for_each(|input| uses[input.node()] += 1);
             }
         }
         uses
@@ -138,7 +163,8 @@ impl Circuit {
                 }
             }
         }
-        let negated = (0..self.nodes.len()).filter(|&node| is_reached[(!Signal::of(node)).0 as usize]);
+        let negated =
+            (0..self.nodes.len()).filter(|&node| is_reached[(!Signal::of(node)).0 as usize]);
         negated.filter_map(|node| self.nodes[node].event).collect()
     }
 
@@ -148,9 +174,23 @@ impl Circuit {
         top: Signal,
         mut remake: impl FnMut(&mut Circuit, usize, Vec<Signal>) -> Signal,
     ) -> (Circuit, Signal) {
-        let (uses, mut copy, mut images) = (self.uses(top), Circuit::default(), vec![Signal::TRUE; self.nodes.len()]);
-        for (index, node) in self.nodes.iter().enumerate().skip(1).filter(|(index, _)| uses[*index] > 0) {
-            let inputs = node.inputs.iter().map(|input| images[input.node()].negated_if(input.is_negated())).collect();
+        let (uses, mut copy, mut images) = (
+            self.uses(top),
+            Circuit::default(),
+            vec![Signal::TRUE; self.nodes.len()],
+        );
+        for (index, node) in self
+            .nodes
+            .iter()
+            .enumerate()
+            .skip(1)
+            .filter(|(index, _)| uses[*index] > 0)
+        {
+            let inputs = node
+                .inputs
+                .iter()
+                .map(|input| images[input.node()].negated_if(input.is_negated()))
+                .collect();
             images[index] = match node.event {
                 Some(event) => copy.event(event),
                 None => remake(&mut copy, index, inputs),

@@ -23,7 +23,15 @@ struct Minimiser<'a> {
 
 impl Minimiser<'_> {
     fn node(&mut self, variable: u32, high: u32, low: u32) -> std::result::Result<u32, Full> {
-        if high == NONE { Ok(low) } else { self.table.number(Node { variable, high, low }) }
+        if high == NONE {
+            Ok(low)
+        } else {
+            self.table.number(Node {
+                variable,
+                high,
+                low,
+            })
+        }
     }
 
     fn minimal(&mut self, edge: u32) -> std::result::Result<u32, Full> {
@@ -62,8 +70,15 @@ impl Minimiser<'_> {
         } else {
             (node.high, smaller)
         };
-        let below = (self.unless_covered(high, rest)?, self.unless_covered(node.low, rest)?);
-        let result = if below == (node.high, node.low) { family } else { self.node(node.variable, below.0, below.1)? };
+        let below = (
+            self.unless_covered(high, rest)?,
+            self.unless_covered(node.low, rest)?,
+        );
+        let result = if below == (node.high, node.low) {
+            family
+        } else {
+            self.node(node.variable, below.0, below.1)?
+        };
         self.table.remember(family, smaller, result);
         Ok(result)
     }
@@ -77,12 +92,26 @@ impl CutSets {
                 table: Table::new(2, solver.limit),
                 known: vec![u32::MAX; 2 * module.nodes.len()],
             };
-            (minimiser.known[bdd::TRUE as usize], minimiser.known[bdd::FALSE as usize]) = (EMPTY, NONE);
-            let root = minimiser.minimal(module.root).map_err(|Full| too_large(solver.limit))?;
+            (
+                minimiser.known[bdd::TRUE as usize],
+                minimiser.known[bdd::FALSE as usize],
+            ) = (EMPTY, NONE);
+            let root = minimiser
+                .minimal(module.root)
+                .map_err(|Full| too_large(solver.limit))?;
             let (nodes, root) = minimiser.table.extract(root, 0);
-            Ok(Module { nodes, root, variables: module.variables.clone() })
+            Ok(Module {
+                nodes,
+                root,
+                variables: module.variables.clone(),
+            })
         };
-        solver.modules.iter().map(minimise).collect::<Result<_>>().map(Self)
+        solver
+            .modules
+            .iter()
+            .map(minimise)
+            .collect::<Result<_>>()
+            .map(Self)
     }
 
     pub fn size(&self) -> usize {
@@ -104,10 +133,14 @@ impl CutSets {
                 Variable::Event(index) => event(index),
                 Variable::Module(inner) => all[inner][self.0[inner].root as usize].clone(),
             };
-            let (variables, mut values): (Vec<T>, _) = (module.variables.iter().map(own).collect(), units.to_vec());
+            let (variables, mut values): (Vec<T>, _) =
+                (module.variables.iter().map(own).collect(), units.to_vec());
             for node in &module.nodes[2..] {
                 values.push(either(
-                    both(&variables[node.variable as usize], &values[node.high as usize]),
+                    both(
+                        &variables[node.variable as usize],
+                        &values[node.high as usize],
+                    ),
                     &values[node.low as usize],
                 ));
             }
@@ -125,7 +158,9 @@ impl CutSets {
         both: impl Fn(&T, &T) -> T,
     ) -> T {
         let top = self.0.len() - 1;
-        self.values(units, event, either, both).swap_remove(top).swap_remove(self.0[top].root as usize)
+        self.values(units, event, either, both)
+            .swap_remove(top)
+            .swap_remove(self.0[top].root as usize)
     }
 
     /// The sum over the sets of the product of their events' weights.
@@ -151,17 +186,28 @@ impl CutSets {
                 if number == EMPTY {
                     continue;
                 }
-                let (mut with, mut without) = ((events.clone(), spent, open.clone()), (events, spent, open));
+                let (mut with, mut without) =
+                    ((events.clone(), spent, open.clone()), (events, spent, open));
                 with.2.push((index, node.high));
                 without.2.push((index, node.low));
                 match module.variables[node.variable as usize] {
-                    Variable::Event(event) => (with.0, with.1) = ([with.0, vec![event]].concat(), spent + cost(event)),
+                    Variable::Event(event) => {
+                        (with.0, with.1) = ([with.0, vec![event]].concat(), spent + cost(event))
+                    }
                     Variable::Module(inner) => with.2.push((inner, self.0[inner].root)),
                 }
                 let bound = |(_, spent, open): &(Vec<usize>, f64, Vec<(usize, u32)>)| {
-                    spent + open.iter().map(|&(index, node)| least[index][node as usize]).sum::<f64>()
+                    spent
+                        + open
+                            .iter()
+                            .map(|&(index, node)| least[index][node as usize])
+                            .sum::<f64>()
                 };
-                let (better, worse) = if bound(&with) <= bound(&without) { (with, without) } else { (without, with) };
+                let (better, worse) = if bound(&with) <= bound(&without) {
+                    (with, without)
+                } else {
+                    (without, with)
+                };
                 if bound(&worse).is_finite() {
                     queue.push((priority(bound(&worse)), partial.len()));
                     partial.push(worse);

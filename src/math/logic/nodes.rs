@@ -42,7 +42,14 @@ impl Table {
     /// A table that starts with so many terminals.
     pub fn new(terminals: usize, limit: usize) -> Self {
         Self {
-            nodes: vec![Node { variable: BOTTOM, high: 0, low: 0 }; terminals],
+            nodes: vec![
+                Node {
+                    variable: BOTTOM,
+                    high: 0,
+                    low: 0
+                };
+                terminals
+            ],
             slots: vec![0; 64],
             results: vec![[u32::MAX; 3]; 32],
             limit,
@@ -55,7 +62,10 @@ impl Table {
     #[inline]
     fn home(&self, node: Node) -> (usize, u32) {
         let hash = hash(node.high, node.low, node.variable);
-        ((hash >> 32) as usize & (self.slots.len() - 1), hash as u32 >> NUMBER_BITS << NUMBER_BITS)
+        (
+            (hash >> 32) as usize & (self.slots.len() - 1),
+            hash as u32 >> NUMBER_BITS << NUMBER_BITS,
+        )
     }
 
     #[inline]
@@ -82,7 +92,12 @@ impl Table {
     #[cold]
     fn grow(&mut self) {
         self.slots = vec![0; self.slots.len() * if self.slots.len() < 1 << 20 { 4 } else { 2 }];
-        for (number, &node) in self.nodes.iter().enumerate().filter(|(_, node)| node.variable != BOTTOM) {
+        for (number, &node) in self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(_, node)| node.variable != BOTTOM)
+        {
             let (mut slot, tag) = self.home(node);
             while self.slots[slot] != 0 {
                 slot = (slot + 1) & (self.slots.len() - 1);
@@ -100,7 +115,11 @@ impl Table {
             let slot = self.result_slot(a, b);
             self.results[slot] = entry;
         }
-        self.crowded_at = if size < MOST_RESULTS { 2 * size } else { usize::MAX };
+        self.crowded_at = if size < MOST_RESULTS {
+            2 * size
+        } else {
+            usize::MAX
+        };
     }
 
     #[inline]

@@ -13,7 +13,10 @@ pub const RULES: usize = 4;
 
 impl Module<'_> {
     fn inputs(&self, gate: usize) -> impl Iterator<Item = usize> {
-        self.circuit.nodes[gate].inputs.iter().map(|input| input.node())
+        self.circuit.nodes[gate]
+            .inputs
+            .iter()
+            .map(|input| input.node())
     }
 
     fn is_gate(&self, node: usize) -> bool {
@@ -22,8 +25,11 @@ impl Module<'_> {
 
     /// Variables as a depth-first walk meets them, taking each gate's inputs in rising order of `rank`.
     fn depth_first(&self, rank: impl Fn(usize) -> f64) -> Vec<usize> {
-        let (mut order, mut seen, mut pending) =
-            (Vec::new(), FxHashSet::default(), vec![self.gates[self.gates.len() - 1]]);
+        let (mut order, mut seen, mut pending) = (
+            Vec::new(),
+            FxHashSet::default(),
+            vec![self.gates[self.gates.len() - 1]],
+        );
         while let Some(node) = pending.pop() {
             if !seen.insert(node) {
                 continue;
@@ -43,7 +49,12 @@ impl Module<'_> {
     fn weights(&self) -> FxHashMap<usize, f64> {
         let mut weights = FxHashMap::<usize, f64>::default();
         for &gate in self.gates {
-            weights.insert(gate, self.inputs(gate).map(|input| weights.get(&input).copied().unwrap_or(1.0)).sum());
+            weights.insert(
+                gate,
+                self.inputs(gate)
+                    .map(|input| weights.get(&input).copied().unwrap_or(1.0))
+                    .sum(),
+            );
         }
         weights
     }
@@ -53,7 +64,8 @@ impl Module<'_> {
         let mut flows = FxHashMap::from_iter([(self.gates[self.gates.len() - 1], 1.0)]);
         for &gate in self.gates.iter().rev() {
             let share = flows[&gate] / self.inputs(gate).count() as f64;
-            self.inputs(gate).for_each(|input| *flows.entry(input).or_default() += share);
+            self.inputs(gate)
+                .for_each(|input| *flows.entry(input).or_default() += share);
         }
         flows
     }
@@ -61,21 +73,28 @@ impl Module<'_> {
     /// Moves each node towards the centres of the gates that it belongs to (FORCE: Aloul, Markov and Sakallah, 2003).
     fn relaxed(&self, mut order: Vec<usize>) -> Vec<usize> {
         let mut position = vec![0.0f64; self.gates[self.gates.len() - 1] + 1];
-        order.iter().enumerate().for_each(|(rank, &variable)| position[variable] = rank as f64);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(rank, &variable)| position[variable] = rank as f64);
         for &gate in self.gates {
-            position[gate] =
-                self.inputs(gate).map(|input| position[input]).sum::<f64>() / self.inputs(gate).count() as f64;
+            position[gate] = self.inputs(gate).map(|input| position[input]).sum::<f64>()
+                / self.inputs(gate).count() as f64;
         }
         let mut all: Vec<usize> = order.iter().chain(self.gates).copied().collect();
         for _ in 0..20 {
             let mut pulls = vec![(0.0, 0.0); position.len()];
             for &gate in self.gates {
                 let members = || self.inputs(gate).chain([gate]);
-                let centre = members().map(|node| position[node]).sum::<f64>() / members().count() as f64;
-                members().for_each(|node| pulls[node] = (pulls[node].0 + centre, pulls[node].1 + 1.0));
+                let centre =
+                    members().map(|node| position[node]).sum::<f64>() / members().count() as f64;
+                members()
+                    .for_each(|node| pulls[node] = (pulls[node].0 + centre, pulls[node].1 + 1.0));
             }
             all.sort_by(|&a, &b| (pulls[a].0 / pulls[a].1).total_cmp(&(pulls[b].0 / pulls[b].1)));
-            all.iter().enumerate().for_each(|(rank, &node)| position[node] = rank as f64);
+            all.iter()
+                .enumerate()
+                .for_each(|(rank, &node)| position[node] = rank as f64);
         }
         order.sort_by(|&a, &b| position[a].total_cmp(&position[b]));
         order
@@ -85,7 +104,10 @@ impl Module<'_> {
         let weights = self.weights();
         let weight = |node: usize| weights.get(&node).copied().unwrap_or(1.0);
         let mut uses = FxHashMap::<usize, f64>::default();
-        self.gates.iter().flat_map(|&gate| self.inputs(gate)).for_each(|input| *uses.entry(input).or_default() += 1.0);
+        self.gates
+            .iter()
+            .flat_map(|&gate| self.inputs(gate))
+            .for_each(|input| *uses.entry(input).or_default() += 1.0);
         match rule {
             0 => self.depth_first(|node| -weight(node)),
             1 => self.relaxed(self.depth_first(weight)),
@@ -93,7 +115,13 @@ impl Module<'_> {
                 let flows = self.flows();
                 self.depth_first(|node| -flows[&node])
             }
-            _ => self.depth_first(|node| if self.is_gate(node) { -uses[&node] } else { 1.0 / uses[&node] }),
+            _ => self.depth_first(|node| {
+                if self.is_gate(node) {
+                    -uses[&node]
+                } else {
+                    1.0 / uses[&node]
+                }
+            }),
         }
     }
 }

@@ -53,7 +53,14 @@ const STEPS_PER_NODE: usize = 4;
 /// their nodes together reach the limit do the hindmost drop out. Budgets are counts and not times, so the winner is
 /// always the same.
 fn race<'a>(circuit: &'a Circuit, gates: &'a [usize], limit: usize) -> Result<(Attempt<'a>, u32)> {
-    let attempt = |rule| Attempt::new(circuit, gates, ordering::Module { circuit, gates }.order(rule), limit);
+    let attempt = |rule| {
+        Attempt::new(
+            circuit,
+            gates,
+            ordering::Module { circuit, gates }.order(rule),
+            limit,
+        )
+    };
     let mut first = attempt(0);
     let mut budget = if gates.len() == 1 { usize::MAX } else { 5000 };
     if let Ok(root) = first.proceed(budget) {
@@ -62,7 +69,10 @@ fn race<'a>(circuit: &'a Circuit, gates: &'a [usize], limit: usize) -> Result<(A
     let mut attempts: Vec<_> = [first].into_iter().chain((1..RULES).map(attempt)).collect();
     loop {
         budget += budget / 2;
-        let roots: Vec<_> = attempts.par_iter_mut().map(|attempt| attempt.proceed(budget).ok()).collect();
+        let roots: Vec<_> = attempts
+            .par_iter_mut()
+            .map(|attempt| attempt.proceed(budget).ok())
+            .collect();
         let finished = roots
             .iter()
             .enumerate()
@@ -71,7 +81,12 @@ fn race<'a>(circuit: &'a Circuit, gates: &'a [usize], limit: usize) -> Result<(A
             return Ok((attempts.swap_remove(index), root));
         }
         attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.gates_done));
-        while attempts.iter().map(|attempt| attempt.table.nodes.len()).sum::<usize>() >= limit {
+        while attempts
+            .iter()
+            .map(|attempt| attempt.table.nodes.len())
+            .sum::<usize>()
+            >= limit
+        {
             attempts.pop();
         }
         if attempts.is_empty() || budget / STEPS_PER_NODE > limit.max(10_000) {
@@ -83,13 +98,22 @@ fn race<'a>(circuit: &'a Circuit, gates: &'a [usize], limit: usize) -> Result<(A
 impl Solver {
     pub fn new(circuit: &Circuit, top: Signal, limit: usize) -> Result<Self> {
         let limit = limit.min(MOST_NODES);
-        let mut solver = Self { modules: Vec::new(), limit, events: Vec::new(), negated: circuit.negated_events(top) };
+        let mut solver = Self {
+            modules: Vec::new(),
+            limit,
+            events: Vec::new(),
+            negated: circuit.negated_events(top),
+        };
         let (circuit, top, is_module) = modules::prepare(circuit, top);
         // For each node that is a variable: what it stands for, and whether that is the node's negation.
-        let mut variables: Vec<_> =
-            circuit.nodes.iter().map(|node| (Variable::Event(node.event.unwrap_or(0)), false)).collect();
+        let mut variables: Vec<_> = circuit
+            .nodes
+            .iter()
+            .map(|node| (Variable::Event(node.event.unwrap_or(0)), false))
+            .collect();
         let mut created = 0;
-        for index in (1..circuit.nodes.len()).filter(|&index| is_module[index] && circuit.nodes[index].event.is_none())
+        for index in (1..circuit.nodes.len())
+            .filter(|&index| is_module[index] && circuit.nodes[index].event.is_none())
         {
             let (mut gates, mut seen, mut next) = (vec![index], FxHashSet::default(), 0);
             while let Some(&gate) = gates.get(next) {
@@ -106,32 +130,77 @@ impl Solver {
             let (attempt, root) = race(&circuit, &gates, limit)?;
             created += attempt.table.nodes.len();
             let (nodes, root) = attempt.table.extract(root, 1);
-            let mut module =
-                Module { nodes, root, variables: attempt.order.iter().map(|&node| variables[node].0).collect() };
-            module.swap_branches(&attempt.order.iter().map(|&node| variables[node].1).collect::<Vec<_>>());
-            let negated = if index == top.node() { top.is_negated() } else { module.holds_with_no_event() };
+            let mut module = Module {
+                nodes,
+                root,
+                variables: attempt
+                    .order
+                    .iter()
+                    .map(|&node| variables[node].0)
+                    .collect(),
+            };
+            module.swap_branches(
+                &attempt
+                    .order
+                    .iter()
+                    .map(|&node| variables[node].1)
+                    .collect::<Vec<_>>(),
+            );
+            let negated = if index == top.node() {
+                top.is_negated()
+            } else {
+                module.holds_with_no_event()
+            };
             module.root ^= u32::from(negated);
             variables[index] = (Variable::Module(solver.modules.len()), negated);
             solver.modules.push(module);
         }
         if solver.modules.is_empty() {
-            let terminal = Node { variable: super::nodes::BOTTOM, high: 0, low: 0 };
-            let nodes = [terminal, Node { variable: 0, high: TRUE, low: FALSE }][..if top.node() == 0 { 1 } else { 2 }]
+            let terminal = Node {
+                variable: super::nodes::BOTTOM,
+                high: 0,
+                low: 0,
+            };
+            let nodes = [
+                terminal,
+                Node {
+                    variable: 0,
+                    high: TRUE,
+                    low: FALSE,
+                },
+            ][..if top.node() == 0 { 1 } else { 2 }]
                 .to_vec();
             let root = 2 * (nodes.len() as u32 - 1) + u32::from(top.is_negated());
             solver.modules.push(Module {
                 nodes,
                 root,
-                variables: circuit.nodes[top.node()].event.map(Variable::Event).into_iter().collect(),
+                variables: circuit.nodes[top.node()]
+                    .event
+                    .map(Variable::Event)
+                    .into_iter()
+                    .collect(),
             });
         }
         let variables = solver.modules.iter().flat_map(|module| &module.variables);
         solver.events = variables
-            .filter_map(|variable| if let Variable::Event(event) = variable { Some(*event) } else { None })
+            .filter_map(|variable| {
+                if let Variable::Event(event) = variable {
+                    Some(*event)
+                } else {
+                    None
+                }
+            })
             .collect();
         solver.events.sort_unstable();
-        solver.negated.retain(|event| solver.events.binary_search(event).is_ok());
-        tracing::info!(modules = solver.modules.len(), created, kept = solver.size(), "built the decision diagram");
+        solver
+            .negated
+            .retain(|event| solver.events.binary_search(event).is_ok());
+        tracing::info!(
+            modules = solver.modules.len(),
+            created,
+            kept = solver.size(),
+            "built the decision diagram"
+        );
         Ok(solver)
     }
 
@@ -160,10 +229,21 @@ impl Solver {
     /// Each event's importance. The conditional probabilities are computed in full, so one that is 0 is exactly 0.
     pub fn importance(&self, events: &[Chance]) -> Vec<(usize, Importance)> {
         let (inputs, mut found) = (self.chances(events).0, Vec::new());
-        let mut of_modules: Vec<_> =
-            self.modules.iter().map(|_| Importance { birnbaum: 1.0, with: 1.0, without: 0.0 }).collect();
+        let mut of_modules: Vec<_> = self
+            .modules
+            .iter()
+            .map(|_| Importance {
+                birnbaum: 1.0,
+                with: 1.0,
+                without: 0.0,
+            })
+            .collect();
         for (index, module) in self.modules.iter().enumerate().rev() {
-            let Importance { birnbaum, with, without } = of_modules[index];
+            let Importance {
+                birnbaum,
+                with,
+                without,
+            } = of_modules[index];
             let slopes = module.slopes(&inputs[index]);
             let of_variable = |scratch: &mut Vec<Chance>, variable: usize| {
                 let mut given = |fixed: Chance| {
@@ -178,8 +258,10 @@ impl Solver {
                     without: given(Chance::NEVER),
                 }
             };
-            let importances: Vec<_> =
-                (0..module.variables.len()).into_par_iter().map_init(Vec::new, of_variable).collect();
+            let importances: Vec<_> = (0..module.variables.len())
+                .into_par_iter()
+                .map_init(Vec::new, of_variable)
+                .collect();
             for (variable, importance) in module.variables.iter().zip(importances) {
                 match *variable {
                     Variable::Event(event) => found.push((event, importance)),
@@ -217,8 +299,15 @@ impl Module {
         nodes.clear();
         nodes.push(Chance::CERTAIN);
         for node in &self.nodes[1..] {
-            let (own, high, low) = (variables[node.variable as usize], along(node.high, nodes), along(node.low, nodes));
-            nodes.push(Chance { yes: own.yes * high.yes + own.no * low.yes, no: own.yes * high.no + own.no * low.no });
+            let (own, high, low) = (
+                variables[node.variable as usize],
+                along(node.high, nodes),
+                along(node.low, nodes),
+            );
+            nodes.push(Chance {
+                yes: own.yes * high.yes + own.no * low.yes,
+                no: own.yes * high.no + own.no * low.no,
+            });
         }
         let root = along(self.root, nodes);
         Chance::weighing(root.yes, root.no)
@@ -226,8 +315,11 @@ impl Module {
 
     /// The derivative of the module's probability by each variable's, in one pass from the root down.
     fn slopes(&self, variables: &[Chance]) -> Vec<f64> {
-        let (mut chances, mut slopes, mut weights) =
-            (Vec::new(), vec![0.0; variables.len()], vec![0.0; self.nodes.len()]);
+        let (mut chances, mut slopes, mut weights) = (
+            Vec::new(),
+            vec![0.0; variables.len()],
+            vec![0.0; self.nodes.len()],
+        );
         self.chance(variables, &mut chances);
         let sign = |edge: u32| if edge % 2 == 1 { -1.0 } else { 1.0 };
         weights[self.root as usize / 2] = sign(self.root);
@@ -238,8 +330,12 @@ impl Module {
                 along(node.low, &chances),
                 weights[index],
             );
-            slopes[node.variable as usize] +=
-                weight * if high.yes + low.yes < 1.0 { high.yes - low.yes } else { low.no - high.no };
+            slopes[node.variable as usize] += weight
+                * if high.yes + low.yes < 1.0 {
+                    high.yes - low.yes
+                } else {
+                    low.no - high.no
+                };
             weights[node.high as usize / 2] += weight * own.yes * sign(node.high);
             weights[node.low as usize / 2] += weight * own.no * sign(node.low);
         }

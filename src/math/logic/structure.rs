@@ -38,8 +38,19 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub fn add(&mut self, name: &str, connective: Connective, inputs: Vec<Part>, place: &Place) -> Part {
-        self.gates.push(Gate { name: name.to_owned(), connective, inputs, place: place.clone() });
+    pub fn add(
+        &mut self,
+        name: &str,
+        connective: Connective,
+        inputs: Vec<Part>,
+        place: &Place,
+    ) -> Part {
+        self.gates.push(Gate {
+            name: name.to_owned(),
+            connective,
+            inputs,
+            place: place.clone(),
+        });
         Part::Gate(self.gates.len() - 1)
     }
 
@@ -47,17 +58,29 @@ impl Structure {
         self.gates[gate]
             .inputs
             .iter()
-            .filter_map(|part| if let Part::Gate(inner) = part { Some(*inner) } else { None })
+            .filter_map(|part| {
+                if let Part::Gate(inner) = part {
+                    Some(*inner)
+                } else {
+                    None
+                }
+            })
             .collect()
     }
 
     /// The gates that `roots` depend on, each after its inputs. A cycle is an error.
     pub fn ordered(&self, roots: impl IntoIterator<Item = usize>) -> Result<Vec<usize>> {
         dependency_order(self.gates.len(), roots, |gate| self.gates_under(gate)).map_err(|cycle| {
-            let names: Vec<_> =
-                cycle.iter().map(|&gate| self.gates[gate].name.as_str()).filter(|name| !name.is_empty()).collect();
-            invalid!("the gates form a cycle: {}", crate::error::abridged(&names.join(" → ")))
-                .at(&self.gates[cycle[0]].place)
+            let names: Vec<_> = cycle
+                .iter()
+                .map(|&gate| self.gates[gate].name.as_str())
+                .filter(|name| !name.is_empty())
+                .collect();
+            invalid!(
+                "the gates form a cycle: {}",
+                crate::error::abridged(&names.join(" → "))
+            )
+            .at(&self.gates[cycle[0]].place)
         })
     }
 
@@ -91,13 +114,19 @@ impl Structure {
                 Connective::Or => circuit.or(inputs),
                 Connective::AtLeast(least) => circuit.at_least(least, inputs),
                 Connective::Not => !circuit.or(inputs),
-                Connective::Xor => inputs.into_iter().fold(Signal::FALSE, |odd, input| circuit.xor(odd, input)),
+                Connective::Xor => inputs
+                    .into_iter()
+                    .fold(Signal::FALSE, |odd, input| circuit.xor(odd, input)),
             };
         }
         Ok(signals)
     }
 
     pub fn names(&self, events: &[usize]) -> String {
-        events.iter().map(|&event| self.events[event].as_str()).collect::<Vec<_>>().join(", ")
+        events
+            .iter()
+            .map(|&event| self.events[event].as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }

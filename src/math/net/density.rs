@@ -32,16 +32,29 @@ impl Piece {
             Self::Point(at) => f64::from(at <= time),
             Self::Pareto { scale, shape } => 1.0 - libm::pow(scale / time.max(scale), shape),
             Self::Curve { from, to, .. } if time.min(to) <= from => 0.0,
-            Self::Curve { power, decay, from, to } if decay > 0.0 => {
+            Self::Curve {
+                power,
+                decay,
+                from,
+                to,
+            } if decay > 0.0 => {
                 // The incomplete gamma function of a whole order is a Poisson tail.
-                let [start, end] = [from, time.min(to)].map(|x| Count::Poisson(decay * x).at_most(power as usize));
+                let [start, end] =
+                    [from, time.min(to)].map(|x| Count::Poisson(decay * x).at_most(power as usize));
                 let order = f64::from(power + 1);
-                let share = if start.yes < 0.5 { start.yes - end.yes } else { end.no - start.no };
+                let share = if start.yes < 0.5 {
+                    start.yes - end.yes
+                } else {
+                    end.no - start.no
+                };
                 share * libm::exp(libm::lgamma(order) - order * libm::log(decay))
             }
-            Self::Curve { power, decay, from, to } => {
-                rising_area(power, -decay, time.min(to)) - rising_area(power, -decay, from)
-            }
+            Self::Curve {
+                power,
+                decay,
+                from,
+                to,
+            } => rising_area(power, -decay, time.min(to)) - rising_area(power, -decay, from),
         }
     }
 
@@ -81,19 +94,34 @@ impl Density {
         let mut density = Self { pieces, total: 1.0 };
         let total = density.up_to(f64::INFINITY);
         if !total.is_finite() || (total - 1.0).abs() > TOLERANCE {
-            let total =
-                if total.is_finite() { format!("the area {}", brief(total, 6)) } else { "no finite area".to_owned() };
-            return Err(invalid!("the delay's density has {total}, and a density has the area 1"));
+            let total = if total.is_finite() {
+                format!("the area {}", brief(total, 6))
+            } else {
+                "no finite area".to_owned()
+            };
+            return Err(invalid!(
+                "the delay's density has {total}, and a density has the area 1"
+            ));
         }
         density.total = total;
-        let ends = density.pieces.iter().flat_map(|(_, piece)| piece.ends()).flat_map(|end| [end.next_down(), end]);
-        let mut times: Vec<_> = (-640..640).map(|step| libm::exp2(f64::from(step) / 16.0)).chain(ends).collect();
+        let ends = density
+            .pieces
+            .iter()
+            .flat_map(|(_, piece)| piece.ends())
+            .flat_map(|end| [end.next_down(), end]);
+        let mut times: Vec<_> = (-640..640)
+            .map(|step| libm::exp2(f64::from(step) / 16.0))
+            .chain(ends)
+            .collect();
         times.sort_by(f64::total_cmp);
         let mut highest = 0.0;
         for time in times {
             let mass = density.up_to(time);
             if mass < highest - 1e-7 {
-                return Err(invalid!("the delay's density is negative near x = {}", brief(time, 3)));
+                return Err(invalid!(
+                    "the delay's density is negative near x = {}",
+                    brief(time, 3)
+                ));
             }
             highest = mass.max(highest);
         }
@@ -101,7 +129,11 @@ impl Density {
     }
 
     fn up_to(&self, time: f64) -> f64 {
-        self.pieces.iter().map(|(weight, piece)| weight * piece.mass(time)).sum::<f64>() / self.total
+        self.pieces
+            .iter()
+            .map(|(weight, piece)| weight * piece.mass(time))
+            .sum::<f64>()
+            / self.total
     }
 
     /// The least time by which the delay has ended with this probability.

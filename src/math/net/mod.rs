@@ -51,7 +51,11 @@ pub struct Case {
 
 impl Case {
     pub fn certain() -> Self {
-        Self { probability: Term::TRUE, effects: Vec::new(), impulse: Term::Constant(0.0) }
+        Self {
+            probability: Term::TRUE,
+            effects: Vec::new(),
+            impulse: Term::Constant(0.0),
+        }
     }
 
     pub fn add(&mut self, place: usize, tokens: Term) {
@@ -63,7 +67,9 @@ impl Case {
                 .unwrap_or(Effect::Add(0)),
             tokens,
         ) {
-            (Effect::Add(before), Term::Constant(x)) if x.fract() == 0.0 && (x + f64::from(before)).abs() < 1e9 => {
+            (Effect::Add(before), Term::Constant(x))
+                if x.fract() == 0.0 && (x + f64::from(before)).abs() < 1e9 =>
+            {
                 Effect::Add(before + x as i32)
             }
             (Effect::Add(before), tokens) => Effect::Set(Term::joined(
@@ -111,27 +117,45 @@ impl Activity {
     pub fn take(&mut self, place: usize, tokens: Term) {
         match tokens.constant() {
             Some(x) => self.needs.push((place, x.ceil() as i32)),
-            None => self.conditions.push(Term::binary(Binary::GreaterOrEqual, Term::Variable(place), tokens.clone())),
+            None => self.conditions.push(Term::binary(
+                Binary::GreaterOrEqual,
+                Term::Variable(place),
+                tokens.clone(),
+            )),
         }
-        self.cases.iter_mut().for_each(|case| case.add(place, Term::unary(Unary::Negate, tokens.clone())));
+        self.cases
+            .iter_mut()
+            .for_each(|case| case.add(place, Term::unary(Unary::Negate, tokens.clone())));
     }
 
     #[inline]
     pub fn is_enabled(&self, marking: &[i32]) -> bool {
         // A branch for each place would be mispredicted too often.
-        self.needs.iter().fold(true, |met, &(place, least)| met & (marking[place] >= least))
-            & self.conditions.iter().all(|condition| condition.holds(marking))
+        self.needs
+            .iter()
+            .fold(true, |met, &(place, least)| met & (marking[place] >= least))
+            & self
+                .conditions
+                .iter()
+                .all(|condition| condition.holds(marking))
     }
 
     /// An exponential activity's rate, or an instantaneous one's weight.
     pub fn pace(&self) -> Option<&Term> {
-        if let Delay::Exponential(pace) | Delay::Instant { weight: pace, .. } = &self.delay { Some(pace) } else { None }
+        if let Delay::Exponential(pace) | Delay::Instant { weight: pace, .. } = &self.delay {
+            Some(pace)
+        } else {
+            None
+        }
     }
 
     /// Calls `visit` on each place that decides whether, and how fast, the activity goes.
     pub fn reads(&self, visit: &mut impl FnMut(usize)) {
         self.needs.iter().for_each(|need| visit(need.0));
-        self.conditions.iter().chain(self.pace()).for_each(|term| term.variables(visit));
+        self.conditions
+            .iter()
+            .chain(self.pace())
+            .for_each(|term| term.variables(visit));
     }
 }
 
@@ -151,7 +175,10 @@ pub struct Net {
 
 /// A net is hashed once, and then stands as its fingerprint.
 impl Serialize for Net {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
         self.digest
             .get_or_init(|| Fingerprint::of((&self.places, &self.initial, &self.activities)))
             .serialize(serializer)
@@ -167,30 +194,43 @@ impl Net {
 
     /// The first activity whose delay is not exponential.
     pub fn first_with_memory(&self) -> Option<&Activity> {
-        self.activities.iter().find(|activity| activity.pace().is_none())
+        self.activities
+            .iter()
+            .find(|activity| activity.pace().is_none())
     }
 
     pub fn has_impulses(&self) -> bool {
-        self.activities.iter().flat_map(|activity| &activity.cases).any(|case| case.impulse != Term::Constant(0.0))
+        self.activities
+            .iter()
+            .flat_map(|activity| &activity.cases)
+            .any(|case| case.impulse != Term::Constant(0.0))
     }
 
     /// Adds an impulse of 1 to the activities named. `channel.fail` means that activity in every copy.
     pub fn reward_firings(&mut self, names: &[String]) -> Result<()> {
         let general = |name: &str| {
-            name.split_once('.').and_then(|(copy, own)| Some(format!("{}.{own}", copy.rsplit_once('_')?.0)))
+            name.split_once('.')
+                .and_then(|(copy, own)| Some(format!("{}.{own}", copy.rsplit_once('_')?.0)))
         };
         for name in names {
-            let is_named =
-                |activity: &Activity| activity.name == *name || general(&activity.name).as_ref() == Some(name);
+            let is_named = |activity: &Activity| {
+                activity.name == *name || general(&activity.name).as_ref() == Some(name)
+            };
             if !self.activities.iter().any(is_named) {
-                return Err(Error::unknown("activity", name, self.activities.iter().map(|activity| &activity.name)));
+                return Err(Error::unknown(
+                    "activity",
+                    name,
+                    self.activities.iter().map(|activity| &activity.name),
+                ));
             }
             let cases = self
                 .activities
                 .iter_mut()
                 .filter(|activity| is_named(activity))
                 .flat_map(|activity| &mut activity.cases);
-            cases.for_each(|case| case.impulse = Term::binary(Binary::Add, case.impulse.clone(), Term::TRUE));
+            cases.for_each(|case| {
+                case.impulse = Term::binary(Binary::Add, case.impulse.clone(), Term::TRUE)
+            });
         }
         Ok(())
     }
@@ -199,11 +239,22 @@ impl Net {
     pub fn deadlock(&self) -> Term {
         let can_fire = |activity: &Activity| {
             let needs = activity.needs.iter().map(|&(place, least)| {
-                Term::binary(Binary::GreaterOrEqual, Term::Variable(place), Term::Constant(least.into()))
+                Term::binary(
+                    Binary::GreaterOrEqual,
+                    Term::Variable(place),
+                    Term::Constant(least.into()),
+                )
             });
-            Term::joined(Binary::And, needs.chain(activity.conditions.iter().chain(activity.pace()).cloned()), 1.0)
+            Term::joined(
+                Binary::And,
+                needs.chain(activity.conditions.iter().chain(activity.pace()).cloned()),
+                1.0,
+            )
         };
-        Term::unary(Unary::Not, Term::joined(Binary::Or, self.activities.iter().map(can_fire), 0.0))
+        Term::unary(
+            Unary::Not,
+            Term::joined(Binary::Or, self.activities.iter().map(can_fire), 0.0),
+        )
     }
 
     pub fn describe(&self, marking: &[i32]) -> String {
@@ -214,7 +265,11 @@ impl Net {
             .filter(|(_, tokens)| **tokens > 0)
             .map(|(place, tokens)| format!("{place}={tokens}"))
             .collect();
-        if marked.is_empty() { "empty".to_owned() } else { marked.join(", ") }
+        if marked.is_empty() {
+            "empty".to_owned()
+        } else {
+            marked.join(", ")
+        }
     }
 
     #[cold]
@@ -234,7 +289,10 @@ impl Net {
             pace => Err(self.fault(
                 activity,
                 marking,
-                format!("has the rate or weight {}, which must be finite and not negative", exact(pace)),
+                format!(
+                    "has the rate or weight {}, which must be finite and not negative",
+                    exact(pace)
+                ),
             )),
         }
     }
@@ -246,8 +304,14 @@ impl Net {
         activity: &'a Activity,
         marking: &'a [i32],
     ) -> Result<impl Iterator<Item = (&'a Case, f64)> + Clone + use<'a>> {
-        let cases = activity.cases.iter().map(|case| (case, case.probability.value(marking)));
-        let total: f64 = cases.clone().map(|case| if case.1 >= -1e-12 { case.1 } else { f64::NAN }).sum();
+        let cases = activity
+            .cases
+            .iter()
+            .map(|case| (case, case.probability.value(marking)));
+        let total: f64 = cases
+            .clone()
+            .map(|case| if case.1 >= -1e-12 { case.1 } else { f64::NAN })
+            .sum();
         if (total - 1.0).abs() <= 1e-9 {
             return Ok(cases.filter(|case| case.1 > 0.0));
         }
@@ -255,7 +319,10 @@ impl Net {
         Err(self.fault(
             activity,
             marking,
-            format!("has cases with the probabilities {}, which must be 0 or more and add up to 1", listed.join(", ")),
+            format!(
+                "has cases with the probabilities {}, which must be 0 or more and add up to 1",
+                listed.join(", ")
+            ),
         ))
     }
 
@@ -285,7 +352,11 @@ impl Net {
                 return Err(self.fault(
                     activity,
                     marking,
-                    format!("would leave {} tokens on the place `{}`, {why}", exact(tokens), self.places[*place]),
+                    format!(
+                        "would leave {} tokens on the place `{}`, {why}",
+                        exact(tokens),
+                        self.places[*place]
+                    ),
                 ));
             }
             changes.push((*place as u32, tokens as i32));

@@ -18,7 +18,9 @@ pub enum Count {
 impl Count {
     fn mode(self) -> usize {
         match self {
-            Self::Binomial(trials, chance) => (((trials + 1) as f64 * chance.yes) as usize).min(trials),
+            Self::Binomial(trials, chance) => {
+                (((trials + 1) as f64 * chance.yes) as usize).min(trials)
+            }
             Self::Poisson(mean) => mean as usize,
         }
     }
@@ -27,7 +29,9 @@ impl Count {
     #[inline]
     fn ratio(self, i: usize) -> (f64, f64) {
         match self {
-            Self::Binomial(trials, chance) => ((trials - i) as f64 * chance.yes, (i + 1) as f64 * chance.no),
+            Self::Binomial(trials, chance) => {
+                ((trials - i) as f64 * chance.yes, (i + 1) as f64 * chance.no)
+            }
             Self::Poisson(mean) => (mean, (i + 1) as f64),
         }
     }
@@ -46,7 +50,11 @@ impl Count {
             }
         }
         weight = 1.0;
-        for i in mode..if let Self::Binomial(trials, _) = self { trials } else { usize::MAX } {
+        for i in mode..if let Self::Binomial(trials, _) = self {
+            trials
+        } else {
+            usize::MAX
+        } {
             let (up, down) = self.ratio(i);
             weight *= up / down;
             if weight < NEGLIGIBLE || !visit(i + 1, weight) {
@@ -88,7 +96,11 @@ impl Count {
         let (upward, mut j, mut weight, mut sum) = (i > self.mode(), i, 1.0, 1.0);
         while weight > 1e-20 && j > 0 {
             let (up, down) = self.ratio(if upward { j } else { j - 1 });
-            (weight, j) = if upward { (weight * up / down, j + 1) } else { (weight * down / up, j - 1) };
+            (weight, j) = if upward {
+                (weight * up / down, j + 1)
+            } else {
+                (weight * down / up, j - 1)
+            };
             sum += weight;
         }
         ln_mass + libm::log(sum)
@@ -107,8 +119,14 @@ impl Count {
         let total: f64 = below.iter().sum();
         below.iter_mut().for_each(|mass| *mass /= total);
         let mut tails = vec![0.0; below.len() + 1];
-        (0..below.len()).rev().for_each(|i| tails[i] = tails[i + 1] + below[i]);
-        Masses { first, masses: below, tails }
+        (0..below.len())
+            .rev()
+            .for_each(|i| tails[i] = tails[i + 1] + below[i]);
+        Masses {
+            first,
+            masses: below,
+            tails,
+        }
     }
 }
 
@@ -126,11 +144,18 @@ impl Masses {
     }
 
     pub fn at(&self, count: usize) -> f64 {
-        count.checked_sub(self.first).and_then(|i| self.masses.get(i)).copied().unwrap_or(0.0)
+        count
+            .checked_sub(self.first)
+            .and_then(|i| self.masses.get(i))
+            .copied()
+            .unwrap_or(0.0)
     }
 
     pub fn at_least(&self, count: usize) -> f64 {
-        self.tails.get(count.saturating_sub(self.first)).copied().unwrap_or(0.0)
+        self.tails
+            .get(count.saturating_sub(self.first))
+            .copied()
+            .unwrap_or(0.0)
     }
 }
 
@@ -155,7 +180,10 @@ mod tests {
 
     #[test]
     fn logarithmic_tails_continue_the_plain_ones() {
-        for count in [Count::Poisson(100.0), Count::Binomial(1000, Chance::of(0.1))] {
+        for count in [
+            Count::Poisson(100.0),
+            Count::Binomial(1000, Chance::of(0.1)),
+        ] {
             assert!(close(count.ln_tail(300), count.at_most(299).no.ln(), 1e-12));
             assert!(close(count.ln_tail(10), count.at_most(10).yes.ln(), 1e-12));
         }

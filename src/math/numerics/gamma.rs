@@ -15,9 +15,14 @@ pub fn ln_kernel(shape: f64, x: f64) -> f64 {
         return shape * libm::log(x) - x - libm::lgamma(shape);
     }
     let excess = (x - shape) / shape;
-    let ln_ratio = if excess.abs() < 0.5 { libm::log1p(excess) } else { libm::log(x / shape) };
+    let ln_ratio = if excess.abs() < 0.5 {
+        libm::log1p(excess)
+    } else {
+        libm::log(x / shape)
+    };
     let small = 1.0 / (shape * shape);
-    let stirling = (1.0 / 12.0 - small * (1.0 / 360.0 - small * (1.0 / 1260.0 - small / 1680.0))) / shape;
+    let stirling =
+        (1.0 / 12.0 - small * (1.0 / 360.0 - small * (1.0 / 1260.0 - small / 1680.0))) / shape;
     shape * (ln_ratio - excess) + 0.5 * libm::log(shape / TAU) - stirling
 }
 
@@ -26,7 +31,9 @@ pub fn ln_tail(shape: f64, x: f64) -> f64 {
     match x {
         ..=0.0 => 0.0,
         f64::INFINITY => f64::NEG_INFINITY,
-        _ if x < shape + 1.0 => libm::log1p(-(libm::exp(ln_kernel(shape, x)) * series(shape, x)).min(1.0)),
+        _ if x < shape + 1.0 => {
+            libm::log1p(-(libm::exp(ln_kernel(shape, x)) * series(shape, x)).min(1.0))
+        }
         _ => ln_kernel(shape, x) - libm::log(fraction(shape, x)),
     }
 }

@@ -14,7 +14,10 @@ pub fn dependency_order(
             match next {
                 Some(node) if done[node] => {}
                 Some(node) if open[node] => {
-                    let cycle = path.iter().map(|(node, _)| *node).skip_while(|&on_path| on_path != node);
+                    let cycle = path
+                        .iter()
+                        .map(|(node, _)| *node)
+                        .skip_while(|&on_path| on_path != node);
                     return Err(cycle.chain([node]).collect());
                 }
                 Some(node) => {
@@ -26,7 +29,9 @@ pub fn dependency_order(
                     order.push(node);
                 }),
             }
-            let Some((_, rest)) = path.last_mut() else { break };
+            let Some((_, rest)) = path.last_mut() else {
+                break;
+            };
             next = rest.next();
         }
     }
@@ -42,7 +47,9 @@ pub fn components<'a, E>(
     mut visit: impl FnMut(&mut [u32]) -> Result<(), E>,
 ) -> Result<(), E> {
     const FINISHED: u32 = u32::MAX;
-    let mut low: Vec<u32> = (0..count).map(|node| if inside(node) { 0 } else { FINISHED }).collect();
+    let mut low: Vec<u32> = (0..count)
+        .map(|node| if inside(node) { 0 } else { FINISHED })
+        .collect();
     let (mut stack, mut path) = (Vec::<u32>::new(), Vec::<(u32, u32, u32)>::new());
     for root in (0..count).rev() {
         let mut entering = (low[root] == 0).then_some(root as u32);
@@ -52,7 +59,9 @@ pub fn components<'a, E>(
                 low[node as usize] = stack.len() as u32;
                 path.push((node, 0, stack.len() as u32));
             }
-            let Some((node, edge, height)) = path.last_mut() else { break };
+            let Some((node, edge, height)) = path.last_mut() else {
+                break;
+            };
             let node = *node as usize;
             for &next in &successors(node)[*edge as usize..] {
                 if low[next as usize] == 0 {
@@ -66,7 +75,9 @@ pub fn components<'a, E>(
                 if low[node] == *height {
                     let first = *height as usize - 1;
                     visit(&mut stack[first..])?;
-                    stack.drain(first..).for_each(|member| low[member as usize] = FINISHED);
+                    stack
+                        .drain(first..)
+                        .for_each(|member| low[member as usize] = FINISHED);
                 }
                 path.pop();
             }

@@ -30,7 +30,9 @@ pub fn choose(n: f64, k: f64) -> f64 {
     }
     // Past 1100 factors the product has overflowed anyway.
     (1..=k.min(n - k).min(1100.0) as u32)
-        .fold(1.0, |product, i| product * (n - f64::from(i) + 1.0) / f64::from(i))
+        .fold(1.0, |product, i| {
+            product * (n - f64::from(i) + 1.0) / f64::from(i)
+        })
         .round()
 }
 
@@ -52,21 +54,35 @@ impl Chance {
     /// The chance of surviving a cumulative hazard.
     #[inline]
     pub fn surviving(hazard: f64) -> Self {
-        if hazard < 0.5 { Self::of(-libm::expm1(-hazard)).not() } else { Self::of(libm::exp(-hazard)) }
+        if hazard < 0.5 {
+            Self::of(-libm::expm1(-hazard)).not()
+        } else {
+            Self::of(libm::exp(-hazard))
+        }
     }
 
     /// The cumulative hazard, −ln(yes).
     pub fn hazard(self) -> f64 {
-        if self.no < 0.5 { -libm::log1p(-self.no) } else { -libm::log(self.yes) }
+        if self.no < 0.5 {
+            -libm::log1p(-self.no)
+        } else {
+            -libm::log(self.yes)
+        }
     }
 
     pub fn not(self) -> Self {
-        Self { yes: self.no, no: self.yes }
+        Self {
+            yes: self.no,
+            no: self.yes,
+        }
     }
 
     /// Two weights, scaled to add up to 1.
     pub fn weighing(yes: f64, no: f64) -> Self {
-        Self { yes: yes / (yes + no), no: no / (yes + no) }
+        Self {
+            yes: yes / (yes + no),
+            no: no / (yes + no),
+        }
     }
 }
 
@@ -85,5 +101,9 @@ pub fn ones(bits: u64) -> impl Iterator<Item = usize> {
 /// ln(eᵃ + eᵇ), with no overflow.
 pub fn ln_sum(a: f64, b: f64) -> f64 {
     let (larger, smaller) = if a > b { (a, b) } else { (b, a) };
-    if smaller == f64::NEG_INFINITY { larger } else { larger + libm::log1p(libm::exp(smaller - larger)) }
+    if smaller == f64::NEG_INFINITY {
+        larger
+    } else {
+        larger + libm::log1p(libm::exp(smaller - larger))
+    }
 }

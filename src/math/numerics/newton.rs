@@ -21,26 +21,43 @@ impl Survey {
         let (size, value) = (point.len(), f(point));
         let moved = |axes: &[usize], sign: f64| {
             let mut there = point.to_vec();
-            axes.iter().for_each(|&axis| there[axis] += sign * steps[axis]);
+            axes.iter()
+                .for_each(|&axis| there[axis] += sign * steps[axis]);
             f(&there)
         };
-        let sides: Vec<_> = (0..size).map(|axis| [moved(&[axis], 1.0), moved(&[axis], -1.0)]).collect();
+        let sides: Vec<_> = (0..size)
+            .map(|axis| [moved(&[axis], 1.0), moved(&[axis], -1.0)])
+            .collect();
         let bend = |[ahead, behind]: [f64; 2]| 2.0 * value - ahead - behind;
         let mut curvature = vec![0.0; size * size];
         for i in 0..size {
             curvature[i * size + i] = bend(sides[i]) / (steps[i] * steps[i]);
             for j in 0..i {
                 let together = bend([moved(&[i, j], 1.0), moved(&[i, j], -1.0)]);
-                let mixed = (together - bend(sides[i]) - bend(sides[j])) / (2.0 * steps[i] * steps[j]);
+                let mixed =
+                    (together - bend(sides[i]) - bend(sides[j])) / (2.0 * steps[i] * steps[j]);
                 (curvature[i * size + j], curvature[j * size + i]) = (mixed, mixed);
             }
         }
-        let gradient = sides.iter().zip(steps).map(|([ahead, behind], step)| (ahead - behind) / (2.0 * step)).collect();
-        Self { value, gradient, curvature }
+        let gradient = sides
+            .iter()
+            .zip(steps)
+            .map(|([ahead, behind], step)| (ahead - behind) / (2.0 * step))
+            .collect();
+        Self {
+            value,
+            gradient,
+            curvature,
+        }
     }
 
     fn is_finite(&self) -> bool {
-        self.value.is_finite() && self.gradient.iter().chain(&self.curvature).all(|x| x.is_finite())
+        self.value.is_finite()
+            && self
+                .gradient
+                .iter()
+                .chain(&self.curvature)
+                .all(|x| x.is_finite())
     }
 }
 
@@ -58,7 +75,11 @@ impl Cholesky {
             }
             let diagonal = matrix[i * size + i] + damping * (matrix[i * size + i].abs() + 1e-9);
             let pivot = diagonal - super::dot(&row, &row);
-            row.push(Some(pivot).filter(|&pivot| pivot > LEAST_PIVOT * diagonal.abs())?.sqrt());
+            row.push(
+                Some(pivot)
+                    .filter(|&pivot| pivot > LEAST_PIVOT * diagonal.abs())?
+                    .sqrt(),
+            );
             rows.push(row);
         }
         Some(Self(rows))
@@ -90,7 +111,11 @@ pub struct Maximum {
 }
 
 pub fn moved(point: &[f64], step: &[f64], share: f64) -> Vec<f64> {
-    point.iter().zip(step).map(|(x, step)| x + share * step).collect()
+    point
+        .iter()
+        .zip(step)
+        .map(|(x, step)| x + share * step)
+        .collect()
 }
 
 /// A strict local maximum; `None` if the function rises for ever, or along a ridge.
@@ -100,11 +125,16 @@ pub fn maximise(survey: impl Fn(&[f64]) -> Survey, start: &[f64]) -> Option<Maxi
     let (size, mut point) = (start.len(), start.to_vec());
     let mut here = Some(survey(&point)).filter(Survey::is_finite)?;
     for _ in 0..MAX_STEPS {
-        let mut dampings = std::iter::once(0.0).chain((-6..20).map(|power| libm::scalbn(1.0, 2 * power)));
-        let (damping, curvature) =
-            dampings.find_map(|damping| Some((damping, Cholesky::new(&here.curvature, size, damping)?)))?;
+        let mut dampings =
+            std::iter::once(0.0).chain((-6..20).map(|power| libm::scalbn(1.0, 2 * power)));
+        let (damping, curvature) = dampings
+            .find_map(|damping| Some((damping, Cholesky::new(&here.curvature, size, damping)?)))?;
         let step = curvature.solve(&here.gradient);
-        if step.iter().zip(&point).all(|(step, x)| step.abs() <= LAST_STEP * (1.0 + x.abs())) {
+        if step
+            .iter()
+            .zip(&point)
+            .all(|(step, x)| step.abs() <= LAST_STEP * (1.0 + x.abs()))
+        {
             return (damping == 0.0).then(|| Maximum {
                 point: moved(&point, &step, 1.0),
                 value: here.value,
@@ -112,9 +142,12 @@ pub fn maximise(survey: impl Fn(&[f64]) -> Survey, start: &[f64]) -> Option<Maxi
             });
         }
         let tried = (0..60).map(|halvings| moved(&point, &step, libm::scalbn(1.0, -halvings)));
-        let gains =
-            |there: &Survey| there.is_finite() && there.value >= here.value - ROUNDING * (1.0 + here.value.abs());
-        (here, point) = tried.map(|point| (survey(&point), point)).find(|(there, _)| gains(there))?;
+        let gains = |there: &Survey| {
+            there.is_finite() && there.value >= here.value - ROUNDING * (1.0 + here.value.abs())
+        };
+        (here, point) = tried
+            .map(|point| (survey(&point), point))
+            .find(|(there, _)| gains(there))?;
     }
     None
 }

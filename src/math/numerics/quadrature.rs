@@ -54,14 +54,21 @@ fn lobatto(
     let (outer, inner) = ((2.0f64 / 3.0).sqrt(), 0.2f64.sqrt());
     let mut points = [left; 7];
     points[6] = right;
-    for (point, offset) in points[1..].iter_mut().zip([-outer, -inner, 0.0, inner, outer]) {
+    for (point, offset) in points[1..]
+        .iter_mut()
+        .zip([-outer, -inner, 0.0, inner, outer])
+    {
         *point = (middle + offset * half, f(middle + offset * half)?);
     }
     let y = points.map(|point| point.1);
     let coarse = half / 6.0 * (y[0] + y[6] + 5.0 * (y[2] + y[4]));
-    let fine = half / 1470.0 * (77.0 * (y[0] + y[6]) + 432.0 * (y[1] + y[5]) + 625.0 * (y[2] + y[4]) + 672.0 * y[3]);
+    let fine = half / 1470.0
+        * (77.0 * (y[0] + y[6]) + 432.0 * (y[1] + y[5]) + 625.0 * (y[2] + y[4]) + 672.0 * y[3]);
     if (fine - coarse).abs() <= tolerance || depth > 20 {
         return Ok(fine);
     }
-    points.windows(2).map(|ends| lobatto(f, ends[0], ends[1], tolerance, depth + 1)).sum()
+    points
+        .windows(2)
+        .map(|ends| lobatto(f, ends[0], ends[1], tolerance, depth + 1))
+        .sum()
 }

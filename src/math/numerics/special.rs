@@ -33,7 +33,9 @@ pub fn ln_normal_tail(z: f64) -> f64 {
 /// The z below which the standard normal law has the chance `share`.
 pub fn normal_quantile(share: f64) -> f64 {
     let tail = share.min(1.0 - share);
-    let z = super::search::root(|z| Ok(ln_normal_tail(z) - libm::log(tail)), -1.0, 40.0).ok().flatten();
+    let z = super::search::root(|z| Ok(ln_normal_tail(z) - libm::log(tail)), -1.0, 40.0)
+        .ok()
+        .flatten();
     z.unwrap_or(f64::INFINITY).copysign(share - 0.5)
 }
 
@@ -48,10 +50,18 @@ pub fn student_95(freedom: usize) -> f64 {
             sum += term;
             term *= cos * cos * (k - 1) as f64 / k as f64;
         }
-        if odd { 2.0 / PI * (theta + sin * sum) } else { sin * sum }
+        if odd {
+            2.0 / PI * (theta + sin * sum)
+        } else {
+            sin * sum
+        }
     };
-    let theta = super::search::root(|theta| Ok(within(theta) - 0.95), 0.0, PI / 2.0).ok().flatten();
-    theta.map_or(f64::INFINITY, |theta| (freedom as f64).sqrt() * libm::tan(theta))
+    let theta = super::search::root(|theta| Ok(within(theta) - 0.95), 0.0, PI / 2.0)
+        .ok()
+        .flatten();
+    theta.map_or(f64::INFINITY, |theta| {
+        (freedom as f64).sqrt() * libm::tan(theta)
+    })
 }
 
 /// −ln 0.05: the most failures that can have been expected, at 95%, where none was seen.
@@ -64,7 +74,13 @@ mod tests {
 
     #[test]
     fn quantiles_match_the_tables() {
-        for (freedom, t) in [(1, 12.7062), (2, 4.30265), (5, 2.57058), (30, 2.04227), (99, 1.98422)] {
+        for (freedom, t) in [
+            (1, 12.7062),
+            (2, 4.30265),
+            (5, 2.57058),
+            (30, 2.04227),
+            (99, 1.98422),
+        ] {
             assert!(close(student_95(freedom), t, 1e-5), "{freedom}");
         }
         assert!(close(normal_tail(Z_95), 0.025, 1e-14));

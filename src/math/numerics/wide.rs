@@ -15,7 +15,10 @@ pub struct Wide {
 }
 
 impl Wide {
-    pub const ZERO: Self = Self { digits: 0.0, steps: i32::MIN / 4 };
+    pub const ZERO: Self = Self {
+        digits: 0.0,
+        steps: i32::MIN / 4,
+    };
 
     #[inline]
     fn new(mut digits: f64, mut steps: i32) -> Self {
@@ -49,7 +52,11 @@ impl Add for Wide {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        let (large, small) = if self.steps >= other.steps { (self, other) } else { (other, self) };
+        let (large, small) = if self.steps >= other.steps {
+            (self, other)
+        } else {
+            (other, self)
+        };
         match large.steps - small.steps {
             0 => Self::new(large.digits + small.digits, large.steps),
             1 => Self::new(large.digits + small.digits / STEP, large.steps),

@@ -44,11 +44,18 @@ impl Term {
 
     /// `terms` joined from the left by `operator`, or `empty` if there are none.
     pub fn joined(operator: Binary, terms: impl IntoIterator<Item = Term>, empty: f64) -> Self {
-        terms.into_iter().reduce(|left, right| Self::binary(operator, left, right)).unwrap_or(Self::Constant(empty))
+        terms
+            .into_iter()
+            .reduce(|left, right| Self::binary(operator, left, right))
+            .unwrap_or(Self::Constant(empty))
     }
 
     pub fn constant(&self) -> Option<f64> {
-        if let Self::Constant(x) = self { Some(*x) } else { None }
+        if let Self::Constant(x) = self {
+            Some(*x)
+        } else {
+            None
+        }
     }
 
     /// Leaves are read in place, which spares most of the calls.
@@ -63,11 +70,19 @@ impl Term {
 
     fn operation<T: Copy + Into<f64>>(&self, variables: &[T]) -> f64 {
         match self {
-            Self::Binary(Binary::And, parts) => f64::from(parts[0].holds(variables) && parts[1].holds(variables)),
-            Self::Binary(Binary::Or, parts) => f64::from(parts[0].holds(variables) || parts[1].holds(variables)),
-            Self::Binary(operator, parts) => operator.apply(parts[0].value(variables), parts[1].value(variables)),
+            Self::Binary(Binary::And, parts) => {
+                f64::from(parts[0].holds(variables) && parts[1].holds(variables))
+            }
+            Self::Binary(Binary::Or, parts) => {
+                f64::from(parts[0].holds(variables) || parts[1].holds(variables))
+            }
+            Self::Binary(operator, parts) => {
+                operator.apply(parts[0].value(variables), parts[1].value(variables))
+            }
             Self::Unary(operator, inner) => operator.apply(inner.value(variables)),
-            Self::If(parts) => parts[if parts[0].holds(variables) { 1 } else { 2 }].value(variables),
+            Self::If(parts) => {
+                parts[if parts[0].holds(variables) { 1 } else { 2 }].value(variables)
+            }
             Self::Constant(x) => *x,
             Self::Variable(index) => variables[*index].into(),
         }
@@ -92,7 +107,9 @@ impl Term {
     /// The parts of a conjunction, which must all hold.
     pub fn conjuncts(self, into: &mut Vec<Term>) {
         match self {
-            Self::Binary(Binary::And, parts) => parts.into_iter().for_each(|part| part.conjuncts(into)),
+            Self::Binary(Binary::And, parts) => {
+                parts.into_iter().for_each(|part| part.conjuncts(into))
+            }
             Self::Constant(x) if x != 0.0 => {}
             other => into.push(other),
         }

@@ -9,8 +9,14 @@ pub struct Span {
 }
 
 impl Span {
-    pub const ANY: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
-    pub const UNIT: Self = Self { low: 0.0, high: 1.0 };
+    pub const ANY: Self = Self {
+        low: f64::NEG_INFINITY,
+        high: f64::INFINITY,
+    };
+    pub const UNIT: Self = Self {
+        low: 0.0,
+        high: 1.0,
+    };
 
     pub fn exactly(x: f64) -> Self {
         Self { low: x, high: x }
@@ -22,8 +28,12 @@ impl Span {
 
     /// The span of a function that is monotone in each of its two arguments.
     fn by_corners(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
-        let corners =
-            [f(self.low, other.low), f(self.low, other.high), f(self.high, other.low), f(self.high, other.high)];
+        let corners = [
+            f(self.low, other.low),
+            f(self.low, other.high),
+            f(self.high, other.low),
+            f(self.high, other.high),
+        ];
         if corners.iter().any(|x| x.is_nan()) {
             return Self::ANY;
         }
@@ -39,7 +49,10 @@ impl Span {
 
     /// The span as a truth value.
     fn truth(self) -> Self {
-        Self { low: f64::from(self.low > 0.0 || self.high < 0.0), high: f64::from(self.only_value() != Some(0.0)) }
+        Self {
+            low: f64::from(self.low > 0.0 || self.high < 0.0),
+            high: f64::from(self.only_value() != Some(0.0)),
+        }
     }
 }
 
@@ -61,12 +74,20 @@ impl Term {
             Self::Binary(operator, parts) => {
                 use Binary::*;
                 let (left, right, apply) =
-                    (parts[0].span(variable), parts[1].span(variable), |a, b| operator.apply(a, b));
+                    (parts[0].span(variable), parts[1].span(variable), |a, b| {
+                        operator.apply(a, b)
+                    });
                 match operator {
-                    _ if left.only_value().and(right.only_value()).is_some() => left.by_corners(right, apply),
+                    _ if left.only_value().and(right.only_value()).is_some() => {
+                        left.by_corners(right, apply)
+                    }
                     And | Or => left.truth().by_corners(right.truth(), apply),
-                    Equal | NotEqual if left.low <= right.high && right.low <= left.high => Span::UNIT,
-                    Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => left.by_corners(right, apply),
+                    Equal | NotEqual if left.low <= right.high && right.low <= left.high => {
+                        Span::UNIT
+                    }
+                    Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => {
+                        left.by_corners(right, apply)
+                    }
                     Add | Subtract | Min | Max => left.by_corners(right, apply),
                     Multiply => left.times(right),
                     Divide if right.truth().low == 1.0 => left.by_corners(right, apply),
@@ -78,7 +99,10 @@ impl Term {
                 match parts[0].span(variable).truth().only_value() {
                     Some(0.0) => otherwise,
                     Some(_) => then,
-                    None => Span { low: then.low.min(otherwise.low), high: then.high.max(otherwise.high) },
+                    None => Span {
+                        low: then.low.min(otherwise.low),
+                        high: then.high.max(otherwise.high),
+                    },
                 }
             }
         }

@@ -61,7 +61,10 @@ impl Cache {
                 Err(error)
             }
         });
-        Ok(value.clone()?.downcast().expect("the type is part of the key"))
+        Ok(value
+            .clone()?
+            .downcast()
+            .expect("the type is part of the key"))
     }
 }
 
@@ -83,9 +86,17 @@ impl Entries {
         if self.size <= BUDGET {
             return;
         }
-        let mut by_age: Vec<_> = self.by_key.iter().map(|(key, entry)| (entry.last_use, *key, entry.size)).collect();
+        let mut by_age: Vec<_> = self
+            .by_key
+            .iter()
+            .map(|(key, entry)| (entry.last_use, *key, entry.size))
+            .collect();
         by_age.sort_unstable();
-        by_age.truncate(by_age.len().saturating_sub(IN_USE_BY_A_THREAD * parallel::threads() + 1));
+        by_age.truncate(
+            by_age
+                .len()
+                .saturating_sub(IN_USE_BY_A_THREAD * parallel::threads() + 1),
+        );
         for (_, key, size) in by_age {
             if self.size > BUDGET / 2 && size > 0 {
                 self.by_key.remove(&key);

@@ -22,7 +22,8 @@ pub struct Engine {
 
 /// Sends a warning to `tracing`, or to stderr if no subscriber is set.
 fn log(warning: &str) {
-    if tracing::dispatcher::get_default(|current| current.is::<tracing::subscriber::NoSubscriber>()) {
+    if tracing::dispatcher::get_default(|current| current.is::<tracing::subscriber::NoSubscriber>())
+    {
         eprintln!("warning: dependlab: {warning}");
     } else {
         tracing::warn!("{warning}");
@@ -31,13 +32,22 @@ fn log(warning: &str) {
 
 impl Engine {
     pub(crate) fn of(models: Registry, pool: Pool) -> Self {
-        Self { models, cache: Arc::default(), pool, cancelled: Arc::default(), listener: Arc::new(log) }
+        Self {
+            models,
+            cache: Arc::default(),
+            pool,
+            cancelled: Arc::default(),
+            listener: Arc::new(log),
+        }
     }
 
     /// Sends each warning to `listener`, in place of `tracing` or stderr.
     #[must_use]
     pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { listener: Arc::new(listener), ..self }
+        Self {
+            listener: Arc::new(listener),
+            ..self
+        }
     }
 
     /// Makes this engine's present and later calls end with an error.
@@ -49,7 +59,11 @@ impl Engine {
 
     #[inline]
     pub(crate) fn check_cancelled(&self) -> Result<()> {
-        if self.cancelled.load(Relaxed) { Err(unfinished!("cancelled")) } else { Ok(()) }
+        if self.cancelled.load(Relaxed) {
+            Err(unfinished!("cancelled"))
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn warn(&self, warning: &str) {

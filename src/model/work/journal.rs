@@ -42,7 +42,8 @@ impl Writer {
         if !buffer.is_empty()
             && let Err(problem) = self.append(&buffer)
         {
-            self.problem.get_or_insert(Error::writing(&self.folder, problem));
+            self.problem
+                .get_or_insert(Error::writing(&self.folder, problem));
         }
     }
 
@@ -51,10 +52,15 @@ impl Writer {
             std::fs::create_dir_all(&self.folder)?;
             // Made as any other file is, so that the umask decides whether colleagues can read it.
             let mut names = tempfile::Builder::new();
-            let file = names.prefix("").suffix(".pieces").make_in(&self.folder, |path| File::create_new(path))?;
+            let file = names
+                .prefix("")
+                .suffix(".pieces")
+                .make_in(&self.folder, |path| File::create_new(path))?;
             self.file = Some(file.keep()?.0);
         }
-        self.file.iter_mut().try_for_each(|file| file.write_all(records))
+        self.file
+            .iter_mut()
+            .try_for_each(|file| file.write_all(records))
     }
 }
 
@@ -62,7 +68,9 @@ impl Writer {
 fn tend(writer: &Weak<Mutex<Writer>>) {
     loop {
         std::thread::sleep(FLUSH_AFTER);
-        let Some(writer) = writer.upgrade() else { return };
+        let Some(writer) = writer.upgrade() else {
+            return;
+        };
         lock(&writer).write();
     }
 }
@@ -73,16 +81,37 @@ fn checksum(key: &[u8], payload: &[u8]) -> blake3::Hash {
 
 impl Journal {
     pub fn open(folder: PathBuf) -> Self {
-        let files = std::fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        let files: Vec<_> =
-            files.filter(|path| path.extension().is_some_and(|extension| extension == "pieces")).collect();
+        let files = std::fs::read_dir(&folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        let files: Vec<_> = files
+            .filter(|path| {
+                path.extension()
+                    .is_some_and(|extension| extension == "pieces")
+            })
+            .collect();
         let mut index = HashMap::new();
         for (number, path) in files.iter().enumerate() {
             // An unreadable file holds no pieces.
-            _ = scan(path, |key, offset, length| _ = index.insert(key, (number as u32, offset, length)));
+            _ = scan(path, |key, offset, length| {
+                _ = index.insert(key, (number as u32, offset, length))
+            });
         }
-        let writer = Writer { folder, file: None, buffer: Vec::new(), tended: false, problem: None };
-        Self { files, index, reader: Mutex::new(None), writer: Arc::new(Mutex::new(writer)) }
+        let writer = Writer {
+            folder,
+            file: None,
+            buffer: Vec::new(),
+            tended: false,
+            problem: None,
+        };
+        Self {
+            files,
+            index,
+            reader: Mutex::new(None),
+            writer: Arc::new(Mutex::new(writer)),
+        }
     }
 
     /// Whether earlier runs left nothing.
@@ -99,19 +128,29 @@ impl Journal {
         }
         let (_, file) = reader.as_mut()?;
         let mut payload = vec![0; length as usize];
-        file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut payload)).ok()?;
+        file.seek(SeekFrom::Start(offset))
+            .and_then(|_| file.read_exact(&mut payload))
+            .ok()?;
         Some(payload)
     }
 
     pub fn put(&self, key: &Fingerprint, payload: &[u8]) -> Result<()> {
         let sum = checksum(&key.0, payload);
         let mut writer = lock(&self.writer);
-        for part in [&MARKER, &key.0[..], &(payload.len() as u32).to_le_bytes(), &sum.as_bytes()[..12], payload] {
+        for part in [
+            &MARKER,
+            &key.0[..],
+            &(payload.len() as u32).to_le_bytes(),
+            &sum.as_bytes()[..12],
+            payload,
+        ] {
             writer.buffer.extend_from_slice(part);
         }
         if !writer.tended {
             let shared = Arc::downgrade(&self.writer);
-            writer.tended = std::thread::Builder::new().spawn(move || tend(&shared)).is_ok();
+            writer.tended = std::thread::Builder::new()
+                .spawn(move || tend(&shared))
+                .is_ok();
             writer.write();
         }
         writer.problem.take().map_or(Ok(()), Err)
@@ -136,7 +175,11 @@ fn scan(path: &Path, mut visit: impl FnMut(Fingerprint, u64, u32)) -> std::io::R
         payload.resize(if plausible { length as usize } else { 0 }, 0);
         file.read_exact(&mut payload)?;
         if plausible && checksum(&header[4..20], &payload).as_bytes()[..12] == header[24..] {
-            visit(Fingerprint(std::array::from_fn(|i| header[4 + i])), offset + HEADER as u64, length);
+            visit(
+                Fingerprint(std::array::from_fn(|i| header[4 + i])),
+                offset + HEADER as u64,
+                length,
+            );
             offset += (HEADER + payload.len()) as u64;
         } else {
             file.seek_relative(1 - (HEADER + payload.len()) as i64)?;

@@ -16,21 +16,30 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(name: &str, total: u64, unit: &str) -> Self {
-        let template = format!("{{prefix}} {{wide_bar}} {{human_pos}}/{{human_len}} {unit}{{msg}}, {{elapsed}}");
-        let style = ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let template = format!(
+            "{{prefix}} {{wide_bar}} {{human_pos}}/{{human_len}} {unit}{{msg}}, {{elapsed}}"
+        );
+        let style = ProgressStyle::with_template(&template)
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
         let bar = bar.with_style(style).with_prefix(name.to_owned());
         let timer = std::io::stderr().is_terminal().then(|| {
             let ((sender, receiver), bar) = (mpsc::channel(), bar.clone());
             let show = move || {
-                if receiver.recv_timeout(Duration::from_millis(400)) == Err(mpsc::RecvTimeoutError::Timeout) {
+                if receiver.recv_timeout(Duration::from_millis(400))
+                    == Err(mpsc::RecvTimeoutError::Timeout)
+                {
                     bar.set_draw_target(ProgressDrawTarget::stderr());
                     bar.enable_steady_tick(Duration::from_millis(200));
                 }
             };
             (sender, std::thread::spawn(show))
         });
-        Self { bar, runs: AtomicU64::new(0), timer }
+        Self {
+            bar,
+            runs: AtomicU64::new(0),
+            timer,
+        }
     }
 
     pub fn advance(&self, steps: u64) {
@@ -39,12 +48,16 @@ impl Progress {
 
     /// Prints a line to stderr, above the bar if there is one.
     pub fn say(&self, line: &str) {
-        self.bar.suspend(|| _ = writeln!(std::io::stderr(), "{line}"));
+        self.bar
+            .suspend(|| _ = writeln!(std::io::stderr(), "{line}"));
     }
 
     pub fn add_runs(&self, runs: u64) {
         if self.timer.is_some() {
-            self.bar.set_message(format!(", {} runs", self.runs.fetch_add(runs, Ordering::Relaxed) + runs));
+            self.bar.set_message(format!(
+                ", {} runs",
+                self.runs.fetch_add(runs, Ordering::Relaxed) + runs
+            ));
         }
     }
 }

@@ -68,7 +68,8 @@ fn required_only(steps: &Map, held: &[String]) -> Result<Vec<(String, Place)>> {
         let mut pending = vec![&*formula.ast];
         while let Some(ast) = pending.pop() {
             match ast {
-                Ast::Name(name) if held.contains(name) || found.iter().any(|(known, _)| known == name) => {}
+                Ast::Name(name)
+                    if held.contains(name) || found.iter().any(|(known, _)| known == name) => {}
                 Ast::Name(name) if formula.captured(name).is_none() => {
                     let is_constant = formula.term(ast, &|_| Ok(None), &Vec::new).is_ok();
                     found.extend((!is_constant).then(|| (name.clone(), formula.place.clone())));
@@ -91,29 +92,46 @@ impl Graph {
         for step in &steps.entries {
             let outcomes = step.value.map()?.optional("outcomes")?;
             for source in outcomes.iter().flat_map(Value::items).chain([&step.value]) {
-                let new: Vec<_> =
-                    source.map()?.names("gains")?.into_iter().filter(|name| !names.contains(name)).collect();
+                let new: Vec<_> = source
+                    .map()?
+                    .names("gains")?
+                    .into_iter()
+                    .filter(|name| !names.contains(name))
+                    .collect();
                 names.extend(new);
             }
         }
         let goal = point.value(Param::Goal)?.formula()?.over(&names)?;
         let mut warnings = Vec::new();
         for (name, place) in required_only(&steps, &names)? {
-            let hint =
-                crate::error::nearest(&name, &names).map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+            let hint = crate::error::nearest(&name, &names)
+                .map_or(String::new(), |near| format!("; did you mean `{near}`?"));
             warnings
                 .push(format!("{place}: `{name}` is never held: no step gains it, and it is not in `initial`{hint}"));
             names.push(name);
         }
         if names.len() > MAX_HELD {
-            return Err(invalid!("the attacker can hold {} things, past the limit of {MAX_HELD}", names.len())
-                .at(&point.place(Param::Steps)));
+            return Err(invalid!(
+                "the attacker can hold {} things, past the limit of {MAX_HELD}",
+                names.len()
+            )
+            .at(&point.place(Param::Steps)));
         }
-        let mut graph =
-            Self { goal, names, initial: 0, steps: Vec::new(), cleansing: None, skills: Vec::new(), warnings };
+        let mut graph = Self {
+            goal,
+            names,
+            initial: 0,
+            steps: Vec::new(),
+            cleansing: None,
+            skills: Vec::new(),
+            warnings,
+        };
         graph.initial = graph.bits(point, Param::Initial)?;
         let blocked = point.names(Param::Blocked)?;
-        if let Some(name) = blocked.iter().find(|name| *name != "none" && steps.position(name).is_none()) {
+        if let Some(name) = blocked
+            .iter()
+            .find(|name| *name != "none" && steps.position(name).is_none())
+        {
             return Err(Error::unknown("step", name, steps.keys()).at(&point.place(Param::Blocked)));
         }
         graph.steps = steps
@@ -121,11 +139,20 @@ impl Graph {
             .iter()
             .map(|entry| graph.step(&entry.key, entry.value.map()?, &entry.place))
             .collect::<Result<_>>()?;
-        graph.skills = graph.steps.iter().flat_map(|step| step.skills.keys()).map(str::to_owned).collect();
+        graph.skills = graph
+            .steps
+            .iter()
+            .flat_map(|step| step.skills.keys())
+            .map(str::to_owned)
+            .collect();
         let (every, removes) = match point.value(Param::Cleansing)? {
-            Value::Map(fields) if fields.has("removes")? => (fields.value("every")?, graph.bits(&*fields, "removes")?),
+            Value::Map(fields) if fields.has("removes")? => {
+                (fields.value("every")?, graph.bits(&*fields, "removes")?)
+            }
             value => (
-                value.map().map_or(Ok(value.clone()), |fields| fields.value("every"))?,
+                value
+                    .map()
+                    .map_or(Ok(value.clone()), |fields| fields.value("every"))?,
                 ((1 << graph.names.len()) - 1) & !graph.initial,
             ),
         };
@@ -135,7 +162,11 @@ impl Graph {
                 .filter(|period| period.is_finite())
                 .map(|period| Arc::new(Lifetime::Fixed(period))),
         };
-        graph.cleansing = every.map(|every| Cleansing { every, removes, place: point.place(Param::Cleansing) });
+        graph.cleansing = every.map(|every| Cleansing {
+            every,
+            removes,
+            place: point.place(Param::Cleansing),
+        });
         graph.warn_of_dead_steps();
         graph.steps.retain(|step| !blocked.contains(&step.name));
         Ok(graph)
@@ -150,17 +181,29 @@ impl Graph {
     }
 
     fn bits<K: Copy>(&self, fields: &(impl Fields<K> + ?Sized), key: K) -> Result<u64> {
-        fields.names(key)?.iter().try_fold(0, |bits, name| Ok(bits | self.bit(name, &fields.place(key))?))
+        fields.names(key)?.iter().try_fold(0, |bits, name| {
+            Ok(bits | self.bit(name, &fields.place(key))?)
+        })
     }
 
     /// Warns of the steps that cannot fire even if nothing is blocked and the adversary has every skill.
     fn warn_of_dead_steps(&mut self) {
-        let gains = |step: &Step| step.outcomes.iter().fold(0, |gains, outcome| gains | outcome.gains);
-        let cleansed = self.cleansing.as_ref().map_or(0, |cleansing| cleansing.removes);
+        let gains = |step: &Step| {
+            step.outcomes
+                .iter()
+                .fold(0, |gains, outcome| gains | outcome.gains)
+        };
+        let cleansed = self
+            .cleansing
+            .as_ref()
+            .map_or(0, |cleansing| cleansing.removes);
         let outcomes = self.steps.iter().flat_map(|step| &step.outcomes);
         let kept = self.initial & !outcomes.fold(cleansed, |lost, outcome| lost | outcome.loses);
         let may_start = |step: &Step, obtainable: u64| {
-            let held = |bit: usize| Span { low: (kept >> bit & 1) as f64, high: (obtainable >> bit & 1) as f64 };
+            let held = |bit: usize| Span {
+                low: (kept >> bit & 1) as f64,
+                high: (obtainable >> bit & 1) as f64,
+            };
             step.requires.span(&held) != Span::exactly(0.0)
         };
         let grown = |obtainable: &u64| {
@@ -171,7 +214,9 @@ impl Graph {
                 .fold(*obtainable, |all, step| all | gains(step));
             (more != *obtainable).then_some(more)
         };
-        let obtainable = std::iter::successors(Some(self.initial), grown).last().unwrap_or(self.initial);
+        let obtainable = std::iter::successors(Some(self.initial), grown)
+            .last()
+            .unwrap_or(self.initial);
         for step in &self.steps {
             // A step that a parameter switches off, by its precondition or its odds, is meant to be off.
             let reason = if step.is_barren {
@@ -187,7 +232,10 @@ impl Graph {
             } else {
                 continue;
             };
-            self.warnings.push(format!("{}: the step `{}` can never fire: {reason}", step.place, step.name));
+            self.warnings.push(format!(
+                "{}: the step `{}` can never fire: {reason}",
+                step.place, step.name
+            ));
         }
     }
 
@@ -197,7 +245,10 @@ impl Graph {
             number => Term::Constant(number.number()?),
         };
         match term.constant().filter(|x| !(0.0..=1.0).contains(x)) {
-            Some(x) => Err(invalid!("`{key}` must be a number from 0 to 1, not {x}").at(&fields.place(key))),
+            Some(x) => {
+                Err(invalid!("`{key}` must be a number from 0 to 1, not {x}")
+                    .at(&fields.place(key)))
+            }
             None => Ok(term),
         }
     }
@@ -211,10 +262,13 @@ impl Graph {
                 detection: self.chance(fields, "detection")?,
             })
         };
-        let mut outcomes: Vec<Outcome> = match (fields.optional("outcomes")?, fields.has("gains")?) {
-            (Some(listed), false) if self.chance(fields, "success")? == Term::TRUE => {
-                listed.items().iter().map(|own| outcome(own.map()?, "probability")).collect::<Result<_>>()?
-            }
+        let mut outcomes: Vec<Outcome> = match (fields.optional("outcomes")?, fields.has("gains")?)
+        {
+            (Some(listed), false) if self.chance(fields, "success")? == Term::TRUE => listed
+                .items()
+                .iter()
+                .map(|own| outcome(own.map()?, "probability"))
+                .collect::<Result<_>>()?,
             (None, true) => vec![outcome(fields, "success")?],
             _ => {
                 return Err(invalid!(
@@ -224,7 +278,11 @@ impl Graph {
             }
         };
         let is_barren = outcomes.iter().all(|outcome| outcome.gains == 0);
-        let stated = Term::joined(Binary::Add, outcomes.iter().map(|outcome| outcome.probability.clone()), 0.0);
+        let stated = Term::joined(
+            Binary::Add,
+            outcomes.iter().map(|outcome| outcome.probability.clone()),
+            0.0,
+        );
         let rest = match Term::binary(Binary::Subtract, Term::TRUE, stated) {
             Term::Constant(..-1e-9) => {
                 return Err(invalid!(
@@ -235,7 +293,12 @@ impl Graph {
             Term::Constant(..=1e-12) => Term::Constant(0.0),
             rest => rest,
         };
-        outcomes.push(Outcome { probability: rest, gains: 0, loses: 0, detection: self.chance(fields, "detection")? });
+        outcomes.push(Outcome {
+            probability: rest,
+            gains: 0,
+            loses: 0,
+            detection: self.chance(fields, "detection")?,
+        });
         outcomes.retain(|outcome| outcome.probability.constant() != Some(0.0));
         let requires = fields.value("requires")?.formula()?.over(&self.names)?;
         Ok(Step {
@@ -251,12 +314,29 @@ impl Graph {
     }
 
     /// The outcomes that a step can have while `held` is held.
-    pub fn outcomes(&self, step: usize, held: u64) -> Result<smallvec::SmallVec<[Outcome<f64>; 3]>> {
-        let (step, variables, mut possible) = (&self.steps[step], as_variables(held), smallvec::SmallVec::new());
-        for Outcome { probability, gains, loses, detection } in &step.outcomes {
-            let (probability, detection) = (probability.value(&variables), detection.value(&variables));
+    pub fn outcomes(
+        &self,
+        step: usize,
+        held: u64,
+    ) -> Result<smallvec::SmallVec<[Outcome<f64>; 3]>> {
+        let (step, variables, mut possible) = (
+            &self.steps[step],
+            as_variables(held),
+            smallvec::SmallVec::new(),
+        );
+        for Outcome {
+            probability,
+            gains,
+            loses,
+            detection,
+        } in &step.outcomes
+        {
+            let (probability, detection) =
+                (probability.value(&variables), detection.value(&variables));
             if !(-1e-9..=1.0 + 1e-9).contains(&probability) || !(0.0..=1.0).contains(&detection) {
-                let held: Vec<_> = crate::math::numerics::ones(held).map(|bit| self.names[bit].as_str()).collect();
+                let held: Vec<_> = crate::math::numerics::ones(held)
+                    .map(|bit| self.names[bit].as_str())
+                    .collect();
                 return Err(invalid!(
                     "the step `{}` has a chance outside [0, 1], or outcomes that add up to more than 1",
                     step.name
@@ -280,8 +360,13 @@ impl Graph {
 
     /// The steps whose preconditions hold, and that could give the attacker something new.
     pub fn enabled(&self, held: u64) -> impl Iterator<Item = usize> {
-        let gives_more = move |step: &Step| step.outcomes.iter().any(|outcome| outcome.gains & !held != 0);
-        (0..self.steps.len())
-            .filter(move |&step| gives_more(&self.steps[step]) && self.steps[step].requires.holds(&as_variables(held)))
+        let gives_more = move |step: &Step| {
+            step.outcomes
+                .iter()
+                .any(|outcome| outcome.gains & !held != 0)
+        };
+        (0..self.steps.len()).filter(move |&step| {
+            gives_more(&self.steps[step]) && self.steps[step].requires.holds(&as_variables(held))
+        })
     }
 }

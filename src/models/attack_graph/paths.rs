@@ -30,15 +30,25 @@ fn moves(graph: &Graph, held: u64, attempts: &[usize]) -> Result<Vec<(usize, u64
                 .at(&step.place));
             }
         };
-        for outcome in graph.outcomes(index, held)?.iter().filter(|outcome| outcome.after(held) != held && rate > 0.0) {
-            match moves.iter_mut().find(|known| (known.0, known.1) == (index, outcome.after(held))) {
+        for outcome in graph
+            .outcomes(index, held)?
+            .iter()
+            .filter(|outcome| outcome.after(held) != held && rate > 0.0)
+        {
+            match moves
+                .iter_mut()
+                .find(|known| (known.0, known.1) == (index, outcome.after(held)))
+            {
                 Some(known) => known.2 += rate * outcome.probability,
                 None => moves.push((index, outcome.after(held), rate * outcome.probability)),
             }
         }
     }
     let total: f64 = moves.iter().map(|own| own.2).sum();
-    Ok(moves.into_iter().map(|(step, next, rate)| (step, next, rate / total)).collect())
+    Ok(moves
+        .into_iter()
+        .map(|(step, next, rate)| (step, next, rate / total))
+        .collect())
 }
 
 /// A path's probability, and each of its steps with the state that it starts from.
@@ -46,15 +56,22 @@ type Path = (f64, Vec<(u64, usize)>);
 
 /// Dijkstra's search. Probabilities above 0 are ordered as their bits are.
 fn likeliest(graph: &Graph, adversary: &Adversary) -> Result<Option<Path>> {
-    let (mut queue, mut done, mut plans) =
-        (BinaryHeap::from([(1f64.to_bits(), Reverse(Vec::new()), graph.initial)]), HashSet::new(), Plans::default());
+    let (mut queue, mut done, mut plans) = (
+        BinaryHeap::from([(1f64.to_bits(), Reverse(Vec::new()), graph.initial)]),
+        HashSet::new(),
+        Plans::default(),
+    );
     while let Some((chance, Reverse(path), held)) = queue.pop() {
         if graph.is_goal(held) {
             return Ok(Some((f64::from_bits(chance), path)));
         } else if done.len() > MAX_STATES {
-            return Err(invalid!("the attack graph has more states than the limit of {MAX_STATES}"));
+            return Err(invalid!(
+                "the attack graph has more states than the limit of {MAX_STATES}"
+            ));
         } else if done.insert(held) {
-            for (step, next, share) in moves(graph, held, &adversary.attempts(graph, held, &mut plans)?)? {
+            for (step, next, share) in
+                moves(graph, held, &adversary.attempts(graph, held, &mut plans)?)?
+            {
                 queue.push((
                     (f64::from_bits(chance) * share).to_bits(),
                     Reverse([&path[..], &[(held, step)]].concat()),
@@ -67,19 +84,46 @@ fn likeliest(graph: &Graph, adversary: &Adversary) -> Result<Option<Path>> {
 }
 
 pub fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
-    let (mut drawing, path) = (Drawing::default(), likeliest(graph, adversary).ok().flatten().unwrap_or_default().1);
+    let (mut drawing, path) = (
+        Drawing::default(),
+        likeliest(graph, adversary)
+            .ok()
+            .flatten()
+            .unwrap_or_default()
+            .1,
+    );
     let label = |held: u64| {
-        Some(ones(held & !graph.initial).map(|bit| graph.names[bit].replace('_', " ")).collect::<Vec<_>>().join("\n"))
-            .filter(|label| !label.is_empty())
+        Some(
+            ones(held & !graph.initial)
+                .map(|bit| graph.names[bit].replace('_', " "))
+                .collect::<Vec<_>>()
+                .join("\n"),
+        )
+        .filter(|label| !label.is_empty())
     };
     // All the states in which the goal is reached are drawn as one.
-    let id = |held: u64| if graph.is_goal(held) { "goal".to_owned() } else { format!("state {held}") };
+    let id = |held: u64| {
+        if graph.is_goal(held) {
+            "goal".to_owned()
+        } else {
+            format!("state {held}")
+        }
+    };
     let states = reachable(graph, adversary, false)?;
     let layer = |held: u64| (held & !graph.initial).count_ones() as usize;
     for (held, attempts) in states.iter().filter(|state| !graph.is_goal(state.0)) {
-        drawing.node(&id(*held), label(*held).as_deref().unwrap_or("start"), "box", Some(layer(*held)))?;
+        drawing.node(
+            &id(*held),
+            label(*held).as_deref().unwrap_or("start"),
+            "box",
+            Some(layer(*held)),
+        )?;
         for &step in attempts {
-            let style = if path.contains(&(*held, step)) { "bold: the likeliest path" } else { "solid" };
+            let style = if path.contains(&(*held, step)) {
+                "bold: the likeliest path"
+            } else {
+                "solid"
+            };
             let targets: BTreeSet<_> = graph
                 .outcomes(step, *held)?
                 .iter()
@@ -88,29 +132,54 @@ pub fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
                 .map(id)
                 .collect();
             targets.iter().try_for_each(|next| {
-                drawing.edge(&id(*held), next, &graph.steps[step].name.replace('_', " "), style)
+                drawing.edge(
+                    &id(*held),
+                    next,
+                    &graph.steps[step].name.replace('_', " "),
+                    style,
+                )
             })?;
         }
     }
     if states.iter().any(|state| graph.is_goal(state.0)) {
-        drawing.node("goal", "goal", "goal", states.iter().map(|state| layer(state.0) + 1).max())?;
+        drawing.node(
+            "goal",
+            "goal",
+            "goal",
+            states.iter().map(|state| layer(state.0) + 1).max(),
+        )?;
     }
     Ok(drawing.finish())
 }
 
 pub fn likeliest_probability(graph: &Graph, adversary: &Adversary) -> Result<Value> {
-    Ok(likeliest(graph, adversary)?.map_or(0.0, |path| path.0).into())
+    Ok(likeliest(graph, adversary)?
+        .map_or(0.0, |path| path.0)
+        .into())
 }
 
 pub fn likeliest_steps(graph: &Graph, adversary: &Adversary) -> Result<Value> {
     Ok(likeliest(graph, adversary)?.map_or(Value::Missing, |path| {
-        Value::text(path.1.iter().map(|(_, step)| graph.steps[*step].name.as_str()).collect::<Vec<_>>().join(" → "))
+        Value::text(
+            path.1
+                .iter()
+                .map(|(_, step)| graph.steps[*step].name.as_str())
+                .collect::<Vec<_>>()
+                .join(" → "),
+        )
     }))
 }
 
 /// The steps of a shortest way to the goal that uses none of `removed`.
-fn way_around(graph: &Graph, removed: &BTreeSet<usize>, visits: &mut usize) -> Result<Option<Vec<usize>>> {
-    let (mut pending, mut came_by) = (VecDeque::from([graph.initial]), HashMap::from([(graph.initial, None)]));
+fn way_around(
+    graph: &Graph,
+    removed: &BTreeSet<usize>,
+    visits: &mut usize,
+) -> Result<Option<Vec<usize>>> {
+    let (mut pending, mut came_by) = (
+        VecDeque::from([graph.initial]),
+        HashMap::from([(graph.initial, None)]),
+    );
     while let Some(held) = pending.pop_front().filter(|_| *visits <= MAX_VISITS) {
         *visits += 1;
         if graph.is_goal(held) {
@@ -118,7 +187,11 @@ fn way_around(graph: &Graph, removed: &BTreeSet<usize>, visits: &mut usize) -> R
             return Ok(Some(way.map(|(_, step)| step).collect()));
         }
         for step in graph.enabled(held).filter(|step| !removed.contains(step)) {
-            for next in graph.outcomes(step, held)?.iter().map(|outcome| outcome.after(held)) {
+            for next in graph
+                .outcomes(step, held)?
+                .iter()
+                .map(|outcome| outcome.after(held))
+            {
                 came_by.entry(next).or_insert_with(|| {
                     pending.push_back(next);
                     Some((held, step))
@@ -131,14 +204,21 @@ fn way_around(graph: &Graph, removed: &BTreeSet<usize>, visits: &mut usize) -> R
 
 /// Reiter's search for hitting sets (1987): a set that leaves a way open grows by each step of that way in turn.
 pub fn blocking_sets(graph: &Graph, point: &dyn Arguments) -> Result<Value> {
-    let (mut level, mut found, mut visits) = (BTreeSet::from([BTreeSet::new()]), Vec::<BTreeSet<usize>>::new(), 0);
+    let (mut level, mut found, mut visits) = (
+        BTreeSet::from([BTreeSet::new()]),
+        Vec::<BTreeSet<usize>>::new(),
+        0,
+    );
     while let Some(size) = level.first().map(BTreeSet::len) {
         for removed in std::mem::take(&mut level) {
             if found.iter().any(|smaller| smaller.is_subset(&removed)) {
                 continue;
             }
             match way_around(graph, &removed, &mut visits)? {
-                Some(way) => level.extend(way.into_iter().map(|step| removed.iter().copied().chain([step]).collect())),
+                Some(way) => level.extend(
+                    way.into_iter()
+                        .map(|step| removed.iter().copied().chain([step]).collect()),
+                ),
                 None => found.push(removed),
             }
         }
@@ -149,11 +229,22 @@ pub fn blocking_sets(graph: &Graph, point: &dyn Arguments) -> Result<Value> {
                     "the search for blocking sets reached its limit of {MAX_VISITS} states, and there is none of fewer than {size} steps"
                 ));
             }
-            point.warn(format!("blocking sets of {size} steps or more are not listed: the search reached its limit"));
+            point.warn(format!(
+                "blocking sets of {size} steps or more are not listed: the search reached its limit"
+            ));
             break;
         }
     }
-    let names =
-        |set: &BTreeSet<usize>| set.iter().map(|&step| graph.steps[step].name.as_str()).collect::<Vec<_>>().join(", ");
-    Ok(Value::records(found.iter().map(|set| vec![Value::text(names(set)), set.len().into()]).collect()))
+    let names = |set: &BTreeSet<usize>| {
+        set.iter()
+            .map(|&step| graph.steps[step].name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    Ok(Value::records(
+        found
+            .iter()
+            .map(|set| vec![Value::text(names(set)), set.len().into()])
+            .collect(),
+    ))
 }

@@ -16,15 +16,20 @@ type Plan = BTreeMap<usize, BTreeSet<usize>>;
 
 /// Infinite if two sequences demand opposite orders.
 fn duration(plan: &Plan, times: &[Option<f64>]) -> f64 {
-    let Ok(order) = dependency_order(times.len(), plan.keys().copied(), |leaf| plan[&leaf].iter().copied().collect())
-    else {
+    let Ok(order) = dependency_order(times.len(), plan.keys().copied(), |leaf| {
+        plan[&leaf].iter().copied().collect()
+    }) else {
         return f64::INFINITY;
     };
     let mut ends = BTreeMap::<usize, f64>::new();
     for leaf in order {
         ends.insert(
             leaf,
-            times[leaf].unwrap_or(0.0) + plan[&leaf].iter().map(|earlier| ends[earlier]).fold(0.0, f64::max),
+            times[leaf].unwrap_or(0.0)
+                + plan[&leaf]
+                    .iter()
+                    .map(|earlier| ends[earlier])
+                    .fold(0.0, f64::max),
         );
     }
     ends.into_values().fold(0.0, f64::max)
@@ -37,30 +42,54 @@ fn joined(first: &Plan, second: &Plan, in_order: bool) -> Plan {
             // An earlier input of the sequence has done this leaf already.
             Some(_) if in_order => {}
             Some(own) => own.extend(waits),
-            None => _ = plan.insert(leaf, waits.iter().chain(first.keys().filter(|_| in_order)).copied().collect()),
+            None => {
+                _ = plan.insert(
+                    leaf,
+                    waits
+                        .iter()
+                        .chain(first.keys().filter(|_| in_order))
+                        .copied()
+                        .collect(),
+                )
+            }
         }
     }
     plan
 }
 
 /// The duration and the leaves of the fastest plan. A leaf with no time cannot be done.
-pub fn fastest(structure: &Structure, goal: usize, times: &[Option<f64>]) -> Result<Option<(f64, Vec<usize>)>> {
+pub fn fastest(
+    structure: &Structure,
+    goal: usize,
+    times: &[Option<f64>],
+) -> Result<Option<(f64, Vec<usize>)>> {
     let order = structure.ordered([goal])?;
     // How many paths lead from the goal to each part. A leaf with only one is not shared.
     let mut paths = std::collections::HashMap::from([(Part::Gate(goal), 1.0f64)]);
     for &gate in order.iter().rev() {
         let own = paths[&Part::Gate(gate)];
-        structure.gates[gate].inputs.iter().for_each(|&input| *paths.entry(input).or_default() += own);
+        structure.gates[gate]
+            .inputs
+            .iter()
+            .for_each(|&input| *paths.entry(input).or_default() += own);
     }
     // With no sequence a plan lasts as long as its slowest leaf, and sharing changes nothing.
-    let has_sequence = order.iter().any(|&gate| structure.gates[gate].connective == Connective::Sequence);
+    let has_sequence = order
+        .iter()
+        .any(|&gate| structure.gates[gate].connective == Connective::Sequence);
     let mut plans = vec![Vec::<Plan>::new(); structure.gates.len()];
     for &index in &order {
         let gate = &structure.gates[index];
-        let mut own = if gate.connective == Connective::Or { Vec::new() } else { vec![Plan::new()] };
+        let mut own = if gate.connective == Connective::Or {
+            Vec::new()
+        } else {
+            vec![Plan::new()]
+        };
         for &input in &gate.inputs {
             let options = match input {
-                Part::Event(leaf) => Vec::from_iter(times[leaf].map(|_| Plan::from([(leaf, BTreeSet::new())]))),
+                Part::Event(leaf) => {
+                    Vec::from_iter(times[leaf].map(|_| Plan::from([(leaf, BTreeSet::new())])))
+                }
                 Part::Gate(inner) => plans[inner].clone(),
             };
             if gate.connective == Connective::Or {
@@ -69,23 +98,35 @@ pub fn fastest(structure: &Structure, goal: usize, times: &[Option<f64>]) -> Res
                 own = own
                     .iter()
                     .flat_map(|first| {
-                        options.iter().map(|second| joined(first, second, gate.connective == Connective::Sequence))
+                        options.iter().map(|second| {
+                            joined(first, second, gate.connective == Connective::Sequence)
+                        })
                     })
                     .collect();
             } else {
-                return Err(invalid!("shared leaves leave more than {MAX_PLANS} plans to compare under this gate")
-                    .at(&gate.place));
+                return Err(invalid!(
+                    "shared leaves leave more than {MAX_PLANS} plans to compare under this gate"
+                )
+                .at(&gate.place));
             }
             own.sort();
             own.dedup();
         }
-        let is_private = |plan: &Plan| !has_sequence || plan.keys().all(|&leaf| paths[&Part::Event(leaf)] == 1.0);
-        let (private, shared): (Vec<_>, Vec<_>) = own.into_iter().partition(|plan| index == goal || is_private(plan));
+        let is_private = |plan: &Plan| {
+            !has_sequence || plan.keys().all(|&leaf| paths[&Part::Event(leaf)] == 1.0)
+        };
+        let (private, shared): (Vec<_>, Vec<_>) = own
+            .into_iter()
+            .partition(|plan| index == goal || is_private(plan));
         let best = private
             .into_iter()
             .map(|plan| (duration(&plan, times), plan))
             .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.len().cmp(&b.1.len())));
-        plans[index] = best.map(|(_, plan)| plan).into_iter().chain(shared).collect();
+        plans[index] = best
+            .map(|(_, plan)| plan)
+            .into_iter()
+            .chain(shared)
+            .collect();
     }
     Ok(plans[goal]
         .first()

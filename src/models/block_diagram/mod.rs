@@ -17,8 +17,17 @@ pub struct BlockDiagram;
 const EDGE: Kind = Kind::Record(&[
     parameter("from", Kind::Text, "The junction at one end."),
     parameter("to", Kind::Text, "The junction at the other."),
-    parameter("block", Kind::Text, "The block on this edge. With none, it is a perfect wire."),
-    parameter("directed", Kind::Flag, "Whether it carries only from `from` to `to`.").or("false"),
+    parameter(
+        "block",
+        Kind::Text,
+        "The block on this edge. With none, it is a perfect wire.",
+    ),
+    parameter(
+        "directed",
+        Kind::Flag,
+        "Whether it carries only from `from` to `to`.",
+    )
+    .or("false"),
 ]);
 
 parameters!(
@@ -33,7 +42,11 @@ parameters!(
             Kind::Formula,
             "When the system works: `series(…)`, `parallel(…)` and `k_of_n(K, …)` of blocks and groups.",
         ),
-        Groups = parameter("groups", Kind::Named(&Kind::Formula), "Named parts of the structure."),
+        Groups = parameter(
+            "groups",
+            Kind::Named(&Kind::Formula),
+            "Named parts of the structure.",
+        ),
         Edges = parameter(
             "edges",
             Kind::List(&EDGE),
@@ -82,22 +95,41 @@ fn draw(
     let in_series = gate.connective == Connective::And || gate.inputs.len() == 1;
     let mut drawn: Vec<(String, String, usize)> = Vec::new();
     for (position, &input) in gate.inputs.iter().enumerate() {
-        let layer = if in_series { drawn.last().map_or(start, |last| last.2) } else { start + 1 };
-        drawn.push(draw(structure, input, &format!("{id}.{}", position + 1), layer, drawing)?);
+        let layer = if in_series {
+            drawn.last().map_or(start, |last| last.2)
+        } else {
+            start + 1
+        };
+        drawn.push(draw(
+            structure,
+            input,
+            &format!("{id}.{}", position + 1),
+            layer,
+            drawing,
+        )?);
     }
     let end = drawn.iter().map(|branch| branch.2).max().unwrap_or(start);
     if in_series {
-        drawn.windows(2).try_for_each(|pair| drawing.edge(&pair[0].1, &pair[1].0, "", "wire"))?;
+        drawn
+            .windows(2)
+            .try_for_each(|pair| drawing.edge(&pair[0].1, &pair[1].0, "", "wire"))?;
         return Ok((drawn[0].0.clone(), drawn[drawn.len() - 1].1.clone(), end));
     }
     let (fork, join) = (format!("{id} fork"), format!("{id} join"));
     drawing.node(&fork, "", "point", Some(start))?;
     match gate.connective {
-        Connective::AtLeast(least) => drawing.node(&join, &format!("{least}/{}", drawn.len()), "state", Some(end))?,
+        Connective::AtLeast(least) => drawing.node(
+            &join,
+            &format!("{least}/{}", drawn.len()),
+            "state",
+            Some(end),
+        )?,
         _ => drawing.node(&join, "", "point", Some(end))?,
     }
     drawn.iter().try_for_each(|(first, last, _)| {
-        drawing.edge(&fork, first, "", "wire").and_then(|()| drawing.edge(last, &join, "", "wire"))
+        drawing
+            .edge(&fork, first, "", "wire")
+            .and_then(|()| drawing.edge(last, &join, "", "wire"))
     })?;
     Ok((fork, join, end + 1))
 }
@@ -110,10 +142,14 @@ impl Model for BlockDiagram {
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
         let blocks = Written::read(point, Param::Blocks)?;
-        if let Some(bare) =
-            blocks.map.entries.iter().find(|entry| matches!(entry.value, Value::Number(_) | Value::Flag(_)))
+        if let Some(bare) = blocks
+            .map
+            .entries
+            .iter()
+            .find(|entry| matches!(entry.value, Value::Number(_) | Value::Flag(_)))
         {
-            let hint = "write {reliability: 0.9}, or {probability: 0.1} for the chance of having failed";
+            let hint =
+                "write {reliability: 0.9}, or {probability: 0.1} for the chance of having failed";
             return Err(invalid!(
                 "`{}: {}` could mean that the block works or that it has failed",
                 bare.key,
@@ -122,13 +158,22 @@ impl Model for BlockDiagram {
             .hint(hint)
             .at(&bare.place));
         }
-        let works = |circuit: &mut crate::math::logic::Circuit, block: usize| !blocks.signal(circuit, block);
-        let solved = match (point.formula(Param::Structure)?, point.optional(Param::Edges)?) {
+        let works = |circuit: &mut crate::math::logic::Circuit, block: usize| {
+            !blocks.signal(circuit, block)
+        };
+        let solved = match (
+            point.formula(Param::Structure)?,
+            point.optional(Param::Edges)?,
+        ) {
             (Some(formula), None) => {
                 let groups = point.mapping(Param::Groups)?;
                 let structure = || {
                     gates::from_formulas(
-                        &[vec![("the structure", &*formula)], gates::formulas(&groups)?].concat(),
+                        &[
+                            vec![("the structure", &*formula)],
+                            gates::formulas(&groups)?,
+                        ]
+                        .concat(),
                         &blocks.map,
                         ARRANGEMENTS,
                     )
@@ -136,7 +181,8 @@ impl Model for BlockDiagram {
                 if metric == Metric::Diagram {
                     let (structure, mut drawing) = (structure()?, Drawing::default());
                     structure.ordered([0])?;
-                    return draw(&structure, Part::Gate(0), "1", 0, &mut drawing).map(|_| drawing.finish());
+                    return draw(&structure, Part::Gate(0), "1", 0, &mut drawing)
+                        .map(|_| drawing.finish());
                 }
                 Solved::new(point, (&formula, &groups, blocks.identity()), |circuit| {
                     Ok(!structure()?.signal(0, circuit, works)?)
@@ -147,11 +193,14 @@ impl Model for BlockDiagram {
                 if metric == Metric::Diagram {
                     return network.diagram(&blocks.map);
                 }
-                Solved::new(point, &network, |circuit| Ok(!network.connected(circuit, works)))?
+                Solved::new(point, &network, |circuit| {
+                    Ok(!network.connected(circuit, works))
+                })?
             }
             _ => {
                 return Err(
-                    invalid!("a block diagram needs either `structure` or `edges`").at(&point.place(Param::Blocks))
+                    invalid!("a block diagram needs either `structure` or `edges`")
+                        .at(&point.place(Param::Blocks)),
                 );
             }
         };

@@ -28,25 +28,34 @@ pub struct Network {
 impl Network {
     pub fn read(edges: &Value, blocks: &Map, point: &dyn Arguments) -> Result<Self> {
         let mut network = Self {
-            junctions: vec![point.value(Param::Source)?.to_string(), point.value(Param::Sink)?.to_string()],
+            junctions: vec![
+                point.value(Param::Source)?.to_string(),
+                point.value(Param::Sink)?.to_string(),
+            ],
             edges: Vec::new(),
         };
         if edges.items().len() > MAX_EDGES {
-            return Err(invalid!("a network is limited to {MAX_EDGES} edges").at(&point.place(Param::Edges)));
+            return Err(invalid!("a network is limited to {MAX_EDGES} edges")
+                .at(&point.place(Param::Edges)));
         }
         for edge in edges.items() {
             let edge = edge.map()?;
             let mut junction = |key: &str| {
                 let name = edge.value(key)?.to_string();
-                let position =
-                    network.junctions.iter().position(|known| *known == name).unwrap_or(network.junctions.len());
-                network.junctions.extend((position == network.junctions.len()).then_some(name));
+                let position = network
+                    .junctions
+                    .iter()
+                    .position(|known| *known == name)
+                    .unwrap_or(network.junctions.len());
+                network
+                    .junctions
+                    .extend((position == network.junctions.len()).then_some(name));
                 Ok(position)
             };
             let block = |name: Value| {
-                blocks
-                    .position(&name.to_string())
-                    .ok_or_else(|| Error::unknown("block", &name.to_string(), blocks.keys()).at(&edge.place))
+                blocks.position(&name.to_string()).ok_or_else(|| {
+                    Error::unknown("block", &name.to_string(), blocks.keys()).at(&edge.place)
+                })
             };
             let ends = [junction("from")?, junction("to")?];
             network.edges.push(Edge {
@@ -61,21 +70,35 @@ impl Network {
                 network.junctions[0],
                 network.junctions[1]
             );
-            return Err(error.hint("name the two ends with `source` and `sink`").at(&point.place(Param::Edges)));
+            return Err(error
+                .hint("name the two ends with `source` and `sink`")
+                .at(&point.place(Param::Edges)));
         }
         Ok(network)
     }
 
     /// Whether a path works. Junctions are removed one by one, and each path through one becomes an edge of its own.
-    pub fn connected(&self, circuit: &mut Circuit, works: impl Fn(&mut Circuit, usize) -> Signal) -> Signal {
+    pub fn connected(
+        &self,
+        circuit: &mut Circuit,
+        works: impl Fn(&mut Circuit, usize) -> Signal,
+    ) -> Signal {
         let mut links = BTreeMap::<[usize; 2], Signal>::new();
-        let join = |links: &mut BTreeMap<_, _>, circuit: &mut Circuit, [from, to]: [usize; 2], signal: Signal| {
+        let join = |links: &mut BTreeMap<_, _>,
+                    circuit: &mut Circuit,
+                    [from, to]: [usize; 2],
+                    signal: Signal| {
             if from != to && to != 0 && from != 1 {
                 let link = links.entry([from, to]).or_insert(Signal::FALSE);
                 *link = circuit.or(vec![*link, signal]);
             }
         };
-        for &Edge { ends: [from, to], block, directed } in &self.edges {
+        for &Edge {
+            ends: [from, to],
+            block,
+            directed,
+        } in &self.edges
+        {
             let signal = block.map_or(Signal::TRUE, |block| works(circuit, block));
             [[from, to], [to, from]]
                 .into_iter()
@@ -85,10 +108,21 @@ impl Network {
         let mut left: BTreeSet<usize> = (2..self.junctions.len()).collect();
         while !left.is_empty() {
             let mut degrees = vec![0; self.junctions.len()];
-            links.keys().flatten().for_each(|&junction| degrees[junction] += 1);
-            let Some(junction) = left.iter().copied().min_by_key(|&junction| degrees[junction]) else { break };
+            links
+                .keys()
+                .flatten()
+                .for_each(|&junction| degrees[junction] += 1);
+            let Some(junction) = left
+                .iter()
+                .copied()
+                .min_by_key(|&junction| degrees[junction])
+            else {
+                break;
+            };
             left.remove(&junction);
-            let touching: Vec<_> = links.extract_if(.., |ends, _| ends.contains(&junction)).collect();
+            let touching: Vec<_> = links
+                .extract_if(.., |ends, _| ends.contains(&junction))
+                .collect();
             for (into, first) in touching.iter().filter(|(ends, _)| ends[1] == junction) {
                 for (onward, second) in touching.iter().filter(|(ends, _)| ends[0] == junction) {
                     let through = circuit.and(vec![*first, *second]);
@@ -101,7 +135,9 @@ impl Network {
 
     pub fn diagram(&self, blocks: &Map) -> Result<Value> {
         let mut drawing = Drawing::default();
-        self.junctions.iter().try_for_each(|junction| drawing.node(junction, junction, "state", None))?;
+        self.junctions
+            .iter()
+            .try_for_each(|junction| drawing.node(junction, junction, "state", None))?;
         for edge in &self.edges {
             let label = edge.block.map_or("", |block| &blocks.entries[block].key);
             drawing.edge(

@@ -9,7 +9,9 @@ use crate::input::{Format, Input};
 use crate::math::logic::Connective;
 use crate::model::words::TIME;
 use crate::model::work::Cache;
-use crate::model::{Arguments, Declaration, Fields, Kind, Model, Offer, Sources, parameter, parameters};
+use crate::model::{
+    Arguments, Declaration, Fields, Kind, Model, Offer, Sources, parameter, parameters,
+};
 use crate::models::shared::failure::{self, EVENT, LISTED, Metric, Written};
 use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
 use std::sync::Arc;
@@ -20,7 +22,10 @@ parameters!(
     enum Param {
         File = parameter(
             "file",
-            Kind::Either(&[Kind::File(Format::Xml), Kind::List(&Kind::File(Format::Xml))]),
+            Kind::Either(&[
+                Kind::File(Format::Xml),
+                Kind::List(&Kind::File(Format::Xml)),
+            ]),
             "Open-PSA files, read as one model. Its parameters, basic events and house events can be set by name.",
         ),
         Gates = parameter(
@@ -33,7 +38,11 @@ parameters!(
             Kind::Named(&EVENT),
             "Each event: a probability, a law, rates, or true or false for a house event.",
         ),
-        Top = parameter("top", Kind::Text, "The top gate, if several are used by no other."),
+        Top = parameter(
+            "top",
+            Kind::Text,
+            "The top gate, if several are used by no other.",
+        ),
         Time = TIME,
         MaxCutSets = LISTED,
         MaxNodes = MAX_NODES,
@@ -57,7 +66,13 @@ const GATES: Vocabulary = &[
 ];
 
 fn files(value: &Value) -> Vec<Arc<Input>> {
-    let file = |item: &Value| if let Value::File(input) = item { Some(input.clone()) } else { None };
+    let file = |item: &Value| {
+        if let Value::File(input) = item {
+            Some(input.clone())
+        } else {
+            None
+        }
+    };
     value.items().iter().filter_map(file).collect()
 }
 
@@ -71,21 +86,35 @@ fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<OpenPsa>> {
 fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
     if point.has(Param::Gates)? || point.has(Param::Events)? {
         return Err(
-            invalid!("a tree comes from `file`, or from `gates` and `events`, not both").at(&point.place(Param::File))
+            invalid!("a tree comes from `file`, or from `gates` and `events`, not both")
+                .at(&point.place(Param::File)),
         );
     }
     let Some(first) = inputs.first() else {
         return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
     };
     let tree = parsed(inputs, &point.work().engine.cache)?;
-    tree.warnings.iter().for_each(|warning| point.warn(warning.clone()));
-    let (structure, top) = (&tree.structure, open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?);
+    tree.warnings
+        .iter()
+        .for_each(|warning| point.warn(warning.clone()));
+    let (structure, top) = (
+        &tree.structure,
+        open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?,
+    );
     if metric == Metric::Diagram {
-        return Ok(gates::diagram(structure, top, |event| structure.events[event].clone())?.finish());
+        return Ok(
+            gates::diagram(structure, top, |event| structure.events[event].clone())?.finish(),
+        );
     }
     let instance = open_psa::Instance::new(&tree, point)?;
     let solved = Solved::new(point, (inputs, top, &instance.houses), |circuit| {
-        open_psa::signal(&tree, top, &instance.houses, circuit, point.whole(Param::MaxNodes)?)
+        open_psa::signal(
+            &tree,
+            top,
+            &instance.houses,
+            circuit,
+            point.whole(Param::MaxNodes)?,
+        )
     })?;
     let value = failure::evaluate(metric, point, &solved, &instance, false)?;
     if metric == Metric::Mttf {
@@ -112,14 +141,23 @@ impl Model for FaultTree {
         if let Some(file) = point.optional(Param::File)? {
             return from_files(metric, point, &files(&file));
         }
-        let (gates, events) = (point.mapping(Param::Gates)?, Written::read(point, Param::Events)?);
+        let (gates, events) = (
+            point.mapping(Param::Gates)?,
+            Written::read(point, Param::Events)?,
+        );
         let identity = (&gates, events.identity());
         let structure = point.work().shared(&identity, || {
-            Ok((gates::from_formulas(&gates::formulas(&gates)?, &events.map, GATES)?, 200 * gates.entries.len()))
+            Ok((
+                gates::from_formulas(&gates::formulas(&gates)?, &events.map, GATES)?,
+                200 * gates.entries.len(),
+            ))
         })?;
         let top = gates::top(&structure, point, Param::Top)?;
         if metric == Metric::Diagram {
-            return Ok(gates::diagram(&structure, top, |event| structure.events[event].replace('_', " "))?.finish());
+            return Ok(gates::diagram(&structure, top, |event| {
+                structure.events[event].replace('_', " ")
+            })?
+            .finish());
         }
         let solved = Solved::new(point, (&identity, top), |circuit| {
             structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))

@@ -10,8 +10,8 @@ use crate::math::chain::Gather;
 use crate::model::drawing::DIAGRAM;
 use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
 use crate::model::{
-    Arguments, Declaration, FINITE, Fields, Kind, Model, NAMES, NON_NEGATIVE, Offer, PROBABILITY, Sources, count,
-    measure, measures, parameter, parameters, records,
+    Arguments, Declaration, FINITE, Fields, Kind, Model, NAMES, NON_NEGATIVE, Offer, PROBABILITY,
+    Sources, count, measure, measures, parameter, parameters, records,
 };
 use crate::models::shared::state_based::{
     Dependability, POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING, StateMeasure,
@@ -28,7 +28,11 @@ const TRANSITION: Kind = Kind::Record(&[
         PROBABILITY,
         "Or its probability, in discrete time. A state with no loop stays with what its others leave over.",
     ),
-    parameter("label", Kind::Text, "What a diagram shows in place of the number."),
+    parameter(
+        "label",
+        Kind::Text,
+        "What a diagram shows in place of the number.",
+    ),
 ]);
 
 parameters!(
@@ -45,16 +49,27 @@ parameters!(
             "The initial state or distribution; the first state unless given.",
         ),
         Up = parameter("up", NAMES, "The states in which the system works."),
-        Rewards =
-            parameter("rewards", Kind::Named(&FINITE), "The reward for each unit of time in a state; 0 unless given."),
+        Rewards = parameter(
+            "rewards",
+            Kind::Named(&FINITE),
+            "The reward for each unit of time in a state; 0 unless given.",
+        ),
         Time = TIME,
         File = parameter(
             "file",
             Kind::File(Format::Source),
             "Instead of the above: a PRISM `dtmc` or `ctmc`. Its open constants become parameters.",
         ),
-        Property = parameter("property", Kind::Text, "A PRISM property; or the name or number of one in `properties`."),
-        Properties = parameter("properties", Kind::File(Format::Source), "A PRISM property file."),
+        Property = parameter(
+            "property",
+            Kind::Text,
+            "A PRISM property; or the name or number of one in `properties`.",
+        ),
+        Properties = parameter(
+            "properties",
+            Kind::File(Format::Source),
+            "A PRISM property file.",
+        ),
     }
 );
 
@@ -88,7 +103,9 @@ impl Metric {
             Self::Unreliability => StateMeasure::Dependability(Dependability::Unreliability),
             Self::Availability => StateMeasure::Dependability(Dependability::Availability),
             Self::Unavailability => StateMeasure::Dependability(Dependability::Unavailability),
-            Self::PointAvailability => StateMeasure::Dependability(Dependability::PointAvailability),
+            Self::PointAvailability => {
+                StateMeasure::Dependability(Dependability::PointAvailability)
+            }
             Self::Mttf => StateMeasure::Dependability(Dependability::Mttf),
             Self::RewardAt => StateMeasure::Reward(Gather::At),
             Self::RewardTotal => StateMeasure::Reward(Gather::Total),
@@ -121,9 +138,10 @@ impl Model for Markov {
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
         match point.file(Param::File)? {
-            Some(_) if point.has(Param::Transitions)? => {
-                Err(invalid!("a chain comes from `file` or from `transitions`, not both").at(&point.place(Param::File)))
-            }
+            Some(_) if point.has(Param::Transitions)? => Err(invalid!(
+                "a chain comes from `file` or from `transitions`, not both"
+            )
+            .at(&point.place(Param::File))),
             Some(input) => prism::measure(metric, point, &input),
             None => named::measure(metric, point),
         }

@@ -21,7 +21,10 @@ struct Named {
 }
 
 fn find(states: &[String], name: &str, place: &Place) -> Result<usize> {
-    states.iter().position(|state| state == name).ok_or_else(|| Error::unknown("state", name, states).at(place))
+    states
+        .iter()
+        .position(|state| state == name)
+        .ok_or_else(|| Error::unknown("state", name, states).at(place))
 }
 
 /// A value for each state, from a mapping that may leave some out.
@@ -35,23 +38,37 @@ fn by_state(states: &[String], values: &Map) -> Result<Vec<f64>> {
 
 impl Named {
     fn read(point: &dyn Arguments) -> Result<Self> {
-        let (states, listed) = (point.names(Param::States)?, point.value(Param::Transitions)?);
-        if let Some(state) =
-            states.iter().enumerate().find_map(|(index, state)| states[..index].contains(state).then_some(state))
+        let (states, listed) = (
+            point.names(Param::States)?,
+            point.value(Param::Transitions)?,
+        );
+        if let Some(state) = states
+            .iter()
+            .enumerate()
+            .find_map(|(index, state)| states[..index].contains(state).then_some(state))
         {
-            return Err(invalid!("the state `{state}` is named twice").at(&point.place(Param::States)));
+            return Err(
+                invalid!("the state `{state}` is named twice").at(&point.place(Param::States))
+            );
         } else if states.is_empty() {
             return Err(point.missing(Param::States));
         }
-        let continuous = listed.items().first().map_or(Ok(true), |first| first.map()?.has("rate"))?;
-        let (key, mut transitions, mut rows) =
-            (if continuous { "rate" } else { "probability" }, Vec::new(), vec![Vec::new(); states.len()]);
+        let continuous = listed
+            .items()
+            .first()
+            .map_or(Ok(true), |first| first.map()?.has("rate"))?;
+        let (key, mut transitions, mut rows) = (
+            if continuous { "rate" } else { "probability" },
+            Vec::new(),
+            vec![Vec::new(); states.len()],
+        );
         for transition in listed.items() {
             let fields = transition.map()?;
             if !fields.has(key)? || fields.has("rate")? == fields.has("probability")? {
-                return Err(
-                    invalid!("every transition needs a `rate`, or else every one a `probability`").at(&fields.place)
-                );
+                return Err(invalid!(
+                    "every transition needs a `rate`, or else every one a `probability`"
+                )
+                .at(&fields.place));
             }
             let end = |key| find(&states, &fields.value(key)?.to_string(), &fields.place);
             let (from, to, weight) = (end("from")?, end("to")?, fields.number(key)?);
@@ -62,10 +79,15 @@ impl Named {
         for (state, row) in rows.iter_mut().enumerate() {
             let (sum, has_loop) = (
                 row.iter().map(|entry| entry.1).sum::<f64>(),
-                transitions.iter().any(|own| own.0 == state && own.1 == state),
+                transitions
+                    .iter()
+                    .any(|own| own.0 == state && own.1 == state),
             );
             if !continuous && (sum > 1.0 + SLACK || (has_loop && sum < 1.0 - SLACK)) {
-                let first = transitions.iter().position(|transition| transition.0 == state).unwrap_or(0);
+                let first = transitions
+                    .iter()
+                    .position(|transition| transition.0 == state)
+                    .unwrap_or(0);
                 return Err(invalid!(
                     "the probabilities out of `{}` add up to {}, not 1",
                     states[state],
@@ -73,23 +95,37 @@ impl Named {
                 )
                 .at(&listed.items()[first].map()?.place));
             }
-            row.extend((!continuous && !has_loop && sum < 1.0).then_some((state as u32, 1.0 - sum)));
+            row.extend(
+                (!continuous && !has_loop && sum < 1.0).then_some((state as u32, 1.0 - sum)),
+            );
             matrix.push_merged(row);
         }
         let initial = match point.optional(Param::Initial)? {
             None => vec![(0, 1.0)],
-            Some(Value::Map(chances)) => {
-                (0..).zip(by_state(&states, &chances)?).filter(|(_, chance)| *chance > 0.0).collect()
-            }
-            Some(name) => vec![(find(&states, &name.to_string(), &point.place(Param::Initial))? as u32, 1.0)],
+            Some(Value::Map(chances)) => (0..)
+                .zip(by_state(&states, &chances)?)
+                .filter(|(_, chance)| *chance > 0.0)
+                .collect(),
+            Some(name) => vec![(
+                find(&states, &name.to_string(), &point.place(Param::Initial))? as u32,
+                1.0,
+            )],
         };
         let total: f64 = initial.iter().map(|entry| entry.1).sum();
         if (total - 1.0).abs() > SLACK {
-            return Err(invalid!("the initial probabilities add up to {}, not 1", exact(total))
-                .at(&point.place(Param::Initial)));
+            return Err(invalid!(
+                "the initial probabilities add up to {}, not 1",
+                exact(total)
+            )
+            .at(&point.place(Param::Initial)));
         }
         Ok(Self {
-            chain: Chain::new(matrix, continuous, initial, point.number(Common::Tolerance)?),
+            chain: Chain::new(
+                matrix,
+                continuous,
+                initial,
+                point.number(Common::Tolerance)?,
+            ),
             states,
             transitions,
         })
@@ -104,18 +140,29 @@ impl Named {
     }
 
     fn diagram(&self, point: &dyn Arguments) -> Result<Value> {
-        let (mut drawing, up) =
-            (Drawing::default(), if point.has(Param::Up)? { self.up(point)? } else { vec![true; self.states.len()] });
-        self.states
-            .iter()
-            .zip(up)
-            .try_for_each(|(state, up)| drawing.node(state, state, if up { "state" } else { "failed" }, None))?;
+        let (mut drawing, up) = (
+            Drawing::default(),
+            if point.has(Param::Up)? {
+                self.up(point)?
+            } else {
+                vec![true; self.states.len()]
+            },
+        );
+        self.states.iter().zip(up).try_for_each(|(state, up)| {
+            drawing.node(state, state, if up { "state" } else { "failed" }, None)
+        })?;
         let digits = Digits::for_results(self.transitions.iter().map(|transition| transition.2), 3);
-        for (from, to, weight, label) in self.transitions.iter().filter(|transition| transition.2 > 0.0) {
+        for (from, to, weight, label) in self
+            .transitions
+            .iter()
+            .filter(|transition| transition.2 > 0.0)
+        {
             drawing.edge(
                 &self.states[*from],
                 &self.states[*to],
-                &label.as_ref().map_or_else(|| brief(*weight, digits.of(*weight)), Value::to_string),
+                &label
+                    .as_ref()
+                    .map_or_else(|| brief(*weight, digits.of(*weight)), Value::to_string),
                 "solid",
             )?;
         }
@@ -125,24 +172,33 @@ impl Named {
 
 pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let inputs = [Param::States, Param::Transitions, Param::Initial].map(|key| point.optional(key));
-    let key = Fingerprint::of((inputs.into_iter().collect::<Result<Vec<_>>>()?, point.number(Common::Tolerance)?));
-    let named = point
-        .work()
-        .shared(key, || crate::model::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes()))?;
+    let key = Fingerprint::of((
+        inputs.into_iter().collect::<Result<Vec<_>>>()?,
+        point.number(Common::Tolerance)?,
+    ));
+    let named = point.work().shared(key, || {
+        crate::model::work::sized(Named::read(point)?, |named| 8 * named.chain.matrix.bytes())
+    })?;
     let solving = Solving::new(&named.chain, key, point);
     Ok(match metric.of_states() {
         None if metric == Metric::Diagram => named.diagram(point)?,
         None => return Err(invalid!("`{metric}` needs a PRISM `file` and a `property`")),
         Some(StateMeasure::States) => named.states.len().into(),
         Some(StateMeasure::Transitions) => named.chain.matrix.entries().into(),
-        Some(StateMeasure::Distribution) => solving.distribution(|state| named.states[state].clone())?,
+        Some(StateMeasure::Distribution) => {
+            solving.distribution(|state| named.states[state].clone())?
+        }
         Some(StateMeasure::Reward(gather)) => {
             let rewards = by_state(&named.states, point.value(Param::Rewards)?.map()?)?;
-            solving.reward(gather, &rewards, || Ok(rewards.clone()))?.into()
+            solving
+                .reward(gather, &rewards, || Ok(rewards.clone()))?
+                .into()
         }
         Some(StateMeasure::Dependability(measure)) => {
             let up = named.up(point)?;
-            solving.dependability(measure, &up, || Ok(up.clone()))?.into()
+            solving
+                .dependability(measure, &up, || Ok(up.clone()))?
+                .into()
         }
     })
 }

@@ -14,8 +14,8 @@ use crate::model::drawing::DIAGRAM;
 use crate::model::simulation::SAMPLING;
 use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
 use crate::model::{
-    Arguments, Declaration, Fields, Kind, Model, NAMES, Offer, POSITIVE, Parameter, Sources, count, measures,
-    parameter, parameters, records,
+    Arguments, Declaration, Fields, Kind, Model, NAMES, Offer, POSITIVE, Parameter, Sources, count,
+    measures, parameter, parameters, records,
 };
 use crate::models::shared::net::{METHOD, Question};
 use crate::models::shared::state_based::{
@@ -35,7 +35,11 @@ const SET: Parameter = parameter(
 );
 const IMPULSE: Parameter = parameter("impulse", Kind::Formula, "A reward for each firing.");
 const CASE: Kind = Kind::Record(&[
-    parameter("probability", Kind::Formula, "The case's probability. One case may leave it out, and gets the rest."),
+    parameter(
+        "probability",
+        Kind::Formula,
+        "The case's probability. One case may leave it out, and gets the rest.",
+    ),
     GIVE,
     SET,
     IMPULSE,
@@ -49,11 +53,23 @@ const ACTIVITIES: Parameter = parameter(
             Kind::Formula,
             "A lifetime law, whose parameters may depend on the marking. With none, the activity is instantaneous.",
         ),
-        parameter("when", Kind::Formula, "The input gate: a condition on the marking."),
-        parameter("take", BY_PLACE, "Tokens needed on each place, and removed."),
+        parameter(
+            "when",
+            Kind::Formula,
+            "The input gate: a condition on the marking.",
+        ),
+        parameter(
+            "take",
+            BY_PLACE,
+            "Tokens needed on each place, and removed.",
+        ),
         GIVE,
         SET,
-        parameter("cases", Kind::List(&CASE), "Outcomes, of which one happens as well."),
+        parameter(
+            "cases",
+            Kind::List(&CASE),
+            "Outcomes, of which one happens as well.",
+        ),
         parameter(
             "weight",
             Kind::Formula,
@@ -70,7 +86,12 @@ const ACTIVITIES: Parameter = parameter(
 );
 const PLACES: Parameter = parameter("places", TOKENS, "Each place's initial tokens.");
 const SUBMODEL: Kind = Kind::Record(&[
-    parameter("copies", Kind::Whole(0, 100_000), "How many there are. Inside one, `index` counts them from 1.").or("1"),
+    parameter(
+        "copies",
+        Kind::Whole(0, 100_000),
+        "How many there are. Inside one, `index` counts them from 1.",
+    )
+    .or("1"),
     PLACES,
     ACTIVITIES,
 ]);
@@ -89,14 +110,26 @@ parameters!(
             Kind::File(Format::Xml),
             "Instead of the above: a GreatSPN project. Its constants and templates become parameters.",
         ),
-        Page = parameter("page", Kind::Text, "The net to take from a project that has several."),
+        Page = parameter(
+            "page",
+            Kind::Text,
+            "The net to take from a project that has several.",
+        ),
         Up = parameter(
             "up",
             Kind::Formula,
             "The markings in which the system works. `deadlock` holds where nothing is enabled.",
         ),
-        Reward = parameter("reward", Kind::Formula, "The reward for each unit of time in a marking."),
-        Throughput = parameter("throughput", NAMES, "Activities that earn a reward of 1 at each firing."),
+        Reward = parameter(
+            "reward",
+            Kind::Formula,
+            "The reward for each unit of time in a marking.",
+        ),
+        Throughput = parameter(
+            "throughput",
+            NAMES,
+            "Activities that earn a reward of 1 at each firing.",
+        ),
         Time = TIME,
         Method = METHOD,
         Horizon = parameter(
@@ -117,9 +150,16 @@ measures!(
         Mttf = MTTF,
         RewardAt = REWARD_AT,
         RewardTotal = REWARD_TOTAL,
-        States = count("states", "The tangible markings: those in which time passes."),
+        States = count(
+            "states",
+            "The tangible markings: those in which time passes.",
+        ),
         Transitions = count("transitions", "The transitions between them."),
-        Distribution = records("distribution", &["state", "probability"], "Each marking's probability at `time`."),
+        Distribution = records(
+            "distribution",
+            &["state", "probability"],
+            "Each marking's probability at `time`.",
+        ),
         Diagram = DIAGRAM,
     }
 );
@@ -132,7 +172,9 @@ impl Metric {
             Self::Unreliability => StateMeasure::Dependability(Dependability::Unreliability),
             Self::Availability => StateMeasure::Dependability(Dependability::Availability),
             Self::Unavailability => StateMeasure::Dependability(Dependability::Unavailability),
-            Self::PointAvailability => StateMeasure::Dependability(Dependability::PointAvailability),
+            Self::PointAvailability => {
+                StateMeasure::Dependability(Dependability::PointAvailability)
+            }
             Self::Mttf => StateMeasure::Dependability(Dependability::Mttf),
             Self::RewardAt => StateMeasure::Reward(Gather::At),
             Self::RewardTotal => StateMeasure::Reward(Gather::Total),
@@ -154,25 +196,42 @@ static DECLARATION: Declaration = Declaration {
 };
 
 fn net(point: &dyn Arguments) -> Result<Arc<Net>> {
-    let parts = [Param::Places, Param::Activities, Param::Submodels, Param::File, Param::Page, Param::Throughput]
-        .map(|key| point.optional(key))
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?;
+    let parts = [
+        Param::Places,
+        Param::Activities,
+        Param::Submodels,
+        Param::File,
+        Param::Page,
+        Param::Throughput,
+    ]
+    .map(|key| point.optional(key))
+    .into_iter()
+    .collect::<Result<Vec<_>>>()?;
     let file = point.file(Param::File)?;
     if file.is_some() && parts[..3].iter().any(Option::is_some) {
-        return Err(invalid!("a net comes from `file` or from `places` and `activities`, not both")
-            .at(&point.place(Param::File)));
+        return Err(invalid!(
+            "a net comes from `file` or from `places` and `activities`, not both"
+        )
+        .at(&point.place(Param::File)));
     }
-    let constants =
-        file.as_ref().map(|input| point.work().shared(input, || Ok((pnpro::offers(input, &[])?, 0)))).transpose()?;
+    let constants = file
+        .as_ref()
+        .map(|input| {
+            point
+                .work()
+                .shared(input, || Ok((pnpro::offers(input, &[])?, 0)))
+        })
+        .transpose()?;
     let given = constants
         .iter()
         .flat_map(|names| names.iter())
         .map(|offer| point.given(offer.kind, &offer.name))
         .collect::<Result<Vec<_>>>()?;
     point.work().shared((parts, given), || {
-        let mut net =
-            file.map_or_else(|| written::read(point), |input| pnpro::read(&input, Param::Page.into(), point))?;
+        let mut net = file.map_or_else(
+            || written::read(point),
+            |input| pnpro::read(&input, Param::Page.into(), point),
+        )?;
         net.reward_firings(&point.names(Param::Throughput)?)
             .map_err(|error| error.at(&point.place(Param::Throughput)))?;
         let size = 1000 * net.activities.len();
@@ -186,7 +245,11 @@ impl Model for StochasticNet {
     }
 
     fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
-        let pages: Vec<_> = sources.of(Param::Page).iter().map(Value::to_string).collect();
+        let pages: Vec<_> = sources
+            .of(Param::Page)
+            .iter()
+            .map(Value::to_string)
+            .collect();
         let mut offers = Vec::new();
         for input in sources.files(Param::File) {
             offers.extend(pnpro::offers(input, &pages)?);
@@ -201,9 +264,18 @@ impl Model for StochasticNet {
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
         let net = net(point)?;
-        net.warnings.iter().for_each(|warning| point.warn(warning.clone()));
-        let Some(measure) = metric.of_states() else { return net.diagram() };
-        let term = |key| point.formula(key)?.map(|formula| written::Reader::outside(&net).term(&formula)).transpose();
+        net.warnings
+            .iter()
+            .for_each(|warning| point.warn(warning.clone()));
+        let Some(measure) = metric.of_states() else {
+            return net.diagram();
+        };
+        let term = |key| {
+            point
+                .formula(key)?
+                .map(|formula| written::Reader::outside(&net).term(&formula))
+                .transpose()
+        };
         let (up, reward) = (term(Param::Up)?, term(Param::Reward)?);
         match measure {
             StateMeasure::Reward(_) if reward.is_none() && !net.has_impulses() => {
@@ -212,7 +284,8 @@ impl Model for StochasticNet {
                     .hint("give `reward`, `throughput`, or an activity's `impulse`"));
             }
             StateMeasure::Dependability(_) if up.is_none() => {
-                let hint = "write, say, `up: working > 0`; in YAML, a formula with `#` needs quotes";
+                let hint =
+                    "write, say, `up: working > 0`; in YAML, a formula with `#` needs quotes";
                 return Err(point.missing(Param::Up).hint(hint));
             }
             _ => {}

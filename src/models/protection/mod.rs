@@ -11,8 +11,8 @@ use crate::math::term::Span;
 use crate::model::drawing::{Drawing, TIMELINE};
 use crate::model::simulation::{self, MAX_EVENTS, SAMPLING, Simulator};
 use crate::model::{
-    Arguments, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, choices, measure,
-    measures, parameter, parameters,
+    Arguments, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY,
+    choices, measure, measures, parameter, parameters,
 };
 use run::Run;
 use serde::Serialize;
@@ -162,7 +162,10 @@ measures!(
             "pfd",
             "The system's mean probability of failure on demand over the last `window` days before `time`.",
         ),
-        Survival = measure("survival", "The probability that no demand fails up to `time`."),
+        Survival = measure(
+            "survival",
+            "The probability that no demand fails up to `time`.",
+        ),
         Timeline = TIMELINE,
     }
 );
@@ -219,18 +222,34 @@ impl Settings {
         let ordered = |small: Param, large: Param| {
             let (low, high) = (point.number(small)?, point.number(large)?);
             let error = || {
-                invalid!("`{}` = {low} must not be above `{}` = {high}", point.name(small), point.name(large))
-                    .at(&point.place(small))
-                    .at(&point.place(large))
+                invalid!(
+                    "`{}` = {low} must not be above `{}` = {high}",
+                    point.name(small),
+                    point.name(large)
+                )
+                .at(&point.place(small))
+                .at(&point.place(large))
             };
-            if low <= high { Ok([low, high]) } else { Err(error()) }
+            if low <= high {
+                Ok([low, high])
+            } else {
+                Err(error())
+            }
         };
         let each_channel = |key: Param| match point.value(key)? {
-            Value::List(list) if list.len() != channels => {
-                Err(invalid!("`{}` has {} values for {channels} channels", point.name(key), list.len())
-                    .at(&point.place(key)))
-            }
-            value => value.items().iter().cycle().take(channels).map(Value::number).collect::<Result<Vec<_>>>(),
+            Value::List(list) if list.len() != channels => Err(invalid!(
+                "`{}` has {} values for {channels} channels",
+                point.name(key),
+                list.len()
+            )
+            .at(&point.place(key))),
+            value => value
+                .items()
+                .iter()
+                .cycle()
+                .take(channels)
+                .map(Value::number)
+                .collect::<Result<Vec<_>>>(),
         };
         let settings = Self {
             needed: ordered(Param::Needed, Param::Channels)?[0] as usize,
@@ -249,7 +268,10 @@ impl Settings {
             },
             downtime: point.number(Param::Downtime)?,
             channel_pfd: each_channel(Param::ChannelPfd)?,
-            kinds: each_channel(Param::AttackKinds)?.into_iter().map(|kinds| kinds as usize).collect(),
+            kinds: each_channel(Param::AttackKinds)?
+                .into_iter()
+                .map(|kinds| kinds as usize)
+                .collect(),
             common_pfd: point.number(Param::CommonPfd)?,
             regions: point.whole(Param::Regions)?,
             region_size: ordered(Param::RegionSizeMin, Param::RegionSizeMax)?,
@@ -261,16 +283,29 @@ impl Settings {
             common_factor: point.number(Param::PatchCommonFactor)?,
             separate_releases: matches!(point.choice(Param::Releases)?, Releases::Separate),
             weakens_one: matches!(point.choice(Param::PatchWeakens)?, Weakened::One),
-            fixed_draw: matches!(point.choice(Param::Draw)?, Draw::Fixed).then_some(point.work().seed),
+            fixed_draw: matches!(point.choice(Param::Draw)?, Draw::Fixed)
+                .then_some(point.work().seed),
         };
-        let (key, problem) = if settings.channel_pfd.iter().any(|&own| own < settings.common_pfd) {
-            (Param::CommonPfd, "`common_pfd` must not be above `channel_pfd`, of which it is a part")
+        let (key, problem) = if settings
+            .channel_pfd
+            .iter()
+            .any(|&own| own < settings.common_pfd)
+        {
+            (
+                Param::CommonPfd,
+                "`common_pfd` must not be above `channel_pfd`, of which it is a part",
+            )
         } else if settings.regions as f64 * settings.region_size[1] > 1.0 {
             (
                 Param::RegionSizeMax,
                 "the regions do not overlap, so `regions` times `region_size_max` must not be above 1",
             )
-        } else if settings.echo.is_some() && settings.kinds.iter().any(|&kinds| kinds != settings.kinds[0]) {
+        } else if settings.echo.is_some()
+            && settings
+                .kinds
+                .iter()
+                .any(|&kinds| kinds != settings.kinds[0])
+        {
             (
                 Param::AttackKinds,
                 "under synchronised attack all channels have the same kinds, so `attack_kinds` is one number",
@@ -311,28 +346,47 @@ impl Simulator for Mission {
     }
 
     fn possible(&self, output: usize, seen: f64) -> Span {
-        let (time, settings) = (self.checkpoints[self.windows[output / 2][1]], &self.settings);
-        let is_quiet = time == 0.0 || (settings.attack_rate == [0.0; 2] && settings.patch_rate == 0.0);
+        let (time, settings) = (
+            self.checkpoints[self.windows[output / 2][1]],
+            &self.settings,
+        );
+        let is_quiet =
+            time == 0.0 || (settings.attack_rate == [0.0; 2] && settings.patch_rate == 0.0);
         let is_never_down = settings.cleansing.is_infinite() && settings.patching == Patching::None;
-        let worst_pfd = settings.channel_pfd.iter().sum::<f64>() + settings.regions as f64 * settings.region_size[1];
+        let worst_pfd = settings.channel_pfd.iter().sum::<f64>()
+            + settings.regions as f64 * settings.region_size[1];
         match output % 2 {
             _ if is_quiet => Span::exactly(seen),
-            0 if is_never_down => Span { low: 0.0, high: worst_pfd.min(1.0) },
+            0 if is_never_down => Span {
+                low: 0.0,
+                high: worst_pfd.min(1.0),
+            },
             _ => Span::UNIT,
         }
     }
 
     fn scratch(&self) -> Self::Scratch {
-        (run::State::new(&self.settings), vec![[0.0; 3]; self.checkpoints.len()])
+        (
+            run::State::new(&self.settings),
+            vec![[0.0; 3]; self.checkpoints.len()],
+        )
     }
 
-    fn run(&self, (state, readings): &mut Self::Scratch, random: &mut Random, outputs: &mut [f64]) -> Result<u64> {
+    fn run(
+        &self,
+        (state, readings): &mut Self::Scratch,
+        random: &mut Random,
+        outputs: &mut [f64],
+    ) -> Result<u64> {
         let mut run = Run::new(&self.settings, state, random);
         for (reading, &moment) in readings.iter_mut().zip(&self.checkpoints) {
             *reading = run.advance(moment, &mut |_, _, _| {});
         }
         for (&[start, end], outputs) in self.windows.iter().zip(outputs.chunks_mut(2)) {
-            let (length, [area, residue, pfd]) = (self.checkpoints[end] - self.checkpoints[start], readings[end]);
+            let (length, [area, residue, pfd]) = (
+                self.checkpoints[end] - self.checkpoints[start],
+                readings[end],
+            );
             // The mean of exp(−∫ rate · pfd) has far less variance than a count of failed demands.
             outputs[0] = if length > 0.0 {
                 ((area - readings[start][0] + (residue - readings[start][1])) / length).max(0.0)
@@ -347,13 +401,20 @@ impl Simulator for Mission {
 
 /// The first run, channel by channel.
 fn timeline(settings: &Settings, time: f64, seed: u64) -> Result<Value> {
-    let (mut state, mut random, mut changes) = (run::State::new(settings), Random::new(seed, 0), Vec::new());
-    Run::new(settings, &mut state, &mut random)
-        .advance(time, &mut |channel, moment, what| changes.push((channel, moment, what)));
+    let (mut state, mut random, mut changes) =
+        (run::State::new(settings), Random::new(seed, 0), Vec::new());
+    Run::new(settings, &mut state, &mut random).advance(time, &mut |channel, moment, what| {
+        changes.push((channel, moment, what))
+    });
     let mut drawing = Drawing::default();
     for channel in 0..settings.channels() {
-        let (lane, mut since, mut condition) = (format!("channel {}", channel + 1), 0.0, run::CLEAN);
-        for &(_, moment, what) in changes.iter().filter(|change| change.0 == channel).chain([&(channel, time, "")]) {
+        let (lane, mut since, mut condition) =
+            (format!("channel {}", channel + 1), 0.0, run::CLEAN);
+        for &(_, moment, what) in changes
+            .iter()
+            .filter(|change| change.0 == channel)
+            .chain([&(channel, time, "")])
+        {
             if [run::ATTACK, run::RELEASE].contains(&what) {
                 drawing.span(&lane, moment, moment, what)?;
             } else if what != condition {
@@ -378,9 +439,16 @@ impl Model for Protection {
 
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
-        let (settings, time, window) =
-            (Settings::read(point)?, point.number(Param::Time)?, point.number(Param::Window)?);
-        let limit = if metric == Metric::Timeline { 1e5 } else { MAX_EVENTS as f64 };
+        let (settings, time, window) = (
+            Settings::read(point)?,
+            point.number(Param::Time)?,
+            point.number(Param::Window)?,
+        );
+        let limit = if metric == Metric::Timeline {
+            1e5
+        } else {
+            MAX_EVENTS as f64
+        };
         if settings.events(time) > limit {
             return Err(invalid!(
                 "one run would have about {:.0e} events, past the limit of {limit}",
@@ -401,7 +469,16 @@ impl Model for Protection {
             .iter()
             .map(|time| ends(time).map(|end| checkpoints.partition_point(|&moment| moment < end)))
             .collect();
-        let mission = Mission { settings, demand_rate: point.number(Param::DemandRate)?, checkpoints, windows };
-        simulation::estimate(point, &mission, 2 * position + usize::from(metric == Metric::Survival))
+        let mission = Mission {
+            settings,
+            demand_rate: point.number(Param::DemandRate)?,
+            checkpoints,
+            windows,
+        };
+        simulation::estimate(
+            point,
+            &mission,
+            2 * position + usize::from(metric == Metric::Survival),
+        )
     }
 }

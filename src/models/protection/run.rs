@@ -34,7 +34,10 @@ pub struct State {
 impl State {
     pub fn new(settings: &Settings) -> Self {
         let system = System::new(settings);
-        let (active, success) = (vec![0; settings.channels() * system.words], vec![0.0; system.rates.len()]);
+        let (active, success) = (
+            vec![0; settings.channels() * system.words],
+            vec![0.0; system.rates.len()],
+        );
         Self {
             system,
             active,
@@ -75,7 +78,9 @@ impl<'a> Run<'a> {
     pub fn new(settings: &'a Settings, state: &'a mut State, random: &'a mut Random) -> Self {
         let (attacks, chance) = (random.branch(1), random.branch(2));
         match settings.fixed_draw {
-            Some(seed) => state.system.draw(settings, &mut Random::new(seed, u64::MAX)),
+            Some(seed) => state
+                .system
+                .draw(settings, &mut Random::new(seed, u64::MAX)),
             None => state.system.draw(settings, random),
         }
         state.active.fill(0);
@@ -108,8 +113,11 @@ impl<'a> Run<'a> {
             area: [0.0; 2],
             events: 0,
         };
-        (run.next_attack, run.next_release, run.pfd) =
-            (run.attacks.exponential() / run.attack_rate(), run.wait_for_release(), run.system_pfd());
+        (run.next_attack, run.next_release, run.pfd) = (
+            run.attacks.exponential() / run.attack_rate(),
+            run.wait_for_release(),
+            run.system_pfd(),
+        );
         run
     }
 
@@ -120,7 +128,11 @@ impl<'a> Run<'a> {
 
     /// How many releases it takes for each channel to have had one.
     fn release_streams(&self) -> f64 {
-        if self.settings.separate_releases { self.settings.channels() as f64 } else { 1.0 }
+        if self.settings.separate_releases {
+            self.settings.channels() as f64
+        } else {
+            1.0
+        }
     }
 
     fn wait_for_release(&mut self) -> f64 {
@@ -129,37 +141,62 @@ impl<'a> Run<'a> {
 
     /// The common pfd fails all channels, and the rest of a channel's own pfd overlaps no other's.
     fn system_pfd(&self) -> f64 {
-        let online = ((1u32 << self.settings.channels()) - 1) & !self.in_maintenance.map_or(0, |channel| 1 << channel);
+        let online = ((1u32 << self.settings.channels()) - 1)
+            & !self.in_maintenance.map_or(0, |channel| 1 << channel);
         let count = self.settings.channels() - usize::from(self.in_maintenance.is_some());
-        let Some(tolerated) = count.checked_sub(self.settings.needed) else { return 1.0 };
+        let Some(tolerated) = count.checked_sub(self.settings.needed) else {
+            return 1.0;
+        };
         let mut pfd = self.common_pfd;
         if tolerated == 0 {
-            ones(online.into()).for_each(|channel| pfd += (self.channels[channel].pfd - self.common_pfd).max(0.0));
+            ones(online.into())
+                .for_each(|channel| pfd += (self.channels[channel].pfd - self.common_pfd).max(0.0));
         }
         if ones(self.compromised.into()).nth(tolerated).is_some() {
-            pfd += self.state.system.size_active_in(&self.state.active, self.compromised, tolerated + 1);
+            pfd += self.state.system.size_active_in(
+                &self.state.active,
+                self.compromised,
+                tolerated + 1,
+            );
         }
         pfd.min(1.0)
     }
 
     /// Plays every event up to `until`. Returns ∫pfd in its two parts, and the present pfd. `note` is told each
     /// channel's changes.
-    pub fn advance(&mut self, until: f64, note: &mut impl FnMut(usize, f64, &'static str)) -> [f64; 3] {
+    pub fn advance(
+        &mut self,
+        until: f64,
+        note: &mut impl FnMut(usize, f64, &'static str),
+    ) -> [f64; 3] {
         loop {
             let (echo, cleansing) = (
-                self.state.echoes.front().map_or(f64::INFINITY, |echo| echo.0),
+                self.state
+                    .echoes
+                    .front()
+                    .map_or(f64::INFINITY, |echo| echo.0),
                 self.cleansings * self.settings.cleansing,
             );
             let earlier = |a: f64, b: f64| if a < b { a } else { b };
             let next = earlier(
-                earlier(earlier(echo, self.next_release), earlier(cleansing, self.next_attack)),
+                earlier(
+                    earlier(echo, self.next_release),
+                    earlier(cleansing, self.next_attack),
+                ),
                 self.maintenance_ends,
             );
             if next > until {
-                return [self.area[0], self.area[1] + self.pfd * (until - self.now), self.pfd];
+                return [
+                    self.area[0],
+                    self.area[1] + self.pfd * (until - self.now),
+                    self.pfd,
+                ];
             }
             let (added, before) = (self.pfd * (next - self.now), self.area[0]);
-            self.area = [before + added, self.area[1] + (added - (before + added - before))];
+            self.area = [
+                before + added,
+                self.area[1] + (added - (before + added - before)),
+            ];
             (self.now, self.events) = (next, self.events + 1);
             if next == self.maintenance_ends {
                 self.end_maintenance(note);
@@ -172,7 +209,9 @@ impl<'a> Run<'a> {
                 self.release(note);
             } else if let Some((_, original)) = self.state.echoes.pop_front() {
                 let kinds = self.settings.kinds[0];
-                for kind in (original % kinds..self.state.success.len()).step_by(kinds).filter(|&kind| kind != original)
+                for kind in (original % kinds..self.state.success.len())
+                    .step_by(kinds)
+                    .filter(|&kind| kind != original)
                 {
                     let luck = self.chance.uniform();
                     self.attack(kind, luck, note);
@@ -195,14 +234,27 @@ impl<'a> Run<'a> {
     }
 
     /// The channel is offline from here on, so it can be cleaned and patched at once.
-    fn start_maintenance(&mut self, channel: usize, note: &mut impl FnMut(usize, f64, &'static str)) {
+    fn start_maintenance(
+        &mut self,
+        channel: usize,
+        note: &mut impl FnMut(usize, f64, &'static str),
+    ) {
         let (settings, bit, words) = (self.settings, 1 << channel, self.state.system.words);
-        note(channel, self.now, if self.to_patch & bit != 0 { "patching" } else { "cleansing" });
+        note(
+            channel,
+            self.now,
+            if self.to_patch & bit != 0 {
+                "patching"
+            } else {
+                "cleansing"
+            },
+        );
         if self.compromised & bit != 0 {
             self.state.active[channel * words..][..words].fill(0);
         }
         if self.to_patch & bit != 0 {
-            let success = &mut self.state.success[settings.kinds[..channel].iter().sum()..][..settings.kinds[channel]];
+            let success = &mut self.state.success[settings.kinds[..channel].iter().sum()..]
+                [..settings.kinds[channel]];
             for _ in 0..std::mem::take(&mut self.channels[channel].waiting_patches) {
                 self.channels[channel].pfd *= settings.channel_factor;
                 self.common_pfd *= settings.common_factor;
@@ -211,26 +263,44 @@ impl<'a> Run<'a> {
                 } else {
                     &mut *success
                 };
-                weakened.iter_mut().for_each(|chance| *chance *= settings.success_factor);
+                weakened
+                    .iter_mut()
+                    .for_each(|chance| *chance *= settings.success_factor);
             }
         }
-        (self.compromised, self.queued, self.to_patch) =
-            (self.compromised & !bit, self.queued & !bit, self.to_patch & !bit);
-        (self.in_maintenance, self.maintenance_ends) = (Some(channel), self.now + settings.downtime);
+        (self.compromised, self.queued, self.to_patch) = (
+            self.compromised & !bit,
+            self.queued & !bit,
+            self.to_patch & !bit,
+        );
+        (self.in_maintenance, self.maintenance_ends) =
+            (Some(channel), self.now + settings.downtime);
     }
 
     fn end_maintenance(&mut self, note: &mut impl FnMut(usize, f64, &'static str)) {
-        self.in_maintenance.take().into_iter().for_each(|channel| note(channel, self.now, CLEAN));
+        self.in_maintenance
+            .take()
+            .into_iter()
+            .for_each(|channel| note(channel, self.now, CLEAN));
         self.maintenance_ends = f64::INFINITY;
     }
 
     fn release(&mut self, note: &mut impl FnMut(usize, f64, &'static str)) {
         let (before, channels) = (self.attack_rate(), self.settings.channels());
         self.added_rate += self.settings.rate_increase / self.release_streams();
-        let wait = if before > 0.0 { (self.next_attack - self.now) * before } else { self.attacks.exponential() };
-        (self.next_attack, self.next_release) =
-            (self.now + wait / self.attack_rate(), self.now + self.wait_for_release());
-        let only = self.settings.separate_releases.then(|| self.releases.below(channels));
+        let wait = if before > 0.0 {
+            (self.next_attack - self.now) * before
+        } else {
+            self.attacks.exponential()
+        };
+        (self.next_attack, self.next_release) = (
+            self.now + wait / self.attack_rate(),
+            self.now + self.wait_for_release(),
+        );
+        let only = self
+            .settings
+            .separate_releases
+            .then(|| self.releases.below(channels));
         for channel in only.map_or(0..channels, |only| only..only + 1) {
             note(channel, self.now, RELEASE);
             self.channels[channel].waiting_patches += 1;
@@ -259,7 +329,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn attack(&mut self, kind: usize, luck: f64, note: &mut impl FnMut(usize, f64, &'static str)) -> bool {
+    fn attack(
+        &mut self,
+        kind: usize,
+        luck: f64,
+        note: &mut impl FnMut(usize, f64, &'static str),
+    ) -> bool {
         let (system, activation) = (&self.state.system, self.settings.activation);
         let channel = system.channel_of[kind];
         note(channel, self.now, ATTACK);
@@ -267,13 +342,17 @@ impl<'a> Run<'a> {
             return false;
         }
         let succeeds = luck < self.state.success[kind];
-        for (active, &regions) in
-            self.state.active[channel * system.words..].iter_mut().zip(system.regions(kind)).filter(|_| succeeds)
+        for (active, &regions) in self.state.active[channel * system.words..]
+            .iter_mut()
+            .zip(system.regions(kind))
+            .filter(|_| succeeds)
         {
             *active |= if activation == 1.0 {
                 regions
             } else {
-                ones(regions).filter(|_| self.chance.uniform() < activation).fold(0, |bits, bit| bits | 1 << bit)
+                ones(regions)
+                    .filter(|_| self.chance.uniform() < activation)
+                    .fold(0, |bits, bit| bits | 1 << bit)
             };
             self.compromised |= u32::from(*active != 0) << channel;
         }

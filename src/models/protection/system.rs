@@ -35,10 +35,16 @@ impl System {
     }
 
     pub fn draw(&mut self, settings: &Settings, random: &mut Random) {
-        let between = |[low, high]: [f64; 2], random: &mut Random| low + (high - low) * random.uniform();
-        self.sizes.fill_with(|| between(settings.region_size, random));
+        let between =
+            |[low, high]: [f64; 2], random: &mut Random| low + (high - low) * random.uniform();
+        self.sizes
+            .fill_with(|| between(settings.region_size, random));
         self.regions.fill(0);
-        for (rate, regions) in self.rates.iter_mut().zip(self.regions.chunks_mut(self.words)) {
+        for (rate, regions) in self
+            .rates
+            .iter_mut()
+            .zip(self.regions.chunks_mut(self.words))
+        {
             *rate = between(settings.attack_rate, random);
             let mut wanted = 1 + random.below(settings.max_regions);
             while wanted > 0 {
@@ -51,7 +57,10 @@ impl System {
         for kind in (settings.kinds[0]..self.rates.len()).filter(|_| settings.echo.is_some()) {
             let model = kind % settings.kinds[0];
             self.rates[kind] = self.rates[model];
-            self.regions.copy_within(model * self.words..(model + 1) * self.words, kind * self.words);
+            self.regions.copy_within(
+                model * self.words..(model + 1) * self.words,
+                kind * self.words,
+            );
         }
         (1..self.rates.len()).for_each(|kind| self.rates[kind] += self.rates[kind - 1]);
     }
@@ -68,7 +77,8 @@ impl System {
             in_at_least[0] = u64::MAX;
             for channel in ones(channels.into()) {
                 (1..=enough).rev().for_each(|count| {
-                    in_at_least[count] |= in_at_least[count - 1] & active[channel * self.words + word]
+                    in_at_least[count] |=
+                        in_at_least[count - 1] & active[channel * self.words + word]
                 });
             }
             ones(in_at_least[enough]).for_each(|bit| size += self.sizes[word * BITS + bit]);

@@ -9,12 +9,21 @@ use crate::math::numerics::search;
 /// For failures of known age, and stretches that ended in none. `None` if the likelihood has no maximum.
 pub fn weibull(log: &[Observation]) -> Option<Lifetime> {
     let failed = || log.iter().filter(|seen| seen.has_failed());
-    let (failures, longest) = (failed().count() as f64, log.iter().map(|seen| seen.lower).fold(0.0, f64::max));
+    let (failures, longest) = (
+        failed().count() as f64,
+        log.iter().map(|seen| seen.lower).fold(0.0, f64::max),
+    );
     failed().find(|seen| seen.lower < longest)?;
     let logarithm = |age: f64| libm::log(age) - libm::log(longest);
-    let logarithms =
-        |age: fn(&Observation) -> f64| log.iter().map(age).filter(|age| *age > 0.0).map(logarithm).collect();
-    let (exits, entries): (Vec<_>, Vec<_>) = (logarithms(|seen| seen.lower), logarithms(|seen| seen.entry));
+    let logarithms = |age: fn(&Observation) -> f64| {
+        log.iter()
+            .map(age)
+            .filter(|age| *age > 0.0)
+            .map(logarithm)
+            .collect()
+    };
+    let (exits, entries): (Vec<_>, Vec<_>) =
+        (logarithms(|seen| seen.lower), logarithms(|seen| seen.entry));
     let mean_log = failed().map(|seen| logarithm(seen.lower)).sum::<f64>() / failures;
     // The sums of tᵏ and tᵏ ln t over the time watched.
     let moments = |shape: f64| {
@@ -31,5 +40,8 @@ pub fn weibull(log: &[Observation]) -> Option<Lifetime> {
     };
     let root = |low, high| search::root(score, low, high).ok().flatten();
     let shape = libm::exp(root(-1.5, 2.0).or_else(|| root(-8.0, 30.0))?);
-    Some(Lifetime::Weibull { shape, scale: longest * libm::exp(libm::log(moments(shape)[0] / failures) / shape) })
+    Some(Lifetime::Weibull {
+        shape,
+        scale: longest * libm::exp(libm::log(moments(shape)[0] / failures) / shape),
+    })
 }

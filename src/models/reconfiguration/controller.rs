@@ -36,7 +36,11 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
         choices: super::choices(point)?.1,
         rounds,
     };
-    simulation::estimate(point, &controller, 2 * (round - 1) + usize::from(metric == Metric::LearnedSegment))
+    simulation::estimate(
+        point,
+        &controller,
+        2 * (round - 1) + usize::from(metric == Metric::LearnedSegment),
+    )
 }
 
 impl Simulator for Controller {
@@ -51,7 +55,10 @@ impl Simulator for Controller {
             // It takes two failures, and so two rounds, before the controller changes anything.
             (0 | 1, _) => Span::exactly(seen),
             (_, 0) => Span::UNIT,
-            _ => Span { low: 0.0, high: self.work },
+            _ => Span {
+                low: 0.0,
+                high: self.work,
+            },
         }
     }
 
@@ -59,7 +66,12 @@ impl Simulator for Controller {
         Vec::new()
     }
 
-    fn run(&self, log: &mut Vec<Observation>, random: &mut Random, outputs: &mut [f64]) -> Result<u64> {
+    fn run(
+        &self,
+        log: &mut Vec<Observation>,
+        random: &mut Random,
+        outputs: &mut [f64],
+    ) -> Result<u64> {
         log.clear();
         let (mut segments, mut reset) = (1, 1.0);
         for outputs in outputs.chunks_mut(2) {
@@ -77,7 +89,11 @@ impl Simulator for Controller {
             let mut entry = 0.0;
             for length in schedule.lengths() {
                 let life = self.truth.sample_from(entry, random);
-                log.push(Observation::new(entry, entry + life.min(length), life <= length));
+                log.push(Observation::new(
+                    entry,
+                    entry + life.min(length),
+                    life <= length,
+                ));
                 if life <= length {
                     break;
                 }

@@ -13,8 +13,8 @@ use crate::math::numerics::{Chance, close};
 use crate::model::drawing::{Drawing, TIMELINE};
 use crate::model::simulation::{METHOD, Method, SAMPLING};
 use crate::model::{
-    Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE, PROBABILITY, choices, count,
-    measure, measures, parameter, parameters,
+    Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, POSITIVE,
+    PROBABILITY, choices, count, measure, measures, parameter, parameters,
 };
 use crate::models::shared::laws;
 use crate::number::exact;
@@ -94,7 +94,10 @@ parameters!(
 
 measures!(
     enum Metric {
-        Survival = measure("survival", "The probability of finishing the work with no failure."),
+        Survival = measure(
+            "survival",
+            "The probability of finishing the work with no failure.",
+        ),
         SurvivalWithout = measure("survival_without", "The same with no reconfiguration."),
         Segments = count("segments", "The number of segments."),
         TotalTime = measure("total_time", "The work and the pauses together."),
@@ -106,11 +109,20 @@ measures!(
         ),
         BestSurvival = measure("best_survival", "The survival with that segment."),
         BestMechanism = measure("best_mechanism", "The mechanism that gives it."),
-        FailureFunction = measure("failure_function", "F at the age that the system has at clock time `time`."),
-        Failures = measure("failures", "Simulated: the server's failures while it does the work."),
+        FailureFunction = measure(
+            "failure_function",
+            "F at the age that the system has at clock time `time`.",
+        ),
+        Failures = measure(
+            "failures",
+            "Simulated: the server's failures while it does the work.",
+        ),
         Reboots = measure("reboots", "Simulated: its reboots."),
         Reconfigurations = measure("reconfigurations", "Simulated: its reconfigurations."),
-        Elapsed = measure("elapsed", "Simulated: the time that the work takes, reboots included."),
+        Elapsed = measure(
+            "elapsed",
+            "Simulated: the time that the work takes, reboots included.",
+        ),
         LearnedSurvival = measure(
             "learned_survival",
             "Simulated: the true survival of what a controller picks in `round`, from a Weibull fit to its own log.",
@@ -136,7 +148,9 @@ fn numbers(list: &Value) -> Result<Vec<f64>> {
 fn work(point: &dyn Arguments) -> Result<f64> {
     match point.optional_number(Param::Work)? {
         Some(work) => Ok(work),
-        None if let Some(list @ Value::List(_)) = point.optional(Param::Segment)? => Ok(numbers(&list)?.iter().sum()),
+        None if let Some(list @ Value::List(_)) = point.optional(Param::Segment)? => {
+            Ok(numbers(&list)?.iter().sum())
+        }
         None => Err(point.missing(Param::Work)),
     }
 }
@@ -150,42 +164,75 @@ fn schedule(point: &dyn Arguments) -> Result<Schedule> {
     let segments = numbers(&list)?;
     let sum: f64 = segments.iter().sum();
     if segments.is_empty() || !close(sum, work, 1e-9) {
-        return Err(invalid!("the segments add up to {}, but `work` is {}", exact(sum), exact(work))
-            .hint("leave `work` out")
-            .at(&point.place(Param::Segment)));
+        return Err(invalid!(
+            "the segments add up to {}, but `work` is {}",
+            exact(sum),
+            exact(work)
+        )
+        .hint("leave `work` out")
+        .at(&point.place(Param::Segment)));
     }
     Ok(Schedule::Listed(segments))
 }
 
 /// The time spent in the first so many pauses.
 fn pauses(point: &dyn Arguments, segments: usize) -> Result<impl Fn(usize) -> f64 + use<>> {
-    let pause =
-        if segments == 1 { point.optional(Param::Pause)?.unwrap_or(0.0.into()) } else { point.value(Param::Pause)? };
+    let pause = if segments == 1 {
+        point.optional(Param::Pause)?.unwrap_or(0.0.into())
+    } else {
+        point.value(Param::Pause)?
+    };
     let (lengths, listed) = (numbers(&pause)?, matches!(pause, Value::List(_)));
     if listed && lengths.len() + 1 != segments {
-        return Err(invalid!("{segments} segments have {} pauses between them, not {}", segments - 1, lengths.len())
-            .at(&point.place(Param::Pause)));
+        return Err(invalid!(
+            "{segments} segments have {} pauses between them, not {}",
+            segments - 1,
+            lengths.len()
+        )
+        .at(&point.place(Param::Pause)));
     }
-    Ok(move |count: usize| if listed { lengths[..count].iter().sum() } else { count as f64 * lengths[0] })
+    Ok(move |count: usize| {
+        if listed {
+            lengths[..count].iter().sum()
+        } else {
+            count as f64 * lengths[0]
+        }
+    })
 }
 
 /// Each mechanism's name, and what it allows within the budget.
 fn choices(point: &dyn Arguments) -> Result<(Vec<String>, Vec<Choice>)> {
-    let (work, budget, mechanisms) = (work(point)?, point.number(Param::Budget)?, point.mapping(Param::Mechanisms)?);
-    let choice =
-        |pause, reset| Choice::new(work, budget, pause, reset).map_err(|error| error.at(&point.place(Param::Budget)));
+    let (work, budget, mechanisms) = (
+        work(point)?,
+        point.number(Param::Budget)?,
+        point.mapping(Param::Mechanisms)?,
+    );
+    let choice = |pause, reset| {
+        Choice::new(work, budget, pause, reset)
+            .map_err(|error| error.at(&point.place(Param::Budget)))
+    };
     if mechanisms.entries.is_empty() {
-        return Ok((vec!["pause".to_owned()], vec![choice(point.number(Param::Pause)?, point.number(Param::Reset)?)?]));
+        return Ok((
+            vec!["pause".to_owned()],
+            vec![choice(
+                point.number(Param::Pause)?,
+                point.number(Param::Reset)?,
+            )?],
+        ));
     }
     let named = |entry: &MapEntry| {
         let fields = entry.value.map()?;
-        Ok((entry.key.to_string(), choice(fields.number("pause")?, fields.number("reset")?)?))
+        Ok((
+            entry.key.to_string(),
+            choice(fields.number("pause")?, fields.number("reset")?)?,
+        ))
     };
     mechanisms.entries.iter().map(named).collect()
 }
 
 fn best(metric: Metric, point: &dyn Arguments) -> Result<Value> {
-    let (law, work, (names, choices)) = (point.law(Param::Lifetime)?, work(point)?, choices(point)?);
+    let (law, work, (names, choices)) =
+        (point.law(Param::Lifetime)?, work(point)?, choices(point)?);
     let best = schedule::best(&law, work, &choices);
     laws::note_use(&law, best.oldest, point);
     if best.segments > 1 {
@@ -194,12 +241,20 @@ fn best(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     Ok(match metric {
         Metric::BestSegment => (work / best.segments as f64).into(),
         Metric::BestSurvival => Chance::surviving(best.hazard).yes.into(),
-        _ => Value::text(if best.segments == 1 { "none" } else { &names[best.choice] }),
+        _ => Value::text(if best.segments == 1 {
+            "none"
+        } else {
+            &names[best.choice]
+        }),
     })
 }
 
 fn failure_function(point: &dyn Arguments) -> Result<f64> {
-    let (schedule, time, keep) = (schedule(point)?, point.number(Param::Time)?, 1.0 - point.number(Param::Reset)?);
+    let (schedule, time, keep) = (
+        schedule(point)?,
+        point.number(Param::Time)?,
+        1.0 - point.number(Param::Reset)?,
+    );
     let (paused, mut worked, mut age) = (pauses(point, schedule.len())?, 0.0, 0.0);
     for (index, length) in schedule.lengths().enumerate() {
         let into = time - worked - paused(index);
@@ -217,9 +272,19 @@ fn timeline(point: &dyn Arguments) -> Result<Value> {
     let paused = pauses(point, schedule.len())?;
     for (index, length) in schedule.lengths().enumerate() {
         if index > 0 {
-            drawing.span("system", worked + paused(index - 1), worked + paused(index), "reconfiguring")?;
+            drawing.span(
+                "system",
+                worked + paused(index - 1),
+                worked + paused(index),
+                "reconfiguring",
+            )?;
         }
-        drawing.span("system", worked + paused(index), worked + length + paused(index), "working")?;
+        drawing.span(
+            "system",
+            worked + paused(index),
+            worked + length + paused(index),
+            "working",
+        )?;
         worked += length;
     }
     Ok(drawing.finish())
@@ -233,7 +298,9 @@ impl Model for Reconfiguration {
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
         let total_time = || {
-            schedule(point).and_then(|schedule| Ok(work(point)? + pauses(point, schedule.len())?(schedule.len() - 1)))
+            schedule(point).and_then(|schedule| {
+                Ok(work(point)? + pauses(point, schedule.len())?(schedule.len() - 1))
+            })
         };
         Ok(Value::Number(match metric {
             Metric::Survival if matches!(point.choice(Common::Method)?, Method::Simulation) => {
@@ -261,8 +328,12 @@ impl Model for Reconfiguration {
             Metric::Expansion => total_time()? / work(point)?,
             Metric::FailureFunction => failure_function(point)?,
             Metric::Timeline => return timeline(point),
-            Metric::BestSegment | Metric::BestSurvival | Metric::BestMechanism => return best(metric, point),
-            Metric::LearnedSurvival | Metric::LearnedSegment => return controller::measure(metric, point),
+            Metric::BestSegment | Metric::BestSurvival | Metric::BestMechanism => {
+                return best(metric, point);
+            }
+            Metric::LearnedSurvival | Metric::LearnedSegment => {
+                return controller::measure(metric, point);
+            }
             Metric::Failures | Metric::Reboots | Metric::Reconfigurations | Metric::Elapsed => {
                 return server::measure(metric, point);
             }

@@ -13,7 +13,11 @@ const SLACK: f64 = 1e-12;
 
 #[derive(Clone, Serialize)]
 pub enum Schedule {
-    Equal { count: usize, length: f64, last: f64 },
+    Equal {
+        count: usize,
+        length: f64,
+        last: f64,
+    },
     Listed(Vec<f64>),
 }
 
@@ -21,14 +25,25 @@ impl Schedule {
     pub fn equal(work: f64, segment: f64) -> Result<Self> {
         let count = (work / segment * (1.0 - SLACK)).ceil().max(1.0);
         if count > MAX_SEGMENTS {
-            return Err(invalid!("this makes {} segments, past the limit of {MAX_SEGMENTS}", exact(count)));
+            return Err(invalid!(
+                "this makes {} segments, past the limit of {MAX_SEGMENTS}",
+                exact(count)
+            ));
         }
         let length = if segment.is_finite() { segment } else { work };
-        Ok(Self::Equal { count: count as usize, length, last: (work - (count - 1.0) * length).min(length) })
+        Ok(Self::Equal {
+            count: count as usize,
+            length,
+            last: (work - (count - 1.0) * length).min(length),
+        })
     }
 
     pub fn evenly(work: f64, count: usize) -> Self {
-        Self::Equal { count, length: work / count as f64, last: work / count as f64 }
+        Self::Equal {
+            count,
+            length: work / count as f64,
+            last: work / count as f64,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -40,7 +55,11 @@ impl Schedule {
 
     pub fn lengths(&self) -> impl Iterator<Item = f64> {
         (0..self.len()).map(|index| match self {
-            Self::Equal { count, length, last } => {
+            Self::Equal {
+                count,
+                length,
+                last,
+            } => {
                 if index + 1 == *count {
                     *last
                 } else {
@@ -66,7 +85,10 @@ impl Schedule {
             match *self {
                 // The age has settled, and all full segments from here on are alike.
                 Self::Equal { count, last, .. } if next == age && index + 1 < count => {
-                    return (hazard + (count - 1 - index) as f64 * risk(age, length) + risk(age, last), oldest);
+                    return (
+                        hazard + (count - 1 - index) as f64 * risk(age, length) + risk(age, last),
+                        oldest,
+                    );
                 }
                 _ => (hazard, age) = (hazard + risk(age, length), next),
             }
@@ -86,8 +108,12 @@ impl Choice {
     /// The paper's κ of equation 14, rounded down so that the budget holds.
     pub fn new(work: f64, budget: f64, pause: f64, reset: f64) -> Result<Self> {
         if budget < work * (1.0 - SLACK) {
-            return Err(invalid!("a budget of {} is less than the work of {}", exact(budget), exact(work))
-                .hint("the budget is the total time, work included"));
+            return Err(invalid!(
+                "a budget of {} is less than the work of {}",
+                exact(budget),
+                exact(work)
+            )
+            .hint("the budget is the total time, work included"));
         }
         let most = if reset == 0.0 {
             1.0
@@ -96,10 +122,15 @@ impl Choice {
         };
         let limit = MAX_COUNTS[usize::from(reset < 1.0)];
         if most.is_nan() || most > limit {
-            return Err(invalid!("the budget allows more segments than the limit of {limit}")
-                .hint("give a pause above 0, and a tighter budget"));
+            return Err(
+                invalid!("the budget allows more segments than the limit of {limit}")
+                    .hint("give a pause above 0, and a tighter budget"),
+            );
         }
-        Ok(Self { reset, most: most as usize })
+        Ok(Self {
+            reset,
+            most: most as usize,
+        })
     }
 }
 
@@ -112,14 +143,32 @@ pub struct Best {
 
 /// Tries every count with every choice, fewest pauses first. A later one must be better by more than rounding.
 pub fn best(law: &Lifetime, work: f64, choices: &[Choice]) -> Best {
-    let mut best = Best { choice: 0, segments: 1, hazard: law.cumulative_hazard(work), oldest: work };
+    let mut best = Best {
+        choice: 0,
+        segments: 1,
+        hazard: law.cumulative_hazard(work),
+        oldest: work,
+    };
     // An expression such as 1 - exp(-t) has rounding errors of its own, which add up over the segments.
-    let noise = if matches!(law, Lifetime::Custom(_)) { 2.0 * f64::EPSILON } else { 0.0 };
+    let noise = if matches!(law, Lifetime::Custom(_)) {
+        2.0 * f64::EPSILON
+    } else {
+        0.0
+    };
     for segments in 2..=choices.iter().map(|choice| choice.most).max().unwrap_or(1) {
-        for (index, choice) in choices.iter().enumerate().filter(|(_, choice)| segments <= choice.most) {
+        for (index, choice) in choices
+            .iter()
+            .enumerate()
+            .filter(|(_, choice)| segments <= choice.most)
+        {
             let (hazard, oldest) = Schedule::evenly(work, segments).hazard(law, choice.reset);
             if hazard * (1.0 + 1e-10) + noise * (segments as f64) < best.hazard {
-                best = Best { choice: index, segments, hazard, oldest };
+                best = Best {
+                    choice: index,
+                    segments,
+                    hazard,
+                    oldest,
+                };
             }
         }
     }

@@ -15,8 +15,13 @@ use serde::Serialize;
 use std::sync::Arc;
 
 /// What a run reports.
-const MEASURES: [Metric; 5] =
-    [Metric::Survival, Metric::Failures, Metric::Reboots, Metric::Reconfigurations, Metric::Elapsed];
+const MEASURES: [Metric; 5] = [
+    Metric::Survival,
+    Metric::Failures,
+    Metric::Reboots,
+    Metric::Reconfigurations,
+    Metric::Elapsed,
+];
 
 #[derive(Serialize)]
 struct Server {
@@ -51,10 +56,24 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
         schedule,
     };
     if server.recovery == 0.0 {
-        return Err(invalid!("with a `recovery` of 0 the server never comes back").at(&point.place(Param::Recovery)));
+        return Err(
+            invalid!("with a `recovery` of 0 the server never comes back")
+                .at(&point.place(Param::Recovery)),
+        );
     }
-    laws::note_use(&server.law, server.schedule.hazard(&server.law, server.reset).1, point);
-    simulation::estimate(point, &server, MEASURES.iter().position(|known| *known == metric).unwrap_or(0))
+    laws::note_use(
+        &server.law,
+        server.schedule.hazard(&server.law, server.reset).1,
+        point,
+    );
+    simulation::estimate(
+        point,
+        &server,
+        MEASURES
+            .iter()
+            .position(|known| *known == metric)
+            .unwrap_or(0),
+    )
 }
 
 impl Simulator for Server {
@@ -68,7 +87,10 @@ impl Simulator for Server {
         match MEASURES[output] {
             Metric::Reconfigurations => Span::exactly(seen),
             Metric::Elapsed if self.reboot == 0.0 => Span::exactly(seen),
-            Metric::Elapsed => Span { low: self.planned, high: f64::INFINITY },
+            Metric::Elapsed => Span {
+                low: self.planned,
+                high: f64::INFINITY,
+            },
             _ => Support::NonNegative.span(),
         }
     }
@@ -81,14 +103,19 @@ impl Simulator for Server {
             let negligible = 1e-12 * left;
             while left > negligible {
                 let (worked, failed) = match self.request {
-                    Some(request) => {
-                        (request.min(left), random.uniform() < self.law.survival(age + request.min(left)).no)
-                    }
+                    Some(request) => (
+                        request.min(left),
+                        random.uniform() < self.law.survival(age + request.min(left)).no,
+                    ),
                     None => Some(self.law.sample_from(age, random))
                         .filter(|&life| life <= left)
                         .map_or((left, false), |life| (life, true)),
                 };
-                (left, age, events) = (left - worked, if failed { 0.0 } else { age + worked }, events + 1);
+                (left, age, events) = (
+                    left - worked,
+                    if failed { 0.0 } else { age + worked },
+                    events + 1,
+                );
                 if failed {
                     failures += 1.0;
                     reboots += if self.recovery < 1.0 {
@@ -98,7 +125,9 @@ impl Simulator for Server {
                     };
                 }
                 if events > MAX_EVENTS / 10 {
-                    return Err(unfinished!("the work is not done after {events} requests and failures"));
+                    return Err(unfinished!(
+                        "the work is not done after {events} requests and failures"
+                    ));
                 }
             }
             age *= 1.0 - self.reset;

@@ -16,8 +16,8 @@ use crate::model::drawing::{DIAGRAM, TIMELINE};
 use crate::model::simulation::{METHOD, Method, SAMPLING};
 use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
 use crate::model::{
-    Accuracy, Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, choices, measure, measures,
-    parameter, parameters,
+    Accuracy, Arguments, Common, Declaration, Fields, INTERVAL, Kind, Model, NON_NEGATIVE, choices,
+    measure, measures, parameter, parameters,
 };
 use serde::Serialize;
 use stretch::Stretch;
@@ -44,12 +44,36 @@ choices!(
 parameters!(
     enum Param {
         N = parameter("n", Kind::Whole(1, MAX_NODES), "Nodes in all."),
-        F = parameter("f", Kind::Whole(0, MAX_NODES), "Intruded nodes that the system tolerates."),
+        F = parameter(
+            "f",
+            Kind::Whole(0, MAX_NODES),
+            "Intruded nodes that the system tolerates.",
+        ),
         Time = TIME,
-        K = parameter("k", Kind::Whole(0, MAX_NODES), "Nodes that are offline, being rejuvenated.").or("0"),
-        Attack = parameter("attack", Attack::KIND, "All healthy nodes at once, or one at a time.").or("parallel"),
-        Rate = parameter("rate", NON_NEGATIVE, "λ, the rate of intrusion of a node under attack.").or("1"),
-        Rejuvenation = parameter("rejuvenation", Order::KIND, "All nodes at once, or one at a time.").or("none"),
+        K = parameter(
+            "k",
+            Kind::Whole(0, MAX_NODES),
+            "Nodes that are offline, being rejuvenated.",
+        )
+        .or("0"),
+        Attack = parameter(
+            "attack",
+            Attack::KIND,
+            "All healthy nodes at once, or one at a time.",
+        )
+        .or("parallel"),
+        Rate = parameter(
+            "rate",
+            NON_NEGATIVE,
+            "λ, the rate of intrusion of a node under attack.",
+        )
+        .or("1"),
+        Rejuvenation = parameter(
+            "rejuvenation",
+            Order::KIND,
+            "All nodes at once, or one at a time.",
+        )
+        .or("none"),
         Interval = parameter(
             "interval",
             INTERVAL,
@@ -103,9 +127,17 @@ struct System {
 
 impl System {
     fn read(point: &dyn Arguments) -> Result<Self> {
-        let (n, f, offline) = (point.whole(Param::N)?, point.whole(Param::F)?, point.whole(Param::K)?);
+        let (n, f, offline) = (
+            point.whole(Param::N)?,
+            point.whole(Param::F)?,
+            point.whole(Param::K)?,
+        );
         if f + offline >= n {
-            let limit = if offline == 0 { format!("n = {n}") } else { format!("n − k = {n} − {offline}") };
+            let limit = if offline == 0 {
+                format!("n = {n}")
+            } else {
+                format!("n − k = {n} − {offline}")
+            };
             return Err(invalid!("f = {f} must be less than {limit}")
                 .hint("in a grid, leave such points out with `where: f < n - k`")
                 .at(&point.place(Param::F)));
@@ -122,7 +154,11 @@ impl System {
             parallel: matches!(point.choice(Param::Attack)?, Attack::Parallel),
             rate: point.number(Param::Rate)?,
         };
-        Ok(Self { fresh, offline, rejuvenation })
+        Ok(Self {
+            fresh,
+            offline,
+            rejuvenation,
+        })
     }
 
     fn survival(self, time: f64, point: &dyn Arguments) -> Result<Chance> {
@@ -131,7 +167,10 @@ impl System {
             Rejuvenation::Parallel(interval) if time > interval => {
                 // Equation 21.
                 let (periods, rest) = split(time, interval);
-                Chance::surviving(periods * self.fresh.survival(interval).hazard() + self.fresh.survival(rest).hazard())
+                Chance::surviving(
+                    periods * self.fresh.survival(interval).hazard()
+                        + self.fresh.survival(rest).hazard(),
+                )
             }
             Rejuvenation::Sequential(interval) if time > interval => {
                 sequential::Periods::shared(self.fresh, interval, point)?.survival(time)?
@@ -162,8 +201,12 @@ impl System {
     fn mttf(self, point: &dyn Arguments) -> Result<f64> {
         match self.rejuvenation {
             Rejuvenation::None => Ok(self.fresh.mean()),
-            Rejuvenation::Parallel(interval) => Ok(self.fresh.times(interval)[0] / self.fresh.survival(interval).no),
-            Rejuvenation::Sequential(interval) => sequential::Periods::shared(self.fresh, interval, point)?.mttf(),
+            Rejuvenation::Parallel(interval) => {
+                Ok(self.fresh.times(interval)[0] / self.fresh.survival(interval).no)
+            }
+            Rejuvenation::Sequential(interval) => {
+                sequential::Periods::shared(self.fresh, interval, point)?.mttf()
+            }
         }
     }
 
@@ -177,7 +220,9 @@ impl System {
                 -whole - libm::log(periods + libm::exp(last - whole))
             }
             Rejuvenation::Sequential(interval) if time > interval => {
-                return Err(unfinished!("the unreliability is below 1e-290, too small to take its logarithm"));
+                return Err(unfinished!(
+                    "the unreliability is below 1e-290, too small to take its logarithm"
+                ));
             }
             _ => -self.fresh.ln_failure(time),
         };

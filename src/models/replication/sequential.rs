@@ -30,7 +30,11 @@ pub fn times(fresh: Stretch, interval: f64, time: f64, point: &dyn Arguments) ->
     let settled = fresh.healthy - 1;
     let by_count = |length: f64| -> [Vec<f64>; 2] {
         (0..fresh.healthy)
-            .map(|intruded| fresh.after(intruded).map_or([0.0, length], |stretch| stretch.times(length)))
+            .map(|intruded| {
+                fresh
+                    .after(intruded)
+                    .map_or([0.0, length], |stretch| stretch.times(length))
+            })
             .map(|[up, down]| (up, down))
             .unzip::<_, _, _, _>()
             .into()
@@ -47,7 +51,9 @@ pub fn times(fresh: Stretch, interval: f64, time: f64, point: &dyn Arguments) ->
     }
     let (periods, rest) = split(time, interval);
     let last = periods.min(settled as f64) as usize;
-    let whole = point.work().shared((fresh, interval, last), || Ok((means(interval, 0..=last), 16 * last)))?;
+    let whole = point.work().shared((fresh, interval, last), || {
+        Ok((means(interval, 0..=last), 16 * last))
+    })?;
     let final_part = means(rest, last..=last)[0];
     Ok([0, 1].map(|i| {
         whole[..last].iter().map(|period| period[i]).sum::<f64>()
@@ -75,7 +81,11 @@ fn under_parallel_attack(
                     .iter()
                     .enumerate()
                     .map(|(count, chance)| {
-                        chance * dot(&original.masses, values.get(count + original.first..).unwrap_or(&[]))
+                        chance
+                            * dot(
+                                &original.masses,
+                                values.get(count + original.first..).unwrap_or(&[]),
+                            )
                     })
                     .sum()
             };
@@ -83,8 +93,10 @@ fn under_parallel_attack(
         }
         renewed.push(0.0);
         for count in (0..renewed.len()).rev() {
-            let chance =
-                renewed[count] * intruded.no + count.checked_sub(1).map_or(0.0, |fewer| renewed[fewer] * intruded.yes);
+            let chance = renewed[count] * intruded.no
+                + count
+                    .checked_sub(1)
+                    .map_or(0.0, |fewer| renewed[fewer] * intruded.yes);
             renewed[count] = if chance < 1e-305 { 0.0 } else { chance };
         }
     }
@@ -106,12 +118,18 @@ fn under_sequential_attack(
         for values in values.iter_mut().filter(|_| period > 0) {
             let most = fresh.healthy - period;
             for count in 0..most {
-                let mean = dot(&counts.masses, values.get(count + counts.first..most).unwrap_or(&[]))
-                    + counts.at_least(most - count) * values[most];
+                let mean = dot(
+                    &counts.masses,
+                    values.get(count + counts.first..most).unwrap_or(&[]),
+                ) + counts.at_least(most - count) * values[most];
                 values[count] = if mean < 1e-305 { 0.0 } else { mean };
             }
         }
-        means.extend(periods.contains(&period).then(|| [values[0][0], values[1][0]]));
+        means.extend(
+            periods
+                .contains(&period)
+                .then(|| [values[0][0], values[1][0]]),
+        );
     }
     means
 }
@@ -129,7 +147,13 @@ pub struct Periods {
 
 /// Calls `visit` with each way to add at most `room` of the ages in `free` to `set`; under sequential attack, the
 /// youngest first.
-fn extensions(set: &mut Vec<u32>, free: &[u32], room: usize, parallel: bool, visit: &mut impl FnMut(&[u32])) {
+fn extensions(
+    set: &mut Vec<u32>,
+    free: &[u32],
+    room: usize,
+    parallel: bool,
+    visit: &mut impl FnMut(&[u32]),
+) {
     visit(set);
     for (index, &age) in free.iter().enumerate().take(if room == 0 {
         0
@@ -147,8 +171,12 @@ fn extensions(set: &mut Vec<u32>, free: &[u32], room: usize, parallel: bool, vis
 impl Periods {
     pub fn shared(fresh: Stretch, interval: f64, point: &dyn Arguments) -> Result<Arc<Self>> {
         let (m, f) = (fresh.healthy as f64, fresh.spare);
-        let states: f64 = (0..=f.min(64)).map(|count| choose(m - 1.0, count as f64)).sum();
-        let transitions: f64 = (0..=f.min(64)).map(|count| choose(m, count as f64) * libm::exp2(count as f64)).sum();
+        let states: f64 = (0..=f.min(64))
+            .map(|count| choose(m - 1.0, count as f64))
+            .sum();
+        let transitions: f64 = (0..=f.min(64))
+            .map(|count| choose(m, count as f64) * libm::exp2(count as f64))
+            .sum();
         if states > MAX_STATES || (fresh.parallel && transitions > MAX_TRANSITIONS) {
             let needs = format!("{} states", crate::number::brief(states, 3));
             return Err(invalid!("exact reliability under sequential rejuvenation needs at least {needs} here; the limit is {MAX_STATES} states and {MAX_TRANSITIONS} transitions")
@@ -163,7 +191,11 @@ impl Periods {
     }
 
     fn build(fresh: Stretch, interval: f64) -> Self {
-        let (mut sets, mut numbers, mut rows) = (vec![Vec::new()], HashMap::from([(Vec::new(), 0)]), Vec::new());
+        let (mut sets, mut numbers, mut rows) = (
+            vec![Vec::new()],
+            HashMap::from([(Vec::new(), 0)]),
+            Vec::new(),
+        );
         while let Some(mut set) = sets.get(rows.len()).cloned() {
             let (before, mut row) = (set.len(), Vec::new());
             let stretch = fresh.after(before).unwrap_or(fresh);
@@ -172,19 +204,32 @@ impl Periods {
                 .take(if stretch.spare == 0 { 0 } else { usize::MAX })
                 .collect();
             let counts = stretch.masses(interval);
-            extensions(&mut set, &free, stretch.spare, fresh.parallel, &mut |ended| {
-                let new = ended.len() - before;
-                let chance =
-                    counts.at(new) / if fresh.parallel { choose(stretch.healthy as f64, new as f64) } else { 1.0 };
-                let mut aged: Vec<u32> =
-                    ended.iter().map(|age| age + 1).filter(|&age| (age as usize) < fresh.healthy).collect();
-                aged.sort_unstable();
-                let number = *numbers.entry(aged).or_insert_with_key(|aged| {
-                    sets.push(aged.clone());
-                    sets.len() as u32 - 1
-                });
-                row.push((number, chance));
-            });
+            extensions(
+                &mut set,
+                &free,
+                stretch.spare,
+                fresh.parallel,
+                &mut |ended| {
+                    let new = ended.len() - before;
+                    let chance = counts.at(new)
+                        / if fresh.parallel {
+                            choose(stretch.healthy as f64, new as f64)
+                        } else {
+                            1.0
+                        };
+                    let mut aged: Vec<u32> = ended
+                        .iter()
+                        .map(|age| age + 1)
+                        .filter(|&age| (age as usize) < fresh.healthy)
+                        .collect();
+                    aged.sort_unstable();
+                    let number = *numbers.entry(aged).or_insert_with_key(|aged| {
+                        sets.push(aged.clone());
+                        sets.len() as u32 - 1
+                    });
+                    row.push((number, chance));
+                },
+            );
             rows.push((row, counts.at_least(stretch.spare + 1)));
         }
         let (failed, mut matrix) = (sets.len() as u32, Matrix::default());
@@ -204,12 +249,22 @@ impl Periods {
 
     /// For each state, a value of the stretch that starts there; and then the value of failure.
     fn by_state(&self, value: impl Fn(Stretch) -> f64, failed: f64) -> Vec<f64> {
-        let by_count: Vec<f64> = (0..).map_while(|intruded| self.fresh.after(intruded)).map(value).collect();
-        self.intruded.iter().map(|&intruded| by_count[intruded]).chain([failed]).collect()
+        let by_count: Vec<f64> = (0..)
+            .map_while(|intruded| self.fresh.after(intruded))
+            .map(value)
+            .collect();
+        self.intruded
+            .iter()
+            .map(|&intruded| by_count[intruded])
+            .chain([failed])
+            .collect()
     }
 
     pub fn survival(&self, time: f64) -> Result<Chance> {
-        let ((periods, rest), process) = (split(time, self.interval), Process::new(&self.chain, |_| false));
+        let ((periods, rest), process) = (
+            split(time, self.interval),
+            Process::new(&self.chain, |_| false),
+        );
         let at_end = |values: Vec<f64>| {
             process
                 .values(&values, periods, Gather::At)
@@ -220,15 +275,22 @@ impl Periods {
         Ok(if failed < 0.5 {
             Chance::of(failed).not()
         } else {
-            Chance::of(at_end(self.by_state(|stretch| stretch.survival(rest).yes, 0.0))?)
+            Chance::of(at_end(
+                self.by_state(|stretch| stretch.survival(rest).yes, 0.0),
+            )?)
         })
     }
 
     pub fn mttf(&self) -> Result<f64> {
-        let failed: Vec<bool> = (0..self.chain.len()).map(|state| state == self.intruded.len()).collect();
+        let failed: Vec<bool> = (0..self.chain.len())
+            .map(|state| state == self.intruded.len())
+            .collect();
         Ok(self
             .chain
-            .reward_until(&self.by_state(|stretch| stretch.times(self.interval)[0], 0.0), &failed)
+            .reward_until(
+                &self.by_state(|stretch| stretch.times(self.interval)[0], 0.0),
+                &failed,
+            )
             .map_err(|error| error.hint(TO_SIMULATION))?[0])
     }
 }

@@ -26,24 +26,51 @@ struct Experiment {
 }
 
 /// What a run reports at each time.
-const OUTPUTS: [Metric; 4] = [Metric::Reliability, Metric::Unreliability, Metric::Availability, Metric::Unavailability];
+const OUTPUTS: [Metric; 4] = [
+    Metric::Reliability,
+    Metric::Unreliability,
+    Metric::Availability,
+    Metric::Unavailability,
+];
 
 pub(super) fn measure(system: System, metric: Metric, point: &dyn Arguments) -> Result<Value> {
     if metric == Metric::Mttf {
-        return simulation::estimate(point, &Experiment { system, watch: Watch::FirstFailure }, 0);
+        return simulation::estimate(
+            point,
+            &Experiment {
+                system,
+                watch: Watch::FirstFailure,
+            },
+            0,
+        );
     }
     // The resilience follows from the unreliability.
-    let reported = if metric == Metric::Resilience { Metric::Unreliability } else { metric };
-    let output = OUTPUTS.iter().position(|&known| known == reported).unwrap_or_default();
+    let reported = if metric == Metric::Resilience {
+        Metric::Unreliability
+    } else {
+        metric
+    };
+    let output = OUTPUTS
+        .iter()
+        .position(|&known| known == reported)
+        .unwrap_or_default();
     let is_share = matches!(metric, Metric::Availability | Metric::Unavailability);
     let (watch, position) = match (point.number(Param::Time)?, system.rejuvenation) {
-        (f64::INFINITY, Rejuvenation::Parallel(interval) | Rejuvenation::Sequential(interval)) if is_share => {
+        (f64::INFINITY, Rejuvenation::Parallel(interval) | Rejuvenation::Sequential(interval))
+            if is_share =>
+        {
             let start = system.fresh.healthy as f64 * interval;
-            (Watch::Between(start, start + point.number(Param::Periods)? * interval), 0)
+            (
+                Watch::Between(start, start + point.number(Param::Periods)? * interval),
+                0,
+            )
         }
         // Every run fails in the end, and stays down if nothing is rejuvenated.
         (f64::INFINITY, _) => {
-            let certain = f64::from(matches!(metric, Metric::Unreliability | Metric::Unavailability));
+            let certain = f64::from(matches!(
+                metric,
+                Metric::Unreliability | Metric::Unavailability
+            ));
             return Ok(Value::with_interval(certain, [certain; 2]));
         }
         (time, _) => {
@@ -51,12 +78,18 @@ pub(super) fn measure(system: System, metric: Metric, point: &dyn Arguments) -> 
             (Watch::At(times), position)
         }
     };
-    Ok(match simulation::estimate(point, &Experiment { system, watch }, OUTPUTS.len() * position + output)? {
-        Value::Estimate(failed) if metric == Metric::Resilience => {
-            Value::Estimate(Arc::new(failed.map(|failed| 0.0 - libm::log2(failed))))
-        }
-        value => value,
-    })
+    Ok(
+        match simulation::estimate(
+            point,
+            &Experiment { system, watch },
+            OUTPUTS.len() * position + output,
+        )? {
+            Value::Estimate(failed) if metric == Metric::Resilience => {
+                Value::Estimate(Arc::new(failed.map(|failed| 0.0 - libm::log2(failed))))
+            }
+            value => value,
+        },
+    )
 }
 
 /// One run. Nodes stand in a ring, in the order of their rejuvenation.
@@ -88,14 +121,22 @@ impl Run<'_> {
     fn advance(&mut self, until: f64, random: &mut Random) -> Result<f64> {
         let fresh = self.system.fresh;
         while until.is_finite() || !self.is_down() {
-            let pace = if self.intruded == fresh.healthy { 0.0 } else { fresh.pace(self.intruded) };
+            let pace = if self.intruded == fresh.healthy {
+                0.0
+            } else {
+                fresh.pace(self.intruded)
+            };
             if self.intruded == 0 {
                 self.pass_quiet_time(pace);
             }
             let rejuvenation = (self.rejuvenations + 1) as i64 as f64 * self.interval;
             let spent = pace * (rejuvenation - self.now);
             let intrudes = spent > self.effort;
-            let next = if intrudes { self.now + self.effort / pace } else { rejuvenation };
+            let next = if intrudes {
+                self.now + self.effort / pace
+            } else {
+                rejuvenation
+            };
             if next > until {
                 break;
             }
@@ -112,7 +153,12 @@ impl Run<'_> {
                     .hint("use `method: exact`, or a shorter `time`"));
             }
         }
-        Ok(self.down + if self.is_down() { until - self.now } else { 0.0 })
+        Ok(self.down
+            + if self.is_down() {
+                until - self.now
+            } else {
+                0.0
+            })
     }
 
     /// While every node is healthy a rejuvenation changes nothing, so those before the next intrusion pass at once.
@@ -131,17 +177,24 @@ impl Run<'_> {
         let count = self.healed_at.len();
         if matches!(self.system.rejuvenation, Rejuvenation::Sequential(_)) {
             // A node's turn is the number of rejuvenations that come before its own.
-            let node =
-                |turn: usize| if self.oldest + turn < count { self.oldest + turn } else { self.oldest + turn - count };
+            let node = |turn: usize| {
+                if self.oldest + turn < count {
+                    self.oldest + turn
+                } else {
+                    self.oldest + turn - count
+                }
+            };
             let is_healthy = |turn: &usize| self.healed_at[node(*turn)] <= self.rejuvenations;
             let turn = if self.system.fresh.parallel {
                 std::iter::repeat_with(|| random.below(count)).find(is_healthy)
             } else {
                 (0..count).rev().find(is_healthy)
             };
-            turn.into_iter().for_each(|turn| self.healed_at[node(turn)] = self.rejuvenations + turn as u64 + 1);
+            turn.into_iter()
+                .for_each(|turn| self.healed_at[node(turn)] = self.rejuvenations + turn as u64 + 1);
         }
-        (self.intruded, self.effort, self.next_effort) = (self.intruded + 1, self.next_effort, random.exponential());
+        (self.intruded, self.effort, self.next_effort) =
+            (self.intruded + 1, self.next_effort, random.exponential());
         if self.is_down() {
             self.first_failure = self.first_failure.min(self.now);
         }
@@ -151,7 +204,11 @@ impl Run<'_> {
         self.rejuvenations += 1;
         if matches!(self.system.rejuvenation, Rejuvenation::Sequential(_)) {
             self.intruded -= usize::from(self.healed_at[self.oldest] == self.rejuvenations);
-            self.oldest = if self.oldest + 1 == self.healed_at.len() { 0 } else { self.oldest + 1 };
+            self.oldest = if self.oldest + 1 == self.healed_at.len() {
+                0
+            } else {
+                self.oldest + 1
+            };
         } else {
             self.intruded = 0;
         }
@@ -162,7 +219,12 @@ impl Simulator for Experiment {
     type Scratch = Vec<u64>;
 
     fn outputs(&self) -> Vec<Support> {
-        let each = [Support::Event, Support::Event, Support::Share, Support::Share];
+        let each = [
+            Support::Event,
+            Support::Event,
+            Support::Share,
+            Support::Share,
+        ];
         match &self.watch {
             Watch::At(times) => each.repeat(times.len()),
             Watch::Between(..) => each.to_vec(),
@@ -174,7 +236,12 @@ impl Simulator for Experiment {
         vec![0; self.system.fresh.healthy]
     }
 
-    fn run(&self, healed_at: &mut Vec<u64>, random: &mut Random, outputs: &mut [f64]) -> Result<u64> {
+    fn run(
+        &self,
+        healed_at: &mut Vec<u64>,
+        random: &mut Random,
+        outputs: &mut [f64],
+    ) -> Result<u64> {
         healed_at.fill(0);
         let (system, effort) = (self.system, random.exponential());
         let interval = match system.rejuvenation {
@@ -198,7 +265,11 @@ impl Simulator for Experiment {
         let report = |run: &Run, down: f64, length: f64, outputs: &mut [f64]| {
             let (failed, down) = (
                 f64::from(run.first_failure.is_finite()),
-                if length > 0.0 { (down / length).clamp(0.0, 1.0) } else { 0.0 },
+                if length > 0.0 {
+                    (down / length).clamp(0.0, 1.0)
+                } else {
+                    0.0
+                },
             );
             outputs.copy_from_slice(&[1.0 - failed, failed, 1.0 - down, down]);
         };
@@ -213,7 +284,11 @@ impl Simulator for Experiment {
                 let down = -run.advance(*start, random)? + run.advance(*end, random)?;
                 report(&run, down, end - start, outputs);
             }
-            Watch::FirstFailure => outputs[0] = run.advance(f64::INFINITY, random).map(|_| run.first_failure)?,
+            Watch::FirstFailure => {
+                outputs[0] = run
+                    .advance(f64::INFINITY, random)
+                    .map(|_| run.first_failure)?
+            }
         }
         Ok(run.events)
     }

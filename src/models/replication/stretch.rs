@@ -16,7 +16,11 @@ pub struct Stretch {
 impl Stretch {
     /// The same nodes with some already intruded; `None` if the system is then down.
     pub fn after(self, intruded: usize) -> Option<Self> {
-        Some(Self { spare: self.spare.checked_sub(intruded)?, healthy: self.healthy - intruded, ..self })
+        Some(Self {
+            spare: self.spare.checked_sub(intruded)?,
+            healthy: self.healthy - intruded,
+            ..self
+        })
     }
 
     /// The number of intrusions in `time`: equations 8 and 13. A sequential attacker's count goes on past the last node.
@@ -31,13 +35,21 @@ impl Stretch {
 
     /// The masses of that number. A Poisson mean is capped where every count up to the nodes' has long underflowed.
     pub fn masses(self, time: f64) -> Masses {
-        self.intrusions(if self.parallel { time } else { time.min((2.0 * self.healthy as f64 + 5000.0) / self.rate) })
-            .masses()
+        self.intrusions(if self.parallel {
+            time
+        } else {
+            time.min((2.0 * self.healthy as f64 + 5000.0) / self.rate)
+        })
+        .masses()
     }
 
     /// The rate of the next intrusion, after so many.
     pub fn pace(self, intrusions: usize) -> f64 {
-        if self.parallel { (self.healthy - intrusions) as f64 * self.rate } else { self.rate }
+        if self.parallel {
+            (self.healthy - intrusions) as f64 * self.rate
+        } else {
+            self.rate
+        }
     }
 
     #[inline]
@@ -50,7 +62,9 @@ impl Stretch {
     }
 
     pub fn mean(self) -> f64 {
-        (0..=self.spare).map(|intrusions| 1.0 / self.pace(intrusions)).sum()
+        (0..=self.spare)
+            .map(|intrusions| 1.0 / self.pace(intrusions))
+            .sum()
     }
 
     /// The mean time up and the mean time down within `time`.
@@ -72,6 +86,9 @@ impl Stretch {
         while power > 1e-18 * all_intruded {
             (all_intruded, j, power) = (all_intruded + power / j, j + 1.0, power * p);
         }
-        [up, (self.spare + 1..self.healthy).map(spent).sum::<f64>() + all_intruded / self.rate]
+        [
+            up,
+            (self.spare + 1..self.healthy).map(spent).sum::<f64>() + all_intruded / self.rate,
+        ]
     }
 }

@@ -22,7 +22,9 @@ pub fn note_use(law: &Lifetime, age: f64, point: &dyn Arguments) {
     {
         let file = &fit.sample.place.file;
         let longest = brief(fit.tally.longest, 6);
-        point.warn(format!("the answer rests on times beyond the longest in {file}, which is {longest}"));
+        point.warn(format!(
+            "the answer rests on times beyond the longest in {file}, which is {longest}"
+        ));
     }
 }
 
@@ -32,7 +34,9 @@ pub fn note_advice(law: &Lifetime, point: &dyn Arguments) -> Result<()> {
         && let Some(doubt) = fit.doubt_of_ageing()?
     {
         let file = &fit.sample.place.file;
-        point.warn(format!("restarting or replacing helps only what ages, and {file} does not show ageing: {doubt}"));
+        point.warn(format!(
+            "restarting or replacing helps only what ages, and {file} does not show ageing: {doubt}"
+        ));
     }
     Ok(())
 }

@@ -4,7 +4,9 @@ use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::math::chain::{Chain, Curve, Gather, Process, complement, indicator};
-use crate::model::{Accuracy, Arguments, Common, Fields, Kind, Measure, POSITIVE, Parameter, measure, parameter};
+use crate::model::{
+    Accuracy, Arguments, Common, Fields, Kind, Measure, POSITIVE, Parameter, measure, parameter,
+};
 use serde::Serialize;
 
 pub const SOLVING: &[Parameter] = &[
@@ -14,15 +16,25 @@ pub const SOLVING: &[Parameter] = &[
         "The relative error allowed. Chains of up to 1000 states are solved to 1e-10 at least.",
     )
     .or("1e-6"),
-    parameter("max_states", Kind::Whole(1, 1_000_000_000), "The most states, with 30 transitions allowed for each.")
-        .or("10000000"),
+    parameter(
+        "max_states",
+        Kind::Whole(1, 1_000_000_000),
+        "The most states, with 30 transitions allowed for each.",
+    )
+    .or("10000000"),
 ];
 
 /// A probability within so many tolerances of 1 is found from its complement.
 const NINES_MARGIN: f64 = 1e4;
 
-pub const POINT_AVAILABILITY: Measure = measure("point_availability", "The probability of being up at `time`.");
-pub const REWARD_AT: Measure = measure("reward_at", "The mean reward rate at `time`; its long-run mean at `inf`.");
+pub const POINT_AVAILABILITY: Measure = measure(
+    "point_availability",
+    "The probability of being up at `time`.",
+);
+pub const REWARD_AT: Measure = measure(
+    "reward_at",
+    "The mean reward rate at `time`; its long-run mean at `inf`.",
+);
 pub const REWARD_TOTAL: Measure = measure("reward_total", "The mean reward gathered up to `time`.");
 
 /// The measures that follow from which states are up.
@@ -67,11 +79,26 @@ pub struct Solving<'a> {
 }
 
 /// Solves for the gains and the losses apart, since the solvers' bounds hold only for rewards of one sign.
-pub fn signed<T: AsMut<[f64]>>(rewards: &[f64], solve: impl Fn(Vec<f64>, bool) -> Result<T>) -> Result<T> {
-    let part = |sign: f64| solve(rewards.iter().map(|reward| (sign * reward).max(0.0)).collect(), sign < 0.0);
+pub fn signed<T: AsMut<[f64]>>(
+    rewards: &[f64],
+    solve: impl Fn(Vec<f64>, bool) -> Result<T>,
+) -> Result<T> {
+    let part = |sign: f64| {
+        solve(
+            rewards
+                .iter()
+                .map(|reward| (sign * reward).max(0.0))
+                .collect(),
+            sign < 0.0,
+        )
+    };
     let mut values = part(1.0)?;
     if rewards.iter().any(|&reward| reward < 0.0) {
-        values.as_mut().iter_mut().zip(part(-1.0)?.as_mut()).for_each(|(gain, loss)| *gain -= *loss);
+        values
+            .as_mut()
+            .iter_mut()
+            .zip(part(-1.0)?.as_mut())
+            .for_each(|(gain, loss)| *gain -= *loss);
     }
     Ok(values)
 }
@@ -86,7 +113,9 @@ impl<'a> Solving<'a> {
         if self.chain.continuous || time.is_infinite() || time.fract() == 0.0 {
             return Ok(time);
         }
-        Err(invalid!("time counts steps in a discrete chain, and cannot be {time}"))
+        Err(invalid!(
+            "time counts steps in a discrete chain, and cannot be {time}"
+        ))
     }
 
     /// A reward's mean at a finite time, or its total until then, in the chain with some states frozen. `define` gives
@@ -106,7 +135,10 @@ impl<'a> Solving<'a> {
                     sign,
                     Curve::new(
                         process,
-                        rewards.iter().map(|reward| (sign * reward).max(0.0)).collect(),
+                        rewards
+                            .iter()
+                            .map(|reward| (sign * reward).max(0.0))
+                            .collect(),
                         &self.chain.initial,
                     ),
                 )
@@ -119,11 +151,15 @@ impl<'a> Solving<'a> {
             let size = curves.iter().map(|(_, curve)| curve.bytes()).sum();
             Ok((curves, size))
         })?;
-        curves.iter().try_fold(0.0, |sum, (sign, curve)| Ok(sum + sign * curve.at(self.check_time(time)?, gather)?))
+        curves.iter().try_fold(0.0, |sum, (sign, curve)| {
+            Ok(sum + sign * curve.at(self.check_time(time)?, gather)?)
+        })
     }
 
     fn mean(self, rewards: &[f64], solve: impl Fn(&[f64]) -> Result<Vec<f64>>) -> Result<f64> {
-        Ok(signed(rewards, |rewards, _| Ok([self.chain.start(&solve(&rewards)?)]))?[0])
+        Ok(signed(rewards, |rewards, _| {
+            Ok([self.chain.start(&solve(&rewards)?)])
+        })?[0])
     }
 
     /// `reward_at` or `reward_total`.
@@ -134,9 +170,15 @@ impl<'a> Solving<'a> {
         rewards: impl FnOnce() -> Result<Vec<f64>>,
     ) -> Result<f64> {
         match (self.point.number(Common::Time)?, gather) {
-            (f64::INFINITY, Gather::At) => self.mean(&rewards()?, |rewards| self.chain.long_run(rewards)),
-            (f64::INFINITY, Gather::Total) => self.mean(&rewards()?, |rewards| self.chain.total_reward(rewards)),
-            (time, _) => self.curve(("reward", what), time, gather, || Ok((rewards()?, Vec::new()))),
+            (f64::INFINITY, Gather::At) => {
+                self.mean(&rewards()?, |rewards| self.chain.long_run(rewards))
+            }
+            (f64::INFINITY, Gather::Total) => {
+                self.mean(&rewards()?, |rewards| self.chain.total_reward(rewards))
+            }
+            (time, _) => self.curve(("reward", what), time, gather, || {
+                Ok((rewards()?, Vec::new()))
+            }),
         }
     }
 
@@ -149,9 +191,14 @@ impl<'a> Solving<'a> {
     ) -> Result<f64> {
         let chain = self.chain;
         if measure == Dependability::Mttf {
-            return Ok(chain.start(&chain.reward_until(&vec![1.0; chain.len()], &complement(&up()?))?));
+            return Ok(
+                chain.start(&chain.reward_until(&vec![1.0; chain.len()], &complement(&up()?))?)
+            );
         }
-        let wants_down = matches!(measure, Dependability::Unreliability | Dependability::Unavailability);
+        let wants_down = matches!(
+            measure,
+            Dependability::Unreliability | Dependability::Unavailability
+        );
         let share = self.share(measure, wants_down, &what, &up)?;
         // The error is relative to the value, and so near 1 it would swamp the distance from 1.
         if !wants_down && 1.0 - share < (NINES_MARGIN * chain.tolerance()).min(0.1) {
@@ -169,7 +216,13 @@ impl<'a> Solving<'a> {
         up: impl Fn() -> Result<Vec<bool>>,
     ) -> Result<f64> {
         let (chain, time) = (self.chain, self.point.number(Common::Time)?);
-        let counted = |up: &[bool]| indicator(&if wants_down { complement(up) } else { up.to_vec() });
+        let counted = |up: &[bool]| {
+            indicator(&if wants_down {
+                complement(up)
+            } else {
+                up.to_vec()
+            })
+        };
         Ok(match measure {
             Dependability::Reliability | Dependability::Unreliability if time.is_infinite() => {
                 let up = up()?;
@@ -177,14 +230,28 @@ impl<'a> Solving<'a> {
                 chain.start(&if wants_down {
                     fails
                 } else {
-                    chain.reach(&up, &fails.iter().map(|&chance| chance == 0.0).collect::<Vec<_>>())?
+                    chain.reach(
+                        &up,
+                        &fails
+                            .iter()
+                            .map(|&chance| chance == 0.0)
+                            .collect::<Vec<_>>(),
+                    )?
                 })
             }
             Dependability::Reliability | Dependability::Unreliability => {
                 let define = || up().map(|up| (counted(&up), complement(&up)));
-                self.curve(("first failure", wants_down, what), time, Gather::At, define)?
+                self.curve(
+                    ("first failure", wants_down, what),
+                    time,
+                    Gather::At,
+                    define,
+                )?
             }
-            _ if measure == Dependability::PointAvailability || time == 0.0 || time.is_infinite() => {
+            _ if measure == Dependability::PointAvailability
+                || time == 0.0
+                || time.is_infinite() =>
+            {
                 self.reward(Gather::At, (wants_down, what), || Ok(counted(&up()?)))?
             }
             _ => self.reward(Gather::Total, (wants_down, what), || Ok(counted(&up()?)))? / time,
@@ -198,6 +265,8 @@ impl<'a> Solving<'a> {
             time => Process::new(self.chain, |_| false).distribution(&self.chain.initial, time),
         };
         let row = |(state, chance): (usize, f64)| vec![Value::text(name(state)), chance.into()];
-        Ok(Value::records(chances?.into_iter().enumerate().map(row).collect()))
+        Ok(Value::records(
+            chances?.into_iter().enumerate().map(row).collect(),
+        ))
     }
 }

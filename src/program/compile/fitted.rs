@@ -12,19 +12,29 @@ const COMPUTED: &[&str] = &["shape", "intervals", "until", "where", "sheet"];
 
 impl Compiler {
     fn is_own_name(&self, name: &str) -> bool {
-        self.visible(name).is_some_and(|slot| self.program.slots[slot].kind.is_none())
+        self.visible(name)
+            .is_some_and(|slot| self.program.slots[slot].kind.is_none())
     }
 
     /// A family's name, one of the manifest's that holds it, or a list of either.
     fn families(&mut self, ast: &Ast, place: &Place) -> Result<Code> {
         let word = match ast {
             Ast::List(items) => {
-                return Ok(Code::List(items.iter().map(|item| self.families(item, place)).collect::<Result<_>>()?));
+                return Ok(Code::List(
+                    items
+                        .iter()
+                        .map(|item| self.families(item, place))
+                        .collect::<Result<_>>()?,
+                ));
             }
-            Ast::Binary(Binary::Subtract, a, b) if let (Ast::Name(a), Ast::Name(b)) = (&**a, &**b) => {
+            Ast::Binary(Binary::Subtract, a, b)
+                if let (Ast::Name(a), Ast::Name(b)) = (&**a, &**b) =>
+            {
                 format!("{a}-{b}")
             }
-            Ast::Name(name) if Family::named(name).is_ok() || self.visible(name).is_none() => name.clone(),
+            Ast::Name(name) if Family::named(name).is_ok() || self.visible(name).is_none() => {
+                name.clone()
+            }
             Ast::Text(text) => text.clone(),
             _ => return self.compile(ast, place),
         };
@@ -33,23 +43,37 @@ impl Compiler {
 
     fn option(&mut self, ast: &Ast, may_be_name: bool, place: &Place) -> Result<Code> {
         Ok(match ast {
-            Ast::List(items) => {
-                Code::List(items.iter().map(|item| self.option(item, true, place)).collect::<Result<_>>()?)
+            Ast::List(items) => Code::List(
+                items
+                    .iter()
+                    .map(|item| self.option(item, true, place))
+                    .collect::<Result<_>>()?,
+            ),
+            Ast::Name(word) if !(may_be_name && self.is_own_name(word)) => {
+                Code::Constant(Value::text(word))
             }
-            Ast::Name(word) if !(may_be_name && self.is_own_name(word)) => Code::Constant(Value::text(word)),
             _ => self.compile(ast, place)?,
         })
     }
 
-    pub(super) fn fitted(&mut self, arguments: &[Ast], options: &[(String, Ast)], place: &Place) -> Result<Code> {
+    pub(super) fn fitted(
+        &mut self,
+        arguments: &[Ast],
+        options: &[(String, Ast)],
+        place: &Place,
+    ) -> Result<Code> {
         let usage = "write, say, fitted(\"log.csv\", weibull)";
-        let [file, family] = arguments else { return Err(invalid!("`fitted` takes a file and a family").hint(usage)) };
+        let [file, family] = arguments else {
+            return Err(invalid!("`fitted` takes a file and a family").hint(usage));
+        };
         let file = match file {
             Ast::Name(name) if let Some(slot) = self.visible(name) => {
                 self.logs.push(slot);
                 self.compile(file, place)?
             }
-            Ast::Text(name) | Ast::Name(name) => Code::Constant(Value::File(self.file(name, Format::Log)?)),
+            Ast::Text(name) | Ast::Name(name) => {
+                Code::Constant(Value::File(self.file(name, Format::Log)?))
+            }
             _ => return Err(invalid!("the file's name must be in quotes").hint(usage)),
         };
         let (mut keys, mut codes) = (Vec::new(), vec![file, self.families(family, place)?]);
@@ -59,8 +83,12 @@ impl Compiler {
                 ("where", Ast::Text(condition)) => {
                     // What stands in quotes there is text, and no name.
                     let outside = condition.split(['\'', '"']).step_by(2);
-                    let words = outside.flat_map(|part| part.split(|c: char| !c.is_alphanumeric() && c != '_'));
-                    for name in words.filter(|word| self.is_own_name(word)).collect::<Vec<_>>() {
+                    let words = outside
+                        .flat_map(|part| part.split(|c: char| !c.is_alphanumeric() && c != '_'));
+                    for name in words
+                        .filter(|word| self.is_own_name(word))
+                        .collect::<Vec<_>>()
+                    {
                         keys.push(format!("where.{name}"));
                         codes.push(self.compile(&Ast::Name(name.to_owned()), place)?);
                     }
@@ -80,7 +108,9 @@ impl Compiler {
 
 /// Whether this is 2025-06-30 or 30/06/2025, read as arithmetic.
 fn is_date(ast: &Ast) -> bool {
-    let Ast::Binary(last @ (Binary::Subtract | Binary::Divide), left, right) = ast else { return false };
+    let Ast::Binary(last @ (Binary::Subtract | Binary::Divide), left, right) = ast else {
+        return false;
+    };
     let is_number = |ast: &Ast| matches!(ast, Ast::Number(_));
     matches!(&**left, Ast::Binary(first, a, b) if first == last && is_number(a) && is_number(b) && is_number(right))
 }

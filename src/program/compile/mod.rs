@@ -39,9 +39,18 @@ pub struct Compiler {
 impl Compiler {
     /// A compiler for expressions over a table's columns, which have values only once a scope sets them.
     pub fn over(names: &[String], vocabulary: &Vocabulary) -> Self {
-        let program = Program { vocabulary: vocabulary.clone(), ..Program::default() };
-        let mut compiler = Self { program, first_column: usize::MAX, ..Self::default() };
-        names.iter().for_each(|name| _ = compiler.add(name, None, &Place::default()));
+        let program = Program {
+            vocabulary: vocabulary.clone(),
+            ..Program::default()
+        };
+        let mut compiler = Self {
+            program,
+            first_column: usize::MAX,
+            ..Self::default()
+        };
+        names
+            .iter()
+            .for_each(|name| _ = compiler.add(name, None, &Place::default()));
         compiler
     }
 
@@ -62,7 +71,9 @@ impl Compiler {
     }
 
     pub fn expression(&mut self, node: &Node) -> Result<Code> {
-        crate::expr::parse(node.text()?).and_then(|ast| self.compile(&ast, &node.place)).at(&node.place)
+        crate::expr::parse(node.text()?)
+            .and_then(|ast| self.compile(&ast, &node.place))
+            .at(&node.place)
     }
 
     fn all(&mut self, asts: &[Ast], place: &Place) -> Result<Vec<Code>> {
@@ -76,18 +87,28 @@ impl Compiler {
             Ast::Text(text) => Code::Constant(Value::text(text)),
             Ast::Name(name) => {
                 self.note_hidden_field(name, place);
-                self.resolve(name).ok_or_else(|| self.unknown("name", name, &[]))?
+                self.resolve(name)
+                    .ok_or_else(|| self.unknown("name", name, &[]))?
             }
             Ast::List(items) => Code::List(self.all(items, place)?),
             Ast::Unary(operator, operand) => Code::Unary(*operator, Box::new(inner(operand)?)),
-            Ast::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
-                Code::Binary(*operator, Box::new([inner(left)?, self.branch(right, place)?]))
+            Ast::Binary(operator @ (Binary::And | Binary::Or), left, right) => Code::Binary(
+                *operator,
+                Box::new([inner(left)?, self.branch(right, place)?]),
+            ),
+            Ast::Binary(operator, left, right) => {
+                Code::Binary(*operator, Box::new([inner(left)?, inner(right)?]))
             }
-            Ast::Binary(operator, left, right) => Code::Binary(*operator, Box::new([inner(left)?, inner(right)?])),
-            Ast::If(parts) => {
-                Code::If(Box::new([inner(&parts[0])?, self.branch(&parts[1], place)?, self.branch(&parts[2], place)?]))
-            }
-            Ast::Call { name, arguments, named } => self.call(name, arguments, named, place)?,
+            Ast::If(parts) => Code::If(Box::new([
+                inner(&parts[0])?,
+                self.branch(&parts[1], place)?,
+                self.branch(&parts[2], place)?,
+            ])),
+            Ast::Call {
+                name,
+                arguments,
+                named,
+            } => self.call(name, arguments, named, place)?,
         };
         self.note_unknown_choice(&code, place);
         self.folded(code)
@@ -95,7 +116,9 @@ impl Compiler {
 
     /// Warns of `attack == "paralel"`, which can never hold.
     fn note_unknown_choice(&mut self, code: &Code, place: &Place) {
-        let (Code::Binary(Binary::Equal | Binary::NotEqual, _) | Code::Function(Function::Among, _)) = code else {
+        let (Code::Binary(Binary::Equal | Binary::NotEqual, _)
+        | Code::Function(Function::Among, _)) = code
+        else {
             return;
         };
         let ([Code::Slot(slot), Code::Constant(value)] | [Code::Constant(value), Code::Slot(slot)]) =
@@ -103,9 +126,24 @@ impl Compiler {
         else {
             return;
         };
-        let Slot { name, kind: Some(kind @ Kind::Choice(words)), .. } = &self.program.slots[*slot] else { return };
-        for text in value.items().iter().filter_map(Value::as_str).filter(|text| kind.word(text).is_none()) {
-            self.warnings.push(format!("{place}: `{name}` is never `{text}`; it is one of {}", words.join(", ")));
+        let Slot {
+            name,
+            kind: Some(kind @ Kind::Choice(words)),
+            ..
+        } = &self.program.slots[*slot]
+        else {
+            return;
+        };
+        for text in value
+            .items()
+            .iter()
+            .filter_map(Value::as_str)
+            .filter(|text| kind.word(text).is_none())
+        {
+            self.warnings.push(format!(
+                "{place}: `{name}` is never `{text}`; it is one of {}",
+                words.join(", ")
+            ));
         }
     }
 
@@ -129,7 +167,12 @@ impl Compiler {
                 | Code::Fitted(..)
                 | Code::Foreign(..)
         );
-        if needs_point || !code.operands().iter().all(|operand| matches!(operand, Code::Constant(_))) {
+        if needs_point
+            || !code
+                .operands()
+                .iter()
+                .all(|operand| matches!(operand, Code::Constant(_)))
+        {
             return Ok(code);
         }
         match Scope::detached(&Program::default(), |scope| scope.evaluate(&code)) {
@@ -141,14 +184,27 @@ impl Compiler {
     /// A compiler whose slots are a model's parameters, with their defaults.
     pub fn for_model(model: &Arc<dyn Model>, models: &Registry) -> Result<Self> {
         let vocabulary = Vocabulary(models.clone());
-        let program = Program { model: Some(model.clone()), vocabulary, ..Program::default() };
-        let mut compiler = Self { program, ..Self::default() };
+        let program = Program {
+            model: Some(model.clone()),
+            vocabulary,
+            ..Program::default()
+        };
+        let mut compiler = Self {
+            program,
+            ..Self::default()
+        };
         for parameter in model.declaration().parameters() {
             let slot = compiler.add(parameter.name, Some(&parameter.kind), &Place::default());
-            compiler.program.aliases.insert(format!("model.{}", parameter.name), slot);
+            compiler
+                .program
+                .aliases
+                .insert(format!("model.{}", parameter.name), slot);
             if let Some(default) = parameter.default {
-                let code =
-                    compiler.parameter(&Node::scalar(default, &Place::default()), &parameter.kind, parameter.name)?;
+                let code = compiler.parameter(
+                    &Node::scalar(default, &Place::default()),
+                    &parameter.kind,
+                    parameter.name,
+                )?;
                 compiler.program.slots[slot].definition = Definition::Code(code);
             }
         }
@@ -165,8 +221,14 @@ impl Compiler {
     pub fn read_logs(&mut self) -> Result<()> {
         for slot in std::mem::take(&mut self.logs) {
             let slot = &self.program.slots[slot];
-            let (names, place): (Vec<_>, _) = (slot.constants().map(Value::to_string).collect(), slot.place.clone());
-            names.iter().try_for_each(|name| self.file(name, Format::Log).map(drop)).at(&place)?;
+            let (names, place): (Vec<_>, _) = (
+                slot.constants().map(Value::to_string).collect(),
+                slot.place.clone(),
+            );
+            names
+                .iter()
+                .try_for_each(|name| self.file(name, Format::Log).map(drop))
+                .at(&place)?;
         }
         Ok(())
     }

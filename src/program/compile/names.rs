@@ -12,30 +12,55 @@ impl Compiler {
     /// also hides a file's name, and in columns a record's field. A column hides a parameter that yields its name.
     pub(super) fn visible(&self, name: &str) -> Option<usize> {
         let is_measure = self.measure(name).is_some();
-        let alias = self.program.aliases.get(name).filter(|_| !(is_measure && self.is_past_inputs));
+        let alias = self
+            .program
+            .aliases
+            .get(name)
+            .filter(|_| !(is_measure && self.is_past_inputs));
         let is_hidden = |index: usize| {
             let slot = &self.program.slots[index];
-            let is_field = self.defining.is_some() && matches!(slot.definition, Definition::Field(..));
+            let is_field =
+                self.defining.is_some() && matches!(slot.definition, Definition::Field(..));
             let yields = slot.kind.is_some()
                 && self.program.slots[index + 1..].iter().any(|own| {
-                    own.name == name && own.kind.is_none() && !matches!(own.definition, Definition::Field(..))
+                    own.name == name
+                        && own.kind.is_none()
+                        && !matches!(own.definition, Definition::Field(..))
                 });
-            yields || (is_measure && (slot.kind.is_some() || is_field)) || self.defining == Some(index)
+            yields
+                || (is_measure && (slot.kind.is_some() || is_field))
+                || self.defining == Some(index)
         };
-        let named = (0..self.program.slots.len()).filter(|&index| self.program.slots[index].name == name);
-        alias.copied().into_iter().chain(named).find(|&index| !is_hidden(index))
+        let named =
+            (0..self.program.slots.len()).filter(|&index| self.program.slots[index].name == name);
+        alias
+            .copied()
+            .into_iter()
+            .chain(named)
+            .find(|&index| !is_hidden(index))
     }
 
     pub(super) fn measure(&self, name: &str) -> Option<Code> {
         let name = name.strip_prefix("model.").unwrap_or(name);
-        self.program.measures().iter().position(|measure| measure.name == name).map(Code::Measure)
+        self.program
+            .measures()
+            .iter()
+            .position(|measure| measure.name == name)
+            .map(Code::Measure)
     }
 
     /// Warns where a column means the measure by a name that a record's field has too.
     pub(super) fn note_hidden_field(&mut self, name: &str, place: &Place) {
         let slots = &self.program.slots;
-        let field = slots.iter().find(|slot| slot.name == name).filter(|_| self.visible(name).is_none());
-        if let Some(Slot { definition: Definition::Field(records, _), .. }) = field {
+        let field = slots
+            .iter()
+            .find(|slot| slot.name == name)
+            .filter(|_| self.visible(name).is_none());
+        if let Some(Slot {
+            definition: Definition::Field(records, _),
+            ..
+        }) = field
+        {
             let records = &slots[*records].name;
             self.warnings.push(format!(
                 "{place}: `{name}` is taken for the measure; write `model.{name}` to say so, or `{records}.{name}` for the field"
@@ -54,7 +79,8 @@ impl Compiler {
 
     /// The choice that `name` spells. Over a table's columns there is no model, and any model's may be meant.
     fn choice(&self, name: &str) -> Option<Value> {
-        let of_model = |model: &Declaration| model.parameters().find_map(|known| known.kind.word(name));
+        let of_model =
+            |model: &Declaration| model.parameters().find_map(|known| known.kind.word(name));
         match &self.program.model {
             Some(model) => of_model(model.declaration()),
             None => self.program.vocabulary.0.declarations().find_map(of_model),
@@ -62,9 +88,18 @@ impl Compiler {
     }
 
     pub(super) fn unknown(&self, what: &str, name: &str, others: &[&'static str]) -> Error {
-        let slots = self.program.slots.iter().enumerate().filter(|(index, _)| self.defining != Some(*index));
+        let slots = self
+            .program
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.defining != Some(*index));
         let measures = self.program.measures().iter().map(|measure| measure.name);
-        let known: BTreeSet<&str> = slots.map(|(_, slot)| &*slot.name).chain(measures).chain(others.to_vec()).collect();
+        let known: BTreeSet<&str> = slots
+            .map(|(_, slot)| &*slot.name)
+            .chain(measures)
+            .chain(others.to_vec())
+            .collect();
         Error::unknown(what, name, known)
     }
 }

@@ -10,26 +10,36 @@ use std::sync::Arc;
 impl Compiler {
     pub fn parameter(&mut self, node: &Node, kind: &'static Kind, name: &str) -> Result<Code> {
         let code = match (kind, &node.content) {
-            (Kind::Either([number @ Kind::Number(_), formula @ Kind::Formula]), _) => {
-                self.scalar(node, number, name).or_else(|error| match self.scalar(node, formula, name)? {
-                    _ if node.text().is_ok_and(|text| crate::number::parse(text).is_some()) => Err(error),
+            (Kind::Either([number @ Kind::Number(_), formula @ Kind::Formula]), _) => self
+                .scalar(node, number, name)
+                .or_else(|error| match self.scalar(node, formula, name)? {
+                    _ if node
+                        .text()
+                        .is_ok_and(|text| crate::number::parse(text).is_some()) =>
+                    {
+                        Err(error)
+                    }
                     code => Ok(code),
-                })?
-            }
+                })?,
             (Kind::Either(options), content) => {
                 let fits = |option: &&Kind| match content {
                     Content::Map(_) => matches!(option, Kind::Named(_) | Kind::Record(_)),
                     Content::List(_) => matches!(option, Kind::List(_)),
-                    Content::Scalar(_) => matches!(option, Kind::Text | Kind::Formula | Kind::File(_)),
+                    Content::Scalar(_) => {
+                        matches!(option, Kind::Text | Kind::Formula | Kind::File(_))
+                    }
                 };
                 match options.iter().find(fits) {
                     Some(option) => self.parameter(node, option, name)?,
                     None => self.scalar(node, kind, name)?,
                 }
             }
-            (Kind::List(item), Content::List(_) | Content::Map(_)) => {
-                Code::List(node.items().iter().map(|node| self.part(node, item, name)).collect::<Result<_>>()?)
-            }
+            (Kind::List(item), Content::List(_) | Content::Map(_)) => Code::List(
+                node.items()
+                    .iter()
+                    .map(|node| self.part(node, item, name))
+                    .collect::<Result<_>>()?,
+            ),
             (Kind::Named(part), _) => {
                 let mut entries = Vec::new();
                 for entry in node.entries()? {
@@ -52,9 +62,17 @@ impl Compiler {
         let mut entries = Vec::new();
         for field in fields {
             let default = field.default.map(|text| Node::scalar(text, &node.place));
-            let given = if field.kind.takes_null() { node.get(field.name) } else { node.written(field.name) };
+            let given = if field.kind.takes_null() {
+                node.get(field.name)
+            } else {
+                node.written(field.name)
+            };
             if let Some(value) = given.or(default.as_ref()) {
-                entries.push((field.name.into(), value.place.clone(), self.part(value, &field.kind, field.name)?));
+                entries.push((
+                    field.name.into(),
+                    value.place.clone(),
+                    self.part(value, &field.kind, field.name)?,
+                ));
             }
         }
         Ok(Code::Map(node.place.clone(), entries))
@@ -71,43 +89,70 @@ impl Compiler {
         let Ok(text) = node.text() else {
             let error = invalid!("`{name}` must be {}", kind.describe()).at(&node.place);
             let is_scalar = matches!(node.content, Content::Scalar(_));
-            return Err(if is_scalar { error } else { error.hint("to try several values, put them under `grid`") });
+            return Err(if is_scalar {
+                error
+            } else {
+                error.hint("to try several values, put them under `grid`")
+            });
         };
         let parsed = crate::expr::parse(text);
-        let is_own = |word: &str| self.program.named(word).is_some_and(|slot| self.program.slots[slot].kind.is_none());
+        let is_own = |word: &str| {
+            self.program
+                .named(word)
+                .is_some_and(|slot| self.program.slots[slot].kind.is_none())
+        };
         let ast = match (kind, parsed) {
             (Kind::Formula, parsed) => {
-                return parsed.and_then(|ast| self.formula(text, ast, None, &node.place)).at(&node.place);
+                return parsed
+                    .and_then(|ast| self.formula(text, ast, None, &node.place))
+                    .at(&node.place);
             }
             (Kind::Choice(_), _) if kind.word(text).is_some() => Ast::Text(text.to_owned()),
-            (Kind::Flag, _) if let Some(flag) = crate::input::flag(text) => Ast::Name(flag.to_string()),
+            (Kind::Flag, _) if let Some(flag) = crate::input::flag(text) => {
+                Ast::Name(flag.to_string())
+            }
             (Kind::List(Kind::Text), Ok(Ast::Name(word))) if is_own(&word) => Ast::Name(word),
             (Kind::List(Kind::Text), _) if text == "[]" => Ast::List(Vec::new()),
-            (Kind::File(_) | Kind::Text | Kind::List(Kind::Text), _) | (Kind::Choice(_), Err(_)) => {
-                Ast::Text(text.to_owned())
-            }
+            (Kind::File(_) | Kind::Text | Kind::List(Kind::Text), _)
+            | (Kind::Choice(_), Err(_)) => Ast::Text(text.to_owned()),
             (_, parsed) => parsed.at(&node.place)?,
         };
         self.argument(&ast, kind, name, &node.place).at(&node.place)
     }
 
     /// Compiles a value for a parameter of `kind`, where a bare word may be a choice, a name or a file.
-    pub(super) fn argument(&mut self, ast: &Ast, kind: &'static Kind, name: &str, place: &Place) -> Result<Code> {
+    pub(super) fn argument(
+        &mut self,
+        ast: &Ast,
+        kind: &'static Kind,
+        name: &str,
+        place: &Place,
+    ) -> Result<Code> {
         let code = match (kind, ast) {
-            (Kind::Choice(_), Ast::Name(word)) if kind.word(word).is_some() => Code::Constant(Value::text(word)),
+            (Kind::Choice(_), Ast::Name(word)) if kind.word(word).is_some() => {
+                Code::Constant(Value::text(word))
+            }
             (Kind::File(format) | Kind::Either([Kind::File(format), ..]), Ast::Text(file)) => {
                 Code::Constant(Value::File(self.file(file, *format)?))
             }
-            (Kind::Either([file @ Kind::File(_), ..]), Ast::List(files)) => {
-                Code::List(files.iter().map(|ast| self.argument(ast, file, name, place)).collect::<Result<_>>()?)
-            }
+            (Kind::Either([file @ Kind::File(_), ..]), Ast::List(files)) => Code::List(
+                files
+                    .iter()
+                    .map(|ast| self.argument(ast, file, name, place))
+                    .collect::<Result<_>>()?,
+            ),
             (Kind::Formula, ast) => self.formula(name, ast.clone(), None, place)?,
             (
-                Kind::Choice(_) | Kind::Text | Kind::List(Kind::Text) | Kind::Either([Kind::Text, ..]),
+                Kind::Choice(_)
+                | Kind::Text
+                | Kind::List(Kind::Text)
+                | Kind::Either([Kind::Text, ..]),
                 Ast::Name(word),
-            ) if self
-                .visible(word)
-                .is_none_or(|slot| self.program.slots[slot].kind.is_some_and(|k| k.is_structured())) =>
+            ) if self.visible(word).is_none_or(|slot| {
+                self.program.slots[slot]
+                    .kind
+                    .is_some_and(|k| k.is_structured())
+            }) =>
             {
                 Code::Constant(Value::text(word))
             }
@@ -120,13 +165,23 @@ impl Compiler {
     }
 
     /// Leaves `ast` for a model to read, with the values of the manifest's names in it. `own` is never captured.
-    pub(super) fn formula(&mut self, text: &str, mut ast: Ast, own: Option<&str>, place: &Place) -> Result<Code> {
+    pub(super) fn formula(
+        &mut self,
+        text: &str,
+        mut ast: Ast,
+        own: Option<&str>,
+        place: &Place,
+    ) -> Result<Code> {
         let mut captures: Vec<(Arc<str>, Code)> = Vec::new();
         let mut pending = vec![&mut ast];
         while let Some(piece) = pending.pop() {
             match piece {
-                Ast::Name(name) if own != Some(name) && !captures.iter().any(|capture| *capture.0 == **name) => {
-                    let plain = |&slot: &usize| self.program.slots[slot].kind.is_none_or(Kind::is_number);
+                Ast::Name(name)
+                    if own != Some(name)
+                        && !captures.iter().any(|capture| *capture.0 == **name) =>
+                {
+                    let plain =
+                        |&slot: &usize| self.program.slots[slot].kind.is_none_or(Kind::is_number);
                     let unset = |&slot: &usize| self.program.slots[slot].place.file.is_empty();
                     let slot = self
                         .program
@@ -145,7 +200,12 @@ impl Compiler {
                 _ => pending.extend(piece.children_mut()),
             }
         }
-        self.folded(Code::Formula(text.into(), Arc::new(ast), place.clone(), captures))
+        self.folded(Code::Formula(
+            text.into(),
+            Arc::new(ast),
+            place.clone(),
+            captures,
+        ))
     }
 
     /// Compiles the values of a name of the manifest's own. If one is a label and not an expression, all are.
@@ -153,13 +213,17 @@ impl Compiler {
         let used = self.used.clone();
         let compiled: Vec<Result<Code>> = nodes.iter().map(|node| self.own_value(node)).collect();
         let is_label = |(node, code): (&&Node, &Result<Code>)| {
-            node.text().is_ok_and(|text| is_date_or_version(text) || code.is_err() && self.is_label(text))
+            node.text()
+                .is_ok_and(|text| is_date_or_version(text) || code.is_err() && self.is_label(text))
         };
         if !nodes.iter().zip(&compiled).any(is_label) {
             return compiled.into_iter().collect();
         }
         self.used = used;
-        nodes.iter().map(|node| Ok(Code::Constant(Value::text(node.text()?)))).collect()
+        nodes
+            .iter()
+            .map(|node| Ok(Code::Constant(Value::text(node.text()?))))
+            .collect()
     }
 
     fn own_value(&mut self, node: &Node) -> Result<Code> {
@@ -175,8 +239,13 @@ impl Compiler {
 
     /// Whether text that does not compile was meant as words, and is not an expression with a slip in it.
     fn is_label(&self, text: &str) -> bool {
-        let calls = text.as_bytes().windows(2).any(|pair| pair[0].is_ascii_alphabetic() && pair[1] == b'(');
-        let numeric = text.chars().all(|c| c.is_ascii_digit() || ",.-eE".contains(c));
+        let calls = text
+            .as_bytes()
+            .windows(2)
+            .any(|pair| pair[0].is_ascii_alphabetic() && pair[1] == b'(');
+        let numeric = text
+            .chars()
+            .all(|c| c.is_ascii_digit() || ",.-eE".contains(c));
         match crate::expr::parse(text) {
             Ok(_) => !calls && !text.contains(['*', '^']),
             Err(_) => !(numeric || calls && text.contains('=') && !text.starts_with('=')),
@@ -187,8 +256,15 @@ impl Compiler {
 /// Whether `text` is shaped like 2024-03-01 or 1.2.3, which nobody means as arithmetic.
 fn is_date_or_version(text: &str) -> bool {
     let digits_between = |separator: char| -> Vec<usize> {
-        let length = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len());
-        text.split(separator).map(length).collect::<Option<_>>().unwrap_or_default()
+        let length = |part: &str| {
+            part.bytes()
+                .all(|byte| byte.is_ascii_digit())
+                .then_some(part.len())
+        };
+        text.split(separator)
+            .map(length)
+            .collect::<Option<_>>()
+            .unwrap_or_default()
     };
     let version = digits_between('.');
     digits_between('-') == [4, 2, 2] || (version.len() > 2 && !version.contains(&0))

@@ -18,9 +18,10 @@ impl Scope<'_> {
         let slot = &self.program.slots[index];
         match (value, slot.kind) {
             (Some(Value::Missing), _) => Ok(None),
-            (Some(value), Some(kind)) => {
-                kind.admit(&slot.name, value).map(Some).map_err(|error| error.at(&self.place(index)))
-            }
+            (Some(value), Some(kind)) => kind
+                .admit(&slot.name, value)
+                .map(Some)
+                .map_err(|error| error.at(&self.place(index))),
             (value, _) => Ok(value),
         }
     }
@@ -51,16 +52,22 @@ impl Scope<'_> {
 
 impl Arguments for Scope<'_> {
     fn argument(&self, id: ParameterId) -> Result<Option<Value>> {
-        self.program.slot_of(id).map_or(Ok(None), |slot| self.admitted(slot))
+        self.program
+            .slot_of(id)
+            .map_or(Ok(None), |slot| self.admitted(slot))
     }
 
     fn at_hand(&self, id: ParameterId) -> Option<Plain> {
         let index = self.program.slot_of(id)?;
         let slot = &self.program.slots[index];
-        let (Some(kind), Memo::Unknown) = (slot.kind, &self.memo.borrow()[index]) else { return None };
+        let (Some(kind), Memo::Unknown) = (slot.kind, &self.memo.borrow()[index]) else {
+            return None;
+        };
         let code = match &slot.definition {
             Definition::Code(code) => code,
-            Definition::Listed(axis, choices) => &choices[*self.coordinates.get(*axis)? as usize].code,
+            Definition::Listed(axis, choices) => {
+                &choices[*self.coordinates.get(*axis)? as usize].code
+            }
             Definition::Ranged(axis, range) => {
                 let x = range.at(*self.coordinates.get(*axis)?);
                 return kind.takes_as_it_is(x).then_some(Plain::Number(x));
@@ -83,17 +90,28 @@ impl Arguments for Scope<'_> {
     }
 
     fn place_of(&self, id: ParameterId) -> Place {
-        self.program.slot_of(id).map_or_else(Place::default, |slot| self.place(slot))
+        self.program
+            .slot_of(id)
+            .map_or_else(Place::default, |slot| self.place(slot))
     }
 
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>> {
-        let slots = self.program.offered.get(name).into_iter().flatten().filter(|(own, _)| *own == kind);
+        let slots = self
+            .program
+            .offered
+            .get(name)
+            .into_iter()
+            .flatten()
+            .filter(|(own, _)| *own == kind);
         // A call changes a name under any of its spellings, so a changed slot goes first.
         let mut slots: smallvec::SmallVec<[usize; 2]> = slots.map(|&(_, slot)| slot).collect();
         slots.sort_by_key(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
         for slot in slots {
             if let Some(value) = self.admitted(slot)? {
-                return Ok(Some(Given { value, place: self.place(slot) }));
+                return Ok(Some(Given {
+                    value,
+                    place: self.place(slot),
+                }));
             }
         }
         Ok(None)
@@ -105,14 +123,23 @@ impl Arguments for Scope<'_> {
             .slot_of(Common::Time.into())
             .filter(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
         let window = |axis: usize, length: u64| {
-            let first = self.coordinates.get(axis).map_or(length, |at| at - at % TIMES_AT_ONCE);
+            let first = self
+                .coordinates
+                .get(axis)
+                .map_or(length, |at| at - at % TIMES_AT_ONCE);
             first..length.min(first + TIMES_AT_ONCE)
         };
         match slot.map(|slot| &self.program.slots[slot].definition) {
-            Some(Definition::Ranged(axis, range)) => window(*axis, range.len()).map(|at| range.at(at)).collect(),
+            Some(Definition::Ranged(axis, range)) => {
+                window(*axis, range.len()).map(|at| range.at(at)).collect()
+            }
             Some(Definition::Listed(axis, choices)) => window(*axis, choices.len() as u64)
                 .filter_map(|at| {
-                    if let Code::Constant(Value::Number(x)) = choices[at as usize].code { Some(x) } else { None }
+                    if let Code::Constant(Value::Number(x)) = choices[at as usize].code {
+                        Some(x)
+                    } else {
+                        None
+                    }
                 })
                 .collect(),
             _ => Vec::new(),

@@ -12,9 +12,11 @@ impl Scope<'_> {
     pub(super) fn fitted(&self, keys: &[String], arguments: &[Value]) -> Result<Value> {
         let log = match &arguments[0] {
             Value::File(log) => log,
-            name => {
-                self.program.files.get(&name.to_string()).ok_or_else(|| name.mismatch("a file's name, written out"))?
-            }
+            name => self
+                .program
+                .files
+                .get(&name.to_string())
+                .ok_or_else(|| name.mismatch("a file's name, written out"))?,
         };
         let text = |value: &Value| {
             if let Value::Estimate(estimate) = value {
@@ -24,10 +26,20 @@ impl Scope<'_> {
             }
         };
         let texts = |value: &Value| value.items().iter().map(text).collect::<Vec<_>>();
-        let settings =
-            keys.iter().zip(&arguments[2..]).map(|(key, value)| Setting { key: key.clone(), values: texts(value) });
-        let fit = fitting::fitted(log, &Query::new(&texts(&arguments[1]), settings.collect())?, self.work)?;
-        fit.all_warnings().for_each(|warning| self.notes.warn(warning.clone()));
+        let settings = keys
+            .iter()
+            .zip(&arguments[2..])
+            .map(|(key, value)| Setting {
+                key: key.clone(),
+                values: texts(value),
+            });
+        let fit = fitting::fitted(
+            log,
+            &Query::new(&texts(&arguments[1]), settings.collect())?,
+            self.work,
+        )?;
+        fit.all_warnings()
+            .for_each(|warning| self.notes.warn(warning.clone()));
         Ok(Value::Law(Arc::new(Lifetime::Fitted(fit))))
     }
 }

@@ -26,16 +26,28 @@ pub struct Answer {
 
 impl Scope<'_> {
     fn model(&self) -> Result<&dyn Model> {
-        self.program.model.as_deref().ok_or_else(|| invalid!("a measure cannot be used here"))
+        self.program
+            .model
+            .as_deref()
+            .ok_or_else(|| invalid!("a measure cannot be used here"))
     }
 
     /// Has the model work out `measure` for all `scopes` at once. Each keeps its answer until it is reset.
     pub fn ask_together(scopes: &mut [&mut Self], measure: usize) {
-        let Some(Ok(model)) = scopes.first().map(|scope| scope.model()) else { return };
-        let points: Vec<_> = scopes.iter().map(|scope| &**scope as &dyn Arguments).collect();
+        let Some(Ok(model)) = scopes.first().map(|scope| scope.model()) else {
+            return;
+        };
+        let points: Vec<_> = scopes
+            .iter()
+            .map(|scope| &**scope as &dyn Arguments)
+            .collect();
         let values = model.measure_batch(measure, &points);
         for (scope, value) in scopes.iter_mut().zip(values) {
-            scope.answers.push(Answer { measure, value, question: scope.question.take() });
+            scope.answers.push(Answer {
+                measure,
+                value,
+                question: scope.question.take(),
+            });
         }
     }
 
@@ -46,14 +58,19 @@ impl Scope<'_> {
             _ => {
                 let model = self.model()?;
                 // A parameter may itself be a measure, so one question can begin within another.
-                let outer = self.question.replace(Question { shift: shift.cloned(), ..Question::default() });
+                let outer = self.question.replace(Question {
+                    shift: shift.cloned(),
+                    ..Question::default()
+                });
                 (model.measure(measure, self), self.question.replace(outer))
             }
         };
         match value? {
             Value::Number(x) if x.is_nan() => {
                 let name = self.program.measures()[measure].name;
-                Err(unfinished!("`{name}` cannot be computed in floating point for these parameters"))
+                Err(unfinished!(
+                    "`{name}` cannot be computed in floating point for these parameters"
+                ))
             }
             value => Ok((value, question)),
         }
@@ -61,13 +78,20 @@ impl Scope<'_> {
 
     /// The measure, with the interval that it gets from any simulated numbers among the parameters.
     pub(super) fn measure(&self, measure: usize) -> Result<Value> {
-        let (mut value, Question { sources, accuracy, .. }) = self.ask(measure, None)?;
+        let (
+            mut value,
+            Question {
+                sources, accuracy, ..
+            },
+        ) = self.ask(measure, None)?;
         if self.work.bounds_errors && self.program.measures()[measure].output != Output::Count {
             value = accuracy.bound(&value);
         }
         if sources.is_empty() {
             return Ok(value);
         }
-        carry::through(value, sources, self.notes, |shift| self.ask(measure, Some(shift)).map(|(value, _)| value))
+        carry::through(value, sources, self.notes, |shift| {
+            self.ask(measure, Some(shift)).map(|(value, _)| value)
+        })
     }
 }

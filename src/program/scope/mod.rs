@@ -73,14 +73,24 @@ impl<'a> Scope<'a> {
         self.record = 0;
         self.answers.clear();
         self.notes.doubts.borrow_mut().clear();
-        self.memo.get_mut().iter_mut().for_each(|memo| *memo = Memo::Unknown);
+        self.memo
+            .get_mut()
+            .iter_mut()
+            .for_each(|memo| *memo = Memo::Unknown);
     }
 
     /// Moves to another record of the slot `records`, and forgets the columns, which may depend on it.
     pub fn select_record(&mut self, record: usize, records: usize, first_column: usize) {
         self.record = record;
-        let columns = self.memo.get_mut().iter_mut().enumerate().skip(first_column);
-        columns.filter(|(slot, _)| *slot != records).for_each(|(_, memo)| *memo = Memo::Unknown);
+        let columns = self
+            .memo
+            .get_mut()
+            .iter_mut()
+            .enumerate()
+            .skip(first_column);
+        columns
+            .filter(|(slot, _)| *slot != records)
+            .for_each(|(_, memo)| *memo = Memo::Unknown);
     }
 
     pub fn set(&mut self, slot: usize, value: Value) {
@@ -91,7 +101,9 @@ impl<'a> Scope<'a> {
     pub fn get(&self, slot: usize) -> Result<Value> {
         match self.lookup(slot)? {
             Some(value) => Ok(value),
-            None => Err(invalid!("`{}` needs a value", self.program.slots[slot].name).at(&self.place(slot))),
+            None => Err(
+                invalid!("`{}` needs a value", self.program.slots[slot].name).at(&self.place(slot)),
+            ),
         }
     }
 
@@ -110,7 +122,9 @@ impl<'a> Scope<'a> {
         let (code, place) = match &slot.definition {
             Definition::Unset => return Ok(None),
             Definition::Code(code) => (code, &slot.place),
-            Definition::Ranged(axis, range) => return Ok(Some(Value::Number(range.at(position(*axis)?)))),
+            Definition::Ranged(axis, range) => {
+                return Ok(Some(Value::Number(range.at(position(*axis)?))));
+            }
             Definition::Listed(axis, choices) => {
                 let choice = &choices[position(*axis)? as usize];
                 (&choice.code, &choice.place)
@@ -126,13 +140,17 @@ impl<'a> Scope<'a> {
     fn remember(&self, slot: usize, code: &Code, place: &Place) -> Result<Value> {
         self.memo.borrow_mut()[slot] = Memo::Pending;
         let value = self.evaluate(code).at(place);
-        self.memo.borrow_mut()[slot] = value.as_ref().map_or(Memo::Unknown, |value| Memo::Known(value.clone()));
+        self.memo.borrow_mut()[slot] = value
+            .as_ref()
+            .map_or(Memo::Unknown, |value| Memo::Known(value.clone()));
         value
     }
 
     fn field(&self, records: usize, field: usize) -> Result<Value> {
         Ok(match self.get(records)? {
-            Value::Records(rows) => rows.get(self.record).map_or(Value::Missing, |row| row[field].clone()),
+            Value::Records(rows) => rows
+                .get(self.record)
+                .map_or(Value::Missing, |row| row[field].clone()),
             _ => Value::Missing,
         })
     }
@@ -144,12 +162,24 @@ impl<'a> Scope<'a> {
     }
 
     /// Evaluates `code` with some slots changed, and all the others worked out anew.
-    pub fn with(&self, changes: impl IntoIterator<Item = (usize, Value)>, code: &Code) -> Result<Value> {
+    pub fn with(
+        &self,
+        changes: impl IntoIterator<Item = (usize, Value)>,
+        code: &Code,
+    ) -> Result<Value> {
         if self.depth >= MAX_DEPTH {
-            return Err(invalid!("circular definition: calls nest deeper than {MAX_DEPTH} levels"));
+            return Err(invalid!(
+                "circular definition: calls nest deeper than {MAX_DEPTH} levels"
+            ));
         }
         self.work.engine.check_cancelled()?;
-        let kept = |memo: &Memo| if matches!(memo, Memo::Changed(_)) { memo.clone() } else { Memo::Unknown };
+        let kept = |memo: &Memo| {
+            if matches!(memo, Memo::Changed(_)) {
+                memo.clone()
+            } else {
+                Memo::Unknown
+            }
+        };
         let memo = RefCell::new(self.memo.borrow().iter().map(kept).collect());
         let mut inner = Scope {
             coordinates: self.coordinates.clone(),
@@ -160,7 +190,9 @@ impl<'a> Scope<'a> {
 
             ..*self
         };
-        changes.into_iter().for_each(|(slot, value)| inner.set(slot, value));
+        changes
+            .into_iter()
+            .for_each(|(slot, value)| inner.set(slot, value));
         inner.evaluate(code)
     }
 
@@ -173,7 +205,9 @@ impl<'a> Scope<'a> {
             Code::Constant(value) => Ok(value.clone()),
             Code::Slot(slot) => self.get(*slot),
             Code::Measure(measure) => self.measure(*measure),
-            Code::Unary(operator, operand) => arithmetic::unary(*operator, &self.evaluate(operand)?),
+            Code::Unary(operator, operand) => {
+                arithmetic::unary(*operator, &self.evaluate(operand)?)
+            }
             Code::Binary(operator @ (Binary::And | Binary::Or), parts) => {
                 let first = self.evaluate(&parts[0])?.flag()?;
                 Ok(Value::Flag(if first == (*operator == Binary::Or) {
@@ -184,12 +218,24 @@ impl<'a> Scope<'a> {
             }
             Code::Binary(operator, parts) if operator.compares() => self
                 .comparer()
-                .compare(*operator, &self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?)
+                .compare(
+                    *operator,
+                    &self.evaluate(&parts[0])?,
+                    &self.evaluate(&parts[1])?,
+                )
                 .map(Value::Flag),
-            Code::Binary(operator, parts) => {
-                arithmetic::binary(*operator, &self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?)
-            }
-            Code::If(parts) => self.evaluate(&parts[if self.evaluate(&parts[0])?.flag()? { 1 } else { 2 }]),
+            Code::Binary(operator, parts) => arithmetic::binary(
+                *operator,
+                &self.evaluate(&parts[0])?,
+                &self.evaluate(&parts[1])?,
+            ),
+            Code::If(parts) => self.evaluate(
+                &parts[if self.evaluate(&parts[0])?.flag()? {
+                    1
+                } else {
+                    2
+                }],
+            ),
             _ => self.construct(code),
         }
     }
@@ -198,50 +244,83 @@ impl<'a> Scope<'a> {
         Ok(match code {
             Code::List(items) => Value::list(self.all(items)?)?,
             Code::Map(place, entries) => {
-                let values = entries.iter().map(|(_, place, code)| self.evaluate(code).at(place));
+                let values = entries
+                    .iter()
+                    .map(|(_, place, code)| self.evaluate(code).at(place));
                 self.build(&values.collect::<Result<Vec<_>>>()?, |values| {
-                    let entry = |((key, place, _), value): (&(Arc<str>, Place, Code), &Value)| MapEntry {
-                        key: key.clone(),
-                        place: place.clone(),
-                        value: value.clone(),
-                    };
-                    Ok(Value::Map(Arc::new(Map::new(entries.iter().zip(values).map(entry).collect(), place.clone()))))
+                    let entry =
+                        |((key, place, _), value): (&(Arc<str>, Place, Code), &Value)| MapEntry {
+                            key: key.clone(),
+                            place: place.clone(),
+                            value: value.clone(),
+                        };
+                    Ok(Value::Map(Arc::new(Map::new(
+                        entries.iter().zip(values).map(entry).collect(),
+                        place.clone(),
+                    ))))
                 })?
             }
             Code::Checked(kind, name, place, inner) => {
                 let value = self.evaluate(inner).at(place)?;
-                self.build(&[value], |value| kind.admit(name, value[0].clone())).at(place)?
+                self.build(&[value], |value| kind.admit(name, value[0].clone()))
+                    .at(place)?
             }
             Code::Function(Function::Item, arguments) => {
                 let list = self.evaluate(&arguments[0])?;
-                self.build(&[self.evaluate(&arguments[1])?], |index| function::item(&list, index[0].number()?))?
+                self.build(&[self.evaluate(&arguments[1])?], |index| {
+                    function::item(&list, index[0].number()?)
+                })?
             }
-            Code::Function(function, arguments) => function.apply(&self.all(arguments)?, &self.comparer())?,
-            Code::Law(constructor, arguments) => self.build(&self.all(arguments)?, |arguments| {
-                let numbers: Vec<f64> = arguments.iter().map(Value::number).collect::<Result<_>>()?;
-                Ok(Value::Law(Arc::new(constructor.build(&numbers)?)))
-            })?,
+            Code::Function(function, arguments) => {
+                function.apply(&self.all(arguments)?, &self.comparer())?
+            }
+            Code::Law(constructor, arguments) => {
+                self.build(&self.all(arguments)?, |arguments| {
+                    let numbers: Vec<f64> =
+                        arguments.iter().map(Value::number).collect::<Result<_>>()?;
+                    Ok(Value::Law(Arc::new(constructor.build(&numbers)?)))
+                })?
+            }
             Code::Cdf(formula) => self.build(&[self.evaluate(formula)?], |formula| {
-                Ok(Value::Law(Arc::new(Lifetime::from_cdf(formula[0].formula()?.over(&["t"])?)?)))
+                Ok(Value::Law(Arc::new(Lifetime::from_cdf(
+                    formula[0].formula()?.over(&["t"])?,
+                )?)))
             })?,
             Code::Fitted(options, arguments) => self.fitted(options, &self.all(arguments)?)?,
             Code::Formula(text, ast, place, captures) => {
-                let values = captures.iter().map(|(_, code)| self.evaluate(code)).collect::<Result<Vec<_>>>()?;
+                let values = captures
+                    .iter()
+                    .map(|(_, code)| self.evaluate(code))
+                    .collect::<Result<Vec<_>>>()?;
                 self.build(&values, |values| {
-                    let captured = captures.iter().map(|(name, _)| name.clone()).zip(values.iter().cloned()).collect();
+                    let captured = captures
+                        .iter()
+                        .map(|(name, _)| name.clone())
+                        .zip(values.iter().cloned())
+                        .collect();
                     let (text, ast, place) = (text.clone(), ast.clone(), place.clone());
-                    Ok(Value::Formula(Arc::new(Formula { text, ast, captured, place })))
+                    Ok(Value::Formula(Arc::new(Formula {
+                        text,
+                        ast,
+                        captured,
+                        place,
+                    })))
                 })?
             }
             Code::With(changes, inner) => {
-                let values = changes.iter().map(|(slot, code)| Ok((*slot, self.evaluate(code)?)));
-                self.with(values.collect::<Result<smallvec::SmallVec<[_; 4]>>>()?, inner)?
+                let values = changes
+                    .iter()
+                    .map(|(slot, code)| Ok((*slot, self.evaluate(code)?)));
+                self.with(
+                    values.collect::<Result<smallvec::SmallVec<[_; 4]>>>()?,
+                    inner,
+                )?
             }
             Code::Foreign(program, measure, settings) => {
                 let mut other = Scope::new(program, self.work, self.notes);
-                settings
-                    .iter()
-                    .try_for_each(|(slot, code)| self.evaluate(code).map(|value| other.set(*slot, value)))?;
+                settings.iter().try_for_each(|(slot, code)| {
+                    self.evaluate(code).map(|value| other.set(*slot, value))
+                })?;
                 other.measure(*measure)?
             }
             Code::Search(kind, slot, parts) => search::search(self, *kind, *slot, parts)?,
@@ -254,7 +333,10 @@ impl<'a> Scope<'a> {
     }
 
     fn comparer(&self) -> Comparer<'_> {
-        Comparer { notes: self.notes, by_means: self.work.bounds_errors }
+        Comparer {
+            notes: self.notes,
+            by_means: self.work.bounds_errors,
+        }
     }
 
     /// Ends a shard's share of the runs, at the first that depends on what all the shards' runs will give.

@@ -31,13 +31,31 @@ struct Searcher<'a> {
     trials: RefCell<Vec<Trial>>,
 }
 
-pub fn search(scope: &Scope, search: Search, slot: usize, [body, low, high]: &[Code; 3]) -> Result<Value> {
+pub fn search(
+    scope: &Scope,
+    search: Search,
+    slot: usize,
+    [body, low, high]: &[Code; 3],
+) -> Result<Value> {
     let between = |ends: &[Value]| {
-        Searcher { scope, search, slot, body, trials: RefCell::default() }.between(ends[0].number()?, ends[1].number()?)
+        Searcher {
+            scope,
+            search,
+            slot,
+            body,
+            trials: RefCell::default(),
+        }
+        .between(ends[0].number()?, ends[1].number()?)
     };
     let ends = [scope.evaluate(low)?, scope.evaluate(high)?];
     // A root is where it is, whatever brackets it. A maximum may lie at an end.
-    let find = || if search == Search::Root { between(&ends) } else { carry::build(&ends, scope.notes, between) };
+    let find = || {
+        if search == Search::Root {
+            between(&ends)
+        } else {
+            carry::build(&ends, scope.notes, between)
+        }
+    };
     let open_orders = scope.notes.open_orders.get();
     let found = find()?;
     if scope.notes.open_orders.get() == open_orders {
@@ -46,8 +64,14 @@ pub fn search(scope: &Scope, search: Search, slot: usize, [body, low, high]: &[C
     // The expression has a condition that the runs left open, so the answer may be that of its other outcome.
     scope.notes.carried.set(true);
     let (mean, (low, high)) = (found.number()?, interval(&found)?);
-    let estimate = match scope.notes.leniently(find).and_then(|other| interval(&other)) {
-        Ok((other_low, other_high)) => Estimate::bounded(mean, low.min(other_low), high.max(other_high)),
+    let estimate = match scope
+        .notes
+        .leniently(find)
+        .and_then(|other| interval(&other))
+    {
+        Ok((other_low, other_high)) => {
+            Estimate::bounded(mean, low.min(other_low), high.max(other_high))
+        }
         Err(error) if error.cause() == Cause::Input => Estimate::unbounded(mean),
         Err(error) => return Err(error),
     };
@@ -64,7 +88,10 @@ impl Searcher<'_> {
     }
 
     fn is_whole(&self) -> bool {
-        matches!(self.scope.program.slots[self.slot].kind, Some(Kind::Whole(..)))
+        matches!(
+            self.scope.program.slots[self.slot].kind,
+            Some(Kind::Whole(..))
+        )
     }
 
     fn value(&self, x: f64) -> Result<Value> {
@@ -80,7 +107,9 @@ impl Searcher<'_> {
             if self.search == Search::Root {
                 return Err(self.scope.give_up_share());
             } else if !self.is_whole() && self.trials.borrow().len() > search::SCAN {
-                return Err(invalid!("the search is left to be refined when the shards are put together"));
+                return Err(invalid!(
+                    "the search is left to be refined when the shards are put together"
+                ));
             }
         }
         let value = self.value(x)?;
@@ -90,15 +119,24 @@ impl Searcher<'_> {
     }
 
     fn is_simulated(&self) -> bool {
-        self.trials.borrow().iter().any(|trial| trial.value.estimate().is_some())
+        self.trials
+            .borrow()
+            .iter()
+            .any(|trial| trial.value.estimate().is_some())
     }
 
     fn between(&self, low: f64, high: f64) -> Result<Value> {
         if !(low.is_finite() && high.is_finite() && low <= high) {
             let (name, low, high) = (self.name(), number::exact(low), number::exact(high));
-            return Err(invalid!("the search over `{name}` needs finite ends in rising order, not {low} and {high}"));
+            return Err(invalid!(
+                "the search over `{name}` needs finite ends in rising order, not {low} and {high}"
+            ));
         }
-        let sign = if self.search == Search::Argmin { -1.0 } else { 1.0 };
+        let sign = if self.search == Search::Argmin {
+            -1.0
+        } else {
+            1.0
+        };
         let found = match self.search {
             Search::Root => self.root(low, high)?,
             _ if self.is_whole() => search::best_whole(|x| Ok(sign * self.mean(x)?), low, high)?,
@@ -124,16 +162,24 @@ impl Searcher<'_> {
                 let value = number::brief(self.mean(x).unwrap_or(0.0), 6);
                 format!("{value} at {} = {}", self.name(), number::exact(x))
             };
-            invalid!("`root` found no sign change: the expression is {} and {}", end(low), end(high))
-                .hint("choose ends between which the expression changes sign")
+            invalid!(
+                "`root` found no sign change: the expression is {} and {}",
+                end(low),
+                end(high)
+            )
+            .hint("choose ends between which the expression changes sign")
         })
     }
 
     /// Where the expression's interval contains zero, as in Fieller's interval for a ratio.
     fn root_interval(&self, trials: &[Trial], position: usize) -> Result<Estimate> {
         let root = &trials[position];
-        let low = self.root_end(root.x, trials[..=position].iter())?.unwrap_or(f64::NEG_INFINITY);
-        let high = self.root_end(root.x, trials[position..].iter().rev())?.unwrap_or(f64::INFINITY);
+        let low = self
+            .root_end(root.x, trials[..=position].iter())?
+            .unwrap_or(f64::NEG_INFINITY);
+        let high = self
+            .root_end(root.x, trials[position..].iter().rev())?
+            .unwrap_or(f64::INFINITY);
         // If runs lift a falling expression, its root moves up.
         let falls = trials[0].value.number()? > trials[trials.len() - 1].value.number()?;
         Ok(match root.value.estimate() {
@@ -144,7 +190,11 @@ impl Searcher<'_> {
 
     /// One end of the interval, from the trials that lead from an end of the search to the root. `None` if even that
     /// end is not ruled out, since the true root may then lie anywhere beyond it.
-    fn root_end<'a>(&self, root: f64, inwards: impl Iterator<Item = &'a Trial>) -> Result<Option<f64>> {
+    fn root_end<'a>(
+        &self,
+        root: f64,
+        inwards: impl Iterator<Item = &'a Trial>,
+    ) -> Result<Option<f64>> {
         let (mut outside, mut inside) = (None, root);
         for trial in inwards {
             if contains_zero(&trial.value)? {
@@ -153,14 +203,21 @@ impl Searcher<'_> {
             }
             outside = Some(trial.x);
         }
-        let Some(mut outside) = outside else { return Ok(None) };
+        let Some(mut outside) = outside else {
+            return Ok(None);
+        };
         for _ in 0..MAX_HALVINGS {
             let middle = f64::midpoint(inside, outside);
-            if (outside - inside).abs() <= END_ACCURACY * (outside - root).abs() || [inside, outside].contains(&middle)
+            if (outside - inside).abs() <= END_ACCURACY * (outside - root).abs()
+                || [inside, outside].contains(&middle)
             {
                 break;
             }
-            *(if contains_zero(&self.value(middle)?)? { &mut inside } else { &mut outside }) = middle;
+            *(if contains_zero(&self.value(middle)?)? {
+                &mut inside
+            } else {
+                &mut outside
+            }) = middle;
         }
         Ok(Some(outside))
     }
@@ -171,8 +228,13 @@ impl Searcher<'_> {
         let best = &trials[position];
         let (mut first, mut last) = (position, position);
         for (index, trial) in trials.iter().enumerate() {
-            let gain =
-                combine(&trial.value, &best.value, |own, best| if own == best { 0.0 } else { sign * (own - best) })?;
+            let gain = combine(&trial.value, &best.value, |own, best| {
+                if own == best {
+                    0.0
+                } else {
+                    sign * (own - best)
+                }
+            })?;
             if interval(&gain)?.1 >= 0.0 {
                 (first, last) = (first.min(index), last.max(index));
             }

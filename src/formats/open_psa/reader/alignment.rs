@@ -18,19 +18,38 @@ pub fn read(reader: &mut Reader, alignment: &Element, scope: &Scope) -> Result<(
             return Err(element.unsupported());
         }
         let name = element.attribute("name")?;
-        if reader.tree.phases.iter().any(|phase| phase.alignment == own && phase.name == name) {
+        if reader
+            .tree
+            .phases
+            .iter()
+            .any(|phase| phase.alignment == own && phase.name == name)
+        {
             return Err(invalid!("the phase `{own}.{name}` is defined twice").at(&element.place));
         }
         let time_fraction = crate::number::parse(element.attribute("time-fraction")?)
             .filter(|&fraction| fraction > 0.0 && fraction <= 1.0)
-            .ok_or_else(|| invalid!("`time-fraction` must be above 0, and at most 1").at(&element.place))?;
-        let houses = element.children.iter().map(|child| setting(reader, child, scope)).collect::<Result<_>>()?;
-        reader.tree.phases.push(Phase { alignment: own.to_owned(), name: name.to_owned(), time_fraction, houses });
+            .ok_or_else(|| {
+                invalid!("`time-fraction` must be above 0, and at most 1").at(&element.place)
+            })?;
+        let houses = element
+            .children
+            .iter()
+            .map(|child| setting(reader, child, scope))
+            .collect::<Result<_>>()?;
+        reader.tree.phases.push(Phase {
+            alignment: own.to_owned(),
+            name: name.to_owned(),
+            time_fraction,
+            houses,
+        });
         total += time_fraction;
     }
     if (total - 1.0).abs() > TOLERANCE {
         let total = crate::number::brief(total, 6);
-        reader.warn(&alignment.place, format!("the time fractions of `{own}` add up to {total}, not to 1"));
+        reader.warn(
+            &alignment.place,
+            format!("the time fractions of `{own}` add up to {total}, not to 1"),
+        );
     }
     Ok(())
 }
@@ -42,7 +61,9 @@ fn setting(reader: &mut Reader, instruction: &Element, scope: &Scope) -> Result<
     let name = instruction.attribute("name")?;
     let named = reader.named("house-event", name, scope, &instruction.place)?;
     match named.part {
-        Part::Event(event) if named.tag == "house-event" => Ok((event, constant(inner(instruction)?)?)),
+        Part::Event(event) if named.tag == "house-event" => {
+            Ok((event, constant(inner(instruction)?)?))
+        }
         _ => Err(invalid!("`{name}` is not a house event").at(&instruction.place)),
     }
 }

@@ -30,14 +30,23 @@ fn child<'a>(group: &'a Element, wanted: &str) -> Result<&'a Element> {
 
 pub fn members(group: &Element) -> Result<&[Element]> {
     let members = &child(group, "members")?.children;
-    match members.iter().find(|member| member.name != "basic-event" || !member.children.is_empty()) {
+    match members
+        .iter()
+        .find(|member| member.name != "basic-event" || !member.children.is_empty())
+    {
         Some(stranger) => Err(stranger.unsupported()),
         None => Ok(members),
     }
 }
 
 /// The factors, from the model's first level up to the highest that is given.
-fn factors(reader: &mut Reader, group: &Element, scope: &Scope, model: Model, size: usize) -> Result<Vec<Expression>> {
+fn factors(
+    reader: &mut Reader,
+    group: &Element,
+    scope: &Scope,
+    model: Model,
+    size: usize,
+) -> Result<Vec<Expression>> {
     let first = match model {
         Model::Beta => size,
         Model::GreekLetters => 2,
@@ -53,63 +62,119 @@ fn factors(reader: &mut Reader, group: &Element, scope: &Scope, model: Model, si
         if factor.name != "factor" {
             return Err(factor.unsupported());
         }
-        let stated = factor.optional("level").map(|level| level.parse().unwrap_or(0));
+        let stated = factor
+            .optional("level")
+            .map(|level| level.parse().unwrap_or(0));
         level = stated.filter(|_| model != Model::Beta).unwrap_or(level + 1);
         if !(first..=size).contains(&level) {
-            let levels =
-                if first == size { "one <factor>".to_owned() } else { format!("levels from {first} to {size}") };
+            let levels = if first == size {
+                "one <factor>".to_owned()
+            } else {
+                format!("levels from {first} to {size}")
+            };
             return Err(invalid!("this group takes {levels}").at(&factor.place));
         }
         if stated.is_some_and(|stated| stated != level) {
-            reader.warn(&factor.place, format!("a beta factor fails all {size} members at once, whatever its `level`"));
+            reader.warn(
+                &factor.place,
+                format!("a beta factor fails all {size} members at once, whatever its `level`"),
+            );
         }
-        if by_level.insert(level, Expression::read(inner(factor)?, scope, reader)?).is_some() {
+        if by_level
+            .insert(level, Expression::read(inner(factor)?, scope, reader)?)
+            .is_some()
+        {
             return Err(invalid!("the group has two factors of level {level}").at(&factor.place));
         }
     }
     let highest = by_level.keys().copied().max().unwrap_or(first);
     match (first..=highest).find(|level| !by_level.contains_key(level)) {
-        Some(level) => {
-            Err(invalid!("the group has no factor of level {level}").hint("give it, even if it is 0").at(&group.place))
-        }
+        Some(level) => Err(invalid!("the group has no factor of level {level}")
+            .hint("give it, even if it is 0")
+            .at(&group.place)),
         None => Ok(by_level.into_values().collect()),
     }
 }
 
 /// Fills in the members' gates, which are numbered from `first_gate`.
-pub fn expand(reader: &mut Reader, group: &Element, scope: &Scope, first_gate: usize) -> Result<()> {
+pub fn expand(
+    reader: &mut Reader,
+    group: &Element,
+    scope: &Scope,
+    first_gate: usize,
+) -> Result<()> {
     let (place, stated) = (&group.place, group.attribute("model")?);
-    let model = MODELS.iter().find(|(name, _)| *name == stated).map(|&(_, model)| model);
-    let model =
-        model.ok_or_else(|| Error::unknown("common-cause model", stated, MODELS.map(|(name, _)| name)).at(place))?;
-    let names = members(group)?.iter().map(|member| member.attribute("name")).collect::<Result<Vec<_>>>()?;
+    let model = MODELS
+        .iter()
+        .find(|(name, _)| *name == stated)
+        .map(|&(_, model)| model);
+    let model = model.ok_or_else(|| {
+        Error::unknown("common-cause model", stated, MODELS.map(|(name, _)| name)).at(place)
+    })?;
+    let names = members(group)?
+        .iter()
+        .map(|member| member.attribute("name"))
+        .collect::<Result<Vec<_>>>()?;
     let size = names.len();
     if size < 2 {
         return Err(invalid!("a common-cause group needs two members or more").at(place));
     }
     if size > MAX_MEMBERS && model != Model::Beta {
-        return Err(invalid!("a group of this model is limited to {MAX_MEMBERS} members").at(place));
+        return Err(
+            invalid!("a group of this model is limited to {MAX_MEMBERS} members").at(place),
+        );
     }
     let factors = factors(reader, group, scope, model, size)?;
-    let total = inner(child(group, "distribution")?).and_then(|element| Expression::read(element, scope, reader));
-    let total = reader.add_parameter(String::new(), total.map_or_else(Source::Broken, Source::Expression), place);
+    let total = inner(child(group, "distribution")?)
+        .and_then(|element| Expression::read(element, scope, reader));
+    let total = reader.add_parameter(
+        String::new(),
+        total.map_or_else(Source::Broken, Source::Expression),
+        place,
+    );
     let subgroups: Vec<Vec<usize>> = if model == Model::Beta {
-        (0..size).map(|member| vec![member]).chain([(0..size).collect()]).collect()
+        (0..size)
+            .map(|member| vec![member])
+            .chain([(0..size).collect()])
+            .collect()
     } else {
         let largest = factors.len() + usize::from(model == Model::GreekLetters);
         let sets = (1..1u64 << size).filter(|set| set.count_ones() as usize <= largest);
-        sets.map(|set| crate::math::numerics::ones(set).collect()).collect()
+        sets.map(|set| crate::math::numerics::ones(set).collect())
+            .collect()
     };
     let mut shares = std::collections::BTreeMap::new();
     for subgroup in subgroups {
         let share = *shares.entry(subgroup.len()).or_insert_with(|| {
-            let share = Operation::Share(Share { model, size, level: subgroup.len() });
-            reader.add_parameter(String::new(), Source::Expression(Expression::Apply(share, factors.clone())), place)
+            let share = Operation::Share(Share {
+                model,
+                size,
+                level: subgroup.len(),
+            });
+            reader.add_parameter(
+                String::new(),
+                Source::Expression(Expression::Apply(share, factors.clone())),
+                place,
+            )
         });
-        let name = format!("[{}]", subgroup.iter().map(|&member| names[member]).collect::<Vec<_>>().join(" "));
-        let product = Expression::Apply(Operation::CommonCause, [share, total].map(Expression::Parameter).into());
+        let name = format!(
+            "[{}]",
+            subgroup
+                .iter()
+                .map(|&member| names[member])
+                .collect::<Vec<_>>()
+                .join(" ")
+        );
+        let product = Expression::Apply(
+            Operation::CommonCause,
+            [share, total].map(Expression::Parameter).into(),
+        );
         let event = Part::Event(reader.add_event(name, Source::Expression(product), place));
-        subgroup.iter().for_each(|member| reader.tree.structure.gates[first_gate + member].inputs.push(event));
+        subgroup.iter().for_each(|member| {
+            reader.tree.structure.gates[first_gate + member]
+                .inputs
+                .push(event)
+        });
     }
     Ok(())
 }

@@ -51,9 +51,21 @@ fn operation(name: &str) -> Option<(Operation, &'static [usize])> {
 
 fn number(element: &Element) -> Result<f64> {
     let (tag, text) = (&element.name, leaf(element)?.attribute("value")?);
-    let number = if tag == "bool" { crate::input::flag(text).map(f64::from) } else { crate::number::parse(text) };
-    let hint = if text.contains(',') { "a decimal comma? Write 0.5, not 0,5" } else { "write a number such as 1.5e-3" };
-    number.ok_or_else(|| invalid!("`{text}` is not a value for <{tag}>").hint(hint).at(&element.place))
+    let number = if tag == "bool" {
+        crate::input::flag(text).map(f64::from)
+    } else {
+        crate::number::parse(text)
+    };
+    let hint = if text.contains(',') {
+        "a decimal comma? Write 0.5, not 0,5"
+    } else {
+        "write a number such as 1.5e-3"
+    };
+    number.ok_or_else(|| {
+        invalid!("`{text}` is not a value for <{tag}>")
+            .hint(hint)
+            .at(&element.place)
+    })
 }
 
 /// The elements of the arguments, with those of each `<case>` or `<bin>` in its place.
@@ -62,13 +74,24 @@ fn arguments(element: &Element) -> Result<Vec<&Element>> {
     let (pair, before, pairs, after) = match (&*element.name, children) {
         ("switch", [cases @ .., default]) => ("case", None, cases, Some(default)),
         ("histogram", [lowest, bins @ ..]) if !bins.is_empty() => ("bin", Some(lowest), bins, None),
-        ("histogram", _) => return Err(invalid!("<histogram> needs a lower bound and bins").at(&element.place)),
+        ("histogram", _) => {
+            return Err(invalid!("<histogram> needs a lower bound and bins").at(&element.place));
+        }
         _ => return Ok(children.iter().collect()),
     };
-    if let Some(odd) = pairs.iter().find(|child| child.name != pair || child.children.len() != 2) {
-        return Err(invalid!("<{}> needs a <{pair}> of two elements here", element.name).at(&odd.place));
+    if let Some(odd) = pairs
+        .iter()
+        .find(|child| child.name != pair || child.children.len() != 2)
+    {
+        return Err(
+            invalid!("<{}> needs a <{pair}> of two elements here", element.name).at(&odd.place),
+        );
     }
-    Ok(before.into_iter().chain(pairs.iter().flat_map(|pair| &pair.children)).chain(after).collect())
+    Ok(before
+        .into_iter()
+        .chain(pairs.iter().flat_map(|pair| &pair.children))
+        .chain(after)
+        .collect())
 }
 
 impl Expression {
@@ -82,24 +105,34 @@ impl Expression {
                 let unit = match reader.unit(leaf(element)?).unwrap_or(Unit::Hours) {
                     Unit::Years => Unit::Years,
                     Unit::Hours | Unit::Plain(_) => Unit::Hours,
-                    other => return Err(invalid!("the mission time cannot be in {other}").at(place)),
+                    other => {
+                        return Err(invalid!("the mission time cannot be in {other}").at(place));
+                    }
                 };
                 reader.note_mission_time(unit, place);
                 return Ok(Self::MissionTime(unit));
             }
             "extern-function" => {
-                return Err(invalid!("<extern-function> calls a library, which is not supported")
-                    .hint("give this parameter or event a value under `params`")
-                    .at(place));
+                return Err(
+                    invalid!("<extern-function> calls a library, which is not supported")
+                        .hint("give this parameter or event a value under `params`")
+                        .at(place),
+                );
             }
             _ => {}
         }
         let (operation, counts) = operation(tag).ok_or_else(|| element.unsupported())?;
         let arguments = arguments(element)?;
         if arguments.is_empty() || !(counts.is_empty() || counts.contains(&arguments.len())) {
-            return Err(invalid!("<{tag}> cannot have {}", counted(arguments.len(), "argument")).at(place));
+            return Err(invalid!(
+                "<{tag}> cannot have {}",
+                counted(arguments.len(), "argument")
+            )
+            .at(place));
         }
-        let arguments = arguments.into_iter().map(|child| Self::read(child, scope, reader));
+        let arguments = arguments
+            .into_iter()
+            .map(|child| Self::read(child, scope, reader));
         Ok(Self::Apply(operation, arguments.collect::<Result<_>>()?))
     }
 }

@@ -20,18 +20,30 @@ impl Scope {
             None => self.is_private,
             Some("private") => true,
             Some("public") => false,
-            Some(other) => return Err(Error::unknown("role", other, ["public", "private"]).at(&element.place)),
+            Some(other) => {
+                return Err(Error::unknown("role", other, ["public", "private"]).at(&element.place));
+            }
         };
-        Ok(Self { path: self.path.clone(), is_private })
+        Ok(Self {
+            path: self.path.clone(),
+            is_private,
+        })
     }
 
     pub fn inside(&self, container: &str) -> Self {
-        Self { path: format!("{}{container}.", self.path).into(), is_private: self.is_private }
+        Self {
+            path: format!("{}{container}.", self.path).into(),
+            is_private: self.is_private,
+        }
     }
 
     /// The name that results show: its own if it is public, and its full one if it is private.
     pub fn known_as(&self, name: &str) -> String {
-        if self.is_private { format!("{}{name}", self.path) } else { name.to_owned() }
+        if self.is_private {
+            format!("{}{name}", self.path)
+        } else {
+            name.to_owned()
+        }
     }
 }
 
@@ -58,25 +70,46 @@ impl<T: Copy + PartialEq> Names<T> {
     /// What `name` means in `scope`: a member of that container, or else a public name or a full path, as in SCRAM.
     /// Failing those, a member of a container further out. Among these, one that `fits` comes first.
     pub fn find(&self, name: &str, scope: &Scope, fits: impl Fn(T) -> bool) -> Option<Found<T>> {
-        let under = |path: &str| self.0.get(&format!("{path}{name}")).map(|&(value, _)| value);
+        let under = |path: &str| {
+            self.0
+                .get(&format!("{path}{name}"))
+                .map(|&(value, _)| value)
+        };
         let path = &*scope.path;
         let own = under(path);
         if let Some(value) = own.filter(|&own| fits(own)) {
-            return Some(Found { value, passes_over_private: false });
+            return Some(Found {
+                value,
+                passes_over_private: false,
+            });
         }
-        let outer = || path.rmatch_indices('.').skip(1).filter_map(|(dot, _)| under(&path[..=dot]));
-        let candidates = || own.into_iter().chain(self.0.get(name).map(|&(value, _)| value)).chain(outer());
-        let value = candidates().find(|&value| fits(value)).or_else(|| candidates().next())?;
+        let outer = || {
+            path.rmatch_indices('.')
+                .skip(1)
+                .filter_map(|(dot, _)| under(&path[..=dot]))
+        };
+        let candidates = || {
+            own.into_iter()
+                .chain(self.0.get(name).map(|&(value, _)| value))
+                .chain(outer())
+        };
+        let value = candidates()
+            .find(|&value| fits(value))
+            .or_else(|| candidates().next())?;
         Some(Found {
             value,
-            passes_over_private: outer().find(|&outer| fits(outer)).is_some_and(|outer| outer != value),
+            passes_over_private: outer()
+                .find(|&outer| fits(outer))
+                .is_some_and(|outer| outer != value),
         })
     }
 
     pub fn undefined(&self, what: &str, name: &str, place: &Place) -> Error {
         let mut known: Vec<_> = self.0.keys().collect();
         known.sort_unstable();
-        Error::unknown(what, name, known).reworded(format!("the {what} `{name}` is not defined")).at(place)
+        Error::unknown(what, name, known)
+            .reworded(format!("the {what} `{name}` is not defined"))
+            .at(place)
     }
 }
 

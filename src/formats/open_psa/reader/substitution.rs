@@ -14,27 +14,46 @@ use crate::math::logic::{Connective, Part};
 impl Rule {
     /// Whether the order in which the two are applied could matter.
     fn disturbs(&self, other: &Self) -> bool {
-        self.target.is_some_and(|target| other.source.contains(&target))
-            || self.source.iter().chain(&self.target).any(|event| other.hypothesis.contains(event))
+        self.target
+            .is_some_and(|target| other.source.contains(&target))
+            || self
+                .source
+                .iter()
+                .chain(&self.target)
+                .any(|event| other.hypothesis.contains(event))
     }
 }
 
 pub fn read(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<()> {
     let place = &element.place;
-    let [Some(hypothesis), source, Some(target)] = parts(element, ["hypothesis", "source", "target"])? else {
+    let [Some(hypothesis), source, Some(target)] =
+        parts(element, ["hypothesis", "source", "target"])?
+    else {
         return Err(invalid!("a substitution needs a <hypothesis> and a <target>").at(place));
     };
     let (hypothesis, target) = (inner(hypothesis)?, inner(target)?);
-    reader.tree.substitutions.first.get_or_insert_with(|| place.clone());
+    reader
+        .tree
+        .substitutions
+        .first
+        .get_or_insert_with(|| place.clone());
     let Some(source) = source.filter(|source| !source.children.is_empty()) else {
         let (hypothesis, target) = (reader.part(hypothesis, scope)?, reader.part(target, scope)?);
         let unmet = reader.add_gate(Connective::Not, vec![hypothesis], place);
-        reader.tree.substitutions.constraints.push(reader.tree.structure.gates.len());
+        reader
+            .tree
+            .substitutions
+            .constraints
+            .push(reader.tree.structure.gates.len());
         reader.add_gate(Connective::Or, vec![unmet, target], place);
         return Ok(());
     };
-    let mut events =
-        |elements: &[Element]| elements.iter().map(|own| event(reader, own, scope)).collect::<Result<Vec<_>>>();
+    let mut events = |elements: &[Element]| {
+        elements
+            .iter()
+            .map(|own| event(reader, own, scope))
+            .collect::<Result<Vec<_>>>()
+    };
     let rule = Rule {
         needs_all: hypothesis.name != "or",
         hypothesis: match &*hypothesis.name {
@@ -44,13 +63,20 @@ pub fn read(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<()>
         source: events(&source.children)?,
         target: match &*target.name {
             "constant" if constant(target)? => None,
-            "constant" => return Err(invalid!("a substitution with the target false takes no <source>").at(place)),
+            "constant" => {
+                return Err(
+                    invalid!("a substitution with the target false takes no <source>").at(place),
+                );
+            }
             _ => events(std::slice::from_ref(target))?.pop(),
         },
         place: place.clone(),
     };
     let rules = &mut reader.tree.substitutions.rules;
-    if let Some(other) = rules.iter().find(|other| other.disturbs(&rule) || rule.disturbs(other)) {
+    if let Some(other) = rules
+        .iter()
+        .find(|other| other.disturbs(&rule) || rule.disturbs(other))
+    {
         let other = &other.place;
         return Err(invalid!(
             "this substitution and the one at {other} change each other's events, so their order would matter"
@@ -68,11 +94,16 @@ fn event(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<usize>
         }
         _ => None,
     };
-    match named.filter(|named| named.tag == "basic-event").map(|named| named.part) {
+    match named
+        .filter(|named| named.tag == "basic-event")
+        .map(|named| named.part)
+    {
         Some(Part::Event(event)) => Ok(event),
-        _ => Err(invalid!("a substitution with a <source> takes only basic events outside common-cause groups")
-            .hint("its hypothesis may join them by one <and> or one <or>")
-            .at(&element.place)),
+        _ => Err(invalid!(
+            "a substitution with a <source> takes only basic events outside common-cause groups"
+        )
+        .hint("its hypothesis may join them by one <and> or one <or>")
+        .at(&element.place)),
     }
 }
 
@@ -83,6 +114,8 @@ impl Substitutions {
         } else {
             "they rewrite the minimal cut sets, and every measure is that of the rewritten sets"
         };
-        self.first.as_ref().map(|place| format!("{place}: the substitutions are applied as in SCRAM: {effect}"))
+        self.first
+            .as_ref()
+            .map(|place| format!("{place}: the substitutions are applied as in SCRAM: {effect}"))
     }
 }

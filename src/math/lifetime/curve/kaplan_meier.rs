@@ -13,15 +13,28 @@ pub struct Step {
 
 /// For observations with no bracketed failure.
 pub fn steps(observations: &[Observation]) -> Vec<Step> {
-    let mut exits: Vec<_> = observations.iter().map(|seen| (seen.lower, seen.count, seen.has_failed())).collect();
+    let mut exits: Vec<_> = observations
+        .iter()
+        .map(|seen| (seen.lower, seen.count, seen.has_failed()))
+        .collect();
     exits.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     // Those who enter at the moment of a failure are not at risk for it, unless it is their own.
-    let entry = |seen: &Observation| if seen.entry == seen.upper { seen.entry.next_down() } else { seen.entry };
+    let entry = |seen: &Observation| {
+        if seen.entry == seen.upper {
+            seen.entry.next_down()
+        } else {
+            seen.entry
+        }
+    };
     let late = observations.iter().filter(|seen| seen.entry > 0.0);
     let mut entries: Vec<_> = late.map(|seen| (entry(seen), seen.count)).collect();
     entries.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
 
-    let mut at_risk: f64 = observations.iter().filter(|seen| seen.entry == 0.0).map(|seen| seen.count).sum();
+    let mut at_risk: f64 = observations
+        .iter()
+        .filter(|seen| seen.entry == 0.0)
+        .map(|seen| seen.count)
+        .sum();
     let (mut steps, mut hazard, mut greenwood) = (Vec::new(), 0.0, 0.0);
     // Those who leave at the moment of a failure count as at risk for it.
     for tied in exits.chunk_by(|a, b| a.0 == b.0) {
@@ -29,11 +42,19 @@ pub fn steps(observations: &[Observation]) -> Vec<Step> {
         while let Some((_, count)) = entries.pop_if(|(entry, _)| *entry < age) {
             at_risk += count;
         }
-        let failures: f64 = tied.iter().filter(|(.., has_failed)| *has_failed).map(|(_, count, _)| count).sum();
+        let failures: f64 = tied
+            .iter()
+            .filter(|(.., has_failed)| *has_failed)
+            .map(|(_, count, _)| count)
+            .sum();
         if failures > 0.0 {
             hazard -= libm::log1p(-failures / at_risk);
             greenwood += failures / (at_risk * (at_risk - failures));
-            steps.push(Step { age, hazard, greenwood });
+            steps.push(Step {
+                age,
+                hazard,
+                greenwood,
+            });
         }
         at_risk -= tied.iter().map(|(_, count, _)| count).sum::<f64>();
     }

@@ -20,17 +20,32 @@ pub struct MeanCount {
 
 impl MeanCount {
     pub fn new(histories: &[History]) -> Self {
-        let mut failures: Vec<_> = histories.iter().flat_map(|history| history.failures.iter().copied()).collect();
+        let mut failures: Vec<_> = histories
+            .iter()
+            .flat_map(|history| history.failures.iter().copied())
+            .collect();
         failures.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut ends: Vec<_> = histories.iter().map(|history| history.end).collect();
         ends.sort_unstable_by(f64::total_cmp);
-        let (mut curve, mut mean, mut poisson) = (Self { steps: Vec::new(), ends }, 0.0, 0.0);
+        let (mut curve, mut mean, mut poisson) = (
+            Self {
+                steps: Vec::new(),
+                ends,
+            },
+            0.0,
+            0.0,
+        );
         for tied in failures.chunk_by(|a, b| a.0 == b.0) {
             let (age, count) = (tied[0].0, tied.iter().map(|(_, count)| count).sum::<f64>());
             let watched = curve.watched(age);
             mean += count / watched;
             poisson += count / (watched * watched);
-            curve.steps.push(Step { age, watched, mean, poisson });
+            curve.steps.push(Step {
+                age,
+                watched,
+                mean,
+                poisson,
+            });
         }
         curve
     }
@@ -53,14 +68,28 @@ impl MeanCount {
     /// be as small as 0, so it is never taken below that of a Poisson process.
     pub fn at(&self, t: f64, histories: &[History]) -> (f64, [f64; 2]) {
         let Some(&Step { mean, poisson, .. }) = self.step(t) else {
-            return (0.0, [0.0, crate::math::numerics::special::NO_FAILURE_BOUND / self.watched(t)]);
+            return (
+                0.0,
+                [
+                    0.0,
+                    crate::math::numerics::special::NO_FAILURE_BOUND / self.watched(t),
+                ],
+            );
         };
         let deviation = |history: &History| {
             let failures = history.failures.iter().take_while(|(age, _)| *age <= t);
-            let own: f64 = failures.filter_map(|&(age, count)| Some(count / self.step(age)?.watched)).sum();
-            own - self.step(t.min(history.end)).map_or(0.0, |step| step.poisson)
+            let own: f64 = failures
+                .filter_map(|&(age, count)| Some(count / self.step(age)?.watched))
+                .sum();
+            own - self
+                .step(t.min(history.end))
+                .map_or(0.0, |step| step.poisson)
         };
-        let robust: f64 = histories.iter().map(deviation).map(|deviation| deviation * deviation).sum();
+        let robust: f64 = histories
+            .iter()
+            .map(deviation)
+            .map(|deviation| deviation * deviation)
+            .sum();
         let factor = libm::exp(Z_95 * robust.max(poisson).sqrt() / mean);
         (mean, [mean / factor, mean * factor])
     }

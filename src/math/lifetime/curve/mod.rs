@@ -37,12 +37,22 @@ impl Curve {
         if observations.iter().any(Observation::is_bracketed) {
             let data = turnbull::Data::new(observations);
             let (ages, hazards) = data.steps()?.into_iter().unzip();
-            return Ok(Self { ages, hazards, longest, spread: Spread::Profile(data) });
+            return Ok(Self {
+                ages,
+                hazards,
+                longest,
+                spread: Spread::Profile(data),
+            });
         }
         let steps = kaplan_meier::steps(observations);
         let column = |part: fn(&kaplan_meier::Step) -> f64| steps.iter().map(part).collect();
         let spread = Spread::Greenwood(column(|step| step.greenwood));
-        Ok(Self { ages: column(|step| step.age), hazards: column(|step| step.hazard), longest, spread })
+        Ok(Self {
+            ages: column(|step| step.age),
+            hazards: column(|step| step.hazard),
+            longest,
+            spread,
+        })
     }
 
     pub fn is_turnbulls(&self) -> bool {
@@ -51,7 +61,10 @@ impl Curve {
 
     /// The entry of `values` for the last step up to `t`, and 0 before the first.
     fn at(&self, values: &[f64], t: f64) -> f64 {
-        values[..self.ages.partition_point(|&age| age <= t)].last().copied().unwrap_or(0.0)
+        values[..self.ages.partition_point(|&age| age <= t)]
+            .last()
+            .copied()
+            .unwrap_or(0.0)
     }
 
     pub fn survival(&self, t: f64) -> Chance {
@@ -78,14 +91,24 @@ impl Curve {
     pub fn restricted_mean(&self) -> f64 {
         let ends = self.ages.iter().skip(1).chain([&self.longest]);
         let widths = self.ages.iter().zip(ends).map(|(age, end)| end - age);
-        let later: f64 = self.hazards.iter().zip(widths).map(|(hazard, width)| libm::exp(-hazard) * width).sum();
+        let later: f64 = self
+            .hazards
+            .iter()
+            .zip(widths)
+            .map(|(hazard, width)| libm::exp(-hazard) * width)
+            .sum();
         self.ages.first().unwrap_or(&self.longest) + later
     }
 
     /// The age at which the curve falls to 0, if some unit is known to have outlived it. Late entry can do that.
     pub fn early_end(&self) -> Option<f64> {
-        let end = self.ages.iter().zip(&self.hazards).find(|(_, hazard)| hazard.is_infinite());
-        end.map(|(age, _)| *age).filter(|&age| age < self.longest && !self.is_turnbulls())
+        let end = self
+            .ages
+            .iter()
+            .zip(&self.hazards)
+            .find(|(_, hazard)| hazard.is_infinite());
+        end.map(|(age, _)| *age)
+            .filter(|&age| age < self.longest && !self.is_turnbulls())
     }
 
     /// The share that has failed at each step, for a probability plot. At a known age it is the middle of the step, and
@@ -96,7 +119,13 @@ impl Curve {
             true => failed(step),
             false => (failed(step) + step.checked_sub(1).map_or(0.0, failed)) / 2.0,
         };
-        let positions = self.ages.iter().enumerate().map(|(step, &age)| (age, share(step)));
-        positions.filter(|&(age, share)| age > 0.0 && share > 0.0 && share < 1.0).collect()
+        let positions = self
+            .ages
+            .iter()
+            .enumerate()
+            .map(|(step, &age)| (age, share(step)));
+        positions
+            .filter(|&(age, share)| age > 0.0 && share > 0.0 && share < 1.0)
+            .collect()
     }
 }

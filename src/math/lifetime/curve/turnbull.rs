@@ -68,19 +68,41 @@ impl Data {
         let key = |seen: &Observation| [seen.lower, seen.upper, seen.entry].map(f64::to_bits);
         let mut rows = observations.to_vec();
         rows.sort_unstable_by_key(key);
-        let merged = |same: &[Observation]| Observation { count: same.iter().map(|seen| seen.count).sum(), ..same[0] };
+        let merged = |same: &[Observation]| Observation {
+            count: same.iter().map(|seen| seen.count).sum(),
+            ..same[0]
+        };
         Self(rows.chunk_by(|a, b| key(a) == key(b)).map(merged).collect())
     }
 
     /// A fall is best placed as late as it can be before a bracket ends or a unit enters. It needs a place of its own
     /// only if someone was last seen working since the one before. `marked` counts as both.
     fn problem(&self, marked: Option<f64>) -> Problem {
-        let last_working = |seen: &Observation| if seen.is_exact() { seen.lower.next_down() } else { seen.lower };
+        let last_working = |seen: &Observation| {
+            if seen.is_exact() {
+                seen.lower.next_down()
+            } else {
+                seen.lower
+            }
+        };
         let mut openings: Vec<f64> = self.0.iter().map(last_working).chain(marked).collect();
-        let closings =
-            self.0.iter().flat_map(|seen| [seen.upper, if seen.entry > 0.0 { seen.entry } else { f64::INFINITY }]);
-        let mut ages: Vec<f64> = closings.chain(marked).filter(|age| age.is_finite()).collect();
-        [&mut openings, &mut ages].into_iter().for_each(|values| values.sort_unstable_by(f64::total_cmp));
+        let closings = self.0.iter().flat_map(|seen| {
+            [
+                seen.upper,
+                if seen.entry > 0.0 {
+                    seen.entry
+                } else {
+                    f64::INFINITY
+                },
+            ]
+        });
+        let mut ages: Vec<f64> = closings
+            .chain(marked)
+            .filter(|age| age.is_finite())
+            .collect();
+        [&mut openings, &mut ages]
+            .into_iter()
+            .for_each(|values| values.sort_unstable_by(f64::total_cmp));
         let mut opened = None;
         ages.retain(|&age| {
             let before = Some(openings.partition_point(|&opening| opening < age));
@@ -90,12 +112,32 @@ impl Data {
         let steps_until = |age: f64| ages.partition_point(|&step| step <= age);
         let outlived = |seen: &Observation| {
             let end = steps_until(last_working(seen));
-            (if seen.entry > 0.0 { steps_until(seen.entry).min(end) } else { 0 }, end, seen.count)
+            (
+                if seen.entry > 0.0 {
+                    steps_until(seen.entry).min(end)
+                } else {
+                    0
+                },
+                end,
+                seen.count,
+            )
         };
-        let bracket =
-            |seen: &Observation| Bracket { first: outlived(seen).1, end: steps_until(seen.upper), count: seen.count };
-        let brackets = self.0.iter().filter(|seen| seen.has_failed()).map(bracket).collect();
-        Problem { survivors: covering(ages.len(), self.0.iter().map(outlived)), brackets, ages }
+        let bracket = |seen: &Observation| Bracket {
+            first: outlived(seen).1,
+            end: steps_until(seen.upper),
+            count: seen.count,
+        };
+        let brackets = self
+            .0
+            .iter()
+            .filter(|seen| seen.has_failed())
+            .map(bracket)
+            .collect();
+        Problem {
+            survivors: covering(ages.len(), self.0.iter().map(outlived)),
+            brackets,
+            ages,
+        }
     }
 
     /// The ages at which the curve falls, each with the cumulative hazard after it.
@@ -104,9 +146,16 @@ impl Data {
         let objective = problem.objective(0, 0.0);
         let hazards = objective.maximise(None)?;
         let finite = 0..objective.first_fatal.unwrap_or(problem.ages.len());
-        let falls = finite.filter(|&step| hazards[step + 1] - hazards[step] > 10.0 * TOLERANCE * hazards[step + 1]);
-        let fatal = objective.first_fatal.map(|step| (problem.ages[step], f64::INFINITY));
-        Ok(falls.map(|step| (problem.ages[step], hazards[step + 1])).chain(fatal).collect())
+        let falls = finite.filter(|&step| {
+            hazards[step + 1] - hazards[step] > 10.0 * TOLERANCE * hazards[step + 1]
+        });
+        let fatal = objective
+            .first_fatal
+            .map(|step| (problem.ages[step], f64::INFINITY));
+        Ok(falls
+            .map(|step| (problem.ages[step], hazards[step + 1]))
+            .chain(fatal)
+            .collect())
     }
 
     /// The cumulative hazards at `t` that a likelihood-ratio test at 5% does not reject.
@@ -118,7 +167,10 @@ impl Data {
             return Ok(None);
         }
         let problem = self.problem(Some(t));
-        let (steps, free) = (problem.ages.partition_point(|&age| age <= t), problem.objective(0, 0.0));
+        let (steps, free) = (
+            problem.ages.partition_point(|&age| age <= t),
+            problem.objective(0, 0.0),
+        );
         let mut hazards = free.maximise(None)?;
         let (highest, estimate) = (free.value(&hazards), hazards[steps]);
         // The hazard at `t` with these units added, and how far the test is from rejecting it.
@@ -138,15 +190,25 @@ impl Data {
             if (far - inside) * stride <= 0.0 {
                 return with(units(inside));
             }
-            let root = search::root(|x| with(units(x)).map(|(_, slack)| slack), inside, inside + stride)?;
+            let root = search::root(
+                |x| with(units(x)).map(|(_, slack)| slack),
+                inside,
+                inside + stride,
+            )?;
             with(units(root.unwrap_or(inside)))
         };
 
         let is_fatal = free.first_fatal.is_some_and(|step| step < steps);
         let units: f64 = self.0.iter().map(|seen| seen.count).sum();
-        let least =
-            if estimate > 0.0 || is_fatal { solve(&libm::exp, -8.0, libm::log(units) + 12.0)? } else { (0.0, 0.0) };
-        let fewest = problem.survivors[..steps].iter().copied().fold(f64::INFINITY, f64::min);
+        let least = if estimate > 0.0 || is_fatal {
+            solve(&libm::exp, -8.0, libm::log(units) + 12.0)?
+        } else {
+            (0.0, 0.0)
+        };
+        let fewest = problem.survivors[..steps]
+            .iter()
+            .copied()
+            .fold(f64::INFINITY, f64::min);
         let most = match fewest {
             _ if steps == 0 => 0.0,
             0.0 => f64::INFINITY,
@@ -164,22 +226,45 @@ impl Problem {
     /// With `added` more units that outlive the first so many `steps`.
     fn objective(&self, steps: usize, added: f64) -> Objective<'_> {
         let mut survivors = self.survivors.clone();
-        survivors[..steps].iter_mut().for_each(|count| *count += added);
-        let unwatched = running_sums([0.0].into_iter().chain(survivors.iter().map(|&count| f64::from(count <= 0.0))));
-        let (fatal, brackets): (Vec<_>, Vec<_>) =
-            self.brackets.iter().partition(|bracket| unwatched[bracket.end] > unwatched[bracket.first]);
-        let held = covering(survivors.len(), fatal.iter().map(|bracket| (bracket.first, bracket.end, 1.0)));
-        let first_fatal = (0..survivors.len()).find(|&step| survivors[step] <= 0.0 && held[step] > 0.0);
-        Objective { survivors, brackets, first_fatal }
+        survivors[..steps]
+            .iter_mut()
+            .for_each(|count| *count += added);
+        let unwatched = running_sums(
+            [0.0]
+                .into_iter()
+                .chain(survivors.iter().map(|&count| f64::from(count <= 0.0))),
+        );
+        let (fatal, brackets): (Vec<_>, Vec<_>) = self
+            .brackets
+            .iter()
+            .partition(|bracket| unwatched[bracket.end] > unwatched[bracket.first]);
+        let held = covering(
+            survivors.len(),
+            fatal
+                .iter()
+                .map(|bracket| (bracket.first, bracket.end, 1.0)),
+        );
+        let first_fatal =
+            (0..survivors.len()).find(|&step| survivors[step] <= 0.0 && held[step] > 0.0);
+        Objective {
+            survivors,
+            brackets,
+            first_fatal,
+        }
     }
 }
 
 /// The functions below take the cumulative hazards, with a 0 in front.
 impl Objective<'_> {
     fn value(&self, hazards: &[f64]) -> f64 {
-        let failing =
-            |bracket: &&Bracket| bracket.count * libm::log(-libm::expm1(hazards[bracket.first] - hazards[bracket.end]));
-        let surviving = self.survivors.iter().zip(hazards.windows(2)).map(|(count, pair)| count * (pair[1] - pair[0]));
+        let failing = |bracket: &&Bracket| {
+            bracket.count * libm::log(-libm::expm1(hazards[bracket.first] - hazards[bracket.end]))
+        };
+        let surviving = self
+            .survivors
+            .iter()
+            .zip(hazards.windows(2))
+            .map(|(count, pair)| count * (pair[1] - pair[0]));
         self.brackets.iter().map(failing).sum::<f64>() - surviving.sum::<f64>()
     }
 
@@ -194,7 +279,9 @@ impl Objective<'_> {
             let odds = 1.0 / libm::expm1(hazards[end] - hazards[first]);
             gradient[end] += count * odds;
             gradient[first] -= count * odds;
-            [first, end].into_iter().for_each(|side| curvature[side] += count * odds * (1.0 + odds));
+            [first, end]
+                .into_iter()
+                .for_each(|side| curvature[side] += count * odds * (1.0 + odds));
         }
         (gradient, curvature)
     }
@@ -204,14 +291,21 @@ impl Objective<'_> {
         let cover = |weight: &dyn Fn(&Bracket) -> f64| {
             covering(
                 self.survivors.len(),
-                self.brackets.iter().map(|bracket| (bracket.first, bracket.end, weight(bracket))),
+                self.brackets
+                    .iter()
+                    .map(|bracket| (bracket.first, bracket.end, weight(bracket))),
             )
         };
         let exposed = cover(&|bracket| bracket.count);
-        let events = cover(&|bracket| -bracket.count / libm::expm1(hazards[bracket.first] - hazards[bracket.end]));
+        let events = cover(&|bracket| {
+            -bracket.count / libm::expm1(hazards[bracket.first] - hazards[bracket.end])
+        });
         let rise = |step: usize| match exposed[step] {
             0.0 => 0.0,
-            exposed => (hazards[step + 1] - hazards[step]) * events[step].max(0.0) / (self.survivors[step] + exposed),
+            exposed => {
+                (hazards[step + 1] - hazards[step]) * events[step].max(0.0)
+                    / (self.survivors[step] + exposed)
+            }
         };
         running_sums([0.0].into_iter().chain((0..self.survivors.len()).map(rise)))
     }
@@ -226,8 +320,14 @@ impl Objective<'_> {
         let mut pools: Vec<Pool> = Vec::new();
         for step in 1..hazards.len() {
             let weight = curvature[step].max(1e-9);
-            let mut pool = Pool { sum: weight * hazards[step] + gradient[step], weight, length: 1 };
-            while let Some(last) = pools.pop_if(|last| last.sum * pool.weight >= pool.sum * last.weight) {
+            let mut pool = Pool {
+                sum: weight * hazards[step] + gradient[step],
+                weight,
+                length: 1,
+            };
+            while let Some(last) =
+                pools.pop_if(|last| last.sum * pool.weight >= pool.sum * last.weight)
+            {
                 pool = Pool {
                     sum: pool.sum + last.sum,
                     weight: pool.weight + last.weight,
@@ -236,21 +336,35 @@ impl Objective<'_> {
             }
             pools.push(pool);
         }
-        let levels = pools.iter().flat_map(|pool| std::iter::repeat_n((pool.sum / pool.weight).max(0.0), pool.length));
+        let levels = pools
+            .iter()
+            .flat_map(|pool| std::iter::repeat_n((pool.sum / pool.weight).max(0.0), pool.length));
         [0.0].into_iter().chain(levels).collect()
     }
 
     fn maximise(&self, start: Option<&[f64]>) -> Result<Vec<f64>> {
-        let even = || (0..=self.survivors.len()).map(|step| step as f64 / self.survivors.len() as f64).collect();
-        let mut hazards: Vec<f64> =
-            start.filter(|start| self.value(start).is_finite()).map_or_else(even, <[f64]>::to_vec);
+        let even = || {
+            (0..=self.survivors.len())
+                .map(|step| step as f64 / self.survivors.len() as f64)
+                .collect()
+        };
+        let mut hazards: Vec<f64> = start
+            .filter(|start| self.value(start).is_finite())
+            .map_or_else(even, <[f64]>::to_vec);
         for _ in 0..MAX_TURNS {
             hazards = self.expected(&hazards);
             let ((gradient, curvature), value) = (self.slopes(&hazards), self.value(&hazards));
             let proposal = Self::proposed(&hazards, &gradient, &curvature);
-            let step: Vec<f64> = proposal.iter().zip(&hazards).map(|(new, old)| new - old).collect();
+            let step: Vec<f64> = proposal
+                .iter()
+                .zip(&hazards)
+                .map(|(new, old)| new - old)
+                .collect();
             let slope = crate::math::numerics::dot(&gradient, &step);
-            let is_still = step.iter().zip(&hazards).all(|(step, hazard)| step.abs() <= TOLERANCE * hazard);
+            let is_still = step
+                .iter()
+                .zip(&hazards)
+                .all(|(step, hazard)| step.abs() <= TOLERANCE * hazard);
             if is_still || slope.abs() <= TOLERANCE * TOLERANCE * (1.0 + value.abs()) {
                 return Ok(proposal);
             }
@@ -260,15 +374,24 @@ impl Objective<'_> {
                     && crate::math::numerics::dot(&self.slopes(there).0, &step) >= -0.5 * slope
             };
             let blend = |share: f64| {
-                hazards.iter().zip(&proposal).map(|(old, new)| (1.0 - share) * old + share * new).collect()
+                hazards
+                    .iter()
+                    .zip(&proposal)
+                    .map(|(old, new)| (1.0 - share) * old + share * new)
+                    .collect()
             };
-            match (0..50).map(|halvings| blend(libm::scalbn(1.0, -halvings))).find(gains) {
+            match (0..50)
+                .map(|halvings| blend(libm::scalbn(1.0, -halvings)))
+                .find(gains)
+            {
                 Some(better) => hazards = better,
                 None if slope <= 1e-12 * (1.0 + value.abs()) => return Ok(hazards),
                 None => break,
             }
         }
-        Err(unfinished!("Turnbull's estimate does not settle for this log")
-            .hint("round the ages, or fit a law such as weibull"))
+        Err(
+            unfinished!("Turnbull's estimate does not settle for this log")
+                .hint("round the ages, or fit a law such as weibull"),
+        )
     }
 }

@@ -21,7 +21,10 @@ struct Gamma {
 impl Gamma {
     fn shape_and_rate(&self, point: &[f64]) -> (f64, f64) {
         let shape = libm::exp(point[0]);
-        (shape, shape / (self.mean * libm::exp(self.spread * point[1])))
+        (
+            shape,
+            shape / (self.mean * libm::exp(self.spread * point[1])),
+        )
     }
 }
 
@@ -59,12 +62,27 @@ impl Likelihood for Gamma {
 pub fn fit(observations: &[Observation]) -> Option<Solution> {
     let sample = likelihood::sample(observations);
     let weibull = |observations| location_scale::fit(Shape::Weibull, observations);
-    let law = sample.as_deref().and_then(weibull).or_else(|| weibull(observations))?.law();
-    let Lifetime::Weibull { shape, scale } = law else { return None };
+    let law = sample
+        .as_deref()
+        .and_then(weibull)
+        .or_else(|| weibull(observations))?
+        .law();
+    let Lifetime::Weibull { shape, scale } = law else {
+        return None;
+    };
     // Below 1, the two shapes rule the early failures alike. Above, this one gives about the same variance.
     let first = [libm::log(shape) * if shape > 1.0 { 1.8 } else { 1.0 }, 0.0];
-    let over =
-        |observations| Gamma { terms: likelihood::terms(observations, |age| age), mean: scale, spread: 1.0 / shape };
-    let rough = sample.as_deref().map(over).and_then(|rough| newton::maximise(|point| rough.survey(point), &first));
-    Solution::find(over(observations), [rough.map_or(first.to_vec(), |rough| rough.point)])
+    let over = |observations| Gamma {
+        terms: likelihood::terms(observations, |age| age),
+        mean: scale,
+        spread: 1.0 / shape,
+    };
+    let rough = sample
+        .as_deref()
+        .map(over)
+        .and_then(|rough| newton::maximise(|point| rough.survey(point), &first));
+    Solution::find(
+        over(observations),
+        [rough.map_or(first.to_vec(), |rough| rough.point)],
+    )
 }

@@ -57,11 +57,19 @@ impl Link {
 }
 
 impl Solution {
-    pub fn interval(&self, method: Method, link: Link, quantity: &dyn Fn(&Lifetime) -> f64) -> Result<[f64; 2]> {
+    pub fn interval(
+        &self,
+        method: Method,
+        link: Link,
+        quantity: &dyn Fn(&Lifetime) -> f64,
+    ) -> Result<[f64; 2]> {
         let linked = |point: &[f64]| link.apply(quantity(&self.likelihood.law(point)));
         let ends = match method {
             Method::Wald => self.wald(&linked),
-            Method::Likelihood => [-self.highest(&|point| -linked(point))?, self.highest(&linked)?],
+            Method::Likelihood => [
+                -self.highest(&|point| -linked(point))?,
+                self.highest(&linked)?,
+            ],
         };
         Ok(ends.map(|end| link.undo(end)))
     }
@@ -69,11 +77,17 @@ impl Solution {
     fn wald(&self, quantity: &dyn Fn(&[f64]) -> f64) -> [f64; 2] {
         let point = &self.maximum.point;
         let slope = |axis: usize| {
-            let unit: Vec<f64> = (0..point.len()).map(|other| f64::from(other == axis)).collect();
+            let unit: Vec<f64> = (0..point.len())
+                .map(|other| f64::from(other == axis))
+                .collect();
             let step = self.maximum.curvature.step_along(&unit);
-            (quantity(&moved(point, &step, STEP)) - quantity(&moved(point, &step, -STEP))) / (2.0 * STEP)
+            (quantity(&moved(point, &step, STEP)) - quantity(&moved(point, &step, -STEP)))
+                / (2.0 * STEP)
         };
-        let (centre, error) = (quantity(point), (0..point.len()).map(slope).fold(0.0, libm::hypot));
+        let (centre, error) = (
+            quantity(point),
+            (0..point.len()).map(slope).fold(0.0, libm::hypot),
+        );
         if error.is_finite() {
             [centre - Z_95 * error, centre + Z_95 * error]
         } else {
@@ -88,19 +102,30 @@ impl Solution {
         // The signed root of the deviance is nearly linear along a ray.
         let excess = |distance: f64| {
             let loss = self.maximum.value - self.likelihood.value(&moved(origin, step, distance));
-            let excess = if loss.is_finite() { (2.0 * loss.max(0.0)).sqrt().min(NO_LAW) - Z_95 } else { NO_LAW };
+            let excess = if loss.is_finite() {
+                (2.0 * loss.max(0.0)).sqrt().min(NO_LAW) - Z_95
+            } else {
+                NO_LAW
+            };
             if excess.abs() < 1e-9 { 0.0 } else { excess }
         };
         let mut distances =
-            std::iter::successors(Some(1.1 * Z_95), |distance| Some(2.0 * distance)).take_while(|&x| x < FARTHEST);
-        let Some(outside) = distances.find(|&distance| excess(distance) > 0.0) else { return Ok(None) };
+            std::iter::successors(Some(1.1 * Z_95), |distance| Some(2.0 * distance))
+                .take_while(|&x| x < FARTHEST);
+        let Some(outside) = distances.find(|&distance| excess(distance) > 0.0) else {
+            return Ok(None);
+        };
         let distance = search::root(|distance| Ok(excess(distance)), 0.0, outside)?;
-        Ok(distance.filter(|&distance| excess(distance).abs() < 1e-4).map(|distance| moved(origin, step, distance)))
+        Ok(distance
+            .filter(|&distance| excess(distance).abs() < 1e-4)
+            .map(|distance| moved(origin, step, distance)))
     }
 
     /// A step of one standard error in the direction `angle`.
     fn ray(&self, angle: f64) -> Vec<f64> {
-        self.maximum.curvature.step_along(&[libm::cos(angle), libm::sin(angle)][..self.maximum.point.len()])
+        self.maximum
+            .curvature
+            .step_along(&[libm::cos(angle), libm::sin(angle)][..self.maximum.point.len()])
     }
 
     /// The direction from `origin` in which `quantity` is highest on the edge, and that height.
@@ -111,12 +136,18 @@ impl Solution {
                 Some(edge) => quantity(&edge),
                 None => (quantity(&moved(origin, &step, STEP)) - quantity(origin)) * f64::INFINITY,
             };
-            Ok(if height.is_nan() { f64::NEG_INFINITY } else { height })
+            Ok(if height.is_nan() {
+                f64::NEG_INFINITY
+            } else {
+                height
+            })
         };
         let rays = if origin.len() == 1 { 2 } else { RAYS };
         let (spacing, mut best) = (TAU / rays as f64, (0.0, f64::NEG_INFINITY));
         for angle in (0..rays).map(|ray| spacing * ray as f64) {
-            best = Some((angle, on_edge(angle)?)).filter(|(_, height)| *height > best.1).unwrap_or(best);
+            best = Some((angle, on_edge(angle)?))
+                .filter(|(_, height)| *height > best.1)
+                .unwrap_or(best);
         }
         if origin.len() == 1 || best.1.is_infinite() {
             return Ok(best);
@@ -131,7 +162,10 @@ impl Solution {
                 .map(|angle| self.ray(angle))
                 .map(|step| f(&moved(point, &step, STEP)) - f(&moved(point, &step, -STEP)))
         };
-        let ([a, b], [c, d]) = (slopes(&|point| self.likelihood.value(point)), slopes(quantity));
+        let ([a, b], [c, d]) = (
+            slopes(&|point| self.likelihood.value(point)),
+            slopes(quantity),
+        );
         (a * d - b * c).abs() <= TANGENT * -(a * c + b * d)
     }
 
@@ -143,14 +177,20 @@ impl Solution {
         let (mut origin, mut last) = (self.maximum.point.clone(), f64::NEG_INFINITY);
         for _ in 0..MAX_ORIGINS {
             let (angle, height) = self.highest_from(&origin, quantity)?;
-            if height == f64::INFINITY || origin.len() == 1 || height - last <= 1e-7 * height.abs() {
+            if height == f64::INFINITY || origin.len() == 1 || height - last <= 1e-7 * height.abs()
+            {
                 return Ok(height.max(last));
             }
-            let Some(edge) = self.edge(&origin, &self.ray(angle))? else { break };
+            let Some(edge) = self.edge(&origin, &self.ray(angle))? else {
+                break;
+            };
             if self.is_tangent(&edge, quantity) {
                 return Ok(height);
             }
-            origin.iter_mut().zip(edge).for_each(|(own, edge)| *own += 0.9 * (edge - *own));
+            origin
+                .iter_mut()
+                .zip(edge)
+                .for_each(|(own, edge)| *own += 0.9 * (edge - *own));
             last = height;
         }
         Ok(f64::INFINITY)

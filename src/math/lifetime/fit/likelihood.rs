@@ -28,10 +28,17 @@ pub struct Solution {
 
 impl Solution {
     /// The maximum that the first of the `starts` to reach one leads to.
-    pub fn find(likelihood: impl Likelihood + 'static, starts: impl IntoIterator<Item = Vec<f64>>) -> Option<Self> {
-        let maximum =
-            starts.into_iter().find_map(|start| newton::maximise(|point| likelihood.survey(point), &start))?;
-        Some(Self { likelihood: Box::new(likelihood), maximum })
+    pub fn find(
+        likelihood: impl Likelihood + 'static,
+        starts: impl IntoIterator<Item = Vec<f64>>,
+    ) -> Option<Self> {
+        let maximum = starts
+            .into_iter()
+            .find_map(|start| newton::maximise(|point| likelihood.survey(point), &start))?;
+        Some(Self {
+            likelihood: Box::new(likelihood),
+            maximum,
+        })
     }
 
     pub fn law(&self) -> Lifetime {
@@ -57,35 +64,69 @@ pub struct Term {
 /// A unit that enters late is conditioned on outliving its entry, which is a term with a negative count.
 pub fn terms(observations: &[Observation], place: impl Fn(f64) -> f64 + Sync) -> Vec<Term> {
     let own = |seen: &Observation| {
-        let lower = if seen.lower == 0.0 && !seen.is_exact() { f64::NEG_INFINITY } else { place(seen.lower) };
+        let lower = if seen.lower == 0.0 && !seen.is_exact() {
+            f64::NEG_INFINITY
+        } else {
+            place(seen.lower)
+        };
         let upper = match seen.upper {
             f64::INFINITY => f64::INFINITY,
             _ if seen.is_exact() => lower,
             upper => place(upper),
         };
-        Term { lower, upper, count: seen.count }
+        Term {
+            lower,
+            upper,
+            count: seen.count,
+        }
     };
     let entries = observations.iter().filter(|seen| seen.entry > 0.0);
-    let entries = entries.map(|seen| Term { lower: place(seen.entry), upper: f64::INFINITY, count: -seen.count });
-    let mut terms: Vec<Term> = observations.par_iter().with_min_len(CHUNK).map(own).collect();
+    let entries = entries.map(|seen| Term {
+        lower: place(seen.entry),
+        upper: f64::INFINITY,
+        count: -seen.count,
+    });
+    let mut terms: Vec<Term> = observations
+        .par_iter()
+        .with_min_len(CHUNK)
+        .map(own)
+        .collect();
     terms.extend(entries);
     terms
 }
 
 /// The sum of what `of_chunk` gives for the chunks of `rows`.
-pub fn sum<R: Sync, T: Send>(rows: &[R], of_chunk: impl Fn(&[R]) -> T + Sync, add: impl Fn(T, T) -> T) -> T {
-    let parts: Vec<T> = if rows.len() > CHUNK { rows.par_chunks(CHUNK).map(&of_chunk).collect() } else { Vec::new() };
-    parts.into_iter().reduce(add).unwrap_or_else(|| of_chunk(rows))
+pub fn sum<R: Sync, T: Send>(
+    rows: &[R],
+    of_chunk: impl Fn(&[R]) -> T + Sync,
+    add: impl Fn(T, T) -> T,
+) -> T {
+    let parts: Vec<T> = if rows.len() > CHUNK {
+        rows.par_chunks(CHUNK).map(&of_chunk).collect()
+    } else {
+        Vec::new()
+    };
+    parts
+        .into_iter()
+        .reduce(add)
+        .unwrap_or_else(|| of_chunk(rows))
 }
 
 /// A few thousand observations that stand for a long log; `None` for a short one. Failures are drawn apart from the
 /// others, since they may be rare.
 pub fn sample(observations: &[Observation]) -> Option<Vec<Observation>> {
     let drawn = |has_failed: bool| {
-        let own = || observations.iter().filter(move |seen| seen.has_failed() == has_failed);
+        let own = || {
+            observations
+                .iter()
+                .filter(move |seen| seen.has_failed() == has_failed)
+        };
         // An odd stride does not fall in step with rows that alternate.
         let stride = (2 * own().count() / SAMPLE) | 1;
-        own().step_by(stride).map(move |seen| Observation { count: seen.count * stride as f64, ..*seen })
+        own().step_by(stride).map(move |seen| Observation {
+            count: seen.count * stride as f64,
+            ..*seen
+        })
     };
     (observations.len() > 4 * SAMPLE).then(|| drawn(true).chain(drawn(false)).collect())
 }

@@ -32,7 +32,11 @@ pub struct Jet {
 
 impl Jet {
     fn of([value, slope, bend]: Curve, x: f64) -> Self {
-        Self { value, first: [-slope, slope * x], second: [bend, -bend * x, bend * x * x] }
+        Self {
+            value,
+            first: [-slope, slope * x],
+            second: [bend, -bend * x, bend * x * x],
+        }
     }
 
     /// This one, and `factor` times the other.
@@ -85,7 +89,11 @@ impl Shape {
             return Jet::of(self.ln_density(b * term.lower - a), term.lower);
         }
         let hazard = |x: f64| Jet::of(self.cumulative_hazard(b * x - a), x);
-        let before = if term.lower.is_finite() { hazard(term.lower) } else { Jet::default() };
+        let before = if term.lower.is_finite() {
+            hazard(term.lower)
+        } else {
+            Jet::default()
+        };
         let outlived = Jet::default().plus(-1.0, before);
         if term.upper.is_infinite() {
             return outlived;
@@ -120,20 +128,41 @@ impl Axis {
     pub fn new(observations: &[Observation], is_logarithmic: bool) -> Self {
         let raw = |age: f64| if is_logarithmic { libm::log(age) } else { age };
         let middle = |seen: &Observation| raw(seen.lower + (seen.last_age() - seen.lower) / 2.0);
-        let points: Vec<_> =
-            observations.iter().map(|seen| (middle(seen), seen)).filter(|(y, _)| y.is_finite()).collect();
+        let points: Vec<_> = observations
+            .iter()
+            .map(|seen| (middle(seen), seen))
+            .filter(|(y, _)| y.is_finite())
+            .collect();
         let failures = || points.iter().filter(|(_, seen)| seen.has_failed());
         let centre = failures().map(|(y, seen)| y * seen.count).sum::<f64>()
             / failures().map(|(_, seen)| seen.count).sum::<f64>();
-        let farthest = points.iter().map(|(y, _)| (y - centre).abs()).fold(0.0, f64::max);
-        let squares: f64 = points.iter().map(|(y, _)| (y - centre) / farthest).map(|x| x * x).sum();
-        let spread = Some(farthest * (squares / points.len() as f64).sqrt()).filter(|spread| spread.is_normal());
+        let farthest = points
+            .iter()
+            .map(|(y, _)| (y - centre).abs())
+            .fold(0.0, f64::max);
+        let squares: f64 = points
+            .iter()
+            .map(|(y, _)| (y - centre) / farthest)
+            .map(|x| x * x)
+            .sum();
+        let spread = Some(farthest * (squares / points.len() as f64).sqrt())
+            .filter(|spread| spread.is_normal());
         let spread = spread.unwrap_or(if is_logarithmic { 1.0 } else { centre });
-        Self { is_logarithmic, centre, spread, reach: farthest / spread }
+        Self {
+            is_logarithmic,
+            centre,
+            spread,
+            reach: farthest / spread,
+        }
     }
 
     pub fn place(&self, age: f64) -> f64 {
-        ((if self.is_logarithmic { libm::log(age) } else { age }) - self.centre) / self.spread
+        ((if self.is_logarithmic {
+            libm::log(age)
+        } else {
+            age
+        }) - self.centre)
+            / self.spread
     }
 
     /// The location and the scale of the age, or of its logarithm, under the law with these coordinates.
@@ -145,8 +174,14 @@ impl Axis {
     pub fn exact_part(&self, terms: &[Term]) -> (f64, f64) {
         let exact = || terms.iter().filter(|term| term.lower == term.upper);
         let count: f64 = exact().map(|term| term.count).sum();
-        let ln_ages = || count * self.centre + self.spread * exact().map(|term| term.count * term.lower).sum::<f64>();
-        (count, -count * libm::log(self.spread) - if self.is_logarithmic { ln_ages() } else { 0.0 })
+        let ln_ages = || {
+            count * self.centre
+                + self.spread * exact().map(|term| term.count * term.lower).sum::<f64>()
+        };
+        (
+            count,
+            -count * libm::log(self.spread) - if self.is_logarithmic { ln_ages() } else { 0.0 },
+        )
     }
 }
 
@@ -162,7 +197,13 @@ impl LocationScale {
     fn new(shape: Shape, axis: Axis, observations: &[Observation]) -> Self {
         let terms = likelihood::terms(observations, |age| axis.place(age));
         let (exact, constant) = axis.exact_part(&terms);
-        Self { shape, axis, terms, exact, constant }
+        Self {
+            shape,
+            axis,
+            terms,
+            exact,
+            constant,
+        }
     }
 }
 
@@ -170,31 +211,61 @@ impl Likelihood for LocationScale {
     fn survey(&self, point: &[f64]) -> Survey {
         let (a, b) = (point[0], point[1]);
         let of_chunk = |terms: &[Term]| {
-            terms.iter().fold(Jet::default(), |sum, term| sum.plus(term.count, self.shape.jet(term, a, b)))
+            terms.iter().fold(Jet::default(), |sum, term| {
+                sum.plus(term.count, self.shape.jet(term, a, b))
+            })
         };
         let terms = if b > 0.0 { &self.terms[..] } else { &[] };
-        let Jet { value, first, second } = likelihood::sum(terms, of_chunk, |sum, part| sum.plus(1.0, part));
+        let Jet {
+            value,
+            first,
+            second,
+        } = likelihood::sum(terms, of_chunk, |sum, part| sum.plus(1.0, part));
         Survey {
-            value: if b > 0.0 { value + self.exact * libm::log(b) + self.constant } else { f64::NEG_INFINITY },
+            value: if b > 0.0 {
+                value + self.exact * libm::log(b) + self.constant
+            } else {
+                f64::NEG_INFINITY
+            },
             gradient: vec![first[0], first[1] + self.exact / b],
-            curvature: vec![-second[0], -second[1], -second[1], self.exact / (b * b) - second[2]],
+            curvature: vec![
+                -second[0],
+                -second[1],
+                -second[1],
+                self.exact / (b * b) - second[2],
+            ],
         }
     }
 
     fn law(&self, point: &[f64]) -> Lifetime {
         let (location, scale) = self.axis.location_and_scale(point[0], point[1]);
         match self.shape {
-            Shape::Weibull => Lifetime::Weibull { shape: 1.0 / scale, scale: libm::exp(location) },
-            Shape::LogLogistic => Lifetime::LogLogistic { shape: 1.0 / scale, scale: libm::exp(location) },
-            Shape::Lognormal => Lifetime::Lognormal { mu: location, sigma: scale },
-            Shape::Normal => Lifetime::Normal { mean: location, sd: scale },
+            Shape::Weibull => Lifetime::Weibull {
+                shape: 1.0 / scale,
+                scale: libm::exp(location),
+            },
+            Shape::LogLogistic => Lifetime::LogLogistic {
+                shape: 1.0 / scale,
+                scale: libm::exp(location),
+            },
+            Shape::Lognormal => Lifetime::Lognormal {
+                mu: location,
+                sigma: scale,
+            },
+            Shape::Normal => Lifetime::Normal {
+                mean: location,
+                sd: scale,
+            },
         }
     }
 }
 
 pub fn fit(shape: Shape, observations: &[Observation]) -> Option<Solution> {
     let sample = likelihood::sample(observations);
-    let axis = Axis::new(sample.as_deref().unwrap_or(observations), shape != Shape::Normal);
+    let axis = Axis::new(
+        sample.as_deref().unwrap_or(observations),
+        shape != Shape::Normal,
+    );
     // No row should start so far out in a tail that its hazard swamps the others.
     let plain = [1.0, 0.1, 0.01].map(|share: f64| vec![0.0, share.min(4.0 / axis.reach)]);
     let rough = sample.and_then(|sample| {

@@ -37,16 +37,28 @@ struct Sums {
 impl Sums {
     fn plus(mut self, other: Self) -> Self {
         self.value += other.value;
-        let own = self.gradient.iter_mut().chain(self.second.as_flattened_mut()).chain(&mut self.failures);
-        own.zip(other.gradient.iter().chain(other.second.as_flattened()).chain(&other.failures))
-            .for_each(|(sum, x)| *sum += x);
+        let own = self
+            .gradient
+            .iter_mut()
+            .chain(self.second.as_flattened_mut())
+            .chain(&mut self.failures);
+        own.zip(
+            other
+                .gradient
+                .iter()
+                .chain(other.second.as_flattened())
+                .chain(&other.failures),
+        )
+        .for_each(|(sum, x)| *sum += x);
         self
     }
 
     /// Adds `factor` times the product of `vector` with itself to the second derivatives.
     fn add_square(&mut self, factor: f64, vector: &[f64; SIZE]) {
         for (row, x) in self.second.iter_mut().zip(vector) {
-            row.iter_mut().zip(vector).for_each(|(sum, y)| *sum += factor * x * y);
+            row.iter_mut()
+                .zip(vector)
+                .for_each(|(sum, y)| *sum += factor * x * y);
         }
     }
 }
@@ -54,14 +66,21 @@ impl Sums {
 impl Mixed {
     fn new(axis: Axis, observations: &[Observation]) -> Self {
         let terms = likelihood::terms(observations, |age| axis.place(age));
-        Self { axis, constant: axis.exact_part(&terms).1, terms }
+        Self {
+            axis,
+            constant: axis.exact_part(&terms).1,
+            terms,
+        }
     }
 
     /// With ℓᵢ for the logarithm of a population's weight and chance, and rᵢ for its share of their sum, a term has the
     /// gradient g = Σ rᵢ ∇ℓᵢ and the second derivatives Σ rᵢ (∇²ℓᵢ + ∇ℓᵢ ∇ℓᵢᵀ) − g gᵀ.
     fn sums(&self, point: &[f64]) -> Sums {
         let ln_weights = [-ln_sum(0.0, -point[0]), -ln_sum(0.0, point[0])];
-        let (weights, ln_slopes) = (ln_weights.map(libm::exp), [point[2], point[4]].map(libm::log));
+        let (weights, ln_slopes) = (
+            ln_weights.map(libm::exp),
+            [point[2], point[4]].map(libm::log),
+        );
         let add = |mut sums: Sums, term: &Term| {
             let jets = [0, 1].map(|part| {
                 let b = point[2 * part + 2];
@@ -74,7 +93,13 @@ impl Mixed {
                 }
                 jet
             });
-            let values = jets.map(|jet| if jet.value.is_nan() { f64::NEG_INFINITY } else { jet.value });
+            let values = jets.map(|jet| {
+                if jet.value.is_nan() {
+                    f64::NEG_INFINITY
+                } else {
+                    jet.value
+                }
+            });
             let (total, mut gradient) = (ln_sum(values[0], values[1]), [0.0; SIZE]);
             for (part, jet) in jets.iter().enumerate() {
                 let (share, a) = (libm::exp(values[part] - total), 2 * part + 1);
@@ -82,25 +107,44 @@ impl Mixed {
                     continue;
                 }
                 let mut own = [0.0; SIZE];
-                (own[0], own[a], own[a + 1]) = ([weights[1], -weights[0]][part], jet.first[0], jet.first[1]);
-                gradient.iter_mut().zip(own).for_each(|(sum, x)| *sum += share * x);
+                (own[0], own[a], own[a + 1]) =
+                    ([weights[1], -weights[0]][part], jet.first[0], jet.first[1]);
+                gradient
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(sum, x)| *sum += share * x);
                 sums.add_square(term.count * share, &own);
                 for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     sums.second[a + i][a + j] += term.count * share * jet.second[i + j];
                 }
-                sums.failures[part] += if term.upper.is_finite() { term.count * share } else { 0.0 };
+                sums.failures[part] += if term.upper.is_finite() {
+                    term.count * share
+                } else {
+                    0.0
+                };
             }
             sums.add_square(-term.count, &gradient);
             sums.second[0][0] -= term.count * weights[0] * weights[1];
-            sums.gradient.iter_mut().zip(gradient).for_each(|(sum, x)| *sum += term.count * x);
+            sums.gradient
+                .iter_mut()
+                .zip(gradient)
+                .for_each(|(sum, x)| *sum += term.count * x);
             sums.value += term.count * total;
             sums
         };
-        likelihood::sum(&self.terms, |terms| terms.iter().fold(Sums::default(), add), Sums::plus)
+        likelihood::sum(
+            &self.terms,
+            |terms| terms.iter().fold(Sums::default(), add),
+            Sums::plus,
+        )
     }
 
     fn is_sound(&self, point: &[f64]) -> bool {
-        let has_failures = self.sums(point).failures.iter().all(|&failures| failures >= LEAST_FAILURES);
+        let has_failures = self
+            .sums(point)
+            .failures
+            .iter()
+            .all(|&failures| failures >= LEAST_FAILURES);
         has_failures && (1.0 / SHAPE_RATIO..=SHAPE_RATIO).contains(&(point[2] / point[4]))
     }
 }
@@ -108,9 +152,20 @@ impl Mixed {
 impl Likelihood for Mixed {
     fn survey(&self, point: &[f64]) -> Survey {
         let is_law = point[2] > 0.0 && point[4] > 0.0;
-        let sums = if is_law { self.sums(point) } else { Sums { value: f64::NEG_INFINITY, ..Sums::default() } };
+        let sums = if is_law {
+            self.sums(point)
+        } else {
+            Sums {
+                value: f64::NEG_INFINITY,
+                ..Sums::default()
+            }
+        };
         let curvature = sums.second.as_flattened().iter().map(|x| -x).collect();
-        Survey { value: sums.value + self.constant, gradient: sums.gradient.to_vec(), curvature }
+        Survey {
+            value: sums.value + self.constant,
+            gradient: sums.gradient.to_vec(),
+            curvature,
+        }
     }
 
     fn law(&self, point: &[f64]) -> Lifetime {
@@ -125,7 +180,8 @@ impl Likelihood for Mixed {
 
 /// Fits one law to the earliest failures, and another to all the other units.
 fn start(sorted: &[Observation], split: f64, axis: &Axis) -> Option<Vec<f64>> {
-    let units = |observations: &[Observation]| observations.iter().map(|seen| seen.count).sum::<f64>();
+    let units =
+        |observations: &[Observation]| observations.iter().map(|seen| seen.count).sum::<f64>();
     let failures = &sorted[..sorted.partition_point(Observation::has_failed)];
     let mut wanted = split * units(failures);
     let is_early = |seen: &&Observation| {
@@ -134,18 +190,31 @@ fn start(sorted: &[Observation], split: f64, axis: &Axis) -> Option<Vec<f64>> {
     };
     let (early, late) = sorted.split_at(failures.iter().take_while(is_early).count());
     let coordinates = |observations: &[Observation]| {
-        let (shape, scale) = match location_scale::fit(Shape::Weibull, observations).map(|fit| fit.law()) {
-            Some(Lifetime::Weibull { shape, scale }) => (shape, scale),
-            // Failures that were all found at one look have no law of their own.
-            _ => (2.0, observations.get(observations.len() / 2)?.last_age()),
-        };
+        let (shape, scale) =
+            match location_scale::fit(Shape::Weibull, observations).map(|fit| fit.law()) {
+                Some(Lifetime::Weibull { shape, scale }) => (shape, scale),
+                // Failures that were all found at one look have no law of their own.
+                _ => (2.0, observations.get(observations.len() / 2)?.last_age()),
+            };
         // A part that was cut from the whole is narrower than its population.
         let b = 0.7 * shape * axis.spread;
         Some([b * axis.place(scale), b])
     };
-    let from_new: Vec<_> = early.iter().map(|seen| Observation { entry: 0.0, ..*seen }).collect();
+    let from_new: Vec<_> = early
+        .iter()
+        .map(|seen| Observation {
+            entry: 0.0,
+            ..*seen
+        })
+        .collect();
     let (first, second) = (coordinates(&from_new)?, coordinates(late)?);
-    Some(vec![libm::log(units(early) / units(late)), first[0], first[1], second[0], second[1]])
+    Some(vec![
+        libm::log(units(early) / units(late)),
+        first[0],
+        first[1],
+        second[0],
+        second[1],
+    ])
 }
 
 /// The first population is that of the smaller scale.
@@ -156,7 +225,9 @@ pub fn fit(observations: &[Observation]) -> Option<Solution> {
     let rough = Mixed::new(axis, &few);
     let starts = SPLITS.iter().filter_map(|&split| start(&few, split, &axis));
     let maxima = starts.filter_map(|start| newton::maximise(|point| rough.survey(point), &start));
-    let best = maxima.filter(|maximum| rough.is_sound(&maximum.point)).max_by(|a, b| a.value.total_cmp(&b.value))?;
+    let best = maxima
+        .filter(|maximum| rough.is_sound(&maximum.point))
+        .max_by(|a, b| a.value.total_cmp(&b.value))?;
     let ordered = match best.point[..] {
         [odds, a1, b1, a2, b2] if a1 / b1 > a2 / b2 => vec![-odds, a2, b2, a1, b1],
         _ => best.point,

@@ -52,33 +52,63 @@ pub struct Fit {
 
 /// A fit counts by its log and by what was asked of it.
 impl Serialize for Fit {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
         self.source.serialize(serializer)
     }
 }
 
 /// The family with the least AIC. A failure that some of them cannot have is an error, so that it does not choose.
-fn best(sample: &Sample, request: &Request, warnings: &mut Vec<String>) -> Result<(Family, Solution)> {
-    let solve = |&family: &Family| sample.solve(family, request.shape).map(|solution| (family, solution));
-    let (solved, unsolved): (Vec<_>, Vec<_>) = request.families.par_iter().map(solve).partition(Result::is_ok);
+fn best(
+    sample: &Sample,
+    request: &Request,
+    warnings: &mut Vec<String>,
+) -> Result<(Family, Solution)> {
+    let solve = |&family: &Family| {
+        sample
+            .solve(family, request.shape)
+            .map(|solution| (family, solution))
+    };
+    let (solved, unsolved): (Vec<_>, Vec<_>) = request
+        .families
+        .par_iter()
+        .map(solve)
+        .partition(Result::is_ok);
     let mut errors = unsolved.into_iter().filter_map(Result::err).peekable();
-    if let Some(error) = errors.next_if(|_| solved.is_empty() || sample.log.instant_failure.is_some()) {
+    if let Some(error) =
+        errors.next_if(|_| solved.is_empty() || sample.log.instant_failure.is_some())
+    {
         return Err(error);
     }
-    warnings.extend(errors.filter(|_| request.is_list).map(|error| error.message().to_owned()));
-    let best = solved.into_iter().flatten().min_by(|(_, a), (_, b)| a.aic().total_cmp(&b.aic()));
+    warnings.extend(
+        errors
+            .filter(|_| request.is_list)
+            .map(|error| error.message().to_owned()),
+    );
+    let best = solved
+        .into_iter()
+        .flatten()
+        .min_by(|(_, a), (_, b)| a.aic().total_cmp(&b.aic()));
     best.ok_or_else(|| invalid!("no family is named"))
 }
 
 /// For a log with no failures: the first family that has only a rate, at its upper bound.
-fn bound(sample: &Sample, request: &Request, warnings: &mut Vec<String>) -> Result<(Family, Lifetime)> {
+fn bound(
+    sample: &Sample,
+    request: &Request,
+    warnings: &mut Vec<String>,
+) -> Result<(Family, Lifetime)> {
     let family = match request.shape {
         Some(_) => Family::Weibull,
         None if request.families.contains(&Family::Exponential) => Family::Exponential,
         None => {
             let units = counted(sample.tally.units() as u64, "unit");
-            return Err(invalid!("the log has no failures among its {units}, so this law cannot be fitted")
-                .hint("for a bound, fit exponential, or give a Weibull law its shape, as in shape=2"));
+            return Err(invalid!(
+                "the log has no failures among its {units}, so this law cannot be fitted"
+            )
+            .hint("for a bound, fit exponential, or give a Weibull law its shape, as in shape=2"));
         }
     };
     let law = Proportional::new(request.shape, &sample.log.observations)?.bound();
@@ -99,7 +129,11 @@ impl Fit {
             let (family, law) = bound(&sample, request, &mut warnings).at(&sample.place)?;
             (family, law, Basis::Bound)
         } else if request.families[0] == Family::Steps {
-            (Family::Steps, Lifetime::Steps(sample.curve()?), Basis::Steps)
+            (
+                Family::Steps,
+                Lifetime::Steps(sample.curve()?),
+                Basis::Steps,
+            )
         } else {
             let (family, solution) = best(&sample, request, &mut warnings)?;
             (family, solution.law(), Basis::Maximum(solution))
@@ -118,7 +152,10 @@ impl Fit {
             sample,
         };
         warnings.extend(fit.misgivings()?);
-        fit.warnings = warnings.iter().map(|warning| format!("{}: {warning}", fit.sample.place.file)).collect();
+        fit.warnings = warnings
+            .iter()
+            .map(|warning| format!("{}: {warning}", fit.sample.place.file))
+            .collect();
         Ok(fit)
     }
 
@@ -131,11 +168,18 @@ impl Fit {
                 brief(100.0 * below, 2)
             ));
         }
-        let first_entry = self.sample.log.observations.iter().map(|seen| seen.entry).fold(f64::INFINITY, f64::min);
+        let first_entry = self
+            .sample
+            .log
+            .observations
+            .iter()
+            .map(|seen| seen.entry)
+            .fold(f64::INFINITY, f64::min);
         if first_entry > 0.0 && first_entry.is_finite() && self.law.survival(first_entry).no > 0.5 {
             let age = brief(first_entry, 6);
-            warnings
-                .push(format!("under this law most units fail before the age {age}, and none was watched so early"));
+            warnings.push(format!(
+                "under this law most units fail before the age {age}, and none was watched so early"
+            ));
         }
         if self.family == Family::Steps {
             warnings.extend(self.doubt_of_curve()?);
@@ -166,18 +210,28 @@ impl Fit {
     }
 
     pub fn name(&self) -> &'static str {
-        if self.family == Family::PowerLaw { self.family.name() } else { self.law.family() }
+        if self.family == Family::PowerLaw {
+            self.family.name()
+        } else {
+            self.law.family()
+        }
     }
 
     /// The units, or for a power law the systems.
     pub fn units(&self) -> f64 {
-        if self.family == Family::PowerLaw { self.tally.right } else { self.tally.units() }
+        if self.family == Family::PowerLaw {
+            self.tally.right
+        } else {
+            self.tally.units()
+        }
     }
 
     fn solution(&self, wanted: &str) -> Result<&Solution> {
         match &self.basis {
             Basis::Maximum(solution) => Ok(solution),
-            Basis::Bound => Err(invalid!("a log with no failures gives a bound, which has no `{wanted}`")),
+            Basis::Bound => Err(invalid!(
+                "a log with no failures gives a bound, which has no `{wanted}`"
+            )),
             Basis::Steps => Err(invalid!("a Kaplan–Meier curve has no `{wanted}`")),
         }
     }
@@ -192,33 +246,47 @@ impl Fit {
 
     /// The 95% interval of each of the law's parameters, in order.
     pub fn intervals(&self) -> Result<Vec<[f64; 2]>> {
-        self.intervals.get_or_init(|| self.intervals_by(self.method)).clone()
+        self.intervals
+            .get_or_init(|| self.intervals_by(self.method))
+            .clone()
     }
 
     pub fn intervals_by(&self, method: Method) -> Result<Vec<[f64; 2]>> {
-        let of_parameter = |(index, (name, value)): (usize, (Symbol, f64))| match (&self.basis, name) {
-            (_, Symbol::Shape) if self.is_shape_given => Ok([value; 2]),
-            (Basis::Maximum(solution), _) => {
-                let link = match name {
-                    Symbol::Mu | Symbol::Mean => Link::Plain,
-                    Symbol::Weight => Link::Logit,
-                    _ => Link::Log,
-                };
-                solution.interval(method, link, &|law| law.parameters()[index].1)
-            }
-            (_, Symbol::Rate) => Ok([0.0, value]),
-            _ => Ok([value, f64::INFINITY]),
-        };
-        self.law.parameters().into_iter().enumerate().map(of_parameter).collect()
+        let of_parameter =
+            |(index, (name, value)): (usize, (Symbol, f64))| match (&self.basis, name) {
+                (_, Symbol::Shape) if self.is_shape_given => Ok([value; 2]),
+                (Basis::Maximum(solution), _) => {
+                    let link = match name {
+                        Symbol::Mu | Symbol::Mean => Link::Plain,
+                        Symbol::Weight => Link::Logit,
+                        _ => Link::Log,
+                    };
+                    solution.interval(method, link, &|law| law.parameters()[index].1)
+                }
+                (_, Symbol::Rate) => Ok([0.0, value]),
+                _ => Ok([value, f64::INFINITY]),
+            };
+        self.law
+            .parameters()
+            .into_iter()
+            .enumerate()
+            .map(of_parameter)
+            .collect()
     }
 
     /// The 95% interval of the age at which the cumulative hazard reaches `hazard`; `None` for a curve of steps.
     pub fn interval_of_age(&self, hazard: f64, method: Method) -> Result<Option<[f64; 2]>> {
-        let link = if self.family == Family::Normal { Link::Plain } else { Link::Log };
+        let link = if self.family == Family::Normal {
+            Link::Plain
+        } else {
+            Link::Log
+        };
         match &self.basis {
-            Basis::Maximum(solution) => {
-                Ok(Some(solution.interval(method, link, &|law| law.age_at(hazard))?.map(|age| age.max(0.0))))
-            }
+            Basis::Maximum(solution) => Ok(Some(
+                solution
+                    .interval(method, link, &|law| law.age_at(hazard))?
+                    .map(|age| age.max(0.0)),
+            )),
             Basis::Bound => Ok(Some([self.law.age_at(hazard), f64::INFINITY])),
             Basis::Steps => Ok(None),
         }
@@ -230,9 +298,9 @@ impl Fit {
             (Basis::Steps, _) => Ok(None),
             (_, hazard @ (0.0 | f64::INFINITY)) => Ok(Some([hazard; 2])),
             (Basis::Bound, hazard) => Ok(Some([0.0, hazard])),
-            (Basis::Maximum(solution), _) => {
-                solution.interval(method, Link::Log, &|law| law.cumulative_hazard(age)).map(Some)
-            }
+            (Basis::Maximum(solution), _) => solution
+                .interval(method, Link::Log, &|law| law.cumulative_hazard(age))
+                .map(Some),
         }
     }
 
@@ -241,7 +309,11 @@ impl Fit {
         let doubt = || {
             let interval = match (self.family, &self.law) {
                 (Family::Mixture, Lifetime::Mixture(mixture)) => {
-                    self.intervals()?[if mixture.shapes[0] > mixture.shapes[1] { 1 } else { 3 }]
+                    self.intervals()?[if mixture.shapes[0] > mixture.shapes[1] {
+                        1
+                    } else {
+                        3
+                    }]
                 }
                 (Family::PowerLaw, _) => self.sample.shape_interval(Family::PowerLaw)?,
                 _ => match self.sample.shape_interval(Family::Weibull) {
@@ -250,7 +322,8 @@ impl Fit {
                 },
             };
             let [low, high] = interval.map(|end| brief(end, 3));
-            Ok((interval[0] <= 1.0).then(|| format!("the interval of its Weibull shape is {low} to {high}")))
+            Ok((interval[0] <= 1.0)
+                .then(|| format!("the interval of its Weibull shape is {low} to {high}")))
         };
         self.doubt_of_ageing.get_or_init(doubt).clone()
     }

@@ -28,22 +28,48 @@ impl Proportional {
     pub fn new(shape: Option<f64>, observations: &[Observation]) -> Result<Self> {
         let Tally { exact, longest, .. } = Tally::of(observations);
         let u = |age: f64| shape.map_or(age, |shape| libm::pow(age / longest, shape));
-        let ln_slope =
-            |age: f64| shape.map_or(0.0, |shape| libm::log(shape / longest) + (shape - 1.0) * libm::log(age / longest));
-        let exposure: f64 = observations.iter().map(|seen| seen.count * (u(seen.lower) - u(seen.entry))).sum();
+        let ln_slope = |age: f64| {
+            shape.map_or(0.0, |shape| {
+                libm::log(shape / longest) + (shape - 1.0) * libm::log(age / longest)
+            })
+        };
+        let exposure: f64 = observations
+            .iter()
+            .map(|seen| seen.count * (u(seen.lower) - u(seen.entry)))
+            .sum();
         let bracketed = observations.iter().filter(|seen| seen.is_bracketed());
-        let brackets: Vec<_> = bracketed.map(|seen| (u(seen.upper) - u(seen.lower), seen.count)).collect();
+        let brackets: Vec<_> = bracketed
+            .map(|seen| (u(seen.upper) - u(seen.lower), seen.count))
+            .collect();
         let failures = exact + brackets.iter().map(|(_, count)| count).sum::<f64>();
-        let halves: f64 = brackets.iter().map(|(width, count)| count * width / 2.0).sum();
-        let guess = (if failures > 0.0 { failures } else { NO_FAILURE_BOUND }) / (exposure + halves);
+        let halves: f64 = brackets
+            .iter()
+            .map(|(width, count)| count * width / 2.0)
+            .sum();
+        let guess = (if failures > 0.0 {
+            failures
+        } else {
+            NO_FAILURE_BOUND
+        }) / (exposure + halves);
         if !(guess.is_normal() && exposure > 0.0) {
             return Err(invalid!(
                 "the times for which the units are known to have worked add up to {exposure}, which gives no rate"
             ));
         }
-        let constant =
-            observations.iter().filter(|seen| seen.is_exact()).map(|seen| seen.count * ln_slope(seen.lower)).sum();
-        Ok(Self { shape, longest, exact, exposure, brackets, constant, guess })
+        let constant = observations
+            .iter()
+            .filter(|seen| seen.is_exact())
+            .map(|seen| seen.count * ln_slope(seen.lower))
+            .sum();
+        Ok(Self {
+            shape,
+            longest,
+            exact,
+            exposure,
+            brackets,
+            constant,
+            guess,
+        })
     }
 
     /// For a log with no failures: the law with the highest rate that is not rejected at 5%.
@@ -68,10 +94,18 @@ impl Likelihood for Proportional {
         let of_bracket = |&(width, count): &(f64, f64)| {
             let (hazard, slope) = (rate * width, self.guess * width);
             let odds = 1.0 / libm::expm1(hazard);
-            [-libm::log1p(odds), slope * odds, slope * odds * slope * (1.0 + odds)].map(|term| count * term)
+            [
+                -libm::log1p(odds),
+                slope * odds,
+                slope * odds * slope * (1.0 + odds),
+            ]
+            .map(|term| count * term)
         };
-        let [value, slope, bend] =
-            likelihood::sum(&self.brackets, |chunk| chunk.iter().map(of_bracket).fold([0.0; 3], add), add);
+        let [value, slope, bend] = likelihood::sum(
+            &self.brackets,
+            |chunk| chunk.iter().map(of_bracket).fold([0.0; 3], add),
+            add,
+        );
         Survey {
             value: value + self.exact * libm::log(rate) - rate * self.exposure + self.constant,
             gradient: vec![slope + self.exact / factor - self.guess * self.exposure],
@@ -83,7 +117,10 @@ impl Likelihood for Proportional {
         let rate = point[0] * self.guess;
         match self.shape {
             None => Lifetime::Exponential { rate },
-            Some(shape) => Lifetime::Weibull { shape, scale: self.longest * libm::pow(rate, -1.0 / shape) },
+            Some(shape) => Lifetime::Weibull {
+                shape,
+                scale: self.longest * libm::pow(rate, -1.0 / shape),
+            },
         }
     }
 }

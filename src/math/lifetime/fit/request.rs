@@ -39,7 +39,10 @@ impl Family {
     }
 
     pub fn name(self) -> &'static str {
-        NAMES.iter().find(|(_, families)| *families == [self]).map_or("", |(name, _)| name)
+        NAMES
+            .iter()
+            .find(|(_, families)| *families == [self])
+            .map_or("", |(name, _)| name)
     }
 }
 
@@ -57,12 +60,16 @@ impl Request {
     /// Refuses what cannot be asked for together.
     pub fn check(&self) -> Result<()> {
         let has = |family| self.families.contains(&family);
-        match [Family::PowerLaw, Family::Steps].into_iter().find(|&family| has(family)) {
+        match [Family::PowerLaw, Family::Steps]
+            .into_iter()
+            .find(|&family| has(family))
+        {
             _ if self.families.is_empty() => Err(invalid!("the list of families is empty")),
-            Some(family) if self.families.len() > 1 => {
-                Err(invalid!("the likelihood of {} cannot be compared with that of a lifetime law", family.name())
-                    .hint("fit it by itself"))
-            }
+            Some(family) if self.families.len() > 1 => Err(invalid!(
+                "the likelihood of {} cannot be compared with that of a lifetime law",
+                family.name()
+            )
+            .hint("fit it by itself")),
             _ if self.shape.is_some() && !has(Family::Weibull) => {
                 Err(invalid!("`shape` can be given for the family weibull only"))
             }

@@ -64,7 +64,13 @@ impl Sample {
     /// Wald's leaves 1 out, a small log gets the likelihood-ratio interval, so that both must agree.
     pub fn shape_interval(&self, family: Family) -> Result<[f64; 2]> {
         let solution = self.solve(family, None)?;
-        let shape = |law: &Lifetime| if let Lifetime::Weibull { shape, .. } = law { *shape } else { 1.0 };
+        let shape = |law: &Lifetime| {
+            if let Lifetime::Weibull { shape, .. } = law {
+                *shape
+            } else {
+                1.0
+            }
+        };
         match solution.interval(Method::Wald, Link::Log, &shape)? {
             [low, high] if self.is_small() && !(low..=high).contains(&1.0) => {
                 solution.interval(Method::Likelihood, Link::Log, &shape)
@@ -86,7 +92,13 @@ impl Sample {
     }
 
     pub fn curve(&self) -> Result<Arc<Curve>> {
-        self.curve.get_or_init(|| Curve::new(&self.log.observations).map(Arc::new).at(&self.place)).clone()
+        self.curve
+            .get_or_init(|| {
+                Curve::new(&self.log.observations)
+                    .map(Arc::new)
+                    .at(&self.place)
+            })
+            .clone()
     }
 
     pub fn histories(&self) -> Result<&[History]> {
@@ -104,14 +116,19 @@ impl Sample {
 
     /// The systems' records, as observations for the power law.
     pub fn process(&self) -> Result<Vec<Observation>> {
-        Ok(self.histories()?.iter().flat_map(History::as_observations).collect())
+        Ok(self
+            .histories()?
+            .iter()
+            .flat_map(History::as_observations)
+            .collect())
     }
 
     fn no_maximum(&self, family: Family) -> crate::error::Error {
         let (seen, name) = (&self.log.observations, family.name());
         let failures = || seen.iter().filter(|seen| seen.has_failed());
         let last_working = seen.iter().map(|seen| seen.lower).fold(0.0, f64::max);
-        let simpler = "log more failures, fit exponential, or give a Weibull law its shape, as in shape=2";
+        let simpler =
+            "log more failures, fit exponential, or give a Weibull law its shape, as in shape=2";
         match family {
             Family::Mixture => {
                 invalid!("the log does not show two populations").hint("fit a single law, such as weibull")
@@ -132,13 +149,23 @@ impl Sample {
 
     /// The maximum of a family's likelihood, for a log with failures.
     pub fn solve(&self, family: Family, shape: Option<f64>) -> Result<Solution> {
-        let (seen, takes_zeros) = (&self.log.observations[..], matches!(family, Family::Exponential | Family::Normal));
-        if let Some(error) = self.log.instant_failure.as_ref().filter(|_| !takes_zeros && family != Family::PowerLaw) {
+        let (seen, takes_zeros) = (
+            &self.log.observations[..],
+            matches!(family, Family::Exponential | Family::Normal),
+        );
+        if let Some(error) = self
+            .log
+            .instant_failure
+            .as_ref()
+            .filter(|_| !takes_zeros && family != Family::PowerLaw)
+        {
             return Err(error.clone());
         }
         let solution = match family {
             Family::Exponential => Proportional::new(None, seen).at(&self.place)?.solve(),
-            Family::Weibull if shape.is_some() => Proportional::new(shape, seen).at(&self.place)?.solve(),
+            Family::Weibull if shape.is_some() => {
+                Proportional::new(shape, seen).at(&self.place)?.solve()
+            }
             Family::Weibull => location_scale::fit(Shape::Weibull, seen),
             Family::Lognormal => location_scale::fit(Shape::Lognormal, seen),
             Family::LogLogistic => location_scale::fit(Shape::LogLogistic, seen),
@@ -147,9 +174,11 @@ impl Sample {
             Family::Mixture => mixture::fit(seen),
             Family::PowerLaw => match self.process()? {
                 process if process.iter().any(|seen| seen.upper == 0.0) => {
-                    return Err(invalid!("a failure at the age 0 has no likelihood under a power law")
-                        .hint("give it its true age, or leave it out with `where`")
-                        .at(&self.place));
+                    return Err(invalid!(
+                        "a failure at the age 0 has no likelihood under a power law"
+                    )
+                    .hint("give it its true age, or leave it out with `where`")
+                    .at(&self.place));
                 }
                 process => location_scale::fit(Shape::Weibull, &process),
             },
@@ -161,6 +190,8 @@ impl Sample {
             };
             solution.law().parameters().iter().all(is_sound)
         };
-        solution.filter(is_sound).ok_or_else(|| self.no_maximum(family).at(&self.place))
+        solution
+            .filter(is_sound)
+            .ok_or_else(|| self.no_maximum(family).at(&self.place))
     }
 }

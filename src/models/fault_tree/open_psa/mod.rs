@@ -27,9 +27,15 @@ pub fn offers(tree: &OpenPsa) -> impl Iterator<Item = Offer> {
             standing: Standing::open_if(matches!(own.source, Source::Open(_))),
         }
     };
-    let parameters = tree.parameters.iter().filter(|own| !own.name.is_empty()).map(offer("parameter"));
+    let parameters = tree
+        .parameters
+        .iter()
+        .filter(|own| !own.name.is_empty())
+        .map(offer("parameter"));
     let phase = tree.phases.first().map(|_| phase::offer());
-    parameters.chain(tree.events.iter().map(offer("event"))).chain(phase)
+    parameters
+        .chain(tree.events.iter().map(offer("event")))
+        .chain(phase)
 }
 
 /// The top gate at a point.
@@ -41,8 +47,13 @@ pub fn top(tree: &OpenPsa, point: &dyn Arguments) -> Result<usize> {
     }
     let top = gates::top(&tree.structure, point, Param::Top)?;
     if !tree.broken.is_empty() {
-        let needed = tree.structure.ordered(tree.substitutions.constraints.iter().copied().chain([top]))?;
-        needed.iter().find_map(|gate| tree.broken.get(gate)).map_or(Ok(()), |error| Err(error.clone()))?;
+        let needed = tree
+            .structure
+            .ordered(tree.substitutions.constraints.iter().copied().chain([top]))?;
+        needed
+            .iter()
+            .find_map(|gate| tree.broken.get(gate))
+            .map_or(Ok(()), |error| Err(error.clone()))?;
     }
     Ok(top)
 }
@@ -56,7 +67,10 @@ pub fn signal(
     max_nodes: usize,
 ) -> Result<Signal> {
     let event = |circuit: &mut Circuit, event: usize| {
-        houses.get(&event).map_or_else(|| circuit.event(event), |&set| Signal::FALSE.negated_if(set))
+        houses.get(&event).map_or_else(
+            || circuit.event(event),
+            |&set| Signal::FALSE.negated_if(set),
+        )
     };
     let constrained = |circuit: &mut Circuit| {
         let roots = [&[top], &tree.substitutions.constraints[..]].concat();
@@ -73,7 +87,9 @@ fn rewritten(
     circuit: &mut Circuit,
     max_nodes: usize,
 ) -> Result<Signal> {
-    let Some(first) = rules.first() else { return build(circuit) };
+    let Some(first) = rules.first() else {
+        return build(circuit);
+    };
     let mut original = Circuit::default();
     let top = build(&mut original)?;
     let sets = CutSets::new(&Solver::new(&original, top, max_nodes)?)?;
@@ -97,5 +113,9 @@ fn rewritten(
 
 fn applies_to(rule: &Rule, set: &[usize]) -> bool {
     let mut present = rule.hypothesis.iter().map(|event| set.contains(event));
-    if rule.needs_all { present.all(|is| is) } else { present.any(|is| is) }
+    if rule.needs_all {
+        present.all(|is| is)
+    } else {
+        present.any(|is| is)
+    }
 }

@@ -6,7 +6,11 @@ use crate::model::{Arguments, Offer};
 
 /// The name by which a manifest chooses a phase.
 pub fn offer() -> Offer {
-    Offer { name: "phase".to_owned(), kind: "alignment", standing: crate::model::Standing::Open }
+    Offer {
+        name: "phase".to_owned(),
+        kind: "alignment",
+        standing: crate::model::Standing::Open,
+    }
 }
 
 /// The phase that a point chooses, as `PHASE` or as `ALIGNMENT.PHASE`.
@@ -25,7 +29,11 @@ pub fn chosen<'a>(phases: &'a [Phase], point: &dyn Arguments) -> Result<Option<&
         return Ok(None);
     };
     let wanted = given.value.to_string();
-    match phases.iter().filter(|phase| phase.name == wanted || in_full(phase) == wanted).collect::<Vec<_>>()[..] {
+    match phases
+        .iter()
+        .filter(|phase| phase.name == wanted || in_full(phase) == wanted)
+        .collect::<Vec<_>>()[..]
+    {
         [phase] => Ok(Some(phase)),
         [] => Err(Error::unknown("phase", &wanted, all()).at(&given.place)),
         [first, ..] => Err(invalid!("several alignments have a phase `{wanted}`")

@@ -41,7 +41,11 @@ pub struct Amount {
 
 impl Amount {
     pub fn fixed(x: f64) -> Self {
-        Self { value: Chance::of(x), unit: None, trend: Trend::Fixed }
+        Self {
+            value: Chance::of(x),
+            unit: None,
+            trend: Trend::Fixed,
+        }
     }
 }
 
@@ -60,13 +64,19 @@ impl Values<'_> {
             Expression::Number(x) => return Ok(Amount::fixed(*x)),
             Expression::Parameter(parameter) => return self.parameters[*parameter].clone(),
             Expression::MissionTime(unit) => {
-                return Ok(Amount { value: Chance::of((self.time)()?), unit: Some(*unit), trend: Trend::Clock });
+                return Ok(Amount {
+                    value: Chance::of((self.time)()?),
+                    unit: Some(*unit),
+                    trend: Trend::Clock,
+                });
             }
             Expression::Apply(Operation::Switch, arguments) => return self.chosen(arguments),
             Expression::Apply(operation, arguments) => (*operation, arguments),
         };
-        let amounts: SmallVec<[Amount; 4]> =
-            arguments.iter().map(|argument| self.of(argument)).collect::<Result<_>>()?;
+        let amounts: SmallVec<[Amount; 4]> = arguments
+            .iter()
+            .map(|argument| self.of(argument))
+            .collect::<Result<_>>()?;
         let x: SmallVec<[f64; 4]> = amounts.iter().map(|amount| amount.value.yes).collect();
         let units = amounts.iter().map(|amount| amount.unit);
         let mut trend = Trend::of_function(amounts.iter().map(|amount| amount.trend));
@@ -83,20 +93,40 @@ impl Values<'_> {
             Operation::Fold(operator) => {
                 use Binary::{Add, Max, Min, Modulo, Subtract};
                 let keeps_unit = matches!(operator, Add | Subtract | Min | Max | Modulo);
-                (Chance::of(self.fold(operator, &x)), if keeps_unit { Unit::common(units) } else { Unit::lost(units) })
+                (
+                    Chance::of(self.fold(operator, &x)),
+                    if keeps_unit {
+                        Unit::common(units)
+                    } else {
+                        Unit::lost(units)
+                    },
+                )
             }
-            Operation::Mean | Operation::Switch => {
-                (Chance::of(x.iter().sum::<f64>() / x.len() as f64), Unit::common(units))
-            }
+            Operation::Mean | Operation::Switch => (
+                Chance::of(x.iter().sum::<f64>() / x.len() as f64),
+                Unit::common(units),
+            ),
             Operation::Deviate(deviate) => {
-                let keeps_unit =
-                    matches!((deviate, x.len()), (Deviate::Uniform | Deviate::Normal, _) | (Deviate::Lognormal, 3));
-                (self.mean(deviate, &x)?, if keeps_unit { Unit::common(units) } else { Unit::lost(units) })
+                let keeps_unit = matches!(
+                    (deviate, x.len()),
+                    (Deviate::Uniform | Deviate::Normal, _) | (Deviate::Lognormal, 3)
+                );
+                (
+                    self.mean(deviate, &x)?,
+                    if keeps_unit {
+                        Unit::common(units)
+                    } else {
+                        Unit::lost(units)
+                    },
+                )
             }
             Operation::Share(share) => (Chance::of(share.value(&x)?), None),
             Operation::CommonCause => {
                 if !(0.0..=1.0).contains(&x[1]) {
-                    return Err(invalid!("the probability of the group's members is {}, outside [0, 1]", x[1]));
+                    return Err(invalid!(
+                        "the probability of the group's members is {}, outside [0, 1]",
+                        x[1]
+                    ));
                 }
                 if amounts[0].trend == Trend::Fixed {
                     trend = amounts[1].trend;
@@ -106,7 +136,10 @@ impl Values<'_> {
         };
         if value.yes.is_nan() || value.no.is_nan() {
             let arguments: Vec<_> = x.iter().map(f64::to_string).collect();
-            return Err(invalid!("an operation has no value for {}", crate::error::abridged(&arguments.join(", "))));
+            return Err(invalid!(
+                "an operation has no value for {}",
+                crate::error::abridged(&arguments.join(", "))
+            ));
         }
         Ok(Amount { value, unit, trend })
     }
@@ -143,7 +176,9 @@ impl Values<'_> {
                 }
                 return remainder;
             }
-            (Binary::Divide, [_, divisors @ ..]) if divisors.contains(&0.0) => (self.warn)("<div> divides by 0"),
+            (Binary::Divide, [_, divisors @ ..]) if divisors.contains(&0.0) => {
+                (self.warn)("<div> divides by 0")
+            }
             (Binary::And | Binary::Or, &[only]) => return f64::from(only != 0.0),
             _ => {}
         }
@@ -154,13 +189,21 @@ impl Values<'_> {
     fn in_one_unit(&self, model: BuiltIn, amounts: &[Amount]) -> SmallVec<[f64; 4]> {
         let time = amounts[amounts.len() - 1].unit.and_then(Unit::span);
         let converted = |(amount, &wanted): (&Amount, &Dimension)| {
-            let (x, Some(unit)) = (amount.value.yes, amount.unit) else { return amount.value.yes };
+            let (x, Some(unit)) = (amount.value.yes, amount.unit) else {
+                return amount.value.yes;
+            };
             match (unit.span(), time) {
                 (Some((dimension, _)), _) if dimension != wanted => (self.warn)(&format!(
                     "a value in {unit} stands where that unit makes no sense, and is used as it is"
                 )),
-                (Some((dimension, hours)), Some((Dimension::Duration, hours_of_time))) if hours != hours_of_time => {
-                    let time = if hours_of_time == 1.0 { Unit::Hours } else { Unit::Years };
+                (Some((dimension, hours)), Some((Dimension::Duration, hours_of_time)))
+                    if hours != hours_of_time =>
+                {
+                    let time = if hours_of_time == 1.0 {
+                        Unit::Hours
+                    } else {
+                        Unit::Years
+                    };
                     (self.warn)(&format!(
                         "a value in {unit} is converted for a time in {time}, which SCRAM does not do"
                     ));
@@ -176,22 +219,38 @@ impl Values<'_> {
             }
             x
         };
-        amounts.iter().zip(model.dimensions(amounts.len())).map(converted).collect()
+        amounts
+            .iter()
+            .zip(model.dimensions(amounts.len()))
+            .map(converted)
+            .collect()
     }
 
     fn mean(&self, deviate: Deviate, x: &[f64]) -> Result<Chance> {
-        let require = |holds: bool, rule: &str| if holds { Ok(()) } else { Err(invalid!("{rule}")) };
+        let require = |holds: bool, rule: &str| {
+            if holds {
+                Ok(())
+            } else {
+                Err(invalid!("{rule}"))
+            }
+        };
         match (deviate, x) {
             (Deviate::Uniform, &[low, high]) => {
                 require(low <= high, "<uniform-deviate> takes its lower bound first")?;
                 Ok(Chance::of((low + high) / 2.0))
             }
             (Deviate::Normal, &[mean, deviation]) => {
-                require(deviation >= 0.0, "<normal-deviate> has a negative standard deviation")?;
+                require(
+                    deviation >= 0.0,
+                    "<normal-deviate> has a negative standard deviation",
+                )?;
                 Ok(Chance::of(mean))
             }
             (Deviate::Lognormal, &[mu, sigma]) => {
-                require(sigma >= 0.0, "<lognormal-deviate> has a negative standard deviation")?;
+                require(
+                    sigma >= 0.0,
+                    "<lognormal-deviate> has a negative standard deviation",
+                )?;
                 Ok(Chance::of(libm::exp(mu + sigma * sigma / 2.0)))
             }
             (Deviate::Lognormal, &[mean, error_factor, level]) => {
@@ -202,7 +261,10 @@ impl Values<'_> {
                 Ok(Chance::of(mean))
             }
             (Deviate::Gamma, &[shape, scale]) => {
-                require(shape >= 0.0 && scale >= 0.0, "<gamma-deviate> has a negative shape or scale")?;
+                require(
+                    shape >= 0.0 && scale >= 0.0,
+                    "<gamma-deviate> has a negative shape or scale",
+                )?;
                 Ok(Chance::of(shape * scale))
             }
             (Deviate::Beta, &[a, b]) => {
@@ -213,7 +275,10 @@ impl Values<'_> {
                 let (mut lower, mut moment, mut total) = (x[0], 0.0, 0.0);
                 for bin in x[1..].chunks_exact(2) {
                     let (upper, weight) = (bin[0], bin[1]);
-                    require(upper >= lower && weight >= 0.0, "<histogram> takes rising bounds, and weights ≥ 0")?;
+                    require(
+                        upper >= lower && weight >= 0.0,
+                        "<histogram> takes rising bounds, and weights ≥ 0",
+                    )?;
                     moment += (lower + upper) / 2.0 * weight;
                     total += weight;
                     lower = upper;
@@ -236,9 +301,10 @@ impl BuiltIn {
             (Self::Weibull, _) => &[Duration, Number, Duration, Duration],
             (Self::PeriodicTest, 4) => &[Rate, Duration, Duration, Duration],
             (Self::PeriodicTest, 5) => &[Rate, Rate, Duration, Duration, Duration],
-            (Self::PeriodicTest, _) => {
-                &[Rate, Rate, Rate, Duration, Duration, Number, Duration, Number, Number, Number, Duration]
-            }
+            (Self::PeriodicTest, _) => &[
+                Rate, Rate, Rate, Duration, Duration, Number, Duration, Number, Number, Number,
+                Duration,
+            ],
         }
     }
 
@@ -249,8 +315,9 @@ impl BuiltIn {
             _ if time.trend == Trend::Fixed => None,
             Self::PeriodicTest => Some(Trend::Repaired),
             Self::Glm if others[2].value.yes > 0.0 => Some(Trend::Repaired),
-            _ => (time.trend == Trend::Clock && others.iter().all(|other| other.trend == Trend::Fixed))
-                .then_some(Trend::Lifetime),
+            _ => (time.trend == Trend::Clock
+                && others.iter().all(|other| other.trend == Trend::Fixed))
+            .then_some(Trend::Lifetime),
         }
     }
 
@@ -260,16 +327,24 @@ impl BuiltIn {
         }
         match (self, x) {
             (Self::Exponential, &[rate, time]) => Ok(repairable(0.0, rate, 0.0, time)),
-            (Self::Glm, &[start, ..]) if start > 1.0 => Err(invalid!("<GLM> takes a probability first, not {start}")),
-            (Self::Glm, &[start, failure, repair, time]) => Ok(repairable(start, failure, repair, time)),
+            (Self::Glm, &[start, ..]) if start > 1.0 => {
+                Err(invalid!("<GLM> takes a probability first, not {start}"))
+            }
+            (Self::Glm, &[start, failure, repair, time]) => {
+                Ok(repairable(start, failure, repair, time))
+            }
             (Self::Weibull, &[scale, shape, ..]) if scale == 0.0 || shape == 0.0 => {
                 Err(invalid!("<Weibull> needs a scale and a shape above 0"))
             }
             (Self::Weibull, &[scale, shape, shift, time]) => {
                 Ok(Chance::surviving(libm::pow((time - shift).max(0.0) / scale, shape)).not())
             }
-            (_, &[failure, period, first, time]) => instant_test(failure, f64::INFINITY, period, first, time),
-            (_, &[failure, repair, period, first, time]) => instant_test(failure, repair, period, first, time),
+            (_, &[failure, period, first, time]) => {
+                instant_test(failure, f64::INFINITY, period, first, time)
+            }
+            (_, &[failure, repair, period, first, time]) => {
+                instant_test(failure, repair, period, first, time)
+            }
             _ => Tested::from_arguments(x)?.down(x[x.len() - 1]),
         }
     }

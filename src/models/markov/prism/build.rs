@@ -39,14 +39,21 @@ pub struct Built {
 pub fn model_file(input: &Input, cache: &Cache) -> Result<Arc<ModelFile>> {
     let content = Fingerprint::of((input, &input.place));
     cache.shared(content, || {
-        let file = ModelFile { source: parser::model(input)?, content, constants: OnceLock::new() };
+        let file = ModelFile {
+            source: parser::model(input)?,
+            content,
+            constants: OnceLock::new(),
+        };
         Ok((file, SYNTAX_BYTES * input.bytes.len()))
     })
 }
 
 pub fn property_file(input: &Input, cache: &Cache) -> Result<Arc<Source>> {
     cache.shared((input, &input.place), || {
-        Ok((property::properties(&input.text()?, &input.place)?, SYNTAX_BYTES * input.bytes.len()))
+        Ok((
+            property::properties(&input.text()?, &input.place)?,
+            SYNTAX_BYTES * input.bytes.len(),
+        ))
     })
 }
 
@@ -71,7 +78,10 @@ impl ModelFile {
         for name in self.constants(point)? {
             values.push(point.given("constant", name)?.map(|given| given.value));
         }
-        let solving = (point.whole(Common::MaxStates)?, point.number(Common::Tolerance)?);
+        let solving = (
+            point.whole(Common::MaxStates)?,
+            point.number(Common::Tolerance)?,
+        );
         Ok(Fingerprint::of((self.content, values, solving)))
     }
 
@@ -81,12 +91,31 @@ impl ModelFile {
         let system = Compiled::new(source, &names)?;
         let limit = point.whole(Common::MaxStates)?;
         let initial = system.initial_states(source, &names, limit)?;
-        let ranges = system.variables.iter().map(|variable| (variable.low, variable.high)).collect();
-        let explored = Space::explore(&system, ranges, &initial, limit, |_| too_many_states(limit).at(&source.file))?;
-        let start = (0..initial.len() as u32).map(|state| (state, 1.0 / initial.len() as f64)).collect();
-        let chain = Chain::new(explored.matrix, source.continuous, start, point.number(Common::Tolerance)?);
+        let ranges = system
+            .variables
+            .iter()
+            .map(|variable| (variable.low, variable.high))
+            .collect();
+        let explored = Space::explore(&system, ranges, &initial, limit, |_| {
+            too_many_states(limit).at(&source.file)
+        })?;
+        let start = (0..initial.len() as u32)
+            .map(|state| (state, 1.0 / initial.len() as f64))
+            .collect();
+        let chain = Chain::new(
+            explored.matrix,
+            source.continuous,
+            start,
+            point.number(Common::Tolerance)?,
+        );
         let warnings = names.warnings.take();
-        let mut built = Built { system, space: explored.space, chain, deadlocks: explored.deadlocks, warnings };
+        let mut built = Built {
+            system,
+            space: explored.space,
+            chain,
+            deadlocks: explored.deadlocks,
+            warnings,
+        };
         built.note_oddities(&source.file);
         Ok(built)
     }
@@ -105,7 +134,9 @@ impl Built {
         if let Some(&first) = self.deadlocks.first() {
             let count = counted(self.deadlocks.len(), "deadlock");
             let first = self.describe(first as usize);
-            self.warnings.push(format!("{file}: self-loops were added to {count}, the first at {first}"));
+            self.warnings.push(format!(
+                "{file}: self-loops were added to {count}, the first at {first}"
+            ));
         }
         if let Some([first, second]) = self.system.overlap() {
             self.warnings.push(format!(

@@ -41,7 +41,10 @@ pub struct Values {
 
 impl Values {
     pub fn truths(set: &[bool]) -> Self {
-        Self { values: crate::math::chain::indicator(set), kind: Type::Bool }
+        Self {
+            values: crate::math::chain::indicator(set),
+            kind: Type::Bool,
+        }
     }
 }
 
@@ -54,7 +57,10 @@ pub struct Prepared {
 impl<'a> Checker<'a> {
     /// The value in the initial state.
     pub fn answer(&self, property: &Expr) -> Result<Value> {
-        let (initial, place) = (self.built.chain.initial.len(), self.file.on_line(property.line));
+        let (initial, place) = (
+            self.built.chain.initial.len(),
+            self.file.on_line(property.line),
+        );
         match &property.form {
             Form::Query(query, None)
                 if initial == 1
@@ -62,21 +68,33 @@ impl<'a> Checker<'a> {
             {
                 return Ok(value.into());
             }
-            Form::Filter(operation, parts) if operation == "range" => return self.range(parts).at(&place),
+            Form::Filter(operation, parts) if operation == "range" => {
+                return self.range(parts).at(&place);
+            }
             _ => {}
         }
         let Values { values, kind } = self.values(property)?;
         let at_start = &values[..initial];
-        self.check_defined(at_start.iter().copied().enumerate()).at(&place)?;
+        self.check_defined(at_start.iter().copied().enumerate())
+            .at(&place)?;
         if kind == Type::Bool {
             return Ok(Value::Flag(at_start.iter().all(|&value| value != 0.0)));
         }
-        let tolerance = if kind == Type::Int { 0.0 } else { self.built.chain.tolerance() };
-        if at_start.iter().all(|&value| crate::math::numerics::close(value, at_start[0], tolerance)) {
+        let tolerance = if kind == Type::Int {
+            0.0
+        } else {
+            self.built.chain.tolerance()
+        };
+        if at_start
+            .iter()
+            .all(|&value| crate::math::numerics::close(value, at_start[0], tolerance))
+        {
             return Ok(at_start[0].into());
         }
-        Err(invalid!("there are {initial} initial states, and their values differ")
-            .hint("say which you want, as in filter(max, …, \"init\")"))
+        Err(
+            invalid!("there are {initial} initial states, and their values differ")
+                .hint("say which you want, as in filter(max, …, \"init\")"),
+        )
     }
 
     pub fn describe(&self, state: usize) -> String {
@@ -85,27 +103,48 @@ impl<'a> Checker<'a> {
 
     pub fn check_defined(&self, mut values: impl Iterator<Item = (usize, f64)>) -> Result<()> {
         match values.find(|(_, value)| value.is_nan()) {
-            Some((state, _)) => {
-                Err(invalid!("the property {UNDEFINED}").during(format!("the state ({})", self.describe(state))))
-            }
+            Some((state, _)) => Err(invalid!("the property {UNDEFINED}")
+                .during(format!("the state ({})", self.describe(state)))),
             None => Ok(()),
         }
     }
 
     pub fn nested(&self) -> Self {
-        Self { is_nested: true, ..*self }
+        Self {
+            is_nested: true,
+            ..*self
+        }
     }
 
     /// The label or the property of this name, as an expression and the file that it stands in.
     fn named(&self, name: &str) -> Result<(&'a Expr, &'a Place)> {
-        let mut properties = self.declared.properties.iter().filter(|own| own.name.as_deref() == Some(name));
-        match (self.names.labels.get(name), properties.next(), properties.next()) {
+        let mut properties = self
+            .declared
+            .properties
+            .iter()
+            .filter(|own| own.name.as_deref() == Some(name));
+        match (
+            self.names.labels.get(name),
+            properties.next(),
+            properties.next(),
+        ) {
             (Some(&label), ..) => Ok(label),
-            (_, Some(property), None) => Ok((property.expr.as_ref().map_err(Error::clone)?, &self.declared.file)),
+            (_, Some(property), None) => Ok((
+                property.expr.as_ref().map_err(Error::clone)?,
+                &self.declared.file,
+            )),
             (_, Some(_), Some(_)) => Err(invalid!("two properties are called \"{name}\"")),
             _ => {
-                let properties = self.declared.properties.iter().filter_map(|own| own.name.as_deref());
-                Err(Error::unknown("label", name, self.names.labels.keys().copied().chain(properties)))
+                let properties = self
+                    .declared
+                    .properties
+                    .iter()
+                    .filter_map(|own| own.name.as_deref());
+                Err(Error::unknown(
+                    "label",
+                    name,
+                    self.names.labels.keys().copied().chain(properties),
+                ))
             }
         }
     }
@@ -113,9 +152,19 @@ impl<'a> Checker<'a> {
     fn referred(&self, name: &str, body: &Expr, file: &'a Place) -> Result<Values> {
         let (key, known) = ((name.to_owned(), self.is_nested), &self.references.0);
         if let Some(found) = known.borrow().get(&key) {
-            return found.clone().ok_or_else(|| invalid!("circular definition: \"{name}\" depends on itself"));
-        } else if known.borrow().values().filter(|values| values.is_none()).count() >= MAX_REFERENCES {
-            return Err(invalid!("names refer to names more deeply than the limit of {MAX_REFERENCES}"));
+            return found
+                .clone()
+                .ok_or_else(|| invalid!("circular definition: \"{name}\" depends on itself"));
+        } else if known
+            .borrow()
+            .values()
+            .filter(|values| values.is_none())
+            .count()
+            >= MAX_REFERENCES
+        {
+            return Err(invalid!(
+                "names refer to names more deeply than the limit of {MAX_REFERENCES}"
+            ));
         }
         known.borrow_mut().insert(key.clone(), None);
         let values = Checker { file, ..*self }.values(body)?;
@@ -127,38 +176,55 @@ impl<'a> Checker<'a> {
         let (operands, count) = (RefCell::new(Vec::new()), self.built.space.len());
         let operand = |Values { values, kind }| {
             let term = Term::Variable(self.built.system.variables.len() + operands.borrow().len());
-            let is_nan = || Term::binary(crate::math::term::Binary::NotEqual, term.clone(), term.clone());
+            let is_nan = || {
+                Term::binary(
+                    crate::math::term::Binary::NotEqual,
+                    term.clone(),
+                    term.clone(),
+                )
+            };
             let undefined = values.iter().any(|value| value.is_nan()).then(is_nan);
             operands.borrow_mut().push(values);
-            Typed { term, kind, undefined }
+            Typed {
+                term,
+                kind,
+                undefined,
+            }
         };
-        let states = |is_member: &dyn Fn(usize) -> bool| Values::truths(&(0..count).map(is_member).collect::<Vec<_>>());
+        let states = |is_member: &dyn Fn(usize) -> bool| {
+            Values::truths(&(0..count).map(is_member).collect::<Vec<_>>())
+        };
         let operator = |expr: &Expr| {
             Ok(operand(match &expr.form {
-                Form::Label(label) if label == "init" => states(&|state| state < self.built.chain.initial.len()),
+                Form::Label(label) if label == "init" => {
+                    states(&|state| state < self.built.chain.initial.len())
+                }
                 Form::Label(label) if label == "deadlock" => {
                     states(&|state| self.built.deadlocks.binary_search(&(state as u32)).is_ok())
                 }
                 Form::Label(name) => {
                     let (body, file) = self.named(name)?;
                     // A plain label stays a term, by which work on it can be shared.
-                    match self
-                        .names
-                        .labels
-                        .contains_key(name.as_str())
-                        .then(|| self.names.typed_as(body, Setting::of(file, None), Type::Bool))
-                    {
+                    match self.names.labels.contains_key(name.as_str()).then(|| {
+                        self.names
+                            .typed_as(body, Setting::of(file, None), Type::Bool)
+                    }) {
                         Some(Ok(typed)) => return Ok(typed),
                         Some(Err(error)) if *file == self.source.file => return Err(error),
                         _ => match self.referred(name, body, file)? {
-                            Values { values, kind } if values.iter().all(|&value| value == values[0]) => {
+                            Values { values, kind }
+                                if values.iter().all(|&value| value == values[0]) =>
+                            {
                                 return Ok(Typed::new(Term::Constant(values[0]), kind));
                             }
                             values => values,
                         },
                     }
                 }
-                Form::Query(query, None) => Values { values: self.query(query)?, kind: Type::Double },
+                Form::Query(query, None) => Values {
+                    values: self.query(query)?,
+                    kind: Type::Double,
+                },
                 Form::Query(query, Some((relation, bound))) => {
                     Values::truths(&self.compared(query, *relation, self.constant(bound)?)?)
                 }
@@ -168,40 +234,70 @@ impl<'a> Checker<'a> {
             }))
         };
         let operators = |expr: &Expr| operator(expr).at(&self.file.on_line(expr.line));
-        let typed = self.names.typed(expr, Setting { file: self.file, module: None, operators: Some(&operators) })?;
-        Ok(Prepared { typed, operands: operands.take() })
+        let typed = self.names.typed(
+            expr,
+            Setting {
+                file: self.file,
+                module: None,
+                operators: Some(&operators),
+            },
+        )?;
+        Ok(Prepared {
+            typed,
+            operands: operands.take(),
+        })
     }
 
     pub fn values(&self, expr: &Expr) -> Result<Values> {
-        let Prepared { typed, mut operands } = self.prepare(expr)?;
+        let Prepared {
+            typed,
+            mut operands,
+        } = self.prepare(expr)?;
         let (kind, term) = (typed.kind, typed.or_nan());
         if term == Term::Variable(self.built.system.variables.len()) {
-            return Ok(Values { values: operands.swap_remove(0), kind });
+            return Ok(Values {
+                values: operands.swap_remove(0),
+                kind,
+            });
         }
-        let values = self.built.space.map(|state, variables, all: &mut Vec<f64>| {
-            if operands.is_empty() {
-                return Ok(term.value(variables));
-            }
-            all.clear();
-            all.extend(variables.iter().copied().map(f64::from).chain(operands.iter().map(|values| values[state])));
-            Ok(term.value(all))
-        })?;
+        let values = self
+            .built
+            .space
+            .map(|state, variables, all: &mut Vec<f64>| {
+                if operands.is_empty() {
+                    return Ok(term.value(variables));
+                }
+                all.clear();
+                all.extend(
+                    variables
+                        .iter()
+                        .copied()
+                        .map(f64::from)
+                        .chain(operands.iter().map(|values| values[state])),
+                );
+                Ok(term.value(all))
+            })?;
         Ok(Values { values, kind })
     }
 
     pub fn set(&self, expr: &Expr) -> Result<Vec<bool>> {
-        let (Values { values, kind }, place) = (self.nested().values(expr)?, self.file.on_line(expr.line));
+        let (Values { values, kind }, place) =
+            (self.nested().values(expr)?, self.file.on_line(expr.line));
         if kind != Type::Bool {
             return Err(invalid!("expected a condition, found a number").at(&place));
         }
-        self.check_defined(values.iter().copied().enumerate()).at(&place)?;
+        self.check_defined(values.iter().copied().enumerate())
+            .at(&place)?;
         Ok(values.into_iter().map(|value| value != 0.0).collect())
     }
 
     pub fn constant(&self, expr: &Expr) -> Result<f64> {
         let (typed, place) = (self.prepare(expr)?.typed, self.file.on_line(expr.line));
-        let value =
-            (typed.kind != Type::Bool).then(|| self.names.leniently(typed, Type::Double, &place).constant()).flatten();
-        value.filter(|x| !x.is_nan()).ok_or_else(|| invalid!("a bound must be a constant number").at(&place))
+        let value = (typed.kind != Type::Bool)
+            .then(|| self.names.leniently(typed, Type::Double, &place).constant())
+            .flatten();
+        value
+            .filter(|x| !x.is_nan())
+            .ok_or_else(|| invalid!("a bound must be a constant number").at(&place))
     }
 }

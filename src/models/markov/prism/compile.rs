@@ -22,7 +22,8 @@ enum Meaning<'a> {
 }
 
 /// The end of a sentence about an expression with no value.
-pub const UNDEFINED: &str = "has no value: it takes an integer to a negative power, `mod` by less than 1, or 0/0";
+pub const UNDEFINED: &str =
+    "has no value: it takes an integer to a negative power, `mod` by less than 1, or 0/0";
 
 #[derive(Clone)]
 pub struct Typed {
@@ -34,7 +35,11 @@ pub struct Typed {
 
 impl Typed {
     pub fn new(term: Term, kind: Type) -> Self {
-        Self { term, kind, undefined: None }
+        Self {
+            term,
+            kind,
+            undefined: None,
+        }
     }
 
     /// The term, with NaN where it has no value.
@@ -48,13 +53,20 @@ impl Typed {
     /// `undefined`, for a part that is evaluated only if `condition` has this value.
     fn undefined_if(&self, condition: &Term, holds: bool) -> Option<Term> {
         let (undefined, never) = (self.undefined.clone()?, Term::Constant(0.0));
-        let (then, otherwise) = if holds { (undefined, never) } else { (never, undefined) };
+        let (then, otherwise) = if holds {
+            (undefined, never)
+        } else {
+            (never, undefined)
+        };
         Some(Term::conditional(condition.clone(), then, otherwise))
     }
 }
 
 fn any_of(conditions: impl IntoIterator<Item = Option<Term>>) -> Option<Term> {
-    let possible = conditions.into_iter().flatten().filter(|condition| condition.constant() != Some(0.0));
+    let possible = conditions
+        .into_iter()
+        .flatten()
+        .filter(|condition| condition.constant() != Some(0.0));
     possible.reduce(|a, b| Term::binary(Binary::Or, a, b))
 }
 
@@ -71,7 +83,11 @@ pub struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     pub fn of(file: &'a Place, module: Option<&'a Module>) -> Self {
-        Self { file, module, operators: None }
+        Self {
+            file,
+            module,
+            operators: None,
+        }
     }
 }
 
@@ -104,13 +120,29 @@ impl<'a> Names<'a> {
 
     /// Adds a file's declarations.
     pub fn with_properties(mut self, source: &'a Source) -> Result<Self> {
-        let variables = source.variables().enumerate().map(|(index, (variable, _))| {
-            Meaning::Variable(index, if variable.range.is_some() { Type::Int } else { Type::Bool })
-        });
-        let constants = source.constants.iter().map(|constant| Meaning::Constant(constant, &source.file));
-        let meanings = variables
-            .chain(constants)
-            .chain(source.formulas.iter().map(|(_, formula)| Meaning::Formula(formula, &source.file)));
+        let variables = source
+            .variables()
+            .enumerate()
+            .map(|(index, (variable, _))| {
+                Meaning::Variable(
+                    index,
+                    if variable.range.is_some() {
+                        Type::Int
+                    } else {
+                        Type::Bool
+                    },
+                )
+            });
+        let constants = source
+            .constants
+            .iter()
+            .map(|constant| Meaning::Constant(constant, &source.file));
+        let meanings = variables.chain(constants).chain(
+            source
+                .formulas
+                .iter()
+                .map(|(_, formula)| Meaning::Formula(formula, &source.file)),
+        );
         for ((name, line), meaning) in source.names().zip(meanings) {
             if self.meanings.insert(name, meaning).is_some() {
                 return Err(invalid!("`{name}` is defined twice")
@@ -119,10 +151,13 @@ impl<'a> Names<'a> {
             }
         }
         for (name, expr) in &source.labels {
-            if ["init", "deadlock"].contains(&name.as_str()) || self.labels.insert(name, (expr, &source.file)).is_some()
+            if ["init", "deadlock"].contains(&name.as_str())
+                || self.labels.insert(name, (expr, &source.file)).is_some()
             {
-                return Err(invalid!("the label \"{name}\" is defined twice, or is built in")
-                    .at(&source.file.on_line(expr.line)));
+                return Err(
+                    invalid!("the label \"{name}\" is defined twice, or is built in")
+                        .at(&source.file.on_line(expr.line)),
+                );
             }
         }
         Ok(self)
@@ -130,7 +165,11 @@ impl<'a> Names<'a> {
 
     /// The open constants that have been read so far.
     pub fn opened(&self) -> Vec<String> {
-        self.opened.borrow().iter().map(|&name| name.to_owned()).collect()
+        self.opened
+            .borrow()
+            .iter()
+            .map(|&name| name.to_owned())
+            .collect()
     }
 
     /// An expression of the `wanted` type. An int will do for a double.
@@ -141,7 +180,11 @@ impl<'a> Names<'a> {
 
     /// The same as a term, which is NaN where it has no value.
     pub fn term(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Term> {
-        Ok(self.leniently(self.typed_as(expr, setting, wanted)?, wanted, &setting.file.on_line(expr.line)))
+        Ok(self.leniently(
+            self.typed_as(expr, setting, wanted)?,
+            wanted,
+            &setting.file.on_line(expr.line),
+        ))
     }
 
     /// A rate such as `pow(10, -3)` is an error to PRISM, but can mean only one thing.
@@ -150,8 +193,7 @@ impl<'a> Names<'a> {
             && typed.undefined == Some(Term::TRUE)
             && typed.term.constant().is_none_or(f64::is_finite)
         {
-            let message =
-                "PRISM refuses a negative power of an integer, and `mod` by a negative number; write 10.0, not 10";
+            let message = "PRISM refuses a negative power of an integer, and `mod` by a negative number; write 10.0, not 10";
             self.warnings.borrow_mut().push(if place.file.is_empty() {
                 message.to_owned()
             } else {
@@ -164,7 +206,10 @@ impl<'a> Names<'a> {
 
     pub fn constant(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<f64> {
         let place = setting.file.on_line(expr.line);
-        match self.leniently(self.as_type(expr, setting, wanted)?, wanted, &place).constant() {
+        match self
+            .leniently(self.as_type(expr, setting, wanted)?, wanted, &place)
+            .constant()
+        {
             Some(value) if value.is_nan() => Err(invalid!("this {UNDEFINED}").at(&place)),
             value => value.ok_or_else(|| invalid!("this must be a constant number").at(&place)),
         }
@@ -176,9 +221,12 @@ impl<'a> Names<'a> {
         if found == wanted || (found, wanted) == (Type::Int, Type::Double) {
             return Ok(typed);
         }
-        let error =
-            invalid!("{}", format!("expected a value of type {wanted:?}, found one of type {found:?}").to_lowercase())
-                .at(&setting.file.on_line(expr.line));
+        let error = invalid!(
+            "{}",
+            format!("expected a value of type {wanted:?}, found one of type {found:?}")
+                .to_lowercase()
+        )
+        .at(&setting.file.on_line(expr.line));
         Err(if (found, wanted) == (Type::Double, Type::Int) {
             error.hint("`/` always gives a double; use floor(…)")
         } else {
@@ -188,8 +236,13 @@ impl<'a> Names<'a> {
 
     fn open_constant(&self, constant: &'a Constant, place: &Place) -> Result<f64> {
         let name = &constant.name;
-        let Given { value, place: given_at } = self.point.given("constant", name)?.ok_or_else(|| {
-            invalid!("the constant `{name}` is undefined").hint("give it a value under `params` or `grid`").at(place)
+        let Given {
+            value,
+            place: given_at,
+        } = self.point.given("constant", name)?.ok_or_else(|| {
+            invalid!("the constant `{name}` is undefined")
+                .hint("give it a value under `params` or `grid`")
+                .at(place)
         })?;
         let fits = |x: &f64| match constant.kind {
             Type::Int => crate::number::is_whole(*x) && !matches!(value, Value::Flag(_)),
@@ -210,7 +263,10 @@ impl<'a> Names<'a> {
     fn name(&self, written: &str, line: usize, setting: Setting) -> Result<Typed> {
         // Formulas are expanded before a module is renamed.
         let is_formula = matches!(self.meanings.get(written), Some(Meaning::Formula(..)));
-        let name = setting.module.filter(|_| !is_formula).map_or(written, |module| module.renamed(written));
+        let name = setting
+            .module
+            .filter(|_| !is_formula)
+            .map_or(written, |module| module.renamed(written));
         let Some((&name, &meaning)) = self.meanings.get_key_value(name) else {
             // A property may use the manifest's own names, such as a time bound.
             return match setting
@@ -221,17 +277,29 @@ impl<'a> Names<'a> {
                 .map(|given| given.value)
             {
                 Some(Value::Flag(flag)) => Ok(Typed::new(Term::Constant(flag.into()), Type::Bool)),
-                Some(value) => value
-                    .number()
-                    .map(|x| Typed::new(Term::Constant(x), if x.fract() == 0.0 { Type::Int } else { Type::Double })),
-                None => {
-                    Err(Error::unknown("name", name, self.meanings.keys().collect::<std::collections::BTreeSet<_>>())
-                        .at(&setting.file.on_line(line)))
-                }
+                Some(value) => value.number().map(|x| {
+                    Typed::new(
+                        Term::Constant(x),
+                        if x.fract() == 0.0 {
+                            Type::Int
+                        } else {
+                            Type::Double
+                        },
+                    )
+                }),
+                None => Err(Error::unknown(
+                    "name",
+                    name,
+                    self.meanings
+                        .keys()
+                        .collect::<std::collections::BTreeSet<_>>(),
+                )
+                .at(&setting.file.on_line(line))),
             };
         };
         if self.expanding.borrow().contains(&name) || self.expanding.borrow().len() > MAX_NESTING {
-            return Err(invalid!("circular definition: `{name}` depends on itself").at(&setting.file.on_line(line)));
+            return Err(invalid!("circular definition: `{name}` depends on itself")
+                .at(&setting.file.on_line(line)));
         }
         self.expanding.borrow_mut().push(name);
         let known = self.constants.borrow().get(name).copied();
@@ -254,24 +322,33 @@ impl<'a> Names<'a> {
     fn count(&self, more: usize, expr: &Expr, setting: Setting) -> Result<()> {
         self.parts.update(|parts| parts + more);
         if self.parts.get() > MAX_PARTS {
-            return Err(invalid!("with its formulas expanded, the expression is past the limit of {MAX_PARTS} parts")
-                .at(&setting.file.on_line(expr.line)));
+            return Err(invalid!(
+                "with its formulas expanded, the expression is past the limit of {MAX_PARTS} parts"
+            )
+            .at(&setting.file.on_line(expr.line)));
         }
         Ok(())
     }
 
     /// Several values of one type: all truth values if those are allowed, or else all numbers.
-    fn alike(&self, exprs: &[Expr], truths_too: bool, setting: Setting) -> Result<(Vec<Typed>, Type)> {
-        let parts = exprs.iter().map(|expr| self.typed(expr, setting)).collect::<Result<Vec<_>>>()?;
+    fn alike(
+        &self,
+        exprs: &[Expr],
+        truths_too: bool,
+        setting: Setting,
+    ) -> Result<(Vec<Typed>, Type)> {
+        let parts = exprs
+            .iter()
+            .map(|expr| self.typed(expr, setting))
+            .collect::<Result<Vec<_>>>()?;
         let count = |kind| parts.iter().filter(|part| part.kind == kind).count();
         let kind = match count(Type::Bool) {
             0 if count(Type::Double) > 0 => Type::Double,
             0 => Type::Int,
             truths if truths_too && truths == parts.len() => Type::Bool,
             _ => {
-                return Err(
-                    invalid!("expected a number, found a value of type bool").at(&setting.file.on_line(exprs[0].line))
-                );
+                return Err(invalid!("expected a number, found a value of type bool")
+                    .at(&setting.file.on_line(exprs[0].line)));
             }
         };
         Ok((parts, kind))
@@ -279,9 +356,18 @@ impl<'a> Names<'a> {
 
     /// The operands joined from the left.
     fn operation(&self, operator: Binary, operands: &[Expr], setting: Setting) -> Result<Typed> {
-        let (parts, kind) = self.alike(operands, matches!(operator, Binary::Equal | Binary::NotEqual), setting)?;
-        let second_is_below =
-            |least: f64| Some(Term::binary(Binary::Less, parts[1].term.clone(), Term::Constant(least)));
+        let (parts, kind) = self.alike(
+            operands,
+            matches!(operator, Binary::Equal | Binary::NotEqual),
+            setting,
+        )?;
+        let second_is_below = |least: f64| {
+            Some(Term::binary(
+                Binary::Less,
+                parts[1].term.clone(),
+                Term::Constant(least),
+            ))
+        };
         let (own, kind) = match (operator, kind) {
             (Binary::Modulo, Type::Int) => (second_is_below(1.0), kind),
             (Binary::Modulo, _) => {
@@ -291,9 +377,19 @@ impl<'a> Names<'a> {
             }
             (Binary::Power, Type::Int) => (second_is_below(0.0), kind),
             (Binary::Divide | Binary::Log, _) => (None, Type::Double),
-            _ => (None, if operator.compares() { Type::Bool } else { kind }),
+            _ => (
+                None,
+                if operator.compares() {
+                    Type::Bool
+                } else {
+                    kind
+                },
+            ),
         };
-        let (terms, undefined): (Vec<_>, Vec<_>) = parts.into_iter().map(|part| (part.term, part.undefined)).unzip();
+        let (terms, undefined): (Vec<_>, Vec<_>) = parts
+            .into_iter()
+            .map(|part| (part.term, part.undefined))
+            .unzip();
         Ok(Typed {
             term: Term::joined(operator, terms, 0.0),
             kind,
@@ -303,22 +399,35 @@ impl<'a> Names<'a> {
 
     fn call(&self, name: &str, arguments: &[Expr], setting: Setting) -> Result<Typed> {
         let rounded = |operator, shift: Option<f64>| {
-            let Typed { term, undefined, .. } = self.as_type(&arguments[0], setting, Type::Double)?;
-            let term = Term::joined(Binary::Add, [term].into_iter().chain(shift.map(Term::Constant)), 0.0);
-            Ok(Typed { term: Term::unary(operator, term), kind: Type::Int, undefined })
+            let Typed {
+                term, undefined, ..
+            } = self.as_type(&arguments[0], setting, Type::Double)?;
+            let term = Term::joined(
+                Binary::Add,
+                [term].into_iter().chain(shift.map(Term::Constant)),
+                0.0,
+            );
+            Ok(Typed {
+                term: Term::unary(operator, term),
+                kind: Type::Int,
+                undefined,
+            })
         };
         match (name, arguments.len()) {
             ("floor", 1) => rounded(Unary::Floor, None),
             ("ceil", 1) => rounded(Unary::Ceil, None),
             // PRISM rounds a tie upward.
             ("round", 1) => rounded(Unary::Floor, Some(0.5)),
-            ("min" | "max", _) | ("pow" | "mod" | "log", 2) if let Some(operator) = Binary::named(name) => {
+            ("min" | "max", _) | ("pow" | "mod" | "log", 2)
+                if let Some(operator) = Binary::named(name) =>
+            {
                 self.operation(operator, arguments, setting)
             }
-            (_, count) => {
-                Err(invalid!("there is no function `{name}` of {}", crate::number::counted(count, "argument"))
-                    .at(&setting.file.on_line(arguments[0].line)))
-            }
+            (_, count) => Err(invalid!(
+                "there is no function `{name}` of {}",
+                crate::number::counted(count, "argument")
+            )
+            .at(&setting.file.on_line(arguments[0].line))),
         }
     }
 
@@ -329,38 +438,73 @@ impl<'a> Names<'a> {
         let guarding = |condition: &Expr, guarded: &[&Typed]| {
             let before = self.parts.get();
             let typed = truth(condition)?;
-            let copies = guarded.iter().filter(|part| part.undefined.is_some()).count();
-            self.count(copies * self.parts.get().saturating_sub(before), expr, setting).map(|()| typed)
+            let copies = guarded
+                .iter()
+                .filter(|part| part.undefined.is_some())
+                .count();
+            self.count(
+                copies * self.parts.get().saturating_sub(before),
+                expr,
+                setting,
+            )
+            .map(|()| typed)
         };
         match &expr.form {
             Form::Literal(value, kind) => Ok(Typed::new(Term::Constant(*value), *kind)),
             Form::Name(name) => self.name(name, expr.line, setting),
             Form::Unary(operator, operand) => {
-                let inner =
-                    self.as_type(operand, setting, if *operator == Unary::Not { Type::Bool } else { Type::Double })?;
-                Ok(Typed { term: Term::unary(*operator, inner.term), ..inner })
+                let inner = self.as_type(
+                    operand,
+                    setting,
+                    if *operator == Unary::Not {
+                        Type::Bool
+                    } else {
+                        Type::Double
+                    },
+                )?;
+                Ok(Typed {
+                    term: Term::unary(*operator, inner.term),
+                    ..inner
+                })
             }
             Form::Binary(operator @ (Binary::And | Binary::Or), parts) => {
                 let right = truth(&parts[1])?;
                 let left = guarding(&parts[0], &[&right])?;
-                let undefined = any_of([left.undefined, right.undefined_if(&left.term, *operator == Binary::And)]);
-                Ok(Typed { term: Term::binary(*operator, left.term, right.term), kind: Type::Bool, undefined })
+                let undefined = any_of([
+                    left.undefined,
+                    right.undefined_if(&left.term, *operator == Binary::And),
+                ]);
+                Ok(Typed {
+                    term: Term::binary(*operator, left.term, right.term),
+                    kind: Type::Bool,
+                    undefined,
+                })
             }
             Form::Binary(operator, parts) => self.operation(*operator, &parts[..], setting),
             Form::If(parts) => {
                 let (mut branches, kind) = self.alike(&parts[1..], true, setting)?;
                 let (then, otherwise) = (branches.remove(0), branches.remove(0));
-                let Typed { term: condition, undefined, .. } = guarding(&parts[0], &[&then, &otherwise])?;
-                let undefined =
-                    any_of([undefined, then.undefined_if(&condition, true), otherwise.undefined_if(&condition, false)]);
-                Ok(Typed { term: Term::conditional(condition, then.term, otherwise.term), kind, undefined })
+                let Typed {
+                    term: condition,
+                    undefined,
+                    ..
+                } = guarding(&parts[0], &[&then, &otherwise])?;
+                let undefined = any_of([
+                    undefined,
+                    then.undefined_if(&condition, true),
+                    otherwise.undefined_if(&condition, false),
+                ]);
+                Ok(Typed {
+                    term: Term::conditional(condition, then.term, otherwise.term),
+                    kind,
+                    undefined,
+                })
             }
             Form::Call(name, arguments) => self.call(name, arguments, setting),
             _ => match setting.operators {
                 Some(operators) => operators(expr),
-                None => {
-                    Err(invalid!("labels and P, S and R belong in properties").at(&setting.file.on_line(expr.line)))
-                }
+                None => Err(invalid!("labels and P, S and R belong in properties")
+                    .at(&setting.file.on_line(expr.line))),
             },
         }
     }

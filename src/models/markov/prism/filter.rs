@@ -41,35 +41,53 @@ impl Checker<'_> {
         let (Values { values, kind }, set) = (self.nested().values(property)?, self.set(states)?);
         let states: Vec<_> = (0..set.len()).filter(|&state| set[state]).collect();
         self.check_defined(states.iter().map(|&state| (state, values[state])))?;
-        Ok(Chosen { values, kind, states })
+        Ok(Chosen {
+            values,
+            kind,
+            states,
+        })
     }
 
     /// `filter(range, …)`, as text.
     pub fn range(&self, parts: &[Expr; 2]) -> Result<Value> {
         match self.chosen(parts)? {
-            Chosen { kind: Type::Bool, .. } => Err(invalid!("the filter `range` needs a number")),
+            Chosen {
+                kind: Type::Bool, ..
+            } => Err(invalid!("the filter `range` needs a number")),
             chosen if chosen.states.is_empty() => Err(invalid!("no state satisfies the filter")),
             chosen => {
-                let [least, most] = [chosen.least(), chosen.most()].map(|end| exact(crate::number::round_to(end, 10)));
+                let [least, most] = [chosen.least(), chosen.most()]
+                    .map(|end| exact(crate::number::round_to(end, 10)));
                 Ok(Value::text(format!("[{least}, {most}]")))
             }
         }
     }
 
     fn print(&self, operation: &str, chosen: &Chosen) {
-        let shown = chosen.states.iter().filter(|&&state| operation == "printall" || chosen.values[state] != 0.0);
+        let shown = chosen
+            .states
+            .iter()
+            .filter(|&&state| operation == "printall" || chosen.values[state] != 0.0);
         let line = |&state: &usize| match (chosen.kind, chosen.values[state]) {
             (Type::Bool, value) => format!("({}) {}", self.describe(state), value != 0.0),
             (_, value) => format!("({}) {}", self.describe(state), brief(value, 10)),
         };
         let mut lines: Vec<_> = shown.clone().take(MAX_PRINTED).map(line).collect();
         lines.extend(
-            shown.count().checked_sub(MAX_PRINTED).filter(|&more| more > 0).map(|more| format!("and {more} more")),
+            shown
+                .count()
+                .checked_sub(MAX_PRINTED)
+                .filter(|&more| more > 0)
+                .map(|more| format!("and {more} more")),
         );
-        let listed = if lines.is_empty() { "none".to_owned() } else { lines.join("; ") };
-        self.solving
-            .point
-            .warn(format!("filter({operation}) leaves the value as it is, and shows these states: {listed}"));
+        let listed = if lines.is_empty() {
+            "none".to_owned()
+        } else {
+            lines.join("; ")
+        };
+        self.solving.point.warn(format!(
+            "filter({operation}) leaves the value as it is, and shows these states: {listed}"
+        ));
     }
 
     pub fn filter(&self, operation: &str, parts: &[Expr; 2]) -> Result<Values> {
@@ -77,11 +95,21 @@ impl Checker<'_> {
             return Err(Error::unknown("filter", operation, OPERATIONS));
         }
         let chosen = self.chosen(parts)?;
-        let (kind, count, sum) = (chosen.kind, chosen.states.len(), chosen.values().fold(0.0, |sum, x| sum + x));
+        let (kind, count, sum) = (
+            chosen.kind,
+            chosen.states.len(),
+            chosen.values().fold(0.0, |sum, x| sum + x),
+        );
         let reaching = |best: f64| {
-            let (mut set, tolerance) = (vec![false; chosen.values.len()], self.built.chain.tolerance().max(1e-9));
+            let (mut set, tolerance) = (
+                vec![false; chosen.values.len()],
+                self.built.chain.tolerance().max(1e-9),
+            );
             let tolerance = if kind == Type::Int { 0.0 } else { tolerance };
-            chosen.states.iter().for_each(|&state| set[state] = close(chosen.values[state], best, tolerance));
+            chosen
+                .states
+                .iter()
+                .for_each(|&state| set[state] = close(chosen.values[state], best, tolerance));
             Ok(Values::truths(&set))
         };
         let (value, kind) = match (operation, kind == Type::Bool) {
@@ -89,18 +117,31 @@ impl Checker<'_> {
                 if operation != "store" {
                     self.print(operation, &chosen);
                 }
-                return Ok(Values { values: chosen.values, kind });
+                return Ok(Values {
+                    values: chosen.values,
+                    kind,
+                });
             }
             ("range", _) => {
-                return Err(invalid!("a range is two numbers, and cannot be part of a property").hint("use min or max"));
+                return Err(
+                    invalid!("a range is two numbers, and cannot be part of a property")
+                        .hint("use min or max"),
+                );
             }
             ("forall" | "&", true) => (f64::from(chosen.least() > 0.0), Type::Bool),
             ("exists" | "|", true) => (f64::from(chosen.most() > 0.0), Type::Bool),
             ("count", true) => (sum, Type::Int),
             _ if count == 0 => return Err(invalid!("no state satisfies the filter")),
-            ("state", _) if count > 1 => return Err(invalid!("{count} states satisfy a filter that needs just one")),
+            ("state", _) if count > 1 => {
+                return Err(invalid!(
+                    "{count} states satisfy a filter that needs just one"
+                ));
+            }
             ("state" | "first", _) => {
-                let first = chosen.states.iter().min_by_key(|&&state| self.built.space.values(state));
+                let first = chosen
+                    .states
+                    .iter()
+                    .min_by_key(|&&state| self.built.space.values(state));
                 (first.map_or(0.0, |&state| chosen.values[state]), kind)
             }
             ("min", false) => (chosen.least(), kind),
@@ -109,8 +150,15 @@ impl Checker<'_> {
             ("avg", false) => (sum / count as f64, Type::Double),
             ("argmin", false) => return reaching(chosen.least()),
             ("argmax", false) => return reaching(chosen.most()),
-            _ => return Err(invalid!("the filter `{operation}` does not apply to this type of property")),
+            _ => {
+                return Err(invalid!(
+                    "the filter `{operation}` does not apply to this type of property"
+                ));
+            }
         };
-        Ok(Values { values: vec![value; chosen.values.len()], kind })
+        Ok(Values {
+            values: vec![value; chosen.values.len()],
+            kind,
+        })
     }
 }

@@ -26,24 +26,51 @@ use std::sync::Arc;
 /// The files' names, of which only constants with no value are open, and the names that an inline property may take
 /// from the manifest.
 pub fn offers(sources: &Sources) -> Result<Vec<Offer>> {
-    let models = sources.files(Param::File).map(|input| build::model_file(input, sources.cache));
+    let models = sources
+        .files(Param::File)
+        .map(|input| build::model_file(input, sources.cache));
     let models = models.collect::<Result<Vec<_>>>()?;
-    let properties = sources.files(Param::Properties).map(|input| build::property_file(input, sources.cache));
+    let properties = sources
+        .files(Param::Properties)
+        .map(|input| build::property_file(input, sources.cache));
     let properties = properties.collect::<Result<Vec<_>>>()?;
-    let files: Vec<&Source> =
-        models.iter().map(|model| &model.source).chain(properties.iter().map(|file| &**file)).collect();
+    let files: Vec<&Source> = models
+        .iter()
+        .map(|model| &model.source)
+        .chain(properties.iter().map(|file| &**file))
+        .collect();
     let constants = files.iter().flat_map(|source| &source.constants);
-    let mut open: Vec<_> =
-        constants.filter(|constant| constant.value.is_none()).map(|constant| constant.name.clone()).collect();
-    let mut defined: Vec<_> = files.iter().flat_map(|source| source.names()).map(|(name, _)| name.to_owned()).collect();
+    let mut open: Vec<_> = constants
+        .filter(|constant| constant.value.is_none())
+        .map(|constant| constant.name.clone())
+        .collect();
+    let mut defined: Vec<_> = files
+        .iter()
+        .flat_map(|source| source.names())
+        .map(|(name, _)| name.to_owned())
+        .collect();
     for property in sources.of(Param::Property).iter().map(Value::to_string) {
         if sources.of(Param::Properties).is_empty() || is_written_out(&property) {
-            open.extend(lexer::identifiers(&property).into_iter().filter(|word| !defined.contains(word)));
+            open.extend(
+                lexer::identifiers(&property)
+                    .into_iter()
+                    .filter(|word| !defined.contains(word)),
+            );
         }
     }
     defined.retain(|name| !open.contains(name));
-    let offer = |standing| move |name| Offer { name, kind: "constant", standing };
-    Ok(open.into_iter().map(offer(Standing::Open)).chain(defined.into_iter().map(offer(Standing::Fixed))).collect())
+    let offer = |standing| {
+        move |name| Offer {
+            name,
+            kind: "constant",
+            standing,
+        }
+    };
+    Ok(open
+        .into_iter()
+        .map(offer(Standing::Open))
+        .chain(defined.into_iter().map(offer(Standing::Fixed)))
+        .collect())
 }
 
 /// Whether `property` is more than the name or number of one.
@@ -63,29 +90,48 @@ fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
                 .hint("write one, or give the name or number of one in `properties`"));
         }
     };
-    let mut named = listed.iter().filter(|own| own.name.as_deref() == Some(wanted.trim_matches('"')));
+    let mut named = listed
+        .iter()
+        .filter(|own| own.name.as_deref() == Some(wanted.trim_matches('"')));
     match (named.next(), named.next(), wanted.parse::<usize>()) {
         (Some(_), Some(_), _) => {
-            return Err(invalid!("two properties are called \"{wanted}\"").hint("choose by number").at(&place));
+            return Err(invalid!("two properties are called \"{wanted}\"")
+                .hint("choose by number")
+                .at(&place));
         }
         (Some(property), ..) => return Ok((property.expr.clone()?, declared.file.clone())),
         (.., Ok(number @ 1..)) if number <= listed.len() => {
             let unclear = listed[..number - 1].iter().find(|own| own.end_is_guessed);
             if let Some(error) = unclear.and_then(|own| own.expr.as_ref().err()) {
-                point.warn(format!("property {number} is counted past one whose end is unclear: {error}"));
+                point.warn(format!(
+                    "property {number} is counted past one whose end is unclear: {error}"
+                ));
             }
             return Ok((listed[number - 1].expr.clone()?, declared.file.clone()));
         }
         _ if listed.is_empty() || is_written_out(&wanted) => {}
         _ => {
-            let names = (1..).zip(listed).map(|(number, own)| own.name.clone().unwrap_or(format!("{number}")));
-            let unclear = listed.iter().filter(|own| own.end_is_guessed).find_map(|own| own.expr.clone().err());
-            return Err(unclear.unwrap_or_else(|| Error::unknown("property", &wanted, names).at(&place)));
+            let names = (1..)
+                .zip(listed)
+                .map(|(number, own)| own.name.clone().unwrap_or(format!("{number}")));
+            let unclear = listed
+                .iter()
+                .filter(|own| own.end_is_guessed)
+                .find_map(|own| own.expr.clone().err());
+            return Err(
+                unclear.unwrap_or_else(|| Error::unknown("property", &wanted, names).at(&place))
+            );
         }
     }
     // The text's own lines mean nothing here: an error points at the line that gives the property.
-    let inline = property::properties(&wanted, &Place::default()).at(&place)?.properties;
-    let mut inline = inline.into_iter().map(|own| own.expr).collect::<Result<Vec<_>>>().at(&place)?;
+    let inline = property::properties(&wanted, &Place::default())
+        .at(&place)?
+        .properties;
+    let mut inline = inline
+        .into_iter()
+        .map(|own| own.expr)
+        .collect::<Result<Vec<_>>>()
+        .at(&place)?;
     match (inline.pop(), inline.is_empty()) {
         (Some(expr), true) => Ok((expr, Place::default())),
         _ => Err(invalid!("give one property; several make a grid axis").at(&place)),
@@ -94,14 +140,21 @@ fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
 
 fn diagram(built: &Built) -> Result<Value> {
     let (states, matrix) = (0..built.space.len(), &built.chain.matrix);
-    let weights = states.clone().flat_map(|from| matrix.row(from).map(|(_, weight)| weight));
+    let weights = states
+        .clone()
+        .flat_map(|from| matrix.row(from).map(|(_, weight)| weight));
     let digits = Digits::for_results(weights, 3);
     let mut drawing = Drawing::default();
     for from in states {
         let name = built.describe(from);
         drawing.node(&name, &name, "state", None)?;
         for (to, weight) in matrix.row(from) {
-            drawing.edge(&name, &built.describe(to), &brief(weight, digits.of(weight)), "solid")?;
+            drawing.edge(
+                &name,
+                &built.describe(to),
+                &brief(weight, digits.of(weight)),
+                "solid",
+            )?;
         }
     }
     Ok(drawing.finish())
@@ -151,7 +204,9 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
         Metric::Transitions => Ok(built.chain.matrix.entries().into()),
         Metric::Distribution => solving.distribution(|state| built.describe(state)),
         Metric::Diagram => diagram(&built),
-        _ => Err(invalid!("`{metric}` is for a chain written in the manifest")
-            .hint("for a PRISM file, give a `property` and ask for `value`")),
+        _ => Err(
+            invalid!("`{metric}` is for a chain written in the manifest")
+                .hint("for a PRISM file, give a `property` and ask for `value`"),
+        ),
     }
 }

@@ -27,36 +27,57 @@ pub struct Moves<'a> {
 impl<'a> Moves<'a> {
     pub fn of(source: &'a Source) -> Result<Self> {
         let Some((_, system)) = source.systems.first() else {
-            let mut modules = (0..source.modules.len()).map(|module| Self::of_module(source, module));
-            return modules.try_fold(Self::default(), |all, own| all.beside(own, &Synchronising::OnShared));
+            let mut modules =
+                (0..source.modules.len()).map(|module| Self::of_module(source, module));
+            return modules.try_fold(Self::default(), |all, own| {
+                all.beside(own, &Synchronising::OnShared)
+            });
         };
         let mut is_used = vec![false; source.modules.len()];
         let moves = Self::composed(system, source, &mut is_used, 0)?;
         match is_used.iter().position(|used| !used) {
-            Some(module) => Err(invalid!("the system leaves out the module `{}`", source.modules[module].name)
-                .at(&source.file.on_line(system.line))),
+            Some(module) => Err(invalid!(
+                "the system leaves out the module `{}`",
+                source.modules[module].name
+            )
+            .at(&source.file.on_line(system.line))),
             None => Ok(moves),
         }
     }
 
     fn of_module(source: &'a Source, number: usize) -> Self {
         let module = &source.modules[number];
-        let actions = source.body(module).commands.iter().filter_map(|command| command.action.as_deref());
+        let actions = source
+            .body(module)
+            .commands
+            .iter()
+            .filter_map(|command| command.action.as_deref());
         let alphabet: BTreeSet<_> = actions.map(|action| module.renamed(action)).collect();
-        let moves =
-            alphabet.iter().map(|&action| Move { action: Some(action), modules: vec![(number, action)] }).collect();
+        let moves = alphabet
+            .iter()
+            .map(|&action| Move {
+                action: Some(action),
+                modules: vec![(number, action)],
+            })
+            .collect();
         Self { moves, alphabet }
     }
 
-    fn composed(part: &'a Composition, source: &'a Source, is_used: &mut [bool], references: usize) -> Result<Self> {
+    fn composed(
+        part: &'a Composition,
+        source: &'a Source,
+        is_used: &mut [bool],
+        references: usize,
+    ) -> Result<Self> {
         let place = source.file.on_line(part.line);
-        let check_actions = |actions: &mut dyn Iterator<Item = &String>, known: &BTreeSet<&str>| match actions
-            .filter(|action| !known.contains(action.as_str()))
-            .min()
-        {
-            Some(action) => Err(Error::unknown("action", action, known).at(&place)),
-            None => Ok(()),
-        };
+        let check_actions =
+            |actions: &mut dyn Iterator<Item = &String>, known: &BTreeSet<&str>| match actions
+                .filter(|action| !known.contains(action.as_str()))
+                .min()
+            {
+                Some(action) => Err(Error::unknown("action", action, known).at(&place)),
+                None => Ok(()),
+            };
         match &part.operation {
             Operation::Module(name) => {
                 let names = || source.modules.iter().map(|module| &module.name);
@@ -68,21 +89,31 @@ impl<'a> Moves<'a> {
                 }
                 Ok(Self::of_module(source, number))
             }
-            Operation::Reference(name) if references >= MAX_REFERENCES => {
-                Err(invalid!("the system \"{name}\" depends on itself, or lies too deep").at(&place))
-            }
-            Operation::Reference(name) => match source.systems.iter().find(|(known, _)| known.as_ref() == Some(name)) {
+            Operation::Reference(name) if references >= MAX_REFERENCES => Err(invalid!(
+                "the system \"{name}\" depends on itself, or lies too deep"
+            )
+            .at(&place)),
+            Operation::Reference(name) => match source
+                .systems
+                .iter()
+                .find(|(known, _)| known.as_ref() == Some(name))
+            {
                 Some((_, system)) => Self::composed(system, source, is_used, references + 1),
-                None => {
-                    Err(Error::unknown("system", name, source.systems.iter().filter_map(|(name, _)| name.as_ref()))
-                        .at(&place))
-                }
+                None => Err(Error::unknown(
+                    "system",
+                    name,
+                    source.systems.iter().filter_map(|(name, _)| name.as_ref()),
+                )
+                .at(&place)),
             },
             Operation::Parallel(synchronising, parts) => {
                 let mut all = Self::composed(&parts[0], source, is_used, references)?;
                 for part in &parts[1..] {
                     all = all
-                        .beside(Self::composed(part, source, is_used, references)?, synchronising)
+                        .beside(
+                            Self::composed(part, source, is_used, references)?,
+                            synchronising,
+                        )
                         .map_err(|error| error.at(&place))?;
                 }
                 if let Synchronising::On(actions) = synchronising {
@@ -91,39 +122,64 @@ impl<'a> Moves<'a> {
                 Ok(all)
             }
             Operation::Rename(inner, renaming) => {
-                let Self { mut moves, alphabet } = Self::composed(inner, source, is_used, references)?;
+                let Self {
+                    mut moves,
+                    alphabet,
+                } = Self::composed(inner, source, is_used, references)?;
                 check_actions(&mut renaming.iter().map(|(old, _)| old), &alphabet)?;
                 let renamed = |action: &'a str| {
-                    renaming.iter().find(|(old, _)| old == action).map_or(Some(action), |(_, new)| new.as_deref())
+                    renaming
+                        .iter()
+                        .find(|(old, _)| old == action)
+                        .map_or(Some(action), |(_, new)| new.as_deref())
                 };
-                moves.iter_mut().for_each(|own| own.action = own.action.and_then(renamed));
-                Ok(Self { moves, alphabet: alphabet.into_iter().filter_map(renamed).collect() })
+                moves
+                    .iter_mut()
+                    .for_each(|own| own.action = own.action.and_then(renamed));
+                Ok(Self {
+                    moves,
+                    alphabet: alphabet.into_iter().filter_map(renamed).collect(),
+                })
             }
         }
     }
 
     fn beside(mut self, other: Self, synchronising: &Synchronising) -> Result<Self> {
         let shared: BTreeSet<&str> = match synchronising {
-            Synchronising::OnShared => self.alphabet.intersection(&other.alphabet).copied().collect(),
+            Synchronising::OnShared => self
+                .alphabet
+                .intersection(&other.alphabet)
+                .copied()
+                .collect(),
             Synchronising::On(actions) => actions.iter().map(String::as_str).collect(),
         };
         let split = |moves: Vec<Move<'a>>| -> (Vec<_>, Vec<_>) {
-            moves.into_iter().partition(|own| own.action.is_some_and(|action| shared.contains(action)))
+            moves
+                .into_iter()
+                .partition(|own| own.action.is_some_and(|action| shared.contains(action)))
         };
         let ((left, mut moves), (mut right, alone)) = (split(self.moves), split(other.moves));
         moves.extend(alone);
         right.sort_by_key(|own| own.action);
         for own in left {
             let first = right.partition_point(|other| other.action < own.action);
-            let partners = right[first..].iter().take_while(|other| other.action == own.action);
-            moves.extend(
-                partners.map(|other| Move { action: own.action, modules: [&own.modules[..], &other.modules].concat() }),
-            );
+            let partners = right[first..]
+                .iter()
+                .take_while(|other| other.action == own.action);
+            moves.extend(partners.map(|other| Move {
+                action: own.action,
+                modules: [&own.modules[..], &other.modules].concat(),
+            }));
             if moves.len() > MAX_MOVES {
-                return Err(invalid!("the modules can move together in more ways than the limit of {MAX_MOVES}"));
+                return Err(invalid!(
+                    "the modules can move together in more ways than the limit of {MAX_MOVES}"
+                ));
             }
         }
         self.alphabet.extend(other.alphabet);
-        Ok(Self { moves, alphabet: self.alphabet })
+        Ok(Self {
+            moves,
+            alphabet: self.alphabet,
+        })
     }
 }

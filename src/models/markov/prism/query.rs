@@ -38,47 +38,86 @@ impl Checker<'_> {
         let time = Some(self.constant(expr)?)
             .filter(|&time| time >= 0.0)
             .ok_or_else(|| invalid!("a time bound cannot be negative"));
-        time.and_then(|time| self.solving.check_time(time)).at(&self.file.on_line(expr.line))
+        time.and_then(|time| self.solving.check_time(time))
+            .at(&self.file.on_line(expr.line))
     }
 
     /// The window's two ends. In discrete time a strict end moves by one step.
     fn window(&self, window: &Window) -> Result<(f64, f64)> {
         let step = f64::from(!self.built.chain.continuous);
         let end = |end: &Option<(Expr, bool)>, open: f64, inward: f64| {
-            end.as_ref().map_or(Ok(open), |(time, strict)| Ok(self.time(time)? + if *strict { inward } else { 0.0 }))
+            end.as_ref().map_or(Ok(open), |(time, strict)| {
+                Ok(self.time(time)? + if *strict { inward } else { 0.0 })
+            })
         };
-        let (from, to) = (end(&window.from, 0.0, step)?, end(&window.to, f64::INFINITY, -step)?);
+        let (from, to) = (
+            end(&window.from, 0.0, step)?,
+            end(&window.to, f64::INFINITY, -step)?,
+        );
         if from <= to && from.is_finite() {
             Ok((from, to))
         } else {
-            Err(invalid!("the time bounds leave no time, from {from} to {to}"))
+            Err(invalid!(
+                "the time bounds leave no time, from {from} to {to}"
+            ))
         }
     }
 
     fn until(&self, hold: &Expr, goal: &Expr, negated: bool, window: &Window) -> Result<Until> {
         let (from, to) = self.window(window)?;
-        Ok(Until { hold: self.set(hold)?, goal: self.set(goal)?, from, to, negated })
+        Ok(Until {
+            hold: self.set(hold)?,
+            goal: self.set(goal)?,
+            from,
+            to,
+            negated,
+        })
     }
 
     fn rewards(&self, rewarded: &Rewarded) -> Result<Vec<Item<'_>>> {
         let (all, setting) = (&self.source.rewards, Setting::of(&self.source.file, None));
         let (found, wanted) = match rewarded {
-            Rewarded::Time => return Ok(vec![Item { action: None, guard: Term::TRUE, value: Term::TRUE, line: 0 }]),
-            Rewarded::Structure(Some(Expr { form: Form::Label(name), .. })) => {
-                (all.iter().find(|(known, _)| known.as_ref() == Some(name)), name.clone())
+            Rewarded::Time => {
+                return Ok(vec![Item {
+                    action: None,
+                    guard: Term::TRUE,
+                    value: Term::TRUE,
+                    line: 0,
+                }]);
             }
+            Rewarded::Structure(Some(Expr {
+                form: Form::Label(name),
+                ..
+            })) => (
+                all.iter().find(|(known, _)| known.as_ref() == Some(name)),
+                name.clone(),
+            ),
             Rewarded::Structure(Some(number)) => {
                 let number = self.constant(number)?;
-                (all.get((number as usize).wrapping_sub(1)).filter(|_| number.fract() == 0.0), number.to_string())
+                (
+                    all.get((number as usize).wrapping_sub(1))
+                        .filter(|_| number.fract() == 0.0),
+                    number.to_string(),
+                )
             }
             Rewarded::Structure(None) => (all.first(), "1".to_owned()),
         };
         let names = all.iter().filter_map(|(name, _)| name.as_ref());
         let (_, items) = found.ok_or_else(|| Error::unknown("reward structure", &wanted, names))?;
         let mut compiled = Vec::new();
-        for Reward { action, guard, value } in items {
-            if let Some(action) = action.iter().flatten().find(|action| !self.built.system.has_action(action)) {
-                return Err(invalid!("no command has the action `{action}`").at(&self.source.file.on_line(guard.line)));
+        for Reward {
+            action,
+            guard,
+            value,
+        } in items
+        {
+            if let Some(action) = action
+                .iter()
+                .flatten()
+                .find(|action| !self.built.system.has_action(action))
+            {
+                return Err(invalid!("no command has the action `{action}`")
+                    .at(&self.source.file.on_line(guard.line)));
             }
             compiled.push(Item {
                 action: action.as_ref().map(Option::as_deref),
@@ -95,7 +134,10 @@ impl Checker<'_> {
         let (system, file) = (&self.built.system, &self.source.file);
         self.built.space.map(|_, state, scratch: &mut Scratch| {
             let mut total = 0.0;
-            for item in rewards.iter().filter(|item| item.action.is_none() || with_transitions) {
+            for item in rewards
+                .iter()
+                .filter(|item| item.action.is_none() || with_transitions)
+            {
                 let mut frequency = item.guard.value(state);
                 if let Some(action) = item.action.filter(|_| frequency > 0.0) {
                     frequency = 0.0;
@@ -103,7 +145,11 @@ impl Checker<'_> {
                         frequency += if own == action { weight } else { 0.0 }
                     })?;
                 }
-                total += if frequency == 0.0 { 0.0 } else { frequency * item.value.value(state) };
+                total += if frequency == 0.0 {
+                    0.0
+                } else {
+                    frequency * item.value.value(state)
+                };
                 if !total.is_finite() {
                     return Err(invalid!("the reward is not finite")
                         .at(&file.on_line(item.line))
@@ -117,31 +163,57 @@ impl Checker<'_> {
     /// A value from the initial state that depends on one time bound, found so that all bounds share one pass.
     pub fn along_a_curve(&self, query: &Query) -> Result<Option<f64>> {
         match query {
-            Query::Probability(Path::Until { hold, goal, negated, window }) => {
+            Query::Probability(Path::Until {
+                hold,
+                goal,
+                negated,
+                window,
+            }) => {
                 let (from, to) = self.window(window)?;
                 if to.is_infinite() || (from > 0.0 && from < to) {
                     return Ok(None);
                 }
                 let prepared = [self.nested().prepare(hold)?, self.nested().prepare(goal)?];
                 let terms = prepared.each_ref().map(|own| own.typed.clone().or_nan());
-                if (from > 0.0 && terms[0] != Term::TRUE) || prepared.iter().any(|own| !own.operands.is_empty()) {
+                if (from > 0.0 && terms[0] != Term::TRUE)
+                    || prepared.iter().any(|own| !own.operands.is_empty())
+                {
                     return Ok(None);
                 }
                 let define = || {
                     let path = self.until(hold, goal, *negated, window)?;
-                    Ok((indicator(&path.counted()), if from > 0.0 { Vec::new() } else { path.settled() }))
+                    Ok((
+                        indicator(&path.counted()),
+                        if from > 0.0 {
+                            Vec::new()
+                        } else {
+                            path.settled()
+                        },
+                    ))
                 };
                 self.solving
                     .curve((terms, negated, from > 0.0), to, Gather::At, define)
                     .map(|value| Some(value.min(1.0)))
             }
-            Query::Reward(rewarded, gathering @ (Gathering::Cumulative(Some(time)) | Gathering::Instant(time)))
-                if self.time(time)?.is_finite() =>
-            {
-                let gather = if matches!(gathering, Gathering::Instant(_)) { Gather::At } else { Gather::Total };
+            Query::Reward(
+                rewarded,
+                gathering @ (Gathering::Cumulative(Some(time)) | Gathering::Instant(time)),
+            ) if self.time(time)?.is_finite() => {
+                let gather = if matches!(gathering, Gathering::Instant(_)) {
+                    Gather::At
+                } else {
+                    Gather::Total
+                };
                 let rewards = self.rewards(rewarded)?;
-                let define = || Ok((self.reward_rates(&rewards, gather == Gather::Total)?, Vec::new()));
-                self.solving.curve((&rewards, gather), self.time(time)?, gather, define).map(Some)
+                let define = || {
+                    Ok((
+                        self.reward_rates(&rewards, gather == Gather::Total)?,
+                        Vec::new(),
+                    ))
+                };
+                self.solving
+                    .curve((&rewards, gather), self.time(time)?, gather, define)
+                    .map(Some)
             }
             _ => Ok(None),
         }
@@ -153,21 +225,34 @@ impl Checker<'_> {
             Query::Probability(Path::Next(goal)) => {
                 let (goal, all) = (indicator(&self.set(goal)?), vec![1.0; chain.len()]);
                 Ok((0..chain.len())
-                    .map(|state| chain.matrix.row_times(state, &goal) / chain.matrix.row_times(state, &all))
+                    .map(|state| {
+                        chain.matrix.row_times(state, &goal) / chain.matrix.row_times(state, &all)
+                    })
                     .collect())
             }
-            Query::Probability(Path::Until { hold, goal, negated, window }) => {
+            Query::Probability(Path::Until {
+                hold,
+                goal,
+                negated,
+                window,
+            }) => {
                 let path = self.until(hold, goal, *negated, window)?;
                 let mut values = chain.until(&path)?;
                 // A sum of Poisson weights can round to either side of 1.
                 if path.from > 0.0 || path.to.is_finite() {
-                    values.iter_mut().filter(|value| **value > 1.0 - 1e-13).for_each(|value| *value = 1.0);
+                    values
+                        .iter_mut()
+                        .filter(|value| **value > 1.0 - 1e-13)
+                        .for_each(|value| *value = 1.0);
                 }
                 Ok(values)
             }
             Query::LongRun(states) => chain.long_run(&indicator(&self.set(states)?)),
             Query::Reward(rewarded, gathering) => self.gathered(
-                &self.reward_rates(&self.rewards(rewarded)?, !matches!(gathering, Gathering::Instant(_)))?,
+                &self.reward_rates(
+                    &self.rewards(rewarded)?,
+                    !matches!(gathering, Gathering::Instant(_)),
+                )?,
                 gathering,
             ),
         }
@@ -192,9 +277,13 @@ impl Checker<'_> {
                     .collect())
             }
             Gathering::Instant(time) if self.time(time)?.is_finite() => by_time(time, Gather::At),
-            Gathering::Cumulative(Some(time)) if self.time(time)?.is_finite() => by_time(time, Gather::Total),
+            Gathering::Cumulative(Some(time)) if self.time(time)?.is_finite() => {
+                by_time(time, Gather::Total)
+            }
             Gathering::Cumulative(_) => signed(rewards, |rewards, _| chain.total_reward(&rewards)),
-            Gathering::Instant(_) | Gathering::LongRun => signed(rewards, |rewards, _| chain.long_run(&rewards)),
+            Gathering::Instant(_) | Gathering::LongRun => {
+                signed(rewards, |rewards, _| chain.long_run(&rewards))
+            }
         }
     }
 
@@ -202,12 +291,17 @@ impl Checker<'_> {
     pub fn is_possible(&self, path: &Path, any_path: bool) -> Result<Vec<bool>> {
         let chain = &self.built.chain;
         match path {
-            Path::Next(goal) => {
-                self.set(goal).map(|goal| (0..chain.len()).map(|state| chain.leads_to(state, &goal)).collect())
-            }
-            Path::Until { hold, goal, negated, window } => {
-                chain.until_is_possible(&self.until(hold, goal, *negated, window)?, any_path)
-            }
+            Path::Next(goal) => self.set(goal).map(|goal| {
+                (0..chain.len())
+                    .map(|state| chain.leads_to(state, &goal))
+                    .collect()
+            }),
+            Path::Until {
+                hold,
+                goal,
+                negated,
+                window,
+            } => chain.until_is_possible(&self.until(hold, goal, *negated, window)?, any_path),
         }
     }
 
@@ -215,7 +309,11 @@ impl Checker<'_> {
         match query {
             Query::Probability(path) => self.is_possible(path, false),
             Query::LongRun(states) => Ok(self.built.chain.can_recur(&self.set(states)?)),
-            Query::Reward(..) => Ok(self.query(query)?.into_iter().map(|value| value > 0.0).collect()),
+            Query::Reward(..) => Ok(self
+                .query(query)?
+                .into_iter()
+                .map(|value| value > 0.0)
+                .collect()),
         }
     }
 
@@ -225,7 +323,10 @@ impl Checker<'_> {
         let holds = |value: f64| relation.apply(value, threshold) != 0.0;
         // On the graph, a probability is known to be at the bound, or else somewhere in between.
         let at_bound = |is_inside: Vec<bool>| {
-            complement(&is_inside).into_iter().map(|at| holds(if at { threshold } else { 0.5 })).collect()
+            complement(&is_inside)
+                .into_iter()
+                .map(|at| holds(if at { threshold } else { 0.5 }))
+                .collect()
         };
         match &opposite {
             Some(_) if !(0.0..=1.0).contains(&threshold) => {
@@ -235,7 +336,11 @@ impl Checker<'_> {
             Some(opposite) if threshold == 1.0 => return self.is_positive(opposite).map(at_bound),
             _ => {}
         }
-        let used = if self.is_nested { chain.len() } else { chain.initial.len() };
+        let used = if self.is_nested {
+            chain.len()
+        } else {
+            chain.initial.len()
+        };
         let values = match used == 1 && chain.initial.len() == 1 {
             true if let Some(value) = self.along_a_curve(query)? => vec![value; chain.len()],
             _ => self.query(query)?,
@@ -243,8 +348,9 @@ impl Checker<'_> {
         let is_near = |value: f64, bound: f64, slack: f64| {
             bound != 0.0 && (value - bound).abs() <= chain.tolerance() * bound.abs() + slack
         };
-        let mut doubtful: Vec<_> =
-            (0..used).filter(|&state| threshold.is_finite() && is_near(values[state], threshold, 0.0)).collect();
+        let mut doubtful: Vec<_> = (0..used)
+            .filter(|&state| threshold.is_finite() && is_near(values[state], threshold, 0.0))
+            .collect();
         let mut set: Vec<bool> = values.iter().map(|&value| holds(value)).collect();
         // The error is relative, so near 1 the complement tells far more.
         if let Some(opposite) = opposite.filter(|_| threshold > 0.9 && !doubtful.is_empty()) {

@@ -68,31 +68,66 @@ pub struct Compiled {
 
 pub fn declarations(source: &Source, names: &Names) -> Result<(Vec<Variable>, Vec<Command>)> {
     let variable = |((declared, module), (name, _)): ((&syntax::Variable, _), (&str, usize))| {
-        let (setting, place) = (Setting::of(&source.file, module), source.file.on_line(declared.line));
+        let (setting, place) = (
+            Setting::of(&source.file, module),
+            source.file.on_line(declared.line),
+        );
         let value = |expr, kind| {
             i32::try_from(names.constant(expr, setting, kind)? as i64)
                 .map_err(|_| invalid!("`{name}` does not fit in 32 bits").at(&place))
         };
-        let (low, high, kind) = declared.range.as_ref().map_or(Ok((0, 1, Type::Bool)), |[low, high]| {
-            Ok((value(low, Type::Int)?, value(high, Type::Int)?, Type::Int))
-        })?;
-        let initial = declared.initial.as_ref().map_or(Ok(low), |initial| value(initial, kind))?;
+        let (low, high, kind) = declared
+            .range
+            .as_ref()
+            .map_or(Ok((0, 1, Type::Bool)), |[low, high]| {
+                Ok((value(low, Type::Int)?, value(high, Type::Int)?, Type::Int))
+            })?;
+        let initial = declared
+            .initial
+            .as_ref()
+            .map_or(Ok(low), |initial| value(initial, kind))?;
         if !(low..=high).contains(&initial) {
-            return Err(invalid!("`{name}` starts at {initial}, outside its range {low}..{high}").at(&place));
+            return Err(
+                invalid!("`{name}` starts at {initial}, outside its range {low}..{high}")
+                    .at(&place),
+            );
         } else if declared.initial.is_some() && source.initial.is_some() {
-            return Err(invalid!("`{name}` has an initial value, but the file has `init … endinit` too").at(&place));
+            return Err(invalid!(
+                "`{name}` has an initial value, but the file has `init … endinit` too"
+            )
+            .at(&place));
         }
-        Ok(Variable { name: name.to_owned(), low, high, initial, is_flag: kind == Type::Bool })
+        Ok(Variable {
+            name: name.to_owned(),
+            low,
+            high,
+            initial,
+            is_flag: kind == Type::Bool,
+        })
     };
-    let variables: Vec<_> = source.variables().zip(source.names()).map(variable).collect::<Result<_>>()?;
-    let owners: Vec<_> = source.variables().map(|(_, module)| module.map(|module| &module.name)).collect();
+    let variables: Vec<_> = source
+        .variables()
+        .zip(source.names())
+        .map(variable)
+        .collect::<Result<_>>()?;
+    let owners: Vec<_> = source
+        .variables()
+        .map(|(_, module)| module.map(|module| &module.name))
+        .collect();
     let mut commands = Vec::new();
     for (number, module) in source.modules.iter().enumerate() {
         let setting = Setting::of(&source.file, Some(module));
-        for syntax::Command { action, guard, updates } in &source.body(module).commands {
+        for syntax::Command {
+            action,
+            guard,
+            updates,
+        } in &source.body(module).commands
+        {
             let condition = names.typed_as(guard, setting, Type::Bool)?;
             let mut command = Command {
-                action: action.as_ref().map(|action| module.renamed(action).to_owned()),
+                action: action
+                    .as_ref()
+                    .map(|action| module.renamed(action).to_owned()),
                 module: number,
                 number: commands.len(),
                 guard: Vec::new(),
@@ -107,12 +142,24 @@ pub fn declarations(source: &Source, names: &Names) -> Result<(Vec<Variable>, Ve
                     let (name, place) = (module.renamed(name), source.file.on_line(value.line));
                     let index = variables.iter().position(|variable| variable.name == name);
                     let index = index.ok_or_else(|| {
-                        Error::unknown("variable", name, variables.iter().map(|variable| &variable.name)).at(&place)
+                        Error::unknown(
+                            "variable",
+                            name,
+                            variables.iter().map(|variable| &variable.name),
+                        )
+                        .at(&place)
                     })?;
                     let problem = match owners[index] {
                         Some(owner) if *owner != module.name => "belongs to another module",
-                        None if action.is_some() => "is global, and a command with an action cannot set it",
-                        _ if assignments.iter().any(|earlier| earlier.0 as usize == index) => "is set twice",
+                        None if action.is_some() => {
+                            "is global, and a command with an action cannot set it"
+                        }
+                        _ if assignments
+                            .iter()
+                            .any(|earlier| earlier.0 as usize == index) =>
+                        {
+                            "is set twice"
+                        }
                         _ => "",
                     };
                     if !problem.is_empty() {
@@ -120,10 +167,21 @@ pub fn declarations(source: &Source, names: &Names) -> Result<(Vec<Variable>, Ve
                     }
                     assignments.push((
                         index as u32,
-                        names.term(value, setting, if variables[index].is_flag { Type::Bool } else { Type::Int })?,
+                        names.term(
+                            value,
+                            setting,
+                            if variables[index].is_flag {
+                                Type::Bool
+                            } else {
+                                Type::Int
+                            },
+                        )?,
                     ));
                 }
-                command.updates.push(Update { weight: names.term(weight, setting, Type::Double)?, assignments });
+                command.updates.push(Update {
+                    weight: names.term(weight, setting, Type::Double)?,
+                    assignments,
+                });
             }
             commands.push(command);
         }
@@ -152,24 +210,36 @@ pub struct Scratch {
 
 impl Compiled {
     pub fn new(source: &Source, names: &Names) -> Result<Self> {
-        let ((variables, written), Moves { mut moves, alphabet }) = (declarations(source, names)?, Moves::of(source)?);
-        let (mut commands, mut labelled): (Vec<_>, Vec<_>) =
-            written.into_iter().partition(|command| command.action.is_none());
+        let (
+            (variables, written),
+            Moves {
+                mut moves,
+                alphabet,
+            },
+        ) = (declarations(source, names)?, Moves::of(source)?);
+        let (mut commands, mut labelled): (Vec<_>, Vec<_>) = written
+            .into_iter()
+            .partition(|command| command.action.is_none());
         let mut groups = vec![(0, 1); commands.len()];
         labelled.sort_by(|a, b| (a.module, &a.action).cmp(&(b.module, &b.action)));
         moves.sort_by_key(|own| own.action);
         for (number, joint) in (1..).zip(&moves) {
             for &(module, action) in &joint.modules {
-                let first =
-                    labelled.partition_point(|own| (own.module, own.action.as_deref()) < (module, Some(action)));
-                let own = labelled[first..]
-                    .iter()
-                    .take_while(|own| (own.module, own.action.as_deref()) == (module, Some(action)));
-                commands.extend(own.map(|own| Command { action: joint.action.map(str::to_owned), ..own.clone() }));
+                let first = labelled.partition_point(|own| {
+                    (own.module, own.action.as_deref()) < (module, Some(action))
+                });
+                let own = labelled[first..].iter().take_while(|own| {
+                    (own.module, own.action.as_deref()) == (module, Some(action))
+                });
+                commands.extend(own.map(|own| Command {
+                    action: joint.action.map(str::to_owned),
+                    ..own.clone()
+                }));
                 if commands.len() > MAX_COMMANDS {
-                    return Err(
-                        invalid!("the system has more commands than the limit of {MAX_COMMANDS}").at(&source.file)
-                    );
+                    return Err(invalid!(
+                        "the system has more commands than the limit of {MAX_COMMANDS}"
+                    )
+                    .at(&source.file));
                 }
             }
             groups.resize(commands.len(), (number, joint.modules.len()));
@@ -179,9 +249,11 @@ impl Compiled {
         let (mut tables, mut state) = (vec![Vec::new(); variables.len()], vec![0; variables.len()]);
         for (index, command) in commands.iter_mut().enumerate() {
             command.guard.retain(|test| {
-                let size = |variable: usize| variables[variable].high.abs_diff(variables[variable].low) as usize + 1;
-                let Some(variable) =
-                    sole_variable(test).filter(|&variable| size(variable) * 64 * everything.len() <= MAX_TABLE)
+                let size = |variable: usize| {
+                    variables[variable].high.abs_diff(variables[variable].low) as usize + 1
+                };
+                let Some(variable) = sole_variable(test)
+                    .filter(|&variable| size(variable) * 64 * everything.len() <= MAX_TABLE)
                 else {
                     return true;
                 };
@@ -198,10 +270,16 @@ impl Compiled {
                 false
             });
         }
-        let tables = tables.into_iter().enumerate().filter(|(_, table)| !table.is_empty()).collect();
+        let tables = tables
+            .into_iter()
+            .enumerate()
+            .filter(|(_, table)| !table.is_empty())
+            .collect();
         Ok(Self {
             variables,
-            partial: (0..commands.len()).filter(|&command| commands[command].undefined.is_some()).collect(),
+            partial: (0..commands.len())
+                .filter(|&command| commands[command].undefined.is_some())
+                .collect(),
             commands,
             groups,
             actions: alphabet.into_iter().map(str::to_owned).collect(),
@@ -221,20 +299,40 @@ impl Compiled {
                 format!("{}={value}", variable.name)
             }
         };
-        self.variables.iter().zip(state).map(pair).collect::<Vec<_>>().join(", ")
+        self.variables
+            .iter()
+            .zip(state)
+            .map(pair)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The states that satisfy `init … endinit`. Each part of it is tested as soon as its variables have values.
-    pub fn initial_states(&self, source: &Source, names: &Names, limit: usize) -> Result<Vec<Vec<i32>>> {
+    pub fn initial_states(
+        &self,
+        source: &Source,
+        names: &Names,
+        limit: usize,
+    ) -> Result<Vec<Vec<i32>>> {
         let Some(predicate) = &source.initial else {
-            return Ok(vec![self.variables.iter().map(|variable| variable.initial).collect()]);
+            return Ok(vec![
+                self.variables
+                    .iter()
+                    .map(|variable| variable.initial)
+                    .collect(),
+            ]);
         };
         let (place, count) = (self.file.on_line(predicate.line), self.variables.len());
         let (mut parts, mut tests) = (Vec::new(), vec![Vec::new(); count + 1]);
         let condition = names.typed_as(predicate, Setting::of(&self.file, None), Type::Bool)?;
         // Where it has no value it is taken to hold, so that such a state is found and reported.
         let undefined = condition.undefined;
-        Term::joined(Binary::Or, undefined.clone().into_iter().chain([condition.term]), 0.0).conjuncts(&mut parts);
+        Term::joined(
+            Binary::Or,
+            undefined.clone().into_iter().chain([condition.term]),
+            0.0,
+        )
+        .conjuncts(&mut parts);
         for part in parts {
             let mut needed = 0;
             part.variables(&mut |variable| needed = needed.max(variable + 1));
@@ -251,13 +349,18 @@ impl Compiled {
                 return Err(invalid!("`init … endinit` {UNDEFINED}").at(&place));
             }
             found.extend(holds.then(|| state.clone()));
-            while state.last().is_some_and(|&last| last == self.variables[state.len() - 1].high) {
+            while state
+                .last()
+                .is_some_and(|&last| last == self.variables[state.len() - 1].high)
+            {
                 state.pop();
             }
             match state.last_mut() {
                 _ if found.len() > limit => break,
                 Some(last) => *last += 1,
-                None if found.is_empty() => return Err(invalid!("no state satisfies `init … endinit`").at(&place)),
+                None if found.is_empty() => {
+                    return Err(invalid!("no state satisfies `init … endinit`").at(&place));
+                }
                 None => return Ok(found),
             }
         }
@@ -279,36 +382,78 @@ impl Compiled {
         scratch: &mut Scratch,
         visit: &mut impl FnMut(Option<&str>, &Changes, f64),
     ) -> Result<()> {
-        let Scratch { allowed, enabled, options, module_ends, competing, changes } = scratch;
-        let is_undefined =
-            |&&command: &&usize| self.commands[command].undefined.as_ref().is_some_and(|term| term.holds(state));
+        let Scratch {
+            allowed,
+            enabled,
+            options,
+            module_ends,
+            competing,
+            changes,
+        } = scratch;
+        let is_undefined = |&&command: &&usize| {
+            self.commands[command]
+                .undefined
+                .as_ref()
+                .is_some_and(|term| term.holds(state))
+        };
         if let Some(&command) = self.partial.iter().find(is_undefined) {
             return Err(self.fault(command, state, format!("the guard {UNDEFINED}")));
         }
         allowed.clone_from(&self.everything);
         for (variable, table) in &self.tables {
-            let row = &table[state[*variable].abs_diff(self.variables[*variable].low) as usize * allowed.len()..];
-            allowed.iter_mut().zip(row).for_each(|(allowed, row)| *allowed &= row);
+            let row = &table[state[*variable].abs_diff(self.variables[*variable].low) as usize
+                * allowed.len()..];
+            allowed
+                .iter_mut()
+                .zip(row)
+                .for_each(|(allowed, row)| *allowed &= row);
         }
         enabled.clear();
         for (word, &bits) in allowed.iter().enumerate() {
             let commands = crate::math::numerics::ones(bits).map(|bit| 64 * word + bit);
-            enabled
-                .extend(commands.filter(|&command| self.commands[command].guard.iter().all(|test| test.holds(state))));
+            enabled.extend(commands.filter(|&command| {
+                self.commands[command]
+                    .guard
+                    .iter()
+                    .all(|test| test.holds(state))
+            }));
         }
         // A command with no action is a choice by itself. An action needs a command from every module that has it.
-        let by_module = |group| <[usize]>::chunk_by(group, |&a, &b| self.commands[a].module == self.commands[b].module);
-        let groups = enabled.chunk_by(|&a, &b| self.groups[a].0 != 0 && self.groups[a].0 == self.groups[b].0);
+        let by_module = |group| {
+            <[usize]>::chunk_by(group, |&a, &b| {
+                self.commands[a].module == self.commands[b].module
+            })
+        };
+        let groups = enabled
+            .chunk_by(|&a, &b| self.groups[a].0 != 0 && self.groups[a].0 == self.groups[b].0);
         let groups = groups.filter(|group| {
-            group.len() >= self.groups[group[0]].1 && by_module(group).count() == self.groups[group[0]].1
+            group.len() >= self.groups[group[0]].1
+                && by_module(group).count() == self.groups[group[0]].1
         });
         // In discrete time, one of the enabled choices is taken at random.
-        let choices =
-            || groups.clone().map(|group| by_module(group).map(|own| own.len() as f64).product::<f64>()).sum::<f64>();
-        let share = if self.continuous || enabled.len() == 1 { 1.0 } else { 1.0 / choices() };
+        let choices = || {
+            groups
+                .clone()
+                .map(|group| {
+                    by_module(group)
+                        .map(|own| own.len() as f64)
+                        .product::<f64>()
+                })
+                .sum::<f64>()
+        };
+        let share = if self.continuous || enabled.len() == 1 {
+            1.0
+        } else {
+            1.0 / choices()
+        };
         if share < 1.0 {
             competing.clear();
-            competing.extend(groups.clone().flatten().map(|&own| (self.commands[own].module, own)));
+            competing.extend(
+                groups
+                    .clone()
+                    .flatten()
+                    .map(|&own| (self.commands[own].module, own)),
+            );
             self.note_overlap(competing);
         }
         for group in groups {
@@ -316,7 +461,8 @@ impl Compiled {
             options.clear();
             module_ends.clear();
             for own in by_module(group) {
-                own.iter().try_for_each(|&command| self.weigh(command, state, options))?;
+                own.iter()
+                    .try_for_each(|&command| self.weigh(command, state, options))?;
                 combinations *= (options.len() - module_ends.last().unwrap_or(&0)) as f64;
                 module_ends.push(options.len());
             }
@@ -328,9 +474,14 @@ impl Compiled {
                 ));
             }
             let action = self.commands[group[0]].action.as_deref();
-            self.combine(state, (options, 0), module_ends, share, changes, &mut |changes, weight| {
-                visit(action, changes, weight)
-            })?;
+            self.combine(
+                state,
+                (options, 0),
+                module_ends,
+                share,
+                changes,
+                &mut |changes, weight| visit(action, changes, weight),
+            )?;
         }
         Ok(())
     }
@@ -356,7 +507,12 @@ impl Compiled {
     }
 
     #[inline]
-    fn weigh(&self, command: usize, state: &[i32], options: &mut Vec<(f64, usize, usize)>) -> Result<()> {
+    fn weigh(
+        &self,
+        command: usize,
+        state: &[i32],
+        options: &mut Vec<(f64, usize, usize)>,
+    ) -> Result<()> {
         let (first, mut sum) = (options.len(), 0.0);
         for (position, update) in self.commands[command].updates.iter().enumerate() {
             match update.weight.value(state) {
@@ -365,13 +521,27 @@ impl Compiled {
                     options.push((weight, command, position));
                     sum += weight;
                 }
-                weight if weight.is_nan() => return Err(self.fault(command, state, format!("a weight {UNDEFINED}"))),
+                weight if weight.is_nan() => {
+                    return Err(self.fault(command, state, format!("a weight {UNDEFINED}")));
+                }
                 weight => {
                     let (what, why) = (
-                        if self.continuous { "rate" } else { "probability" },
-                        if weight < 0.0 { "negative" } else { "not finite" },
+                        if self.continuous {
+                            "rate"
+                        } else {
+                            "probability"
+                        },
+                        if weight < 0.0 {
+                            "negative"
+                        } else {
+                            "not finite"
+                        },
                     );
-                    return Err(self.fault(command, state, format!("the {what} {} is {why}", exact(weight))));
+                    return Err(self.fault(
+                        command,
+                        state,
+                        format!("the {what} {} is {why}", exact(weight)),
+                    ));
                 }
             }
         }
@@ -380,10 +550,15 @@ impl Compiled {
                 return Err(self.fault(
                     command,
                     state,
-                    format!("the probabilities sum to {}, not 1", crate::number::brief(sum, 12)),
+                    format!(
+                        "the probabilities sum to {}, not 1",
+                        crate::number::brief(sum, 12)
+                    ),
                 ));
             }
-            options[first..].iter_mut().for_each(|option| option.0 /= sum);
+            options[first..]
+                .iter_mut()
+                .for_each(|option| option.0 /= sum);
         }
         Ok(())
     }
@@ -427,7 +602,14 @@ impl Compiled {
             if ends.len() == 1 {
                 visit(changes, weight * own);
             } else {
-                self.combine(state, (options, ends[0]), &ends[1..], weight * own, changes, visit)?;
+                self.combine(
+                    state,
+                    (options, ends[0]),
+                    &ends[1..],
+                    weight * own,
+                    changes,
+                    visit,
+                )?;
             }
             changes.truncate(before);
         }
@@ -442,7 +624,14 @@ impl Compiled {
 impl System for Compiled {
     type Scratch = Scratch;
 
-    fn successors(&self, state: &[i32], scratch: &mut Scratch, emit: &mut impl FnMut(&Changes, f64)) -> Result<()> {
-        self.transitions(state, scratch, &mut |_, changes, weight| emit(changes, weight))
+    fn successors(
+        &self,
+        state: &[i32],
+        scratch: &mut Scratch,
+        emit: &mut impl FnMut(&Changes, f64),
+    ) -> Result<()> {
+        self.transitions(state, scratch, &mut |_, changes, weight| {
+            emit(changes, weight)
+        })
     }
 }

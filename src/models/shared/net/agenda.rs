@@ -38,7 +38,11 @@ pub struct Agenda {
 
 impl Agenda {
     pub fn new(activities: usize) -> Self {
-        Self { list: Vec::new(), heap: Vec::new(), positions: vec![Position::Absent; activities] }
+        Self {
+            list: Vec::new(),
+            heap: Vec::new(),
+            positions: vec![Position::Absent; activities],
+        }
     }
 
     pub fn clear(&mut self) {
@@ -49,9 +53,10 @@ impl Agenda {
 
     #[inline]
     pub fn next(&self) -> Option<(f64, usize)> {
-        let first = self.list.iter().fold(self.heap.first().copied().unwrap_or(Entry::NONE), |first, &entry| {
-            std::hint::select_unpredictable(entry.0 < first.0, entry, first)
-        });
+        let first = self.list.iter().fold(
+            self.heap.first().copied().unwrap_or(Entry::NONE),
+            |first, &entry| std::hint::select_unpredictable(entry.0 < first.0, entry, first),
+        );
         (first != Entry::NONE).then(|| (first.time(), first.activity()))
     }
 
@@ -110,7 +115,8 @@ impl Agenda {
             self.positions[heap[position].activity()] = Position::Heap(position as u32);
             position = other;
         }
-        (heap[position], self.positions[entry.activity()]) = (entry, Position::Heap(position as u32));
+        (heap[position], self.positions[entry.activity()]) =
+            (entry, Position::Heap(position as u32));
     }
 }
 
@@ -129,7 +135,10 @@ mod tests {
                 Some(time) => agenda.set(activity, time, random.below(4) == 0),
                 None => agenda.remove(activity),
             }
-            let entries = due.iter().enumerate().filter_map(|(activity, time)| Some(((*time)?, activity)));
+            let entries = due
+                .iter()
+                .enumerate()
+                .filter_map(|(activity, time)| Some(((*time)?, activity)));
             assert_eq!(agenda.next(), entries.min_by(|a, b| a.0.total_cmp(&b.0)));
             assert!((0..60).all(|activity| agenda.due(activity) == due[activity]));
         }

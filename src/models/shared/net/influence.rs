@@ -11,24 +11,44 @@ impl Question {
         let net = &self.net;
         let mut writers = vec![Vec::new(); net.places.len()];
         for (index, activity) in net.activities.iter().enumerate() {
-            activity.cases.iter().flat_map(|case| &case.effects).for_each(|(place, _)| writers[*place].push(index));
+            activity
+                .cases
+                .iter()
+                .flat_map(|case| &case.effects)
+                .for_each(|(place, _)| writers[*place].push(index));
         }
-        let earns = |&index: &usize| net.activities[index].cases.iter().any(|case| case.impulse != Term::Constant(0.0));
-        let mut pending: Vec<_> = (0..net.activities.len()).filter(|index| impulses && earns(index)).collect();
+        let earns = |&index: &usize| {
+            net.activities[index]
+                .cases
+                .iter()
+                .any(|case| case.impulse != Term::Constant(0.0))
+        };
+        let mut pending: Vec<_> = (0..net.activities.len())
+            .filter(|index| impulses && earns(index))
+            .collect();
         watched.variables(&mut |place| pending.append(&mut writers[place]));
         let mut matters = vec![false; net.activities.len()];
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut matters[index], true) {
-                net.activities[index].reads_at_all(&mut |place| pending.append(&mut writers[place]));
+                net.activities[index]
+                    .reads_at_all(&mut |place| pending.append(&mut writers[place]));
             }
         }
-        net.activities.iter().zip(matters).filter_map(|(activity, matters)| matters.then_some(activity)).collect()
+        net.activities
+            .iter()
+            .zip(matters)
+            .filter_map(|(activity, matters)| matters.then_some(activity))
+            .collect()
     }
 
     /// The places that bear on `up` or on the reward, and that only ever gain tokens or only ever lose them.
     pub fn one_way_places(&self, is_reward: bool) -> Vec<usize> {
-        let (watched, count) = (if is_reward { &self.reward } else { &self.up }, self.net.places.len());
-        let (mut matters, mut gains, mut loses) = (vec![false; count], vec![false; count], vec![false; count]);
+        let (watched, count) = (
+            if is_reward { &self.reward } else { &self.up },
+            self.net.places.len(),
+        );
+        let (mut matters, mut gains, mut loses) =
+            (vec![false; count], vec![false; count], vec![false; count]);
         watched.variables(&mut |place| matters[place] = true);
         for activity in self.influences(watched, is_reward) {
             activity.reads_at_all(&mut |place| matters[place] = true);
@@ -37,7 +57,9 @@ impl Question {
                 loses[*place] |= !matches!(effect, Effect::Add(0..));
             }
         }
-        (0..count).filter(|&place| matters[place] && gains[place] != loses[place]).collect()
+        (0..count)
+            .filter(|&place| matters[place] && gains[place] != loses[place])
+            .collect()
     }
 
     /// Bounds on each place's tokens: the initial total, if no firing adds to it.
@@ -45,14 +67,29 @@ impl Question {
         let growth = |effects: &[(usize, Effect)]| -> Option<i64> {
             effects
                 .iter()
-                .map(|(_, effect)| if let Effect::Add(more) = effect { Some(i64::from(*more)) } else { None })
+                .map(|(_, effect)| {
+                    if let Effect::Add(more) = effect {
+                        Some(i64::from(*more))
+                    } else {
+                        None
+                    }
+                })
                 .sum()
         };
-        let mut cases = self.net.activities.iter().flat_map(|activity| &activity.cases);
-        let is_conserved = cases.all(|case| growth(&case.effects).is_some_and(|growth| growth <= 0));
+        let mut cases = self
+            .net
+            .activities
+            .iter()
+            .flat_map(|activity| &activity.cases);
+        let is_conserved =
+            cases.all(|case| growth(&case.effects).is_some_and(|growth| growth <= 0));
         Span {
             low: 0.0,
-            high: if is_conserved { self.net.initial.iter().map(|&x| f64::from(x)).sum() } else { f64::INFINITY },
+            high: if is_conserved {
+                self.net.initial.iter().map(|&x| f64::from(x)).sum()
+            } else {
+                f64::INFINITY
+            },
         }
     }
 
@@ -60,10 +97,23 @@ impl Question {
     pub fn reward_span(&self) -> Span {
         let tokens = self.tokens();
         let mut span = self.reward.span(&|_| tokens);
-        for case in self.net.activities.iter().flat_map(|activity| &activity.cases) {
+        for case in self
+            .net
+            .activities
+            .iter()
+            .flat_map(|activity| &activity.cases)
+        {
             let impulse = case.impulse.span(&|_| tokens);
-            span.low = if impulse.low < 0.0 { f64::NEG_INFINITY } else { span.low };
-            span.high = if impulse.high > 0.0 { f64::INFINITY } else { span.high };
+            span.low = if impulse.low < 0.0 {
+                f64::NEG_INFINITY
+            } else {
+                span.low
+            };
+            span.high = if impulse.high > 0.0 {
+                f64::INFINITY
+            } else {
+                span.high
+            };
         }
         span
     }
@@ -74,7 +124,9 @@ pub fn are_deterministic(activities: &[&Activity], time: f64) -> bool {
     let is_instant = |activity: &&&Activity| matches!(activity.delay, Delay::Instant { .. });
     let is_certain = |activity: &&Activity| match &activity.delay {
         Delay::Instant { .. } => activity.cases.len() == 1,
-        Delay::Law(law) if let Lifetime::Fixed(delay) = law.plain() => activity.cases.len() == 1 || *delay > time,
+        Delay::Law(law) if let Lifetime::Fixed(delay) = law.plain() => {
+            activity.cases.len() == 1 || *delay > time
+        }
         Delay::Law(law) => law.survival(time).no == 0.0,
         Delay::Exponential(rate) => time == 0.0 || rate.constant() == Some(0.0),
         Delay::Varying(..) | Delay::Density(_) => false,
@@ -93,7 +145,10 @@ impl Activity {
                 Delay::Density(density) => density.quantile(0.5),
                 Delay::Varying(constructor, terms) => {
                     let numbers: Vec<_> = terms.iter().map(|term| term.value(marking)).collect();
-                    constructor.build(&numbers).ok()?.age_at(std::f64::consts::LN_2)
+                    constructor
+                        .build(&numbers)
+                        .ok()?
+                        .age_at(std::f64::consts::LN_2)
                 }
             };
             delay.is_finite().then_some(delay)
@@ -108,11 +163,16 @@ impl Activity {
             terms.iter().for_each(|term| term.variables(visit));
         }
         for case in &self.cases {
-            let assigned = case
-                .effects
-                .iter()
-                .filter_map(|(_, effect)| if let Effect::Set(term) = effect { Some(term) } else { None });
-            assigned.chain([&case.probability, &case.impulse]).for_each(|term| term.variables(visit));
+            let assigned = case.effects.iter().filter_map(|(_, effect)| {
+                if let Effect::Set(term) = effect {
+                    Some(term)
+                } else {
+                    None
+                }
+            });
+            assigned
+                .chain([&case.probability, &case.impulse])
+                .for_each(|term| term.variables(visit));
         }
     }
 }

@@ -16,8 +16,11 @@ use crate::models::shared::state_based::StateMeasure;
 use serde::Serialize;
 use std::sync::Arc;
 
-pub const METHOD: Parameter =
-    parameter("method", Method::KIND, "Unless given: exact if every delay is exponential, and simulation if not.");
+pub const METHOD: Parameter = parameter(
+    "method",
+    Method::KIND,
+    "Unless given: exact if every delay is exponential, and simulation if not.",
+);
 
 /// What is asked of a net.
 #[derive(Serialize)]
@@ -39,9 +42,16 @@ impl Question {
     }
 
     /// `horizon` is the parameter for the length of a simulated long run, if the model has one.
-    pub fn answer(&self, measure: StateMeasure, horizon: Option<ParameterId>, point: &dyn Arguments) -> Result<Value> {
+    pub fn answer(
+        &self,
+        measure: StateMeasure,
+        horizon: Option<ParameterId>,
+        point: &dyn Arguments,
+    ) -> Result<Value> {
         match simulation::Output::of(measure) {
-            Some(output) if Self::is_simulated(&self.net, point)? => simulation::measure(self, output, horizon, point),
+            Some(output) if Self::is_simulated(&self.net, point)? => {
+                simulation::measure(self, output, horizon, point)
+            }
             _ => exact::measure(self, measure, point),
         }
     }

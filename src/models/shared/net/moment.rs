@@ -16,10 +16,16 @@ const MAX_COMPLEXITY: f64 = 1e13;
 impl Moment {
     /// The short decimal or simple fraction that `x` was most likely rounded from.
     pub fn meant_by(x: f64) -> Self {
-        let fraction = (x.is_finite() && x.fract() != 0.0).then(|| short_decimal(x).or_else(|| simple_fraction(x)));
-        let Some((above, below)) = fraction.flatten() else { return Self { time: x, rest: 0.0 } };
+        let fraction = (x.is_finite() && x.fract() != 0.0)
+            .then(|| short_decimal(x).or_else(|| simple_fraction(x)));
+        let Some((above, below)) = fraction.flatten() else {
+            return Self { time: x, rest: 0.0 };
+        };
         let time = above / below;
-        Self { time, rest: libm::fma(-time, below, above) / below }
+        Self {
+            time,
+            rest: libm::fma(-time, below, above) / below,
+        }
     }
 
     /// By Knuth's exact sum of two floats.
@@ -27,12 +33,18 @@ impl Moment {
     pub fn plus(self, other: Self) -> Self {
         let sum = self.time + other.time;
         if !sum.is_finite() {
-            return Self { time: sum, rest: 0.0 };
+            return Self {
+                time: sum,
+                rest: 0.0,
+            };
         }
         let part = sum - self.time;
         let rest = (self.time - (sum - part)) + (other.time - part) + (self.rest + other.rest);
         let time = sum + rest;
-        Self { time, rest: rest - (time - sum) }
+        Self {
+            time,
+            rest: rest - (time - sum),
+        }
     }
 }
 
@@ -44,7 +56,8 @@ fn short_decimal(x: f64) -> Option<(f64, f64)> {
 
 /// The first convergent of the continued fraction that is within rounding of `x`.
 fn simple_fraction(x: f64) -> Option<(f64, f64)> {
-    let ([mut above, mut below], [mut above_before, mut below_before]) = ([x.floor(), 1.0], [1.0, 0.0]);
+    let ([mut above, mut below], [mut above_before, mut below_before]) =
+        ([x.floor(), 1.0], [1.0, 0.0]);
     let mut rest = x.fract();
     while above.max(1.0) * below <= MAX_COMPLEXITY {
         if (above / below - x).abs() <= 2.0 * f64::EPSILON * x {

@@ -15,7 +15,9 @@ use crate::math::term::Span;
 use crate::model::simulation::{self, MAX_EVENTS, Simulator};
 use crate::model::words::{AVAILABILITY, UNAVAILABILITY};
 use crate::model::{Arguments, Common, Fields, ParameterId};
-use crate::models::shared::state_based::{Dependability, POINT_AVAILABILITY, REWARD_AT, StateMeasure};
+use crate::models::shared::state_based::{
+    Dependability, POINT_AVAILABILITY, REWARD_AT, StateMeasure,
+};
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -54,11 +56,15 @@ impl Output {
             StateMeasure::Dependability(Dependability::Unreliability) => Self::Unreliability,
             StateMeasure::Dependability(Dependability::Availability) => Self::Availability,
             StateMeasure::Dependability(Dependability::Unavailability) => Self::Unavailability,
-            StateMeasure::Dependability(Dependability::PointAvailability) => Self::PointAvailability,
+            StateMeasure::Dependability(Dependability::PointAvailability) => {
+                Self::PointAvailability
+            }
             StateMeasure::Dependability(Dependability::Mttf) => Self::Mttf,
             StateMeasure::Reward(Gather::At) => Self::RewardAt,
             StateMeasure::Reward(Gather::Total) => Self::RewardTotal,
-            StateMeasure::States | StateMeasure::Transitions | StateMeasure::Distribution => return None,
+            StateMeasure::States | StateMeasure::Transitions | StateMeasure::Distribution => {
+                return None;
+            }
         })
     }
 }
@@ -107,24 +113,49 @@ struct Experiment<'a> {
     dependencies: Arc<Dependencies>,
 }
 
-fn dependencies(Question { net, up, reward, .. }: &Question) -> Dependencies {
-    let (mut readers, mut watched) = (vec![Vec::new(); net.places.len()], vec![false; net.places.len()]);
+fn dependencies(
+    Question {
+        net, up, reward, ..
+    }: &Question,
+) -> Dependencies {
+    let (mut readers, mut watched) = (
+        vec![Vec::new(); net.places.len()],
+        vec![false; net.places.len()],
+    );
     net.activities
         .iter()
         .zip(0u32..)
         .for_each(|(activity, index)| activity.reads(&mut |place| readers[place].push(index)));
-    [up, reward].into_iter().for_each(|term| term.variables(&mut |place| watched[place] = true));
+    [up, reward]
+        .into_iter()
+        .for_each(|term| term.variables(&mut |place| watched[place] = true));
     let after = net.activities.iter().zip(0u32..).map(|(activity, index)| {
-        let written = || activity.cases.iter().flat_map(|case| &case.effects).map(|effect| effect.0);
-        let affected: std::collections::BTreeSet<u32> =
-            written().flat_map(|place| readers[place].iter().copied()).chain([index]).collect();
-        (affected.into_iter().collect(), written().any(|place| watched[place]))
+        let written = || {
+            activity
+                .cases
+                .iter()
+                .flat_map(|case| &case.effects)
+                .map(|effect| effect.0)
+        };
+        let affected: std::collections::BTreeSet<u32> = written()
+            .flat_map(|place| readers[place].iter().copied())
+            .chain([index])
+            .collect();
+        (
+            affected.into_iter().collect(),
+            written().any(|place| watched[place]),
+        )
     });
     let fixed = net.activities.iter().map(|activity| match &activity.delay {
-        Delay::Law(law) if let Lifetime::Fixed(delay) = law.plain() => Some(Moment::meant_by(*delay)),
+        Delay::Law(law) if let Lifetime::Fixed(delay) = law.plain() => {
+            Some(Moment::meant_by(*delay))
+        }
         _ => None,
     });
-    Dependencies { after: after.collect(), fixed: fixed.collect() }
+    Dependencies {
+        after: after.collect(),
+        fixed: fixed.collect(),
+    }
 }
 
 pub fn measure(
@@ -133,14 +164,25 @@ pub fn measure(
     horizon: Option<ParameterId>,
     point: &dyn Arguments,
 ) -> Result<Value> {
-    let dependencies =
-        point.work().shared(question, || Ok((dependencies(question), 100 * question.net.activities.len())))?;
-    let experiment = |watch| Experiment { question, watch, dependencies: dependencies.clone() };
-    let time = if output == Output::Mttf { f64::INFINITY } else { point.number(Common::Time)? };
+    let dependencies = point.work().shared(question, || {
+        Ok((dependencies(question), 100 * question.net.activities.len()))
+    })?;
+    let experiment = |watch| Experiment {
+        question,
+        watch,
+        dependencies: dependencies.clone(),
+    };
+    let time = if output == Output::Mttf {
+        f64::INFINITY
+    } else {
+        point.number(Common::Time)?
+    };
     let (watch, position) = match output {
         Output::RewardAt if time.is_finite() && question.net.has_impulses() => {
-            return Err(invalid!("at one instant, the rate of impulses cannot be simulated")
-                .hint("use `reward_total`, `time: inf`, or `method: exact`"));
+            return Err(
+                invalid!("at one instant, the rate of impulses cannot be simulated")
+                    .hint("use `reward_total`, `time: inf`, or `method: exact`"),
+            );
         }
         _ if time.is_finite() => {
             let (times, position) = simulation::observation_times(point, time);
@@ -150,7 +192,10 @@ pub fn measure(
         Output::Unreliability => (Watch::FirstFailure, OfFirstFailure::Happens as usize),
         Output::Reliability => (Watch::FirstFailure, OfFirstFailure::NeverHappens as usize),
         Output::RewardTotal => (Watch::End, 0),
-        Output::Availability | Output::Unavailability | Output::PointAvailability | Output::RewardAt => {
+        Output::Availability
+        | Output::Unavailability
+        | Output::PointAvailability
+        | Output::RewardAt => {
             return long_run(experiment, output, horizon, point);
         }
     };
@@ -192,12 +237,29 @@ fn long_run<'a>(
 }
 
 /// Warns if something that bears on the answer takes longer than a long run's warm-up.
-fn warn_of_slow_activity(question: &Question, is_reward: bool, horizon: f64, point: &dyn Arguments) {
-    let activities = question.influences(if is_reward { &question.reward } else { &question.up }, is_reward);
-    let delays =
-        activities.iter().filter_map(|activity| Some((activity.usual_delay(&question.net.initial)?, &activity.name)));
-    if let Some((delay, name)) = delays.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(delay, _)| delay > 0.2 * horizon) {
-        let [delay, horizon, enough] = [delay, horizon, 20.0 * delay].map(|time| crate::number::brief(time, 2));
+fn warn_of_slow_activity(
+    question: &Question,
+    is_reward: bool,
+    horizon: f64,
+    point: &dyn Arguments,
+) {
+    let activities = question.influences(
+        if is_reward {
+            &question.reward
+        } else {
+            &question.up
+        },
+        is_reward,
+    );
+    let delays = activities.iter().filter_map(|activity| {
+        Some((activity.usual_delay(&question.net.initial)?, &activity.name))
+    });
+    if let Some((delay, name)) = delays
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|&(delay, _)| delay > 0.2 * horizon)
+    {
+        let [delay, horizon, enough] =
+            [delay, horizon, 20.0 * delay].map(|time| crate::number::brief(time, 2));
         point.warn(format!(
             "the activity `{name}` takes about {delay}, and a run averages over only {horizon}, so this may not be the \
              long-run value; give a `horizon` of {enough} or more"
@@ -245,7 +307,11 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn start(experiment: &'a Experiment, state: &'a mut State, random: &'a mut Random) -> Result<Self> {
+    fn start(
+        experiment: &'a Experiment,
+        state: &'a mut State,
+        random: &'a mut Random,
+    ) -> Result<Self> {
         let net = &*experiment.question.net;
         state.marking.copy_from_slice(&net.initial);
         state.agenda.clear();
@@ -293,7 +359,9 @@ impl<'a> Run<'a> {
         let wait = match &activity.delay {
             Delay::Instant { priority, .. } => {
                 state.ready.retain(|ready| ready.1 != index);
-                state.ready.extend((pace > 0.0).then_some((*priority, index)));
+                state
+                    .ready
+                    .extend((pace > 0.0).then_some((*priority, index)));
                 return Ok(());
             }
             _ if pace == 0.0 => {
@@ -311,22 +379,37 @@ impl<'a> Run<'a> {
                 state.schedule(index, self.now, self.random.exponential() / pace, self.gap);
                 return Ok(());
             }
-            Delay::Law(law) => {
-                self.experiment.dependencies.fixed[index].unwrap_or_else(|| random(law.sample(self.random)))
-            }
+            Delay::Law(law) => self.experiment.dependencies.fixed[index]
+                .unwrap_or_else(|| random(law.sample(self.random))),
             Delay::Density(density) => Moment::meant_by(density.quantile(self.random.uniform())),
             Delay::Varying(constructor, terms) => {
-                let numbers: smallvec::SmallVec<[f64; 2]> =
-                    terms.iter().map(|term| term.value(&state.marking)).collect();
+                let numbers: smallvec::SmallVec<[f64; 2]> = terms
+                    .iter()
+                    .map(|term| term.value(&state.marking))
+                    .collect();
                 let law = constructor.build(&numbers).map_err(|error| {
-                    self.net.fault(activity, &state.marking, format!("has no delay: {}", error.message()))
+                    self.net.fault(
+                        activity,
+                        &state.marking,
+                        format!("has no delay: {}", error.message()),
+                    )
                 })?;
-                if let Lifetime::Fixed(delay) = law { Moment::meant_by(delay) } else { random(law.sample(self.random)) }
+                if let Lifetime::Fixed(delay) = law {
+                    Moment::meant_by(delay)
+                } else {
+                    random(law.sample(self.random))
+                }
             }
         };
-        let due = Moment { time: self.now, rest: self.rest }.plus(wait);
+        let due = Moment {
+            time: self.now,
+            rest: self.rest,
+        }
+        .plus(wait);
         state.rests[index] = due.rest;
-        state.agenda.set(index, due.time, wait.time > 1000.0 * self.gap);
+        state
+            .agenda
+            .set(index, due.time, wait.time > 1000.0 * self.gap);
         Ok(())
     }
 
@@ -346,37 +429,52 @@ impl<'a> Run<'a> {
             [only] if only.probability.constant() == Some(1.0) => Some(only),
             _ => {
                 let mut cases = self.net.cases(activity, &state.marking)?;
-                cases.nth(self.random.pick(cases.clone().map(|case| case.1), 1.0)).map(|case| case.0)
+                cases
+                    .nth(self.random.pick(cases.clone().map(|case| case.1), 1.0))
+                    .map(|case| case.0)
             }
         };
         if let Some(case) = chosen {
             self.earned += case.impulse.value(&state.marking);
-            self.net.changes(activity, case, &state.marking, &mut state.changes)?;
+            self.net
+                .changes(activity, case, &state.marking, &mut state.changes)?;
         }
-        state.changes.iter().for_each(|&(place, tokens)| state.marking[place as usize] = tokens);
+        state
+            .changes
+            .iter()
+            .for_each(|&(place, tokens)| state.marking[place as usize] = tokens);
         state.paces[index] = 0.0;
         state.agenda.remove(index);
         state.ready.retain(|ready| ready.1 != index);
         let (affected, watched) = &self.experiment.dependencies.after[index];
-        self.review(affected.iter().map(|&other| other as usize)).map(|()| *watched)
+        self.review(affected.iter().map(|&other| other as usize))
+            .map(|()| *watched)
     }
 
     /// Fires instantaneous activities until time can pass, and then looks at the marking.
     #[inline]
     fn settle(&mut self, mut changed: bool) -> Result<()> {
         while let Some(highest) = self.state.ready.iter().map(|ready| ready.0).max() {
-            let weights = self
-                .state
-                .ready
-                .iter()
-                .map(|&(priority, index)| if priority == highest { self.state.paces[index] } else { 0.0 });
-            let chosen = if self.state.ready.len() == 1 { 0 } else { self.random.pick(weights.clone(), weights.sum()) };
+            let weights = self.state.ready.iter().map(|&(priority, index)| {
+                if priority == highest {
+                    self.state.paces[index]
+                } else {
+                    0.0
+                }
+            });
+            let chosen = if self.state.ready.len() == 1 {
+                0
+            } else {
+                self.random.pick(weights.clone(), weights.sum())
+            };
             changed |= self.fire(self.state.ready[chosen].1)?;
         }
         if changed {
             let question = self.experiment.question;
-            (self.is_up, self.reward_rate) =
-                (question.up.holds(&self.state.marking), question.reward.value(&self.state.marking));
+            (self.is_up, self.reward_rate) = (
+                question.up.holds(&self.state.marking),
+                question.reward.value(&self.state.marking),
+            );
             if !self.is_up {
                 self.first_failure = self.first_failure.min(self.now);
             }
@@ -387,21 +485,32 @@ impl<'a> Run<'a> {
     /// Plays the next timed firing, if it is due by `until`.
     #[inline]
     fn step(&mut self, until: f64) -> Result<bool> {
-        let Some((time, activity)) = self.state.agenda.next().filter(|next| next.0 <= until && next.0.is_finite())
+        let Some((time, activity)) = self
+            .state
+            .agenda
+            .next()
+            .filter(|next| next.0 <= until && next.0.is_finite())
         else {
             return Ok(false);
         };
         if self.firings > MAX_EVENTS / if until.is_finite() { 1 } else { 10 } {
-            return Err(unfinished!("a run has not ended after {} firings", self.firings)
-                .hint("give a finite or shorter `time`, or use `method: exact`"));
+            return Err(
+                unfinished!("a run has not ended after {} firings", self.firings)
+                    .hint("give a finite or shorter `time`, or use `method: exact`"),
+            );
         }
         if time > self.now {
             [self.down, self.earned] = self.totals(time);
             self.rest = self.state.rests[activity];
-            (self.gap, self.now, self.firings_before_now) =
-                (self.gap + (time - self.now - self.gap) / 16.0, time, self.firings);
+            (self.gap, self.now, self.firings_before_now) = (
+                self.gap + (time - self.now - self.gap) / 16.0,
+                time,
+                self.firings,
+            );
         }
-        self.fire(activity).and_then(|changed| self.settle(changed)).map(|()| true)
+        self.fire(activity)
+            .and_then(|changed| self.settle(changed))
+            .map(|()| true)
     }
 
     /// The time spent down and the reward earned by `time`, if nothing fires before.
@@ -409,7 +518,12 @@ impl<'a> Run<'a> {
     fn totals(&self, time: f64) -> [f64; 2] {
         [
             self.down + if self.is_up { 0.0 } else { time - self.now },
-            self.earned + if self.reward_rate == 0.0 { 0.0 } else { self.reward_rate * (time - self.now) },
+            self.earned
+                + if self.reward_rate == 0.0 {
+                    0.0
+                } else {
+                    self.reward_rate * (time - self.now)
+                },
         ]
     }
 
@@ -425,7 +539,12 @@ impl Experiment<'_> {
         let (mut state, mut random) = (self.scratch(), Random::new(seed, u64::MAX));
         let mut run = Run::start(self, &mut state, &mut random)?;
         while run.firings < LONG_RUN && run.step(f64::INFINITY)? {}
-        Ok(if run.firings < LONG_RUN { 1e4 * run.now } else { run.now }.max(f64::MIN_POSITIVE.sqrt()))
+        Ok(if run.firings < LONG_RUN {
+            1e4 * run.now
+        } else {
+            run.now
+        }
+        .max(f64::MIN_POSITIVE.sqrt()))
     }
 
     /// Warns if a place that bears on the answer can only fill, or only drain, and still does so late in a run.
@@ -439,7 +558,10 @@ impl Experiment<'_> {
         run.advance(0.7 * horizon)?;
         let midway = run.state.marking.clone();
         run.advance(1.2 * horizon)?;
-        if let Some(&place) = places.iter().find(|&&place| run.state.marking[place] != midway[place]) {
+        if let Some(&place) = places
+            .iter()
+            .find(|&&place| run.state.marking[place] != midway[place])
+        {
             point.warn(format!(
                 "the place `{}` changes only one way, and has not settled within a horizon of {}, so this may not be \
                  the long-run value; give a longer `horizon`",
@@ -457,7 +579,13 @@ impl Simulator for Experiment<'_> {
     fn outputs(&self) -> Vec<Support> {
         match &self.watch {
             Watch::At(times) => OUTPUTS.map(|output| output.1).repeat(times.len()),
-            Watch::LongRun(_) => vec![Support::Share, Support::Share, Support::Any, Support::Any, Support::Any],
+            Watch::LongRun(_) => vec![
+                Support::Share,
+                Support::Share,
+                Support::Any,
+                Support::Any,
+                Support::Any,
+            ],
             Watch::FirstFailure => vec![Support::NonNegative, Support::Event, Support::Event],
             Watch::End => vec![Support::Any],
         }
@@ -465,20 +593,43 @@ impl Simulator for Experiment<'_> {
 
     fn possible(&self, output: usize, seen: f64) -> Span {
         let (measure, time) = match &self.watch {
-            Watch::At(times) => (OUTPUTS[output % OUTPUTS.len()].0, times[output / OUTPUTS.len()]),
-            Watch::LongRun(_) => {
-                ([Output::Availability, Output::Unavailability, Output::RewardAt][output.min(2)], f64::INFINITY)
-            }
+            Watch::At(times) => (
+                OUTPUTS[output % OUTPUTS.len()].0,
+                times[output / OUTPUTS.len()],
+            ),
+            Watch::LongRun(_) => (
+                [
+                    Output::Availability,
+                    Output::Unavailability,
+                    Output::RewardAt,
+                ][output.min(2)],
+                f64::INFINITY,
+            ),
             Watch::FirstFailure => (Output::Mttf, f64::INFINITY),
             Watch::End => (Output::RewardTotal, f64::INFINITY),
         };
-        let (question, is_reward) = (self.question, matches!(measure, Output::RewardAt | Output::RewardTotal));
-        let influences = question.influences(if is_reward { &question.reward } else { &question.up }, is_reward);
+        let (question, is_reward) = (
+            self.question,
+            matches!(measure, Output::RewardAt | Output::RewardTotal),
+        );
+        let influences = question.influences(
+            if is_reward {
+                &question.reward
+            } else {
+                &question.up
+            },
+            is_reward,
+        );
         match measure {
-            _ if are_deterministic(&influences, time) || !simulation::uses_chance(self) => Span::exactly(seen),
+            _ if are_deterministic(&influences, time) || !simulation::uses_chance(self) => {
+                Span::exactly(seen)
+            }
             Output::RewardAt => question.reward_span(),
             Output::RewardTotal if question.net.has_impulses() => {
-                question.reward_span().times(Span { low: 0.0, high: f64::INFINITY })
+                question.reward_span().times(Span {
+                    low: 0.0,
+                    high: f64::INFINITY,
+                })
             }
             Output::RewardTotal => question.reward_span().times(Span::exactly(time)),
             _ => self.outputs()[output].span(),
@@ -506,7 +657,11 @@ impl Simulator for Experiment<'_> {
                     let [down, earned] = run.advance(time)?;
                     let (failed, down) = (
                         f64::from(run.first_failure.is_finite()),
-                        if time > 0.0 { (down / time).min(1.0) } else { f64::from(!run.is_up) },
+                        if time > 0.0 {
+                            (down / time).min(1.0)
+                        } else {
+                            f64::from(!run.is_up)
+                        },
                     );
                     outputs.copy_from_slice(&[
                         1.0 - failed,
@@ -520,15 +675,24 @@ impl Simulator for Experiment<'_> {
                 }
             }
             Watch::LongRun(horizon) => {
-                let [start, middle, end] =
-                    [run.advance(0.2 * horizon)?, run.advance(0.7 * horizon)?, run.advance(1.2 * horizon)?];
+                let [start, middle, end] = [
+                    run.advance(0.2 * horizon)?,
+                    run.advance(0.7 * horizon)?,
+                    run.advance(1.2 * horizon)?,
+                ];
                 let [down, reward] = [0, 1].map(|i| (end[i] - start[i]) / horizon);
                 let drift = [0, 1].map(|i| {
                     Some((end[i] - 2.0 * middle[i] + start[i]) / horizon)
                         .filter(|drift| drift.abs() > 1e-12 * (end[i] / horizon).abs())
                         .unwrap_or(0.0)
                 });
-                outputs.copy_from_slice(&[1.0 - down.min(1.0), down.min(1.0), reward, drift[0], drift[1]]);
+                outputs.copy_from_slice(&[
+                    1.0 - down.min(1.0),
+                    down.min(1.0),
+                    reward,
+                    drift[0],
+                    drift[1],
+                ]);
             }
             Watch::FirstFailure => {
                 while run.first_failure.is_infinite() && run.step(f64::INFINITY)? {}
