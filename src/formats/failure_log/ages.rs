@@ -1,9 +1,9 @@
 //! What the times of one row say.
 
-use super::clock::{Clock, Moment, without_mark};
-use super::layout::Times;
-use super::rows::Reader;
-use super::status::Meaning;
+use super::Context;
+use super::clock::{Clock, Moment};
+use super::layout::{Layout, Times};
+use super::meaning::{Meaning, without_mark};
 use crate::error::{Result, abridged};
 use crate::formats::table::is_blank;
 use crate::formats::table::timestamp::Timestamp;
@@ -13,8 +13,9 @@ use crate::number::brief;
 const OPEN_END: &str =
     "fill it in or remove the row; for what still works, give the end of observation with until=…";
 
+/// The end of observation.
 #[derive(Clone, Copy)]
-pub enum Until {
+enum Until {
     Age(f64),
     Moment(Moment),
 }
@@ -35,20 +36,49 @@ pub struct Ages {
     pub position: Option<f64>,
 }
 
-impl Reader<'_> {
-    pub fn until(&self, text: &str) -> Result<Until> {
+pub struct AgeReader<'a> {
+    context: &'a Context<'a>,
+    layout: &'a Layout,
+    clock: &'a Clock<'a>,
+    until: Option<Until>,
+}
+
+impl Until {
+    fn read(text: &str, layout: &Layout, clock: &Clock) -> Result<Self> {
         let is_moment =
-            matches!(self.layout.times, Times::Stretch { .. }) || Timestamp::parse(text).is_some();
+            matches!(layout.times, Times::Stretch { .. }) || Timestamp::parse(text).is_some();
         // An option's number has a decimal point, whatever the log has.
         let until = match crate::number::parse(text) {
-            Some(age @ 0.0..f64::INFINITY) if !is_moment => Ok(Until::Age(age)),
-            _ if is_moment => self.clock.moment(text).map(Until::Moment),
-            _ => self.clock.age(text, self.layout.timed()[0]).map(Until::Age),
+            _ if is_moment => clock.moment(text).map(Self::Moment),
+            Some(age @ 0.0..f64::INFINITY) => Ok(Self::Age(age)),
+            _ => clock.age(text, layout.first_timed()).map(Self::Age),
         };
         until.map_err(|error| {
-            error
-                .clone()
-                .reworded(format!("in `until`, {}", error.message()))
+            let message = format!("in `until`, {}", error.message());
+            error.reworded(message)
+        })
+    }
+}
+
+impl<'a> AgeReader<'a> {
+    pub fn new(context: &'a Context<'a>, layout: &'a Layout, clock: &'a Clock<'a>) -> Result<Self> {
+        let until = match context.options.get("until") {
+            Some(text) => Some(Until::read(text, layout, clock)?),
+            None => None,
+        };
+        Ok(Self {
+            context,
+            layout,
+            clock,
+            until,
+        })
+    }
+
+    /// The end of observation, as an age or a place in time.
+    pub fn until(&self) -> Option<f64> {
+        self.until.map(|until| match until {
+            Until::Age(age) => age,
+            Until::Moment(moment) => self.clock.position(moment, self.layout.first_timed()),
         })
     }
 
@@ -85,8 +115,8 @@ impl Reader<'_> {
         }
     }
 
-    pub fn ages(&self, cells: &[&str], until: Option<Until>, may_be_dated: bool) -> Result<Ages> {
-        let limit = || match until {
+    pub fn read(&self, cells: &[&str], may_be_dated: bool) -> Result<Ages> {
+        let limit = || match self.until {
             Some(Until::Moment(_)) => Err(invalid!("`until` is a date, but the log has ages")
                 .hint("give the age at which observation ended")),
             Some(Until::Age(age)) => Ok(Some(age)),
@@ -94,7 +124,7 @@ impl Reader<'_> {
         };
         match self.layout.times {
             Times::Age(column) if is_blank(cells[column]) => {
-                let age = limit()?.ok_or_else(|| self.empty(column, OPEN_END))?;
+                let age = limit()?.ok_or_else(|| self.context.empty(column, OPEN_END))?;
                 Ok(Ages {
                     entry: self.entry(cells, None)?,
                     upper: Some(age),
@@ -139,7 +169,7 @@ impl Reader<'_> {
                     ..Ages::default()
                 })
             }
-            Times::Stretch { start, end } => self.stretch(cells, [start, end], until),
+            Times::Stretch { start, end } => self.stretch(cells, start, end),
         }
     }
 
@@ -151,14 +181,9 @@ impl Reader<'_> {
             .filter(|moment| !moment.is_placeholder()))
     }
 
-    fn stretch(
-        &self,
-        cells: &[&str],
-        [start, end]: [usize; 2],
-        until: Option<Until>,
-    ) -> Result<Ages> {
+    fn stretch(&self, cells: &[&str], start: usize, end: usize) -> Result<Ages> {
         let lacking = |column: usize, hint: &str| match cells[column] {
-            cell if is_blank(cell) => self.empty(column, hint),
+            cell if is_blank(cell) => self.context.empty(column, hint),
             cell => invalid!(
                 "`{}` is `{cell}`, which stands for no date",
                 self.context.name(column)
@@ -169,7 +194,7 @@ impl Reader<'_> {
             .moment(cells[start])?
             .ok_or_else(|| lacking(start, "fill it in or remove the row"))?;
         let since = |moment| self.clock.between(began, moment, start);
-        let limit = match until {
+        let limit = match self.until {
             Some(Until::Moment(until)) => Some(since(Clock::closing(until, began))?),
             _ => None,
         };

@@ -2,8 +2,8 @@
 
 use super::Context;
 use super::layout::{Layout, Times};
+use super::moments::SERIAL_DAYS;
 use super::options::Dates;
-use super::status::Meaning;
 use super::survey::Survey;
 use crate::error::{Result, abridged};
 use crate::formats::table::numbers::{self, Mark};
@@ -11,11 +11,6 @@ use crate::formats::table::open_order;
 use crate::formats::table::timestamp::{Order, Timestamp, Zone};
 use crate::formats::table::units::{self, DAY, HOUR, Unit};
 use std::ops::Range;
-
-/// The numbers that a spreadsheet gives to the days from 1982 to 2064.
-pub const SERIAL_DAYS: Range<f64> = 30_000.0..60_000.0;
-/// The Unix times from 1985 to 2096.
-pub const UNIX_SECONDS: Range<f64> = 5e8..4e9;
 
 /// The seconds from 2 January 1900 to 31 December 2099. Databases write dates outside these for "unknown" and "never".
 const REAL_DATES: Range<f64> = -2_208_902_400.0..4_102_358_400.0;
@@ -47,22 +42,6 @@ pub struct Clock<'a> {
     has_compact_dates: bool,
     /// Whether plain numbers stand for dates.
     has_ticks: bool,
-}
-
-/// A cell without the sign of censoring that it may have: 460+, >460 or <20.
-pub fn without_mark(cell: &str) -> (&str, Option<Meaning>) {
-    match cell.as_bytes() {
-        [.., b'+'] => (cell[..cell.len() - 1].trim_end(), Some(Meaning::Censored)),
-        [b'>', ..] => (
-            cell[1..].trim_start_matches(['=', ' ']),
-            Some(Meaning::Censored),
-        ),
-        [b'<', ..] => (
-            cell[1..].trim_start_matches(['=', ' ']),
-            Some(Meaning::Left),
-        ),
-        _ => (cell, None),
-    }
 }
 
 /// The unit of the plain numbers under `start` and `end`, where they are dates.

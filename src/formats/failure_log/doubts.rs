@@ -3,6 +3,7 @@
 use super::Context;
 use super::headers::Header;
 use super::layout::{Layout, Times};
+use super::meaning::is_surely_censoring;
 use super::rows::Lives;
 use super::survey::Survey;
 use crate::error::Result;
@@ -11,6 +12,42 @@ use crate::number::brief;
 
 /// Lives that fill less than this share of the log's calendar time look like outages.
 const LEAST_COVER: f64 = 0.1;
+/// A warning names no more unread columns than this, since a log may have hundreds.
+const MOST_NAMED: usize = 20;
+
+/// Drops the columns whose cells belie their headers. Those that an option names are kept.
+pub fn drop_belied(context: &Context, layout: &mut Layout, survey: &Survey) {
+    let options = context.options;
+    let is_stretch = matches!(layout.times, Times::Stretch { .. });
+    for (role, column) in [
+        ("count", &mut layout.count),
+        ("inspected", &mut layout.inspected),
+        ("entry", &mut layout.entry),
+    ] {
+        let Some(own) = *column else { continue };
+        if options.has(role) {
+            continue;
+        }
+        let profile = &survey.columns[own];
+        let is_entry = role == "entry";
+        if is_entry && profile.numbers_the_rows() {
+            *column = None;
+        } else if !(profile.has_numbers() || (is_entry && is_stretch && profile.has_dates)) {
+            let name = context.name(own);
+            context.warn(format!(
+                "`{name}` is not read, since it holds no numbers; if that is meant, say ignore=[\"{name}\"]"
+            ));
+            *column = None;
+        }
+    }
+    // A column `unit` may name units of time, and no systems.
+    if let Some(column) = layout.system
+        && !options.has("system")
+        && !survey.columns[column].units().is_empty()
+    {
+        layout.system = None;
+    }
+}
 
 pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result<()> {
     let timed = layout.timed();
@@ -102,4 +139,45 @@ pub fn of_lives(context: &Context, layout: &Layout, lives: &Lives) {
             brief(100.0 * cover, 2)
         ));
     }
+}
+
+/// Warns of the columns that could change the fit, and that nothing has read.
+pub fn of_unread(context: &Context, layout: &Layout, survey: &Survey, read: &[usize]) {
+    let has_status = read.iter().any(|column| layout.coded().contains(column));
+    let mut names = Vec::new();
+    for (column, profile) in survey.columns.iter().enumerate() {
+        if read.contains(&column) || layout.ignored.contains(&column) {
+            continue;
+        }
+        let is_index = layout.headers[column].is_index() && profile.is_regular();
+        let has_survivors = profile.has_survivors
+            || profile
+                .codes()
+                .iter()
+                .any(|(code, _)| is_surely_censoring(code));
+        if (profile.has_numbers() && !is_index) || (has_survivors && !has_status) {
+            names.push(context.name(column));
+        }
+    }
+    if names.is_empty() {
+        return;
+    }
+    let (shown, more) = names.split_at(names.len().min(MOST_NAMED));
+    let quoted = |mark: char| {
+        let quoted: Vec<_> = shown
+            .iter()
+            .map(|name| format!("{mark}{name}{mark}"))
+            .collect();
+        quoted.join(", ")
+    };
+    let more = if more.is_empty() {
+        String::new()
+    } else {
+        format!(" and {} more", more.len())
+    };
+    context.warn(format!(
+        "not read: {}{more}; give a column its role, as with `count`, `entry` or `where`, or say ignore=[{}]",
+        quoted('`'),
+        quoted('"')
+    ));
 }

@@ -2,9 +2,9 @@
 
 use super::Context;
 use super::layout::{Layout, Times};
+use super::meaning::Meaning;
 use super::outcome::Outcome;
 use super::rows::{Event, Lives};
-use super::status::Meaning;
 use crate::error::Result;
 use crate::math::lifetime::{History, Observation};
 use crate::number::counted;

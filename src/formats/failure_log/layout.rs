@@ -1,9 +1,7 @@
 //! Which column has which role.
 
-use super::Context;
 use super::headers::Header;
 use super::options::Options;
-use super::survey::Survey;
 use crate::error::{Result, abridged};
 use crate::formats::table::{column_named, columns_named, numbers};
 
@@ -301,33 +299,6 @@ impl Layout {
         })
     }
 
-    /// Drops the columns whose cells belie their headers.
-    pub fn settle(&mut self, context: &Context, survey: &Survey) {
-        let (options, is_stretch) = (context.options, matches!(self.times, Times::Stretch { .. }));
-        for (role, column) in [
-            ("count", &mut self.count),
-            ("inspected", &mut self.inspected),
-            ("entry", &mut self.entry),
-        ] {
-            let Some(own) = column.filter(|_| !options.has(role)) else {
-                continue;
-            };
-            let (profile, is_entry) = (&survey.columns[own], role == "entry");
-            if is_entry && profile.numbers_the_rows() {
-                *column = None;
-            } else if !(profile.has_numbers() || (is_entry && is_stretch && profile.has_dates)) {
-                let name = context.name(own);
-                context.warn(format!(
-                    "`{name}` is not read, since it holds no numbers; if that is meant, say ignore=[\"{name}\"]"
-                ));
-                *column = None;
-            }
-        }
-        self.system = self
-            .system
-            .filter(|&column| options.has("system") || survey.columns[column].units().is_empty());
-    }
-
     /// The columns that hold ages or moments.
     pub fn timed(&self) -> Vec<usize> {
         self.times
@@ -336,6 +307,11 @@ impl Layout {
             .chain(self.removed)
             .chain(self.entry)
             .collect()
+    }
+
+    /// The first of them, which sets the unit of the ages and stands for the others in messages.
+    pub fn first_timed(&self) -> usize {
+        self.times.columns()[0]
     }
 
     /// The columns whose codes may say how a row ended.

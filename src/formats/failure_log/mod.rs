@@ -1,8 +1,6 @@
 //! Failure logs, as people keep them. What could be read in two ways is refused, and what is left unread is named.
 //!
-//! The header suggests which column has which role (`headers`, `layout`). A first pass over the rows (`survey`)
-//! settles how times are written (`clock`) and what the status codes mean (`status`). A second pass makes the
-//! observations (`ages`, `rows`), which for repaired systems are then put together (`histories`).
+//! The header suggests which column has which role (`headers`, `layout`). A first pass over the rows that count (`selection`, `survey`) notes what each column holds (`profile`, `moments`). That settles how times are written (`clock`) and how the log says what became of a unit (`meaning`, `status`, `outcome`). A second pass makes the observations (`ages`, `rows`), which for repaired systems are then put together (`histories`). Between the steps, `doubts` holds the headers against what the cells have shown.
 
 mod ages;
 mod clock;
@@ -10,8 +8,11 @@ mod doubts;
 mod headers;
 mod histories;
 mod layout;
+mod meaning;
+mod moments;
 mod options;
 mod outcome;
+mod profile;
 mod rows;
 mod selection;
 mod status;
@@ -19,7 +20,7 @@ mod survey;
 
 pub use options::{LIST_OPTIONS, OPTIONS, Setting};
 
-use crate::error::{At, Result, abridged};
+use crate::error::{At, Error, Result, abridged};
 use crate::formats::table::DataTable;
 use crate::input::Input;
 use crate::math::lifetime::Log;
@@ -48,6 +49,11 @@ impl Context<'_> {
     fn name(&self, column: usize) -> String {
         abridged(&self.table.header[column])
     }
+
+    /// The error for a cell of `column` that must be filled.
+    fn empty(&self, column: usize, hint: &str) -> Error {
+        invalid!("`{}` is empty", self.name(column)).hint(hint)
+    }
 }
 
 /// With `as_systems`, the rows are taken for the failures of repaired systems even if nothing in the log says so.
@@ -72,17 +78,11 @@ fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
     let mut layout = Layout::find(&context.table.header, context.options)?;
     let selection = Selection::new(context, layout.joined.clone())?;
     let survey = Survey::take(context, &layout, &selection)?;
-    layout.settle(context, &survey);
+    doubts::drop_belied(context, &mut layout, &survey);
     doubts::of_columns(context, &layout, &survey)?;
     let clock = Clock::settle(context, &layout, &survey)?;
     let outcome = Outcome::settle(context, &layout, &survey)?;
-    let reader = rows::Reader {
-        context,
-        layout: &layout,
-        clock: &clock,
-        outcome: &outcome,
-    };
-    let mut lives = reader.read(&selection, as_systems)?;
+    let mut lives = rows::read(context, &layout, &clock, &outcome, &selection, as_systems)?;
     doubts::of_lives(context, &layout, &lives);
     let systems = histories::gather(context, &layout, &outcome, &mut lives, as_systems)?;
 
@@ -99,7 +99,7 @@ fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
         .map(|(_, column)| *column)
         .chain(selection.columns())
         .collect();
-    survey.name_unread(context, &layout, &read);
+    doubts::of_unread(context, &layout, &survey, &read);
     Ok(Log {
         observations: lives.observations,
         histories: systems,

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::layout::{Layout, Times};
-use super::status::{self, Clues, Status};
+use super::status::{Clues, Status};
 use super::survey::Survey;
 use crate::error::Result;
 use crate::formats::table::numbers::looks_numeric;
@@ -136,7 +136,7 @@ impl Outcome {
     fn coded(context: &Context, layout: &Layout, survey: &Survey) -> Result<Self> {
         let options = context.options;
         let (failure, censoring) = (options.list("failure"), options.list("censoring"));
-        let has_codes = |column: &usize, codes| status::has_any(&survey.columns[*column], codes);
+        let has_codes = |column: &usize, codes| survey.columns[*column].has_any(codes);
         let told = match (layout.failed, layout.censored) {
             (_, Some(censored)) if options.has("censored") && !options.has("failed") => {
                 Some((censored, false))

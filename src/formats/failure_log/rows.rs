@@ -1,22 +1,25 @@
 //! The second pass over a log: each row becomes what was seen of some units.
 
 use super::Context;
-use super::ages::{Ages, Until};
+use super::ages::{AgeReader, Ages};
 use super::clock::Clock;
 use super::layout::{Layout, Times};
+use super::meaning::{Meaning, is_listed};
 use super::outcome::{Outcome, SAME_UNITS};
 use super::selection::Selection;
-use super::status::{Meaning, is_listed};
 use crate::error::{Error, Result, abridged};
 use crate::formats::table::{is_blank, numbers};
 use crate::math::lifetime::Observation;
 use crate::number::{brief, counted, is_whole};
 
-pub struct Reader<'a> {
-    pub context: &'a Context<'a>,
-    pub layout: &'a Layout,
-    pub clock: &'a Clock<'a>,
-    pub outcome: &'a Outcome,
+struct Reader<'a> {
+    context: &'a Context<'a>,
+    layout: &'a Layout,
+    clock: &'a Clock<'a>,
+    outcome: &'a Outcome,
+    ages: AgeReader<'a>,
+    /// Whether the log may be one of repaired systems.
+    keeps_events: bool,
 }
 
 /// A row, as a part of the record of a repaired system.
@@ -50,41 +53,45 @@ pub struct Lives {
     inspections: Vec<[f64; 2]>,
 }
 
-impl Reader<'_> {
-    pub fn read(&self, selection: &Selection, as_systems: bool) -> Result<Lives> {
-        let (context, layout) = (self.context, self.layout);
-        let until = context
-            .options
-            .get("until")
-            .map(|text| self.until(text))
-            .transpose()?;
-        let keeps_events = as_systems
+pub fn read(
+    context: &Context,
+    layout: &Layout,
+    clock: &Clock,
+    outcome: &Outcome,
+    selection: &Selection,
+    as_systems: bool,
+) -> Result<Lives> {
+    let reader = Reader {
+        context,
+        layout,
+        clock,
+        outcome,
+        ages: AgeReader::new(context, layout, clock)?,
+        keeps_events: as_systems
             || context.options.has("system")
-            || (layout.system.is_some() && !layout.has_stretches());
-        let mut lives = Lives::default();
-        selection.rows(
-            &mut |cells, line| self.row(cells, line, until, keeps_events, &mut lives),
-            &mut |_| {},
-        )?;
-        lives.until = until.map(|until| match until {
-            Until::Age(age) => age,
-            Until::Moment(moment) => self.clock.position(moment, layout.timed()[0]),
-        });
-        if lives.cut > 0 {
-            context.warn(format!(
-                "what lies past `until` is left out, in {}",
-                counted(lives.cut, "row")
-            ));
-        }
-        if lives.other_modes > 0 {
-            let rows = counted(lives.other_modes, "row");
-            context
-                .warn(format!("in {rows}, a unit that failed in another mode is censored where its interval begins"));
-        }
-        self.check_inspections(&lives.inspections)?;
-        Ok(lives)
+            || (layout.system.is_some() && !layout.has_stretches()),
+    };
+    let mut lives = Lives::default();
+    selection.rows(
+        &mut |cells, line| reader.row(cells, line, &mut lives),
+        &mut |_| {},
+    )?;
+    lives.until = reader.ages.until();
+    if lives.cut > 0 {
+        let rows = counted(lives.cut, "row");
+        context.warn(format!("what lies past `until` is left out, in {rows}"));
     }
+    if lives.other_modes > 0 {
+        let rows = counted(lives.other_modes, "row");
+        context.warn(format!(
+            "in {rows}, a unit that failed in another mode is censored where its interval begins"
+        ));
+    }
+    reader.check_inspections(&lives.inspections)?;
+    Ok(lives)
+}
 
+impl Reader<'_> {
     /// Refuses a table whose rows seem to count the same units again and again.
     fn check_inspections(&self, rows: &[[f64; 2]]) -> Result<()> {
         // How many of those who passed each inspection did not come to the next.
@@ -115,14 +122,10 @@ impl Reader<'_> {
         .hint(format!("{SAME_UNITS}; {otherwise}")))
     }
 
-    pub fn empty(&self, column: usize, hint: &str) -> Error {
-        invalid!("`{}` is empty", self.context.name(column)).hint(hint)
-    }
-
     fn count(&self, cells: &[&str], column: usize) -> Result<f64> {
         let (cell, name) = (cells[column], || self.context.name(column));
         if cell.is_empty() {
-            return Err(self.empty(
+            return Err(self.context.empty(
                 column,
                 "write how many units the row stands for, even if it is 0 or 1",
             ));
@@ -141,7 +144,7 @@ impl Reader<'_> {
             return Ok(ages.shown);
         };
         match (status.meaning(cells[status.column])?, ages.shown) {
-            (None, None) => Err(self.empty(
+            (None, None) => Err(self.context.empty(
                 status.column,
                 "say whether the row ended in a failure; if an empty cell means none, list \"\" in `censoring`",
             )),
@@ -156,15 +159,8 @@ impl Reader<'_> {
         }
     }
 
-    fn row(
-        &self,
-        cells: &[&str],
-        line: usize,
-        until: Option<Until>,
-        keeps_events: bool,
-        lives: &mut Lives,
-    ) -> Result<()> {
-        let ages = self.ages(cells, until, keeps_events)?;
+    fn row(&self, cells: &[&str], line: usize, lives: &mut Lives) -> Result<()> {
+        let ages = self.ages.read(cells, self.keeps_events)?;
         if let Some((start, length)) = ages.position.zip(ages.upper) {
             let (first, last) = lives.calendar.unwrap_or((start, start));
             lives.calendar = Some((first.min(start), last.max(start + length)));
@@ -190,7 +186,7 @@ impl Reader<'_> {
                 }
                 (failed, inspected - failed)
             }
-            _ => return self.single(cells, line, &ages, keeps_events, lives),
+            _ => return self.single(cells, line, &ages, lives),
         };
         let (is_inspection, mut ages) = (matches!(self.outcome, Outcome::Inspected { .. }), ages);
         match (is_inspection, ages.lower) {
@@ -220,7 +216,8 @@ impl Reader<'_> {
         if failed > 0.0 {
             self.add(
                 &ages,
-                self.bounds(&ages, Some(meaning).filter(|_| ages.upper.is_some()))?,
+                self.ages
+                    .bounds(&ages, Some(meaning).filter(|_| ages.upper.is_some()))?,
                 failed,
                 line,
                 lives,
@@ -234,14 +231,7 @@ impl Reader<'_> {
     }
 
     /// A row whose units all came to the same end.
-    fn single(
-        &self,
-        cells: &[&str],
-        line: usize,
-        ages: &Ages,
-        keeps_events: bool,
-        lives: &mut Lives,
-    ) -> Result<()> {
+    fn single(&self, cells: &[&str], line: usize, ages: &Ages, lives: &mut Lives) -> Result<()> {
         let count = self
             .layout
             .count
@@ -253,7 +243,7 @@ impl Reader<'_> {
             } => !is_listed(self.context.options.list("failure"), cells[mode]),
             _ => false,
         };
-        if keeps_events {
+        if self.keeps_events {
             let (name, next) = (
                 self.layout.system.map_or("", |column| cells[column]),
                 lives.systems.len(),
@@ -285,7 +275,7 @@ impl Reader<'_> {
             return Err(invalid!("this row begins the record of a repaired system")
                 .hint("name the column of the systems with system=\"…\""));
         }
-        let (lower, mut upper) = self.bounds(ages, meaning)?;
+        let (lower, mut upper) = self.ages.bounds(ages, meaning)?;
         if is_other_mode {
             lives.other_modes += usize::from(lower < upper && upper.is_finite());
             upper = f64::INFINITY;

@@ -2,82 +2,12 @@
 
 use super::Context;
 use super::headers::Header;
-use super::survey::Profile;
+use super::meaning::{CAUSES, FAILURES, INTERVAL, Meaning, REPAIRS, SURVIVORS};
+use super::meaning::{among, is_end, is_listed, is_surely_censoring, same_code, usual_meaning};
+use super::profile::{MAX_CODES, Profile};
 use crate::error::{Error, Result, abridged};
-use crate::input::{flag, same_word};
+use crate::input::flag;
 use crate::number;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Meaning {
-    Failed,
-    /// It failed at some time before its age.
-    Left,
-    /// It failed between two ages.
-    Interval,
-    Censored,
-    /// The record of a repaired system begins.
-    Start,
-}
-
-const FAILURES: &str = "failed, fail, fails, failure, failures, dead, death, died, event, exact, broken, broke, crash, \
-    crashed, fault, uncensored";
-/// Those of them that may be one cause among several.
-const CAUSES: &str = "crash, crashed, fault, broken, broke, dead, death, died";
-/// These are failures in a log that has no other word for one. Beside such a word, they may well be planned.
-const REPAIRS: &str = "replacement, replaced, repair, repaired";
-const SURVIVORS: &str = "censored, cens, censor, right censored, suspended, suspension, suspend, susp, survived, survivor, \
-    surviving, running, still running, working, still working, alive, operating, operational, in service, runout, \
-    run out, unfailed, not failed, no failure";
-/// These mean the same, unless the user says that they are the names of failure modes.
-const LIKELY_SURVIVORS: &str =
-    "c, s, r, right, ok, active, end, terminated, withdrawn, pass, passed";
-const LEFT: &str = "l, left, left censored, leftcensored";
-const INTERVAL: &str = "i, interval, interval censored, intervalcensored";
-const STARTS: &str = "start, begin, install, installed, installation";
-
-fn among(phrases: &str, code: &str) -> bool {
-    phrases
-        .split(", ")
-        .any(|phrase| same_word(code.trim_end_matches('.'), phrase))
-}
-
-pub fn is_surely_censoring(code: &str) -> bool {
-    (4..=14).contains(&code.len()) && among(SURVIVORS, code)
-}
-
-/// The word that closes the record of a repaired system.
-pub fn is_end(code: &str) -> bool {
-    same_word(code, "end")
-}
-
-/// What a word means in any column. F is false where T is true, so it is left to the column.
-fn usual_meaning(code: &str) -> Option<Meaning> {
-    let lists = [
-        (FAILURES, Meaning::Failed),
-        (SURVIVORS, Meaning::Censored),
-        (LIKELY_SURVIVORS, Meaning::Censored),
-        (LEFT, Meaning::Left),
-        (INTERVAL, Meaning::Interval),
-        (STARTS, Meaning::Start),
-    ];
-    lists
-        .iter()
-        .find(|(phrases, _)| among(phrases, code))
-        .map(|(_, meaning)| *meaning)
-}
-
-pub fn same_code(cell: &str, code: &str) -> bool {
-    same_word(cell, code) || number::parse(cell).is_some_and(|x| Some(x) == number::parse(code))
-}
-
-pub fn is_listed(codes: &[String], cell: &str) -> bool {
-    codes.iter().any(|code| same_code(cell, code))
-}
-
-/// Whether any row of the log has one of `codes` in this column.
-pub fn has_any(profile: &Profile, codes: &[String]) -> bool {
-    profile.all_codes().any(|(cell, _)| is_listed(codes, cell))
-}
 
 /// A column of codes, with what each means.
 pub struct Status {
@@ -247,7 +177,7 @@ impl Clues<'_> {
         for (key, list) in [("failure", self.failure), ("censoring", self.censoring)] {
             let absent: Vec<_> = list
                 .iter()
-                .filter(|code| !has_any(self.profile, std::slice::from_ref(code)))
+                .filter(|code| !self.profile.has_any(std::slice::from_ref(code)))
                 .collect();
             let Some(code) = absent.first() else { continue };
             let problem = format!(
@@ -328,8 +258,7 @@ impl Status {
     pub fn meaning(&self, cell: &str) -> Result<Option<Meaning>> {
         match self.meanings.get(cell) {
             None if !cell.is_empty() => Err(invalid!(
-                "the status has more codes than the limit of {}",
-                super::survey::MAX_CODES
+                "the status has more codes than the limit of {MAX_CODES}"
             )),
             meaning => Ok(meaning.copied()),
         }
