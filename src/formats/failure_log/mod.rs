@@ -1,10 +1,11 @@
 //! Failure logs, as people keep them. What could be read in two ways is refused, and what is left unread is named.
 //!
-//! The header suggests which column has which role (`headers`, `layout`). A first pass over the rows that count (`selection`, `survey`) notes what each column holds (`profile`, `moments`). That settles how times are written (`clock`) and how the log says what became of a unit (`meaning`, `status`, `outcome`). A second pass makes the observations (`ages`, `rows`), which for repaired systems are then put together (`histories`). Between the steps, `doubts` holds the headers against what the cells have shown.
+//! The header suggests which column has which role (`headers`, `finder`, `layout`). A first pass over the rows that count (`selection`, `survey`) notes what each column holds (`profile`, `moments`). That settles how times are written (`clock`) and how the log says what became of a unit (`meaning`, `status`, `outcome`). A second pass makes the observations (`ages`, `rows`), which for repaired systems are then put together (`histories`). Between the steps, `doubts` holds the headers against what the cells have shown.
 
 mod ages;
 mod clock;
 mod doubts;
+mod finder;
 mod headers;
 mod histories;
 mod layout;
@@ -25,7 +26,6 @@ use crate::formats::table::DataTable;
 use crate::input::Input;
 use crate::math::lifetime::Log;
 use clock::Clock;
-use layout::Layout;
 use options::Options;
 use outcome::Outcome;
 use selection::Selection;
@@ -60,7 +60,7 @@ impl Context<'_> {
 pub fn read(input: &Input, settings: &[Setting], as_systems: bool) -> Result<Log> {
     let options = Options::new(settings)?;
     let table = DataTable::open(input, options.get("sheet"), &|header| {
-        layout::rank(header, &options)
+        finder::rank(header, &options)
     })?;
     let context = Context {
         table: &table,
@@ -75,7 +75,7 @@ pub fn read(input: &Input, settings: &[Setting], as_systems: bool) -> Result<Log
 }
 
 fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
-    let mut layout = Layout::find(&context.table.header, context.options)?;
+    let mut layout = finder::layout(&context.table.header, context.options)?;
     let selection = Selection::new(context, layout.joined.clone())?;
     let survey = Survey::take(context, &layout, &selection)?;
     doubts::drop_belied(context, &mut layout, &survey);

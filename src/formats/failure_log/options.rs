@@ -7,13 +7,22 @@ use crate::formats::table::units::Unit;
 use crate::input::same_word;
 use serde::Serialize;
 
+/// Those that name a column come first.
 #[rustfmt::skip]
 pub const OPTIONS: &[&str] = &[
-    "duration", "start", "end", "lower", "upper", "entry", "count", "failed", "censored", "inspected", "mode", "system",
+    "duration", "start", "end", "lower", "upper", "entry", "count", "failed", "censored",
+    "inspected", "mode", "system",
     "failure", "censoring", "where", "until", "ignore", "sheet", "unit", "dates", "decimal",
 ];
+/// How many of the options name a column.
+const ROLE_COUNT: usize = 12;
 /// The options that take several values.
 pub const LIST_OPTIONS: &[&str] = &["failure", "censoring", "ignore"];
+
+/// The options that name a column.
+pub fn roles() -> &'static [&'static str] {
+    &OPTIONS[..ROLE_COUNT]
+}
 
 /// An option with its values. A key `where.NAME` gives the condition a name of the manifest.
 #[derive(Clone, Debug, Serialize)]

@@ -1,6 +1,7 @@
 //! The rows that count: those that `where` chooses, without the totals at the foot of a sheet.
 
 use super::Context;
+use super::layout::Joined;
 use crate::error::{Result, abridged};
 use crate::formats::table::{Filter, Visit, is_blank};
 
@@ -25,8 +26,7 @@ const EXTREMES: &[&str] = &[
 pub struct Selection<'a> {
     context: &'a Context<'a>,
     filter: Option<Filter>,
-    /// Columns of dates, each with the column that holds its time of day.
-    joined: Vec<(usize, usize)>,
+    joined: Vec<Joined>,
 }
 
 /// A row that has the label of a summary.
@@ -79,7 +79,7 @@ impl Summaries {
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(context: &'a Context, joined: Vec<(usize, usize)>) -> Result<Self> {
+    pub fn new(context: &'a Context, joined: Vec<Joined>) -> Result<Self> {
         let options = context.options;
         let filter = options
             .get("where")
@@ -107,17 +107,16 @@ impl<'a> Selection<'a> {
             return self.context.table.rows(visit);
         }
         self.context.table.rows(&mut |cells, line| {
-            let is_apart = |&&(date, time): &&(usize, usize)| {
-                !(is_blank(cells[date]) || is_blank(cells[time]) || cells[date].contains(':'))
-            };
-            let whole: Vec<_> = self
-                .joined
-                .iter()
-                .filter(is_apart)
-                .map(|&(date, time)| (date, format!("{} {}", cells[date], cells[time])))
-                .collect();
+            let mut whole = Vec::new();
+            for &Joined { date, time } in &self.joined {
+                if !(is_blank(cells[date]) || is_blank(cells[time]) || cells[date].contains(':')) {
+                    whole.push((date, format!("{} {}", cells[date], cells[time])));
+                }
+            }
             let mut cells = cells.to_vec();
-            whole.iter().for_each(|(date, text)| cells[*date] = text);
+            for (date, text) in &whole {
+                cells[*date] = text;
+            }
             visit(&cells, line)
         })
     }
