@@ -2,7 +2,6 @@
 
 use super::Context;
 use super::layout::{Layout, Times};
-use super::moments::SERIAL_DAYS;
 use super::options::Dates;
 use super::survey::Survey;
 use crate::error::{Result, abridged};
@@ -18,6 +17,7 @@ const REAL_DATES: Range<f64> = -2_208_902_400.0..4_102_358_400.0;
 /// A point in time.
 #[derive(Clone, Copy)]
 pub struct Moment {
+    /// A timestamp's seconds since 1970, or a plain number as it is written.
     ticks: f64,
     /// The zone of a timestamp; `None` for a plain number.
     zone: Option<Zone>,
@@ -46,10 +46,8 @@ pub struct Clock<'a> {
 
 /// The unit of the plain numbers under `start` and `end`, where they are dates.
 fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Option<Unit>> {
-    let (unix, may_be_serial) = (
-        survey.moments.unix_tick(),
-        survey.moments.lie_in(SERIAL_DAYS, 1.0),
-    );
+    let unix = survey.moments.unix_tick();
+    let may_be_serial = survey.moments.may_be_serial();
     let ticking = |seconds| {
         Ok(Some(Unit {
             name: "ticks",
@@ -89,93 +87,118 @@ fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Optio
 
 impl<'a> Clock<'a> {
     pub fn settle(context: &'a Context, layout: &Layout, survey: &Survey) -> Result<Self> {
-        let (options, timed) = (context.options, layout.timed());
-        let (main, name) = (timed[0], context.name(timed[0]));
+        let options = context.options;
+        let timed = layout.timed();
+        let main = layout.first_timed();
+        let name = context.name(main);
         let has_compact_dates = survey.moments.are_compact_dates()
             && matches!(options.dates, None | Some(Dates::Ordered(_)));
         let has_dates =
             has_compact_dates || timed.iter().any(|&column| survey.columns[column].has_dates);
         let has_spans = timed.iter().any(|&column| survey.columns[column].has_spans);
+
+        // A unit in one header of times serves for the columns that name none.
         let stated = timed.iter().find_map(|&column| layout.headers[column].unit);
         let scaled = timed
             .iter()
             .find(|&&column| layout.headers[column].is_scaled && stated.is_some());
-
         let mut units: Vec<_> = layout
             .headers
             .iter()
             .map(|header| header.unit.or(stated))
             .collect();
+
         let is_stretch = matches!(layout.times, Times::Stretch { .. });
-        let is_open = is_stretch && !has_dates && (stated.is_none() || options.dates.is_some());
-        let ticks = if is_open {
+        let may_tick = is_stretch && !has_dates && (stated.is_none() || options.dates.is_some());
+        let ticks = if may_tick {
             unit_of_dates(context, survey, &name)?
         } else {
             None
         };
-        if ticks.is_some() {
-            layout
-                .times
-                .columns()
-                .into_iter()
-                .for_each(|column| units[column] = ticks);
+        let has_ticks = ticks.is_some();
+        if has_ticks {
+            for column in layout.times.columns() {
+                units[column] = ticks;
+            }
         }
-        let customary = (has_dates || has_spans || ticks.is_some()).then_some(Unit::HOURS);
-        let unit = options
-            .unit
-            .or(units[main].filter(|_| !has_dates && ticks.is_none()))
-            .or(customary);
+        let customary = if has_dates || has_ticks {
+            Some(Unit::HOURS)
+        } else if has_spans {
+            units[main].or(Some(Unit::HOURS))
+        } else {
+            units[main]
+        };
+        let clock = Self {
+            context,
+            mark: survey.mark,
+            order: survey.order,
+            unit: options.unit.or(customary),
+            units,
+            scaled: scaled.map(|&column| context.name(column)),
+            has_compact_dates,
+            has_ticks,
+        };
 
-        for &column in timed
-            .iter()
-            .filter(|&&column| survey.columns[column].has_plain_numbers())
-        {
-            let (own, name) = (units[column], context.name(column));
-            let is_scaled = layout.headers[column].is_scaled && own.is_some();
-            let needs_converting = own != unit
-                || is_scaled != layout.headers[main].is_scaled && own.is_some()
-                || (is_scaled && options.unit.is_some());
-            match (own, unit) {
-                _ if has_compact_dates => {}
-                (None, Some(_)) if (has_spans || has_dates) && options.unit.is_none() => {
-                    return Err(invalid!("`{name}` has plain numbers, and other times in the log have a unit or a date")
-                        .hint(format!("name their unit in the header, as in `{name} (hours)`")));
-                }
-                (Some(own), Some(unit)) if needs_converting && (is_scaled || own.seconds.and(unit.seconds).is_none()) => {
-                    return Err(invalid!("`{name}` cannot be turned into {}", unit.name)
-                        .hint("give all the log's ages in one unit, and leave `unit` out"));
-                }
-                (None, Some(unit)) if column == main && options.dates != Some(Dates::Numbers) => context.warn(format!(
-                    "`{name}` names no unit, so its numbers are taken to be {} already; a header such as `{name} (hours)` has them converted",
-                    unit.name
-                )),
-                _ => {}
+        for &column in &timed {
+            if survey.columns[column].has_plain_numbers() && !has_compact_dates {
+                clock.check_plain_numbers(layout, column, has_spans || has_dates)?;
             }
         }
         match options.dates {
             Some(Dates::Ordered(_)) if !has_dates => {
                 context.warn(format!("`dates` is given, but `{name}` has no dates"))
             }
-            Some(Dates::Unix | Dates::Serial) if ticks.is_none() => {
+            Some(Dates::Unix | Dates::Serial) if !has_ticks => {
                 return Err(invalid!(
                     "`dates` is for numbers under `start` and `end`, which this log does not have"
                 ));
             }
             _ => {}
         }
-        let scaled = scaled.map(|&column| context.name(column));
-        Ok(Self {
-            context,
-            mark: survey.mark,
-            order: survey.order,
-            unit,
-            units,
-            scaled,
-            has_compact_dates,
-            has_ticks: ticks.is_some(),
-        })
+        Ok(clock)
     }
 
+    /// Refuses the plain numbers of `column` if they cannot be put in the unit of the ages.
+    fn check_plain_numbers(
+        &self,
+        layout: &Layout,
+        column: usize,
+        others_have_units: bool,
+    ) -> Result<()> {
+        let Some(unit) = self.unit else { return Ok(()) };
+        let options = self.context.options;
+        let main = layout.first_timed();
+        let name = self.context.name(column);
+        let Some(own) = self.units[column] else {
+            if others_have_units && options.unit.is_none() {
+                return Err(invalid!(
+                    "`{name}` has plain numbers, and other times in the log have a unit or a date"
+                )
+                .hint(format!(
+                    "name their unit in the header, as in `{name} (hours)`"
+                )));
+            }
+            if column == main && options.dates != Some(Dates::Numbers) {
+                self.context.warn(format!(
+                    "`{name}` names no unit, so its numbers are taken to be {} already; a header such as `{name} (hours)` has them converted",
+                    unit.name
+                ));
+            }
+            return Ok(());
+        };
+        let is_scaled = layout.headers[column].is_scaled;
+        let needs_converting = own != unit
+            || is_scaled != layout.headers[main].is_scaled
+            || (is_scaled && options.unit.is_some());
+        let can_convert = !is_scaled && own.seconds.is_some() && unit.seconds.is_some();
+        if needs_converting && !can_convert {
+            return Err(invalid!("`{name}` cannot be turned into {}", unit.name)
+                .hint("give all the log's ages in one unit, and leave `unit` out"));
+        }
+        Ok(())
+    }
+
+    /// What the ages are counted in, if the log says.
     pub fn label(&self) -> Option<String> {
         self.scaled
             .clone()
@@ -201,13 +224,14 @@ impl<'a> Clock<'a> {
 
     /// An age or a duration, as it is written in `column`.
     pub fn age(&self, cell: &str, column: usize) -> Result<f64> {
-        let is_span = cell
-            .bytes()
-            .any(|byte| byte == b':' || (byte.is_ascii_alphabetic() && byte | 0x20 != b'e'));
-        let age = match is_span {
-            true => units::span_seconds(cell, self.mark, self.units[column])?
-                .map(|seconds| self.in_own_unit(seconds)),
-            false => numbers::read(cell, self.mark)?.map(|x| self.converted(x, column)),
+        // An e may belong to a number, as in 1e3.
+        let is_of_unit = |byte: u8| byte.is_ascii_alphabetic() && !matches!(byte, b'e' | b'E');
+        let is_span = cell.bytes().any(|byte| byte == b':' || is_of_unit(byte));
+        let age = if is_span {
+            units::span_seconds(cell, self.mark, self.units[column])?
+                .map(|seconds| self.in_own_unit(seconds))
+        } else {
+            numbers::read(cell, self.mark)?.map(|x| self.converted(x, column))
         };
         match age {
             Some(age @ 0.0..f64::INFINITY) => Ok(age.abs()),
@@ -231,19 +255,18 @@ impl<'a> Clock<'a> {
     }
 
     pub fn moment(&self, cell: &str) -> Result<Moment> {
-        let compact = || Timestamp::compact(cell, self.order).filter(|_| self.has_compact_dates);
-        let Some(stamp) = Timestamp::parse(cell).or_else(compact) else {
-            let number = if numbers::looks_numeric(cell) {
-                numbers::read(cell, self.mark)?
-            } else {
-                None
-            };
-            return number
-                .map(|ticks| Moment { ticks, zone: None })
-                .ok_or_else(|| {
-                    invalid!("`{}` is not a timestamp", abridged(cell))
-                        .hint("write it as 2025-04-03 14:30, with any zone as +02:00")
-                });
+        let stamp = match Timestamp::parse(cell) {
+            None if self.has_compact_dates => Timestamp::compact(cell, self.order),
+            stamp => stamp,
+        };
+        let Some(stamp) = stamp else {
+            if numbers::looks_numeric(cell)
+                && let Some(ticks) = numbers::read(cell, self.mark)?
+            {
+                return Ok(Moment { ticks, zone: None });
+            }
+            return Err(invalid!("`{}` is not a timestamp", abridged(cell))
+                .hint("write it as 2025-04-03 14:30, with any zone as +02:00"));
         };
         if self.order.is_none() && stamp.needs_order() {
             return Err(open_order(cell));

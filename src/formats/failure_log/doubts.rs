@@ -150,11 +150,8 @@ pub fn of_unread(context: &Context, layout: &Layout, survey: &Survey, read: &[us
             continue;
         }
         let is_index = layout.headers[column].is_index() && profile.is_regular();
-        let has_survivors = profile.has_survivors
-            || profile
-                .codes()
-                .iter()
-                .any(|(code, _)| is_surely_censoring(code));
+        let has_survivors =
+            profile.has_survivors || profile.codes().iter().any(|code| is_surely_censoring(code));
         if (profile.has_numbers() && !is_index) || (has_survivors && !has_status) {
             names.push(context.name(column));
         }

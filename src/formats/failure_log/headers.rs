@@ -15,17 +15,24 @@ const MULTIPLES: &str = "thousand thousands million millions hundreds k kilo meg
 const DATES: &str = "date datetime timestamp dt ts utc epoch unix";
 const NUMBER_OF: &str = "number num no n nr of units";
 const IDENTIFIERS: &str = "id number num no nr name tag serial";
+/// A longer text is a note and no header, and is not read to its end.
+const LONGEST_HEADER: usize = 200;
 
 /// A header, taken apart.
 pub struct Header {
     /// In lower case, without what stands in brackets.
     words: Vec<String>,
     has_brackets: bool,
-    /// The codes that it explains, each with its word, as in `status (1=censored)`.
-    pub legend: Vec<(String, String)>,
+    pub legend: Vec<Explained>,
     pub unit: Option<Unit>,
     /// Whether it counts thousands of its unit, or the like, which are never converted.
     pub is_scaled: bool,
+}
+
+/// A code that a header explains, as in `status (1=censored)`.
+pub struct Explained {
+    pub code: String,
+    pub word: String,
 }
 
 fn among(list: &str, word: &str) -> bool {
@@ -34,15 +41,14 @@ fn among(list: &str, word: &str) -> bool {
 
 /// The words of `text`, parted where it has no letter or digit, and where camelCase parts them.
 fn words(text: &str) -> Vec<String> {
-    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
-    for c in text.chars().take(200) {
+    let mut words = Vec::<String>::new();
+    let mut previous = ' ';
+    for c in text.chars().take(LONGEST_HEADER) {
         if c.is_alphanumeric() {
+            let is_hump = previous.is_lowercase() && c.is_uppercase();
             match words.last_mut() {
-                Some(word)
-                    if previous.is_alphanumeric()
-                        && !(previous.is_lowercase() && c.is_uppercase()) =>
-                {
-                    word.extend(c.to_lowercase());
+                Some(word) if previous.is_alphanumeric() && !is_hump => {
+                    word.extend(c.to_lowercase())
                 }
                 _ => words.push(c.to_lowercase().collect()),
             }
@@ -52,7 +58,7 @@ fn words(text: &str) -> Vec<String> {
     words
 }
 
-fn legend(text: &str) -> Vec<(String, String)> {
+fn legend(text: &str) -> Vec<Explained> {
     let entry = |part: &str| {
         let (left, right) = part
             .split_once(['=', ':'])
@@ -68,7 +74,10 @@ fn legend(text: &str) -> Vec<(String, String)> {
         } else {
             (right, left)
         };
-        is_code(code).then(|| (code.to_owned(), word.to_owned()))
+        is_code(code).then(|| Explained {
+            code: code.to_owned(),
+            word: word.to_owned(),
+        })
     };
     text.split([',', ';', '/', '(', ')', '[', ']'])
         .filter_map(entry)
@@ -147,6 +156,7 @@ impl Header {
         self.has(DATES) && self.is_of_ages_or(&[DATES])
     }
 
+    /// Whether it has one of the `keys`, and otherwise only words of ages or those `beside`.
     fn marks(&self, keys: &str, beside: &str) -> bool {
         self.has(keys) && self.is_of_ages_or(&[keys, beside])
     }

@@ -2,6 +2,7 @@
 
 use crate::input::same_word;
 use crate::number;
+use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
@@ -15,6 +16,17 @@ pub enum Meaning {
     Start,
 }
 
+impl Meaning {
+    /// What one truth value means where the other means this.
+    pub fn opposite(self) -> Option<Self> {
+        match self {
+            Self::Failed => Some(Self::Censored),
+            Self::Censored => Some(Self::Failed),
+            _ => None,
+        }
+    }
+}
+
 pub const FAILURES: &str = "failed, fail, fails, failure, failures, dead, death, died, event, exact, broken, broke, crash, \
     crashed, fault, uncensored";
 /// Those of them that may be one cause among several.
@@ -24,7 +36,9 @@ pub const REPAIRS: &str = "replacement, replaced, repair, repaired";
 pub const SURVIVORS: &str = "censored, cens, censor, right censored, suspended, suspension, suspend, susp, survived, survivor, \
     surviving, running, still running, working, still working, alive, operating, operational, in service, runout, \
     run out, unfailed, not failed, no failure";
-/// These mean the same, unless the user says that they are the names of failure modes.
+/// The lengths of those words. Most cells of other columns are dismissed by this alone.
+const SURVIVOR_LENGTHS: RangeInclusive<usize> = 4..=14;
+/// These too mean a survivor, unless the user says that they are the names of failure modes.
 const LIKELY_SURVIVORS: &str =
     "c, s, r, right, ok, active, end, terminated, withdrawn, pass, passed";
 const LEFT: &str = "l, left, left censored, leftcensored";
@@ -38,7 +52,7 @@ pub fn among(phrases: &str, code: &str) -> bool {
 }
 
 pub fn is_surely_censoring(code: &str) -> bool {
-    (4..=14).contains(&code.len()) && among(SURVIVORS, code)
+    SURVIVOR_LENGTHS.contains(&code.len()) && among(SURVIVORS, code)
 }
 
 /// The word that closes the record of a repaired system.

@@ -61,15 +61,11 @@ pub struct Options<'a> {
 
 impl<'a> Options<'a> {
     pub fn new(settings: &'a [Setting]) -> Result<Self> {
-        let is_wrong = |setting: &&Setting| {
-            setting.values.len() != 1 && !LIST_OPTIONS.contains(&&*setting.key)
-        };
-        if let Some(Setting { key, .. }) = settings
-            .iter()
-            .filter(|setting| !setting.key.contains('.'))
-            .find(is_wrong)
-        {
-            return Err(invalid!("`{key}` takes one value, not a list"));
+        for Setting { key, values } in settings {
+            let may_be_list = key.contains('.') || LIST_OPTIONS.contains(&key.as_str());
+            if values.len() != 1 && !may_be_list {
+                return Err(invalid!("`{key}` takes one value, not a list"));
+            }
         }
         let options = Self {
             settings,
@@ -78,8 +74,7 @@ impl<'a> Options<'a> {
             mark: None,
         };
         let unit = |text| {
-            let unit = Unit::named(text).filter(|unit| unit.seconds.is_some());
-            unit.ok_or_else(|| Error::unknown("unit", text, Unit::names_of_time()))
+            Unit::of_time(text).ok_or_else(|| Error::unknown("unit", text, Unit::names_of_time()))
         };
         Ok(Self {
             unit: options.get("unit").map(unit).transpose()?,
@@ -102,6 +97,10 @@ impl<'a> Options<'a> {
 
     pub fn has(&self, key: &str) -> bool {
         self.get(key).is_some()
+    }
+
+    pub fn first_given(&self, keys: &[&'static str]) -> Option<&'static str> {
+        keys.iter().copied().find(|key| self.has(key))
     }
 
     /// `failed=true`, which says that every row is a failure.

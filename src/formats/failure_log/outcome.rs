@@ -1,10 +1,12 @@
 //! How a log says what became of its units: by codes, by counts, or by its times alone.
 
 use super::Context;
+use super::headers::Header;
 use super::layout::{Layout, Times};
+use super::meaning::Meaning;
 use super::status::{Clues, Status};
 use super::survey::Survey;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::table::numbers::looks_numeric;
 use crate::input::flag;
 
@@ -24,24 +26,46 @@ pub enum Outcome {
 
 /// Whether a column holds numbers, and some that are neither 0 nor 1.
 fn counts(survey: &Survey, column: usize) -> bool {
-    let codes = survey.columns[column].codes();
-    let filled = || {
-        codes
-            .iter()
-            .map(|(code, _)| *code)
-            .filter(|code| !code.is_empty())
-    };
-    filled().all(looks_numeric) && filled().any(|code| flag(code).is_none())
+    let codes = survey.columns[column].filled_codes();
+    codes.iter().all(|code| looks_numeric(code)) && codes.iter().any(|code| flag(code).is_none())
+}
+
+/// The column that `failed` or `censored` names.
+#[derive(Clone, Copy)]
+struct Told {
+    column: usize,
+    true_means: Meaning,
+}
+
+impl Told {
+    /// `failed` goes first, unless only `censored` is given as an option.
+    fn find(context: &Context, layout: &Layout) -> Option<Self> {
+        let failed = layout.failed.map(|column| Self {
+            column,
+            true_means: Meaning::Failed,
+        });
+        let censored = layout.censored.map(|column| Self {
+            column,
+            true_means: Meaning::Censored,
+        });
+        if context.options.has("censored") && !context.options.has("failed") {
+            censored.or(failed)
+        } else {
+            failed.or(censored)
+        }
+    }
+}
+
+fn no_status(context: &Context) -> Error {
+    invalid!("the log has no column `failed`; it has {}", context.table.listed())
+        .hint("name it with failed=\"…\", or with censored=\"…\" if it is true for what still works; say failed=true if every row that has an end is a failure")
 }
 
 impl Outcome {
     pub fn settle(context: &Context, layout: &Layout, survey: &Survey) -> Result<Self> {
         let options = context.options;
         if options.all_failed() {
-            if let Some(key) = ["failure", "censoring", "inspected"]
-                .into_iter()
-                .find(|key| options.has(key))
-            {
+            if let Some(key) = options.first_given(&["failure", "censoring", "inspected"]) {
                 context.warn(format!(
                     "`{key}` has no effect, since failed=true makes every row a failure"
                 ));
@@ -54,30 +78,29 @@ impl Outcome {
         }
     }
 
+    /// `None` unless two columns count units.
     fn counted(context: &Context, layout: &Layout, survey: &Survey) -> Result<Option<Self>> {
         let options = context.options;
-        let usual = |affirms: fn(&super::headers::Header) -> bool| {
-            layout.statuses.iter().copied().find(|&column| {
-                affirms(&layout.headers[column]) && survey.columns[column].has_numbers()
-            })
-        };
+        let has_numbers = |column: usize| survey.columns[column].has_numbers();
         // Beside a column of truth values that says how each row ended, no other is taken for a count unasked.
         let is_told = layout
             .failed
             .or(layout.censored)
             .is_some_and(|column| !counts(survey, column));
-        let usual = |affirms| usual(affirms).filter(|_| !is_told);
-        let failed = layout
-            .failed
-            .or_else(|| usual(|header| header.affirms_failure()));
-        let censored = layout
-            .censored
-            .or_else(|| usual(|header| header.affirms_censoring()));
-        let outcome = match (failed, layout.inspected, censored) {
+        let usual = |affirms: fn(&Header) -> bool| {
+            if is_told {
+                return None;
+            }
+            let mut statuses = layout.statuses.iter().copied();
+            statuses.find(|&column| affirms(&layout.headers[column]) && has_numbers(column))
+        };
+        let failed = layout.failed.or_else(|| usual(Header::affirms_failure));
+        let censored = layout.censored.or_else(|| usual(Header::affirms_censoring));
+        let (outcome, columns) = match (failed, layout.inspected, censored) {
             (Some(failed), Some(inspected), _)
                 if options.has("inspected") || counts(survey, failed) =>
             {
-                Self::Inspected { failed, inspected }
+                (Self::Inspected { failed, inspected }, [failed, inspected])
             }
             (None, Some(_), _) if options.has("inspected") => {
                 return Err(
@@ -86,35 +109,37 @@ impl Outcome {
                 );
             }
             (Some(failed), _, Some(censored))
-                if [failed, censored]
-                    .iter()
-                    .all(|&column| survey.columns[column].has_numbers())
+                if has_numbers(failed)
+                    && has_numbers(censored)
                     && (counts(survey, failed) || counts(survey, censored)) =>
             {
-                Self::Tallied { failed, censored }
+                (Self::Tallied { failed, censored }, [failed, censored])
             }
             _ => return Ok(None),
         };
-        let [first, second] = [0, 1].map(|role| context.name(outcome.roles()[role].1));
-        if let Some(key) = ["failure", "censoring"]
-            .into_iter()
-            .find(|key| options.has(key))
-        {
+        outcome.check_counts(context, layout, columns)?;
+        Ok(Some(outcome))
+    }
+
+    /// Refuses two `columns` of counts where an option or a header speaks against them.
+    fn check_counts(&self, context: &Context, layout: &Layout, columns: [usize; 2]) -> Result<()> {
+        let [first, second] = columns.map(|column| context.name(column));
+        if let Some(key) = context.options.first_given(&["failure", "censoring"]) {
             return Err(invalid!("`{first}` and `{second}` count units, and have no codes for `{key}` to choose from")
                 .hint(format!(
                     "leave `{key}` out; or, if they are codes after all, list the other column in `ignore`"
                 )));
         }
-        if outcome
-            .roles()
+        if columns
             .iter()
-            .any(|&(_, column)| layout.headers[column].is_cumulative())
+            .any(|&column| layout.headers[column].is_cumulative())
         {
             return Err(
                 invalid!("a cumulative count has the same failures in many rows").hint(SAME_UNITS),
             );
         }
-        if matches!(outcome, Self::Tallied { censored, .. } if layout.headers[censored].affirms_survival())
+        if let Self::Tallied { censored, .. } = *self
+            && layout.headers[censored].affirms_survival()
         {
             return Err(invalid!(
                 "`{second}` may count units that go on to the next row, or a batch of its own"
@@ -130,72 +155,72 @@ impl Outcome {
                     .hint("list what is not a count in `ignore`"),
             );
         }
-        Ok(Some(outcome))
+        Ok(())
     }
 
     fn coded(context: &Context, layout: &Layout, survey: &Survey) -> Result<Self> {
         let options = context.options;
-        let (failure, censoring) = (options.list("failure"), options.list("censoring"));
-        let has_codes = |column: &usize, codes| survey.columns[*column].has_any(codes);
-        let told = match (layout.failed, layout.censored) {
-            (_, Some(censored)) if options.has("censored") && !options.has("failed") => {
-                Some((censored, false))
-            }
-            (Some(failed), _) => Some((failed, true)),
-            (None, censored) => censored.map(|censored| (censored, false)),
-        };
-        let candidates = told.map_or_else(|| layout.statuses.clone(), |(column, _)| vec![column]);
-        // Failure codes that no status has, but the column of modes does, choose among the failures.
-        let chooses_modes = !candidates.is_empty()
-            && !failure.is_empty()
-            && !candidates.iter().any(|column| has_codes(column, failure));
-        let mode = layout
-            .mode
-            .filter(|mode| chooses_modes && (options.has("mode") || has_codes(mode, failure)));
+        let mut failure = options.list("failure");
+        let censoring = options.list("censoring");
+        let told = Told::find(context, layout);
+        let mut candidates = told.map_or_else(|| layout.statuses.clone(), |told| vec![told.column]);
         let clues = |column: usize, failure, censoring| Clues {
             column,
             header: &layout.headers[column],
             profile: &survey.columns[column],
             told: told
-                .filter(|(own, _)| *own == column)
-                .map(|(_, true_is_failure)| true_is_failure),
+                .filter(|told| told.column == column)
+                .map(|told| told.true_means),
             failure,
             censoring,
         };
+
+        // Failure codes that no status has, but the column of modes does, choose among the failures.
+        let has_failures = |column: usize| survey.columns[column].has_any(failure);
+        let chooses_modes = !candidates.is_empty()
+            && !failure.is_empty()
+            && !candidates.iter().any(|&column| has_failures(column));
+        let mode = layout
+            .mode
+            .filter(|&mode| chooses_modes && (options.has("mode") || has_failures(mode)));
         if let Some(mode) = mode {
+            // Only for its checks of the list.
             clues(mode, failure, &[]).read(context)?;
+            failure = &[];
         }
-        let failure = if mode.is_some() { &[] } else { failure };
-        let candidates = if candidates.is_empty() {
-            layout.mode.into_iter().collect()
-        } else {
-            candidates
-        };
-        let (read, unread): (Vec<_>, Vec<_>) = candidates
-            .iter()
-            .map(|&column| clues(column, failure, censoring).read(context))
-            .partition(Result::is_ok);
-        let mut read = read.into_iter().flatten();
-        match (read.next(), read.next(), unread.into_iter().find_map(Result::err)) {
-            (Some(first), Some(second), _) => {
-                let [first, second] = [first, second].map(|status| context.name(status.column));
-                Err(invalid!("both `{first}` and `{second}` could say how a row ended")
-                    .hint("list the one that does not in ignore=[…]"))
+        if candidates.is_empty() {
+            candidates.extend(layout.mode);
+        }
+
+        let mut statuses = Vec::new();
+        let mut first_error = None;
+        for &column in &candidates {
+            match clues(column, failure, censoring).read(context) {
+                Ok(status) => statuses.push(status),
+                Err(error) => first_error = first_error.or(Some(error)),
             }
-            (Some(status), ..) => Ok(Self::Coded { status, mode }),
-            (None, _, Some(error))
-                if !(Self::times_tell(layout, survey)
-                    && candidates.first() == layout.mode.as_ref()
-                    && failure.is_empty()) =>
-            {
-                Err(error)
-            }
-            _ if Self::times_tell(layout, survey) && failure.is_empty() => Ok(Self::Implied),
-            _ => Err(invalid!("the log has no column `failed`; it has {}", context.table.listed())
-                .hint("name it with failed=\"…\", or with censored=\"…\" if it is true for what still works; say failed=true if every row that has an end is a failure")),
+        }
+        if let [first, second, ..] = &statuses[..] {
+            let [first, second] = [first, second].map(|status| context.name(status.column));
+            return Err(
+                invalid!("both `{first}` and `{second}` could say how a row ended")
+                    .hint("list the one that does not in ignore=[…]"),
+            );
+        }
+        if let Some(status) = statuses.pop() {
+            return Ok(Self::Coded { status, mode });
+        }
+        // A log whose times tell needs no status, and its modes need not be readable as one.
+        let is_implied = Self::times_tell(layout, survey) && failure.is_empty();
+        let is_only_mode = candidates.first() == layout.mode.as_ref();
+        match first_error {
+            Some(error) if !(is_implied && is_only_mode) => Err(error),
+            _ if is_implied => Ok(Self::Implied),
+            _ => Err(no_status(context)),
         }
     }
 
+    /// Whether the times by themselves show which rows are failures.
     fn times_tell(layout: &Layout, survey: &Survey) -> bool {
         match layout.times {
             Times::Age(column) => survey.columns[column].has_marks,
@@ -213,10 +238,9 @@ impl Outcome {
                 } else {
                     "failed"
                 };
-                [(role, status.column)]
-                    .into_iter()
-                    .chain(mode.map(|mode| ("mode", mode)))
-                    .collect()
+                let mut roles = vec![(role, status.column)];
+                roles.extend(mode.map(|mode| ("mode", mode)));
+                roles
             }
             Self::Tallied { failed, censored } => vec![("failed", failed), ("censored", censored)],
             Self::Inspected { failed, inspected } => {

@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 
 /// The most codes that are kept of one column.
 pub const MAX_CODES: usize = 10_000;
+/// Stands for the line of a code that only the rows left out by `where` have.
+pub const LEFT_OUT: usize = 0;
 /// Fewer rows than this may run 1, 2, 3 by chance.
 const NUMBERED_ROWS: usize = 5;
 
@@ -15,8 +17,9 @@ pub struct Profile {
     numbers: usize,
     /// The cells that are neither numbers nor blank.
     texts: usize,
-    /// Whether a cell has broken the run 0, 1, 2, … or 1, 2, 3, …, and the last number of the run.
+    /// Whether a cell has broken the run 0, 1, 2, … or 1, 2, 3, ….
     is_irregular: bool,
+    /// The last number of that run.
     last: Option<u64>,
     pub has_dates: bool,
     /// Whether a cell names its own unit.
@@ -27,7 +30,7 @@ pub struct Profile {
     times_of_day: usize,
     /// Whether a cell is a word for a unit that still works.
     pub has_survivors: bool,
-    /// Each code with the first line on which it stands; 0 if only in rows that `where` leaves out.
+    /// Each code with the first line on which it stands, or `LEFT_OUT`.
     codes: FxHashMap<String, usize>,
 }
 
@@ -40,16 +43,10 @@ impl Profile {
         self.times_of_day > 0 && self.times_of_day == self.texts + self.numbers
     }
 
-    /// The units of time that a column of nothing but these names.
+    /// The units of time that the column names, if it holds nothing else.
     pub fn units(&self) -> Vec<&'static str> {
-        let units = self
-            .codes()
-            .into_iter()
-            .map(|(code, _)| units::Unit::named(code).filter(|unit| unit.seconds.is_some()));
-        let mut names: Vec<_> = units
-            .map(|unit| Some(unit?.name))
-            .collect::<Option<_>>()
-            .unwrap_or_default();
+        let named: Option<Vec<_>> = self.codes().into_iter().map(units::Unit::of_time).collect();
+        let mut names: Vec<_> = named.into_iter().flatten().map(|unit| unit.name).collect();
         names.sort_unstable();
         names.dedup();
         names
@@ -68,39 +65,48 @@ impl Profile {
         !self.is_irregular && self.numbers >= NUMBERED_ROWS
     }
 
-    /// The codes of the rows that count, in the order in which they first appear, each with its line.
-    pub fn codes(&self) -> Vec<(&str, usize)> {
-        let mut codes: Vec<_> = self.all_codes().filter(|(_, line)| *line > 0).collect();
-        codes.sort_by_key(|(_, line)| *line);
+    /// The codes of the rows that count, in the order in which they first appear.
+    pub fn codes(&self) -> Vec<&str> {
+        let mut codes: Vec<_> = self
+            .codes
+            .iter()
+            .filter(|(_, line)| **line != LEFT_OUT)
+            .collect();
+        codes.sort_by_key(|(_, line)| **line);
+        codes.into_iter().map(|(code, _)| code.as_str()).collect()
+    }
+
+    /// The same, without the empty cell.
+    pub fn filled_codes(&self) -> Vec<&str> {
+        let mut codes = self.codes();
+        codes.retain(|code| !code.is_empty());
         codes
     }
 
-    pub fn all_codes(&self) -> impl Iterator<Item = (&str, usize)> {
-        self.codes.iter().map(|(code, line)| (code.as_str(), *line))
+    /// The line on which one of the `codes` first stands.
+    pub fn line_of(&self, code: &str) -> usize {
+        self.codes[code]
+    }
+
+    /// The codes of every row, whether it counts or not, in no order.
+    pub fn all_codes(&self) -> impl Iterator<Item = &str> {
+        self.codes.keys().map(String::as_str)
     }
 
     /// Whether any row of the log has one of `codes` in this column.
     pub fn has_any(&self, codes: &[String]) -> bool {
-        self.all_codes().any(|(cell, _)| is_listed(codes, cell))
+        self.all_codes().any(|cell| is_listed(codes, cell))
     }
 
     /// The codes, for a message.
     pub fn listed(&self) -> String {
-        abridged(
-            &self
-                .codes()
-                .iter()
-                .map(|(code, _)| *code)
-                .filter(|code| !code.is_empty())
-                .collect::<Vec<_>>()
-                .join(", "),
-        )
+        abridged(&self.filled_codes().join(", "))
     }
 
     pub fn note_code(&mut self, cell: &str, line: usize) {
         let has_room = self.codes.len() < MAX_CODES;
         match self.codes.get_mut(cell) {
-            Some(first @ 0) => *first = line,
+            Some(first) if *first == LEFT_OUT => *first = line,
             None if has_room => _ = self.codes.insert(cell.to_owned(), line),
             _ => {}
         }
@@ -110,9 +116,12 @@ impl Profile {
     pub fn note_kind(&mut self, cell: &str) -> bool {
         let is_number = numbers::looks_numeric(cell);
         if !self.is_irregular {
-            let number = cell.parse().ok();
-            self.is_irregular = number
-                .is_none_or(|number: u64| self.last.map_or(number > 1, |last| number != last + 1));
+            let number = cell.parse::<u64>().ok();
+            self.is_irregular = match (self.last, number) {
+                (_, None) => true,
+                (None, Some(first)) => first > 1,
+                (Some(last), Some(next)) => next != last + 1,
+            };
             self.last = number;
         }
         self.numbers += usize::from(is_number);

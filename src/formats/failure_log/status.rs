@@ -6,15 +6,17 @@ use super::meaning::{CAUSES, FAILURES, INTERVAL, Meaning, REPAIRS, SURVIVORS};
 use super::meaning::{among, is_end, is_listed, is_surely_censoring, same_code, usual_meaning};
 use super::profile::{MAX_CODES, Profile};
 use crate::error::{Error, Result, abridged};
+use crate::formats::table::is_blank;
 use crate::input::flag;
 use crate::number;
+use rustc_hash::FxHashMap;
 
 /// A column of codes, with what each means.
 pub struct Status {
     pub column: usize,
     /// Whether a true value in it means that the row is censored.
     pub is_inverse: bool,
-    meanings: rustc_hash::FxHashMap<String, Meaning>,
+    meanings: FxHashMap<String, Meaning>,
 }
 
 /// What is known of a column before its codes are read.
@@ -22,10 +24,18 @@ pub struct Clues<'a> {
     pub column: usize,
     pub header: &'a Header,
     pub profile: &'a Profile,
-    /// Whether a true value means a failure, if an option says so.
-    pub told: Option<bool>,
+    /// What a true value means, if an option says so.
+    pub told: Option<Meaning>,
     pub failure: &'a [String],
     pub censoring: &'a [String],
+}
+
+fn of_truth(is_true: bool, true_means: Meaning) -> Option<Meaning> {
+    if is_true {
+        Some(true_means)
+    } else {
+        true_means.opposite()
+    }
 }
 
 impl Clues<'_> {
@@ -34,48 +44,33 @@ impl Clues<'_> {
         self.header.affirms_failure() || self.header.affirms_censoring()
     }
 
-    fn true_is_failure(&self) -> Option<bool> {
-        // A header that says what is true goes before an option that only names the column.
-        self.is_statement()
-            .then(|| self.header.affirms_failure())
-            .or(self.told)
+    /// What a true value means. A header that says so goes before an option that only names the column.
+    fn true_means(&self) -> Option<Meaning> {
+        if self.header.affirms_failure() {
+            Some(Meaning::Failed)
+        } else if self.header.affirms_censoring() {
+            Some(Meaning::Censored)
+        } else {
+            self.told
+        }
     }
 
-    /// Of two truth values, a legend need explain only one. Its `yes` and `no` answer the header.
+    /// What the legend says of the first code that passes `test`. Its `yes` and `no` answer the header.
+    fn explained(&self, test: impl Fn(&str) -> bool) -> Option<Meaning> {
+        let entry = self.header.legend.iter().find(|entry| test(&entry.code))?;
+        usual_meaning(&entry.word).or_else(|| of_truth(flag(&entry.word)?, self.true_means()?))
+    }
+
+    /// Of two truth values, a legend need explain only one.
     fn by_legend(&self, code: &str) -> Option<Meaning> {
-        let of_word = |word: &str| {
-            let answer = flag(word)
-                .zip(self.true_is_failure())
-                .map(|(flag, is_failure)| flag == is_failure);
-            usual_meaning(word).or(answer.map(|is_failure| {
-                if is_failure {
-                    Meaning::Failed
-                } else {
-                    Meaning::Censored
-                }
-            }))
-        };
-        let explained = |test: &dyn Fn(&str) -> bool| {
-            self.header
-                .legend
-                .iter()
-                .find(|(own, _)| test(own))
-                .map(|(_, word)| of_word(word))
-        };
-        let opposite =
-            || match explained(&|own| flag(own).zip(flag(code)).is_some_and(|(a, b)| a != b))?? {
-                Meaning::Failed => Some(Meaning::Censored),
-                Meaning::Censored => Some(Meaning::Failed),
-                _ => None,
-            };
-        explained(&|own| same_code(code, own))
-            .flatten()
-            .or_else(opposite)
+        let is_opposite = |own: &str| flag(own).zip(flag(code)).is_some_and(|(a, b)| a != b);
+        self.explained(|own| same_code(code, own))
+            .or_else(|| self.explained(is_opposite)?.opposite())
     }
 
     /// What a code means when the user has listed none.
-    fn by_custom(&self, code: &str, codes: &[(&str, usize)]) -> Option<Meaning> {
-        let has = |test: &dyn Fn(&str) -> bool| codes.iter().any(|(code, _)| test(code));
+    fn by_custom(&self, code: &str, codes: &[&str]) -> Option<Meaning> {
+        let has = |test: &dyn Fn(&str) -> bool| codes.iter().any(|code| test(code));
         let is_letter = |code: &str, letter| code.eq_ignore_ascii_case(letter);
         if !self.header.legend.is_empty() {
             return self.by_legend(code);
@@ -87,64 +82,77 @@ impl Clues<'_> {
             return Some(Meaning::Failed);
         }
         if (is_letter(code, "f") || is_letter(code, "t")) && !self.is_statement() {
-            return (!has(&|other| is_letter(other, "t")) && self.told.is_none())
-                .then_some(Meaning::Failed);
+            // F is for "failed", unless a T or an option makes it a truth value.
+            let is_truth_value = has(&|other| is_letter(other, "t")) || self.told.is_some();
+            return (!is_truth_value).then_some(Meaning::Failed);
         }
-        if let Some(flag) = flag(code) {
-            let by_number = self.header.has_custom_for_numbers() && code.starts_with(['0', '1']);
-            let true_is_failure = self.true_is_failure().or(by_number.then_some(true))?;
-            return Some(if flag == true_is_failure {
-                Meaning::Failed
-            } else {
-                Meaning::Censored
-            });
+        if let Some(is_true) = flag(code) {
+            let is_customary = self.header.has_custom_for_numbers() && code.starts_with(['0', '1']);
+            let true_means = match self.true_means() {
+                None if is_customary => Meaning::Failed,
+                known => known?,
+            };
+            return of_truth(is_true, true_means);
         }
         let is_repair = among(REPAIRS, code) && !has(&|other| among(FAILURES, other));
-        let is_mode = self.header.is_failure_mode()
-            && has(&is_surely_censoring)
-            && !crate::formats::table::is_blank(code);
+        let is_mode = self.header.is_failure_mode() && has(&is_surely_censoring) && !is_blank(code);
         (is_repair || is_mode).then_some(Meaning::Failed)
+    }
+
+    /// Whether the codes are kinds of censoring. Among others, `left` may be the side that failed.
+    fn has_kinds_of_censoring(&self) -> bool {
+        let is_telling = |code: &str| {
+            [FAILURES, SURVIVORS, INTERVAL]
+                .iter()
+                .any(|phrases| among(phrases, code))
+        };
+        let is_kind =
+            |code: &str| code.is_empty() || (usual_meaning(code).is_some() && !among(CAUSES, code));
+        self.profile.all_codes().any(is_telling) && self.profile.all_codes().all(is_kind)
     }
 
     /// What a code means when the user has listed some. `None` if both lists are given and neither has it.
     fn by_lists(&self, code: &str) -> Option<Meaning> {
+        if is_listed(self.censoring, code) {
+            return Some(Meaning::Censored);
+        }
         let usual = usual_meaning(code);
-        // `left` may be the side that failed. It is a kind of censoring only among other words of that sort.
-        let is_kind =
-            |code: &str| code.is_empty() || (usual_meaning(code).is_some() && !among(CAUSES, code));
-        let has = |phrases| {
-            self.profile
-                .all_codes()
-                .any(|(code, _)| among(phrases, code))
+        let inexact = match usual {
+            Some(Meaning::Left | Meaning::Interval) if self.has_kinds_of_censoring() => usual,
+            _ => None,
         };
-        let has_kinds = || {
-            (has(FAILURES) || has(SURVIVORS) || has(INTERVAL))
-                && self.profile.all_codes().all(|(code, _)| is_kind(code))
-        };
-        let bounded = usual
-            .filter(|meaning| matches!(meaning, Meaning::Left | Meaning::Interval) && has_kinds());
-        let lists_plain_failures = self.failure.iter().any(|listed| among(FAILURES, listed));
-        match (self.failure.is_empty(), self.censoring.is_empty()) {
-            _ if is_listed(self.censoring, code) => Some(Meaning::Censored),
-            _ if is_listed(self.failure, code) => bounded.or(Some(Meaning::Failed)),
-            (true, _) => bounded
-                .or(is_surely_censoring(code).then_some(Meaning::Censored))
-                .or(Some(Meaning::Failed)),
-            (_, true) => bounded
-                .filter(|_| lists_plain_failures)
-                .or(usual.filter(|usual| *usual == Meaning::Start))
-                .or(Some(Meaning::Censored)),
-            _ => bounded
-                .or(usual.filter(|usual| matches!(usual, Meaning::Censored | Meaning::Start))),
+        let as_failure = inexact.or(Some(Meaning::Failed));
+        if is_listed(self.failure, code) {
+            return as_failure;
+        }
+        // With one list, what it leaves out belongs to the other, unless the word itself says more.
+        if self.failure.is_empty() {
+            return if is_surely_censoring(code) {
+                Some(Meaning::Censored)
+            } else {
+                as_failure
+            };
+        }
+        if self.censoring.is_empty() {
+            let lists_plain_failures = self.failure.iter().any(|listed| among(FAILURES, listed));
+            return match usual {
+                Some(Meaning::Start) => usual,
+                _ if lists_plain_failures && inexact.is_some() => inexact,
+                _ => Some(Meaning::Censored),
+            };
+        }
+        match usual {
+            Some(Meaning::Censored | Meaning::Start) => usual,
+            _ => inexact,
         }
     }
 
     fn unknown(&self, context: &Context, code: &str) -> Error {
-        let (name, listed) = (context.name(self.column), self.profile.listed());
-        let is_count = |(code, _): &(&str, usize)| {
-            code.is_empty() || number::parse(code).is_some_and(number::is_whole)
-        };
-        let could_count = self.is_statement() && self.profile.codes().iter().all(is_count);
+        let name = context.name(self.column);
+        let listed = self.profile.listed();
+        let is_count = |code: &str| number::parse(code).is_some_and(number::is_whole);
+        let could_count =
+            self.is_statement() && self.profile.filled_codes().into_iter().all(is_count);
         let error = match flag(code) {
             _ if !self.failure.is_empty() => {
                 invalid!(
@@ -162,18 +170,18 @@ impl Clues<'_> {
         };
         let codes = "list those that mean a failure at the row's age in failure=[…], or those that mean none in \
             censoring=[…]; for a failure at some earlier age, write `left`";
-        error.hint(match could_count {
-            true => format!(
-                "if these count units, name the column of all that were looked at with `inspected`, or of those withdrawn with \
-                 `censored`; if they are codes, {codes}"
-            ),
-            false => codes.to_owned(),
-        })
+        if !could_count {
+            return error.hint(codes);
+        }
+        error.hint(format!(
+            "if these count units, name the column of all that were looked at with `inspected`, or of those withdrawn with `censored`; if they are codes, {codes}"
+        ))
     }
 
-    /// Refuses lists that are at odds with the words of the column, and warns of codes that it does not have.
-    fn check_lists(&self, context: &Context) -> Result<()> {
-        let (name, codes) = (context.name(self.column), self.profile.codes());
+    /// Warns of listed codes that the column does not have, and refuses a list of nothing else.
+    fn check_listed(&self, context: &Context) -> Result<()> {
+        let name = context.name(self.column);
+        let has_only_survivors = self.profile.codes().into_iter().all(is_surely_censoring);
         for (key, list) in [("failure", self.failure), ("censoring", self.censoring)] {
             let absent: Vec<_> = list
                 .iter()
@@ -185,39 +193,38 @@ impl Clues<'_> {
                 abridged(code),
                 self.profile.listed()
             );
-            if absent.len() == list.len()
-                && !codes
-                    .iter()
-                    .all(|(code, _)| key == "failure" && is_surely_censoring(code))
-            {
+            // Where nothing has failed, a list of failures may be right and yet match no row.
+            let is_excused = key == "failure" && has_only_survivors;
+            if absent.len() == list.len() && !is_excused {
                 return Err(invalid!("{problem}").hint(format!("mend `{key}`")));
             }
             context.warn(problem);
         }
-        if !self.censoring.is_empty() {
-            return Ok(());
-        }
+        Ok(())
+    }
+
+    /// Holds `failure`, where it is the only list, against what the words usually mean.
+    fn check_failures(&self, context: &Context) -> Result<()> {
         if let Some(code) = self.failure.iter().find(|code| is_surely_censoring(code)) {
             return Err(invalid!(
                 "`failure` lists the codes that mean a failure, and `{code}` means none"
             )
             .hint(format!("say censoring=\"{code}\" in its place")));
         }
+        let name = context.name(self.column);
         let is_failing =
             |code: &str| code.to_lowercase().starts_with("fail") && among(FAILURES, code);
-        let left_out = codes.iter().filter(|(code, _)| {
-            among(FAILURES, code) && !self.failure.is_empty() && !is_listed(self.failure, code)
-        });
-        for (code, line) in left_out {
+        for code in self.profile.codes() {
+            if !among(FAILURES, code) || is_listed(self.failure, code) {
+                continue;
+            }
             if is_failing(code) && self.failure.iter().any(|listed| is_failing(listed)) {
                 let error = invalid!(
                     "`{name}` is `{code}`, which `failure` does not list; its codes are {}",
                     self.profile.listed()
-                );
-                return Err(context.table.locate(
-                    error.hint("list every spelling in failure=[…], or leave `failure` out"),
-                    *line,
-                ));
+                )
+                .hint("list every spelling in failure=[…], or leave `failure` out");
+                return Err(context.table.locate(error, self.profile.line_of(code)));
             }
             context.warn(format!("`{code}` counts as no failure, since `failure` does not list it; if that is meant, list it in `censoring`"));
         }
@@ -225,29 +232,31 @@ impl Clues<'_> {
     }
 
     pub fn read(&self, context: &Context) -> Result<Status> {
-        let (codes, has_lists) = (
-            self.profile.codes(),
-            !(self.failure.is_empty() && self.censoring.is_empty()),
-        );
-        self.check_lists(context)?;
-        let mut meanings = rustc_hash::FxHashMap::default();
-        for &(code, line) in codes
-            .iter()
-            .filter(|(code, _)| !code.is_empty() || is_listed(self.censoring, ""))
-        {
+        self.check_listed(context)?;
+        if !self.failure.is_empty() && self.censoring.is_empty() {
+            self.check_failures(context)?;
+        }
+        let has_lists = !(self.failure.is_empty() && self.censoring.is_empty());
+        let codes = self.profile.codes();
+        let mut meanings = FxHashMap::default();
+        for &code in &codes {
+            if code.is_empty() && !is_listed(self.censoring, "") {
+                continue;
+            }
             let meaning = if has_lists {
                 self.by_lists(code)
             } else {
                 self.by_custom(code, &codes)
             };
-            meanings.insert(
-                code.to_owned(),
-                meaning.ok_or_else(|| context.table.locate(self.unknown(context, code), line))?,
-            );
+            let Some(meaning) = meaning else {
+                let error = self.unknown(context, code);
+                return Err(context.table.locate(error, self.profile.line_of(code)));
+            };
+            meanings.insert(code.to_owned(), meaning);
         }
         Ok(Status {
             column: self.column,
-            is_inverse: self.true_is_failure() == Some(false),
+            is_inverse: self.true_means() == Some(Meaning::Censored),
             meanings,
         })
     }

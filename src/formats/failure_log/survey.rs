@@ -4,15 +4,13 @@ use super::Context;
 use super::layout::{Layout, Times};
 use super::meaning::is_surely_censoring;
 use super::moments::Moments;
-use super::profile::{MAX_CODES, Profile};
+use super::options::Options;
+use super::profile::{LEFT_OUT, MAX_CODES, Profile};
 use super::selection::Selection;
 use crate::error::{Result, abridged};
 use crate::formats::table::is_blank;
 use crate::formats::table::numbers::Mark;
 use crate::formats::table::timestamp::{Order, Timestamp};
-
-/// The first cell that shows a way of writing, and its line.
-type Shown<T> = Option<(T, usize)>;
 
 #[derive(Default)]
 pub struct Survey {
@@ -23,7 +21,8 @@ pub struct Survey {
     pub order: Option<Order>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// What the layout expects a column to hold.
+#[derive(Clone, Copy)]
 enum Kind {
     Timed,
     Counted,
@@ -31,105 +30,163 @@ enum Kind {
     Other,
 }
 
+/// A way of writing, and the line of the first cell that shows it.
+struct Shown<T> {
+    way: T,
+    line: usize,
+}
+
+/// How the cells so far write numbers and dates. What an option says of this is not checked.
+struct Writing<'a> {
+    options: &'a Options<'a>,
+    mark: Option<Shown<Mark>>,
+    order: Option<Shown<Order>>,
+    has_commas: bool,
+}
+
 /// Keeps the first way of writing that a cell shows, and refuses another.
 fn agree<T: PartialEq + Copy>(
-    seen: &mut Shown<T>,
-    shown: Option<T>,
+    seen: &mut Option<Shown<T>>,
+    way: Option<T>,
     cell: &str,
     line: usize,
     what: &str,
 ) -> Result<()> {
-    match shown.map(|shown| (shown, *seen.get_or_insert((shown, line)))) {
-        Some((shown, (first, first_line))) if shown != first => Err(invalid!(
-            "`{}` has another {what} than line {first_line}",
-            abridged(cell)
-        )),
-        _ => Ok(()),
+    let Some(way) = way else { return Ok(()) };
+    let first = seen.get_or_insert(Shown { way, line });
+    if way == first.way {
+        return Ok(());
     }
+    Err(invalid!(
+        "`{}` has another {what} than line {}",
+        abridged(cell),
+        first.line
+    ))
+}
+
+impl Writing<'_> {
+    /// Whole counts say nothing against the times' own mark.
+    fn note_count(&mut self, cell: &str) {
+        if self.options.mark.is_none() {
+            self.has_commas |= cell.as_bytes().contains(&b',');
+        }
+    }
+
+    /// `digits` is the part of `cell` that is a number.
+    fn note_time(&mut self, digits: &str, cell: &str, line: usize) -> Result<()> {
+        if self.options.mark.is_some() {
+            return Ok(());
+        }
+        self.has_commas |= digits.as_bytes().contains(&b',');
+        agree(
+            &mut self.mark,
+            Mark::shown_by(digits),
+            cell,
+            line,
+            "decimal mark",
+        )
+    }
+
+    fn note_date(&mut self, stamp: Timestamp, cell: &str, line: usize) -> Result<()> {
+        if self.options.order().is_some() {
+            return Ok(());
+        }
+        agree(
+            &mut self.order,
+            stamp.shown_order(),
+            cell,
+            line,
+            "order of day and month",
+        )
+    }
+}
+
+/// The kind of each column. Where one has two roles, the later in this function holds.
+fn kinds(layout: &Layout) -> Vec<Kind> {
+    let mut kinds = vec![Kind::Other; layout.headers.len()];
+    let of_units = (0..layout.headers.len()).filter(|&column| layout.headers[column].is_unit());
+    for column in layout.coded().into_iter().chain(of_units) {
+        kinds[column] = Kind::Coded;
+    }
+    for column in layout.count.into_iter().chain(layout.inspected) {
+        kinds[column] = Kind::Counted;
+    }
+    for column in layout.timed() {
+        kinds[column] = Kind::Timed;
+    }
+    kinds
 }
 
 impl Survey {
     pub fn take(context: &Context, layout: &Layout, selection: &Selection) -> Result<Self> {
-        let (options, width) = (context.options, context.table.header.len());
-        let mut kinds = vec![Kind::Other; width];
-        let of_units = (0..width).filter(|&column| layout.headers[column].is_unit());
-        layout
-            .coded()
-            .into_iter()
-            .chain(of_units)
-            .for_each(|column| kinds[column] = Kind::Coded);
-        layout
-            .count
-            .into_iter()
-            .chain(layout.inspected)
-            .for_each(|column| kinds[column] = Kind::Counted);
-        layout
-            .timed()
-            .into_iter()
-            .for_each(|column| kinds[column] = Kind::Timed);
-        let ends = if let Times::Stretch { .. } = layout.times {
-            layout.times.columns()
-        } else {
-            Vec::new()
+        let options = context.options;
+        let kinds = kinds(layout);
+        let ends = match layout.times {
+            Times::Stretch { start, end } => vec![start, end],
+            _ => Vec::new(),
         };
-
         let mut survey = Self {
-            columns: vec![Profile::default(); width],
+            columns: vec![Profile::default(); kinds.len()],
             ..Self::default()
         };
-        let mut passed = vec![Profile::default(); width];
-        let (mut marks, mut orders, mut has_commas) = (None, None, false);
-        let mut visit = |cells: &[&str], line| {
+        let mut writing = Writing {
+            options,
+            mark: None,
+            order: None,
+            has_commas: false,
+        };
+        let mut visit = |cells: &[&str], line: usize| -> Result<()> {
             survey.rows += 1;
             for (column, (&cell, profile)) in cells.iter().zip(&mut survey.columns).enumerate() {
                 let is_number = profile.note_kind(cell);
-                let mut digits = cell;
                 match kinds[column] {
                     Kind::Coded => profile.note_code(cell, line),
-                    Kind::Other => {
-                        profile.has_survivors |=
-                            !is_number && survey.rows <= MAX_CODES && is_surely_censoring(cell)
+                    Kind::Other if !is_number && survey.rows <= MAX_CODES => {
+                        profile.has_survivors |= is_surely_censoring(cell);
                     }
-                    Kind::Timed if is_number && ends.contains(&column) => {
-                        survey.moments.note(cell, options.order())
+                    Kind::Counted if is_number => writing.note_count(cell),
+                    Kind::Other | Kind::Counted => {}
+                    Kind::Timed if is_number => {
+                        if ends.contains(&column) {
+                            survey.moments.note(cell, options.order());
+                        }
+                        writing.note_time(cell, cell, line)?;
                     }
-                    Kind::Timed if !is_number && let Some(stamp) = Timestamp::parse(cell) => {
+                    Kind::Timed if let Some(stamp) = Timestamp::parse(cell) => {
                         profile.has_dates = true;
-                        let shown = stamp.shown_order().filter(|_| options.order().is_none());
-                        agree(&mut orders, shown, cell, line, "order of day and month")?;
-                        continue;
+                        writing.note_date(stamp, cell, line)?;
                     }
-                    Kind::Timed if !is_number && !is_blank(cell) => {
-                        digits = profile.note_other_time(cell);
+                    Kind::Timed if is_blank(cell) => writing.note_time(cell, cell, line)?,
+                    Kind::Timed => {
+                        let digits = profile.note_other_time(cell);
+                        writing.note_time(digits, cell, line)?;
                     }
-                    _ => {}
-                }
-                if (kinds[column] == Kind::Timed || (kinds[column] == Kind::Counted && is_number))
-                    && options.mark.is_none()
-                {
-                    has_commas |= digits.as_bytes().contains(&b',');
-                    // Whole counts say nothing against the times' own mark.
-                    let shown = Mark::shown_by(digits).filter(|_| kinds[column] == Kind::Timed);
-                    agree(&mut marks, shown, cell, line, "decimal mark")?;
                 }
             }
             Ok(())
         };
+        // A code that an option lists is no slip just because `where` leaves out its rows.
         let coded = layout.coded();
-        let summaries = selection.rows(&mut visit, &mut |cells| {
-            coded
-                .iter()
-                .for_each(|&column| passed[column].note_code(cells[column], 0))
-        })?;
+        let mut left_out = vec![Profile::default(); kinds.len()];
+        let mut pass = |cells: &[&str]| {
+            for &column in &coded {
+                left_out[column].note_code(cells[column], LEFT_OUT);
+            }
+        };
+        let summaries = selection.rows(&mut visit, &mut pass)?;
         selection.report(&summaries, survey.rows)?;
-        for (profile, passed) in survey.columns.iter_mut().zip(&passed) {
-            passed
-                .all_codes()
-                .for_each(|(code, _)| profile.note_code(code, 0));
+        for (profile, others) in survey.columns.iter_mut().zip(&left_out) {
+            for code in others.all_codes() {
+                profile.note_code(code, LEFT_OUT);
+            }
         }
-        let customary = Mark::customary(context.table.has_semicolons(), has_commas);
-        survey.mark = options.mark.or(marks.map(|(mark, _)| mark)).or(customary);
-        survey.order = options.order().or(orders.map(|(order, _)| order));
+
+        let customary = Mark::customary(context.table.has_semicolons(), writing.has_commas);
+        survey.mark = options
+            .mark
+            .or(writing.mark.map(|shown| shown.way))
+            .or(customary);
+        survey.order = options.order().or(writing.order.map(|shown| shown.way));
         Ok(survey)
     }
 }

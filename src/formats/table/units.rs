@@ -61,6 +61,11 @@ impl Unit {
             .map(|known| known.0)
     }
 
+    /// The same, unless it is a measure of use.
+    pub fn of_time(word: &str) -> Option<Self> {
+        Self::named(word).filter(|unit| unit.seconds.is_some())
+    }
+
     pub fn names_of_time() -> impl Iterator<Item = &'static str> {
         UNITS
             .iter()
