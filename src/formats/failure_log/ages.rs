@@ -36,6 +36,24 @@ pub struct Ages {
     pub position: Option<f64>,
 }
 
+/// The ages between which a failure lies. They are equal if its age is known.
+#[derive(Clone, Copy)]
+pub struct Bracket {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Bracket {
+    fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    /// For a unit that still worked at `age`.
+    pub fn after(age: f64) -> Self {
+        Self::new(age, f64::INFINITY)
+    }
+}
+
 pub struct AgeReader<'a> {
     context: &'a Context<'a>,
     layout: &'a Layout,
@@ -82,6 +100,7 @@ impl<'a> AgeReader<'a> {
         })
     }
 
+    /// The age at which observation of the row's units began.
     fn entry(&self, cells: &[&str], start: Option<Moment>) -> Result<f64> {
         if let Some(column) = self.layout.truncation_kind {
             let is = |words: &[&str]| words.iter().any(|word| same_word(cells[column], word));
@@ -106,10 +125,8 @@ impl<'a> AgeReader<'a> {
             (Some(start), Times::Stretch { start: first, .. })
                 if self.clock.is_moment(cells[column], start) =>
             {
-                Ok(self
-                    .clock
-                    .between(start, self.clock.moment(cells[column])?, first)?
-                    .max(0.0))
+                let entered = self.clock.moment(cells[column])?;
+                Ok(self.clock.between(start, entered, first)?.max(0.0))
             }
             _ => self.clock.age(cells[column], column),
         }
@@ -133,11 +150,9 @@ impl<'a> AgeReader<'a> {
                 })
             }
             Times::Age(column) if may_be_dated && Timestamp::parse(cells[column]).is_some() => {
+                let moment = self.clock.moment(cells[column])?;
                 Ok(Ages {
-                    position: Some(
-                        self.clock
-                            .position(self.clock.moment(cells[column])?, column),
-                    ),
+                    position: Some(self.clock.position(moment, column)),
                     ..Ages::default()
                 })
             }
@@ -152,33 +167,32 @@ impl<'a> AgeReader<'a> {
                     ..Ages::default()
                 })
             }
-            Times::Bounds { lower, upper } => {
-                let bound = |column: usize| {
-                    let is_open = is_blank(cells[column])
-                        || cells[column] == "*"
-                        || is_infinite(cells[column]);
-                    (!is_open)
-                        .then(|| self.clock.age(cells[column], column))
-                        .transpose()
-                };
-                Ok(Ages {
-                    entry: self.entry(cells, None)?,
-                    lower: bound(lower)?,
-                    upper: bound(upper)?,
-                    limit: limit()?,
-                    ..Ages::default()
-                })
-            }
+            Times::Bounds { lower, upper } => Ok(Ages {
+                entry: self.entry(cells, None)?,
+                lower: self.bound(cells[lower], lower)?,
+                upper: self.bound(cells[upper], upper)?,
+                limit: limit()?,
+                ..Ages::default()
+            }),
             Times::Stretch { start, end } => self.stretch(cells, start, end),
         }
     }
 
+    /// `None` for a bound that is left open.
+    fn bound(&self, cell: &str, column: usize) -> Result<Option<f64>> {
+        if is_blank(cell) || cell == "*" || is_infinite(cell) {
+            return Ok(None);
+        }
+        self.clock.age(cell, column).map(Some)
+    }
+
     /// `None` for an empty cell, or a date that stands for one.
     fn moment(&self, cell: &str) -> Result<Option<Moment>> {
-        Ok((!is_blank(cell))
-            .then(|| self.clock.moment(cell))
-            .transpose()?
-            .filter(|moment| !moment.is_placeholder()))
+        if is_blank(cell) {
+            return Ok(None);
+        }
+        let moment = self.clock.moment(cell)?;
+        Ok((!moment.is_placeholder()).then_some(moment))
     }
 
     fn stretch(&self, cells: &[&str], start: usize, end: usize) -> Result<Ages> {
@@ -198,12 +212,10 @@ impl<'a> AgeReader<'a> {
             Some(Until::Moment(until)) => Some(since(Clock::closing(until, began))?),
             _ => None,
         };
-        let removed = self
-            .layout
-            .removed
-            .map(|column| self.moment(cells[column]))
-            .transpose()?
-            .flatten();
+        let removed = match self.layout.removed {
+            Some(column) => self.moment(cells[column])?,
+            None => None,
+        };
         let (age, shown) = match (self.moment(cells[end])?, removed) {
             (Some(ended), _) => (since(ended)?, None),
             (None, Some(removed)) => (since(removed)?, Some(Meaning::Censored)),
@@ -217,22 +229,18 @@ impl<'a> AgeReader<'a> {
                 "the end comes before the start, which makes a negative duration"
             ));
         }
-        let (entry, position) = (
-            self.entry(cells, Some(began))?,
-            Some(self.clock.position(began, start)),
-        );
         Ok(Ages {
-            entry,
+            entry: self.entry(cells, Some(began))?,
             lower: None,
             upper: Some(age.abs()),
             shown,
             limit,
-            position,
+            position: Some(self.clock.position(began, start)),
         })
     }
 
-    /// The ages between which a unit's failure lies.
-    pub fn bounds(&self, ages: &Ages, meaning: Option<Meaning>) -> Result<(f64, f64)> {
+    /// Where a unit's failure lies, by its row's ages and how the row ended.
+    pub fn bracket(&self, ages: &Ages, meaning: Option<Meaning>) -> Result<Bracket> {
         let has_bounds = matches!(self.layout.times, Times::Bounds { .. });
         Ok(match (meaning, ages.lower, ages.upper) {
             (_, None, None) => {
@@ -257,11 +265,13 @@ impl<'a> AgeReader<'a> {
             }
             (Some(Meaning::Censored | Meaning::Start), _, Some(age))
             | (Some(Meaning::Censored | Meaning::Start) | None, Some(age), None) => {
-                (age, f64::INFINITY)
+                Bracket::after(age)
             }
-            (Some(Meaning::Left), Some(lower), Some(upper)) if lower < upper => (lower, upper),
+            (Some(Meaning::Left), Some(lower), Some(upper)) if lower < upper => {
+                Bracket::new(lower, upper)
+            }
             (Some(Meaning::Left), _, Some(age)) | (Some(Meaning::Left), Some(age), None) => {
-                (0.0, age)
+                Bracket::new(0.0, age)
             }
             (Some(Meaning::Interval), _, upper) if !has_bounds || upper.is_none() => {
                 return Err(invalid!(
@@ -269,8 +279,8 @@ impl<'a> AgeReader<'a> {
                 )
                 .hint("name the columns of the two ends with lower=\"…\" and upper=\"…\""));
             }
-            (_, lower, Some(upper)) if has_bounds => (lower.unwrap_or(0.0), upper),
-            (_, _, Some(age)) | (_, Some(age), None) => (age, age),
+            (_, lower, Some(upper)) if has_bounds => Bracket::new(lower.unwrap_or(0.0), upper),
+            (_, _, Some(age)) | (_, Some(age), None) => Bracket::new(age, age),
         })
     }
 }

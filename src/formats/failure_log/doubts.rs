@@ -4,7 +4,7 @@ use super::Context;
 use super::headers::Header;
 use super::layout::{Layout, Times};
 use super::meaning::is_surely_censoring;
-use super::rows::Lives;
+use super::rows::{Calendar, Lives};
 use super::survey::Survey;
 use crate::error::Result;
 use crate::formats::table::columns_named;
@@ -12,6 +12,8 @@ use crate::number::brief;
 
 /// Lives that fill less than this share of the log's calendar time look like outages.
 const LEAST_COVER: f64 = 0.1;
+/// Fewer lives than this may lie far apart by chance.
+const LEAST_LIVES: usize = 3;
 /// A warning names no more unread columns than this, since a log may have hundreds.
 const MOST_NAMED: usize = 20;
 
@@ -49,6 +51,7 @@ pub fn drop_belied(context: &Context, layout: &mut Layout, survey: &Survey) {
     }
 }
 
+/// Refuses times that seem to be something other than the layout takes them for.
 pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result<()> {
     let timed = layout.timed();
     let other = |test: &dyn Fn(usize, &Header) -> bool| {
@@ -58,7 +61,7 @@ pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result
             .find(|&column| test(column, &layout.headers[column]))
             .map(|column| context.name(column))
     };
-    let name = context.name(timed[0]);
+    let name = context.name(layout.first_timed());
     if let Some(units) =
         other(&|column, header| header.is_unit() && survey.columns[column].units().len() > 1)
     {
@@ -68,14 +71,20 @@ pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result
         );
     }
     match layout.times {
-        Times::Age(column) if survey.columns[column].has_times_of_day() && !layout.has_stretches() && !context.options.has("duration") => {
-            other(&|_, header| header.is_date()).map_or(Ok(()), |date| {
-                Err(invalid!("beside `{date}`, `{name}` looks like a time of day, and no life").hint(format!(
+        Times::Age(column) => {
+            let may_be_time_of_day = survey.columns[column].has_times_of_day()
+                && !layout.has_stretches()
+                && !context.options.has("duration");
+            if may_be_time_of_day && let Some(date) = other(&|_, header| header.is_date()) {
+                return Err(invalid!("beside `{date}`, `{name}` looks like a time of day, and no life").hint(format!(
                     "give each life its start and end, or put date and time in one column; if it is a life, say duration=\"{name}\""
-                )))
-            })
+                )));
+            }
+            Ok(())
         }
-        Times::Stretch { start, end } if !survey.columns[start].has_dates => of_plain_ends(context, layout, survey, [start, end]),
+        Times::Stretch { start, end } if !survey.columns[start].has_dates => {
+            of_plain_ends(context, layout, survey, [start, end])
+        }
         _ => Ok(()),
     }
 }
@@ -87,7 +96,8 @@ fn of_plain_ends(
     survey: &Survey,
     ends: [usize; 2],
 ) -> Result<()> {
-    let (options, [first, second]) = (context.options, ends.map(|column| context.name(column)));
+    let options = context.options;
+    let [first, second] = ends.map(|column| context.name(column));
     if options.dates.is_some() {
         return Ok(());
     }
@@ -120,18 +130,24 @@ fn of_plain_ends(
     Ok(())
 }
 
+/// Warns if the stretches look like outages.
 pub fn of_lives(context: &Context, layout: &Layout, lives: &Lives) {
-    let (Times::Stretch { start, end }, Some((first, last))) = (layout.times, lives.calendar)
-    else {
+    let Times::Stretch { start, end } = layout.times else {
         return;
     };
-    let cover = lives
+    let Some(Calendar { first, last }) = lives.calendar else {
+        return;
+    };
+    let running: f64 = lives
         .observations
         .iter()
         .map(|seen| seen.count * seen.lower)
-        .sum::<f64>()
-        / (last - first);
-    if cover < LEAST_COVER && lives.observations.len() > 2 && !context.options.has("start") {
+        .sum();
+    let cover = running / (last - first);
+    if cover < LEAST_COVER
+        && lives.observations.len() >= LEAST_LIVES
+        && !context.options.has("start")
+    {
         let [start, end] = [start, end].map(|column| context.name(column));
         context.warn(format!(
             "the rows fill only {}% of the time from the first `{start}` to the last `{end}`; if they are outages, the law is \

@@ -4,18 +4,29 @@ use super::Context;
 use super::layout::{Layout, Times};
 use super::meaning::Meaning;
 use super::outcome::Outcome;
-use super::rows::{Event, Lives};
+use super::rows::{Event, Lives, NAME_SYSTEMS};
 use crate::error::Result;
 use crate::math::lifetime::{History, Observation};
 use crate::number::counted;
 
+/// Stretches that overlap by less than this share of their place in time do so only by rounding.
+const OVERLAP_TOLERANCE: f64 = 1e-12;
+
+struct Record {
+    history: History,
+    /// Whether a row or `until` says when observation ended.
+    is_closed: bool,
+}
+
+/// How many of the rows end with no failure.
+fn closings(rows: &[Event]) -> usize {
+    rows.iter()
+        .filter(|row| row.meaning == Meaning::Censored)
+        .count()
+}
+
 /// Whether the times could be each system's ages: every record is closed by its last row, or has rising times.
 fn look_like_ages(systems: &[&[Event]]) -> bool {
-    let closings = |rows: &[Event]| {
-        rows.iter()
-            .filter(|row| row.meaning == Meaning::Censored)
-            .count()
-    };
     let is_possible = |rows: &&[Event]| {
         let last = rows.iter().map(|row| row.time).fold(0.0, f64::max);
         let is_sound = |row: &Event| match row.meaning {
@@ -45,18 +56,15 @@ fn is_of_systems(
     let has_end = matches!(outcome, Outcome::Coded { status, .. } if status.has_end())
         && !layout.has_stretches();
     let Some(column) = layout.system.filter(|_| !events.is_empty()) else {
-        let (problem, hint) = (
-            "`End` closes the record of a repaired system",
-            "name the column of the systems with system=\"…\"",
-        );
+        let problem = "`End` closes the record of a repaired system";
         if has_end && !options.has("censoring") {
             if !options.has("failure") {
                 return Err(invalid!("{problem}").hint(format!(
-                    "{hint}; if each row is a unit of its own, say censoring=\"End\""
+                    "{NAME_SYSTEMS}; if each row is a unit of its own, say censoring=\"End\""
                 )));
             }
             context.warn(format!(
-                "each row is taken for a unit of its own, though {problem}; {hint}"
+                "each row is taken for a unit of its own, though {problem}; {NAME_SYSTEMS}"
             ));
         }
         return Ok(false);
@@ -68,17 +76,19 @@ fn is_of_systems(
     {
         return Ok(true);
     }
+    if !look_like_ages(systems) {
+        return Ok(false);
+    }
     let name = context.name(column);
     let problem =
         format!("the times may be the ages of repaired systems, since each `{name}` has several");
     let ways = format!(
         "if so, say system=\"{name}\"; if each row is a life of its own, ignore=[\"{name}\"]"
     );
-    match look_like_ages(systems) {
-        false => {}
-        _ if options.has("duration") => context.warn(format!("{problem}; {ways}")),
-        _ => return Err(invalid!("{problem}").hint(ways)),
+    if !options.has("duration") {
+        return Err(invalid!("{problem}").hint(ways));
     }
+    context.warn(format!("{problem}; {ways}"));
     Ok(false)
 }
 
@@ -86,13 +96,13 @@ fn is_of_systems(
 fn of_stretches(context: &Context, rows: &[Event], until: Option<f64>) -> Result<History> {
     let mut rows: Vec<_> = rows.iter().collect();
     rows.sort_by(|a, b| a.start.unwrap_or(0.0).total_cmp(&b.start.unwrap_or(0.0)));
-    let (mut history, mut busy_until) = (History::default(), f64::NEG_INFINITY);
+    let mut history = History::default();
+    let mut busy_until = f64::NEG_INFINITY;
     for row in rows {
-        if row
+        let overlaps = row
             .start
-            .is_some_and(|start| start < busy_until - 1e-12 * start.abs())
-            || row.count > 1.0
-        {
+            .is_some_and(|start| start < busy_until - OVERLAP_TOLERANCE * start.abs());
+        if overlaps || row.count > 1.0 {
             let error =
                 invalid!("this stretch of running is not the only one of its system at that time");
             return Err(context.table.locate(
@@ -112,8 +122,8 @@ fn of_stretches(context: &Context, rows: &[Event], until: Option<f64>) -> Result
     Ok(history)
 }
 
-/// The record of a system whose rows give its age, or a date; and whether a row or `until` closes it.
-fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<(History, bool)> {
+/// The record of a system whose rows give its age, or a date.
+fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<Record> {
     let refuse = |row: &Event, problem: &str, hint: &str| {
         Err(context
             .table
@@ -168,35 +178,36 @@ fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<(His
     };
     let failures = with(Meaning::Failed).filter(|row| row.count > 0.0 && row.time <= end);
     let mut failures: Vec<_> = failures.map(|row| (row.time - origin, row.count)).collect();
-    failures.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok((
-        History {
+    failures.sort_by(|(age, _), (other, _)| age.total_cmp(other));
+    Ok(Record {
+        history: History {
             failures,
             end: (end - origin).max(0.0),
         },
-        closing.is_some() || until.is_some(),
-    ))
+        is_closed: closing.is_some() || until.is_some(),
+    })
 }
 
 /// The stretches between each system's failures, and after its last. Failures at one age end a single stretch.
 fn gaps(context: &Context, histories: &[History], as_systems: bool) -> Vec<Observation> {
-    let (mut gaps, mut merged) = (Vec::new(), 0.0);
+    let mut gaps = Vec::new();
+    // The failures that end no stretch of their own.
+    let mut merged = 0.0;
     for history in histories {
         let mut last = None;
         for &(age, count) in &history.failures {
-            merged += count - f64::from(last != Some(age) && age > 0.0);
-            gaps.extend(
-                Some(age - last.unwrap_or(0.0))
-                    .filter(|gap| *gap > 0.0)
-                    .map(|gap| Observation::new(0.0, gap, true)),
-            );
+            let ends_a_stretch = last != Some(age) && age > 0.0;
+            merged += count - f64::from(ends_a_stretch);
+            let gap = age - last.unwrap_or(0.0);
+            if gap > 0.0 {
+                gaps.push(Observation::new(0.0, gap, true));
+            }
             last = Some(age);
         }
-        gaps.extend(
-            Some(history.end - last.unwrap_or(0.0))
-                .filter(|gap| *gap > 0.0)
-                .map(|gap| Observation::new(0.0, gap, false)),
-        );
+        let rest = history.end - last.unwrap_or(0.0);
+        if rest > 0.0 {
+            gaps.push(Observation::new(0.0, rest, false));
+        }
     }
     if merged > 0.0 && !as_systems {
         context.warn(format!(
@@ -237,15 +248,12 @@ pub fn gather(
         .hint("inspections, tallies, intervals and late entry serve for lifetime laws only"));
     }
     if layout.system.is_none() {
-        let closings = events
-            .iter()
-            .filter(|event| event.meaning == Meaning::Censored)
-            .count();
+        let closings = closings(&events);
         if closings > 1 && !layout.has_stretches() {
             return Err(invalid!(
                 "{closings} rows end with no failure, so the log is not of one system"
             )
-            .hint("name the column of the systems with system=\"…\""));
+            .hint(NAME_SYSTEMS));
         }
         let times = if layout.has_stretches() {
             "one stretch of running after another"
@@ -267,14 +275,14 @@ pub fn gather(
         .iter()
         .map(|rows| of_ages(context, rows, lives.until))
         .collect::<Result<Vec<_>>>()?;
-    let open = records.iter().filter(|(_, is_closed)| !is_closed).count();
+    let open = records.iter().filter(|record| !record.is_closed).count();
     if open > 0 {
         context.warn(format!(
             "for {}, observation is taken to end at the last failure; if it went on, add a row with its end, or say until=…",
             counted(open, "system")
         ));
     }
-    let histories: Vec<_> = records.into_iter().map(|(history, _)| history).collect();
+    let histories: Vec<_> = records.into_iter().map(|record| record.history).collect();
     lives.observations = gaps(context, &histories, as_systems);
     lives.instant_failure = None;
     Ok(Some(histories))

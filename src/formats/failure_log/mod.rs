@@ -88,12 +88,11 @@ fn read_table(context: &Context, as_systems: bool) -> Result<Log> {
 
     let mut columns = layout.roles();
     columns.extend(outcome.roles());
-    columns.extend(
-        layout
-            .system
-            .filter(|_| systems.is_some())
-            .map(|column| ("system", column)),
-    );
+    if systems.is_some()
+        && let Some(column) = layout.system
+    {
+        columns.push(("system", column));
+    }
     let read: Vec<usize> = columns
         .iter()
         .map(|(_, column)| *column)

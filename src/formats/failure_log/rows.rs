@@ -1,7 +1,7 @@
 //! The second pass over a log: each row becomes what was seen of some units.
 
 use super::Context;
-use super::ages::{AgeReader, Ages};
+use super::ages::{AgeReader, Ages, Bracket};
 use super::clock::Clock;
 use super::layout::{Layout, Times};
 use super::meaning::{Meaning, is_listed};
@@ -11,6 +11,12 @@ use crate::error::{Error, Result, abridged};
 use crate::formats::table::{is_blank, numbers};
 use crate::math::lifetime::Observation;
 use crate::number::{brief, counted, is_whole};
+use rustc_hash::FxHashMap;
+
+pub const NAME_SYSTEMS: &str = "name the column of the systems with system=\"…\"";
+
+/// In fewer rows than this, the counts may fall with the failures by chance.
+const LEAST_INSPECTIONS: usize = 3;
 
 struct Reader<'a> {
     context: &'a Context<'a>,
@@ -35,6 +41,26 @@ pub struct Event {
     pub count: f64,
 }
 
+/// The first start and the last end of a log's stretches, as places in time.
+#[derive(Clone, Copy)]
+pub struct Calendar {
+    pub first: f64,
+    pub last: f64,
+}
+
+/// The units of a row that counts them.
+#[derive(Clone, Copy)]
+struct Tally {
+    failed: f64,
+    others: f64,
+}
+
+impl Tally {
+    fn units(self) -> f64 {
+        self.failed + self.others
+    }
+}
+
 #[derive(Default)]
 pub struct Lives {
     pub observations: Vec<Observation>,
@@ -43,14 +69,50 @@ pub struct Lives {
     pub events: Vec<Event>,
     /// The end of observation, as an age or a place in time.
     pub until: Option<f64>,
-    /// The first start and the last end, as places in time.
-    pub calendar: Option<(f64, f64)>,
-    systems: rustc_hash::FxHashMap<String, usize>,
-    /// The rows that `until` cut short, and the intervals that ended in another mode's failure.
+    pub calendar: Option<Calendar>,
+    /// Each system's number, in the order in which they first appear.
+    systems: FxHashMap<String, usize>,
+    /// The rows that `until` cut short.
     cut: usize,
+    /// The intervals that ended in another mode's failure.
     other_modes: usize,
-    /// For each inspection or tally, the units that were looked at, and those that had not failed.
-    inspections: Vec<[f64; 2]>,
+    /// The tallies of the rows that have no lower age.
+    inspections: Vec<Tally>,
+}
+
+impl Lives {
+    fn note_stretch(&mut self, start: f64, length: f64) {
+        let calendar = self.calendar.get_or_insert(Calendar {
+            first: start,
+            last: start,
+        });
+        calendar.first = calendar.first.min(start);
+        calendar.last = calendar.last.max(start + length);
+    }
+
+    fn system_number(&mut self, name: &str) -> usize {
+        if let Some(&number) = self.systems.get(name) {
+            return number;
+        }
+        let number = self.systems.len();
+        self.systems.insert(name.to_owned(), number);
+        number
+    }
+
+    /// Takes `units` out of the last observation, if it has so many that still worked at `age`, and gives their age at entry.
+    fn take_survivors(&mut self, age: f64, units: f64) -> Option<f64> {
+        let seen = self.observations.last_mut()?;
+        let has_them = !seen.has_failed() && seen.lower == age && seen.count >= units;
+        if !has_them {
+            return None;
+        }
+        seen.count -= units;
+        let entry = seen.entry;
+        if seen.count == 0.0 {
+            self.observations.pop();
+        }
+        Some(entry)
+    }
 }
 
 pub fn read(
@@ -93,11 +155,13 @@ pub fn read(
 
 impl Reader<'_> {
     /// Refuses a table whose rows seem to count the same units again and again.
-    fn check_inspections(&self, rows: &[[f64; 2]]) -> Result<()> {
+    fn check_inspections(&self, rows: &[Tally]) -> Result<()> {
+        if rows.len() < LEAST_INSPECTIONS || rows.iter().all(|row| row.units() == row.others) {
+            return Ok(());
+        }
         // How many of those who passed each inspection did not come to the next.
-        let mut gone = rows.windows(2).map(|pair| pair[0][1] - pair[1][0]);
+        let mut gone = rows.windows(2).map(|pair| pair[0].others - pair[1].units());
         let (column, is_repeated, otherwise) = match *self.outcome {
-            _ if rows.len() < 3 || rows.iter().all(|[all, others]| all == others) => return Ok(()),
             Outcome::Inspected { inspected, .. } if !self.context.options.has("inspected") => {
                 let option = format!(
                     "if each row has other units, say inspected=\"{}\"",
@@ -123,7 +187,7 @@ impl Reader<'_> {
     }
 
     fn count(&self, cells: &[&str], column: usize) -> Result<f64> {
-        let (cell, name) = (cells[column], || self.context.name(column));
+        let cell = cells[column];
         if cell.is_empty() {
             return Err(self.context.empty(
                 column,
@@ -132,10 +196,14 @@ impl Reader<'_> {
         }
         // pandas writes a count as 3.0, whatever mark the times have.
         let count = numbers::read(cell.strip_suffix(".0").unwrap_or(cell), self.clock.mark)?;
-        count.filter(|&count| count >= 0.0 && is_whole(count)).ok_or_else(|| {
-            invalid!("`{}` is `{}`, which is no number of units", name(), abridged(cell))
-                .hint(format!("mend the cell; only if no cell of the column counts units, say ignore=[\"{}\"]", name()))
-        })
+        match count {
+            Some(count) if count >= 0.0 && is_whole(count) => Ok(count),
+            _ => {
+                let name = self.context.name(column);
+                Err(invalid!("`{name}` is `{}`, which is no number of units", abridged(cell))
+            .hint(format!("mend the cell; only if no cell of the column counts units, say ignore=[\"{name}\"]")))
+            }
+        }
     }
 
     /// What the status and the times together say; `None` where the bounds alone are to tell.
@@ -160,12 +228,12 @@ impl Reader<'_> {
     }
 
     fn row(&self, cells: &[&str], line: usize, lives: &mut Lives) -> Result<()> {
-        let ages = self.ages.read(cells, self.keeps_events)?;
+        let mut ages = self.ages.read(cells, self.keeps_events)?;
         if let Some((start, length)) = ages.position.zip(ages.upper) {
-            let (first, last) = lives.calendar.unwrap_or((start, start));
-            lives.calendar = Some((first.min(start), last.max(start + length)));
+            lives.note_stretch(start, length);
         }
-        let (failed, others) = match *self.outcome {
+        match *self.outcome {
+            Outcome::Implied | Outcome::Coded { .. } => self.single(cells, line, &ages, lives),
             Outcome::Tallied { failed, censored } => {
                 let count = |column: usize| {
                     if is_blank(cells[column]) {
@@ -174,60 +242,57 @@ impl Reader<'_> {
                         self.count(cells, column)
                     }
                 };
-                (count(failed)?, count(censored)?)
+                let tally = Tally {
+                    failed: count(failed)?,
+                    others: count(censored)?,
+                };
+                self.tallied(&ages, tally, Meaning::Failed, line, lives)
             }
             Outcome::Inspected { failed, inspected } => {
-                let (failed, inspected) =
-                    (self.count(cells, failed)?, self.count(cells, inspected)?);
+                let failed = self.count(cells, failed)?;
+                let inspected = self.count(cells, inspected)?;
                 if failed > inspected {
                     return Err(invalid!(
                         "{failed} failed, of only {inspected} that were inspected"
                     ));
                 }
-                (failed, inspected - failed)
-            }
-            _ => return self.single(cells, line, &ages, lives),
-        };
-        let (is_inspection, mut ages) = (matches!(self.outcome, Outcome::Inspected { .. }), ages);
-        match (is_inspection, ages.lower) {
-            (true, Some(lower)) => {
-                // These units were known to work at the inspection before. If they come from the row above, they leave
-                // it, and so count once.
-                let passed = |seen: &&mut Observation| {
-                    !seen.has_failed() && seen.lower == lower && seen.count >= failed + others
+                let tally = Tally {
+                    failed,
+                    others: inspected - failed,
                 };
-                ages.entry = lives.observations.last_mut().filter(passed).map_or(
-                    ages.entry.max(lower),
-                    |seen| {
-                        seen.count -= failed + others;
-                        seen.entry
-                    },
-                );
-                lives.observations.pop_if(|seen| seen.count == 0.0);
+                if let Some(lower) = ages.lower {
+                    // These units were known to work at the inspection before. If they come from the row above, they leave it, and so count once.
+                    let carried_entry = lives.take_survivors(lower, tally.units());
+                    ages.entry = carried_entry.unwrap_or(ages.entry.max(lower));
+                }
+                self.tallied(&ages, tally, Meaning::Left, line, lives)
             }
-            (_, None) => lives.inspections.push([failed + others, others]),
-            _ => {}
         }
-        let meaning = if is_inspection {
-            Meaning::Left
-        } else {
-            Meaning::Failed
-        };
-        if failed > 0.0 {
-            self.add(
-                &ages,
-                self.ages
-                    .bounds(&ages, Some(meaning).filter(|_| ages.upper.is_some()))?,
-                failed,
-                line,
-                lives,
-            )?;
+    }
+
+    /// A row of which some units failed, in the way that `meaning` says, and the others did not.
+    fn tallied(
+        &self,
+        ages: &Ages,
+        tally: Tally,
+        meaning: Meaning,
+        line: usize,
+        lives: &mut Lives,
+    ) -> Result<()> {
+        if ages.lower.is_none() {
+            lives.inspections.push(tally);
+        }
+        if tally.failed > 0.0 {
+            // With no upper age, the bounds alone are to tell.
+            let meaning = ages.upper.is_some().then_some(meaning);
+            let bracket = self.ages.bracket(ages, meaning)?;
+            self.add(ages, bracket, tally.failed, line, lives)?;
         }
         let last = ages
             .upper
             .or(ages.lower)
             .ok_or_else(|| invalid!("the row has no age"))?;
-        self.add(&ages, (last, f64::INFINITY), others, line, lives)
+        self.add(ages, Bracket::after(last), tally.others, line, lives)
     }
 
     /// A row whose units all came to the same end.
@@ -244,15 +309,8 @@ impl Reader<'_> {
             _ => false,
         };
         if self.keeps_events {
-            let (name, next) = (
-                self.layout.system.map_or("", |column| cells[column]),
-                lives.systems.len(),
-            );
-            let system = lives
-                .systems
-                .get(name)
-                .copied()
-                .unwrap_or_else(|| *lives.systems.entry(name.to_owned()).or_insert(next));
+            let name = self.layout.system.map_or("", |column| cells[column]);
+            let system = lives.system_number(name);
             let meaning = meaning.unwrap_or(Meaning::Failed);
             let is_dated = ages.upper.is_none() && ages.position.is_some();
             lives.events.push(Event {
@@ -272,25 +330,33 @@ impl Reader<'_> {
                 return Ok(());
             }
         } else if meaning == Some(Meaning::Start) {
-            return Err(invalid!("this row begins the record of a repaired system")
-                .hint("name the column of the systems with system=\"…\""));
+            return Err(
+                invalid!("this row begins the record of a repaired system").hint(NAME_SYSTEMS)
+            );
         }
-        let (lower, mut upper) = self.ages.bounds(ages, meaning)?;
+        let mut bracket = self.ages.bracket(ages, meaning)?;
         if is_other_mode {
-            lives.other_modes += usize::from(lower < upper && upper.is_finite());
-            upper = f64::INFINITY;
+            if bracket.lower < bracket.upper && bracket.upper.is_finite() {
+                lives.other_modes += 1;
+            }
+            bracket = Bracket::after(bracket.lower);
         }
-        self.add(ages, (lower, upper), count, line, lives)
+        self.add(ages, bracket, count, line, lives)
     }
 
+    /// Records `count` units, as far as they were seen between their entry and `until`.
     fn add(
         &self,
         ages: &Ages,
-        (mut lower, mut upper): (f64, f64),
+        bracket: Bracket,
         count: f64,
         line: usize,
         lives: &mut Lives,
     ) -> Result<()> {
+        let Bracket {
+            mut lower,
+            mut upper,
+        } = bracket;
         let last = if upper.is_finite() { upper } else { lower };
         if ages.entry > last || (ages.entry == upper && lower < upper) {
             let (entry, last) = (brief(ages.entry, 6), brief(last, 6));
@@ -300,7 +366,8 @@ impl Reader<'_> {
         lower = lower.max(ages.entry);
         if let Some(limit) = ages.limit.filter(|limit| last > *limit) {
             lives.cut += 1;
-            (lower, upper) = (lower.min(limit), f64::INFINITY);
+            lower = lower.min(limit);
+            upper = f64::INFINITY;
             if limit <= ages.entry {
                 return Ok(());
             }

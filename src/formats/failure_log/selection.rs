@@ -45,6 +45,7 @@ pub struct Summaries {
     subtotal: Option<usize>,
 }
 
+/// A row's first cell that is filled, unless it ends in a digit.
 fn first_text<'c>(cells: &[&'c str]) -> Option<&'c str> {
     cells
         .iter()
@@ -81,13 +82,15 @@ impl Summaries {
 impl<'a> Selection<'a> {
     pub fn new(context: &'a Context, joined: Vec<Joined>) -> Result<Self> {
         let options = context.options;
-        let filter = options
-            .get("where")
-            .map(|text| Filter::new(text, context.table, &options.names_for_where()));
-        let mut filter = filter.transpose()?;
-        filter
-            .iter_mut()
-            .for_each(|filter| (filter.mark, filter.order) = (options.mark, options.order()));
+        let filter = match options.get("where") {
+            Some(text) => {
+                let mut filter = Filter::new(text, context.table, &options.names_for_where())?;
+                filter.mark = options.mark;
+                filter.order = options.order();
+                Some(filter)
+            }
+            None => None,
+        };
         Ok(Self {
             context,
             filter,
@@ -123,19 +126,21 @@ impl<'a> Selection<'a> {
 
     /// Calls `visit` with each row that counts, and `pass` with each that `where` leaves out.
     pub fn rows(&self, visit: Visit, pass: &mut dyn FnMut(&[&str])) -> Result<Summaries> {
-        let (table, mut summaries) = (self.context.table, Summaries::default());
+        let table = self.context.table;
+        let mut summaries = Summaries::default();
         self.joined_rows(&mut |cells, line| {
             if is_subtotal(cells) {
                 summaries.subtotal.get_or_insert(line);
                 return Ok(());
             }
             let label = summaries.label(cells);
-            // A summary's cells need not be of a kind that the condition can compare.
-            let is_taken = self
-                .filter
-                .as_ref()
-                .map_or(Ok(true), |filter| filter.takes(cells));
-            if !is_taken.or_else(|error| label.map(|_| true).ok_or(error))? {
+            let is_taken = match self.filter.as_ref().map(|filter| filter.takes(cells)) {
+                None => true,
+                // A summary's cells need not be of a kind that the condition can compare.
+                Some(Err(_)) if label.is_some() => true,
+                Some(answer) => answer?,
+            };
+            if !is_taken {
                 pass(cells);
                 return Ok(());
             }
@@ -148,6 +153,7 @@ impl<'a> Selection<'a> {
                 });
                 return Ok(());
             }
+            // More rows follow those that were held back, so they were no summary.
             for row in summaries.left_out.drain(..) {
                 let cells: Vec<&str> = row.cells.iter().map(String::as_str).collect();
                 visit(&cells, row.line).map_err(|error| table.locate(error, row.line))?;
@@ -166,15 +172,18 @@ impl<'a> Selection<'a> {
         let slip = unmatched
             .first()
             .map(|word| format!("no cell is `{}`; letter case counts", abridged(word)));
-        match (rows, self.context.options.get("where")) {
-            (0, None) => return Err(invalid!("the log has no rows under its header")),
-            (0, Some(condition)) => {
-                let error = invalid!("no row has {}", abridged(condition));
-                return Err(slip.into_iter().fold(error, |error, slip| error.hint(slip)));
-            }
-            _ => slip
-                .into_iter()
-                .for_each(|slip| self.context.warn(format!("in `where`, {slip}"))),
+        if rows == 0 {
+            let Some(condition) = self.context.options.get("where") else {
+                return Err(invalid!("the log has no rows under its header"));
+            };
+            let error = invalid!("no row has {}", abridged(condition));
+            return Err(match slip {
+                Some(slip) => error.hint(slip),
+                None => error,
+            });
+        }
+        if let Some(slip) = slip {
+            self.context.warn(format!("in `where`, {slip}"));
         }
         if let Some(line) = summaries.subtotal {
             self.context
