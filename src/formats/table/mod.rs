@@ -35,59 +35,75 @@ enum Body {
     Sheet(workbook::Sheet),
 }
 
+const BLANKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "."];
+/// The length of the longest of them, which spares most cells the search.
+const LONGEST_BLANK: usize = 4;
+
 /// Whether a cell holds nothing, or one of the marks that programs write for nothing.
 pub fn is_blank(cell: &str) -> bool {
     cell.is_empty()
-        || (cell.len() <= 4 && BLANKS.iter().any(|blank| cell.eq_ignore_ascii_case(blank)))
+        || (cell.len() <= LONGEST_BLANK
+            && BLANKS.iter().any(|blank| cell.eq_ignore_ascii_case(blank)))
 }
 
-const BLANKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "."];
+/// How good a header a row would make. The fields are compared in their order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    rank: usize,
+    /// Where no row is the header that is sought, the first with several cells is taken, so that a message can name them.
+    has_several_cells: bool,
+}
 
-/// Where no row is the header that is sought, the first with several cells is taken, so that a message can name them.
-fn rank_or_first(rank: Rank, cells: &[String]) -> Option<(usize, bool)> {
+/// `None` for an empty row.
+fn merit(rank: Rank, cells: &[String]) -> Option<Merit> {
     let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
-    (filled > 0).then(|| (rank(cells), filled > 1))
+    (filled > 0).then(|| Merit {
+        rank: rank(cells),
+        has_several_cells: filled > 1,
+    })
+}
+
+// The bytes with which each kind of file begins. An xlsx workbook is a zip archive.
+const ZIP: &[u8] = b"PK\x03\x04";
+const OLD_OFFICE: &[u8] = b"\xd0\xcf\x11\xe0";
+const PARQUET: &[u8] = b"PAR1";
+
+impl Body {
+    fn read(input: &Input, sheet: Option<&str>, rank: Rank) -> Result<Self> {
+        if input.bytes.starts_with(ZIP) {
+            return workbook::Sheet::read(input, sheet, rank).map(Self::Sheet);
+        }
+        if input.bytes.starts_with(OLD_OFFICE) {
+            let error =
+                invalid!("this is a workbook in the old .xls format, or one with a password");
+            return Err(error.hint("save it as .xlsx or CSV").at(&input.place));
+        }
+        if sheet.is_some() {
+            return Err(
+                invalid!("`sheet` is given, but this is not an xlsx workbook").at(&input.place),
+            );
+        }
+        if input.bytes.starts_with(PARQUET) {
+            return parquet::Frame::read(input).map(Self::Parquet);
+        }
+        let text = input.text()?;
+        let found = Delimited::find(&text, &input.place, MARKS_OR_SPACES, |cells| {
+            merit(rank, cells)
+        });
+        let found = found.ok_or_else(|| invalid!("the file is empty").at(&input.place))?;
+        Ok(Self::Text(text, found))
+    }
 }
 
 impl DataTable {
     pub fn open(input: &Input, sheet: Option<&str>, rank: Rank) -> Result<Self> {
         let unpacked = input.unpacked()?;
         let input = unpacked.as_ref().unwrap_or(input);
-        let (header, place, body) = match &input.bytes[..] {
-            [b'P', b'K', 3, 4, ..] => {
-                let sheet = workbook::Sheet::read(input, sheet, rank)?;
-                (
-                    sheet.header.clone(),
-                    sheet.place.clone(),
-                    Body::Sheet(sheet),
-                )
-            }
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                let error =
-                    invalid!("this is a workbook in the old .xls format, or one with a password");
-                return Err(error.hint("save it as .xlsx or CSV").at(&input.place));
-            }
-            _ if sheet.is_some() => {
-                return Err(
-                    invalid!("`sheet` is given, but this is not an xlsx workbook").at(&input.place),
-                );
-            }
-            [b'P', b'A', b'R', b'1', ..] => {
-                let frame = parquet::Frame::read(input)?;
-                (frame.names(), input.place.clone(), Body::Parquet(frame))
-            }
-            _ => {
-                let text = input.text()?;
-                let found = Delimited::find(&text, &input.place, MARKS_OR_SPACES, |cells| {
-                    rank_or_first(rank, cells)
-                });
-                let found = found.ok_or_else(|| invalid!("the file is empty").at(&input.place))?;
-                (
-                    found.header.clone(),
-                    found.place.clone(),
-                    Body::Text(text, found),
-                )
-            }
+        let body = Body::read(input, sheet, rank)?;
+        let (header, place) = match &body {
+            Body::Text(_, table) => (table.header.clone(), table.place.clone()),
+            Body::Parquet(frame) => (frame.names(), input.place.clone()),
+            Body::Sheet(sheet) => (sheet.header.clone(), sheet.place.clone()),
         };
         let mut table = Self {
             header,
@@ -119,18 +135,16 @@ impl DataTable {
                 && below.starts_with(|c: char| c.is_ascii_digit() || c == '.')
         };
         let is_dashes = first.iter().all(|cell| cell.is_empty() || cell == "-");
-        if (is_dashes || first.iter().zip(second).any(is_unit))
-            && !first.iter().any(|cell| numbers::looks_numeric(cell))
-        {
-            for (name, unit) in self
-                .header
-                .iter_mut()
-                .zip(first)
-                .filter(|(_, unit)| units::Unit::named(unit).is_some())
-            {
+        let has_unit = first.iter().zip(second).any(is_unit);
+        let has_number = first.iter().any(|cell| numbers::looks_numeric(cell));
+        self.has_units_row = (is_dashes || has_unit) && !has_number;
+        if !self.has_units_row {
+            return;
+        }
+        for (name, unit) in self.header.iter_mut().zip(first) {
+            if units::Unit::named(unit).is_some() {
                 *name = format!("{name} ({unit})");
             }
-            self.has_units_row = true;
         }
     }
 
@@ -146,11 +160,11 @@ impl DataTable {
     pub fn rows(&self, visit: Visit) -> Result<()> {
         let mut is_units = self.has_units_row;
         self.first_rows(usize::MAX, &mut |cells, line| {
-            if std::mem::take(&mut is_units) {
-                Ok(())
-            } else {
-                visit(cells, line).map_err(|error| self.locate(error, line))
+            if is_units {
+                is_units = false;
+                return Ok(());
             }
+            visit(cells, line).map_err(|error| self.locate(error, line))
         })
     }
 
@@ -180,14 +194,17 @@ pub fn columns_named(header: &[String], name: &str) -> Vec<usize> {
         same_word(&cell, &lower)
             || same_word(cell.split(['(', '[']).next().unwrap_or(&cell), &lower)
     };
-    let matching = |test: &dyn Fn(&str) -> bool| {
+    let matching = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..header.len())
             .filter(|&column| test(&header[column]))
             .collect()
     };
-    Some(matching(&|cell| cell == name))
-        .filter(|exact: &Vec<_>| !exact.is_empty())
-        .unwrap_or_else(|| matching(&is_near))
+    let exact = matching(&|cell| cell == name);
+    if exact.is_empty() {
+        matching(&is_near)
+    } else {
+        exact
+    }
 }
 
 /// The one column that a user means by `name`.

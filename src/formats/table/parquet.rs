@@ -14,6 +14,8 @@ pub struct Frame {
     file: Arc<str>,
 }
 
+const NANOSECONDS_IN_DAY: i128 = 86_400_000_000_000;
+
 fn nanoseconds(tick: TimeUnit) -> i128 {
     match tick {
         TimeUnit::Nanoseconds => 1,
@@ -37,7 +39,7 @@ fn texts(column: &Column) -> PolarsResult<Vec<String>> {
     };
     match column.dtype() {
         DataType::Datetime(tick, _) => of_ticks(&|ticks| moment(ticks * nanoseconds(*tick))),
-        DataType::Date => of_ticks(&|days| moment(days * 86_400_000_000_000)),
+        DataType::Date => of_ticks(&|days| moment(days * NANOSECONDS_IN_DAY)),
         DataType::Duration(tick) => {
             of_ticks(&|ticks| format!("{} s", (ticks * nanoseconds(*tick)) as f64 / 1e9))
         }
@@ -91,10 +93,9 @@ impl Frame {
             let columns: Vec<_> = guarded(&self.file, || columns.collect())?;
             let mut cells = vec![""; columns.len()];
             for row in 0..length {
-                cells
-                    .iter_mut()
-                    .zip(&columns)
-                    .for_each(|(cell, column)| *cell = &column[row]);
+                for (cell, column) in cells.iter_mut().zip(&columns) {
+                    *cell = &column[row];
+                }
                 visit(&cells, first + row + 1)?;
             }
         }

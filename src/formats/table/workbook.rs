@@ -1,7 +1,7 @@
 //! One sheet of an xlsx workbook. Formulas count as the values that were saved with them.
 
-use super::{Rank, Visit, rank_or_first};
-use crate::error::{At, Error, Place, Result};
+use super::{Rank, Visit, merit};
+use crate::error::{At, Error, Place, Result, abridged};
 use crate::input::delimited::HEADER_SEARCH;
 use crate::input::{Input, LOG_LIMIT, MEGABYTE, guarded};
 use calamine::{DataRef, Dimensions, Reader, SheetType, Xlsx, XlsxError};
@@ -12,17 +12,49 @@ const CELL_BYTES: u64 = 48;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
+#[derive(Clone)]
+struct Cell {
+    column: usize,
+    text: String,
+}
+
 struct Row {
     /// As the spreadsheet shows it, from 1.
     number: usize,
-    /// Those that are not empty, each with its column.
-    cells: Vec<(usize, String)>,
+    /// Those that are not empty.
+    cells: Vec<Cell>,
 }
 
 pub struct Sheet {
     pub header: Vec<String>,
     pub place: Place,
     rows: Vec<Row>,
+}
+
+/// Where a sheet's header stands among its rows, and how much it looks like the one that is sought.
+struct Heading {
+    position: usize,
+    rank: usize,
+}
+
+/// A sheet that holds something, with the rank of its header.
+struct Candidate<'a> {
+    name: &'a String,
+    rank: usize,
+}
+
+/// A number of days as h:mm:ss.sss.
+fn clock_text(days: f64) -> String {
+    // In milliseconds.
+    const MINUTE: u64 = 60_000;
+    const HOUR: u64 = 60 * MINUTE;
+    const DAY: f64 = 86_400_000.0;
+    let sign = if days < 0.0 { "-" } else { "" };
+    let millis = (days.abs() * DAY).round() as u64;
+    let hours = millis / HOUR;
+    let minutes = millis / MINUTE % 60;
+    let seconds = (millis % MINUTE) as f64 / 1000.0;
+    format!("{sign}{hours}:{minutes:02}:{seconds:06.3}")
 }
 
 fn text(value: &DataRef) -> String {
@@ -36,16 +68,7 @@ fn text(value: &DataRef) -> String {
         DataRef::SharedString(text) => text.trim().to_owned(),
         // A time with no date may be a duration or a time of day, and reads as either.
         DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
-            let (sign, millis) = (
-                if time.as_f64() < 0.0 { "-" } else { "" },
-                (time.as_f64().abs() * 86_400_000.0).round() as u64,
-            );
-            format!(
-                "{sign}{}:{:02}:{:06.3}",
-                millis / 3_600_000,
-                millis / 60_000 % 60,
-                (millis % 60_000) as f64 / 1000.0
-            )
+            clock_text(time.as_f64())
         }
         DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
             (year, month, day, 0, 0, 0, 0) => format!("{year:04}-{month:02}-{day:02}"),
@@ -69,9 +92,11 @@ fn read_rows(
     guarded(|| {
         let words = |problem: XlsxError| problem.to_string();
         let mut reader = workbook.worksheet_cells_reader(name).map_err(words)?;
-        let (mut rows, mut size) = (Vec::<Row>::new(), 0);
+        let mut rows = Vec::<Row>::new();
+        let mut size = 0;
         while let Some(cell) = reader.next_cell().map_err(words)? {
-            let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
+            let (row, column) = cell.get_position();
+            let text = text(cell.get_value());
             size += CELL_BYTES + text.len() as u64;
             if size > LOG_LIMIT {
                 return Err(format!(
@@ -79,14 +104,21 @@ fn read_rows(
                     LOG_LIMIT / MEGABYTE
                 ));
             }
-            let (number, is_full) = (row as usize + 1, rows.len() == most);
+            if text.is_empty() {
+                continue;
+            }
+            let number = row as usize + 1;
+            let cell = Cell {
+                column: column as usize,
+                text,
+            };
+            let is_full = rows.len() == most;
             match rows.last_mut() {
-                _ if text.is_empty() => {}
-                Some(last) if last.number == number => last.cells.push((column as usize, text)),
+                Some(last) if last.number == number => last.cells.push(cell),
                 _ if is_full => break,
                 _ => rows.push(Row {
                     number,
-                    cells: vec![(column as usize, text)],
+                    cells: vec![cell],
                 }),
             }
         }
@@ -102,7 +134,7 @@ impl Row {
         let width = self
             .cells
             .iter()
-            .map(|(column, _)| column + 1)
+            .map(|cell| cell.column + 1)
             .max()
             .unwrap_or(0)
             .min(Self::MAX_WIDTH);
@@ -112,10 +144,11 @@ impl Row {
     /// Cells to the right of the table, such as notes, are no part of it.
     fn filled(&self, width: usize) -> Vec<&str> {
         let mut cells = vec![""; width];
-        self.cells
-            .iter()
-            .filter(|(column, _)| *column < width)
-            .for_each(|(column, text)| cells[*column] = text);
+        for cell in &self.cells {
+            if cell.column < width {
+                cells[cell.column] = &cell.text;
+            }
+        }
         cells
     }
 }
@@ -123,38 +156,35 @@ impl Row {
 /// A cell that is merged over several rows belongs to each of them.
 fn fill_merged(rows: &mut [Row], merged: &[Dimensions]) {
     for area in merged {
-        let (column, [top, bottom]) = (
-            area.start.1 as usize,
-            [area.start.0, area.end.0].map(|row| row as usize + 1),
-        );
-        let [first, end] =
-            [top, bottom + 1].map(|number| rows.partition_point(|row| row.number < number));
-        let Some([own, below @ ..]) = rows.get_mut(first..end) else {
-            continue;
-        };
-        if let Some(cell) = own
-            .cells
-            .iter()
-            .find(|cell| own.number == top && cell.0 == column)
+        let (top, column) = area.start;
+        let (bottom, _) = area.end;
+        // calamine counts rows from 0.
+        let [top, bottom] = [top, bottom].map(|row| row as usize + 1);
+        let first = rows.partition_point(|row| row.number < top);
+        let end = rows.partition_point(|row| row.number <= bottom);
+        if let Some([own, below @ ..]) = rows.get_mut(first..end)
+            && own.number == top
+            && let Some(cell) = own.cells.iter().find(|cell| cell.column == column as usize)
         {
-            below
-                .iter_mut()
-                .for_each(|row| row.cells.push(cell.clone()));
+            for row in below {
+                row.cells.push(cell.clone());
+            }
         }
     }
 }
 
-/// The position of the header among `rows`, and its rank.
-fn find_header(rows: &[Row], rank: Rank) -> Option<(usize, usize)> {
-    let ranked = rows
+/// The first of the rows that make the best header.
+fn find_header(rows: &[Row], rank: Rank) -> Option<Heading> {
+    let merits = rows
         .iter()
         .take(HEADER_SEARCH)
-        .map(|row| rank_or_first(rank, &row.as_header()))
-        .enumerate();
-    ranked
-        .rev()
-        .max_by_key(|(_, rank)| *rank)
-        .and_then(|(position, rank)| Some((position, rank?.0)))
+        .map(|row| merit(rank, &row.as_header()));
+    // Of equals, `max_by_key` gives the last.
+    let (position, best) = merits.enumerate().rev().max_by_key(|(_, merit)| *merit)?;
+    Some(Heading {
+        position,
+        rank: best?.rank,
+    })
 }
 
 impl Sheet {
@@ -182,27 +212,25 @@ impl Sheet {
                     .at(&input.place)?
             }
             None => {
-                let mut ranked = Vec::new();
+                let mut candidates = Vec::new();
                 for name in &names {
                     let rows = read_rows(&mut workbook, name, HEADER_SEARCH).map_err(unreadable)?;
-                    ranked.extend(find_header(&rows, rank).map(|(_, rank)| (name, rank)));
+                    if let Some(Heading { rank, .. }) = find_header(&rows, rank) {
+                        candidates.push(Candidate { name, rank });
+                    }
                 }
-                only_sheet(&ranked).at(&input.place)?
+                only_sheet(&candidates).at(&input.place)?
             }
         };
         let place = Place::file(&format!("{}[{name}]", input.place.file));
         let mut rows = read_rows(&mut workbook, name, usize::MAX).map_err(unreadable)?;
-        let (position, _) =
+        let Heading { position, .. } =
             find_header(&rows, rank).ok_or_else(|| invalid!("the sheet is empty").at(&place))?;
-        let (header, place) = (
-            rows[position].as_header(),
-            place.on_line(rows[position].number),
-        );
+        let header = rows[position].as_header();
+        let place = place.on_line(rows[position].number);
         rows.drain(..=position);
-        fill_merged(
-            &mut rows,
-            &guarded(|| workbook.merge_cells_by_sheet_name(name)).map_err(unreadable)?,
-        );
+        let merged = guarded(|| workbook.merge_cells_by_sheet_name(name)).map_err(unreadable)?;
+        fill_merged(&mut rows, &merged);
         Ok(Self {
             header,
             place,
@@ -222,20 +250,22 @@ impl Sheet {
     }
 }
 
-fn only_sheet<'a>(ranked: &[(&'a String, usize)]) -> Result<&'a String> {
-    let likely: Vec<_> = ranked.iter().filter(|(_, rank)| *rank > 0).collect();
-    match (&likely[..], ranked) {
-        ([(name, _)], _) | ([], [(name, _)]) => Ok(name),
+/// The only sheet with a likely header, or else the only one that holds anything.
+fn only_sheet<'a>(sheets: &[Candidate<'a>]) -> Result<&'a String> {
+    let likely: Vec<_> = sheets.iter().filter(|sheet| sheet.rank > 0).collect();
+    match (&likely[..], sheets) {
+        ([only], _) => Ok(only.name),
+        (_, [only]) => Ok(only.name),
         (_, []) => Err(invalid!("the workbook is empty")),
-        _ => {
-            let names: Vec<_> = ranked.iter().map(|(name, _)| name.as_str()).collect();
+        (_, [first, ..]) => {
+            let names: Vec<_> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
+            let example = likely.first().map_or(first.name, |sheet| sheet.name);
             Err(invalid!(
                 "the workbook has the sheets {}",
-                crate::error::abridged(&names.join(", "))
+                abridged(&names.join(", "))
             )
             .hint(format!(
-                "say which holds the table, as in sheet=\"{}\"",
-                likely.first().map_or(names[0], |sheet| sheet.0)
+                "say which holds the table, as in sheet=\"{example}\""
             )))
         }
     }
