@@ -13,8 +13,42 @@ use std::cell::Cell;
 enum Operand {
     Column(usize),
     Number(f64),
-    /// With whether any cell has been equal to it.
-    Text(String, Cell<bool>),
+    Text {
+        text: String,
+        /// Whether any cell has been equal to it.
+        was_met: Cell<bool>,
+    },
+}
+
+impl Operand {
+    fn of_text(text: &str) -> Self {
+        Self::Text {
+            text: text.to_owned(),
+            was_met: Cell::new(false),
+        }
+    }
+
+    fn is_column(&self) -> bool {
+        matches!(self, Self::Column(_))
+    }
+
+    /// Text that is no date is compared as text, so that the lots '07' and '7' stay apart.
+    fn is_word(&self) -> bool {
+        matches!(self, Self::Text { text, .. } if Timestamp::parse(text).is_none())
+    }
+
+    fn note_met(&self) {
+        if let Self::Text { was_met, .. } = self {
+            was_met.set(true);
+        }
+    }
+}
+
+/// What an operand stands for in one row. Only two of a kind can be compared.
+enum Quantity {
+    Number(f64),
+    /// In seconds since 1970.
+    Time(f64),
 }
 
 enum Condition {
@@ -36,7 +70,8 @@ pub struct Filter {
 
 /// Lets a condition have `=` for `==`, and a column's name as it stands, with its spaces.
 fn normalised(text: &str, header: &[String]) -> String {
-    let (mut plain, mut rest) = (String::new(), text);
+    let mut plain = String::new();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let is_odd = |name: &&String| {
             name.starts_with(char::is_alphabetic) && !name.chars().all(char::is_alphanumeric)
@@ -50,6 +85,7 @@ fn normalised(text: &str, header: &[String]) -> String {
             .filter(is_odd)
             .filter(ends_a_word)
             .max_by_key(|name| name.len());
+        // The next piece: text in quotes, such a name, a sign of two characters, or else a word or one character.
         let length = match (first, name) {
             ('\'' | '"' | '`', _) => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
             (_, Some(name)) => name.len(),
@@ -78,23 +114,22 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// A name is a column, or else one of the given names. To the right of `==` it may also be a bare word.
     fn operand(&mut self, ast: &Ast, may_be_word: bool) -> Result<Operand> {
-        let text = |text: &str| Operand::Text(text.to_owned(), Cell::new(false));
         Ok(match ast {
             Ast::Number(x) => Operand::Number(*x),
             Ast::Unary(Unary::Negate, inner) if let Ast::Number(x) = **inner => Operand::Number(-x),
-            Ast::Text(written) => text(written),
+            Ast::Text(written) => Operand::of_text(written),
             Ast::Name(name) => {
-                match (
-                    self.names.iter().find(|given| given.0 == *name),
-                    column_named(self.header, name),
-                ) {
+                let given = self.names.iter().find(|(given, _)| *given == *name);
+                match (given, column_named(self.header, name)) {
                     (Some((_, value)), column) if may_be_word || column.is_err() => {
-                        crate::number::parse(value).map_or_else(|| text(value), Operand::Number)
+                        crate::number::parse(value)
+                            .map_or_else(|| Operand::of_text(value), Operand::Number)
                     }
-                    (_, Err(_)) if may_be_word => text(name),
+                    (_, Err(_)) if may_be_word => Operand::of_text(name),
                     (_, column) => {
-                        self.columns.push(column.clone()?);
-                        Operand::Column(column?)
+                        let column = column?;
+                        self.columns.push(column);
+                        Operand::Column(column)
                     }
                 }
             }
@@ -105,20 +140,15 @@ impl Builder<'_> {
     fn comparison(&mut self, operator: Binary, left: &Ast, right: &Ast) -> Result<Condition> {
         let may_be_word =
             matches!(left, Ast::Name(_)) && matches!(operator, Binary::Equal | Binary::NotEqual);
-        match [
+        let operands = [
             self.operand(left, false)?,
             self.operand(right, may_be_word)?,
-        ] {
-            operands
-                if operands
-                    .iter()
-                    .any(|operand| matches!(operand, Operand::Column(_))) =>
-            {
-                Ok(Condition::Compare(operator, operands))
-            }
-            _ => Err(invalid!("a comparison in `where` names no column")
-                .hint("write a column's name without quotes")),
+        ];
+        if !operands.iter().any(Operand::is_column) {
+            return Err(invalid!("a comparison in `where` names no column")
+                .hint("write a column's name without quotes"));
         }
+        Ok(Condition::Compare(operator, operands))
     }
 
     fn condition(&mut self, ast: &Ast) -> Result<Condition> {
@@ -177,32 +207,36 @@ impl Filter {
     }
 
     fn holds(&self, condition: &Condition, cells: &[&str]) -> Result<bool> {
-        let any_is = |parts: &[Condition], outcome: bool| {
-            parts.iter().try_fold(false, |found, part| {
-                Ok::<_, Error>(found || self.holds(part, cells)? == outcome)
-            })
-        };
         match condition {
             Condition::Not(inner) => Ok(!self.holds(inner, cells)?),
-            Condition::All(parts) => Ok(!any_is(parts, false)?),
-            Condition::Any(parts) => any_is(parts, true),
+            Condition::All(parts) => Ok(!self.any_is(false, parts, cells)?),
+            Condition::Any(parts) => self.any_is(true, parts, cells),
             Condition::Compare(operator, operands) => self.compare(*operator, operands, cells),
         }
     }
 
-    /// The number or the time that an operand stands for, and whether it is a time.
-    fn quantity(&self, operand: &Operand, cells: &[&str]) -> Result<Option<(f64, bool)>> {
+    /// Stops at the first part with this `outcome`, so that one part can guard the next.
+    fn any_is(&self, outcome: bool, parts: &[Condition], cells: &[&str]) -> Result<bool> {
+        for part in parts {
+            if self.holds(part, cells)? == outcome {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn quantity(&self, operand: &Operand, cells: &[&str]) -> Result<Option<Quantity>> {
         let text = match operand {
-            Operand::Number(x) => return Ok(Some((*x, false))),
+            Operand::Number(x) => return Ok(Some(Quantity::Number(*x))),
             Operand::Column(column) => cells[*column],
-            Operand::Text(text, _) => text,
+            Operand::Text { text, .. } => text.as_str(),
         };
         if let Some(stamp) = Timestamp::parse(text) {
             let order = self.order.or(stamp.shown_order());
             if order.is_none() && stamp.needs_order() {
                 return Err(super::open_order(text));
             }
-            return Ok(stamp.seconds(order).map(|seconds| (seconds, true)));
+            return Ok(stamp.seconds(order).map(Quantity::Time));
         }
         if !numbers::looks_numeric(text) {
             return Ok(None);
@@ -211,64 +245,55 @@ impl Filter {
             .mark
             .or(Mark::shown_by(text))
             .or(Mark::customary(self.has_semicolons, text.contains(',')));
-        Ok(numbers::read(text, mark)?.map(|x| (x, false)))
+        Ok(numbers::read(text, mark)?.map(Quantity::Number))
     }
 
     fn compare(&self, operator: Binary, operands: &[Operand; 2], cells: &[&str]) -> Result<bool> {
-        let [left, right] = operands.each_ref().map(|operand| match operand {
-            Operand::Column(column) => Some(cells[*column]),
-            Operand::Text(text, _) => Some(text.as_str()),
-            Operand::Number(_) => None,
-        });
         let asks_order = !matches!(operator, Binary::Equal | Binary::NotEqual);
-        // Text in quotes that is no date is compared as text, so that the lots '07' and '7' stay apart.
-        let is_word = |operand: &Operand| matches!(operand, Operand::Text(text, _) if Timestamp::parse(text).is_none());
-        let quantities = match asks_order || !operands.iter().any(is_word) {
-            true => self
-                .quantity(&operands[0], cells)?
-                .zip(self.quantity(&operands[1], cells)?),
-            false => None,
-        };
-        let (holds, is_met) = match quantities {
-            Some(((a, is_time), (b, is_time_too))) if is_time == is_time_too => {
-                (operator.apply(a, b) != 0.0, true)
-            }
-            _ if asks_order => {
-                let cell = if matches!(operands[0], Operand::Column(_)) {
-                    left
-                } else {
-                    right
-                };
-                return Err(invalid!("`where` cannot tell whether `{}` is larger or smaller", abridged(cell.unwrap_or("")))
-                    .hint("compare numbers with numbers, and dates with dates in quotes; leave empty cells out first, as in x != '' and x > 0"));
-            }
-            _ => (
-                (left == right) == (operator == Binary::Equal),
-                left == right,
-            ),
-        };
-        for operand in operands {
-            if let (Operand::Text(_, was_met), true) = (operand, is_met) {
-                was_met.set(true);
+        if asks_order || !operands.iter().any(Operand::is_word) {
+            let left = self.quantity(&operands[0], cells)?;
+            let right = self.quantity(&operands[1], cells)?;
+            if let (Some(Quantity::Number(a)), Some(Quantity::Number(b)))
+            | (Some(Quantity::Time(a)), Some(Quantity::Time(b))) = (left, right)
+            {
+                operands.iter().for_each(Operand::note_met);
+                return Ok(operator.apply(a, b) != 0.0);
             }
         }
-        Ok(holds)
+        let [left, right] = operands.each_ref().map(|operand| match operand {
+            Operand::Column(column) => Some(cells[*column]),
+            Operand::Text { text, .. } => Some(text.as_str()),
+            Operand::Number(_) => None,
+        });
+        if asks_order {
+            let cell = if operands[0].is_column() { left } else { right };
+            return Err(invalid!("`where` cannot tell whether `{}` is larger or smaller", abridged(cell.unwrap_or("")))
+                .hint("compare numbers with numbers, and dates with dates in quotes; leave empty cells out first, as in x != '' and x > 0"));
+        }
+        let are_equal = left == right;
+        if are_equal {
+            operands.iter().for_each(Operand::note_met);
+        }
+        Ok(are_equal == (operator == Binary::Equal))
     }
 
     /// The words of the condition that no cell has matched so far, which are likely to be slips.
     pub fn unmatched(&self) -> Vec<&str> {
-        let (mut pending, mut words) = (vec![&self.condition], Vec::new());
+        let mut pending = vec![&self.condition];
+        let mut words = Vec::new();
         while let Some(condition) = pending.pop() {
             match condition {
                 Condition::Not(inner) => pending.push(inner),
                 Condition::All(parts) | Condition::Any(parts) => pending.extend(parts),
                 Condition::Compare(_, operands) => {
-                    words.extend(operands.iter().filter_map(|operand| match operand {
-                        Operand::Text(text, was_met) if !was_met.get() && !text.is_empty() => {
-                            Some(text.as_str())
+                    for operand in operands {
+                        if let Operand::Text { text, was_met } = operand
+                            && !was_met.get()
+                            && !text.is_empty()
+                        {
+                            words.push(text.as_str());
                         }
-                        _ => None,
-                    }))
+                    }
                 }
             }
         }

@@ -31,11 +31,8 @@ impl Mark {
         let last = text
             .bytes()
             .rposition(|byte| byte == b',' || byte == b'.')?;
-        let (sign, before, after) = (
-            char::from(text.as_bytes()[last]),
-            &text[..last],
-            &text[last + 1..],
-        );
+        let sign = char::from(text.as_bytes()[last]);
+        let (before, after) = (&text[..last], &text[last + 1..]);
         let (own, other) = if sign == ',' {
             (Self::Comma, Self::Point)
         } else {
@@ -45,6 +42,7 @@ impl Mark {
             && after.bytes().all(|byte| byte.is_ascii_digit())
             && (1..=3).contains(&before.len())
             && !before.starts_with('0');
+        // A mark that comes twice groups thousands.
         if before.contains(sign) {
             Some(other)
         } else {

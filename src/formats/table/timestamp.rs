@@ -1,6 +1,8 @@
 //! Timestamps as logs hold them.
 
+use super::units::{HOUR, MINUTE};
 use jiff::civil::Date;
+use smallvec::SmallVec;
 
 /// The order of a date's numbers, where the year does not stand first in full.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,10 +51,10 @@ const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 /// Hours ahead of UTC, and the abbreviations for it.
 #[rustfmt::skip]
 const ZONES: &[(f64, &str)] = &[
-    (0.0, "z utc ut gmt wet"), (1.0, "cet mez west bst"), (2.0, "cest mesz eet sast"), (3.0, "eest msk"),
-    (8.0, "awst hkt sgt"), (9.0, "jst kst"), (9.5, "acst"), (10.0, "aest"), (10.5, "acdt"), (11.0, "aedt"),
-    (12.0, "nzst"), (13.0, "nzdt"), (-4.0, "edt"), (-5.0, "est"), (-6.0, "mdt"), (-7.0, "mst pdt"),
-    (-8.0, "pst akdt"), (-9.0, "akst"), (-10.0, "hst"),
+    (0.0, "z utc ut gmt wet"), (1.0, "cet mez west bst"), (2.0, "cest mesz eet sast"),
+    (3.0, "eest msk"), (8.0, "awst hkt sgt"), (9.0, "jst kst"), (9.5, "acst"), (10.0, "aest"),
+    (10.5, "acdt"), (11.0, "aedt"), (12.0, "nzst"), (13.0, "nzdt"), (-4.0, "edt"), (-5.0, "est"),
+    (-6.0, "mdt"), (-7.0, "mst pdt"), (-8.0, "pst akdt"), (-9.0, "akst"), (-10.0, "hst"),
 ];
 
 /// A zone with its hours ahead of UTC.
@@ -68,11 +70,12 @@ fn zone(text: &str) -> Option<(Zone, f64)> {
             _ => ZONES
                 .iter()
                 .find(|(_, names)| names.split(' ').any(|known| known == name))
-                .map(|z| (Zone::Known, z.0)),
+                .map(|&(hours, _)| (Zone::Known, hours)),
         };
     }
     // A name after the offset, as in `+0200 CEST`, adds nothing.
     let digits = offset.split([' ', '[']).next()?.replace(':', "");
+    // With its sign, an offset reads +2, +02 or +0200.
     let hours = match (digits.len(), digits.parse::<i16>().ok()?) {
         (2 | 3, hours) => f64::from(hours),
         (5, both) => f64::from(both / 100) + f64::from(both % 100) / 60.0,
@@ -83,6 +86,20 @@ fn zone(text: &str) -> Option<(Zone, f64)> {
         .then_some((Zone::Known, hours))
 }
 
+/// The hours, minutes and seconds of 14:30, 14.30, 1430 or 143015, as far as they are given.
+fn clock_parts(clock: &str) -> Option<SmallVec<[&str; 3]>> {
+    let leading_digits = clock.find(['.', ',']).unwrap_or(clock.len());
+    Some(match leading_digits {
+        _ if clock.contains(':') => clock.split(':').collect(),
+        0 if clock.is_empty() => SmallVec::new(),
+        4 if clock.len() == 4 => [&clock[..2], &clock[2..]].into_iter().collect(),
+        6 => [&clock[..2], &clock[2..4], &clock[4..]].into(),
+        // 8.50 is ten to nine. 8.5 could be half past eight, and is not read.
+        _ if clock.split('.').skip(1).all(|part| part.len() == 2) => clock.split('.').collect(),
+        _ => return None,
+    })
+}
+
 /// Seconds into the day, from 14:30, 2:30:15.5 pm, 14.30 or 143015, and the zone after them.
 fn time_of_day(text: &str) -> Option<(f64, Zone)> {
     let text = text
@@ -90,25 +107,22 @@ fn time_of_day(text: &str) -> Option<(f64, Zone)> {
         .to_ascii_lowercase()
         .replace("a.m.", "am")
         .replace("p.m.", "pm");
-    let (clock, rest) = text.split_at(
-        text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.' | ','))
-            .unwrap_or(text.len()),
-    );
+    let length = text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.' | ','));
+    let (clock, rest) = text.split_at(length.unwrap_or(text.len()));
     let rest = rest.trim_start();
-    let (rest, is_afternoon) = [("am", false), ("pm", true)]
-        .iter()
-        .find_map(|(mark, is_pm)| Some((rest.strip_prefix(mark)?, Some(*is_pm))))
-        .unwrap_or((rest, None));
-    let (zone, ahead) = zone(rest.trim())?;
-    let parts: smallvec::SmallVec<[&str; 3]> = match clock.find(['.', ',']).unwrap_or(clock.len()) {
-        _ if clock.contains(':') => clock.split(':').collect(),
-        0 if clock.is_empty() => smallvec::SmallVec::new(),
-        4 if clock.len() == 4 => [&clock[..2], &clock[2..]].into_iter().collect(),
-        6 => [&clock[..2], &clock[2..4], &clock[4..]].into(),
-        // 8.50 is ten to nine. 8.5 could be half past eight, and is not read.
-        _ if clock.split('.').skip(1).all(|part| part.len() == 2) => clock.split('.').collect(),
-        _ => return None,
+    // On a clock of twelve hours, the hour at which this half of the day begins.
+    let (half_day, rest) = if let Some(after) = rest.strip_prefix("am") {
+        (Some(0.0), after)
+    } else if let Some(after) = rest.strip_prefix("pm") {
+        (Some(12.0), after)
+    } else {
+        (None, rest)
     };
+    let (zone, ahead) = zone(rest.trim())?;
+    let parts = clock_parts(clock)?;
+    if parts.len() > 3 {
+        return None;
+    }
     let part = |index: usize, most: f64| {
         let Some(text) = parts.get(index) else {
             return Some(0.0);
@@ -116,16 +130,17 @@ fn time_of_day(text: &str) -> Option<(f64, Zone)> {
         let number = text.replace(',', ".").parse::<f64>().ok();
         number.filter(|x| *x <= most && (index > 0 || x.fract() == 0.0))
     };
-    let hours = match is_afternoon {
-        Some(is_pm) => part(0, 12.0)? % 12.0 + 12.0 * f64::from(is_pm),
+    let hours = match half_day {
+        Some(start) => part(0, 12.0)? % 12.0 + start,
         None => part(0, 24.0)?,
     };
-    (parts.len() <= 3).then_some((
-        3600.0 * (hours - ahead) + 60.0 * part(1, 59.0)? + part(2, 61.0)?,
-        zone,
-    ))
+    let minutes = part(1, 59.0)?;
+    // A minute may end with a leap second.
+    let seconds = part(2, 61.0)?;
+    Some((HOUR * (hours - ahead) + MINUTE * minutes + seconds, zone))
 }
 
+/// The place from 1 of the name with which `word` begins.
 fn position_among(names: &[&str], word: &str) -> Option<i16> {
     let start = word.get(..3)?;
     names
@@ -146,11 +161,11 @@ fn next_part<'a>(rest: &mut &'a str) -> &'a str {
         }
     };
     let (part, after) = text.split_at(text.find(ends).unwrap_or(text.len()));
-    let ordinal = ["st", "nd", "rd", "th"]
-        .iter()
-        .find_map(|ending| after.strip_prefix(ending))
-        .filter(|_| is_digit);
-    *rest = ordinal.unwrap_or(after);
+    *rest = after;
+    let endings = ["st", "nd", "rd", "th"];
+    if is_digit && let Some(past) = endings.iter().find_map(|ending| after.strip_prefix(ending)) {
+        *rest = past;
+    }
     part
 }
 
@@ -166,29 +181,28 @@ impl Timestamp {
         if first.len() == 8 && rest.starts_with(['T', ' ', '_', '-']) {
             return Self::of_parts([&first[..4], &first[4..6], &first[6..]], &rest[1..], ' ');
         }
-        let (separator, second) = (rest.chars().next()?, next_part(&mut rest));
+        let separator = rest.chars().next()?;
+        let second = next_part(&mut rest);
         // In `Apr 3 14:30:00 CEST 2025` the year comes last.
-        if rest
+        let past_digits = rest
             .trim_start()
-            .trim_start_matches(|c: char| c.is_ascii_digit())
-            .starts_with(':')
-            && let Some((time, year)) = rest
-                .rsplit_once(' ')
-                .filter(|(time, year)| time.contains(':') && year.len() == 4)
-            && position_among(&MONTHS, first)
-                .or(position_among(&MONTHS, second))
-                .is_some()
+            .trim_start_matches(|c: char| c.is_ascii_digit());
+        let is_month = |part: &str| position_among(&MONTHS, part).is_some();
+        if past_digits.starts_with(':')
+            && let Some((time, year)) = rest.rsplit_once(' ')
+            && time.contains(':')
+            && year.len() == 4
             && year.starts_with(['1', '2'])
+            && (is_month(first) || is_month(second))
         {
             return Self::of_parts([first, second, year], time, separator);
         }
         let third = next_part(&mut rest);
-        let time = rest.trim_start_matches([' ', 'T', 't', ',']);
+        let mut time = rest.trim_start_matches([' ', 'T', 't', ',']);
         // Apache's logs have a colon after the year.
-        let time = time
-            .strip_prefix(':')
-            .filter(|_| third.len() == 4)
-            .unwrap_or(time);
+        if third.len() == 4 {
+            time = time.strip_prefix(':').unwrap_or(time);
+        }
         Self::of_parts([first, second, third], time, separator)
     }
 
@@ -209,16 +223,15 @@ impl Timestamp {
     }
 
     fn of_parts(parts: [&str; 3], time: &str, separator: char) -> Option<Self> {
-        let number = |part: &str| part.parse::<i16>().ok().filter(|_| part.len() <= 2);
-        // The year 0001 must not be taken for 01.
-        let least = |part: &str| if part.len() == 4 { 100 } else { 0 };
-        let year = |part: &str| {
-            Some(
-                part.parse::<i16>()
-                    .ok()
-                    .filter(|_| [2, 4].contains(&part.len()))?
-                    .max(least(part)),
-            )
+        let number = |part: &str| match part.len() {
+            ..=2 => part.parse::<i16>().ok(),
+            _ => None,
+        };
+        let year = |part: &str| match (part.len(), part.parse::<i16>().ok()?) {
+            (2, year) => Some(year.max(0)),
+            // The year 0001 must not be taken for 01.
+            (4, year) => Some(year.max(100)),
+            _ => None,
         };
         let month = |part: &str| position_among(&MONTHS, part);
         let (numbers, form) = match parts {

@@ -25,6 +25,7 @@ const fn usage(name: &'static str) -> Unit {
     }
 }
 
+pub const MINUTE: f64 = 60.0;
 pub const HOUR: f64 = 3600.0;
 pub const DAY: f64 = 86_400.0;
 /// The Julian year of 365¼ days.
@@ -34,7 +35,7 @@ const YEAR: f64 = 31_557_600.0;
 const UNITS: &[(Unit, &str)] = &[
     (time("milliseconds", 1e-3), "millisecond ms msec"),
     (time("seconds", 1.0), "second s sec secs"),
-    (time("minutes", 60.0), "minute min mins"),
+    (time("minutes", MINUTE), "minute min mins"),
     (Unit::HOURS, "hour h hr hrs"),
     (time("days", DAY), "day d"),
     (time("weeks", 7.0 * DAY), "week wk wks"),
@@ -58,7 +59,7 @@ impl Unit {
         UNITS
             .iter()
             .find(|(unit, others)| is_it(unit.name) || others.split_whitespace().any(is_it))
-            .map(|known| known.0)
+            .map(|(unit, _)| *unit)
     }
 
     /// The same, unless it is a measure of use.
@@ -82,27 +83,21 @@ fn clock_seconds(text: &str, column: Option<Unit>) -> Result<Option<f64>> {
             .ok()
             .filter(|x: &f64| x.is_finite() && x.is_sign_positive())
     });
-    Ok(
-        match (
-            parts.collect::<Option<Vec<f64>>>().as_deref(),
-            column.and_then(|unit| unit.seconds),
-        ) {
-            (Some(&[hours, minutes @ ..60.0, seconds @ ..60.0]), _) => {
-                Some(HOUR * hours + 60.0 * minutes + seconds)
-            }
-            (Some(&[whole, sixtieths @ ..60.0]), Some(unit @ (60.0 | HOUR))) => {
-                Some(unit * whole + unit / 60.0 * sixtieths)
-            }
-            (Some(&[_, ..60.0]), _) => {
-                return Err(invalid!(
-                    "`{}` may be hours and minutes, or minutes and seconds",
-                    abridged(text)
-                )
-                .hint("end the column's name with (hours) or (minutes), or write h:mm:ss"));
-            }
-            _ => None,
-        },
-    )
+    let parts: Option<Vec<f64>> = parts.collect();
+    match (parts.as_deref(), column.and_then(|unit| unit.seconds)) {
+        (Some(&[hours, minutes @ ..60.0, seconds @ ..60.0]), _) => {
+            Ok(Some(HOUR * hours + MINUTE * minutes + seconds))
+        }
+        (Some(&[whole, sixtieths @ ..60.0]), Some(unit @ (MINUTE | HOUR))) => {
+            Ok(Some(unit * whole + unit / 60.0 * sixtieths))
+        }
+        (Some(&[_, ..60.0]), _) => Err(invalid!(
+            "`{}` may be hours and minutes, or minutes and seconds",
+            abridged(text)
+        )
+        .hint("end the column's name with (hours) or (minutes), or write h:mm:ss")),
+        _ => Ok(None),
+    }
 }
 
 /// Parts `text` into the number at its start and the rest.
@@ -113,12 +108,16 @@ pub fn leading_number(text: &str) -> (&str, &str) {
 
 /// The seconds in a span of time that names its units, or is written as a clock shows it; `None` if `cell` is not one.
 pub fn span_seconds(cell: &str, mark: Option<Mark>, column: Option<Unit>) -> Result<Option<f64>> {
-    let iso = cell.strip_prefix('P');
-    let (mut rest, mut total, mut last_unit) = (iso.unwrap_or(cell), 0.0, f64::INFINITY);
+    let is_iso = cell.starts_with('P');
+    let mut rest = cell.strip_prefix('P').unwrap_or(cell);
+    let mut total = 0.0;
+    // Each unit must be smaller than the one before.
+    let mut last_unit = f64::INFINITY;
     let mut is_past_days = false;
     while !rest.is_empty() {
-        if let Some(after) = rest.strip_prefix('T').filter(|_| iso.is_some()) {
-            (rest, is_past_days) = (after, true);
+        if is_iso && let Some(after) = rest.strip_prefix('T') {
+            rest = after;
+            is_past_days = true;
         }
         let (number, after) = leading_number(rest);
         if after.is_empty() && number.contains(':') {
@@ -130,18 +129,13 @@ pub fn span_seconds(cell: &str, mark: Option<Mark>, column: Option<Unit>) -> Res
             return Ok(clock_seconds(number, column)?.map(|seconds| total + seconds));
         }
         let length = after
-            .find(|c: char| !c.is_alphabetic() || (iso.is_some() && c == 'T'))
+            .find(|c: char| !c.is_alphabetic() || (is_iso && c == 'T'))
             .unwrap_or(after.len());
         let (word, after) = after.split_at(length);
         let word = match word {
             "m" if last_unit <= DAY || after.ends_with('s') => "minutes",
-            "M" if iso.is_some() => {
-                if is_past_days {
-                    "minutes"
-                } else {
-                    "months"
-                }
-            }
+            "M" if is_iso && is_past_days => "minutes",
+            "M" if is_iso => "months",
             "w" | "W" => "weeks",
             other => other,
         };
@@ -152,7 +146,8 @@ pub fn span_seconds(cell: &str, mark: Option<Mark>, column: Option<Unit>) -> Res
         let Some(count) = numbers::read(number, mark)? else {
             return Ok(None);
         };
-        (total, last_unit) = (total + count * unit, unit);
+        total += count * unit;
+        last_unit = unit;
         rest = after.trim_start_matches([' ', ',', '.', '+']);
     }
     Ok(last_unit.is_finite().then_some(total))
