@@ -10,8 +10,8 @@ use crate::formats::table::timestamp::Timestamp;
 use crate::input::same_word;
 use crate::number::brief;
 
-const OPEN_END: &str =
-    "fill it in or remove the row; for what still works, give the end of observation with until=…";
+const OPEN_END: &str = "fill it in or remove the row; for what still works, give the end of \
+    observation with until=…";
 
 /// The end of observation.
 #[derive(Clone, Copy)]
@@ -261,7 +261,10 @@ impl<'a> AgeReader<'a> {
                     brief(lower, 6),
                     brief(upper, 6)
                 )
-                .hint("give the last age at which the unit worked as the lower, and leave the upper empty"));
+                .hint(
+                    "give the last age at which the unit worked as the lower, and leave the upper \
+                     empty",
+                ));
             }
             (Some(Meaning::Censored | Meaning::Start), _, Some(age))
             | (Some(Meaning::Censored | Meaning::Start) | None, Some(age), None) => {

@@ -11,7 +11,8 @@ use crate::formats::table::timestamp::{Order, Timestamp, Zone};
 use crate::formats::table::units::{self, DAY, HOUR, Unit};
 use std::ops::Range;
 
-/// The seconds from 2 January 1900 to 31 December 2099. Databases write dates outside these for "unknown" and "never".
+/// The seconds from 2 January 1900 to 31 December 2099. Databases write dates outside these for
+/// "unknown" and "never".
 const REAL_DATES: Range<f64> = -2_208_902_400.0..4_102_358_400.0;
 
 /// A point in time.
@@ -54,8 +55,8 @@ fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Optio
             seconds: Some(seconds),
         }))
     };
-    let serial =
-        "say dates=serial if they are, or dates=numbers if they are the readings of a meter";
+    let serial = "say dates=serial if they are, or dates=numbers if they are the readings of a \
+        meter";
     match (context.options.dates, context.options.unit, unix) {
         (Some(Dates::Unix), _, tick) => return ticking(tick.unwrap_or(1.0)),
         (Some(Dates::Serial), ..) => return ticking(DAY),
@@ -63,7 +64,8 @@ fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Optio
         (_, Some(_), Some(tick)) => return ticking(tick),
         (_, None, Some(_)) => {
             context.warn(format!(
-                "`{name}` looks like Unix time, and ages are in its own ticks; say unit=hours for hours"
+                "`{name}` looks like Unix time, and ages are in its own ticks; say unit=hours for \
+                 hours"
             ));
         }
         (_, Some(unit), None) if may_be_serial => match unit.seconds {
@@ -77,7 +79,8 @@ fn unit_of_dates(context: &Context, survey: &Survey, name: &str) -> Result<Optio
         },
         (_, None, None) if may_be_serial => {
             context.warn(format!(
-                "the numbers in `{name}` may be a spreadsheet's dates, which make the ages days; {serial}"
+                "the numbers in `{name}` may be a spreadsheet's dates, which make the ages days; \
+                 {serial}"
             ));
         }
         _ => {}
@@ -180,7 +183,8 @@ impl<'a> Clock<'a> {
             }
             if column == main && options.dates != Some(Dates::Numbers) {
                 self.context.warn(format!(
-                    "`{name}` names no unit, so its numbers are taken to be {} already; a header such as `{name} (hours)` has them converted",
+                    "`{name}` names no unit, so its numbers are taken to be {} already; a header \
+                     such as `{name} (hours)` has them converted",
                     unit.name
                 ));
             }
@@ -280,7 +284,8 @@ impl<'a> Clock<'a> {
         })
     }
 
-    /// The time from one moment of `column` to another, which is negative if they are the wrong way round.
+    /// The time from one moment of `column` to another, which is negative if they are the wrong way
+    /// round.
     pub fn between(&self, from: Moment, to: Moment, column: usize) -> Result<f64> {
         match (from.zone, to.zone) {
             (None, None) => Ok(self.converted(to.ticks - from.ticks, column)),
@@ -299,7 +304,8 @@ impl<'a> Clock<'a> {
         }
     }
 
-    /// The end of observation, for comparing with `other`. With no zone of its own, it is taken for UTC where the log has zones.
+    /// The end of observation, for comparing with `other`. With no zone of its own, it is taken for
+    /// UTC where the log has zones.
     pub fn closing(until: Moment, other: Moment) -> Moment {
         let lends_zone = until.zone == Some(Zone::Local) && other.zone.is_some();
         Moment {

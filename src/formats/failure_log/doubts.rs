@@ -1,4 +1,5 @@
-//! Logs whose columns have the usual headers, but whose cells suggest that they mean something else.
+//! Logs whose columns have the usual headers, but whose cells suggest that they mean something
+//! else.
 
 use super::Context;
 use super::headers::Header;
@@ -37,7 +38,8 @@ pub fn drop_belied(context: &Context, layout: &mut Layout, survey: &Survey) {
         } else if !(profile.has_numbers() || (is_entry && is_stretch && profile.has_dates)) {
             let name = context.name(own);
             context.warn(format!(
-                "`{name}` is not read, since it holds no numbers; if that is meant, say ignore=[\"{name}\"]"
+                "`{name}` is not read, since it holds no numbers; if that is meant, say \
+                 ignore=[\"{name}\"]"
             ));
             *column = None;
         }
@@ -76,8 +78,12 @@ pub fn of_columns(context: &Context, layout: &Layout, survey: &Survey) -> Result
                 && !layout.has_stretches()
                 && !context.options.has("duration");
             if may_be_time_of_day && let Some(date) = other(&|_, header| header.is_date()) {
-                return Err(invalid!("beside `{date}`, `{name}` looks like a time of day, and no life").hint(format!(
-                    "give each life its start and end, or put date and time in one column; if it is a life, say duration=\"{name}\""
+                return Err(invalid!(
+                    "beside `{date}`, `{name}` looks like a time of day, and no life"
+                )
+                .hint(format!(
+                    "give each life its start and end, or put date and time in one column; if it \
+                     is a life, say duration=\"{name}\""
                 )));
             }
             Ok(())
@@ -102,19 +108,22 @@ fn of_plain_ends(
         return Ok(());
     }
     if survey.moments.are_months() {
-        return Err(invalid!("`{first}` and `{second}` look like years with their months, which cannot be subtracted")
-            .hint(
-                "write them as dates, such as 2024-01-01; or say dates=numbers if they are the readings of a meter",
-            ));
+        return Err(invalid!(
+            "`{first}` and `{second}` look like years with their months, which cannot be subtracted"
+        )
+        .hint(
+            "write them as dates, such as 2024-01-01; or say dates=numbers if they are the \
+             readings of a meter",
+        ));
     }
     if options.has("start") || options.has("end") || survey.moments.may_be_dates() {
         return Ok(());
     }
     let problem = format!("`{first}` and `{second}` are plain numbers");
     let ways = format!(
-        "if a unit failed between these ages, say lower=\"{first}\" and upper=\"{second}\"; if it was watched \
-         from one age to the other, entry=\"{first}\" and duration=\"{second}\"; if it was new at the first, \
-         start=\"{first}\" and end=\"{second}\""
+        "if a unit failed between these ages, say lower=\"{first}\" and upper=\"{second}\"; if it \
+         was watched from one age to the other, entry=\"{first}\" and duration=\"{second}\"; if it \
+         was new at the first, start=\"{first}\" and end=\"{second}\""
     );
     // Under the headers `start` and `end` themselves, the difference is the documented meaning.
     let is_plain = ["start", "end"]
@@ -150,8 +159,9 @@ pub fn of_lives(context: &Context, layout: &Layout, lives: &Lives) {
     {
         let [start, end] = [start, end].map(|column| context.name(column));
         context.warn(format!(
-            "the rows fill only {}% of the time from the first `{start}` to the last `{end}`; if they are outages, the law is \
-             that of the time to repair; if they are lives, say start=\"{start}\"",
+            "the rows fill only {}% of the time from the first `{start}` to the last `{end}`; if \
+             they are outages, the law is that of the time to repair; if they are lives, say \
+             start=\"{start}\"",
             brief(100.0 * cover, 2)
         ));
     }
@@ -189,7 +199,8 @@ pub fn of_unread(context: &Context, layout: &Layout, survey: &Survey, read: &[us
         format!(" and {} more", more.len())
     };
     context.warn(format!(
-        "not read: {}{more}; give a column its role, as with `count`, `entry` or `where`, or say ignore=[{}]",
+        "not read: {}{more}; give a column its role, as with `count`, `entry` or `where`, or say \
+         ignore=[{}]",
         quoted('`'),
         quoted('"')
     ));

@@ -158,8 +158,14 @@ impl Finder<'_> {
         };
         if let Some(lower) = self.first_free(Header::is_lower) {
             let [lower, column] = [lower, age].map(|column| abridged(&self.names[column]));
-            return Err(invalid!("`{lower}` may be the last age at which a unit was seen to work")
-                .hint(format!("if so, say lower=\"{lower}\" and upper=\"{column}\"; if not, ignore=[\"{lower}\"]")));
+            return Err(
+                invalid!("`{lower}` may be the last age at which a unit was seen to work").hint(
+                    format!(
+                        "if so, say lower=\"{lower}\" and upper=\"{column}\"; if not, \
+                         ignore=[\"{lower}\"]"
+                    ),
+                ),
+            );
         }
         Ok(Some(Times::Age(age)))
     }

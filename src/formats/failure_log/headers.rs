@@ -1,16 +1,17 @@
-//! What the usual headers of failure logs mean. Each list of words is parted by spaces, and of phrases by commas.
+//! What the usual headers of failure logs mean. Each list of words is parted by spaces, and of
+//! phrases by commas.
 
 use crate::formats::table::units::Unit;
 
 /// Words that make a column one of ages.
-const AGES: &str = "time times t age life lifetime lifetimes lives futime stime ttf tte ttr runtime mileage odometer \
-    distance duration durations uptime tbf interarrival";
+const AGES: &str = "time times t age life lifetime lifetimes lives futime stime ttf tte ttr \
+    runtime mileage odometer distance duration durations uptime tbf interarrival";
 /// Words that make it the length of one stretch of running, and never a repaired system's age.
 const STRETCHES: &str = "duration durations uptime tbf between interarrival";
 /// Words that may stand beside those of an age.
-const BESIDE_AGES: &str = "failure failures fail to until between operating operation running run service survival surv \
-    elapsed exit event of in at on power total cumulative or suspension censoring state end observed test inspection \
-    follow up final bound limit interval use";
+const BESIDE_AGES: &str = "failure failures fail to until between operating operation running run \
+    service survival surv elapsed exit event of in at on power total cumulative or suspension \
+    censoring state end observed test inspection follow up final bound limit interval use";
 const MULTIPLES: &str = "thousand thousands million millions hundreds k kilo mega";
 const DATES: &str = "date datetime timestamp dt ts utc epoch unix";
 const NUMBER_OF: &str = "number num no n nr of units";
@@ -174,7 +175,8 @@ impl Header {
         self.has("lower")
     }
 
-    /// Whether this and `other` differ only in the words `lower` and `upper`, whatever else they say.
+    /// Whether this and `other` differ only in the words `lower` and `upper`, whatever else they
+    /// say.
     pub fn is_lower_end_of(&self, other: &Self) -> bool {
         let raised = self
             .words
@@ -213,7 +215,8 @@ impl Header {
     }
 
     pub fn is_count(&self) -> bool {
-        let names = "count, counts, quantity, qty, number of units, no of units, unit count, number in state, case weight, case weights";
+        let names = "count, counts, quantity, qty, number of units, no of units, unit count, \
+            number in state, case weight, case weights";
         self.is(names, "") || (self.is("frequency, freq", "") && !self.has_brackets)
     }
 
@@ -223,18 +226,21 @@ impl Header {
 
     /// A column that is true for a failure, or counts failures.
     pub fn affirms_failure(&self) -> bool {
-        let names = "failed, failure, failures, fail, event, events, dead, death, deaths, died, observed, delta, event observed, broken, e";
+        let names = "failed, failure, failures, fail, event, events, dead, death, deaths, died, \
+            observed, delta, event observed, broken, e";
         self.is(names, &format!("{NUMBER_OF} is has indicator flag count"))
     }
 
     pub fn affirms_censoring(&self) -> bool {
-        let names = "censored, right censored, suspended, suspension, suspensions, withdrawn, withdrawals, runout";
+        let names = "censored, right censored, suspended, suspension, suspensions, withdrawn, \
+            withdrawals, runout";
         self.is(names, &format!("{NUMBER_OF} is indicator flag count")) || self.affirms_survival()
     }
 
     /// As a count, this is not of units that leave the test, but of those that pass it or go on.
     pub fn affirms_survival(&self) -> bool {
-        let names = "active, alive, survived, survivors, surviving, in service, running, working, passed, ok, good, remaining, at risk";
+        let names = "active, alive, survived, survivors, surviving, in service, running, working, \
+            passed, ok, good, remaining, at risk";
         self.is(names, &format!("{NUMBER_OF} is still flag"))
     }
 
@@ -263,7 +269,8 @@ impl Header {
 
     /// A column of codes. Of these, only `status` has a custom for its numbers: 1 is a failure.
     fn is_status(&self) -> bool {
-        let names = "status, fustat, state, outcome, result, censor, cens, censoring, f s, state f or s, f or s, event, observation";
+        let names = "status, fustat, state, outcome, result, censor, cens, censoring, f s, state f \
+            or s, f or s, event, observation";
         self.is(names, "indicator code type flag")
     }
 
@@ -286,8 +293,9 @@ impl Header {
     }
 
     pub fn is_system(&self) -> bool {
-        let things = "system, sys, engine, machine, unit, host, hostname, server, vehicle, device, asset, equipment, node, \
-            pump, car, locomotive, subject, item, station, workstation, computer, turbine, aircraft";
+        let things = "system, sys, engine, machine, unit, host, hostname, server, vehicle, device, \
+            asset, equipment, node, pump, car, locomotive, subject, item, station, workstation, \
+            computer, turbine, aircraft";
         self.is(things, IDENTIFIERS) || self.is("id, serial, serial number, serial no", "")
     }
 

@@ -1,4 +1,5 @@
-//! Repaired systems: their rows are put together into records, and the stretches between failures become lives.
+//! Repaired systems: their rows are put together into records, and the stretches between failures
+//! become lives.
 
 use super::Context;
 use super::layout::{Layout, Times};
@@ -25,7 +26,8 @@ fn closings(rows: &[Event]) -> usize {
         .count()
 }
 
-/// Whether the times could be each system's ages: every record is closed by its last row, or has rising times.
+/// Whether the times could be each system's ages: every record is closed by its last row, or has
+/// rising times.
 fn look_like_ages(systems: &[&[Event]]) -> bool {
     let is_possible = |rows: &&[Event]| {
         let last = rows.iter().map(|row| row.time).fold(0.0, f64::max);
@@ -92,7 +94,8 @@ fn is_of_systems(
     Ok(false)
 }
 
-/// The record of a system whose rows are stretches of running, one after another. Its age is their sum.
+/// The record of a system whose rows are stretches of running, one after another. Its age is their
+/// sum.
 fn of_stretches(context: &Context, rows: &[Event], until: Option<f64>) -> Result<History> {
     let mut rows: Vec<_> = rows.iter().collect();
     rows.sort_by(|a, b| a.start.unwrap_or(0.0).total_cmp(&b.start.unwrap_or(0.0)));
@@ -170,7 +173,8 @@ fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<Reco
             "mend its time",
         );
     }
-    // A row that is no failure may be a planned repair, but only one that is last closes the record.
+    // A row that is no failure may be a planned repair, but only one that is last closes the
+    // record.
     let closing = closing.filter(|row| row.time == latest);
     let end = match (closing, until) {
         (Some(row), until) => row.time.min(until.unwrap_or(f64::INFINITY)),
@@ -188,7 +192,8 @@ fn of_ages(context: &Context, rows: &[Event], until: Option<f64>) -> Result<Reco
     })
 }
 
-/// The stretches between each system's failures, and after its last. Failures at one age end a single stretch.
+/// The stretches between each system's failures, and after its last. Failures at one age end a
+/// single stretch.
 fn gaps(context: &Context, histories: &[History], as_systems: bool) -> Vec<Observation> {
     let mut gaps = Vec::new();
     // The failures that end no stretch of their own.
@@ -218,7 +223,8 @@ fn gaps(context: &Context, histories: &[History], as_systems: bool) -> Vec<Obser
     gaps
 }
 
-/// The systems' records, if the log is one of repaired systems. Where its rows are ages, `lives` become the gaps.
+/// The systems' records, if the log is one of repaired systems. Where its rows are ages, `lives`
+/// become the gaps.
 pub fn gather(
     context: &Context,
     layout: &Layout,
@@ -261,7 +267,8 @@ pub fn gather(
             "its ages"
         };
         context.warn(format!(
-            "the log names no `system`, so all rows are taken for one system, and their times for {times}"
+            "the log names no `system`, so all rows are taken for one system, and their times for \
+             {times}"
         ));
     }
     if layout.has_stretches() {
@@ -278,7 +285,8 @@ pub fn gather(
     let open = records.iter().filter(|record| !record.is_closed).count();
     if open > 0 {
         context.warn(format!(
-            "for {}, observation is taken to end at the last failure; if it went on, add a row with its end, or say until=…",
+            "for {}, observation is taken to end at the last failure; if it went on, add a row \
+             with its end, or say until=…",
             counted(open, "system")
         ));
     }

@@ -22,7 +22,8 @@ pub struct Joined {
 pub struct Layout {
     pub headers: Vec<Header>,
     pub times: Times,
-    /// Beside a column of failures' dates, one with the dates on which the other units were removed.
+    /// Beside a column of failures' dates, one with the dates on which the other units were
+    /// removed.
     pub removed: Option<usize>,
     pub joined: Vec<Joined>,
     pub entry: Option<usize>,
@@ -80,7 +81,8 @@ impl Layout {
         roles
     }
 
-    /// Whether each row is a stretch of running by itself, so that a system's rows add up to its age.
+    /// Whether each row is a stretch of running by itself, so that a system's rows add up to its
+    /// age.
     pub fn has_stretches(&self) -> bool {
         match self.times {
             Times::Age(column) => self.headers[column].is_stretch(),

@@ -27,15 +27,16 @@ impl Meaning {
     }
 }
 
-pub const FAILURES: &str = "failed, fail, fails, failure, failures, dead, death, died, event, exact, broken, broke, crash, \
-    crashed, fault, uncensored";
+pub const FAILURES: &str = "failed, fail, fails, failure, failures, dead, death, died, event, \
+    exact, broken, broke, crash, crashed, fault, uncensored";
 /// Those of them that may be one cause among several.
 pub const CAUSES: &str = "crash, crashed, fault, broken, broke, dead, death, died";
-/// These are failures in a log that has no other word for one. Beside such a word, they may well be planned.
+/// These are failures in a log that has no other word for one. Beside such a word, they may well be
+/// planned.
 pub const REPAIRS: &str = "replacement, replaced, repair, repaired";
-pub const SURVIVORS: &str = "censored, cens, censor, right censored, suspended, suspension, suspend, susp, survived, survivor, \
-    surviving, running, still running, working, still working, alive, operating, operational, in service, runout, \
-    run out, unfailed, not failed, no failure";
+pub const SURVIVORS: &str = "censored, cens, censor, right censored, suspended, suspension, \
+    suspend, susp, survived, survivor, surviving, running, still running, working, still working, \
+    alive, operating, operational, in service, runout, run out, unfailed, not failed, no failure";
 /// The lengths of those words. Most cells of other columns are dismissed by this alone.
 const SURVIVOR_LENGTHS: RangeInclusive<usize> = 4..=14;
 /// These too mean a survivor, unless the user says that they are the names of failure modes.

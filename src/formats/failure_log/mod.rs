@@ -1,6 +1,12 @@
-//! Failure logs, as people keep them. What could be read in two ways is refused, and what is left unread is named.
+//! Failure logs, as people keep them. What could be read in two ways is refused, and what is left
+//! unread is named.
 //!
-//! The header suggests which column has which role (`headers`, `finder`, `layout`). A first pass over the rows that count (`selection`, `survey`) notes what each column holds (`profile`, `moments`). That settles how times are written (`clock`) and how the log says what became of a unit (`meaning`, `status`, `outcome`). A second pass makes the observations (`ages`, `rows`), which for repaired systems are then put together (`histories`). Between the steps, `doubts` holds the headers against what the cells have shown.
+//! The header suggests which column has which role (`headers`, `finder`, `layout`). A first pass
+//! over the rows that count (`selection`, `survey`) notes what each column holds (`profile`,
+//! `moments`). That settles how times are written (`clock`) and how the log says what became of a
+//! unit (`meaning`, `status`, `outcome`). A second pass makes the observations (`ages`, `rows`),
+//! which for repaired systems are then put together (`histories`). Between the steps, `doubts`
+//! holds the headers against what the cells have shown.
 
 mod ages;
 mod clock;
@@ -56,7 +62,8 @@ impl Context<'_> {
     }
 }
 
-/// With `as_systems`, the rows are taken for the failures of repaired systems even if nothing in the log says so.
+/// With `as_systems`, the rows are taken for the failures of repaired systems even if nothing in
+/// the log says so.
 pub fn read(input: &Input, settings: &[Setting], as_systems: bool) -> Result<Log> {
     let options = Options::new(settings)?;
     let table = DataTable::open(input, options.get("sheet"), &|header| {

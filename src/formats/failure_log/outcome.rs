@@ -10,13 +10,15 @@ use crate::error::{Error, Result};
 use crate::formats::table::numbers::looks_numeric;
 use crate::input::flag;
 
-pub const SAME_UNITS: &str = "for the same units, give each row the age of the inspection before it as `lower`, its own as \
-    `upper`, all that were looked at as `inspected`, and the new failures as `failed`";
+pub const SAME_UNITS: &str = "for the same units, give each row the age of the inspection before \
+    it as `lower`, its own as `upper`, all that were looked at as `inspected`, and the new \
+    failures as `failed`";
 
 pub enum Outcome {
     /// Every row is a failure, unless its times show otherwise.
     Implied,
-    /// With a `mode`, only the failures that have one of the listed codes in that column count as such.
+    /// With a `mode`, only the failures that have one of the listed codes in that column count as
+    /// such.
     Coded { status: Status, mode: Option<usize> },
     /// So many failed at this age, and so many were withdrawn.
     Tallied { failed: usize, censored: usize },
@@ -57,8 +59,14 @@ impl Told {
 }
 
 fn no_status(context: &Context) -> Error {
-    invalid!("the log has no column `failed`; it has {}", context.table.listed())
-        .hint("name it with failed=\"…\", or with censored=\"…\" if it is true for what still works; say failed=true if every row that has an end is a failure")
+    invalid!(
+        "the log has no column `failed`; it has {}",
+        context.table.listed()
+    )
+    .hint(
+        "name it with failed=\"…\", or with censored=\"…\" if it is true for what still works; say \
+         failed=true if every row that has an end is a failure",
+    )
 }
 
 impl Outcome {
@@ -82,7 +90,8 @@ impl Outcome {
     fn counted(context: &Context, layout: &Layout, survey: &Survey) -> Result<Option<Self>> {
         let options = context.options;
         let has_numbers = |column: usize| survey.columns[column].has_numbers();
-        // Beside a column of truth values that says how each row ended, no other is taken for a count unasked.
+        // Beside a column of truth values that says how each row ended, no other is taken for a
+        // count unasked.
         let is_told = layout
             .failed
             .or(layout.censored)
@@ -125,10 +134,13 @@ impl Outcome {
     fn check_counts(&self, context: &Context, layout: &Layout, columns: [usize; 2]) -> Result<()> {
         let [first, second] = columns.map(|column| context.name(column));
         if let Some(key) = context.options.first_given(&["failure", "censoring"]) {
-            return Err(invalid!("`{first}` and `{second}` count units, and have no codes for `{key}` to choose from")
-                .hint(format!(
-                    "leave `{key}` out; or, if they are codes after all, list the other column in `ignore`"
-                )));
+            return Err(invalid!(
+                "`{first}` and `{second}` count units, and have no codes for `{key}` to choose from"
+            )
+            .hint(format!(
+                "leave `{key}` out; or, if they are codes after all, list the other column in \
+                 `ignore`"
+            )));
         }
         if columns
             .iter()
@@ -175,7 +187,8 @@ impl Outcome {
             censoring,
         };
 
-        // Failure codes that no status has, but the column of modes does, choose among the failures.
+        // Failure codes that no status has, but the column of modes does, choose among the
+        // failures.
         let has_failures = |column: usize| survey.columns[column].has_any(failure);
         let chooses_modes = !candidates.is_empty()
             && !failure.is_empty()

@@ -129,7 +129,8 @@ impl Profile {
         is_number
     }
 
-    /// Notes a time that is neither a plain number nor a date, such as 460+, 12 h or 14:30. Gives the number at its start, unless that is a clock's reading.
+    /// Notes a time that is neither a plain number nor a date, such as 460+, 12 h or 14:30. Gives
+    /// the number at its start, unless that is a clock's reading.
     pub fn note_other_time<'c>(&mut self, cell: &'c str) -> &'c str {
         let (bare, mark) = without_mark(cell);
         self.has_marks |= mark.is_some();

@@ -99,7 +99,8 @@ impl Lives {
         number
     }
 
-    /// Takes `units` out of the last observation, if it has so many that still worked at `age`, and gives their age at entry.
+    /// Takes `units` out of the last observation, if it has so many that still worked at `age`, and
+    /// gives their age at entry.
     fn take_survivors(&mut self, age: f64, units: f64) -> Option<f64> {
         let seen = self.observations.last_mut()?;
         let has_them = !seen.has_failed() && seen.lower == age && seen.count >= units;
@@ -200,8 +201,14 @@ impl Reader<'_> {
             Some(count) if count >= 0.0 && is_whole(count) => Ok(count),
             _ => {
                 let name = self.context.name(column);
-                Err(invalid!("`{name}` is `{}`, which is no number of units", abridged(cell))
-            .hint(format!("mend the cell; only if no cell of the column counts units, say ignore=[\"{name}\"]")))
+                Err(invalid!(
+                    "`{name}` is `{}`, which is no number of units",
+                    abridged(cell)
+                )
+                .hint(format!(
+                    "mend the cell; only if no cell of the column counts units, say \
+                     ignore=[\"{name}\"]"
+                )))
             }
         }
     }
@@ -214,7 +221,8 @@ impl Reader<'_> {
         match (status.meaning(cells[status.column])?, ages.shown) {
             (None, None) => Err(self.context.empty(
                 status.column,
-                "say whether the row ended in a failure; if an empty cell means none, list \"\" in `censoring`",
+                "say whether the row ended in a failure; if an empty cell means none, list \"\" in \
+                 `censoring`",
             )),
             (Some(Meaning::Failed), Some(Meaning::Left)) => Ok(Some(Meaning::Left)),
             (Some(told), Some(shown)) if told != shown => Err(invalid!(
@@ -261,7 +269,8 @@ impl Reader<'_> {
                     others: inspected - failed,
                 };
                 if let Some(lower) = ages.lower {
-                    // These units were known to work at the inspection before. If they come from the row above, they leave it, and so count once.
+                    // These units were known to work at the inspection before. If they come from
+                    // the row above, they leave it, and so count once.
                     let carried_entry = lives.take_survivors(lower, tally.units());
                     ages.entry = carried_entry.unwrap_or(ages.entry.max(lower));
                 }
@@ -360,8 +369,13 @@ impl Reader<'_> {
         let last = if upper.is_finite() { upper } else { lower };
         if ages.entry > last || (ages.entry == upper && lower < upper) {
             let (entry, last) = (brief(ages.entry, 6), brief(last, 6));
-            return Err(invalid!("observation begins at the age {entry}, which is not before the row's {last}")
-                .hint("give the unit's whole age, not the time since its entry; if the column holds no ages, list it in `ignore`"));
+            return Err(invalid!(
+                "observation begins at the age {entry}, which is not before the row's {last}"
+            )
+            .hint(
+                "give the unit's whole age, not the time since its entry; if the column holds no \
+                 ages, list it in `ignore`",
+            ));
         }
         lower = lower.max(ages.entry);
         if let Some(limit) = ages.limit.filter(|limit| last > *limit) {
@@ -396,8 +410,8 @@ impl Reader<'_> {
             }
         };
         invalid!("a failure after a duration of 0 has no likelihood under this law").hint(format!(
-            "if such a unit never ran, leave it out with where=\"{condition}\"; if it ran for less than the log can show, \
-             write a bound such as <1; or fit exponential or kaplan-meier"
+            "if such a unit never ran, leave it out with where=\"{condition}\"; if it ran for less \
+             than the log can show, write a bound such as <1; or fit exponential or kaplan-meier"
         ))
     }
 }

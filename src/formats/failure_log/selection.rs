@@ -36,7 +36,8 @@ struct Labelled {
     line: usize,
 }
 
-/// Those that were left out since they end the table, and those that were kept since more rows follow.
+/// Those that were left out since they end the table, and those that were kept since more rows
+/// follow.
 #[derive(Default)]
 pub struct Summaries {
     left_out: Vec<Labelled>,
@@ -196,7 +197,8 @@ impl<'a> Selection<'a> {
         }
         if let Some(Labelled { label, line, .. }) = summaries.kept.first() {
             self.context.warn(format!(
-                "`{label}` on line {line} is counted as a unit; if it is a summary, leave it out with `where`"
+                "`{label}` on line {line} is counted as a unit; if it is a summary, leave it out \
+                 with `where`"
             ));
         }
         Ok(())

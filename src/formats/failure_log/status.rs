@@ -44,7 +44,8 @@ impl Clues<'_> {
         self.header.affirms_failure() || self.header.affirms_censoring()
     }
 
-    /// What a true value means. A header that says so goes before an option that only names the column.
+    /// What a true value means. A header that says so goes before an option that only names the
+    /// column.
     fn true_means(&self) -> Option<Meaning> {
         if self.header.affirms_failure() {
             Some(Meaning::Failed)
@@ -55,7 +56,8 @@ impl Clues<'_> {
         }
     }
 
-    /// What the legend says of the first code that passes `test`. Its `yes` and `no` answer the header.
+    /// What the legend says of the first code that passes `test`. Its `yes` and `no` answer the
+    /// header.
     fn explained(&self, test: impl Fn(&str) -> bool) -> Option<Meaning> {
         let entry = self.header.legend.iter().find(|entry| test(&entry.code))?;
         usual_meaning(&entry.word).or_else(|| of_truth(flag(&entry.word)?, self.true_means()?))
@@ -111,7 +113,8 @@ impl Clues<'_> {
         self.profile.all_codes().any(is_telling) && self.profile.all_codes().all(is_kind)
     }
 
-    /// What a code means when the user has listed some. `None` if both lists are given and neither has it.
+    /// What a code means when the user has listed some. `None` if both lists are given and neither
+    /// has it.
     fn by_lists(&self, code: &str) -> Option<Meaning> {
         if is_listed(self.censoring, code) {
             return Some(Meaning::Censored);
@@ -168,13 +171,14 @@ impl Clues<'_> {
                 abridged(code)
             ),
         };
-        let codes = "list those that mean a failure at the row's age in failure=[…], or those that mean none in \
-            censoring=[…]; for a failure at some earlier age, write `left`";
+        let codes = "list those that mean a failure at the row's age in failure=[…], or those that \
+            mean none in censoring=[…]; for a failure at some earlier age, write `left`";
         if !could_count {
             return error.hint(codes);
         }
         error.hint(format!(
-            "if these count units, name the column of all that were looked at with `inspected`, or of those withdrawn with `censored`; if they are codes, {codes}"
+            "if these count units, name the column of all that were looked at with `inspected`, or \
+             of those withdrawn with `censored`; if they are codes, {codes}"
         ))
     }
 
@@ -226,7 +230,10 @@ impl Clues<'_> {
                 .hint("list every spelling in failure=[…], or leave `failure` out");
                 return Err(context.table.locate(error, self.profile.line_of(code)));
             }
-            context.warn(format!("`{code}` counts as no failure, since `failure` does not list it; if that is meant, list it in `censoring`"));
+            context.warn(format!(
+                "`{code}` counts as no failure, since `failure` does not list it; if that is \
+                 meant, list it in `censoring`"
+            ));
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! The first pass over a log: what kind of cells each column has, and how numbers and dates are written.
+//! The first pass over a log: what kind of cells each column has, and how numbers and dates are
+//! written.
 
 use super::Context;
 use super::layout::{Layout, Times};

@@ -1,6 +1,7 @@
 //! A choice of rows, such as `site == 'north' and hours > 0`.
 //!
-//! Cells are compared as numbers if both are numbers, as times if both are dates, and otherwise as text.
+//! Cells are compared as numbers if both are numbers, as times if both are dates, and otherwise as
+//! text.
 
 use super::numbers::{self, Mark};
 use super::timestamp::{Order, Timestamp};
@@ -85,7 +86,8 @@ fn normalised(text: &str, header: &[String]) -> String {
             .filter(is_odd)
             .filter(ends_a_word)
             .max_by_key(|name| name.len());
-        // The next piece: text in quotes, such a name, a sign of two characters, or else a word or one character.
+        // The next piece: text in quotes, such a name, a sign of two characters, or else a word or
+        // one character.
         let length = match (first, name) {
             ('\'' | '"' | '`', _) => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
             (_, Some(name)) => name.len(),
@@ -112,7 +114,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// A name is a column, or else one of the given names. To the right of `==` it may also be a bare word.
+    /// A name is a column, or else one of the given names. To the right of `==` it may also be a
+    /// bare word.
     fn operand(&mut self, ast: &Ast, may_be_word: bool) -> Result<Operand> {
         Ok(match ast {
             Ast::Number(x) => Operand::Number(*x),
@@ -267,8 +270,14 @@ impl Filter {
         });
         if asks_order {
             let cell = if operands[0].is_column() { left } else { right };
-            return Err(invalid!("`where` cannot tell whether `{}` is larger or smaller", abridged(cell.unwrap_or("")))
-                .hint("compare numbers with numbers, and dates with dates in quotes; leave empty cells out first, as in x != '' and x > 0"));
+            return Err(invalid!(
+                "`where` cannot tell whether `{}` is larger or smaller",
+                abridged(cell.unwrap_or(""))
+            )
+            .hint(
+                "compare numbers with numbers, and dates with dates in quotes; leave empty cells \
+                 out first, as in x != '' and x > 0",
+            ));
         }
         let are_equal = left == right;
         if are_equal {

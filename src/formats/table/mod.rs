@@ -1,6 +1,8 @@
-//! A user's table of data, whatever it was saved as: delimited text, Parquet or xlsx, each perhaps in gzip.
+//! A user's table of data, whatever it was saved as: delimited text, Parquet or xlsx, each perhaps
+//! in gzip.
 //!
-//! Every cell is offered as text. The modules beside this one read numbers, spans of time and timestamps from it.
+//! Every cell is offered as text. The modules beside this one read numbers, spans of time and
+//! timestamps from it.
 
 mod filter;
 pub mod numbers;
@@ -50,7 +52,8 @@ pub fn is_blank(cell: &str) -> bool {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Merit {
     rank: usize,
-    /// Where no row is the header that is sought, the first with several cells is taken, so that a message can name them.
+    /// Where no row is the header that is sought, the first with several cells is taken, so that a
+    /// message can name them.
     has_several_cells: bool,
 }
 
@@ -115,7 +118,8 @@ impl DataTable {
         Ok(table)
     }
 
-    /// A first row is one of units if it has no number, and names a unit above one or has nothing but dashes.
+    /// A first row is one of units if it has no number, and names a unit above one or has nothing
+    /// but dashes.
     fn take_units_row(&mut self) {
         let mut rows: Vec<Vec<String>> = Vec::new();
         let read = self.first_rows(2, &mut |cells, _| {
@@ -186,7 +190,8 @@ impl DataTable {
     }
 }
 
-/// The columns that a user means by `name`. Letter case and a unit in brackets count only where they tell two apart.
+/// The columns that a user means by `name`. Letter case and a unit in brackets count only where
+/// they tell two apart.
 pub fn columns_named(header: &[String], name: &str) -> Vec<usize> {
     let lower = name.to_lowercase();
     let is_near = |cell: &str| {

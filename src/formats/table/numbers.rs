@@ -8,7 +8,8 @@ pub enum Mark {
     Comma,
 }
 
-/// Whether a cell is made of what a number is made of. This is quick, and does not say which number it is.
+/// Whether a cell is made of what a number is made of. This is quick, and does not say which number
+/// it is.
 pub fn looks_numeric(cell: &str) -> bool {
     if cell.bytes().all(|byte| byte.is_ascii_digit()) {
         return !cell.is_empty();
@@ -50,7 +51,8 @@ impl Mark {
         }
     }
 
-    /// The mark to assume where no number shows it; `None` if the table's marks could be read in two ways.
+    /// The mark to assume where no number shows it; `None` if the table's marks could be read in
+    /// two ways.
     pub fn customary(has_semicolons: bool, has_commas: bool) -> Option<Self> {
         match (has_semicolons, has_commas) {
             (true, true) => Some(Self::Comma),

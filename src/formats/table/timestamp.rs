@@ -17,7 +17,8 @@ pub enum Order {
 pub enum Zone {
     Local,
     Known,
-    /// An abbreviation that several parts of the world use, which is sure to mean the same only as itself.
+    /// An abbreviation that several parts of the world use, which is sure to mean the same only as
+    /// itself.
     Shared(&'static str),
 }
 
@@ -33,7 +34,8 @@ enum Form {
     Dashed,
 }
 
-/// A timestamp as written. The order of its numbers may be open, and is then decided for the whole table.
+/// A timestamp as written. The order of its numbers may be open, and is then decided for the whole
+/// table.
 #[derive(Clone, Copy)]
 pub struct Timestamp {
     numbers: [i16; 3],
@@ -170,8 +172,8 @@ fn next_part<'a>(rest: &mut &'a str) -> &'a str {
 }
 
 impl Timestamp {
-    /// Reads 2025-04-03, 03/04/25, 03.04.2025, 20250403T1430, 3 Apr 2025, April 3, 2025 and what `date` prints. Each
-    /// may have a weekday, a time and a zone.
+    /// Reads 2025-04-03, 03/04/25, 03.04.2025, 20250403T1430, 3 Apr 2025, April 3, 2025 and what
+    /// `date` prints. Each may have a weekday, a time and a zone.
     pub fn parse(text: &str) -> Option<Self> {
         let mut rest = text;
         let mut first = next_part(&mut rest);
@@ -206,7 +208,8 @@ impl Timestamp {
         Self::of_parts([first, second, third], time, separator)
     }
 
-    /// Reads digits alone: 20250403, with or without hhmm or hhmmss. Only an `order` can put the year last.
+    /// Reads digits alone: 20250403, with or without hhmm or hhmmss. Only an `order` can put the
+    /// year last.
     pub fn compact(text: &str, order: Option<Order>) -> Option<Self> {
         if ![8, 12, 14].contains(&text.len()) || !text.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
@@ -279,7 +282,8 @@ impl Timestamp {
         self.form == Form::Dashed || (self.form == Form::Open && self.numbers[0] != self.numbers[1])
     }
 
-    /// Seconds since 1970; `None` if there is no such date. As in POSIX, a year of two digits lies in 1969 to 2068.
+    /// Seconds since 1970; `None` if there is no such date. As in POSIX, a year of two digits lies
+    /// in 1969 to 2068.
     pub fn seconds(self, order: Option<Order>) -> Option<f64> {
         let [a, b, c] = self.numbers;
         let [year, month, day] = match (self.form, order) {

@@ -106,7 +106,8 @@ pub fn leading_number(text: &str) -> (&str, &str) {
     (number.trim(), rest)
 }
 
-/// The seconds in a span of time that names its units, or is written as a clock shows it; `None` if `cell` is not one.
+/// The seconds in a span of time that names its units, or is written as a clock shows it; `None` if
+/// `cell` is not one.
 pub fn span_seconds(cell: &str, mark: Option<Mark>, column: Option<Unit>) -> Result<Option<f64>> {
     let is_iso = cell.starts_with('P');
     let mut rest = cell.strip_prefix('P').unwrap_or(cell);

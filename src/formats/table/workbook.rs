@@ -188,7 +188,8 @@ fn find_header(rows: &[Row], rank: Rank) -> Option<Heading> {
 }
 
 impl Sheet {
-    /// The sheet that is `wanted`, or else the only one with a header of the kind that `rank` seeks.
+    /// The sheet that is `wanted`, or else the only one with a header of the kind that `rank`
+    /// seeks.
     pub fn read(input: &Input, wanted: Option<&str>, rank: Rank) -> Result<Self> {
         let unreadable = |problem: String| {
             invalid!("cannot read this file as xlsx: {problem}")
