@@ -1,7 +1,13 @@
-//! Direct solution by removing one state after another, with no subtraction (Grassmann, Taksar and Heyman, 1985).
+//! Direct solution by removing one state after another, with no subtraction (Grassmann, Taksar and
+//! Heyman, 1985).
 //!
-//! The state with the fewest paths through it goes first, to keep the matrix sparse. Once it is full, the rest is done
-//! on a dense one. If a rate leaves the range of a float, the work starts again with wider numbers.
+//! Removing a state k adds rateᵢₖ · rateₖⱼ / rateₖ to each rateᵢⱼ. The total rateₖ is summed afresh
+//! from the rates out of k, so only rounding limits the relative accuracy, however stiff the chain
+//! is.
+//!
+//! The state with the fewest paths through it goes first, to keep the matrix sparse. Once it is
+//! full, the rest is done on a dense one. If a rate leaves the range of a float, the work starts
+//! again with wider numbers.
 
 use super::Matrix;
 use crate::math::numerics::Wide;
@@ -18,7 +24,22 @@ const DENSE: std::ops::RangeInclusive<usize> = 200..=7000;
 const DENSE_GAIN: usize = 8;
 /// The dense rows that are removed in one pass over the others. They stay in the cache.
 const PANEL: usize = 32;
+/// A matrix counts as full once the next removal would touch more than one entry in so many.
+const FULL: usize = 64;
+/// Products and shares between these are safely within the range of a float.
+const LEAST_SAFE: f64 = 1e-290;
+const MOST_SAFE: f64 = 1e290;
+/// No state, or no position in a row.
+const NONE: u32 = u32::MAX;
 
+/// A brief try at elimination may take this many steps for each entry and state.
+const BRIEF_STEPS_PER_ENTRY: usize = 4;
+const BRIEF_SWEEPS: usize = 3000;
+/// The steps that elimination may take in earnest, and the entries that sweeps may visit.
+pub const FULL_BUDGET: usize = 8_000_000_000;
+const FULL_SWEEP_WORK: usize = 20_000_000_000;
+
+/// A float, or a wide number.
 trait Rate:
     Copy
     + Send
@@ -39,7 +60,8 @@ impl Rate for f64 {
         let (least, most) = shares.fold((1.0f64, 0.0f64), |(least, most), x| {
             (least.min(x), most.max(x))
         });
-        least * rates.filter(|&rate| rate > 0.0).fold(1.0, f64::min) > 1e-290 && most < 1e290
+        let least_rate = rates.filter(|&rate| rate > 0.0).fold(1.0, f64::min);
+        least * least_rate > LEAST_SAFE && most < MOST_SAFE
     }
 }
 
@@ -98,8 +120,8 @@ enum Steps {
 }
 
 impl Elimination {
-    /// Eliminates a set whose states leave it at the rates `leaving`. Unless it is strongly connected, all must lead
-    /// out of it. Gives up after `budget` steps.
+    /// Eliminates a set whose states leave it at the rates `leaving`. Unless it is strongly
+    /// connected, all must lead out of it. Gives up after `budget` steps.
     pub fn new(matrix: &Matrix, leaving: &[f64], budget: usize) -> Option<Self> {
         match sparse(matrix, leaving, budget) {
             Ok(removed) => Some(Self(Steps::Floats(removed))),
@@ -119,8 +141,8 @@ impl Elimination {
         }
     }
 
-    /// Solves rate·y = arrivals + Σ y·rates for the time spent in each state. For a set that is never left, the times
-    /// are in proportion to the stationary distribution.
+    /// Solves rate·y = arrivals + Σ y·rates for the time spent in each state. For a set that is
+    /// never left, the times are in proportion to the stationary distribution.
     pub fn times(&self, arrivals: &[f64]) -> Vec<Wide> {
         match &self.0 {
             Steps::Floats(removed) => times(removed, arrivals),
@@ -129,63 +151,76 @@ impl Elimination {
     }
 }
 
-fn sparse<T: Rate>(
-    matrix: &Matrix,
-    leaving: &[f64],
-    mut budget: usize,
-) -> Result<Vec<Removed<T>>, Stop> {
-    let count = matrix.len();
-    let mut rows: Vec<Vec<(u32, T)>> = (0..count)
-        .map(|state| {
+/// The states that are still to be removed, as a sparse matrix.
+struct Remaining<T> {
+    rows: Vec<Vec<(u32, T)>>,
+    /// Each state's rate out of the set.
+    leaving: Vec<T>,
+    /// The states that lead to each, with those that are gone still among them.
+    sources: Vec<Vec<u32>>,
+    /// How many of those are not gone.
+    fan_in: Vec<usize>,
+    gone: Vec<bool>,
+    /// Where each state is in the row that is being removed, or `NONE`.
+    position: Vec<u32>,
+    /// How many entries have been created.
+    fill: usize,
+    /// How many steps may still be taken.
+    budget: usize,
+}
+
+impl<T: Rate> Remaining<T> {
+    fn new(matrix: &Matrix, leaving: &[f64], budget: usize) -> Self {
+        let count = matrix.len();
+        let row = |state: usize| -> Vec<(u32, T)> {
             matrix
                 .row(state)
-                .map(|(to, rate)| (to as u32, rate.into()))
+                .map(|(to, rate)| (to as u32, T::from(rate)))
                 .collect()
-        })
-        .collect();
-    let mut sources = vec![Vec::new(); count];
-    (0..count).for_each(|state| {
-        matrix
-            .targets(state)
-            .iter()
-            .for_each(|&to| sources[to as usize].push(state as u32))
-    });
-    let mut fan_in: Vec<usize> = sources.iter().map(Vec::len).collect();
-    let mut queue: BinaryHeap<_> = (0..count)
-        .map(|state| (Reverse(fan_in[state] * rows[state].len()), state))
-        .collect();
-    let mut leaving: Vec<T> = leaving.iter().map(|&rate| rate.into()).collect();
-    let (mut gone, mut removed) = (vec![false; count], Vec::with_capacity(count));
-    let (mut position, mut fill) = (vec![u32::MAX; count], 0);
-    while let Some((Reverse(cost), state)) = queue.pop() {
-        let (paths, left) = (fan_in[state] * rows[state].len(), count - removed.len());
-        if cost < paths {
-            queue.push((Reverse(paths), state));
-            continue;
+        };
+        let rows = (0..count).map(row).collect();
+        let mut sources: Vec<Vec<u32>> = vec![Vec::new(); count];
+        for state in 0..count {
+            for &to in matrix.targets(state) {
+                sources[to as usize].push(state as u32);
+            }
         }
-        if DENSE.contains(&left)
-            && 64 * paths > left * left
-            && left.pow(3) / (3 * DENSE_GAIN) <= budget
-        {
-            let states: Vec<_> = (0..count).filter(|&state| !gone[state]).collect();
-            removed.extend(dense(&states, &rows, &leaving)?);
-            break;
+        Self {
+            rows,
+            leaving: leaving.iter().map(|&rate| T::from(rate)).collect(),
+            fan_in: sources.iter().map(Vec::len).collect(),
+            sources,
+            gone: vec![false; count],
+            position: vec![NONE; count],
+            fill: 0,
+            budget,
         }
-        gone[state] = true;
-        let mut step = Removed::new(state, leaving[state], std::mem::take(&mut rows[state]));
-        let (outgoing, out_of_set) = (&step.outgoing, leaving[state]);
-        let mut met = vec![u32::MAX; outgoing.len()];
-        outgoing
-            .iter()
-            .enumerate()
-            .for_each(|(index, &(to, _))| position[to as usize] = index as u32);
-        step.incoming.reserve_exact(fan_in[state]);
-        for source in std::mem::take(&mut sources[state])
-            .into_iter()
-            .filter(|&source| !gone[source as usize])
-        {
-            let row = &mut rows[source as usize];
-            budget = budget
+    }
+
+    /// The paths through a state, which bound the entries that removing it creates.
+    fn paths(&self, state: usize) -> usize {
+        self.fan_in[state] * self.rows[state].len()
+    }
+
+    /// Leads every path through `state` straight to its end.
+    fn remove(&mut self, state: usize) -> Result<Removed<T>, Stop> {
+        self.gone[state] = true;
+        let out_of_set = self.leaving[state];
+        let mut step = Removed::new(state, out_of_set, std::mem::take(&mut self.rows[state]));
+        step.incoming.reserve_exact(self.fan_in[state]);
+        let outgoing = &step.outgoing;
+        for (index, &(to, _)) in outgoing.iter().enumerate() {
+            self.position[to as usize] = index as u32;
+        }
+        // For each target, the last source that was found to lead there already.
+        let mut met_by = vec![NONE; outgoing.len()];
+        for source in std::mem::take(&mut self.sources[state]) {
+            if self.gone[source as usize] {
+                continue;
+            }
+            let row = &mut self.rows[source as usize];
+            self.budget = self
+                .budget
                 .checked_sub(row.len() + outgoing.len())
                 .ok_or(Stop::TooMuchWork)?;
             let Some(entry) = row.iter().position(|&(to, _)| to as usize == state) else {
@@ -194,52 +229,90 @@ fn sparse<T: Rate>(
             let (_, weight) = row.swap_remove(entry);
             step.incoming.push((source, weight));
             let share = weight / step.rate;
-            leaving[source as usize] += share * out_of_set;
+            self.leaving[source as usize] += share * out_of_set;
             for (to, value) in row.iter_mut() {
-                if let Some(&(_, onward)) = outgoing.get(position[*to as usize] as usize) {
+                let index = self.position[*to as usize] as usize;
+                if let Some(&(_, onward)) = outgoing.get(index) {
                     *value += share * onward;
-                    met[position[*to as usize] as usize] = source;
+                    met_by[index] = source;
                 }
             }
-            for (&(to, onward), _) in outgoing
-                .iter()
-                .zip(&met)
-                .filter(|&(&(to, _), &met)| met != source && to != source)
-            {
-                row.push((to, share * onward));
-                sources[to as usize].push(source);
-                (fan_in[to as usize], fill) = (fan_in[to as usize] + 1, fill + 1);
+            for (&(to, onward), &met) in outgoing.iter().zip(&met_by) {
+                // A path back to the source is a loop, which changes no value.
+                if met != source && to != source {
+                    row.push((to, share * onward));
+                    self.sources[to as usize].push(source);
+                    self.fan_in[to as usize] += 1;
+                    self.fill += 1;
+                }
             }
         }
         for &(to, _) in outgoing {
-            (position[to as usize], fan_in[to as usize]) = (u32::MAX, fan_in[to as usize] - 1);
+            self.position[to as usize] = NONE;
+            self.fan_in[to as usize] -= 1;
         }
         step.check_range(out_of_set)?;
-        removed.push(step);
-        if fill > MAX_FILL {
+        Ok(step)
+    }
+}
+
+/// Removes all states, and returns them in the order in which they went.
+fn sparse<T: Rate>(
+    matrix: &Matrix,
+    leaving: &[f64],
+    budget: usize,
+) -> Result<Vec<Removed<T>>, Stop> {
+    let count = matrix.len();
+    let mut remaining = Remaining::<T>::new(matrix, leaving, budget);
+    let mut queue: BinaryHeap<_> = (0..count)
+        .map(|state| (Reverse(remaining.paths(state)), state))
+        .collect();
+    let mut removed = Vec::with_capacity(count);
+    while let Some((Reverse(queued_paths), state)) = queue.pop() {
+        let paths = remaining.paths(state);
+        if queued_paths < paths {
+            queue.push((Reverse(paths), state));
+            continue;
+        }
+        let left = count - removed.len();
+        // A dense elimination of n states takes about n³/3 steps.
+        if DENSE.contains(&left)
+            && FULL * paths > left * left
+            && left.pow(3) / (3 * DENSE_GAIN) <= remaining.budget
+        {
+            let states: Vec<_> = (0..count).filter(|&state| !remaining.gone[state]).collect();
+            removed.extend(dense(&states, &remaining.rows, &remaining.leaving)?);
+            break;
+        }
+        removed.push(remaining.remove(state)?);
+        if remaining.fill > MAX_FILL {
             return Err(Stop::TooMuchWork);
         }
     }
     Ok(removed)
 }
 
-/// Removes `states` in that order. Each row has the rate out of the set last, and its diagonal is never read.
+/// Removes `states` in that order. Each row has the rate out of the set last, and its diagonal is
+/// never read.
 fn dense<T: Rate>(
     states: &[usize],
     rows: &[Vec<(u32, T)>],
     leaving: &[T],
 ) -> Result<Vec<Removed<T>>, Stop> {
-    let (count, zero) = (states.len(), T::from(0.0));
+    let count = states.len();
+    let zero = T::from(0.0);
     let spread = |&state: &usize| {
         let mut row = vec![zero; count + 1];
-        rows[state].iter().for_each(|&(to, rate)| {
-            row[states.partition_point(|&other| other < to as usize)] = rate
-        });
+        for &(to, rate) in &rows[state] {
+            row[states.partition_point(|&other| other < to as usize)] = rate;
+        }
         row[count] = leaving[state];
         row
     };
-    let (mut matrix, mut rates): (Vec<Vec<T>>, Vec<T>) =
-        (states.iter().map(spread).collect(), Vec::new());
+    let mut matrix: Vec<Vec<T>> = states.iter().map(spread).collect();
+    // The total rate out of each state that has been removed.
+    let mut rates: Vec<T> = Vec::new();
+    // Leads a row past the removed states whose rows are `pivots`, numbered from `first`.
     let reroute = |row: &mut [T], first: usize, pivots: &[Vec<T>], rates: &[T]| {
         for (via, pivot) in (first..).zip(pivots) {
             if row[via] != zero {
@@ -255,11 +328,10 @@ fn dense<T: Rate>(
         let (panel, later) = matrix[first..].split_at_mut(PANEL.min(count - first));
         for index in 0..panel.len() {
             let (before, rest) = panel.split_at_mut(index);
-            reroute(&mut rest[0], first, before, &rates);
-            rates.push(total(
-                rest[0][count],
-                rest[0][first + index + 1..count].iter().copied(),
-            ));
+            let row = &mut rest[0];
+            reroute(row, first, before, &rates);
+            let onward = row[first + index + 1..count].iter().copied();
+            rates.push(total(row[count], onward));
         }
         later
             .par_iter_mut()
@@ -270,29 +342,27 @@ fn dense<T: Rate>(
             let all = (index + 1..count).map(|other| (states[other] as u32, entry(other)));
             all.filter(|&(_, rate)| rate != zero).collect()
         };
-        let (outgoing, incoming) = (
-            later(&|to| matrix[index][to]),
-            later(&|from| matrix[from][index]),
-        );
         let step = Removed {
             state: states[index],
             rate: rates[index],
-            outgoing,
-            incoming,
+            outgoing: later(&|to| matrix[index][to]),
+            incoming: later(&|from| matrix[from][index]),
         };
         step.check_range(matrix[index][count]).map(|()| step)
     };
     (0..count).map(removed).collect()
 }
 
+/// Hands each state's gain to its sources in the order of removal, and then finds the values in
+/// reverse.
 fn solve<T: Rate>(removed: &[Removed<T>], gains: &[f64]) -> Vec<f64> {
     let mut gains: Vec<Wide> = gains.iter().map(|&gain| gain.into()).collect();
     for step in removed {
         let own = gains[step.state] / step.rate.into();
         gains[step.state] = own;
-        step.incoming
-            .iter()
-            .for_each(|&(source, weight)| gains[source as usize] += weight.into() * own);
+        for &(source, weight) in &step.incoming {
+            gains[source as usize] += weight.into() * own;
+        }
     }
     for step in removed.iter().rev() {
         let onward = step
@@ -305,13 +375,15 @@ fn solve<T: Rate>(removed: &[Removed<T>], gains: &[f64]) -> Vec<f64> {
     gains.into_iter().map(Wide::float).collect()
 }
 
+/// Hands each state's arrivals to its targets in the order of removal, and then finds the times in
+/// reverse.
 fn times<T: Rate>(removed: &[Removed<T>], arrivals: &[f64]) -> Vec<Wide> {
     let mut arrivals: Vec<Wide> = arrivals.iter().map(|&chance| chance.into()).collect();
     for step in removed {
         let own = arrivals[step.state];
-        step.outgoing
-            .iter()
-            .for_each(|&(to, rate)| arrivals[to as usize] += own * rate.into() / step.rate.into());
+        for &(to, rate) in &step.outgoing {
+            arrivals[to as usize] += own * rate.into() / step.rate.into();
+        }
     }
     let mut times = vec![Wide::ZERO; arrivals.len()];
     for step in removed.iter().rev() {
@@ -321,6 +393,7 @@ fn times<T: Rate>(removed: &[Removed<T>], arrivals: &[f64]) -> Vec<Wide> {
                 .iter()
                 .map(|&(from, rate)| times[from as usize] * rate.into())
                 .sum();
+        // The last state of a closed set has no way out, and sets the scale for the others.
         times[step.state] = if step.rate == T::from(0.0) {
             Wide::from(1.0)
         } else {
@@ -330,7 +403,8 @@ fn times<T: Rate>(removed: &[Removed<T>], arrivals: &[f64]) -> Vec<Wide> {
     times
 }
 
-/// Tries elimination briefly, then iteration briefly, and then each in earnest: neither is always the faster.
+/// Tries elimination briefly, then iteration briefly, and then each in earnest: neither is always
+/// the faster.
 pub fn either<T>(
     matrix: &Matrix,
     direct: impl Fn(usize) -> Option<T>,
@@ -340,10 +414,10 @@ pub fn either<T>(
     let brief = if matrix.len() <= super::SMALL {
         usize::MAX
     } else {
-        4 * size
+        BRIEF_STEPS_PER_ENTRY * size
     };
     direct(brief)
-        .or_else(|| iterative(3000))
-        .or_else(|| direct(8_000_000_000))
-        .or_else(|| iterative(20_000_000_000 / size))
+        .or_else(|| iterative(BRIEF_SWEEPS))
+        .or_else(|| direct(FULL_BUDGET))
+        .or_else(|| iterative(FULL_SWEEP_WORK / size))
 }

@@ -2,11 +2,15 @@
 
 use rayon::prelude::*;
 
-/// Products are spread over threads in blocks of this many rows. A row is always summed by one thread, in order.
+/// Products are spread over threads in blocks of this many rows. A row is always summed by one
+/// thread, in order.
 const BLOCK: usize = 2048;
+/// The number, in `among`, of a state that is no member.
+pub(super) const OUTSIDE: u32 = u32::MAX;
 
 #[derive(Clone)]
 pub struct Matrix {
+    /// Where each row begins in `columns` and `values`, and where the last ends.
     starts: Vec<u32>,
     columns: Vec<u32>,
     values: Vec<f64>,
@@ -48,11 +52,11 @@ impl Matrix {
     /// Appends a row, with entries for the same column added up, and empties `row`.
     #[inline]
     pub fn push_merged(&mut self, row: &mut Vec<(u32, f64)>) {
-        row.sort_by_key(|entry| entry.0);
-        self.push(
-            row.chunk_by(|a, b| a.0 == b.0)
-                .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum())),
-        );
+        row.sort_by_key(|&(column, _)| column);
+        self.push(row.chunk_by(|(a, _), (b, _)| a == b).map(|same| {
+            let (column, _) = same[0];
+            (column, same.iter().map(|&(_, value)| value).sum())
+        }));
         row.clear();
     }
 
@@ -73,11 +77,11 @@ impl Matrix {
     /// The row without its entry on the diagonal.
     #[inline]
     pub fn exits(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
-        self.row(row).filter(move |entry| entry.0 != row)
+        self.row(row).filter(move |&(column, _)| column != row)
     }
 
     pub fn exit_rate(&self, row: usize) -> f64 {
-        self.exits(row).fold(0.0, |sum, entry| sum + entry.1)
+        self.exits(row).fold(0.0, |sum, (_, rate)| sum + rate)
     }
 
     #[inline]
@@ -111,21 +115,20 @@ impl Matrix {
 
     pub fn transposed(&self) -> Self {
         let mut starts = vec![0u32; self.len() + 1];
-        self.columns
-            .iter()
-            .for_each(|&column| starts[column as usize + 1] += 1);
-        (0..self.len()).for_each(|row| starts[row + 1] += starts[row]);
-        let (mut next, mut columns, mut values) = (
-            starts.clone(),
-            vec![0; self.entries()],
-            vec![0.0; self.entries()],
-        );
+        for &column in &self.columns {
+            starts[column as usize + 1] += 1;
+        }
+        for row in 0..self.len() {
+            starts[row + 1] += starts[row];
+        }
+        let mut next = starts.clone();
+        let mut columns = vec![0; self.entries()];
+        let mut values = vec![0.0; self.entries()];
         for row in 0..self.len() {
             for (column, value) in self.row(row) {
-                (
-                    columns[next[column] as usize],
-                    values[next[column] as usize],
-                ) = (row as u32, value);
+                let entry = next[column] as usize;
+                columns[entry] = row as u32;
+                values[entry] = value;
                 next[column] += 1;
             }
         }
@@ -136,30 +139,33 @@ impl Matrix {
         }
     }
 
-    /// The entries among `members`, which are numbered anew in that order, without the diagonal. `outside` is given
-    /// each entry that leaves them. `numbers` must be all `u32::MAX`, and is left so.
+    /// The entries among `members`, which are numbered anew in that order, without the diagonal.
+    /// `outside` is given each entry that leaves them: the member's new number, the target and the
+    /// value. `numbers` must be all `OUTSIDE`, and is left so.
     pub fn among(
         &self,
         members: &[u32],
         numbers: &mut [u32],
         mut outside: impl FnMut(usize, usize, f64),
     ) -> Self {
-        members
-            .iter()
-            .enumerate()
-            .for_each(|(number, &state)| numbers[state as usize] = number as u32);
+        for (number, &state) in members.iter().enumerate() {
+            numbers[state as usize] = number as u32;
+        }
         let mut inner = Self::default();
         for (number, &state) in members.iter().enumerate() {
-            inner.push(self.exits(state as usize).filter_map(|(target, value)| {
-                if numbers[target] == u32::MAX {
+            for (target, value) in self.exits(state as usize) {
+                if numbers[target] == OUTSIDE {
                     outside(number, target, value);
+                } else {
+                    inner.columns.push(numbers[target]);
+                    inner.values.push(value);
                 }
-                (numbers[target] != u32::MAX).then_some((numbers[target], value))
-            }));
+            }
+            inner.starts.push(inner.columns.len() as u32);
         }
-        members
-            .iter()
-            .for_each(|&state| numbers[state as usize] = u32::MAX);
+        for &state in members {
+            numbers[state as usize] = OUTSIDE;
+        }
         inner
     }
 }
