@@ -1,5 +1,6 @@
-//! Paths that keep to one set of states until they reach another: how probable they are, and whether they are possible.
-//! The second is decided on the graph, and so holds however small the probability.
+//! Paths that keep to one set of states until they reach another: how probable they are, and
+//! whether they are possible. The second is decided on the graph, and so holds however small the
+//! probability.
 
 use super::{Chain, Gather, Process, complement, indicator};
 use crate::error::Result;
@@ -8,8 +9,11 @@ use std::convert::Infallible;
 
 /// The most entries that are looked at in following sets of states step by step.
 const MAX_WORK: usize = 20_000_000_000;
+/// What a step costs however small the chain is, in entries.
+const STEP_OVERHEAD: usize = 100;
 
-/// `goal` is reached at a time between `from` and `to`, and `hold` holds until then; or, if `negated`, not so.
+/// `goal` is reached at a time between `from` and `to`, and `hold` holds until then; or, if
+/// `negated`, not so.
 #[derive(Clone)]
 pub struct Until {
     pub hold: Vec<bool>,
@@ -42,7 +46,8 @@ impl Until {
 }
 
 impl Chain {
-    /// The probability from each state. A negated one is computed on its own, and not as 1 minus the other.
+    /// The probability from each state. A negated one is computed on its own, and not as 1 minus
+    /// the other.
     pub fn until(&self, path: &Until) -> Result<Vec<f64>> {
         let within = if path.to.is_finite() {
             Process::new(self, |state| !path.is_open(state)).values(
@@ -75,17 +80,18 @@ impl Chain {
         )
     }
 
-    /// The states from which the probability is above 0. With `any_path`, a path counts even if it has none, as one
-    /// that stays in a loop for ever.
+    /// The states from which the probability is above 0. With `any_path`, a path counts even if it
+    /// has none, as one that stays in a loop for ever.
     pub fn until_is_possible(&self, path: &Until, any_path: bool) -> Result<Vec<bool>> {
-        let (open, counted) = (path.open(), path.counted());
+        let open = path.open();
+        let counted = path.counted();
         let within = match (path.to - path.from, path.negated) {
             (0.0, _) => counted,
             (f64::INFINITY, true) if any_path => {
                 let mut ends = self.on_cycles(&open);
-                ends.iter_mut()
-                    .enumerate()
-                    .for_each(|(state, end)| *end |= counted[state] && !open[state]);
+                for (state, end) in ends.iter_mut().enumerate() {
+                    *end |= counted[state] && !open[state];
+                }
                 self.can_reach(&open, &ends)
             }
             (f64::INFINITY, true) => {
@@ -115,11 +121,12 @@ impl Chain {
     /// The states from which the long-run share of `set` is above 0.
     pub fn can_recur(&self, set: &[bool]) -> Vec<bool> {
         let all = vec![true; self.len()];
-        let (mut recurring, mut component) = (vec![false; self.len()], vec![false; self.len()]);
+        let mut recurring = vec![false; self.len()];
+        let mut component = vec![false; self.len()];
         self.each_strong_component(&all, |members| {
-            members
-                .iter()
-                .for_each(|&state| component[state as usize] = true);
+            for &state in members {
+                component[state as usize] = true;
+            }
             let stays = |&state: &u32| {
                 self.matrix
                     .targets(state as usize)
@@ -128,7 +135,8 @@ impl Chain {
             };
             let is_closed = members.iter().all(stays);
             for state in members.iter().map(|&state| state as usize) {
-                (recurring[state], component[state]) = (is_closed && set[state], false);
+                recurring[state] = is_closed && set[state];
+                component[state] = false;
             }
         });
         self.can_reach(&all, &recurring)
@@ -153,9 +161,9 @@ impl Chain {
             let leads_there = members
                 .iter()
                 .any(|&state| self.leads_to(state as usize, &reaches));
-            members
-                .iter()
-                .for_each(|&state| reaches[state as usize] = leads_there);
+            for &state in members {
+                reaches[state as usize] = leads_there;
+            }
         });
         reaches
     }
@@ -169,9 +177,9 @@ impl Chain {
                     .matrix
                     .targets(members[0] as usize)
                     .contains(&members[0]);
-            members
-                .iter()
-                .for_each(|&state| found[state as usize] = is_cycle);
+            for &state in members {
+                found[state as usize] = is_cycle;
+            }
         });
         found
     }
@@ -189,16 +197,19 @@ impl Chain {
         );
     }
 
-    /// The states that can be in `set` after exactly so many steps, if only the `moving` ones move. The sets repeat
-    /// sooner or later, and Brent's method finds their period.
+    /// The states that can be in `set` after exactly so many steps, if only the `moving` ones move.
+    /// The sets repeat sooner or later, and Brent's method finds their period.
     fn steps_before(
         &self,
         mut set: Vec<bool>,
         moving: &[bool],
         mut steps: f64,
     ) -> Result<Vec<bool>> {
-        let (mut marked, mut since, mut patience) = (set.clone(), 0.0, 1.0);
-        for _ in 0..MAX_WORK / (self.matrix.entries() + 100) {
+        // Each set is compared with a marked one, which is renewed after 1, 2, 4, … steps.
+        let mut marked = set.clone();
+        let mut since = 0.0;
+        let mut patience = 1.0;
+        for _ in 0..MAX_WORK / (self.matrix.entries() + STEP_OVERHEAD) {
             if steps <= 0.0 {
                 return Ok(set);
             }
@@ -211,11 +222,14 @@ impl Chain {
                     }
                 })
                 .collect();
-            (steps, since) = (steps - 1.0, since + 1.0);
+            steps -= 1.0;
+            since += 1.0;
             if set == marked {
                 steps %= since;
             } else if since == patience {
-                (marked, since, patience) = (set.clone(), 0.0, 2.0 * patience);
+                marked.clone_from(&set);
+                since = 0.0;
+                patience *= 2.0;
             }
         }
         Err(unfinished!(

@@ -1,6 +1,8 @@
-//! Finds the reachable states of a system of integer variables, breadth first, and packs each into a few words.
+//! Finds the reachable states of a system of integer variables, breadth first, and packs each into
+//! a few words.
 //!
-//! Successors are generated on all threads. They are numbered on one, in order, so the numbering is always the same.
+//! Successors are generated on all threads. They are numbered on one, in order, so the numbering is
+//! always the same.
 
 use super::Matrix;
 use crate::error::{Error, Result};
@@ -12,6 +14,14 @@ const BATCH: usize = 1 << 14;
 const TASK: usize = 1 << 9;
 /// The most transitions for each state of the limit, which bounds the memory.
 const TRANSITIONS_PER_STATE: usize = 30;
+/// A limit below this many states leaves as much room for transitions as this one.
+const LEAST_ROOM: usize = 1_000_000;
+/// A matrix counts its entries in 32 bits.
+const MAX_TRANSITIONS: usize = 4_000_000_000;
+/// About the most transitions in a batch, so that the limit is seen in time where states have very
+/// many.
+const BATCH_TRANSITIONS: usize = 64 * BATCH;
+/// The number of a state that has none yet.
 const UNKNOWN: u32 = u32::MAX;
 
 /// New values for some variables.
@@ -29,6 +39,7 @@ pub trait System: Sync {
     ) -> Result<()>;
 }
 
+/// Where a variable is kept, as its distance above `low`. It never straddles two words.
 #[derive(Clone, Copy)]
 struct Field {
     word: usize,
@@ -45,23 +56,25 @@ struct Packing {
 
 impl Packing {
     fn new(ranges: &[(i32, i32)]) -> Self {
-        let (mut word, mut used) = (0, 0);
-        let field = |&(low, high): &(i32, i32)| {
+        let mut fields = Vec::with_capacity(ranges.len());
+        let mut word = 0;
+        let mut used = 0;
+        for &(low, high) in ranges {
             let bits = (u32::BITS - high.abs_diff(low).leading_zeros()).max(1);
-            (word, used) = if used + bits > u64::BITS {
-                (word + 1, bits)
-            } else {
-                (word, used + bits)
-            };
-            Field {
+            if used + bits > u64::BITS {
+                word += 1;
+                used = 0;
+            }
+            fields.push(Field {
                 word,
-                shift: used - bits,
+                shift: used,
                 mask: (1 << bits) - 1,
                 low,
-            }
-        };
+            });
+            used += bits;
+        }
         Self {
-            fields: ranges.iter().map(field).collect(),
+            fields,
             words: word + 1,
         }
     }
@@ -69,25 +82,19 @@ impl Packing {
     /// Returns false if the value does not fit.
     #[inline]
     fn set(&self, packed: &mut [u64], variable: usize, value: i32) -> bool {
-        let (field, offset) = (
-            self.fields[variable],
-            u64::from(value.abs_diff(self.fields[variable].low)),
-        );
-        packed[field.word] = packed[field.word] & !(field.mask << field.shift)
-            | (offset & field.mask) << field.shift;
+        let field = self.fields[variable];
+        let offset = u64::from(value.abs_diff(field.low));
+        let others = packed[field.word] & !(field.mask << field.shift);
+        packed[field.word] = others | ((offset & field.mask) << field.shift);
         offset <= field.mask
     }
 
     #[inline]
     fn unpack(&self, packed: &[u64], values: &mut [i32]) {
-        values
-            .iter_mut()
-            .zip(&self.fields)
-            .for_each(|(value, field)| {
-                *value = field
-                    .low
-                    .wrapping_add((packed[field.word] >> field.shift & field.mask) as i32)
-            });
+        for (value, field) in values.iter_mut().zip(&self.fields) {
+            let offset = (packed[field.word] >> field.shift) & field.mask;
+            *value = field.low.wrapping_add(offset as i32);
+        }
     }
 }
 
@@ -105,15 +112,21 @@ pub struct Explored {
 
 enum Stop {
     /// This variable has outgrown its bits, with this value.
-    Outgrown(usize, i32),
+    Outgrown {
+        variable: usize,
+        value: i32,
+    },
     Failed(Error),
 }
 
-/// The transitions of some states. A target that had no number yet is `UNKNOWN`, and next in `fresh`.
+/// The transitions of some states. A target that had no number yet is `UNKNOWN`, and next in
+/// `fresh`.
 #[derive(Default)]
 struct Expanded {
+    /// Where each state's transitions end.
     ends: Vec<usize>,
     transitions: Vec<(u32, f64)>,
+    /// Packed states, one after another.
     fresh: Vec<u64>,
 }
 
@@ -131,8 +144,9 @@ fn same(a: &[u64], b: &[u64]) -> bool {
 }
 
 impl Space {
-    /// Explores from the distinct states in `initial`, which get the first numbers. A variable that leaves its range
-    /// upward gets more bits. `too_many` explains that more than `limit` states were found, from the last of them.
+    /// Explores from the distinct states in `initial`, which get the first numbers. A variable that
+    /// leaves its range upward gets more bits. `too_many` explains that more than `limit` states
+    /// were found, from the last of them.
     pub fn explore<S: System>(
         system: &S,
         mut ranges: Vec<(i32, i32)>,
@@ -156,8 +170,11 @@ impl Space {
                     );
                     return Ok(explored);
                 }
-                Err(Stop::Outgrown(variable, value)) => {
-                    ranges[variable].1 = value.saturating_mul(if value < 256 { 3 } else { 1000 })
+                Err(Stop::Outgrown { variable, value }) => {
+                    // The search starts again, so a variable that is already large gets ample room.
+                    let growth = if value < 256 { 3 } else { 1000 };
+                    let (_, high) = &mut ranges[variable];
+                    *high = value.saturating_mul(growth);
                 }
                 Err(Stop::Failed(error)) => return Err(error),
             }
@@ -183,21 +200,21 @@ impl Space {
         values
     }
 
-    /// A value for each state, from its number and its variables. The first error in order is the one returned.
+    /// A value for each state, from its number and its variables. The first error in order is the
+    /// one returned.
     pub fn map<T: Send + Clone + Default, S: Default>(
         &self,
         value: impl Fn(usize, &[i32], &mut S) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let mut results = vec![T::default(); self.len()];
-        let fill = |(task, results): (usize, &mut [T])| {
-            let (mut values, mut scratch) = (vec![0; self.packing.fields.len()], S::default());
-            results
-                .iter_mut()
-                .zip(task * BATCH..)
-                .try_for_each(|(result, state)| {
-                    self.packing.unpack(self.packed(state), &mut values);
-                    value(state, &values, &mut scratch).map(|value| *result = value)
-                })
+        let fill = |(task, results): (usize, &mut [T])| -> Result<()> {
+            let mut values = vec![0; self.packing.fields.len()];
+            let mut scratch = S::default();
+            for (result, state) in results.iter_mut().zip(task * BATCH..) {
+                self.packing.unpack(self.packed(state), &mut values);
+                *result = value(state, &values, &mut scratch)?;
+            }
+            Ok(())
         };
         let outcomes: Vec<_> = if self.len() <= BATCH {
             vec![fill((0, &mut results))]
@@ -214,6 +231,7 @@ impl Space {
             .map(|()| results)
     }
 
+    /// The number of a state, which is added if it is new.
     #[inline]
     fn number(&mut self, table: &mut HashTable<u32>, packed: &[u64]) -> u32 {
         let next = self.len() as u32;
@@ -235,12 +253,11 @@ impl Space {
         table: &HashTable<u32>,
         states: std::ops::Range<usize>,
     ) -> std::result::Result<Expanded, Stop> {
-        let (mut values, mut next, mut scratch) = (
-            vec![0; self.packing.fields.len()],
-            vec![0; self.packing.words],
-            S::Scratch::default(),
-        );
-        let (mut expanded, mut outgrown) = (Expanded::default(), None);
+        let mut values = vec![0; self.packing.fields.len()];
+        let mut next = vec![0; self.packing.words];
+        let mut scratch = S::Scratch::default();
+        let mut expanded = Expanded::default();
+        let mut outgrown = None;
         for state in states {
             self.packing.unpack(self.packed(state), &mut values);
             let mut emit = |changes: &Changes, rate: f64| {
@@ -249,10 +266,14 @@ impl Space {
                     .for_each(|(next, word)| *next = *word);
                 for &(variable, value) in changes {
                     if !self.packing.set(&mut next, variable as usize, value) {
-                        outgrown = Some(Stop::Outgrown(variable as usize, value));
+                        outgrown = Some(Stop::Outgrown {
+                            variable: variable as usize,
+                            value,
+                        });
                     }
                 }
-                // Most transitions lead forward, to new states. Looking for the others here takes work off the one thread.
+                // Most transitions lead forward, to new states. Looking for the others here takes
+                // work off the one thread.
                 let known = table
                     .find(hash(&next), |&state| {
                         same(self.packed(state as usize), &next)
@@ -278,25 +299,27 @@ impl Space {
         limit: usize,
         too_many: &impl Fn(&[i32]) -> Error,
     ) -> std::result::Result<Explored, Stop> {
-        let (mut table, mut matrix, mut deadlocks, mut row) =
-            (HashTable::new(), Matrix::default(), Vec::new(), Vec::new());
+        let mut table = HashTable::new();
+        let mut matrix = Matrix::default();
+        let mut deadlocks = Vec::new();
+        let mut row = Vec::new();
         for values in initial {
             let mut packed = vec![0; self.packing.words];
-            if let Some(variable) = (0..values.len())
-                .find(|&variable| !self.packing.set(&mut packed, variable, values[variable]))
-            {
-                return Err(Stop::Outgrown(variable, values[variable]));
+            for (variable, &value) in values.iter().enumerate() {
+                if !self.packing.set(&mut packed, variable, value) {
+                    return Err(Stop::Outgrown { variable, value });
+                }
             }
             self.number(&mut table, &packed);
         }
         while matrix.len() < self.len() {
-            // States with very many transitions are taken in smaller batches, so that the limit is seen in time.
             let batch = if matrix.len() == 0 {
                 1
             } else {
-                (64 * BATCH * matrix.len() / matrix.entries()).clamp(1, BATCH)
+                (BATCH_TRANSITIONS * matrix.len() / matrix.entries()).clamp(1, BATCH)
             };
-            let (first, end) = (matrix.len(), self.len().min(matrix.len() + batch));
+            let first = matrix.len();
+            let end = self.len().min(first + batch);
             let task = |start: usize| self.expand(system, &table, start..end.min(start + TASK));
             let tasks: Vec<_> = if end - first <= TASK {
                 vec![task(first)]
@@ -313,18 +336,18 @@ impl Space {
                     transitions,
                     fresh,
                 } = expanded?;
-                let (mut fresh, mut start) = (fresh.chunks(self.packing.words), 0);
+                let mut fresh = fresh.chunks(self.packing.words);
+                let mut start = 0;
                 for end in ends {
-                    for &(known, rate) in &transitions[std::mem::replace(&mut start, end)..end] {
-                        row.push((
-                            if known == UNKNOWN {
-                                self.number(&mut table, fresh.next().unwrap_or_default())
-                            } else {
-                                known
-                            },
-                            rate,
-                        ));
+                    for &(known, rate) in &transitions[start..end] {
+                        let target = if known == UNKNOWN {
+                            self.number(&mut table, fresh.next().unwrap_or_default())
+                        } else {
+                            known
+                        };
+                        row.push((target, rate));
                     }
+                    start = end;
                     if row.is_empty() {
                         deadlocks.push(matrix.len() as u32);
                         row.push((matrix.len() as u32, 1.0));
@@ -332,9 +355,9 @@ impl Space {
                     matrix.push_merged(&mut row);
                 }
             }
-            let room = limit.max(1_000_000) * TRANSITIONS_PER_STATE;
+            let room = limit.max(LEAST_ROOM) * TRANSITIONS_PER_STATE;
             if self.len() > limit
-                || matrix.entries() > room.min(4_000_000_000)
+                || matrix.entries() > room.min(MAX_TRANSITIONS)
                 || self.packed.len() > room
             {
                 return Err(Stop::Failed(too_many(&self.values(self.len() - 1))));
