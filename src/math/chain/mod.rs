@@ -114,7 +114,7 @@ fn not_reached(tolerance: f64, states: usize) -> Error {
     )
     .hint(
         "it is too large for a direct method and too stiff for an iterative one; \
-             lump states, or allow a larger `tolerance`",
+         lump states, or allow a larger `tolerance`",
     )
 }
 
