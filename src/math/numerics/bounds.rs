@@ -2,6 +2,9 @@
 
 use super::close;
 
+/// The relative error that a short calculation may leave in a whole number.
+const ROUNDING: f64 = 1e-14;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Bounds {
     Finite,
@@ -41,5 +44,5 @@ impl Bounds {
 
 /// The whole number that `x` is meant as, if it is within rounding of one: 0.1 * 30 is meant as 3.
 pub fn meant_as_whole(x: f64) -> Option<f64> {
-    close(x, x.round(), 1e-14).then(|| x.round())
+    close(x, x.round(), ROUNDING).then(|| x.round())
 }

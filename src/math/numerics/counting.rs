@@ -1,17 +1,26 @@
 //! The binomial and Poisson laws, accurate in both tails.
 //!
-//! Masses are built outward from the mode by the ratio of neighbours, and then scaled to add up to 1. Nothing is
-//! subtracted and no large logarithm is taken, so the relative error is a few roundings for each step from the mode.
+//! Masses are built outward from the mode by the ratio of neighbours, and then scaled to a sum
+//! of 1. Nothing is subtracted and no large logarithm is taken, so the relative error is a few
+//! roundings for each step from the mode.
 
 use super::Chance;
 
-/// Masses below this share of the largest are dropped, which keeps sums clear of slow subnormal numbers.
+/// Masses below this share of the largest are dropped, which keeps sums clear of slow subnormal
+/// numbers.
 const NEGLIGIBLE: f64 = 1e-305;
+/// A term below this share of a sum cannot change it.
+const UNFELT: f64 = 1e-20;
+/// A Poisson count is too unlikely for a float once it is below the mean by so many standard
+/// deviations, and so many counts more.
+const FAR_DEVIATIONS: f64 = 40.0;
+const FAR_COUNTS: f64 = 800.0;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Count {
     /// The number of successes in so many trials.
     Binomial(usize, Chance),
+    /// With this mean.
     Poisson(f64),
 }
 
@@ -36,7 +45,8 @@ impl Count {
         }
     }
 
-    /// Visits the counts below the mode and then those above it, for as long as `visit` asks for more.
+    /// Visits the mode, the counts below it and then those above it, each with its mass as a share
+    /// of the mode's. Each way, it goes on for as long as `visit` asks for more.
     #[inline]
     fn walk(self, mut visit: impl FnMut(usize, f64) -> bool) {
         let mode = self.mode();
@@ -50,11 +60,11 @@ impl Count {
             }
         }
         weight = 1.0;
-        for i in mode..if let Self::Binomial(trials, _) = self {
-            trials
-        } else {
-            usize::MAX
-        } {
+        let most = match self {
+            Self::Binomial(trials, _) => trials,
+            Self::Poisson(_) => usize::MAX,
+        };
+        for i in mode..most {
             let (up, down) = self.ratio(i);
             weight *= up / down;
             if weight < NEGLIGIBLE || !visit(i + 1, weight) {
@@ -65,7 +75,10 @@ impl Count {
 
     /// Whether counts up to `limit` are too unlikely for a float.
     pub fn is_far_above(self, limit: usize) -> bool {
-        matches!(self, Self::Poisson(mean) if mean.is_infinite() || mean - 40.0 * mean.sqrt() - 800.0 > limit as f64)
+        let Self::Poisson(mean) = self else {
+            return false;
+        };
+        mean.is_infinite() || mean - FAR_DEVIATIONS * mean.sqrt() - FAR_COUNTS > limit as f64
     }
 
     /// The chance of a count of at most `limit`.
@@ -73,19 +86,27 @@ impl Count {
         if self.is_far_above(limit) {
             return Chance::NEVER;
         }
-        let (mode, mut sums) = (self.mode(), [0.0; 2]);
+        let mode = self.mode();
+        let mut within = 0.0;
+        let mut beyond = 0.0;
         self.walk(|i, weight| {
-            let side = usize::from(i > limit);
-            sums[side] += weight;
+            let sum: &mut f64 = if i > limit { &mut beyond } else { &mut within };
+            *sum += weight;
+            // However small the terms get, the sum on the other side of the limit is still to come.
             let crosses_later = (i > limit) != (i > mode);
-            crosses_later || weight > 1e-20 * sums[side]
+            crosses_later || weight > UNFELT * *sum
         });
-        Chance::weighing(sums[0], sums[1])
+        Chance::weighing(within, beyond)
     }
 
-    /// The logarithm of the mass at `i` and beyond it, away from the mode, for tails too small for a float.
+    /// The logarithm of the mass at `i` and beyond it, away from the mode, for tails too small for
+    /// a float.
+    ///
+    /// The mass at `i` comes from logarithms of factorials. They partly cancel, so the absolute
+    /// error grows with the counts.
     pub fn ln_tail(self, i: usize) -> f64 {
-        let (k, ln_factorial) = (i as f64, |n: usize| libm::lgamma(n as f64 + 1.0));
+        let k = i as f64;
+        let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
         let ln_mass = match self {
             Self::Poisson(mean) => k * libm::log(mean) - mean - ln_factorial(i),
             Self::Binomial(n, chance) => {
@@ -93,14 +114,20 @@ impl Count {
                 ln_ways - k * chance.hazard() - (n - i) as f64 * chance.not().hazard()
             }
         };
-        let (upward, mut j, mut weight, mut sum) = (i > self.mode(), i, 1.0, 1.0);
-        while weight > 1e-20 && j > 0 {
-            let (up, down) = self.ratio(if upward { j } else { j - 1 });
-            (weight, j) = if upward {
-                (weight * up / down, j + 1)
+        let upward = i > self.mode();
+        let mut j = i;
+        let mut weight = 1.0;
+        let mut sum = 1.0;
+        while weight > UNFELT && j > 0 {
+            if upward {
+                let (up, down) = self.ratio(j);
+                weight = weight * up / down;
+                j += 1;
             } else {
-                (weight * down / up, j - 1)
-            };
+                j -= 1;
+                let (up, down) = self.ratio(j);
+                weight = weight * down / up;
+            }
             sum += weight;
         }
         ln_mass + libm::log(sum)
@@ -108,23 +135,33 @@ impl Count {
 
     /// The masses that a float can hold. The mean must be small enough for them to fit in memory.
     pub fn masses(self) -> Masses {
-        let (mode, mut below, mut above) = (self.mode(), Vec::new(), Vec::new());
+        let mode = self.mode();
+        let mut below = Vec::new();
+        let mut from_mode = Vec::new();
         self.walk(|i, weight| {
-            if i < mode { &mut below } else { &mut above }.push(weight);
+            if i < mode {
+                below.push(weight);
+            } else {
+                from_mode.push(weight);
+            }
             true
         });
         let first = mode - below.len();
-        below.reverse();
-        below.extend(above);
-        let total: f64 = below.iter().sum();
-        below.iter_mut().for_each(|mass| *mass /= total);
-        let mut tails = vec![0.0; below.len() + 1];
-        (0..below.len())
-            .rev()
-            .for_each(|i| tails[i] = tails[i + 1] + below[i]);
+        let mut masses: Vec<f64> = below;
+        masses.reverse();
+        masses.extend(from_mode);
+        let total: f64 = masses.iter().sum();
+        for mass in &mut masses {
+            *mass /= total;
+        }
+        // Summed from the far end, so that a small tail keeps its digits.
+        let mut tails = vec![0.0f64; masses.len() + 1];
+        for (i, mass) in masses.iter().enumerate().rev() {
+            tails[i] = tails[i + 1] + mass;
+        }
         Masses {
             first,
-            masses: below,
+            masses,
             tails,
         }
     }
@@ -134,6 +171,7 @@ pub struct Masses {
     /// The count that `masses[0]` belongs to.
     pub first: usize,
     pub masses: Vec<f64>,
+    /// The sum of `masses` from each position on.
     tails: Vec<f64>,
 }
 
@@ -167,9 +205,15 @@ mod tests {
     proptest::proptest! {
         #![proptest_config(crate::seeded(200))]
         #[test]
-        fn binomial_tails_equal_the_plain_sums(n in 1usize..40, limit in 0usize..40, p in 0.001f64..0.999) {
+        fn binomial_tails_equal_the_plain_sums(
+            n in 1usize..40,
+            limit in 0usize..40,
+            p in 0.001f64..0.999,
+        ) {
             let limit = limit % n;
-            let mass = |i: usize| choose(n as f64, i as f64) * p.powi(i as i32) * (1.0 - p).powi((n - i) as i32);
+            let mass = |i: usize| {
+                choose(n as f64, i as f64) * p.powi(i as i32) * (1.0 - p).powi((n - i) as i32)
+            };
             let count = Count::Binomial(n, Chance::of(p));
             let above: f64 = (limit + 1..=n).map(mass).sum();
             assert!(close(count.at_most(limit).yes, (0..=limit).map(mass).sum(), 1e-12));

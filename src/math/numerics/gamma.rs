@@ -1,17 +1,23 @@
 //! The incomplete gamma function, in logarithms, so that both tails keep their digits.
 //!
-//! The methods are those of the NIST Digital Library of Mathematical Functions, 8.7.1 and 8.9.2. They take about
-//! √shape terms. The relative error is near 1e-13 for shapes from 1e-3 to [`MAX_SHAPE`].
+//! The methods are those of the NIST Digital Library of Mathematical Functions, 8.7.1 and 8.9.2.
+//! They take about √shape terms. The relative error is near 1e-13 for shapes from 1e-3 to
+//! [`MAX_SHAPE`].
 
 use std::f64::consts::TAU;
 
 pub const MAX_SHAPE: f64 = 1e7;
 const MAX_TERMS: u32 = 100_000;
+/// From this shape on, four terms of Stirling's series are as good as a float.
+const LARGE_SHAPE: f64 = 30.0;
+/// A term below this share of a sum cannot change it.
+const UNFELT: f64 = 1e-18;
 
-/// ln(xᵃ e⁻ˣ / Γ(a)), which is x times the density. For a large shape the three terms nearly cancel, so Stirling's
-/// series takes their place.
+/// ln(xᵃ e⁻ˣ / Γ(a)), which is x times the density. For a large shape the three terms nearly
+/// cancel, so Stirling's series takes their place. With d = (x − a)/a, that gives
+/// a (ln(1 + d) − d) + ln(a/2π)/2 − (1/12a − 1/360a³ + 1/1260a⁵ − 1/1680a⁷).
 pub fn ln_kernel(shape: f64, x: f64) -> f64 {
-    if shape < 30.0 {
+    if shape < LARGE_SHAPE {
         return shape * libm::log(x) - x - libm::lgamma(shape);
     }
     let excess = (x - shape) / shape;
@@ -26,13 +32,15 @@ pub fn ln_kernel(shape: f64, x: f64) -> f64 {
     shape * (ln_ratio - excess) + 0.5 * libm::log(shape / TAU) - stirling
 }
 
-/// The logarithm of the chance that a gamma variable of rate 1 is above `x`.
+/// The logarithm of the chance that a gamma variable of rate 1 is above `x`. The series converges
+/// fast below x = a + 1, and the continued fraction above it.
 pub fn ln_tail(shape: f64, x: f64) -> f64 {
     match x {
         ..=0.0 => 0.0,
         f64::INFINITY => f64::NEG_INFINITY,
         _ if x < shape + 1.0 => {
-            libm::log1p(-(libm::exp(ln_kernel(shape, x)) * series(shape, x)).min(1.0))
+            let below = libm::exp(ln_kernel(shape, x)) * series(shape, x);
+            libm::log1p(-below.min(1.0))
         }
         _ => ln_kernel(shape, x) - libm::log(fraction(shape, x)),
     }
@@ -51,23 +59,29 @@ pub fn hazard(shape: f64, x: f64) -> f64 {
 
 /// The chance below `x` over the kernel: Σ xⁿ / (a (a + 1) … (a + n)).
 fn series(shape: f64, x: f64) -> f64 {
-    let (mut term, mut sum) = (1.0 / shape, 1.0 / shape);
+    let mut term = 1.0 / shape;
+    let mut sum = term;
     for n in 1..MAX_TERMS {
         term *= x / (shape + f64::from(n));
         sum += term;
-        if term < 1e-18 * sum {
+        if term < UNFELT * sum {
             break;
         }
     }
     sum
 }
 
-/// The kernel over the chance above `x`: x + 1 − a + 1 (a − 1) / (x + 3 − a + 2 (a − 2) / …), by Lentz's method.
+/// The kernel over the chance above `x`: x + 1 − a + 1 (a − 1) / (x + 3 − a + 2 (a − 2) / …), by
+/// Lentz's method.
 fn fraction(shape: f64, x: f64) -> f64 {
     let first = x + 1.0 - shape;
-    let (mut value, mut numerators, mut denominators) = (first, first, 0.0);
+    let mut value = first;
+    // The ratios of successive convergents' numerators, and the inverse for their denominators.
+    let mut numerators = first;
+    let mut denominators = 0.0;
     for n in (1..MAX_TERMS).map(f64::from) {
-        let (above, below) = (n * (shape - n), first + 2.0 * n);
+        let above = n * (shape - n);
+        let below = first + 2.0 * n;
         denominators = 1.0 / (below + above * denominators);
         numerators = below + above / numerators;
         value *= numerators * denominators;

@@ -1,12 +1,16 @@
 //! Orders on directed graphs.
 
-/// The nodes reached from `roots`, each after all of its `inputs`; or a cycle, with its first node repeated last.
+/// The nodes reached from `roots`, each after all of its `inputs`; or a cycle, with its first node
+/// repeated last.
 pub fn dependency_order(
     count: usize,
     roots: impl IntoIterator<Item = usize>,
     inputs: impl Fn(usize) -> Vec<usize>,
 ) -> Result<Vec<usize>, Vec<usize>> {
-    let (mut open, mut done, mut order) = (vec![false; count], vec![false; count], Vec::new());
+    // A node is open once it has been entered, and done once it has been left.
+    let mut open = vec![false; count];
+    let mut done = vec![false; count];
+    let mut order = Vec::new();
     for root in roots {
         let mut path = Vec::new();
         let mut next = Some(root);
@@ -24,10 +28,12 @@ pub fn dependency_order(
                     open[node] = true;
                     path.push((node, inputs(node).into_iter()));
                 }
-                None => path.pop().into_iter().for_each(|(node, _)| {
-                    done[node] = true;
-                    order.push(node);
-                }),
+                None => {
+                    if let Some((node, _)) = path.pop() {
+                        done[node] = true;
+                        order.push(node);
+                    }
+                }
             }
             let Some((_, rest)) = path.last_mut() else {
                 break;
@@ -38,46 +44,64 @@ pub fn dependency_order(
     Ok(order)
 }
 
-/// Calls `visit` on each strongly connected component among the nodes that are `inside`, after all those that it
-/// leads to. This is Tarjan's algorithm without recursion.
+/// A node on the path of a depth-first walk.
+struct Frame {
+    node: u32,
+    /// How many of its edges have been followed.
+    followed: u32,
+    /// The height of the stack with this node on top.
+    height: u32,
+}
+
+/// Calls `visit` on each strongly connected component among the nodes that are `inside`, after all
+/// those that it leads to. This is Tarjan's algorithm (1972) without recursion.
 pub fn components<'a, E>(
     count: usize,
     inside: impl Fn(usize) -> bool,
     successors: impl Fn(usize) -> &'a [u32],
     mut visit: impl FnMut(&mut [u32]) -> Result<(), E>,
 ) -> Result<(), E> {
+    const UNSEEN: u32 = 0;
     const FINISHED: u32 = u32::MAX;
+    // For a node on the stack, the least height that it is known to lead to.
     let mut low: Vec<u32> = (0..count)
-        .map(|node| if inside(node) { 0 } else { FINISHED })
+        .map(|node| if inside(node) { UNSEEN } else { FINISHED })
         .collect();
-    let (mut stack, mut path) = (Vec::<u32>::new(), Vec::<(u32, u32, u32)>::new());
+    let mut stack: Vec<u32> = Vec::new();
+    let mut path: Vec<Frame> = Vec::new();
     for root in (0..count).rev() {
-        let mut entering = (low[root] == 0).then_some(root as u32);
+        let mut entering = (low[root] == UNSEEN).then_some(root as u32);
         loop {
             if let Some(node) = entering.take() {
                 stack.push(node);
-                low[node as usize] = stack.len() as u32;
-                path.push((node, 0, stack.len() as u32));
+                let height = stack.len() as u32;
+                low[node as usize] = height;
+                path.push(Frame {
+                    node,
+                    followed: 0,
+                    height,
+                });
             }
-            let Some((node, edge, height)) = path.last_mut() else {
+            let Some(frame) = path.last_mut() else {
                 break;
             };
-            let node = *node as usize;
-            for &next in &successors(node)[*edge as usize..] {
-                if low[next as usize] == 0 {
+            let node = frame.node as usize;
+            for &next in &successors(node)[frame.followed as usize..] {
+                if low[next as usize] == UNSEEN {
+                    // This edge is looked at again on the way back, when its end is known.
                     entering = Some(next);
                     break;
                 }
                 low[node] = low[node].min(low[next as usize]);
-                *edge += 1;
+                frame.followed += 1;
             }
             if entering.is_none() {
-                if low[node] == *height {
-                    let first = *height as usize - 1;
+                if low[node] == frame.height {
+                    let first = frame.height as usize - 1;
                     visit(&mut stack[first..])?;
-                    stack
-                        .drain(first..)
-                        .for_each(|member| low[member as usize] = FINISHED);
+                    for member in stack.drain(first..) {
+                        low[member as usize] = FINISHED;
+                    }
                 }
                 path.pop();
             }

@@ -15,12 +15,18 @@ pub use wide::Wide;
 /// A number in this range may be a probability whose point is how little it falls short of 1.
 pub const NEAR_ONE: std::ops::RangeInclusive<f64> = 0.9..=1.0;
 
+/// A binomial coefficient with this many factors is past the largest float, so more change nothing.
+const MAX_FACTORS: f64 = 1100.0;
+
 /// Whether two numbers agree to a relative `tolerance`.
 pub fn close(a: f64, b: f64, tolerance: f64) -> bool {
     a == b || (a - b).abs() <= tolerance * a.abs().min(b.abs())
 }
 
 /// The binomial coefficient; NaN unless both are whole and `n` ≥ 0.
+///
+/// It is the product of (n − i + 1) / i for i up to the lesser of k and n − k. That is exact while
+/// the partial products stay below 2⁵³, and beyond it has two roundings for each factor.
 pub fn choose(n: f64, k: f64) -> f64 {
     if n.fract() != 0.0 || k.fract() != 0.0 || n < 0.0 {
         return f64::NAN;
@@ -28,15 +34,16 @@ pub fn choose(n: f64, k: f64) -> f64 {
     if k < 0.0 || k > n {
         return 0.0;
     }
-    // Past 1100 factors the product has overflowed anyway.
-    (1..=k.min(n - k).min(1100.0) as u32)
-        .fold(1.0, |product, i| {
-            product * (n - f64::from(i) + 1.0) / f64::from(i)
-        })
-        .round()
+    let factors = k.min(n - k).min(MAX_FACTORS) as u32;
+    let mut product = 1.0f64;
+    for i in (1..=factors).map(f64::from) {
+        product = product * (n - i + 1.0) / i;
+    }
+    product.round()
 }
 
-/// A probability beside its complement, each computed on its own so that a tiny one keeps its digits.
+/// A probability beside its complement, each computed on its own so that a tiny one keeps its
+/// digits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Chance {
     pub yes: f64,
@@ -51,7 +58,8 @@ impl Chance {
         Self { yes, no: 1.0 - yes }
     }
 
-    /// The chance of surviving a cumulative hazard.
+    /// The chance of surviving a cumulative hazard, exp(−hazard). Whichever side may be tiny is
+    /// computed directly, and the other from it.
     #[inline]
     pub fn surviving(hazard: f64) -> Self {
         if hazard < 0.5 {

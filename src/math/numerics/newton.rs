@@ -5,8 +5,15 @@ const MAX_STEPS: usize = 300;
 const LAST_STEP: f64 = 1e-8;
 /// A step may lose this share of the value, which is as much as the rounding of a long sum can.
 const ROUNDING: f64 = 1e-11;
-/// A pivot below this share of its diagonal entry shows a ridge, along which the function tells nothing.
+/// A pivot below this share of its diagonal entry shows a ridge, along which the function tells
+/// nothing.
 const LEAST_PIVOT: f64 = 1e-11;
+/// Added to the size of a diagonal entry, so that damping raises one that is 0 too.
+const DAMPING_FLOOR: f64 = 1e-9;
+/// The powers of 4 that are tried as dampings.
+const DAMPING_POWERS: std::ops::Range<i32> = -6..20;
+/// A step halved this often is lost in its own rounding.
+const MAX_HALVINGS: i32 = 60;
 
 /// A function's value at a point, its gradient, and minus its second derivatives, row by row.
 pub struct Survey {
@@ -17,12 +24,18 @@ pub struct Survey {
 
 impl Survey {
     /// By central differences, with the given step along each axis.
+    ///
+    /// For a step h, the slope is (f(x + h) − f(x − h)) / 2h, and the bend is 2f(x) − f(x + h) −
+    /// f(x − h). A mixed derivative comes from the bend along two axes at once, less that along
+    /// each. The formulas err in proportion to h², and rounding in the curvature grows as 1/h².
     pub fn by_differences(f: impl Fn(&[f64]) -> f64, point: &[f64], steps: &[f64]) -> Self {
-        let (size, value) = (point.len(), f(point));
+        let size = point.len();
+        let value = f(point);
         let moved = |axes: &[usize], sign: f64| {
             let mut there = point.to_vec();
-            axes.iter()
-                .for_each(|&axis| there[axis] += sign * steps[axis]);
+            for &axis in axes {
+                there[axis] += sign * steps[axis];
+            }
             f(&there)
         };
         let sides: Vec<_> = (0..size)
@@ -36,7 +49,8 @@ impl Survey {
                 let together = bend([moved(&[i, j], 1.0), moved(&[i, j], -1.0)]);
                 let mixed =
                     (together - bend(sides[i]) - bend(sides[j])) / (2.0 * steps[i] * steps[j]);
-                (curvature[i * size + j], curvature[j * size + i]) = (mixed, mixed);
+                curvature[i * size + j] = mixed;
+                curvature[j * size + i] = mixed;
             }
         }
         let gradient = sides
@@ -62,10 +76,13 @@ impl Survey {
 }
 
 /// The lower triangle L of a positive definite matrix L Lᵀ.
-pub struct Cholesky(Vec<Vec<f64>>);
+pub struct Cholesky {
+    rows: Vec<Vec<f64>>,
+}
 
 impl Cholesky {
-    /// Of `matrix` with `damping` times its own diagonal added; `None` unless that is positive definite.
+    /// Of `matrix` with `damping` times its own diagonal added; `None` unless that is positive
+    /// definite.
     fn new(matrix: &[f64], size: usize, damping: f64) -> Option<Self> {
         let mut rows: Vec<Vec<f64>> = Vec::with_capacity(size);
         for i in 0..size {
@@ -73,31 +90,41 @@ impl Cholesky {
             for (j, earlier) in rows.iter().enumerate() {
                 row.push((matrix[i * size + j] - super::dot(&row, earlier)) / earlier[j]);
             }
-            let diagonal = matrix[i * size + i] + damping * (matrix[i * size + i].abs() + 1e-9);
+            let entry = matrix[i * size + i];
+            let diagonal = entry + damping * (entry.abs() + DAMPING_FLOOR);
             let pivot = diagonal - super::dot(&row, &row);
-            row.push(
-                Some(pivot)
-                    .filter(|&pivot| pivot > LEAST_PIVOT * diagonal.abs())?
-                    .sqrt(),
-            );
+            let is_definite = pivot > LEAST_PIVOT * diagonal.abs();
+            if !is_definite {
+                return None;
+            }
+            row.push(pivot.sqrt());
             rows.push(row);
         }
-        Some(Self(rows))
+        Some(Self { rows })
+    }
+
+    /// Of `matrix` with the least damping that makes it positive definite; and that damping.
+    fn least_damped(matrix: &[f64], size: usize) -> Option<(f64, Self)> {
+        let dampings = DAMPING_POWERS.map(|power| libm::scalbn(1.0, 2 * power));
+        std::iter::once(0.0)
+            .chain(dampings)
+            .find_map(|damping| Some((damping, Self::new(matrix, size, damping)?)))
     }
 
     /// Solves Lᵀ x = `unit`. For a vector of length 1, x is a step of one standard error.
     pub fn step_along(&self, unit: &[f64]) -> Vec<f64> {
         let mut x = unit.to_vec();
-        for (i, row) in self.0.iter().enumerate().rev() {
+        for (i, row) in self.rows.iter().enumerate().rev() {
             x[i] /= row[i];
             (0..i).for_each(|j| x[j] -= row[j] * x[i]);
         }
         x
     }
 
+    /// Solves L Lᵀ x = `right`.
     fn solve(&self, right: &[f64]) -> Vec<f64> {
         let mut half = Vec::with_capacity(right.len());
-        for (i, row) in self.0.iter().enumerate() {
+        for (i, row) in self.rows.iter().enumerate() {
             half.push((right[i] - super::dot(&half, row)) / row[i]);
         }
         self.step_along(&half)
@@ -110,6 +137,7 @@ pub struct Maximum {
     pub curvature: Cholesky,
 }
 
+/// `point` + `share` · `step`.
 pub fn moved(point: &[f64], step: &[f64], share: f64) -> Vec<f64> {
     point
         .iter()
@@ -120,28 +148,34 @@ pub fn moved(point: &[f64], step: &[f64], share: f64) -> Vec<f64> {
 
 /// A strict local maximum; `None` if the function rises for ever, or along a ridge.
 ///
-/// Steps are halved until they gain, and damped after Levenberg and Marquardt where the function is not concave.
+/// A step solves curvature · step = gradient. Steps are halved until they gain, and damped after
+/// Levenberg and Marquardt where the function is not concave.
 pub fn maximise(survey: impl Fn(&[f64]) -> Survey, start: &[f64]) -> Option<Maximum> {
-    let (size, mut point) = (start.len(), start.to_vec());
-    let mut here = Some(survey(&point)).filter(Survey::is_finite)?;
+    let mut point = start.to_vec();
+    let mut here = survey(&point);
+    if !here.is_finite() {
+        return None;
+    }
     for _ in 0..MAX_STEPS {
-        let mut dampings =
-            std::iter::once(0.0).chain((-6..20).map(|power| libm::scalbn(1.0, 2 * power)));
-        let (damping, curvature) = dampings
-            .find_map(|damping| Some((damping, Cholesky::new(&here.curvature, size, damping)?)))?;
+        let (damping, curvature) = Cholesky::least_damped(&here.curvature, point.len())?;
         let step = curvature.solve(&here.gradient);
-        if step
+        let is_last = step
             .iter()
             .zip(&point)
-            .all(|(step, x)| step.abs() <= LAST_STEP * (1.0 + x.abs()))
-        {
-            return (damping == 0.0).then(|| Maximum {
+            .all(|(step, x)| step.abs() <= LAST_STEP * (1.0 + x.abs()));
+        if is_last {
+            if damping > 0.0 {
+                // The function is level here, but not concave.
+                return None;
+            }
+            return Some(Maximum {
                 point: moved(&point, &step, 1.0),
                 value: here.value,
                 curvature,
             });
         }
-        let tried = (0..60).map(|halvings| moved(&point, &step, libm::scalbn(1.0, -halvings)));
+        let tried =
+            (0..MAX_HALVINGS).map(|halvings| moved(&point, &step, libm::scalbn(1.0, -halvings)));
         let gains = |there: &Survey| {
             there.is_finite() && there.value >= here.value - ROUNDING * (1.0 + here.value.abs())
         };

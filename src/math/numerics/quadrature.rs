@@ -2,69 +2,103 @@
 
 use crate::error::Result;
 
+/// The error allowed in each panel, as a share of the area before it.
 const TOLERANCE: f64 = 1e-12;
+/// The rest of the curve is dropped once time × height is below this share of the area.
+const NEGLIGIBLE_TAIL: f64 = 1e-3 * TOLERANCE;
+/// The times that are looked at, which are nearly all that a float holds.
+const MIN_TIME: f64 = 1e-300;
+const MAX_TIME: f64 = 1e300;
+/// A panel that is nested more deeply is taken as it is.
+const MAX_DEPTH: u32 = 20;
+
+#[derive(Clone, Copy)]
+struct Point {
+    time: f64,
+    height: f64,
+}
+
+impl Point {
+    fn on(curve: &impl Fn(f64) -> Result<f64>, time: f64) -> Result<Self> {
+        Ok(Self {
+            time,
+            height: curve(time)?,
+        })
+    }
+}
 
 /// ∫₀^∞ of a `survival` function that never rises; infinite if it does not fall fast enough.
 ///
-/// The time axis is cut at powers of two, so no scale has to be known beforehand.
+/// The time axis is cut at powers of two, so no scale has to be known beforehand. The sum ends
+/// where time × height is negligible, so a still lower tail is missed even if it is long enough to
+/// matter.
 pub fn mean_lifetime(survival: &impl Fn(f64) -> Result<f64>) -> Result<f64> {
     mean_lifetime_until(survival, f64::INFINITY)
 }
 
 /// The same area, up to `end`.
 pub fn mean_lifetime_until(survival: &impl Fn(f64) -> Result<f64>, end: f64) -> Result<f64> {
-    // Find a time up to which the curve is flat, or which is too short to matter.
-    let (start, mut time, mut least_area) = (survival(0.0)?, end.min(1.0), 0.0f64);
-    loop {
-        let height = survival(time)?;
-        least_area = least_area.max(time * height);
-        if time * (start - height) <= TOLERANCE * least_area || time < 1e-300 {
-            break;
-        }
-        time /= 2.0;
-    }
-    let mut left = (time, survival(time)?);
-    let mut area = time * left.1;
-    while left.0 < end && left.0 * left.1 > 1e-3 * TOLERANCE * area {
-        if left.0 > 1e300 {
+    let mut left = Point::on(survival, end_of_flat_start(survival, end)?)?;
+    let mut area = left.time * left.height;
+    while left.time < end && left.time * left.height > NEGLIGIBLE_TAIL * area {
+        if left.time > MAX_TIME {
             return Ok(f64::INFINITY);
         }
-        let time = end.min(2.0 * left.0);
-        let right = (time, survival(time)?);
+        let right = Point::on(survival, end.min(2.0 * left.time))?;
         area += lobatto(survival, left, right, TOLERANCE * area, 0)?;
         left = right;
     }
     Ok(area)
 }
 
-/// Adaptive Gauss–Lobatto with its Kronrod extension (Gander and Gautschi, 2000). The rule samples the ends of a
-/// panel, so it cannot step over a jump.
+/// A time up to which the curve is flat, or which is too short to matter.
+fn end_of_flat_start(survival: &impl Fn(f64) -> Result<f64>, end: f64) -> Result<f64> {
+    let start = survival(0.0)?;
+    let mut time = end.min(1.0);
+    let mut least_area = 0.0f64;
+    loop {
+        let height = survival(time)?;
+        least_area = least_area.max(time * height);
+        if time * (start - height) <= TOLERANCE * least_area || time < MIN_TIME {
+            return Ok(time);
+        }
+        time /= 2.0;
+    }
+}
+
+/// Adaptive Gauss–Lobatto with its Kronrod extension (Gander and Gautschi, 2000). The rule samples
+/// the ends of a panel, so it cannot step over a jump.
+///
+/// The coarse rule has four points, at ±1 and ±1/√5. The fine one adds 0 and ±√(2/3). Where the two
+/// disagree, the six panels between the points are taken in turn.
 fn lobatto(
     f: &impl Fn(f64) -> Result<f64>,
-    left: (f64, f64),
-    right: (f64, f64),
+    left: Point,
+    right: Point,
     tolerance: f64,
     depth: u32,
 ) -> Result<f64> {
-    let (middle, half) = (0.5 * (left.0 + right.0), 0.5 * (right.0 - left.0));
+    let middle = 0.5 * (left.time + right.time);
+    let half = 0.5 * (right.time - left.time);
     // The curve never rises, so a panel with nearly equal ends is as good as flat.
-    if half * (left.1 - right.1).abs() <= tolerance {
-        return Ok(half * (left.1 + right.1));
+    if half * (left.height - right.height).abs() <= tolerance {
+        return Ok(half * (left.height + right.height));
     }
-    let (outer, inner) = ((2.0f64 / 3.0).sqrt(), 0.2f64.sqrt());
+    let outer = (2.0f64 / 3.0).sqrt();
+    let inner = 0.2f64.sqrt();
     let mut points = [left; 7];
     points[6] = right;
     for (point, offset) in points[1..]
         .iter_mut()
         .zip([-outer, -inner, 0.0, inner, outer])
     {
-        *point = (middle + offset * half, f(middle + offset * half)?);
+        *point = Point::on(f, middle + offset * half)?;
     }
-    let y = points.map(|point| point.1);
+    let y = points.map(|point| point.height);
     let coarse = half / 6.0 * (y[0] + y[6] + 5.0 * (y[2] + y[4]));
     let fine = half / 1470.0
         * (77.0 * (y[0] + y[6]) + 432.0 * (y[1] + y[5]) + 625.0 * (y[2] + y[4]) + 672.0 * y[3]);
-    if (fine - coarse).abs() <= tolerance || depth > 20 {
+    if (fine - coarse).abs() <= tolerance || depth > MAX_DEPTH {
         return Ok(fine);
     }
     points

@@ -1,64 +1,87 @@
 //! The normal law and Student's t.
 
+use super::search::root;
 use std::f64::consts::{PI, SQRT_2};
 
 /// The standard normal's 97.5% point.
 pub const Z_95: f64 = 1.959_963_984_540_054;
 
+/// ln √(2π).
+const LN_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
+/// From this z on the tail comes from a continued fraction, well before it underflows.
+const FAR: f64 = 20.0;
+/// The depth of that fraction, which is ample so far out.
+const FRACTION_TERMS: i32 = 12;
+/// The tail beyond this z is below the least float.
+const MAX_Z: f64 = 40.0;
+
+/// P(Z > z) = erfc(z/√2) / 2. It underflows near z = 38, where [`ln_normal_tail`] carries on.
 pub fn normal_tail(z: f64) -> f64 {
     0.5 * libm::erfc(z / SQRT_2)
 }
 
 pub fn ln_normal_density(z: f64) -> f64 {
-    -0.5 * z * z - 0.918_938_533_204_672_8
+    -0.5 * z * z - LN_SQRT_TAU
 }
 
 /// The density over the tail, which stays finite where both underflow.
+///
+/// Far out it is Laplace's continued fraction, z + 1/(z + 2/(z + 3/…)).
 pub fn normal_hazard(z: f64) -> f64 {
-    if z < 20.0 {
+    if z < FAR {
         return libm::exp(ln_normal_density(z)) / normal_tail(z);
     }
-    // Laplace's continued fraction.
-    (1..=12).rev().fold(z, |rest, k| z + f64::from(k) / rest)
+    (1..=FRACTION_TERMS)
+        .rev()
+        .fold(z, |rest, k| z + f64::from(k) / rest)
 }
 
+/// ln P(Z > z), which keeps its digits where the tail is nearly 1 and where it underflows.
 pub fn ln_normal_tail(z: f64) -> f64 {
     match z {
         ..0.0 => libm::log1p(-normal_tail(-z)),
-        ..20.0 => libm::log(normal_tail(z)),
+        ..FAR => libm::log(normal_tail(z)),
         _ => ln_normal_density(z) - libm::log(normal_hazard(z)),
     }
 }
 
 /// The z below which the standard normal law has the chance `share`.
+///
+/// It is a root of the logarithm of the nearer tail. Close to 1, `share` itself holds few digits of
+/// that tail.
 pub fn normal_quantile(share: f64) -> f64 {
     let tail = share.min(1.0 - share);
-    let z = super::search::root(|z| Ok(ln_normal_tail(z) - libm::log(tail)), -1.0, 40.0)
+    let z = root(|z| Ok(ln_normal_tail(z) - libm::log(tail)), -1.0, MAX_Z)
         .ok()
         .flatten();
     z.unwrap_or(f64::INFINITY).copysign(share - 0.5)
 }
 
-/// The 97.5% point of Student's t with this many degrees of freedom.
-pub fn student_95(freedom: usize) -> f64 {
-    // P(|T| < t) is a finite series in θ = atan(t/√ν): Abramowitz and Stegun, 26.7.3 and 26.7.4.
-    let within = |theta: f64| {
-        let (sin, cos) = libm::sincos(theta);
-        let odd = freedom % 2 == 1;
-        let (mut term, mut sum) = (if odd { cos } else { 1.0 }, 0.0);
-        for k in (if odd { 3 } else { 2 }..=freedom).step_by(2) {
+/// P(|T| < t) for Student's t with ν degrees of freedom, from θ = atan(t/√ν).
+///
+/// It is a finite series of about ν/2 terms in cos θ: Abramowitz and Stegun, 26.7.3 and 26.7.4.
+fn student_within(freedom: usize, theta: f64) -> f64 {
+    let (sin, cos) = libm::sincos(theta);
+    let series = |first_term: f64, first_k: usize| {
+        let mut term = first_term;
+        let mut sum = 0.0;
+        for k in (first_k..=freedom).step_by(2) {
             sum += term;
             term *= cos * cos * (k - 1) as f64 / k as f64;
         }
-        if odd {
-            2.0 / PI * (theta + sin * sum)
-        } else {
-            sin * sum
-        }
+        sum
     };
-    let theta = super::search::root(|theta| Ok(within(theta) - 0.95), 0.0, PI / 2.0)
-        .ok()
-        .flatten();
+    if freedom % 2 == 1 {
+        2.0 / PI * (theta + sin * series(cos, 3))
+    } else {
+        sin * series(1.0, 2)
+    }
+}
+
+/// The 97.5% point of Student's t with this many degrees of freedom; infinite with none.
+pub fn student_95(freedom: usize) -> f64 {
+    let excess = |theta: f64| Ok(student_within(freedom, theta) - 0.95);
+    let theta = root(excess, 0.0, PI / 2.0).ok().flatten();
     theta.map_or(f64::INFINITY, |theta| {
         (freedom as f64).sqrt() * libm::tan(theta)
     })

@@ -1,13 +1,16 @@
-//! Numbers ≥ 0 with a float's digits and a far wider range, for products of thousands of small probabilities.
+//! Numbers ≥ 0 with a float's digits and a far wider range, for products of thousands of small
+//! probabilities.
 
 use std::ops::{Add, AddAssign, Div, Mul};
 
-/// 2²⁵⁶ and 2⁵¹².
+const STEP_BITS: i32 = 512;
+/// 2²⁵⁶, written as a float's biased exponent above its 52 bits of fraction.
 const BOUND: f64 = f64::from_bits((1023 + 256) << 52);
+/// 2 to the power `STEP_BITS`.
 const STEP: f64 = BOUND * BOUND;
 
-/// `digits` × `STEP`^`steps`, with `digits` between 1/`BOUND` and `BOUND`. Scaling by a power of two is exact, so
-/// within a float's range the results are a float's.
+/// `digits` × `STEP`^`steps`, with `digits` between 1/`BOUND` and `BOUND`. Scaling by a power of
+/// two is exact, so within a float's range the results are a float's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wide {
     digits: f64,
@@ -15,6 +18,7 @@ pub struct Wide {
 }
 
 impl Wide {
+    /// Its `steps` are below any other number's, with room to add or subtract two of them.
     pub const ZERO: Self = Self {
         digits: 0.0,
         steps: i32::MIN / 4,
@@ -26,17 +30,20 @@ impl Wide {
             return Self::ZERO;
         }
         while digits > 0.0 && digits < 1.0 / BOUND {
-            (digits, steps) = (digits * STEP, steps - 1);
+            digits *= STEP;
+            steps -= 1;
         }
         while digits >= BOUND && digits.is_finite() {
-            (digits, steps) = (digits / STEP, steps + 1);
+            digits /= STEP;
+            steps += 1;
         }
         Self { digits, steps }
     }
 
     /// The nearest float, which may be 0 or infinite.
     pub fn float(self) -> f64 {
-        libm::scalbn(self.digits, 512 * self.steps.clamp(-4, 4))
+        // Four steps either way are past the range of a float.
+        libm::scalbn(self.digits, STEP_BITS * self.steps.clamp(-4, 4))
     }
 }
 
@@ -60,6 +67,7 @@ impl Add for Wide {
         match large.steps - small.steps {
             0 => Self::new(large.digits + small.digits, large.steps),
             1 => Self::new(large.digits + small.digits / STEP, large.steps),
+            // The smaller is far below the last digit of the larger.
             _ => large,
         }
     }
