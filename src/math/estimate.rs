@@ -1,8 +1,9 @@
 //! An estimated number with its 95% interval.
 //!
-//! Beside its mean, an estimate keeps the mean without each group of runs. Arithmetic is done on all of these alike,
-//! so a difference or ratio gets the jackknife interval of the paired runs. Where there are no runs to pair, it is done
-//! on the ends of the intervals, which can only be too wide.
+//! Beside its mean, an estimate keeps the mean without each group of runs. Arithmetic is done on
+//! all of these alike, so a difference or ratio gets the jackknife interval of the paired runs.
+//! Where there are no runs to pair, it is done on the ends of the intervals, which can only be too
+//! wide.
 
 use super::numerics::special::{Z_95, student_95};
 use super::term::Span;
@@ -11,8 +12,14 @@ use serde::Serialize;
 use std::fmt;
 use std::sync::LazyLock;
 
+/// Runs are dealt into this many groups, in turn.
 pub const GROUPS: usize = 100;
+/// The chance that a 95% interval leaves on each side.
+const TAIL: f64 = 0.025;
+/// A relative difference this small is taken for rounding.
+const ROUNDING: f64 = 1e-12;
 
+/// Student's 97.5% point for each number of degrees of freedom.
 static STUDENT: LazyLock<Vec<f64>> = LazyLock::new(|| (0..GROUPS).map(student_95).collect());
 
 /// What one run can report.
@@ -64,16 +71,34 @@ const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// The least and the greatest of `values`; no bound at all if one is not a number.
 fn hull(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), x: f64| {
-        if x.is_nan() {
+    let mut low = f64::INFINITY;
+    let mut high = f64::NEG_INFINITY;
+    for x in values {
+        (low, high) = if x.is_nan() {
             UNBOUNDED
         } else {
             (low.min(x), high.max(x))
-        }
-    };
-    values
-        .into_iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+        };
+    }
+    (low, high)
+}
+
+/// Wilson's interval (1927) for a share `p` of `n` runs, which keeps its coverage when the event is
+/// rare. With s = z²/n, its ends are (p + s/2 ± √(s p (1 − p) + s²/4)) / (1 + s).
+fn wilson(p: f64, n: f64) -> (f64, f64) {
+    let s = Z_95 * Z_95 / n;
+    let centre = p + s / 2.0;
+    let half = (s * p * (1.0 - p) + s * s / 4.0).sqrt();
+    // Rounding must not leave `p` outside.
+    let low = ((centre - half) / (1.0 + s)).min(p);
+    let high = ((centre + half) / (1.0 + s)).max(p);
+    (low, high)
+}
+
+/// The greatest chance, at 95%, of what none of `n` runs showed: 1 − 0.025^(1/n), by Clopper and
+/// Pearson (1934).
+fn unseen_share(n: f64) -> f64 {
+    -libm::expm1(libm::log(TAIL) / n)
 }
 
 impl Estimate {
@@ -101,14 +126,16 @@ impl Estimate {
         Self::bounded(mean, f64::NEG_INFINITY, f64::INFINITY)
     }
 
-    /// A value with the given interval that rises, or falls, as `source` does. Its runs are those of `source`, scaled
-    /// to that interval, so that it stays paired with whatever else comes from them.
+    /// A value with the given interval that rises, or falls, as `source` does. Its runs are those
+    /// of `source`, scaled to that interval, so that it stays paired with whatever else comes from
+    /// them.
     pub fn following(source: &Self, rising: bool, mean: f64, low: f64, high: f64) -> Self {
         let Some(runs) = source.runs() else {
             return Self::bounded(mean, low, high);
         };
-        let slope = (high - low) / Self::jackknife(source.mean, runs.to_vec()).width()
-            * if rising { 1.0 } else { -1.0 };
+        let source_width = Self::jackknife(source.mean, runs.to_vec()).width();
+        let sign = if rising { 1.0 } else { -1.0 };
+        let slope = (high - low) / source_width * sign;
         if !slope.is_normal() {
             return Self::bounded(mean, low, high);
         }
@@ -129,12 +156,14 @@ impl Estimate {
         !matches!(self.spread, Spread::Shown)
     }
 
-    /// The runs to pair. Runs that all agree say nothing of what none of them saw: only the interval does.
+    /// The runs to pair. Runs that all agree say nothing of what none of them saw: only the
+    /// interval does.
     fn runs(&self) -> Option<&[f64]> {
         let Spread::Runs(runs) = &self.spread else {
             return None;
         };
-        (self.low == self.high || runs.iter().any(|&x| x != self.mean)).then_some(runs)
+        let is_exact = self.low == self.high;
+        (is_exact || runs.iter().any(|&x| x != self.mean)).then_some(runs)
     }
 
     pub fn width(&self) -> f64 {
@@ -145,7 +174,8 @@ impl Estimate {
         }
     }
 
-    /// How large `x` is, for an interval like this one to be held against. Nines count by their distance from 1.
+    /// How large `x` is, for an interval like this one to be held against. Nines count by their
+    /// distance from 1.
     pub fn size_of(&self, x: f64) -> f64 {
         if (0.9..1.0).contains(&x) && self.high <= 1.0 {
             1.0 - x
@@ -160,8 +190,10 @@ impl Estimate {
             == (other.mean, other.low, other.high, other.runs())
     }
 
+    /// The mean of so many `runs`, from the sum over each group.
     pub fn from_groups(sums: &[f64], runs: u64, support: Support) -> Self {
-        let (total, n) = (sums.iter().sum::<f64>(), runs as f64);
+        let total: f64 = sums.iter().sum();
+        let n = runs as f64;
         let size = |group: usize| (runs + (GROUPS - 1 - group) as u64) / GROUPS as u64;
         let without = |group: usize| (total - sums[group]) / (runs - size(group)) as f64;
         let mut estimate = Self::jackknife(
@@ -170,18 +202,10 @@ impl Estimate {
         );
         let p = estimate.mean;
         match support {
-            Support::Event => {
-                // Wilson's interval, which keeps its coverage when the event is rare.
-                let z2 = Z_95 * Z_95 / n;
-                let (centre, half) = (p + z2 / 2.0, (z2 * p * (1.0 - p) + z2 * z2 / 4.0).sqrt());
-                (estimate.low, estimate.high) = (
-                    ((centre - half) / (1.0 + z2)).min(p),
-                    ((centre + half) / (1.0 + z2)).max(p),
-                );
-            }
+            Support::Event => (estimate.low, estimate.high) = wilson(p, n),
             // No run left the end of the range, so all that is known is how rare such runs are.
-            Support::Share if p == 0.0 => estimate.high = -libm::expm1(libm::log(0.025) / n),
-            Support::Share if p == 1.0 => estimate.low = libm::exp(libm::log(0.025) / n),
+            Support::Share if p == 0.0 => estimate.high = unseen_share(n),
+            Support::Share if p == 1.0 => estimate.low = libm::exp(libm::log(TAIL) / n),
             _ => {}
         }
         if support != Support::Any {
@@ -195,20 +219,27 @@ impl Estimate {
 
     /// Whether all the runs gave the same, but for rounding.
     pub fn has_no_spread(&self) -> bool {
-        self.mean.is_finite() && self.width() <= 1e-12 * self.mean.abs()
+        self.mean.is_finite() && self.width() <= ROUNDING * self.mean.abs()
     }
 
-    /// The interval for `runs` that all agree, when a run could have given anything in `possible`. At 95%, the share of
-    /// runs that differ is at most 1 − 0.025^(1/runs), by Clopper and Pearson.
+    /// The interval for `runs` that all agree, when a run could have given anything in `possible`.
+    /// Each end supposes that as many runs as may have gone unseen give the extreme on its side.
     pub fn allowing_for_unseen(self, possible: Span, runs: u64) -> Self {
-        let (mean, share) = (self.mean, -libm::expm1(libm::log(0.025) / runs as f64));
-        let [below, above] = [mean - possible.low, possible.high - mean].map(|room| room.max(0.0));
-        if below.max(above) <= 1e-12 * mean.abs() {
+        let mean = self.mean;
+        let share = unseen_share(runs as f64);
+        let below = (mean - possible.low).max(0.0);
+        let above = (possible.high - mean).max(0.0);
+        if below.max(above) <= ROUNDING * mean.abs() {
             return self;
         }
         Self::bounded(mean, mean - share * below, mean + share * above)
     }
 
+    /// The jackknife interval, from the value with each of g groups left out. With Student's t for
+    /// g − 1 degrees of freedom, it is mean ± t · √((g − 1)/g · Σ (replicate − mean)²).
+    ///
+    /// It supposes that the value is a smooth function of nearly normal means, so it may be too
+    /// narrow where a few runs carry most of a sum.
     fn jackknife(mean: f64, replicates: Vec<f64>) -> Self {
         let groups = replicates.len();
         let squares: f64 = replicates
@@ -239,7 +270,8 @@ impl Estimate {
         }
     }
 
-    /// A function of one estimate. Where it keeps the order of the interval's ends, they are carried over.
+    /// A function of one estimate. Where it keeps the order of the interval's ends, they are
+    /// carried over.
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Self {
         let Some(runs) = self.runs() else {
             let (low, high) = hull(self.samples().map(&f));
@@ -247,7 +279,8 @@ impl Estimate {
         };
         let mut mapped = Self::jackknife(f(self.mean), runs.iter().map(|&x| f(x)).collect());
         let ends = [f(self.low), f(self.high)];
-        let (low, high) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+        let low = ends[0].min(ends[1]);
+        let high = ends[0].max(ends[1]);
         if !ends.iter().any(|end| end.is_nan()) && (low..=high).contains(&mapped.mean) {
             (mapped.low, mapped.high) = (low, high);
         }
@@ -265,7 +298,7 @@ impl Estimate {
         ])
     }
 
-    /// A function of two estimates.
+    /// A function of two estimates. Without runs to pair, it is tried only at their ends and means.
     pub fn paired(a: &Self, b: &Self, f: impl Fn(f64, f64) -> f64) -> Self {
         let mean = f(a.mean, b.mean);
         if let (Some(first), Some(second)) = (a.runs(), b.runs()) {

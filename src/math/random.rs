@@ -8,6 +8,8 @@ pub struct Random(ChaCha8Rng);
 
 /// A branch starts this many bits up its run's stream, far past anything that the run itself draws.
 const BRANCH_BITS: u32 = 60;
+/// The random bits of a uniform number. A float has one more, for the half that centres it.
+const UNIFORM_BITS: u32 = 52;
 
 impl Random {
     /// Stream `run` of ChaCha8, whose key is the seed in little-endian order followed by zeros.
@@ -19,34 +21,45 @@ impl Random {
         Self(generator)
     }
 
-    /// A separate part of this run's stream. Giving each source of chance its own keeps policies in step.
+    /// A separate part of this run's stream. Giving each source of chance its own keeps policies in
+    /// step.
     pub fn branch(&self, number: u8) -> Self {
         let mut branch = self.clone();
         branch.0.set_word_pos(u128::from(number) << BRANCH_BITS);
         branch
     }
 
+    /// How far along its stream this is, in draws of two 32-bit words.
     pub fn draws(&self) -> u64 {
         (self.0.get_word_pos() / 2) as u64
     }
 
-    /// Uniform on the open interval (0, 1).
+    /// Uniform on the open interval (0, 1): the middle of one of 2⁵² equal parts.
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        ((self.0.next_u64() >> 12) as i64 as f64 + 0.5) / (1u64 << 52) as f64
+        let part = self.0.next_u64() >> (u64::BITS - UNIFORM_BITS);
+        // A signed number converts to a float faster.
+        (part as i64 as f64 + 0.5) / (1u64 << UNIFORM_BITS) as f64
     }
 
-    /// Exponential with mean 1.
+    /// Exponential with mean 1, as −ln U. The least U keeps it below 37.
     #[inline]
     pub fn exponential(&mut self) -> f64 {
         -libm::log(self.uniform())
     }
 
+    /// Standard normal, as √(−2 ln U) · cos 2πV (Box and Muller, 1958).
     pub fn normal(&mut self) -> f64 {
-        (2.0 * self.exponential()).sqrt() * libm::cos(std::f64::consts::TAU * self.uniform())
+        let radius = (2.0 * self.exponential()).sqrt();
+        let angle = std::f64::consts::TAU * self.uniform();
+        radius * libm::cos(angle)
     }
 
     /// Gamma with rate 1, by the method of Marsaglia and Tsang (2000).
+    ///
+    /// With d = shape − 1/3 and a normal z, it proposes d·v for v = (1 + z/√(9d))³, and accepts if
+    /// ln U < z²/2 + d (1 − v + ln v). A shape below 1 takes a draw for shape + 1 times
+    /// U^(1/shape), which may underflow to 0 if the shape is tiny.
     pub fn gamma(&mut self, shape: f64) -> f64 {
         if shape < 1.0 {
             return self.gamma(shape + 1.0) * libm::pow(self.uniform(), 1.0 / shape);
@@ -64,24 +77,25 @@ impl Random {
         }
     }
 
-    /// Uniform on `0..count`.
+    /// Uniform on `0..count`, by scaling one draw. No chance is off by more than 2⁻⁶⁴.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
     }
 
-    /// The index of one of `weights`, which add up to `total`, in proportion to its size.
+    /// The index of one of `weights`, which add up to `total`, in proportion to its size. If
+    /// rounding leaves some of the total over, that goes to the last weight above 0.
     #[inline]
     pub fn pick(&mut self, weights: impl IntoIterator<Item = f64>, total: f64) -> usize {
-        let (mut left, mut chosen) = (self.uniform() * total, 0);
-        for (index, weight) in weights
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, weight)| weight > 0.0)
-        {
-            (left, chosen) = (left - weight, index);
-            if left < 0.0 {
-                break;
+        let mut left = self.uniform() * total;
+        let mut chosen = 0;
+        for (index, weight) in weights.into_iter().enumerate() {
+            if weight > 0.0 {
+                chosen = index;
+                left -= weight;
+                if left < 0.0 {
+                    break;
+                }
             }
         }
         chosen
