@@ -1,6 +1,7 @@
 //! Binary decision diagrams with complemented edges (Brace, Rudell and Bryant, 1990).
 //!
-//! An edge is twice its node's number, plus one if it is complemented. A high edge never is. Node 0 is true.
+//! An edge is twice its node's number, plus one if it is complemented. A high edge never is. Node 0
+//! is true.
 
 use super::Circuit;
 use super::nodes::{Full, Node, Table};
@@ -8,19 +9,23 @@ use rustc_hash::FxHashMap;
 
 pub const TRUE: u32 = 0;
 pub const FALSE: u32 = 1;
+/// The bits of an edge below its node's number.
+pub const FLAG_BITS: u32 = 1;
 
 /// The two edges below `edge`, for `variable` true and false.
 #[inline]
 pub fn branches(nodes: &[Node], edge: u32, variable: u32) -> (u32, u32) {
     let node = nodes[edge as usize / 2];
     if node.variable == variable {
-        (node.high ^ edge & 1, node.low ^ edge & 1)
+        let flip = edge & 1;
+        (node.high ^ flip, node.low ^ flip)
     } else {
         (edge, edge)
     }
 }
 
-/// One module's diagram under one order of its variables. It can be stopped at a limit, and carried on later.
+/// One module's diagram under one order of its variables. It can be stopped at a limit, and carried
+/// on later.
 pub struct Attempt<'a> {
     circuit: &'a Circuit,
     /// The module's gates, each after its inputs.
@@ -28,6 +33,7 @@ pub struct Attempt<'a> {
     /// The circuit's node for each variable, from the top down.
     pub order: Vec<usize>,
     pub table: Table,
+    /// The edge for each of the circuit's nodes that has been built.
     edges: FxHashMap<usize, u32>,
     pub gates_done: usize,
     budget: usize,
@@ -46,7 +52,8 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    /// The edge of the module's last gate, unless that takes more than `budget` steps in all, or too many nodes.
+    /// The edge of the module's last gate, unless that takes more than `budget` steps in all, or
+    /// too many nodes.
     pub fn proceed(&mut self, budget: usize) -> Result<u32, Full> {
         self.budget = budget;
         for variable in self.edges.len()..self.order.len() {
@@ -78,17 +85,17 @@ impl<'a> Attempt<'a> {
         Ok(edge)
     }
 
+    /// Takes in one input after another. `reached[k]` says that at least k of them so far are true.
     fn at_least(&mut self, least: usize, inputs: &[u32]) -> Result<u32, Full> {
         let mut reached = vec![FALSE; least + 1];
         reached[0] = TRUE;
         for (index, &input) in inputs.iter().enumerate() {
             // Counts that the remaining inputs cannot raise to `least` no longer matter.
-            for count in ((least + index + 1).saturating_sub(inputs.len()).max(1)
-                ..=least.min(index + 1))
-                .rev()
-            {
+            let lowest = (least + index + 1).saturating_sub(inputs.len()).max(1);
+            let highest = least.min(index + 1);
+            for count in (lowest..=highest).rev() {
                 let newly = self.and(input, reached[count - 1])?;
-                reached[count] = self.and(newly ^ 1, reached[count] ^ 1)? ^ 1;
+                reached[count] = self.or(newly, reached[count])?;
             }
         }
         Ok(reached[least])
@@ -100,11 +107,12 @@ impl<'a> Attempt<'a> {
             return Ok(high);
         }
         let flip = high & 1;
-        Ok(2 * self.table.number(Node {
+        let number = self.table.number(Node {
             variable,
             high: high ^ flip,
             low: low ^ flip,
-        })? + flip)
+        })?;
+        Ok(2 * number + flip)
     }
 
     #[inline]
@@ -117,6 +125,12 @@ impl<'a> Attempt<'a> {
         }
     }
 
+    #[inline]
+    fn or(&mut self, a: u32, b: u32) -> Result<u32, Full> {
+        Ok(self.and(a ^ 1, b ^ 1)? ^ 1)
+    }
+
+    /// The AND of two edges, by Shannon's expansion on the first variable of either.
     fn expand(&mut self, a: u32, b: u32) -> Result<u32, Full> {
         let nodes = &self.table.nodes;
         let variable = nodes[a as usize / 2]
@@ -127,14 +141,17 @@ impl<'a> Attempt<'a> {
         } else if self.table.steps > self.budget {
             return Err(Full);
         }
-        let (first, second) = (branches(nodes, a, variable), branches(nodes, b, variable));
-        let below = (self.and(first.0, second.0)?, self.and(first.1, second.1)?);
-        let edge = if below == first {
+        let (a_high, a_low) = branches(nodes, a, variable);
+        let (b_high, b_low) = branches(nodes, b, variable);
+        let high = self.and(a_high, b_high)?;
+        let low = self.and(a_low, b_low)?;
+        // A result that is one of the operands needs no look in the table.
+        let edge = if (high, low) == (a_high, a_low) {
             a
-        } else if below == second {
+        } else if (high, low) == (b_high, b_low) {
             b
         } else {
-            self.node(variable, below.0, below.1)?
+            self.node(variable, high, low)?
         };
         self.table.remember(a, b, edge);
         Ok(edge)

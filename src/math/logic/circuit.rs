@@ -1,8 +1,9 @@
-//! A Boolean function of independent events, as gates. Equal gates are one gate, and constants are folded away.
+//! A Boolean function of independent events, as gates. Equal gates are one gate, and constants are
+//! folded away.
 
 use rustc_hash::FxHashMap;
 
-/// A node of a circuit, or its negation.
+/// A node of a circuit, or its negation: twice the node's number, plus one if it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Signal(u32);
 
@@ -22,6 +23,11 @@ impl Signal {
         self.0 % 2 == 1
     }
 
+    /// Its place in a list that has both signals of every node.
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
@@ -34,7 +40,8 @@ impl std::ops::Not for Signal {
     }
 }
 
-/// A node is an event, or is true when `least` of its inputs are. An OR is stored as a negated AND of negations.
+/// A node is an event, or is true when `least` of its inputs are. An OR is stored as a negated AND
+/// of negations.
 #[derive(Clone)]
 pub(super) struct Node {
     pub event: Option<usize>,
@@ -85,13 +92,13 @@ impl Circuit {
     pub fn and(&mut self, mut inputs: Vec<Signal>) -> Signal {
         let mut seen = rustc_hash::FxHashSet::default();
         inputs.retain(|&input| input != Signal::TRUE && seen.insert(input));
+        let is_impossible = inputs
+            .iter()
+            .any(|&input| input == Signal::FALSE || seen.contains(&!input));
+        if is_impossible {
+            return Signal::FALSE;
+        }
         match inputs[..] {
-            _ if inputs
-                .iter()
-                .any(|&input| input == Signal::FALSE || seen.contains(&!input)) =>
-            {
-                Signal::FALSE
-            }
             [] => Signal::TRUE,
             [only] => only,
             _ => self.gate(inputs.len(), inputs),
@@ -108,12 +115,11 @@ impl Circuit {
     }
 
     pub fn at_least(&mut self, least: usize, mut inputs: Vec<Signal>) -> Signal {
-        let least = least.saturating_sub(
-            inputs
-                .iter()
-                .filter(|&&input| input == Signal::TRUE)
-                .count(),
-        );
+        let certain = inputs
+            .iter()
+            .filter(|&&input| input == Signal::TRUE)
+            .count();
+        let least = least.saturating_sub(certain);
         inputs.retain(|input| input.node() != 0);
         match least {
             0 => Signal::TRUE,
@@ -143,28 +149,27 @@ impl Circuit {
         uses[top.node()] = 1;
         for node in (0..=top.node()).rev() {
             if uses[node] > 0 {
-                self.nodes[node]
-                    .inputs
-                    .iter()
-                    .for_each(|input| uses[input.node()] += 1);
+                for input in &self.nodes[node].inputs {
+                    uses[input.node()] += 1;
+                }
             }
         }
         uses
     }
 
-    /// The events that `top` reaches through an odd number of negations. Only these can undo it by occurring.
+    /// The events that `top` reaches through an odd number of negations. Only these can undo it by
+    /// occurring.
     pub(super) fn negated_events(&self, top: Signal) -> Vec<usize> {
         let mut is_reached = vec![false; 2 * self.nodes.len()];
-        is_reached[top.0 as usize] = true;
+        is_reached[top.index()] = true;
         for signal in (0..=top.0 | 1).rev().map(Signal) {
-            if is_reached[signal.0 as usize] {
+            if is_reached[signal.index()] {
                 for input in &self.nodes[signal.node()].inputs {
-                    is_reached[input.negated_if(signal.is_negated()).0 as usize] = true;
+                    is_reached[input.negated_if(signal.is_negated()).index()] = true;
                 }
             }
         }
-        let negated =
-            (0..self.nodes.len()).filter(|&node| is_reached[(!Signal::of(node)).0 as usize]);
+        let negated = (0..self.nodes.len()).filter(|&node| is_reached[(!Signal::of(node)).index()]);
         negated.filter_map(|node| self.nodes[node].event).collect()
     }
 
@@ -174,18 +179,13 @@ impl Circuit {
         top: Signal,
         mut remake: impl FnMut(&mut Circuit, usize, Vec<Signal>) -> Signal,
     ) -> (Circuit, Signal) {
-        let (uses, mut copy, mut images) = (
-            self.uses(top),
-            Circuit::default(),
-            vec![Signal::TRUE; self.nodes.len()],
-        );
-        for (index, node) in self
-            .nodes
-            .iter()
-            .enumerate()
-            .skip(1)
-            .filter(|(index, _)| uses[*index] > 0)
-        {
+        let uses = self.uses(top);
+        let mut copy = Circuit::default();
+        let mut images = vec![Signal::TRUE; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().skip(1) {
+            if uses[index] == 0 {
+                continue;
+            }
             let inputs = node
                 .inputs
                 .iter()

@@ -1,18 +1,64 @@
 //! Minimal cut sets, as zero-suppressed diagrams (Minato, 1993), by Rauzy's algorithm (1993).
 //!
-//! A cut set is a set of events that causes the top when they occur and no others do. It is minimal if no subset does.
+//! A cut set is a set of events that causes the top when they occur and no others do. It is minimal
+//! if no subset does.
 
 use super::bdd::{self, branches};
-use super::nodes::{Full, Node, Table};
-use super::solver::{Module, Solver, Variable, too_large};
+use super::diagram::{Diagram, Variable};
+use super::nodes::{Full, Node, Table, too_large};
+use super::solver::Solver;
 use crate::error::Result;
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// The family with no set, and the one whose only set is empty.
 const NONE: u32 = 0;
 const EMPTY: u32 = 1;
+const TERMINALS: usize = 2;
+/// A family that has not been worked out yet.
+const UNKNOWN: u32 = u32::MAX;
+/// Costs are held below this, since an infinite cost must stay apart from having no set.
+const MAX_COST: f64 = 1e290;
 
-pub struct CutSets(Vec<Module>);
+/// The sets of one module. A node has those of `low`, and those of `high` with its variable added.
+struct Family {
+    nodes: Vec<Node>,
+    root: u32,
+    variables: Vec<Variable>,
+}
+
+pub struct CutSets {
+    /// Each comes after those in it. The last is the top.
+    modules: Vec<Family>,
+}
+
+/// A node of one module's family.
+#[derive(Clone, Copy)]
+struct Place {
+    module: usize,
+    node: u32,
+}
+
+/// A set that is being put together.
+#[derive(Clone, Default)]
+struct Partial {
+    events: Vec<usize>,
+    /// The cost of those events.
+    spent: f64,
+    /// The nodes from each of which a set is still to be added.
+    open: Vec<Place>,
+}
+
+impl Partial {
+    /// The cost of its cheapest completion, from the `least` cost at each node.
+    fn bound(&self, least: &[Vec<f64>]) -> f64 {
+        let to_come = self
+            .open
+            .iter()
+            .map(|place| least[place.module][place.node as usize]);
+        self.spent + to_come.sum::<f64>()
+    }
+}
 
 struct Minimiser<'a> {
     diagram: &'a [Node],
@@ -34,11 +80,14 @@ impl Minimiser<'_> {
         }
     }
 
+    /// The minimal sets of a function: those with its first variable false, and with that variable
+    /// added, those with it true that contain none of the former.
     fn minimal(&mut self, edge: u32) -> std::result::Result<u32, Full> {
-        if self.known[edge as usize] == u32::MAX {
+        if self.known[edge as usize] == UNKNOWN {
             let variable = self.diagram[edge as usize / 2].variable;
             let (high, low) = branches(self.diagram, edge, variable);
-            let (with, without) = (self.minimal(high)?, self.minimal(low)?);
+            let with = self.minimal(high)?;
+            let without = self.minimal(low)?;
             let needing = self.unless_covered(with, without)?;
             self.known[edge as usize] = self.node(variable, needing, without)?;
         }
@@ -70,56 +119,65 @@ impl Minimiser<'_> {
         } else {
             (node.high, smaller)
         };
-        let below = (
-            self.unless_covered(high, rest)?,
-            self.unless_covered(node.low, rest)?,
-        );
-        let result = if below == (node.high, node.low) {
+        let high = self.unless_covered(high, rest)?;
+        let low = self.unless_covered(node.low, rest)?;
+        let result = if (high, low) == (node.high, node.low) {
             family
         } else {
-            self.node(node.variable, below.0, below.1)?
+            self.node(node.variable, high, low)?
         };
         self.table.remember(family, smaller, result);
         Ok(result)
     }
 }
 
+impl Family {
+    fn new(diagram: &Diagram, limit: usize) -> Result<Self> {
+        let mut known = vec![UNKNOWN; 2 * diagram.nodes.len()];
+        known[bdd::TRUE as usize] = EMPTY;
+        known[bdd::FALSE as usize] = NONE;
+        let mut minimiser = Minimiser {
+            diagram: &diagram.nodes,
+            table: Table::new(TERMINALS, limit),
+            known,
+        };
+        let root = minimiser
+            .minimal(diagram.root)
+            .map_err(|Full| too_large(limit))?;
+        // These edges are never complemented, so they have no flag.
+        let (nodes, root) = minimiser.table.extract(root, 0);
+        Ok(Self {
+            nodes,
+            root,
+            variables: diagram.variables.clone(),
+        })
+    }
+}
+
 impl CutSets {
     pub fn new(solver: &Solver) -> Result<Self> {
-        let minimise = |module: &Module| {
-            let mut minimiser = Minimiser {
-                diagram: &module.nodes,
-                table: Table::new(2, solver.limit),
-                known: vec![u32::MAX; 2 * module.nodes.len()],
-            };
-            (
-                minimiser.known[bdd::TRUE as usize],
-                minimiser.known[bdd::FALSE as usize],
-            ) = (EMPTY, NONE);
-            let root = minimiser
-                .minimal(module.root)
-                .map_err(|Full| too_large(solver.limit))?;
-            let (nodes, root) = minimiser.table.extract(root, 0);
-            Ok(Module {
-                nodes,
-                root,
-                variables: module.variables.clone(),
-            })
-        };
-        solver
+        let families = solver
             .modules
             .iter()
-            .map(minimise)
-            .collect::<Result<_>>()
-            .map(Self)
+            .map(|diagram| Family::new(diagram, solver.limit));
+        Ok(Self {
+            modules: families.collect::<Result<_>>()?,
+        })
     }
 
     pub fn size(&self) -> usize {
-        self.0.iter().map(|module| module.nodes.len()).sum()
+        self.modules.iter().map(|module| module.nodes.len()).sum()
     }
 
-    /// Each node's value, module by module. `either` joins alternatives and `both` joins the parts of one set; `units`
-    /// are the values of having no set and of the empty set.
+    fn root_of(&self, module: usize) -> Place {
+        Place {
+            module,
+            node: self.modules[module].root,
+        }
+    }
+
+    /// Each node's value, module by module. `either` joins alternatives and `both` joins the parts
+    /// of one set; `units` are the values of having no set and of the empty set.
     fn values<T: Clone>(
         &self,
         units: [T; 2],
@@ -128,21 +186,19 @@ impl CutSets {
         both: impl Fn(&T, &T) -> T,
     ) -> Vec<Vec<T>> {
         let mut all: Vec<Vec<T>> = Vec::new();
-        for module in &self.0 {
+        for module in &self.modules {
             let own = |variable: &Variable| match *variable {
                 Variable::Event(index) => event(index),
-                Variable::Module(inner) => all[inner][self.0[inner].root as usize].clone(),
+                Variable::Module(inner) => all[inner][self.modules[inner].root as usize].clone(),
             };
-            let (variables, mut values): (Vec<T>, _) =
-                (module.variables.iter().map(own).collect(), units.to_vec());
-            for node in &module.nodes[2..] {
-                values.push(either(
-                    both(
-                        &variables[node.variable as usize],
-                        &values[node.high as usize],
-                    ),
-                    &values[node.low as usize],
-                ));
+            let variables: Vec<T> = module.variables.iter().map(own).collect();
+            let mut values = units.to_vec();
+            for node in &module.nodes[TERMINALS..] {
+                let with = both(
+                    &variables[node.variable as usize],
+                    &values[node.high as usize],
+                );
+                values.push(either(with, &values[node.low as usize]));
             }
             all.push(values);
         }
@@ -157,10 +213,10 @@ impl CutSets {
         either: impl Fn(T, &T) -> T,
         both: impl Fn(&T, &T) -> T,
     ) -> T {
-        let top = self.0.len() - 1;
+        let top = self.modules.len() - 1;
         self.values(units, event, either, both)
             .swap_remove(top)
-            .swap_remove(self.0[top].root as usize)
+            .swap_remove(self.modules[top].root as usize)
     }
 
     /// The sum over the sets of the product of their events' weights.
@@ -168,54 +224,74 @@ impl CutSets {
         self.fold([0.0, 1.0], weight, |a, b| a + b, |a, b| a * b)
     }
 
-    /// The sets in rising order of the sum of their events' costs, by a best-first search that never strays.
+    /// The sets in rising order of the sum of their events' costs, by a best-first search that
+    /// never strays.
     pub fn cheapest_first(&self, cost: impl Fn(usize) -> f64) -> impl Iterator<Item = Vec<usize>> {
-        // An infinite cost must stay apart from having no set.
-        let cost = move |event: usize| cost(event).min(1e290);
+        let cost = move |event: usize| cost(event).min(MAX_COST);
         let least = self.values([f64::INFINITY, 0.0], &cost, |a, b| a.min(*b), |a, b| a + b);
-        let top = (self.0.len() - 1, self.0[self.0.len() - 1].root);
-        // A partial set: the events so far, their cost, and the nodes whose sets are still to be added.
-        let mut partial = vec![(Vec::new(), 0.0, vec![top])];
-        let priority = |bound: f64| std::cmp::Reverse(bound.abs().to_bits());
-        let mut queue = BinaryHeap::from_iter((top.1 != NONE).then_some((priority(0.0), 0)));
+        let top = self.root_of(self.modules.len() - 1);
+        // The branches not taken, and a queue of their positions. Floats ≥ 0 sort as their bits do.
+        let mut waiting = vec![Partial {
+            events: Vec::new(),
+            spent: 0.0,
+            open: vec![top],
+        }];
+        let priority = |bound: f64| Reverse(bound.abs().to_bits());
+        let mut queue: BinaryHeap<(Reverse<u64>, usize)> = BinaryHeap::new();
+        if top.node != NONE {
+            queue.push((priority(0.0), 0));
+        }
         std::iter::from_fn(move || {
-            let (mut events, mut spent, mut open): (Vec<usize>, f64, Vec<(usize, u32)>) =
-                std::mem::take(&mut partial[queue.pop()?.1]);
-            while let Some((index, number)) = open.pop() {
-                let (module, node) = (&self.0[index], self.0[index].nodes[number as usize]);
-                if number == EMPTY {
+            let (_, position) = queue.pop()?;
+            let mut set = std::mem::take(&mut waiting[position]);
+            while let Some(place) = set.open.pop() {
+                if place.node == EMPTY {
                     continue;
                 }
-                let (mut with, mut without) =
-                    ((events.clone(), spent, open.clone()), (events, spent, open));
-                with.2.push((index, node.high));
-                without.2.push((index, node.low));
-                match module.variables[node.variable as usize] {
-                    Variable::Event(event) => {
-                        (with.0, with.1) = ([with.0, vec![event]].concat(), spent + cost(event))
-                    }
-                    Variable::Module(inner) => with.2.push((inner, self.0[inner].root)),
-                }
-                let bound = |(_, spent, open): &(Vec<usize>, f64, Vec<(usize, u32)>)| {
-                    spent
-                        + open
-                            .iter()
-                            .map(|&(index, node)| least[index][node as usize])
-                            .sum::<f64>()
-                };
-                let (better, worse) = if bound(&with) <= bound(&without) {
+                let (with, without) = self.branch(set, place, &cost);
+                let (better, worse) = if with.bound(&least) <= without.bound(&least) {
                     (with, without)
                 } else {
                     (without, with)
                 };
-                if bound(&worse).is_finite() {
-                    queue.push((priority(bound(&worse)), partial.len()));
-                    partial.push(worse);
+                let bound = worse.bound(&least);
+                if bound.is_finite() {
+                    queue.push((priority(bound), waiting.len()));
+                    waiting.push(worse);
                 }
-                (events, spent, open) = better;
+                set = better;
             }
-            events.sort_unstable();
-            Some(events)
+            set.events.sort_unstable();
+            Some(set.events)
         })
+    }
+
+    /// A partial set carried on from `place`: with the variable there, and without it.
+    fn branch(
+        &self,
+        set: Partial,
+        place: Place,
+        cost: &impl Fn(usize) -> f64,
+    ) -> (Partial, Partial) {
+        let family = &self.modules[place.module];
+        let node = family.nodes[place.node as usize];
+        let mut with = set.clone();
+        let mut without = set;
+        with.open.push(Place {
+            node: node.high,
+            ..place
+        });
+        without.open.push(Place {
+            node: node.low,
+            ..place
+        });
+        match family.variables[node.variable as usize] {
+            Variable::Event(event) => {
+                with.events.push(event);
+                with.spent += cost(event);
+            }
+            Variable::Module(inner) => with.open.push(self.root_of(inner)),
+        }
+        (with, without)
     }
 }

@@ -1,14 +1,18 @@
-//! Boolean structures, solved on decision diagrams. Fault trees, block diagrams and attack trees all end up here.
+//! Boolean structures, solved on decision diagrams. Fault trees, block diagrams and attack trees
+//! all end up here.
 //!
-//! A circuit is simplified and cut into independent modules. Each module gets a binary decision diagram of its own,
-//! for probabilities, and on demand a zero-suppressed one, for minimal cut sets.
+//! A circuit is simplified and cut into independent modules. Each module gets a binary decision
+//! diagram of its own, for probabilities, and on demand a zero-suppressed one, for minimal cut
+//! sets.
 
 mod bdd;
 mod circuit;
 mod cut_sets;
+mod diagram;
 mod modules;
 mod nodes;
 mod ordering;
+mod race;
 mod solver;
 mod structure;
 

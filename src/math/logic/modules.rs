@@ -1,12 +1,27 @@
-//! Rewrites a circuit so that as much of it as possible falls into modules: gates that share no event with the rest.
+//! Rewrites a circuit so that as much of it as possible falls into modules: gates that share no
+//! event with the rest.
 
 use super::{Circuit, Signal};
 use rustc_hash::FxHashMap;
 
-/// Returns the new circuit, its top, and which of its nodes are modules.
-pub fn prepare(circuit: &Circuit, top: Signal) -> (Circuit, Signal, Vec<bool>) {
+/// The most rounds of factoring, which ends sooner once the circuit stops shrinking.
+const FACTORING_ROUNDS: usize = 8;
+/// A group may itself be a module that joins a group, so grouping is repeated.
+const GROUPING_ROUNDS: usize = 3;
+/// Gates with this many inputs are left nested, since copying them level by level would take
+/// quadratic time.
+const LONG_GATE: usize = 2000;
+
+pub struct Prepared {
+    pub circuit: Circuit,
+    pub top: Signal,
+    /// For each node. An event is a module too.
+    pub is_module: Vec<bool>,
+}
+
+pub fn prepare(circuit: &Circuit, top: Signal) -> Prepared {
     let (mut circuit, mut top) = flattened(circuit, top);
-    for _ in 0..8 {
+    for _ in 0..FACTORING_ROUNDS {
         let before = size(&circuit, top);
         (circuit, top) = factored(&circuit, top);
         (circuit, top) = flattened(&circuit, top);
@@ -14,11 +29,15 @@ pub fn prepare(circuit: &Circuit, top: Signal) -> (Circuit, Signal, Vec<bool>) {
             break;
         }
     }
-    for _ in 0..3 {
+    for _ in 0..GROUPING_ROUNDS {
         (circuit, top) = grouped(&circuit, top);
     }
-    let modules = find(&circuit, top);
-    (circuit, top, modules)
+    let is_module = find(&circuit, top);
+    Prepared {
+        circuit,
+        top,
+        is_module,
+    }
 }
 
 fn size(circuit: &Circuit, top: Signal) -> u32 {
@@ -35,12 +54,11 @@ fn flattened(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
         }
         let mut merged = Vec::new();
         for (old, new) in node.inputs.iter().zip(inputs) {
-            // Very long gates are left nested, since copying them level by level would take quadratic time.
             let inner = &copy.nodes[new.node()];
             if uses[old.node()] == 1
                 && !new.is_negated()
                 && inner.is_and()
-                && inner.inputs.len() < 2000
+                && inner.inputs.len() < LONG_GATE
             {
                 merged.extend(&inner.inputs)
             } else {
@@ -51,7 +69,8 @@ fn flattened(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
     })
 }
 
-/// Takes what all the ORs under an AND have in common out of them: (a or b) and (a or c) is a or (b and c).
+/// Takes what all the ORs under an AND have in common out of them:
+/// (a or b) and (a or c) is a or (b and c).
 fn factored(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
     let uses = circuit.uses(top);
     circuit.rebuilt(top, |copy, index, inputs| {
@@ -64,15 +83,15 @@ fn factored(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
             .iter()
             .zip(&inputs)
             .partition(|(old, new)| is_own_or(old, new));
+        // An OR is stored as a negated AND, so these are the negations of its inputs.
         let parts: Vec<Vec<Signal>> = ors
             .iter()
             .map(|(_, new)| copy.nodes[new.node()].inputs.clone())
             .collect();
         let mut counts = FxHashMap::<Signal, usize>::default();
-        parts
-            .iter()
-            .flatten()
-            .for_each(|&part| *counts.entry(part).or_default() += 1);
+        for &part in parts.iter().flatten() {
+            *counts.entry(part).or_default() += 1;
+        }
         let mut common: Vec<Signal> = parts
             .first()
             .into_iter()
@@ -80,56 +99,51 @@ fn factored(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
             .copied()
             .filter(|part| counts[part] == parts.len())
             .collect();
+        // A vote can be factored too, but only if all its inputs are such ORs.
         if parts.len() < 2 || common.is_empty() || !(node.is_and() || others.is_empty()) {
             return copy.at_least(node.least, inputs);
         }
-        let rests: Vec<_> = parts
-            .iter()
-            .map(|own| {
-                !copy.and(
-                    own.iter()
-                        .copied()
-                        .filter(|part| counts[part] < parts.len())
-                        .collect(),
-                )
-            })
-            .collect();
+        let mut rests = Vec::with_capacity(parts.len());
+        for own in &parts {
+            let rest = own
+                .iter()
+                .copied()
+                .filter(|part| counts[part] < parts.len());
+            rests.push(!copy.and(rest.collect()));
+        }
         common.push(!copy.at_least(node.least - others.len(), rests));
         let joined = !copy.and(common);
-        copy.and(
-            others
-                .into_iter()
-                .map(|(_, new)| *new)
-                .chain([joined])
-                .collect(),
-        )
+        let untouched = others.into_iter().map(|(_, new)| *new);
+        copy.and(untouched.chain([joined]).collect())
     })
 }
 
 /// Gives modules that always appear together, in the same ANDs, an AND of their own.
 fn grouped(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
-    let (uses, modules) = (circuit.uses(top), find(circuit, top));
+    let uses = circuit.uses(top);
+    let is_module = find(circuit, top);
     let mut parents = FxHashMap::<Signal, Vec<usize>>::default();
-    for (index, node) in circuit
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(index, node)| uses[*index] > 0 && node.is_and())
-    {
-        node.inputs
-            .iter()
-            .filter(|input| modules[input.node()])
-            .for_each(|&input| parents.entry(input).or_default().push(index));
+    for (index, node) in circuit.nodes.iter().enumerate() {
+        if uses[index] > 0 && node.is_and() {
+            for &input in node.inputs.iter().filter(|input| is_module[input.node()]) {
+                parents.entry(input).or_default().push(index);
+            }
+        }
     }
+    // A module that is also used in any other way stays on its own.
     parents.retain(|signal, parents| parents.len() == uses[signal.node()] as usize);
     circuit.rebuilt(top, |copy, index, inputs| {
         let node = &circuit.nodes[index];
-        let (mut groups, mut positions) = (Vec::<Vec<Signal>>::new(), FxHashMap::default());
+        let mut groups: Vec<Vec<Signal>> = Vec::new();
+        let mut positions = FxHashMap::<&Vec<usize>, usize>::default();
         for (old, new) in node.inputs.iter().zip(inputs) {
-            let position = parents.get(old).map_or(groups.len(), |parents| {
-                *positions.entry(parents).or_insert(groups.len())
-            });
-            groups.resize_with(groups.len().max(position + 1), Vec::new);
+            let position = match parents.get(old) {
+                Some(own) => *positions.entry(own).or_insert(groups.len()),
+                None => groups.len(),
+            };
+            if position == groups.len() {
+                groups.push(Vec::new());
+            }
             groups[position].push(new);
         }
         let inputs: Vec<_> = groups.into_iter().map(|group| copy.and(group)).collect();
@@ -141,14 +155,39 @@ fn grouped(circuit: &Circuit, top: Signal) -> (Circuit, Signal) {
     })
 }
 
-/// A gate is a module if everything under it is met only between entering and leaving it, in a depth-first walk
-/// (Dutuit and Rauzy, 1996).
+/// The first and the last time at which a walk meets any of some nodes.
+#[derive(Clone, Copy)]
+struct Meetings {
+    first: u32,
+    last: u32,
+}
+
+impl Meetings {
+    const NONE: Self = Self {
+        first: u32::MAX,
+        last: 0,
+    };
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            first: self.first.min(other.first),
+            last: self.last.max(other.last),
+        }
+    }
+}
+
+/// A gate is a module if everything under it is met only between entering and leaving it, in a
+/// depth-first walk (Dutuit and Rauzy, 1996).
 fn find(circuit: &Circuit, top: Signal) -> Vec<bool> {
     let count = circuit.nodes.len();
-    let (mut entered, mut left, mut last_met, mut clock) =
-        (vec![0u32; count], vec![0; count], vec![0; count], 1);
+    // Times on the clock, where 0 is never.
+    let mut entered = vec![0u32; count];
+    let mut left = vec![0u32; count];
+    let mut last_met = vec![0u32; count];
+    let mut clock = 1;
+    entered[top.node()] = clock;
+    // Each node on the path, with the position of its next input.
     let mut path = vec![(top.node(), 0)];
-    entered[top.node()] = 1;
     while let Some((node, next)) = path.pop() {
         clock += 1;
         let Some(input) = circuit.nodes[node]
@@ -156,7 +195,8 @@ fn find(circuit: &Circuit, top: Signal) -> Vec<bool> {
             .get(next)
             .map(|input| input.node())
         else {
-            (left[node], last_met[node]) = (clock, clock);
+            left[node] = clock;
+            last_met[node] = clock;
             continue;
         };
         path.push((node, next + 1));
@@ -166,16 +206,19 @@ fn find(circuit: &Circuit, top: Signal) -> Vec<bool> {
             path.push((input, 0));
         }
     }
-    let (mut span, mut modules) = (vec![(u32::MAX, 0); count], vec![false; count]);
+    // For each node together with everything under it.
+    let mut meetings = vec![Meetings::NONE; count];
+    let mut is_module = vec![false; count];
     for node in (0..count).filter(|&node| entered[node] > 0) {
-        let below = circuit.nodes[node]
-            .inputs
-            .iter()
-            .fold((u32::MAX, 0), |(from, to), input| {
-                (from.min(span[input.node()].0), to.max(span[input.node()].1))
-            });
-        modules[node] = below.0 > entered[node] && below.1 < left[node];
-        span[node] = (below.0.min(entered[node]), below.1.max(last_met[node]));
+        let inputs = circuit.nodes[node].inputs.iter();
+        let below = inputs
+            .map(|input| meetings[input.node()])
+            .fold(Meetings::NONE, Meetings::join);
+        is_module[node] = below.first > entered[node] && below.last < left[node];
+        meetings[node] = below.join(Meetings {
+            first: entered[node],
+            last: last_met[node],
+        });
     }
-    modules
+    is_module
 }

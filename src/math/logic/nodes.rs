@@ -1,5 +1,7 @@
 //! The node table and the cache of results that both kinds of decision diagram use.
 
+use crate::error::Error;
+
 /// The variable of a terminal, which comes after every other.
 pub const BOTTOM: u32 = u32::MAX;
 
@@ -10,16 +12,46 @@ pub struct Node {
     pub low: u32,
 }
 
+impl Node {
+    pub const TERMINAL: Self = Self {
+        variable: BOTTOM,
+        high: 0,
+        low: 0,
+    };
+}
+
+/// Two operands and their result.
+#[derive(Clone, Copy)]
+struct Cached {
+    a: u32,
+    b: u32,
+    result: u32,
+}
+
+impl Cached {
+    const VACANT: Self = Self {
+        a: u32::MAX,
+        b: u32::MAX,
+        result: u32::MAX,
+    };
+}
+
 /// The table has reached its limit.
 pub struct Full;
+
+pub fn too_large(limit: usize) -> Error {
+    invalid!("the decision diagram outgrows the limit of {limit} nodes")
+        .hint("raise `max_nodes` if there is memory for it, at about 40 bytes a node")
+}
 
 /// Every node comes after its children.
 pub struct Table {
     pub nodes: Vec<Node>,
-    /// Open addressing. A slot holds some bits of the hash above the node's number, which spares most looks at nodes.
+    /// Open addressing. A slot holds some bits of the hash above the node's number, which spares
+    /// most looks at nodes. A vacant slot holds 0.
     slots: Vec<u32>,
-    /// Two operands and their result. A later pair may overwrite an earlier one.
-    results: Vec<[u32; 3]>,
+    /// A later pair of operands may overwrite an earlier one.
+    results: Vec<Cached>,
     pub limit: usize,
     /// How many results have been worked out, and the count at which the cache is next made larger.
     pub steps: usize,
@@ -27,8 +59,20 @@ pub struct Table {
 }
 
 const MOST_RESULTS: usize = 1 << 25;
+/// The bits of a slot that hold a node's number.
 const NUMBER_BITS: u32 = 28;
 pub const MOST_NODES: usize = (1 << NUMBER_BITS) - 1;
+/// The first sizes of the slots and the cache. Sizes are powers of two, so a mask finds a place.
+const FIRST_SLOTS: usize = 64;
+const FIRST_RESULTS: usize = 32;
+/// Each grows fourfold below these sizes, which spares copying, and twofold from then on, which
+/// spares memory.
+const MANY_SLOTS: usize = 1 << 20;
+const MANY_RESULTS: usize = 1 << 18;
+
+fn grown(size: usize, many: usize) -> usize {
+    if size < many { 4 * size } else { 2 * size }
+}
 
 #[inline]
 fn hash(a: u32, b: u32, c: u32) -> u64 {
@@ -42,19 +86,12 @@ impl Table {
     /// A table that starts with so many terminals.
     pub fn new(terminals: usize, limit: usize) -> Self {
         Self {
-            nodes: vec![
-                Node {
-                    variable: BOTTOM,
-                    high: 0,
-                    low: 0
-                };
-                terminals
-            ],
-            slots: vec![0; 64],
-            results: vec![[u32::MAX; 3]; 32],
+            nodes: vec![Node::TERMINAL; terminals],
+            slots: vec![0; FIRST_SLOTS],
+            results: vec![Cached::VACANT; FIRST_RESULTS],
             limit,
             steps: 0,
-            crowded_at: 32,
+            crowded_at: FIRST_RESULTS,
         }
     }
 
@@ -62,12 +99,12 @@ impl Table {
     #[inline]
     fn home(&self, node: Node) -> (usize, u32) {
         let hash = hash(node.high, node.low, node.variable);
-        (
-            (hash >> 32) as usize & (self.slots.len() - 1),
-            hash as u32 >> NUMBER_BITS << NUMBER_BITS,
-        )
+        let slot = (hash >> 32) as usize & (self.slots.len() - 1);
+        let tag = hash as u32 >> NUMBER_BITS << NUMBER_BITS;
+        (slot, tag)
     }
 
+    /// The number of a node, which is added if it is new.
     #[inline]
     pub fn number(&mut self, node: Node) -> Result<u32, Full> {
         let (mut slot, tag) = self.home(node);
@@ -91,13 +128,11 @@ impl Table {
 
     #[cold]
     fn grow(&mut self) {
-        self.slots = vec![0; self.slots.len() * if self.slots.len() < 1 << 20 { 4 } else { 2 }];
-        for (number, &node) in self
-            .nodes
-            .iter()
-            .enumerate()
-            .filter(|(_, node)| node.variable != BOTTOM)
-        {
+        self.slots = vec![0; grown(self.slots.len(), MANY_SLOTS)];
+        for (number, &node) in self.nodes.iter().enumerate() {
+            if node.variable == BOTTOM {
+                continue;
+            }
             let (mut slot, tag) = self.home(node);
             while self.slots[slot] != 0 {
                 slot = (slot + 1) & (self.slots.len() - 1);
@@ -106,13 +141,13 @@ impl Table {
         }
     }
 
-    /// The cache grows with the work and not with the nodes. An operation can take many steps and make few nodes, and
-    /// once its results no longer fit, it takes exponential time.
+    /// The cache grows with the work and not with the nodes. An operation can take many steps and
+    /// make few nodes, and once its results no longer fit, it takes exponential time.
     #[cold]
     fn grow_cache(&mut self) {
-        let size = self.results.len() * if self.results.len() < 1 << 18 { 4 } else { 2 };
-        for entry @ [a, b, _] in std::mem::replace(&mut self.results, vec![[u32::MAX; 3]; size]) {
-            let slot = self.result_slot(a, b);
+        let size = grown(self.results.len(), MANY_RESULTS);
+        for entry in std::mem::replace(&mut self.results, vec![Cached::VACANT; size]) {
+            let slot = self.result_slot(entry.a, entry.b);
             self.results[slot] = entry;
         }
         self.crowded_at = if size < MOST_RESULTS {
@@ -129,8 +164,8 @@ impl Table {
 
     #[inline]
     pub fn recall(&self, a: u32, b: u32) -> Option<u32> {
-        let [first, second, result] = self.results[self.result_slot(a, b)];
-        (first == a && second == b).then_some(result)
+        let entry = self.results[self.result_slot(a, b)];
+        (entry.a == a && entry.b == b).then_some(entry.result)
     }
 
     #[inline]
@@ -140,28 +175,32 @@ impl Table {
             self.grow_cache();
         }
         let slot = self.result_slot(a, b);
-        self.results[slot] = [a, b, result];
+        self.results[slot] = Cached { a, b, result };
     }
 
-    /// The nodes that `root` needs, numbered anew, and the new root. An edge has `flag_bits` below its node's number.
+    /// The nodes that `root` needs, numbered anew, and the new root. An edge has `flag_bits` below
+    /// its node's number.
     pub fn extract(&self, root: u32, flag_bits: u32) -> (Vec<Node>, u32) {
+        const NEEDED: u32 = 1;
+        let target = |edge: u32| (edge >> flag_bits) as usize;
+        // To spare memory, this first marks the nodes that are needed, and then holds their new
+        // numbers.
         let mut numbers = vec![0u32; self.nodes.len()];
-        numbers[(root >> flag_bits) as usize] = 1;
+        numbers[target(root)] = NEEDED;
         for (index, node) in self.nodes.iter().enumerate().rev() {
-            if numbers[index] == 1 || node.variable == BOTTOM {
-                (
-                    numbers[index],
-                    numbers[(node.high >> flag_bits) as usize],
-                    numbers[(node.low >> flag_bits) as usize],
-                ) = (1, 1, 1);
+            if numbers[index] == NEEDED || node.variable == BOTTOM {
+                numbers[index] = NEEDED;
+                numbers[target(node.high)] = NEEDED;
+                numbers[target(node.low)] = NEEDED;
             }
         }
         let moved = |edge: u32, numbers: &[u32]| {
-            numbers[(edge >> flag_bits) as usize] << flag_bits | edge & ((1 << flag_bits) - 1)
+            let flags = edge & ((1 << flag_bits) - 1);
+            (numbers[target(edge)] << flag_bits) | flags
         };
         let mut kept = Vec::new();
         for (index, node) in self.nodes.iter().enumerate() {
-            if numbers[index] == 1 {
+            if numbers[index] == NEEDED {
                 numbers[index] = kept.len() as u32;
                 kept.push(Node {
                     variable: node.variable,

@@ -1,32 +1,19 @@
 //! The diagrams of all modules, and the probabilities that follow from them.
 
-use super::bdd::{Attempt, FALSE, TRUE};
-use super::nodes::{MOST_NODES, Node};
-use super::ordering::{self, RULES};
-use super::{Circuit, Signal, modules};
-use crate::error::{Error, Result};
+use super::bdd::FLAG_BITS;
+use super::diagram::{Diagram, Variable};
+use super::modules::{self, Prepared};
+use super::nodes::{Full, MOST_NODES, too_large};
+use super::race::race;
+use super::{Circuit, Signal};
+use crate::error::Result;
 use crate::math::numerics::Chance;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-/// What a diagram's variable stands for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Variable {
-    Event(usize),
-    Module(usize),
-}
-
-/// A module's function. It is false when no event has occurred, unless it is the top, so that a module behaves like an
-/// event in a cut set.
-pub(super) struct Module {
-    pub nodes: Vec<Node>,
-    pub root: u32,
-    pub variables: Vec<Variable>,
-}
-
 /// Each module comes after those in it. The last is the top.
 pub struct Solver {
-    pub(super) modules: Vec<Module>,
+    pub(super) modules: Vec<Diagram>,
     pub(super) limit: usize,
     /// The events that the top may depend on.
     pub events: Vec<usize>,
@@ -34,68 +21,59 @@ pub struct Solver {
     pub negated: Vec<usize>,
 }
 
-/// The top event's probability with one event certain and with it impossible, and the derivative between them.
+/// The top event's probability with one event certain and with it impossible, and the derivative
+/// between them.
+#[derive(Clone, Copy)]
 pub struct Importance {
     pub birnbaum: f64,
     pub with: f64,
     pub without: f64,
 }
 
-pub(super) fn too_large(limit: usize) -> Error {
-    invalid!("the decision diagram outgrows the limit of {limit} nodes")
-        .hint("raise `max_nodes` if there is memory for it, at about 40 bytes a node")
+impl Importance {
+    /// Of the top for itself.
+    const OF_TOP: Self = Self {
+        birnbaum: 1.0,
+        with: 1.0,
+        without: 0.0,
+    };
 }
 
-/// The race is given up once the steps exceed the limit on nodes by this factor.
-const STEPS_PER_NODE: usize = 4;
+/// What stands for a node of the circuit in the modules above it.
+#[derive(Clone, Copy)]
+struct StandIn {
+    variable: Variable,
+    /// Whether the variable is the node's negation.
+    is_negated: bool,
+}
 
-/// Races the rules of ordering. All get the same, growing budget of steps, since an early lead says little. Only when
-/// their nodes together reach the limit do the hindmost drop out. Budgets are counts and not times, so the winner is
-/// always the same.
-fn race<'a>(circuit: &'a Circuit, gates: &'a [usize], limit: usize) -> Result<(Attempt<'a>, u32)> {
-    let attempt = |rule| {
-        Attempt::new(
-            circuit,
-            gates,
-            ordering::Module { circuit, gates }.order(rule),
-            limit,
-        )
-    };
-    let mut first = attempt(0);
-    let mut budget = if gates.len() == 1 { usize::MAX } else { 5000 };
-    if let Ok(root) = first.proceed(budget) {
-        return Ok((first, root));
+struct Chances {
+    /// Of each module's variables.
+    variables: Vec<Vec<Chance>>,
+    top: Chance,
+}
+
+/// The gates of the module at `head`, without those of the modules in it. Each comes after its
+/// inputs.
+fn own_gates(circuit: &Circuit, head: usize, is_module: &[bool]) -> Vec<usize> {
+    let mut gates = vec![head];
+    let mut seen = FxHashSet::default();
+    let mut next = 0;
+    while next < gates.len() {
+        let gate = gates[next];
+        for input in circuit.nodes[gate].inputs.iter().map(|input| input.node()) {
+            if !is_module[input] && seen.insert(input) {
+                gates.push(input);
+            }
+        }
+        next += 1;
     }
-    let mut attempts: Vec<_> = [first].into_iter().chain((1..RULES).map(attempt)).collect();
-    loop {
-        budget += budget / 2;
-        let roots: Vec<_> = attempts
-            .par_iter_mut()
-            .map(|attempt| attempt.proceed(budget).ok())
-            .collect();
-        let finished = roots
-            .iter()
-            .enumerate()
-            .filter_map(|(index, root)| Some((attempts[index].table.nodes.len(), index, (*root)?)));
-        if let Some((_, index, root)) = finished.min() {
-            return Ok((attempts.swap_remove(index), root));
-        }
-        attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.gates_done));
-        while attempts
-            .iter()
-            .map(|attempt| attempt.table.nodes.len())
-            .sum::<usize>()
-            >= limit
-        {
-            attempts.pop();
-        }
-        if attempts.is_empty() || budget / STEPS_PER_NODE > limit.max(10_000) {
-            return Err(too_large(limit));
-        }
-    }
+    gates.sort_unstable();
+    gates
 }
 
 impl Solver {
+    /// Fails if a module's diagram needs more than `limit` nodes, or far more steps than that.
     pub fn new(circuit: &Circuit, top: Signal, limit: usize) -> Result<Self> {
         let limit = limit.min(MOST_NODES);
         let mut solver = Self {
@@ -104,93 +82,57 @@ impl Solver {
             events: Vec::new(),
             negated: circuit.negated_events(top),
         };
-        let (circuit, top, is_module) = modules::prepare(circuit, top);
-        // For each node that is a variable: what it stands for, and whether that is the node's negation.
-        let mut variables: Vec<_> = circuit
+        let Prepared {
+            circuit,
+            top,
+            is_module,
+        } = modules::prepare(circuit, top);
+        // A gate's entry is read only if it heads a module, and is filled in before that.
+        let mut stand_ins: Vec<StandIn> = circuit
             .nodes
             .iter()
-            .map(|node| (Variable::Event(node.event.unwrap_or(0)), false))
+            .map(|node| StandIn {
+                variable: Variable::Event(node.event.unwrap_or(0)),
+                is_negated: false,
+            })
             .collect();
         let mut created = 0;
-        for index in (1..circuit.nodes.len())
-            .filter(|&index| is_module[index] && circuit.nodes[index].event.is_none())
-        {
-            let (mut gates, mut seen, mut next) = (vec![index], FxHashSet::default(), 0);
-            while let Some(&gate) = gates.get(next) {
-                gates.extend(
-                    circuit.nodes[gate]
-                        .inputs
-                        .iter()
-                        .map(|input| input.node())
-                        .filter(|&input| !is_module[input] && seen.insert(input)),
-                );
-                next += 1;
-            }
-            gates.sort_unstable();
-            let (attempt, root) = race(&circuit, &gates, limit)?;
+        let is_head = |&node: &usize| is_module[node] && circuit.nodes[node].event.is_none();
+        for head in (1..circuit.nodes.len()).filter(is_head) {
+            let gates = own_gates(&circuit, head, &is_module);
+            let (attempt, root) = race(&circuit, &gates, limit).map_err(|Full| too_large(limit))?;
             created += attempt.table.nodes.len();
-            let (nodes, root) = attempt.table.extract(root, 1);
-            let mut module = Module {
+            let (nodes, root) = attempt.table.extract(root, FLAG_BITS);
+            let order = &attempt.order;
+            let variables = order.iter().map(|&node| stand_ins[node].variable).collect();
+            let mut module = Diagram {
                 nodes,
                 root,
-                variables: attempt
-                    .order
-                    .iter()
-                    .map(|&node| variables[node].0)
-                    .collect(),
+                variables,
             };
-            module.swap_branches(
-                &attempt
-                    .order
-                    .iter()
-                    .map(|&node| variables[node].1)
-                    .collect::<Vec<_>>(),
-            );
-            let negated = if index == top.node() {
+            module.swap_branches(|variable| stand_ins[order[variable]].is_negated);
+            let is_negated = if head == top.node() {
                 top.is_negated()
             } else {
                 module.holds_with_no_event()
             };
-            module.root ^= u32::from(negated);
-            variables[index] = (Variable::Module(solver.modules.len()), negated);
+            module.root ^= u32::from(is_negated);
+            stand_ins[head] = StandIn {
+                variable: Variable::Module(solver.modules.len()),
+                is_negated,
+            };
             solver.modules.push(module);
         }
         if solver.modules.is_empty() {
-            let terminal = Node {
-                variable: super::nodes::BOTTOM,
-                high: 0,
-                low: 0,
-            };
-            let nodes = [
-                terminal,
-                Node {
-                    variable: 0,
-                    high: TRUE,
-                    low: FALSE,
-                },
-            ][..if top.node() == 0 { 1 } else { 2 }]
-                .to_vec();
-            let root = 2 * (nodes.len() as u32 - 1) + u32::from(top.is_negated());
-            solver.modules.push(Module {
-                nodes,
-                root,
-                variables: circuit.nodes[top.node()]
-                    .event
-                    .map(Variable::Event)
-                    .into_iter()
-                    .collect(),
-            });
+            let mut module = Diagram::without_gates(circuit.nodes[top.node()].event);
+            module.root ^= u32::from(top.is_negated());
+            solver.modules.push(module);
         }
-        let variables = solver.modules.iter().flat_map(|module| &module.variables);
-        solver.events = variables
-            .filter_map(|variable| {
-                if let Variable::Event(event) = variable {
-                    Some(*event)
-                } else {
-                    None
-                }
-            })
-            .collect();
+        for variable in solver.modules.iter().flat_map(|module| &module.variables) {
+            if let Variable::Event(event) = *variable {
+                solver.events.push(event);
+            }
+        }
         solver.events.sort_unstable();
         solver
             .negated
@@ -208,36 +150,39 @@ impl Solver {
         self.modules.iter().map(|module| module.nodes.len()).sum()
     }
 
-    /// The chance of each module's variables, and last the top's alone.
-    fn chances(&self, events: &[Chance]) -> (Vec<Vec<Chance>>, Chance) {
-        let (mut inputs, mut outputs, mut scratch) = (Vec::new(), Vec::<Chance>::new(), Vec::new());
+    fn chances(&self, events: &[Chance]) -> Chances {
+        let mut variables = Vec::new();
+        let mut outputs: Vec<Chance> = Vec::new();
+        let mut scratch = Vec::new();
         for module in &self.modules {
             let chance = |variable: &Variable| match *variable {
                 Variable::Event(event) => events[event],
                 Variable::Module(inner) => outputs[inner],
             };
-            inputs.push(module.variables.iter().map(chance).collect::<Vec<_>>());
-            outputs.push(module.chance(&inputs[inputs.len() - 1], &mut scratch));
+            let own: Vec<Chance> = module.variables.iter().map(chance).collect();
+            outputs.push(module.chance(&own, &mut scratch));
+            variables.push(own);
         }
-        (inputs, outputs[outputs.len() - 1])
+        Chances {
+            variables,
+            top: outputs[outputs.len() - 1],
+        }
     }
 
     pub fn probability(&self, events: &[Chance]) -> Chance {
-        self.chances(events).1
+        self.chances(events).top
     }
 
-    /// Each event's importance. The conditional probabilities are computed in full, so one that is 0 is exactly 0.
+    /// Each event's importance. The conditional probabilities are computed in full, so one that is
+    /// 0 is exactly 0.
+    ///
+    /// Modules are taken from the top down. Each is independent of the rest, so derivatives
+    /// multiply, and the top's probability is the mean of those with and without the module, by the
+    /// module's own chance.
     pub fn importance(&self, events: &[Chance]) -> Vec<(usize, Importance)> {
-        let (inputs, mut found) = (self.chances(events).0, Vec::new());
-        let mut of_modules: Vec<_> = self
-            .modules
-            .iter()
-            .map(|_| Importance {
-                birnbaum: 1.0,
-                with: 1.0,
-                without: 0.0,
-            })
-            .collect();
+        let inputs = self.chances(events).variables;
+        let mut found = Vec::new();
+        let mut of_modules = vec![Importance::OF_TOP; self.modules.len()];
         for (index, module) in self.modules.iter().enumerate().rev() {
             let Importance {
                 birnbaum,
@@ -271,74 +216,5 @@ impl Solver {
         }
         found.sort_by_key(|(event, _)| *event);
         found
-    }
-}
-
-fn along(edge: u32, chances: &[Chance]) -> Chance {
-    let chance = chances[edge as usize / 2];
-    if edge % 2 == 1 { chance.not() } else { chance }
-}
-
-impl Module {
-    /// Negates some variables. High edges may then be complemented, which only building a diagram cannot bear.
-    fn swap_branches(&mut self, negated: &[bool]) {
-        self.nodes[1..]
-            .iter_mut()
-            .filter(|node| negated[node.variable as usize])
-            .for_each(|node| std::mem::swap(&mut node.high, &mut node.low));
-    }
-
-    fn holds_with_no_event(&self) -> bool {
-        let lowest = std::iter::successors(Some(self.root), |&edge| {
-            (edge > FALSE).then(|| self.nodes[edge as usize / 2].low ^ edge & 1)
-        });
-        lowest.last() == Some(TRUE)
-    }
-
-    fn chance(&self, variables: &[Chance], nodes: &mut Vec<Chance>) -> Chance {
-        nodes.clear();
-        nodes.push(Chance::CERTAIN);
-        for node in &self.nodes[1..] {
-            let (own, high, low) = (
-                variables[node.variable as usize],
-                along(node.high, nodes),
-                along(node.low, nodes),
-            );
-            nodes.push(Chance {
-                yes: own.yes * high.yes + own.no * low.yes,
-                no: own.yes * high.no + own.no * low.no,
-            });
-        }
-        let root = along(self.root, nodes);
-        Chance::weighing(root.yes, root.no)
-    }
-
-    /// The derivative of the module's probability by each variable's, in one pass from the root down.
-    fn slopes(&self, variables: &[Chance]) -> Vec<f64> {
-        let (mut chances, mut slopes, mut weights) = (
-            Vec::new(),
-            vec![0.0; variables.len()],
-            vec![0.0; self.nodes.len()],
-        );
-        self.chance(variables, &mut chances);
-        let sign = |edge: u32| if edge % 2 == 1 { -1.0 } else { 1.0 };
-        weights[self.root as usize / 2] = sign(self.root);
-        for (index, node) in self.nodes.iter().enumerate().skip(1).rev() {
-            let (own, high, low, weight) = (
-                variables[node.variable as usize],
-                along(node.high, &chances),
-                along(node.low, &chances),
-                weights[index],
-            );
-            slopes[node.variable as usize] += weight
-                * if high.yes + low.yes < 1.0 {
-                    high.yes - low.yes
-                } else {
-                    low.no - high.no
-                };
-            weights[node.high as usize / 2] += weight * own.yes * sign(node.high);
-            weights[node.low as usize / 2] += weight * own.no * sign(node.low);
-        }
-        slopes
     }
 }
