@@ -1,4 +1,7 @@
-//! The gamma law. Its tail has no simple derivative by the shape, so derivatives come from differences.
+//! The gamma law, whose density for the shape k and the rate λ is (λt)ᵏ exp(−λt) / (t Γ(k)).
+//!
+//! Its tail has no simple derivative by the shape, so derivatives come from differences. A maximum
+//! whose shape lies outside `LEAST_SHAPE..=MAX_SHAPE` is not found.
 
 use super::likelihood::{self, Likelihood, Solution, Term};
 use super::location_scale::{self, Shape};
@@ -9,22 +12,23 @@ use crate::math::numerics::newton::{self, Survey};
 /// The step of the differences, which leaves an error of about 1e-9 in the maximum.
 const STEP: f64 = 1e-4;
 const LEAST_SHAPE: f64 = 1e-3;
+/// A Weibull shape above 1, raised to this power, is a gamma shape of about the same variance.
+const SHAPE_POWER: f64 = 1.8;
 
-/// The coordinates are the logarithms of the shape and of the mean, which are orthogonal for a complete sample.
+/// The coordinates are the logarithms of the shape and of the mean, which are orthogonal for a
+/// complete sample. The second is ln(mean / `first_mean`) / `spread`, to be of the order of 1.
 struct Gamma {
     terms: Vec<Term>,
-    /// The mean, and the spread of its logarithm, from which the second coordinate is counted.
-    mean: f64,
+    first_mean: f64,
+    /// Roughly the spread of the logarithms of the lives.
     spread: f64,
 }
 
 impl Gamma {
     fn shape_and_rate(&self, point: &[f64]) -> (f64, f64) {
         let shape = libm::exp(point[0]);
-        (
-            shape,
-            shape / (self.mean * libm::exp(self.spread * point[1])),
-        )
+        let mean = self.first_mean * libm::exp(self.spread * point[1]);
+        (shape, shape / mean)
     }
 }
 
@@ -38,6 +42,7 @@ impl Likelihood for Gamma {
             if lower == upper {
                 return ln_kernel(shape, rate * lower) - libm::log(lower);
             }
+            // S(lower) − S(upper) is taken as S(lower) (1 − S(upper) / S(lower)), in logarithms.
             let outlived = ln_tail(shape, rate * lower);
             outlived + libm::log(-libm::expm1(ln_tail(shape, rate * upper) - outlived))
         };
@@ -70,19 +75,18 @@ pub fn fit(observations: &[Observation]) -> Option<Solution> {
     let Lifetime::Weibull { shape, scale } = law else {
         return None;
     };
-    // Below 1, the two shapes rule the early failures alike. Above, this one gives about the same variance.
-    let first = [libm::log(shape) * if shape > 1.0 { 1.8 } else { 1.0 }, 0.0];
+    // Below 1, the two shapes rule the early failures alike.
+    let power = if shape > 1.0 { SHAPE_POWER } else { 1.0 };
+    let first = [libm::log(shape) * power, 0.0];
     let over = |observations| Gamma {
         terms: likelihood::terms(observations, |age| age),
-        mean: scale,
+        first_mean: scale,
         spread: 1.0 / shape,
     };
     let rough = sample
         .as_deref()
         .map(over)
         .and_then(|rough| newton::maximise(|point| rough.survey(point), &first));
-    Solution::find(
-        over(observations),
-        [rough.map_or(first.to_vec(), |rough| rough.point)],
-    )
+    let start = rough.map_or(first.to_vec(), |rough| rough.point);
+    Solution::find(over(observations), [start])
 }

@@ -1,4 +1,15 @@
 //! What the families' likelihoods have in common.
+//!
+//! With f for a law's density and S for its survival function, a row's units each add
+//!
+//! ```text
+//! ln f(t)                    if they failed at the age t,
+//! ln S(lower)                if they still worked,
+//! ln(S(lower) − S(upper))    if they failed between two ages,
+//! ```
+//!
+//! and −ln S(entry) if they entered late. This takes the units to be independent, and the times at
+//! which they were watched to say nothing of when they would fail.
 
 use crate::math::lifetime::{Lifetime, Observation};
 use crate::math::numerics::newton::{self, Maximum, Survey};
@@ -6,10 +17,13 @@ use rayon::prelude::*;
 
 /// Rows are summed in chunks of this many, so that the sum is the same on any number of threads.
 const CHUNK: usize = 1 << 13;
-/// A log with many times more rows than this is first fitted on so many of them.
+/// About how many rows stand for a long log in a first, rough fit.
 const SAMPLE: usize = 3000;
+/// With no more rows than this, a rough fit would save too little.
+const SHORT_LOG: usize = 4 * SAMPLE;
 
-/// The log-likelihood of a log, over coordinates in which it is nearly quadratic. Densities are those of the ages.
+/// The log-likelihood of a log, over coordinates in which it is nearly quadratic. Densities are
+/// those of the ages.
 pub trait Likelihood: Send + Sync {
     fn survey(&self, point: &[f64]) -> Survey;
 
@@ -45,13 +59,14 @@ impl Solution {
         self.likelihood.law(&self.maximum.point)
     }
 
-    /// Akaike's criterion.
+    /// Akaike's criterion (1974): twice the number of parameters, less twice the log-likelihood.
     pub fn aic(&self) -> f64 {
         2.0 * self.maximum.point.len() as f64 - 2.0 * self.maximum.value
     }
 }
 
-/// `count` times the logarithm of the chance of a failure between two ages, or of the density if they are equal.
+/// `count` times the logarithm of the chance of a failure between two ages, or of the density if
+/// they are equal.
 #[derive(Clone, Copy)]
 pub struct Term {
     pub lower: f64,
@@ -59,9 +74,17 @@ pub struct Term {
     pub count: f64,
 }
 
+impl Term {
+    #[inline]
+    pub fn is_exact(&self) -> bool {
+        self.lower == self.upper
+    }
+}
+
 /// The terms of a log, with their ages passed through `place`, and an open end infinite.
 ///
-/// A unit that enters late is conditioned on outliving its entry, which is a term with a negative count.
+/// A unit that enters late is conditioned on outliving its entry, which is a term with a negative
+/// count.
 pub fn terms(observations: &[Observation], place: impl Fn(f64) -> f64 + Sync) -> Vec<Term> {
     let own = |seen: &Observation| {
         let lower = if seen.lower == 0.0 && !seen.is_exact() {
@@ -112,21 +135,25 @@ pub fn sum<R: Sync, T: Send>(
         .unwrap_or_else(|| of_chunk(rows))
 }
 
-/// A few thousand observations that stand for a long log; `None` for a short one. Failures are drawn apart from the
-/// others, since they may be rare.
+/// A few thousand observations that stand for a long log; `None` for a short one. Failures are
+/// drawn apart from the others, since they may be rare.
 pub fn sample(observations: &[Observation]) -> Option<Vec<Observation>> {
+    if observations.len() <= SHORT_LOG {
+        return None;
+    }
     let drawn = |has_failed: bool| {
         let own = || {
             observations
                 .iter()
                 .filter(move |seen| seen.has_failed() == has_failed)
         };
-        // An odd stride does not fall in step with rows that alternate.
+        // Each kind gives half the sample. An odd stride does not fall in step with rows that
+        // alternate.
         let stride = (2 * own().count() / SAMPLE) | 1;
         own().step_by(stride).map(move |seen| Observation {
             count: seen.count * stride as f64,
             ..*seen
         })
     };
-    (observations.len() > 4 * SAMPLE).then(|| drawn(true).chain(drawn(false)).collect())
+    Some(drawn(true).chain(drawn(false)).collect())
 }
