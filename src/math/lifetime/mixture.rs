@@ -1,6 +1,7 @@
-//! Two Weibull populations in one, such as weak units that fail early among sound ones that wear out.
+//! Two Weibull populations in one, such as weak units that fail early among sound ones that
+//! wear out.
 
-use crate::math::numerics::{Chance, ln_sum};
+use crate::math::numerics::{Chance, dot, ln_sum};
 use crate::math::random::Random;
 use serde::Serialize;
 
@@ -28,11 +29,11 @@ impl Mixture {
         [0, 1].map(|part| libm::log(self.weights()[part]) - hazards[part])
     }
 
+    /// −ln S(t), from the share that has failed while that is small, and then from the logarithms
+    /// of the shares that are left. So both tails keep their digits.
     pub fn cumulative_hazard(&self, t: f64) -> f64 {
-        let failed = crate::math::numerics::dot(
-            &self.weights(),
-            &self.hazards_so_far(t).map(|h| Chance::surviving(h).no),
-        );
+        let failed_of_each = self.hazards_so_far(t).map(|h| Chance::surviving(h).no);
+        let failed = dot(&self.weights(), &failed_of_each);
         if failed < 0.5 {
             return -libm::log1p(-failed);
         }
@@ -49,6 +50,7 @@ impl Mixture {
         let survivors = self.ln_survivors(t);
         let all = ln_sum(survivors[0], survivors[1]);
         if all == f64::NEG_INFINITY {
+            // In the end, those who are left belong to the population that fails more slowly.
             return rates[0].min(rates[1]);
         }
         let shares = survivors.map(|own| libm::exp(own - all));
@@ -58,10 +60,11 @@ impl Mixture {
             .sum()
     }
 
+    /// Σ weight · scale · Γ(1 + 1 / shape).
     pub fn mean(&self) -> f64 {
         let means =
             [0, 1].map(|part| self.scales[part] * libm::tgamma(1.0 + 1.0 / self.shapes[part]));
-        crate::math::numerics::dot(&self.weights(), &means)
+        dot(&self.weights(), &means)
     }
 
     pub fn sample(&self, random: &mut Random) -> f64 {

@@ -3,10 +3,12 @@
 use crate::error::Error;
 use serde::Serialize;
 
-/// Some units were watched from the age `entry`, and failed above the age `lower` and not above `upper`.
+/// Some units were watched from the age `entry`, and failed above the age `lower` and not above
+/// `upper`.
 ///
-/// The two are equal for a failure whose age is known. `upper` is infinite for units that still worked at `lower`.
-#[derive(Clone, Copy, Serialize)]
+/// The two are equal for a failure whose age is known. `upper` is infinite for units that still
+/// worked at `lower`.
+#[derive(Clone, Copy)]
 pub struct Observation {
     pub entry: f64,
     pub lower: f64,
@@ -51,13 +53,17 @@ impl Observation {
 /// How many units there are of each kind.
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
+    /// Failed at a known age.
     pub exact: f64,
     /// Found failed at the first look.
     pub left: f64,
+    /// Failed between two looks.
     pub interval: f64,
     /// Still working.
     pub right: f64,
+    /// Those of any kind that were not watched from new.
     pub late_entries: f64,
+    /// The highest age of which the log says something.
     pub longest: f64,
 }
 
@@ -65,13 +71,18 @@ impl Tally {
     pub fn of(observations: &[Observation]) -> Self {
         let mut tally = Self::default();
         for seen in observations {
-            *match seen {
-                _ if seen.is_exact() => &mut tally.exact,
-                _ if !seen.has_failed() => &mut tally.right,
-                Observation { lower: 0.0, .. } => &mut tally.left,
-                _ => &mut tally.interval,
-            } += seen.count;
-            tally.late_entries += if seen.entry > 0.0 { seen.count } else { 0.0 };
+            if seen.is_exact() {
+                tally.exact += seen.count;
+            } else if !seen.has_failed() {
+                tally.right += seen.count;
+            } else if seen.lower == 0.0 {
+                tally.left += seen.count;
+            } else {
+                tally.interval += seen.count;
+            }
+            if seen.entry > 0.0 {
+                tally.late_entries += seen.count;
+            }
             tally.longest = tally.longest.max(seen.last_age());
         }
         tally
@@ -96,8 +107,9 @@ pub struct History {
 }
 
 impl History {
-    /// The record as observations of a law whose cumulative hazard is the mean number of failures. A repair leaves the
-    /// age as it was, so the system is watched once from 0 to its end, and each failure adds no time at risk.
+    /// The record as observations of a law whose cumulative hazard is the mean number of failures.
+    /// A repair leaves the age as it was, so the system is watched once from 0 to its end, and each
+    /// failure adds no time at risk.
     pub fn as_observations(&self) -> impl Iterator<Item = Observation> {
         let failures = self.failures.iter().map(|&(age, count)| Observation {
             entry: age,
