@@ -1,19 +1,33 @@
 //! A whole printed table, as the tests of one claim.
 //!
-//! A header `time=0.5` holds the claim's `value` at that time, a header that names one of the manifest's columns holds
-//! that column, and one that names a parameter or an axis selects rows. Empty cells claim nothing.
+//! A header `time=0.5` holds the claim's `value` at that time, a header that names one of the
+//! manifest's columns holds that column, and one that names a parameter or an axis selects rows.
+//! Empty cells claim nothing.
 
-use super::{Claim, Printed, Selector, Test, selecting};
+use super::printed::Printed;
+use super::selector::{Criterion, Selector, selecting};
+use super::{Claim, MAIN_CODE, Test};
 use crate::error::{At, Place, Result, nearest};
 use crate::input::delimited::{Delimited, MARKS};
 use crate::program::{Code, Compiler};
-use crate::table::Wanted;
 
+/// What a column of the printed table is for.
 enum Role {
+    /// Its cells are values of this slot.
     Selects(usize),
-    /// The index of its expression among the claim's codes, and the rows that its header selects.
-    Holds(usize, Selector),
+    /// Its cells are printed numbers.
+    Holds {
+        /// The index of its expression among the claim's codes.
+        code: usize,
+        /// What its header selects.
+        selector: Selector,
+    },
     Remarks,
+}
+
+struct Row {
+    place: Place,
+    cells: Vec<String>,
 }
 
 /// The cell with a decimal point, if it is a number with a decimal comma.
@@ -44,66 +58,72 @@ impl Claim {
         compiler: &mut Compiler,
     ) -> Result<()> {
         let input = compiler.file(file, crate::input::Format::Source)?;
-        let (text, has_value) = (input.text()?, !self.codes.is_empty());
+        let text = input.text()?;
+        let has_value = !self.codes.is_empty();
         let is_header =
             |header: &[String]| header.iter().filter(|name| !name.is_empty()).count() > 1;
         let table = Delimited::find(&text, &input.place, MARKS, |header| {
             is_header(header).then_some(())
         });
         let table = table.ok_or_else(|| invalid!("{file} has no header of two columns or more"))?;
-        let mut rows: Vec<(Place, Vec<String>)> = Vec::new();
+        let mut rows: Vec<Row> = Vec::new();
         table.rows(&text, usize::MAX, |cells, line| {
-            rows.push((
-                input.place.on_line(line),
-                cells.iter().map(|cell| with_point(cell)).collect(),
-            ));
+            rows.push(Row {
+                place: input.place.on_line(line),
+                cells: cells.iter().map(|cell| with_point(cell)).collect(),
+            });
             Ok(())
         })?;
 
         let mut roles = Vec::new();
         for (index, header) in table.header.iter().enumerate() {
-            let cells: Vec<_> = rows
+            let cells: Vec<&str> = rows
                 .iter()
-                .map(|(_, cells)| &*cells[index])
+                .map(|row| row.cells[index].as_str())
                 .filter(|cell| !cell.is_empty())
                 .collect();
-            roles.push(
-                self.role(header, &cells, has_value, compiler, &table.place)
-                    .at(&table.place)?,
-            );
+            let role = self.role(header, &cells, has_value, compiler, &table.place);
+            roles.push(role.at(&table.place)?);
         }
-        for (place, cells) in rows {
-            let mut row = selector.clone();
-            for (role, cell) in roles.iter().zip(&cells) {
-                if let Role::Selects(slot) = role {
-                    row.push((
-                        *slot,
-                        vec![Wanted::new(cell, Some(&compiler.program.slots[*slot]))],
-                    ));
-                }
-            }
-            for (role, cell) in roles
-                .iter()
-                .zip(&cells)
-                .filter(|(_, cell)| !cell.is_empty())
-            {
-                if let Role::Holds(code, column) = role {
-                    let printed = Some(Printed::read(cell, self.within).at(&place)?);
-                    let selector = [&row[..], column].concat();
-                    self.tests.push(Test {
-                        selector,
-                        code: *code,
-                        printed,
-                        place: place.clone(),
-                    });
-                }
-            }
+        for row in &rows {
+            self.add_tests(row, &roles, selector, compiler)?;
         }
         if self.tests.is_empty() {
             Err(invalid!("{file} has no printed values"))
         } else {
             Ok(())
         }
+    }
+
+    /// Adds a test for each printed number in the row. Its rows are those that the claim, the row
+    /// and the column all select.
+    fn add_tests(
+        &mut self,
+        row: &Row,
+        roles: &[Role],
+        of_claim: &[Criterion],
+        compiler: &Compiler,
+    ) -> Result<()> {
+        let mut of_row = of_claim.to_vec();
+        for (role, cell) in roles.iter().zip(&row.cells) {
+            if let Role::Selects(slot) = role {
+                of_row.push(Criterion::equals(*slot, cell, compiler));
+            }
+        }
+        for (role, cell) in roles.iter().zip(&row.cells) {
+            if let Role::Holds { code, selector } = role
+                && !cell.is_empty()
+            {
+                let printed = Printed::read(cell, self.within).at(&row.place)?;
+                self.tests.push(Test {
+                    selector: [of_row.as_slice(), selector.as_slice()].concat(),
+                    code: *code,
+                    printed: Some(printed),
+                    place: row.place.clone(),
+                });
+            }
+        }
+        Ok(())
     }
 
     /// What the column under `header` is for. `cells` are those of its cells that are not empty.
@@ -115,15 +135,15 @@ impl Claim {
         compiler: &mut Compiler,
         place: &Place,
     ) -> Result<Role> {
-        let (key, wanted) = header
-            .split_once('=')
-            .map_or((header, None), |(key, wanted)| {
-                (key.trim(), Some(wanted.trim()))
-            });
+        let (key, wanted) = match header.split_once('=') {
+            Some((key, wanted)) => (key.trim(), Some(wanted.trim())),
+            None => (header, None),
+        };
         let slot = match selecting(compiler, &spelled(key, compiler), place) {
             Ok(slot) => slot,
             Err(error) => {
-                // Numbers under an unknown header, or a header that is nearly a name, were meant to be tested.
+                // Numbers under an unknown header, or a header that is nearly a name, were meant
+                // to be tested.
                 let names: Vec<_> = compiler
                     .program
                     .slots
@@ -152,20 +172,17 @@ impl Claim {
                     "the header `{header}` needs the claim to have a `value`"
                 ));
             }
-            Some(wanted) => Role::Holds(
-                0,
-                vec![(
-                    slot,
-                    vec![Wanted::new(
-                        &with_point(wanted),
-                        Some(&compiler.program.slots[slot]),
-                    )],
-                )],
-            ),
+            Some(wanted) => Role::Holds {
+                code: MAIN_CODE,
+                selector: vec![Criterion::equals(slot, &with_point(wanted), compiler)],
+            },
             None if slot < compiler.first_column => Role::Selects(slot),
             None => {
                 self.codes.push(Code::Slot(slot));
-                Role::Holds(self.codes.len() - 1, Selector::new())
+                Role::Holds {
+                    code: self.codes.len() - 1,
+                    selector: Selector::new(),
+                }
             }
         })
     }

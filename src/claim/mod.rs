@@ -3,16 +3,20 @@
 mod cells;
 mod judge;
 mod printed;
+mod selector;
+mod tally;
 
 pub use judge::{FAILED, Judgement};
 
-use crate::error::{At, Error, Place, Result};
+use crate::error::{At, Place, Result};
 use crate::input::yaml::Node;
 use crate::manifest::key_names;
 use crate::program::{Code, Compiler};
 use crate::table::Wanted;
 use printed::{Printed, Within};
+use selector::{Criterion, Selector, selecting};
 
+/// The keys of a claim, each with what it means.
 pub const KEYS: &[(&str, &str)] = &[
     ("says", "The claim, in your own words."),
     (
@@ -30,7 +34,8 @@ pub const KEYS: &[(&str, &str)] = &[
     ),
     (
         "within",
-        "The difference allowed, or a percentage such as `5%`. It replaces the printed digits, and admits an interval that wide.",
+        "The difference allowed, or a percentage such as `5%`. It replaces the printed digits, \
+         and admits an interval that wide.",
     ),
     (
         "holds",
@@ -55,6 +60,7 @@ pub enum Verdict {
     NotReproduced,
 }
 
+/// In the order of the variants.
 pub const VERDICTS: &[(&str, Verdict)] = &[
     ("reproduced", Verdict::Reproduced),
     ("erratum", Verdict::Erratum),
@@ -63,7 +69,8 @@ pub const VERDICTS: &[(&str, Verdict)] = &[
 
 impl Verdict {
     pub fn name(self) -> &'static str {
-        VERDICTS[self as usize].0
+        let (name, _) = VERDICTS[self as usize];
+        name
     }
 }
 
@@ -72,12 +79,15 @@ pub struct Claim {
     pub verdict: Verdict,
     pub because: Option<String>,
     pub place: Place,
+    /// Its `where`.
     filter: Option<Code>,
+    /// There is at least one.
     tests: Vec<Test>,
     /// Shown beside a condition, as evidence.
     shown: Option<Code>,
     corrected: Option<Printed>,
     within: Option<Within>,
+    /// The expressions of its tests.
     codes: Vec<Code>,
     /// What was passed over in its printed table.
     pub warnings: Vec<String>,
@@ -94,44 +104,40 @@ struct Test {
     place: Place,
 }
 
-/// Slots, each with the values that it may have.
-type Selector = Vec<(usize, Vec<Wanted>)>;
+/// Where a claim's `value`, or its condition, stands among its codes.
+const MAIN_CODE: usize = 0;
 
-fn selecting(compiler: &mut Compiler, name: &str, place: &Place) -> Result<usize> {
-    let slots = &compiler.program.slots;
-    let slot = slots.iter().rposition(|slot| slot.name == name);
-    let slot = slot
-        .filter(|&slot| slot >= compiler.first_column)
-        .or_else(|| compiler.program.named(name));
-    let slot = slot.ok_or_else(|| {
-        Error::unknown("column", name, slots.iter().map(|slot| &slot.name)).at(place)
-    })?;
-    compiler.used.insert(slot);
-    Ok(slot)
+/// The verdict, and the reason that any but `reproduced` must have.
+fn read_verdict(node: &Node) -> Result<(Verdict, Option<String>)> {
+    let verdict = match node.get("verdict") {
+        Some(verdict) => verdict.choice("verdict", VERDICTS)?,
+        None => Verdict::Reproduced,
+    };
+    let because = node.optional_text("because")?;
+    if verdict != Verdict::Reproduced && because.is_none() {
+        return Err(invalid!("the verdict `{}` needs `because`", verdict.name()).at(&node.place));
+    }
+    Ok((verdict, because))
+}
+
+/// The claim's `at`.
+fn read_selector(node: &Node, compiler: &mut Compiler) -> Result<Selector> {
+    let mut selector = Selector::new();
+    if let Some(at) = node.get("at") {
+        for entry in at.entries()? {
+            let slot = selecting(compiler, &entry.key, &entry.place)?;
+            let values = Wanted::read_all(&entry.value, Some(&compiler.program.slots[slot]))?;
+            selector.push(Criterion { slot, values });
+        }
+    }
+    Ok(selector)
 }
 
 impl Claim {
     pub fn read(node: &Node, compiler: &mut Compiler) -> Result<Self> {
         node.only(&key_names(KEYS))?;
-        let verdict = node
-            .get("verdict")
-            .map_or(Ok(Verdict::Reproduced), |verdict| {
-                verdict.choice("verdict", VERDICTS)
-            })?;
-        let because = node.optional_text("because")?;
-        if verdict != Verdict::Reproduced && because.is_none() {
-            return Err(
-                invalid!("the verdict `{}` needs `because`", verdict.name()).at(&node.place)
-            );
-        }
-        let mut selector = Selector::new();
-        for entry in node.get("at").map_or(Ok(&[][..]), Node::entries)? {
-            let slot = selecting(compiler, &entry.key, &entry.place)?;
-            selector.push((
-                slot,
-                Wanted::read_all(&entry.value, Some(&compiler.program.slots[slot]))?,
-            ));
-        }
+        let (verdict, because) = read_verdict(node)?;
+        let selector = read_selector(node, compiler)?;
         let within = node.get("within").map(Within::read).transpose()?;
         let printed = |key, within| {
             node.get(key)
@@ -161,22 +167,20 @@ impl Claim {
             .transpose()?;
         let test = |printed| Test {
             selector: selector.clone(),
-            code: 0,
+            code: MAIN_CODE,
             printed,
             place: node.place.clone(),
         };
-        match (
-            value,
-            printed("printed", within)?,
-            node.get("holds"),
-            node.get("cells"),
-        ) {
-            (Some(value), Some(printed), None, None) => {
-                (claim.codes, claim.tests) = (vec![value], vec![test(Some(printed))])
+        let number = printed("printed", within)?;
+        match (value, number, node.get("holds"), node.get("cells")) {
+            (Some(value), Some(number), None, None) => {
+                claim.codes.push(value);
+                claim.tests.push(test(Some(number)));
             }
             (shown, None, Some(holds), None) => {
-                (claim.codes, claim.tests, claim.shown) =
-                    (vec![compiler.expression(holds)?], vec![test(None)], shown);
+                claim.codes.push(compiler.expression(holds)?);
+                claim.tests.push(test(None));
+                claim.shown = shown;
             }
             (value, None, None, Some(cells)) => {
                 claim.codes.extend(value);
@@ -197,11 +201,14 @@ impl Claim {
         Ok(claim)
     }
 
-    /// The expressions that decide the claim.
+    /// The expressions that decide the claim. A value that is shown beside a condition does so only
+    /// if it must match a corrected number.
     pub fn codes(&self) -> impl Iterator<Item = &Code> {
-        self.codes
-            .iter()
-            .chain(&self.filter)
-            .chain(self.shown.iter().filter(|_| self.corrected.is_some()))
+        let corrected = if self.corrected.is_some() {
+            self.shown.as_ref()
+        } else {
+            None
+        };
+        self.codes.iter().chain(&self.filter).chain(corrected)
     }
 }
