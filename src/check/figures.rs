@@ -1,16 +1,19 @@
 //! Whether a figure that was accepted or stored is still the fresh one.
 //!
-//! Texts are compared as text, and the rest pixel by pixel with no slack. A number that has moved within its tolerance
-//! may still move a pixel or a digit, so a figure also passes if it is what its own table gives.
+//! Texts are compared as text, and the rest pixel by pixel with no slack. A number that has moved
+//! within its tolerance may still move a pixel or a digit, so a figure also passes if it is what
+//! its own table gives.
 
 use super::Fresh;
 use crate::error::{Result, abridged};
 use crate::figure::raster::Picture;
 use crate::figure::{self, DRAWABLE, Document, VERSION};
 use crate::number::counted;
+use crate::table::Source;
 use std::path::Path;
 
-/// By how much a PNG's channels may differ, since processors round the smoothing of an edge differently.
+/// By how much a PNG's channels may differ, since processors round the smoothing of an edge
+/// differently.
 const PROCESSOR_SLACK: u8 = 2;
 /// The same for a PNG that another version of the renderer made.
 const RENDERER_SLACK: u8 = 40;
@@ -36,43 +39,45 @@ fn text_difference(old: &Document, new: &Document) -> Option<String> {
     Some(format!("its text: {was} is now {is}"))
 }
 
+/// Whether two SVGs have the same texts and the same pixels.
 fn is_same(old: &str, new: &str) -> Result<bool> {
-    Ok(old == new
-        || (Document::read(old)?.texts == Document::read(new)?.texts
-            && Picture::of_svg(old)?.differing_pixels(&Picture::of_svg(new)?, 0) == 0))
+    if old == new {
+        return Ok(true);
+    }
+    if Document::read(old)?.texts != Document::read(new)?.texts {
+        return Ok(false);
+    }
+    Ok(Picture::of_svg(old)?.differing_pixels(&Picture::of_svg(new)?, 0) == 0)
 }
 
 impl Fresh<'_> {
+    /// The SVG of figure `index` as that version draws it from `table`, if it can.
+    fn redrawn(&self, index: usize, version: u32, table: &mut dyn Source) -> Option<String> {
+        let figure = &self.loaded.figures[index..=index];
+        let drawn = figure::draw(figure, table, version).ok()?.pop()?;
+        Some(drawn.svg)
+    }
+
     /// Figure `index` as that version draws it: from the fresh table, and then from `own_table`.
+    /// Each is drawn only when it is asked for.
     fn candidates(
         &self,
         index: usize,
         version: u32,
         own_table: Option<&Path>,
     ) -> impl Iterator<Item = String> {
-        let figure = &self.loaded.figures[index..=index];
         let from_fresh = std::iter::once_with(move || match version {
             VERSION => Some(self.made.figures[index].clone()),
-            _ => Some(
-                figure::draw(figure, &mut self.rows().ok()?, version)
-                    .ok()?
-                    .pop()?
-                    .svg,
-            ),
+            _ => self.redrawn(index, version, &mut self.rows().ok()?),
         });
-        let from_own = own_table.into_iter().map(move |path| {
-            Some(
-                figure::draw(figure, &mut self.open(path).ok()?, version)
-                    .ok()?
-                    .pop()?
-                    .svg,
-            )
-        });
+        let from_own = own_table
+            .into_iter()
+            .map(move |path| self.redrawn(index, version, &mut self.open(path).ok()?));
         from_fresh.chain(from_own).flatten()
     }
 
-    /// Compares `svg` with figure `index`. `own_table` is the table that was kept with it, if that agrees with the
-    /// fresh one.
+    /// Compares `svg` with figure `index`. `own_table` is the table that was kept with it, if that
+    /// agrees with the fresh one.
     pub fn compare_svg(
         &self,
         index: usize,
@@ -100,6 +105,7 @@ impl Fresh<'_> {
                 }
             }
         } else if old.is_of(&self.loaded.figures[index], &fresh) {
+            // That version cannot be drawn, so only what the figure is of can be compared.
             return Ok(Likeness::Outdated);
         }
         let (was, is) = (Picture::of_svg(svg)?, Picture::of_svg(fresh_svg)?);

@@ -1,4 +1,5 @@
-//! What is checked of a folder as a whole: that its study is covered, and that no output is orphaned.
+//! What is checked of a folder as a whole: that its study is covered, and that no output is
+//! orphaned.
 
 use super::{Failure, Kind, Orphans, Outcome};
 use crate::error::{Error, Result};
@@ -6,46 +7,43 @@ use crate::input::yaml::Node;
 use crate::project::{Entry, Project, shown};
 use std::path::{Path, PathBuf};
 
+/// The sources in the folder's manifests that name no item of its study, and then the items with
+/// data that no source names.
 fn coverage(project: &Project, folder: &Path, entries: &[Entry]) -> Result<Vec<String>> {
     let Some(study) = project.study(folder)? else {
         return Ok(Vec::new());
     };
-    let manifests = entries
+    let manifests: Vec<_> = entries
         .iter()
         .filter(|entry| entry.folder() == folder)
-        .map(|entry| project.manifest(entry));
-    let manifests: Vec<_> = manifests.collect();
+        .map(|entry| project.manifest(entry))
+        .collect();
     let sources: Vec<&Node> = manifests
         .iter()
         .flatten()
         .filter_map(|(manifest, _)| manifest.root.get("source"))
         .flat_map(Node::items)
         .collect();
-    let is = |source: &Node, item: &str| crate::input::same_word(&source.to_string(), item);
+    let names = |source: &Node, item: &str| crate::input::same_word(&source.to_string(), item);
     let mut problems = Vec::new();
-    for source in sources
-        .iter()
-        .filter(|source| !study.items.iter().any(|item| is(source, &item.name)))
-    {
-        problems.push(
-            Error::unknown(
-                "item of the study",
-                &source.to_string(),
-                study.items.iter().map(|item| &item.name),
-            )
-            .at(&source.place)
-            .to_string(),
-        );
+    for &source in &sources {
+        if !study.items.iter().any(|item| names(source, &item.name)) {
+            let known = study.items.iter().map(|item| &item.name);
+            let error = Error::unknown("item of the study", &source.to_string(), known);
+            problems.push(error.at(&source.place).to_string());
+        }
     }
     // An unreadable manifest is reported by itself, and may well be the one that an item lacks.
-    let all_read = manifests.iter().all(Result::is_ok);
-    for item in study.items.iter().filter(|item| {
-        all_read && item.has_data && !sources.iter().any(|source| is(source, &item.name))
-    }) {
-        problems.push(format!(
-            "{}: {} has no manifest; give one `source: {1}`, or mark the item `data: false`",
-            item.place, item.name
-        ));
+    if manifests.iter().any(Result::is_err) {
+        return Ok(problems);
+    }
+    for item in &study.items {
+        if item.has_data && !sources.iter().any(|&source| names(source, &item.name)) {
+            problems.push(format!(
+                "{}: {} has no manifest; give one `source: {1}`, or mark the item `data: false`",
+                item.place, item.name
+            ));
+        }
     }
     Ok(problems)
 }
@@ -72,8 +70,10 @@ pub fn check_folder(project: &Project, folder: &Path, entries: &[Entry]) -> Opti
         .iter()
         .map(|file| orphaned(file) + ", and `dependlab accept` will remove it");
     let warnings: Vec<_> = stored.chain(orphans.unknown_warnings()).collect();
-    let is_noteworthy = !failures.is_empty() || !warnings.is_empty();
-    is_noteworthy.then(|| Outcome {
+    if failures.is_empty() && warnings.is_empty() {
+        return None;
+    }
+    Some(Outcome {
         name: shown(folder),
         path: shown(folder),
         failures,

@@ -3,18 +3,25 @@
 use crate::claim::Judgement;
 use crate::error::{Cause, Error};
 
+/// What a failure is about.
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     /// The experiment could not be computed.
     Error,
+    /// An expected output is not there.
     Missing,
+    /// No manifest makes an expected output that is there.
     Orphan,
+    /// The expected table is not the fresh one.
     Table,
+    /// An expected figure is not the fresh one.
     Figure,
     /// A file under `results/` or `figures/` is not what the manifest gives.
     Stored,
+    /// A claim does not earn its verdict.
     Claim,
+    /// The items of a study and the sources of its manifests do not match.
     Study,
 }
 
@@ -67,16 +74,21 @@ pub struct Outcome {
 impl Outcome {
     /// The command that resolves the failures, if they are differences that may be intended.
     pub fn next_command(&self) -> Option<String> {
-        let kinds = || self.failures.iter().map(|failure| failure.kind);
-        let verb = if self.failures.is_empty() {
+        if self.failures.is_empty() {
             return None;
-        } else if kinds().any(|kind| matches!(kind, Kind::Error | Kind::Claim | Kind::Study)) {
+        }
+        let kinds = || self.failures.iter().map(|failure| failure.kind);
+        let advice = if kinds().any(|kind| matches!(kind, Kind::Error | Kind::Claim | Kind::Study))
+        {
             "after mending it, run: dependlab check"
         } else if kinds().all(|kind| kind == Kind::Stored) {
             "to write it again, run: dependlab run"
         } else {
             "if this is intended, run: dependlab accept"
         };
-        Some(format!("{verb} {}", crate::input::shell_quoted(&self.path)))
+        Some(format!(
+            "{advice} {}",
+            crate::input::shell_quoted(&self.path)
+        ))
     }
 }
