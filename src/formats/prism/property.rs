@@ -1,19 +1,20 @@
-//! PRISM's property language: files of properties, the operators P, S, R, A, E and `filter`, and Storm's T and LRA.
+//! PRISM's property language: files of properties, the operators P, S, R, A, E and `filter`, and
+//! Storm's T and LRA.
 
+use super::cursor::{Language, Parser};
+use super::expression::ordering;
 use super::lexer::Token;
-use super::parser::{Parser, SUM, ordering};
 use super::syntax::*;
 use crate::error::{Error, Place, Result};
-use crate::math::term::Unary;
+use crate::math::term::{Binary, Unary};
 
+/// A whole property file, which may also declare constants, formulas and labels.
 pub fn properties(text: &str, file: &Place) -> Result<Source> {
-    let (mut parser, mut source) = (
-        Parser::new(text, file, true),
-        Source {
-            file: file.clone(),
-            ..Source::default()
-        },
-    );
+    let mut parser = Parser::new(text, file, Language::Properties);
+    let mut source = Source {
+        file: file.clone(),
+        ..Source::default()
+    };
     while parser.peek(0) != Token::End {
         if !parser.take(";") && !parser.declaration(&mut source)? {
             source.properties.push(parser.property()?);
@@ -23,6 +24,7 @@ pub fn properties(text: &str, file: &Place) -> Result<Source> {
 }
 
 impl Parser<'_> {
+    /// `"name": expression`, where the name may be left out.
     fn property(&mut self) -> Result<Property> {
         let name = if self.peek(1) == Token::Symbol(":") {
             Some(self.quoted_before(":")?)
@@ -36,7 +38,10 @@ impl Parser<'_> {
             Token::Symbol(_) | Token::Stray(_) => expr.and(Err(self.unexpected("an operator"))),
             _ => expr,
         };
-        let end_is_guessed = expr.is_err() && !self.skip_property(start);
+        let end_is_guessed = match &expr {
+            Ok(_) => false,
+            Err(_) => !self.skip_property(start),
+        };
         Ok(Property {
             name,
             expr,
@@ -44,13 +49,16 @@ impl Parser<'_> {
         })
     }
 
-    /// Moves past a property that could not be read, and says whether its end was plain: a `;`, or a line that closes
-    /// its brackets.
+    /// Moves past a property that could not be read, and says whether its end was plain: a `;`, or
+    /// a line that closes its brackets.
     fn skip_property(&mut self, start: usize) -> bool {
-        (self.position, self.depth, self.in_path) = (start, 0, false);
+        self.position = start;
+        self.depth = 0;
+        self.in_path = false;
         let mut open = 0;
         while self.peek(0) != Token::End {
-            let (token, line) = self.tokens[self.position];
+            let token = self.peek(0);
+            let line = self.line();
             self.position += 1;
             match token {
                 Token::Symbol(";") => return true,
@@ -58,8 +66,8 @@ impl Parser<'_> {
                 Token::Symbol(")" | "]" | "}") => open -= 1,
                 _ => {}
             }
-            let can_end =
-                matches!(token, Token::Symbol(")" | "]")) || !matches!(token, Token::Symbol(_));
+            let closes = matches!(token, Token::Symbol(")" | "]"));
+            let can_end = closes || !matches!(token, Token::Symbol(_));
             let goes_on =
                 matches!(self.peek(0), Token::Symbol(symbol) if symbol != "(" && symbol != "!");
             let is_named_next = matches!(
@@ -67,12 +75,13 @@ impl Parser<'_> {
                 [Token::Quoted(_), Token::Symbol(":")]
             );
             if self.line() > line && (is_named_next || (open <= 0 && can_end && !goes_on)) {
-                return open == 0 && matches!(token, Token::Symbol(")" | "]"));
+                return open == 0 && closes;
             }
         }
         false
     }
 
+    /// The error for a path with more than one operator.
     pub fn linear_time(&self) -> Error {
         self.error(
             "LTL is not supported: a path may have only one of X, F, G, U, W and R".to_owned(),
@@ -114,11 +123,13 @@ impl Parser<'_> {
         parsed
     }
 
+    /// `filter( … )`, `E [ path ]`, `A [ path ]`, or a query.
     pub fn operator(&mut self) -> Result<Form> {
         self.with_paths(false, |parser| match parser.word()? {
             "filter" => parser.filter(),
             quantifier @ ("A" | "E") => {
-                let path = parser.expect("[").and_then(|()| parser.path())?;
+                parser.expect("[")?;
+                let path = parser.path()?;
                 parser.expect("]")?;
                 Ok(match quantifier {
                     "E" => Form::Exists(Box::new(path)),
@@ -129,22 +140,28 @@ impl Parser<'_> {
         })
     }
 
+    /// The rest of `filter(operation, property, states)`, where the states may be left out.
     fn filter(&mut self) -> Result<Form> {
         self.expect("(")?;
-        let operation = ["&", "|", "+"]
-            .into_iter()
-            .find(|sign| self.take(sign))
-            .map_or_else(|| self.word(), Ok)?;
-        let property = self.expect(",").and_then(|()| self.expression())?;
+        let operation = match self.take_one_of(&["&", "|", "+"]) {
+            Some(sign) => sign,
+            None => self.word()?,
+        };
+        self.expect(",")?;
+        let property = self.expression()?;
         let states = if self.take(",") {
             self.expression()?
         } else {
             Expr::truth(true, self.line())
         };
-        self.expect(")")
-            .map(|()| Form::Filter(operation.to_owned(), Box::new([property, states])))
+        self.expect(")")?;
+        Ok(Form::Filter(
+            operation.to_owned(),
+            Box::new([property, states]),
+        ))
     }
 
+    /// What follows the `word` P, S, R, T or LRA, as in `R{"cost"}max=? [ … ]` or `P>0.5 [ … ]`.
     fn query(&mut self, word: &str) -> Result<Form> {
         let structure = if word.starts_with('R') && self.take("{") {
             Some(self.expression_before("}")?)
@@ -152,79 +169,97 @@ impl Parser<'_> {
             None
         };
         // A chain has no choices, so its least and its greatest value are the same.
-        _ = self.take("min") || self.take("max");
-        let threshold = match self.peek(0) {
-            Token::Symbol(symbol) if let Some(relation) = ordering(symbol) => Some((
-                relation,
-                Box::new(self.expect(symbol).and_then(|()| self.operation(SUM - 1))?),
-            )),
-            _ => self
-                .expect("=")
-                .and_then(|()| self.expect("?"))
-                .map(|()| None)?,
-        };
+        self.take_one_of(&["min", "max"]);
+        let threshold = self.threshold()?;
         self.expect("[")?;
-        let query = match &word[..1] {
-            "P" => Query::Probability(self.path()?),
-            "S" | "L" => Query::LongRun(self.expression()?),
-            "T" => Query::Reward(Rewarded::Time, self.until_goal()?),
+        let query = match word {
+            "P" | "Pmin" | "Pmax" => Query::Probability(self.path()?),
+            "S" | "LRA" | "LRAmin" | "LRAmax" => Query::LongRun(self.expression()?),
+            "T" | "Tmin" | "Tmax" => Query::Reward(Rewarded::Time, self.until_goal()?),
             _ => Query::Reward(Rewarded::Structure(structure), self.gathering()?),
         };
-        let is_condition = threshold.is_some();
         let mut form = Form::Query(Box::new(query), threshold);
-        // The older way to write a filter: [ … {states}{max} ].
         if self.take("{") {
-            let (states, mut operation) = (self.expression_before("}")?, "state");
-            while self.take("{") {
-                let end = ["min", "max"]
-                    .into_iter()
-                    .find(|end| self.take(end))
-                    .ok_or_else(|| self.unexpected("min or max"))?;
-                operation = if operation == "state" || operation == end {
-                    end
-                } else {
-                    "range"
-                };
-                self.expect("}")?;
-            }
-            form = Form::Filter(
-                if is_condition { "forall" } else { operation }.to_owned(),
-                Box::new([self.here(form), states]),
-            );
+            form = self.older_filter(form)?;
         }
-        self.expect("]").map(|()| form)
+        self.expect("]")?;
+        Ok(form)
     }
 
+    /// A bound such as `>= 0.9`, or `=?` for none.
+    fn threshold(&mut self) -> Result<Option<(Binary, Box<Expr>)>> {
+        if let Token::Symbol(symbol) = self.peek(0)
+            && let Some(relation) = ordering(symbol)
+        {
+            self.position += 1;
+            return Ok(Some((relation, Box::new(self.arithmetic()?))));
+        }
+        self.expect("=")?;
+        self.expect("?")?;
+        Ok(None)
+    }
+
+    /// The rest of `{states}{min}{max}`, the older way to filter a query, inside its brackets.
+    fn older_filter(&mut self, query: Form) -> Result<Form> {
+        let states = self.expression_before("}")?;
+        let mut asks_least = false;
+        let mut asks_greatest = false;
+        while self.take("{") {
+            if self.take("min") {
+                asks_least = true;
+            } else if self.take("max") {
+                asks_greatest = true;
+            } else {
+                return Err(self.unexpected("min or max"));
+            }
+            self.expect("}")?;
+        }
+        let has_threshold = matches!(query, Form::Query(_, Some(_)));
+        let operation = match (asks_least, asks_greatest) {
+            _ if has_threshold => "forall",
+            (false, false) => "state",
+            (true, false) => "min",
+            (false, true) => "max",
+            (true, true) => "range",
+        };
+        let parts = [self.here(query), states];
+        Ok(Form::Filter(operation.to_owned(), Box::new(parts)))
+    }
+
+    /// What stands in the brackets of P, A or E: one path operator under any number of `!`, or a
+    /// condition on the first state.
     fn path(&mut self) -> Result<Path> {
-        let (mut formula, mut negated) = (self.with_paths(true, Self::expression)?, false);
+        let mut formula = self.with_paths(true, Self::expression)?;
         if !formula.is_temporal() {
-            let hold = Expr::truth(false, formula.line);
+            // `false U goal` holds only if the first state is a goal.
             return Ok(Path::Until {
-                hold,
+                hold: Expr::truth(false, formula.line),
                 goal: formula,
-                negated,
+                negated: false,
                 window: Window::default(),
             });
         }
+        let mut negated = false;
         loop {
             match formula.form {
-                Form::Unary(Unary::Not, inner) => (formula, negated) = (*inner, !negated),
+                Form::Unary(Unary::Not, inner) => {
+                    formula = *inner;
+                    negated = !negated;
+                }
                 Form::Temporal(path) => return Ok(if negated { path.not() } else { *path }),
                 _ => return Err(self.linear_time()),
             }
         }
     }
 
-    /// A formula in which path operators may stand.
+    /// `a U b`, `a W b` or `a R b`, with a window after the letter; or `a` alone.
     pub fn path_formula(&mut self) -> Result<Expr> {
         let left = self.unary_path()?;
-        let Some(operator) = ["U", "W", "R"]
-            .into_iter()
-            .find(|operator| self.take(operator))
-        else {
+        let Some(operator) = self.take_one_of(&["U", "W", "R"]) else {
             return Ok(left);
         };
-        let (window, right) = (self.window()?, self.unary_path()?);
+        let window = self.window()?;
+        let right = self.unary_path()?;
         if left.is_temporal()
             || right.is_temporal()
             || matches!(self.peek(0), Token::Word("U" | "W" | "R"))
@@ -233,11 +268,12 @@ impl Parser<'_> {
         }
         let (hold, goal) = match operator {
             "U" => (left, right),
-            // These fail on a path that comes to `goal` through `hold`.
+            // `a W b` is `!((a & !b) U (!a & !b))`.
             "W" => (
                 left.clone().and(right.clone().not()),
                 left.not().and(right.not()),
             ),
+            // `a R b` is `!(!a U !b)`.
             _ => (left.not(), right.not()),
         };
         Ok(self.here(Form::Temporal(Box::new(Path::Until {
@@ -248,28 +284,31 @@ impl Parser<'_> {
         }))))
     }
 
+    /// `X a`; `F a` or `G a`, with a window after the letter; or `a` alone.
     fn unary_path(&mut self) -> Result<Expr> {
-        let Some(operator) = ["X", "F", "G"]
-            .into_iter()
-            .find(|operator| self.take(operator))
-        else {
-            return self.operation(0);
+        let Some(operator) = self.take_one_of(&["X", "F", "G"]) else {
+            return self.conditional();
         };
         let window = if operator == "X" {
             Window::default()
         } else {
             self.window()?
         };
-        let (operand, hold) = (self.operation(0)?, Expr::truth(true, self.line()));
+        let operand = self.conditional()?;
+        if operand.is_temporal() {
+            return Err(self.linear_time());
+        }
+        let hold = Expr::truth(true, self.line());
         let path = match operator {
-            _ if operand.is_temporal() => return Err(self.linear_time()),
             "X" => Path::Next(operand),
+            // `F a` is `true U a`.
             "F" => Path::Until {
                 hold,
                 goal: operand,
                 negated: false,
                 window,
             },
+            // `G a` is `!(true U !a)`.
             _ => Path::Until {
                 hold,
                 goal: operand.not(),
@@ -280,32 +319,32 @@ impl Parser<'_> {
         Ok(self.here(Form::Temporal(Box::new(path))))
     }
 
+    /// `[from, to]`, one bound such as `<= t`, `= t` for an instant, or nothing for all time.
     fn window(&mut self) -> Result<Window> {
         self.with_paths(false, |parser| {
             if parser.take("[") {
-                let (from, to) = (
-                    parser.expression_before(",")?,
-                    parser.expression_before("]")?,
-                );
+                let from = parser.expression_before(",")?;
+                let to = parser.expression_before("]")?;
                 return Ok(Window {
                     from: Some((from, false)),
                     to: Some((to, false)),
                 });
             }
-            let Some(sign) = ["<=", "<", ">=", ">", "="]
-                .into_iter()
-                .find(|sign| parser.take(sign))
-            else {
+            let Some(sign) = parser.take_one_of(&["<=", "<", ">=", ">", "="]) else {
                 return Ok(Window::default());
             };
-            let end = Some((parser.operation(SUM - 1)?, !sign.ends_with('=')));
-            Ok(Window {
-                from: end.clone().filter(|_| !sign.starts_with('<')),
-                to: end.filter(|_| !sign.starts_with('>')),
-            })
+            let is_strict = matches!(sign, "<" | ">");
+            let end = Some((parser.arithmetic()?, is_strict));
+            let (from, to) = match sign {
+                "<" | "<=" => (None, end),
+                ">" | ">=" => (end, None),
+                _ => (end.clone(), end),
+            };
+            Ok(Window { from, to })
         })
     }
 
+    /// `F goal` or `hold U goal`, as the path along which a reward is gathered.
     fn until_goal(&mut self) -> Result<Gathering> {
         match self.path()? {
             Path::Until {
@@ -324,20 +363,25 @@ impl Parser<'_> {
         }
     }
 
+    /// What stands in the brackets of R: `C`, `C<=t`, `I=t`, `S`, `LRA`, or a path to a goal.
     fn gathering(&mut self) -> Result<Gathering> {
-        Ok(match self.peek(0) {
-            _ if self.take("C") => Gathering::Cumulative(if self.take("<=") {
+        if self.take("C") {
+            let end = if self.take("<=") {
                 Some(self.expression()?)
             } else {
                 None
-            }),
-            _ if self.take("I") => {
-                Gathering::Instant(self.expect("=").and_then(|()| self.expression())?)
-            }
-            Token::Word("S" | "LRA") if matches!(self.peek(1), Token::Symbol("]" | "{")) => {
-                self.word().map(|_| Gathering::LongRun)?
-            }
-            _ => self.until_goal()?,
-        })
+            };
+            Ok(Gathering::Cumulative(end))
+        } else if self.take("I") {
+            self.expect("=")?;
+            Ok(Gathering::Instant(self.expression()?))
+        } else if matches!(self.peek(0), Token::Word("S" | "LRA"))
+            && matches!(self.peek(1), Token::Symbol("]" | "{"))
+        {
+            self.position += 1;
+            Ok(Gathering::LongRun)
+        } else {
+            self.until_goal()
+        }
     }
 }

@@ -23,6 +23,7 @@ pub enum Form {
     Label(String),
     Unary(Unary, Box<Expr>),
     Binary(Binary, Box<[Expr; 2]>),
+    /// The condition, the value if it holds, and the value if not.
     If(Box<[Expr; 3]>),
     Call(String, Vec<Expr>),
     /// P, S or R, with a threshold unless it asks for the number.
@@ -80,7 +81,8 @@ pub enum Query {
 #[derive(Clone, Debug)]
 pub enum Path {
     Next(Expr),
-    /// `hold U goal`, or its negation. `F`, `G`, `W`, `R` and a condition on the first state are all of this form.
+    /// `hold U goal`, or its negation. `F`, `G`, `W`, `R` and a condition on the first state are
+    /// all of this form.
     Until {
         hold: Expr,
         goal: Expr,
@@ -123,11 +125,15 @@ pub struct Window {
     pub to: Option<(Expr, bool)>,
 }
 
+/// What stands in the brackets of `R` or `T`.
 #[derive(Clone, Debug)]
 pub enum Gathering {
-    /// Up to the second condition, along paths that keep to the first; infinite if some do not get there.
+    /// Up to the second condition, along paths that keep to the first; infinite if some do not get
+    /// there.
     Until(Expr, Expr),
+    /// `C<=t`, or `C` for all time.
     Cumulative(Option<Expr>),
+    /// `I=t`.
     Instant(Expr),
     LongRun,
 }
@@ -141,7 +147,7 @@ pub struct Constant {
 
 pub struct Variable {
     pub name: String,
-    /// None for a boolean.
+    /// The lowest and the highest value. None for a boolean.
     pub range: Option<[Expr; 2]>,
     pub initial: Option<Expr>,
     pub line: usize,
@@ -182,9 +188,11 @@ pub enum Operation {
     /// Another system, by its name.
     Reference(String),
     Parallel(Synchronising, Vec<Composition>),
-    /// Each action with its new name, or with none to hide it.
-    Rename(Box<Composition>, Vec<(String, Option<String>)>),
+    Rename(Box<Composition>, Vec<NewName>),
 }
+
+/// An action with its new name, or with none to hide it.
+pub type NewName = (String, Option<String>);
 
 pub enum Synchronising {
     OnShared,
@@ -210,6 +218,7 @@ pub struct Source {
     pub globals: Vec<Variable>,
     pub modules: Vec<Module>,
     pub initial: Option<Expr>,
+    /// Each reward structure, with its name.
     pub rewards: Vec<(Option<String>, Vec<Reward>)>,
     /// Each `system … endsystem`, with its name. The first is the model's.
     pub systems: Vec<(Option<String>, Composition)>,
