@@ -9,10 +9,17 @@ use std::sync::Arc;
 const MAX_INCLUDES: usize = 10_000;
 const MAX_DEPTH: usize = 16;
 
+struct OpenFile {
+    /// The same for every path that leads to the file.
+    identity: PathBuf,
+    /// What messages call it.
+    name: String,
+}
+
 #[derive(Default)]
 struct Loader {
-    /// The files that are being read, outermost first, with the names that messages give them.
-    open: Vec<(PathBuf, String)>,
+    /// The files that are being read, outermost first.
+    open: Vec<OpenFile>,
     files: usize,
     bytes: u64,
 }
@@ -24,10 +31,10 @@ pub fn load(path: &Path, name: &str) -> Result<Input> {
 impl Loader {
     fn load(&mut self, path: &Path, name: &str) -> Result<Input> {
         let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if let Some(first) = self.open.iter().position(|(open, _)| *open == identity) {
+        if let Some(first) = self.open.iter().position(|open| open.identity == identity) {
             let names: Vec<_> = self.open[first..]
                 .iter()
-                .map(|(_, name)| name.as_str())
+                .map(|open| open.name.as_str())
                 .chain([name])
                 .collect();
             return Err(invalid!("the includes form a cycle: {}", names.join(" → ")));
@@ -38,36 +45,44 @@ impl Loader {
         if self.files > MAX_INCLUDES || self.bytes > MODEL_LIMIT || self.open.len() > MAX_DEPTH {
             let megabytes = MODEL_LIMIT / MEGABYTE;
             return Err(invalid!(
-                "the includes pass the limit of {MAX_INCLUDES} files, {megabytes} MB in all, or {MAX_DEPTH} levels"
+                "the includes pass the limit of {MAX_INCLUDES} files, {megabytes} MB in all, or \
+                 {MAX_DEPTH} levels"
             ));
         }
         if !input.text()?.contains("include") {
             return Ok(input);
         }
         let root = xml::parse(&input)?;
-        self.open.push((identity, name.to_owned()));
+        self.open.push(OpenFile {
+            identity,
+            name: name.to_owned(),
+        });
         for include in root
             .descendants()
             .filter(|element| element.name == "include")
         {
             let target = include.included_name()?;
             let relative = local(include, path, target)?;
-            let shown = Path::new(name).with_file_name("").join(&relative);
-            let included = self.load(
-                &path.with_file_name("").join(&relative),
-                &shown.to_string_lossy(),
-            );
-            input
-                .included
-                .push((target.to_owned(), Arc::new(included.at(&include.place)?)));
+            let shown = beside(Path::new(name), &relative);
+            let included = self
+                .load(&beside(path, &relative), &shown.to_string_lossy())
+                .at(&include.place)?;
+            input.included.push((target.to_owned(), Arc::new(included)));
         }
         self.open.pop();
         Ok(input)
     }
 }
 
-/// The path that `target` stands for, as seen from the file `from`.
+/// Where a `relative` path leads from the folder that holds `file`.
+fn beside(file: &Path, relative: &str) -> PathBuf {
+    file.with_file_name("").join(relative)
+}
+
+/// The path that `target` stands for, as seen from the file `from`. If no file has that very name,
+/// it is read as Windows or a URL would write it.
 fn local(include: &Element, from: &Path, target: &str) -> Result<String> {
+    // One letter before a colon is a drive.
     let has_scheme = target.split_once(':').is_some_and(|(scheme, _)| {
         scheme.len() > 1
             && scheme
@@ -81,7 +96,7 @@ fn local(include: &Element, from: &Path, target: &str) -> Result<String> {
                 .at(&include.place),
         );
     }
-    let is_there = from.with_file_name("").join(target).exists();
+    let is_there = beside(from, target).exists();
     Ok(if is_there {
         target.to_owned()
     } else {

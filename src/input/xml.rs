@@ -5,6 +5,9 @@ use crate::error::{Error, Place, Result};
 
 const MAX_DEPTH: usize = 256;
 
+/// What opens and closes each kind of markup in which `<` and `>` are plain text.
+const LITERALS: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
+
 /// An element, without its text and its comments.
 #[derive(Clone)]
 pub struct Element {
@@ -43,9 +46,9 @@ impl Element {
     pub fn descendants(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            pending
-                .pop()
-                .inspect(|element| pending.extend(element.children.iter().rev()))
+            let element = pending.pop()?;
+            pending.extend(element.children.iter().rev());
+            Some(element)
         })
     }
 
@@ -71,8 +74,8 @@ impl Element {
 /// The root element of `input`.
 pub fn parse(input: &Input) -> Result<Element> {
     let text = input.text()?;
-    let (lines, file) = (Lines::of(&text), &input.place);
-    let start = text.len() - text.trim_start().len();
+    let lines = Lines::of(&text);
+    let file = &input.place;
     if let Some(offset) = text.find("<!ENTITY") {
         let error = invalid!("XML entities are not expanded")
             .hint("write their text out, and remove <!ENTITY …>");
@@ -84,16 +87,7 @@ pub fn parse(input: &Input) -> Result<Element> {
                 .at(&file.on_line(lines.at(offset))),
         );
     }
-    // White space before the declaration is not XML, but it is common. Blanking the declaration keeps the lines.
-    let declaration = text[start..]
-        .strip_prefix("<?xml")
-        .and_then(|rest| rest.find("?>"))
-        .map_or(0, |end| end + 7);
-    let blank: String = text[..start + declaration]
-        .bytes()
-        .map(|b| if b == b'\n' { '\n' } else { ' ' })
-        .collect();
-    let text = blank + &text[start + declaration..];
+    let text = without_declaration(&text);
     let options = roxmltree::ParsingOptions {
         allow_dtd: true,
         ..Default::default()
@@ -102,6 +96,22 @@ pub fn parse(input: &Input) -> Result<Element> {
         invalid!("not valid XML: {error}").at(&file.on_line(error.pos().row as usize))
     })?;
     Ok(Element::copy(document.root_element(), &lines, file))
+}
+
+/// White space before `<?xml … ?>` is not XML, but it is common. Both are blanked byte for byte,
+/// which keeps the lines and the offsets.
+fn without_declaration(text: &str) -> String {
+    let mut rest = text.trim_start();
+    if let Some(declaration) = rest.strip_prefix("<?xml")
+        && let Some((_, after)) = declaration.split_once("?>")
+    {
+        rest = after;
+    }
+    let blank: String = text[..text.len() - rest.len()]
+        .bytes()
+        .map(|byte| if byte == b'\n' { '\n' } else { ' ' })
+        .collect();
+    blank + rest
 }
 
 /// The root element of `input`, which must be called `name`.
@@ -113,21 +123,26 @@ pub fn root(input: &Input, name: &str) -> Result<Element> {
     Ok(root)
 }
 
-/// Where the nesting passes the limit. The parser recurses, so the depth is bounded before it starts.
+/// Where the nesting passes the limit. The parser recurses, so the depth is bounded before it
+/// starts.
 fn too_deep(text: &str) -> Option<usize> {
-    let (mut depth, mut offset) = (0usize, 0);
+    let mut depth = 0usize;
+    let mut offset = 0;
     while depth <= MAX_DEPTH {
         let start = text[offset..].find('<')?;
         let tag = &text[offset + start..];
-        let literal = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
-        let end = match literal.iter().find(|(opening, _)| tag.starts_with(opening)) {
+        let end = match LITERALS
+            .iter()
+            .find(|(opening, _)| tag.starts_with(opening))
+        {
             Some((opening, closing)) => opening.len() + tag[opening.len()..].find(closing)?,
             None => tag_end(tag)?,
         };
         match tag.as_bytes()[1] {
             b'/' => depth = depth.saturating_sub(1),
             b'!' | b'?' => {}
-            _ => depth += usize::from(!tag[..end].ends_with('/')),
+            _ if tag[..end].ends_with('/') => {}
+            _ => depth += 1,
         }
         offset += start + end;
     }
@@ -137,12 +152,13 @@ fn too_deep(text: &str) -> Option<usize> {
 /// The offset of the `>` that ends a tag, which is the first one outside quotes.
 fn tag_end(tag: &str) -> Option<usize> {
     let mut quote = None;
-    tag.bytes().position(|byte| {
+    for (offset, byte) in tag.bytes().enumerate() {
         match (quote, byte) {
+            (None, b'>') => return Some(offset),
             (None, b'"' | b'\'') if !tag.starts_with("<!") => quote = Some(byte),
             (Some(open), _) if open == byte => quote = None,
             _ => {}
         }
-        quote.is_none() && byte == b'>'
-    })
+    }
+    None
 }
