@@ -1,17 +1,23 @@
-//! How a common-cause group divides its members' probability: as in NUREG/CR-5485, with tests that are not staggered.
+//! How a common-cause group divides its members' probability: as in NUREG/CR-5485, with tests that
+//! are not staggered.
 
 use crate::error::Result;
 use crate::math::numerics::choose;
 
+/// How far phi factors may be from adding up to 1. SCRAM allows the same.
+const PHI_TOLERANCE: f64 = 1e-4;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Model {
     Beta,
+    /// Multiple Greek letters, or MGL.
     GreekLetters,
     Alpha,
     Phi,
 }
 
-/// The share of a member's probability that belongs to one subgroup of `level` members, in a group of `size`.
+/// The share of a member's probability that belongs to one subgroup of `level` members, in a group
+/// of `size`.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Share {
     pub model: Model,
@@ -20,7 +26,18 @@ pub struct Share {
 }
 
 impl Share {
-    /// `factors` begin with the model's first level.
+    /// The share for a subgroup of k members among m. `factors` begin with the model's first level.
+    /// Each member is in C = choose(m − 1, k − 1) such subgroups.
+    ///
+    /// - Beta factor: 1 − β for a member alone, and β for all m at once.
+    /// - Multiple Greek letters: ρ₂ ⋯ ρₖ (1 − ρₖ₊₁) / C, where a factor past the last is 0.
+    /// - Alpha factor: k αₖ / (C Σ i αᵢ), which is NaN if every factor is 0.
+    /// - Phi factor: φₖ, for each subgroup and not divided by C.
+    ///
+    /// The first three are the models of NUREG/CR-5485 (Mosleh, Rasmuson and Marshall). In them,
+    /// the shares of one member's subgroups add up to 1. The subgroups fail independently, so a
+    /// member of probability Q fails with a chance that is below Q by at most Q²/2. Phi's shares
+    /// add up to Σ C φₖ, which may be above 1 in a group of three or more.
     pub fn value(self, factors: &[f64]) -> Result<f64> {
         if let Some(factor) = factors.iter().find(|factor| !(0.0..=1.0).contains(*factor)) {
             return Err(invalid!(
@@ -33,13 +50,14 @@ impl Share {
             Model::Beta if level == 1 => 1.0 - factors[0],
             Model::Beta => factors[0],
             Model::GreekLetters => {
-                factors[..level - 1].iter().product::<f64>()
-                    * (1.0 - factors.get(level - 1).unwrap_or(&0.0))
-                    / subgroups
+                let reaches_level: f64 = factors[..level - 1].iter().product();
+                let goes_further = factors.get(level - 1).copied().unwrap_or(0.0);
+                reaches_level * (1.0 - goes_further) / subgroups
             }
             Model::Alpha => {
                 let weighted = |level: usize| level as f64 * factors[level - 1];
-                weighted(level) / subgroups / (1..=factors.len()).map(weighted).sum::<f64>()
+                let total: f64 = (1..=factors.len()).map(weighted).sum();
+                weighted(level) / subgroups / total
             }
             Model::Phi => {
                 let sum: f64 = factors.iter().sum();
@@ -54,6 +72,3 @@ impl Share {
         })
     }
 }
-
-/// How far phi factors may be from adding up to 1. SCRAM allows the same.
-const PHI_TOLERANCE: f64 = 1e-4;
