@@ -53,7 +53,9 @@ impl Expression {
     pub fn leaves(&self, visit: &mut impl FnMut(&Self)) {
         match self {
             Self::Apply(_, arguments) => {
-                arguments.iter().for_each(|argument| argument.leaves(visit))
+                for argument in arguments {
+                    argument.leaves(visit);
+                }
             }
             leaf => visit(leaf),
         }

@@ -1,6 +1,7 @@
 //! Fault trees in the Open-PSA Model Exchange Format, read as SCRAM reads them.
 //!
-//! A mistake in a definition is kept with it, and is reported only if the question needs that definition.
+//! A mistake in a definition is kept with it, and is reported only if the question needs that
+//! definition.
 
 mod document;
 pub mod expression;
@@ -49,7 +50,8 @@ pub struct OpenPsa {
     pub phases: Vec<Phase>,
 }
 
-/// A stage of a plant's life, with its share of the mission time and its own settings of house events.
+/// A stage of a plant's life, with its share of the mission time and its own settings of house
+/// events.
 pub struct Phase {
     pub alignment: String,
     pub name: String,

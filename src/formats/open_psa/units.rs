@@ -1,8 +1,12 @@
-//! The units of parameters. Open-PSA names them and defines no conversion, and SCRAM converts nothing.
+//! The units of parameters. Open-PSA names them and defines no conversion, and SCRAM converts
+//! nothing.
 
 use std::fmt;
 
+/// A year of 365 days.
 const HOURS_A_YEAR: f64 = 8760.0;
+/// A FIT is one failure in this many hours.
+const FIT_HOURS: f64 = 1e9;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unit {
@@ -14,7 +18,8 @@ pub enum Unit {
     Fit,
     /// One that has nothing to do with time.
     Plain(&'static str),
-    /// What arithmetic makes of a unit other than hours. The writer may have converted it there, or may not.
+    /// What arithmetic makes of a unit other than hours. The writer may have converted it there, or
+    /// may not.
     Mixed,
 }
 
@@ -57,7 +62,7 @@ impl Unit {
             Self::Years => Some((Dimension::Duration, HOURS_A_YEAR)),
             Self::PerHour => Some((Dimension::Rate, 1.0)),
             Self::PerYear => Some((Dimension::Rate, HOURS_A_YEAR)),
-            Self::Fit => Some((Dimension::Rate, 1e9)),
+            Self::Fit => Some((Dimension::Rate, FIT_HOURS)),
             Self::Plain(_) | Self::Mixed => None,
         }
     }

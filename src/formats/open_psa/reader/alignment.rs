@@ -1,7 +1,8 @@
-//! Alignments: a plant's phases, each with its share of the mission time and its own settings of house events.
+//! Alignments: a plant's phases, each with its share of the mission time and its own settings of
+//! house events.
 
-use super::Reader;
 use super::names::Scope;
+use super::{Kind, Reader};
 use crate::error::Result;
 use crate::formats::open_psa::Phase;
 use crate::formats::open_psa::document::{constant, inner};
@@ -11,8 +12,10 @@ use crate::math::logic::Part;
 /// How far the time fractions may be from adding up to 1. SCRAM allows the same.
 const TOLERANCE: f64 = 1e-4;
 
+/// A `<define-alignment>`, which holds `<define-phase>` elements.
 pub fn read(reader: &mut Reader, alignment: &Element, scope: &Scope) -> Result<()> {
-    let (own, mut total) = (alignment.attribute("name")?, 0.0);
+    let own = alignment.attribute("name")?;
+    let mut total = 0.0;
     for element in &alignment.children {
         if element.name != "define-phase" {
             return Err(element.unsupported());
@@ -54,6 +57,7 @@ pub fn read(reader: &mut Reader, alignment: &Element, scope: &Scope) -> Result<(
     Ok(())
 }
 
+/// A `<set-house-event>`, as the event and the value that it is given.
 fn setting(reader: &mut Reader, instruction: &Element, scope: &Scope) -> Result<(usize, bool)> {
     if instruction.name != "set-house-event" {
         return Err(instruction.unsupported());
@@ -61,7 +65,7 @@ fn setting(reader: &mut Reader, instruction: &Element, scope: &Scope) -> Result<
     let name = instruction.attribute("name")?;
     let named = reader.named("house-event", name, scope, &instruction.place)?;
     match named.part {
-        Part::Event(event) if named.tag == "house-event" => {
+        Part::Event(event) if named.kind == Kind::HouseEvent => {
             Ok((event, constant(inner(instruction)?)?))
         }
         _ => Err(invalid!("`{name}` is not a house event").at(&instruction.place)),

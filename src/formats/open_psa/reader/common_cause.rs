@@ -1,4 +1,5 @@
-//! Common-cause groups. Each member becomes an OR of new events, one for each subgroup that can fail together with it.
+//! Common-cause groups. Each member becomes an OR of new events, one for each subgroup that can
+//! fail together with it.
 
 use super::Reader;
 use super::names::Scope;
@@ -9,8 +10,10 @@ use crate::formats::open_psa::expression::{Expression, Operation};
 use crate::formats::open_psa::share::{Model, Share};
 use crate::input::xml::Element;
 use crate::math::logic::Part;
+use crate::math::numerics::ones;
+use std::collections::BTreeMap;
 
-/// The most members of a group that has an event for each subgroup.
+/// The most members of a group that has an event for each subgroup: m members have 2ᵐ − 1.
 const MAX_MEMBERS: usize = 12;
 
 const MODELS: [(&str, Model); 4] = [
@@ -20,6 +23,7 @@ const MODELS: [(&str, Model); 4] = [
     ("phi-factor", Model::Phi),
 ];
 
+/// The one child of a group that is called `wanted`.
 fn child<'a>(group: &'a Element, wanted: &str) -> Result<&'a Element> {
     let mut found = group.children.iter().filter(|child| child.name == wanted);
     match (found.next(), found.next()) {
@@ -57,15 +61,20 @@ fn factors(
         "factors" => &child.children[..],
         _ => std::slice::from_ref(child),
     });
-    let (mut by_level, mut level) = (std::collections::BTreeMap::new(), first - 1);
+    let mut by_level = BTreeMap::new();
+    let mut level = first - 1;
     for factor in listed {
         if factor.name != "factor" {
             return Err(factor.unsupported());
         }
+        // What is no number counts as 0, which is no level of any model.
         let stated = factor
             .optional("level")
-            .map(|level| level.parse().unwrap_or(0));
-        level = stated.filter(|_| model != Model::Beta).unwrap_or(level + 1);
+            .map(|level| level.parse::<usize>().unwrap_or(0));
+        level = match stated {
+            Some(stated) if model != Model::Beta => stated,
+            _ => level + 1,
+        };
         if !(first..=size).contains(&level) {
             let levels = if first == size {
                 "one <factor>".to_owned()
@@ -80,10 +89,8 @@ fn factors(
                 format!("a beta factor fails all {size} members at once, whatever its `level`"),
             );
         }
-        if by_level
-            .insert(level, Expression::read(inner(factor)?, scope, reader)?)
-            .is_some()
-        {
+        let value = Expression::read(inner(factor)?, scope, reader)?;
+        if by_level.insert(level, value).is_some() {
             return Err(invalid!("the group has two factors of level {level}").at(&factor.place));
         }
     }
@@ -96,6 +103,35 @@ fn factors(
     }
 }
 
+fn model_of(group: &Element) -> Result<Model> {
+    let stated = group.attribute("model")?;
+    match MODELS.iter().find(|(name, _)| *name == stated) {
+        Some(&(_, model)) => Ok(model),
+        None => {
+            let known = MODELS.map(|(name, _)| name);
+            Err(Error::unknown("common-cause model", stated, known).at(&group.place))
+        }
+    }
+}
+
+/// The sets of members that can fail together. With a beta factor, they are each member alone and
+/// all at once. Otherwise they are all the sets up to the highest level that has a factor.
+fn subgroups(model: Model, size: usize, factor_count: usize) -> Vec<Vec<usize>> {
+    let largest = match model {
+        Model::Beta => {
+            let alone = (0..size).map(|member| vec![member]);
+            return alone.chain([(0..size).collect()]).collect();
+        }
+        // Its factors begin at level 2.
+        Model::GreekLetters => factor_count + 1,
+        Model::Alpha | Model::Phi => factor_count,
+    };
+    (1..1u64 << size)
+        .filter(|set| set.count_ones() as usize <= largest)
+        .map(|set| ones(set).collect())
+        .collect()
+}
+
 /// Fills in the members' gates, which are numbered from `first_gate`.
 pub fn expand(
     reader: &mut Reader,
@@ -103,14 +139,8 @@ pub fn expand(
     scope: &Scope,
     first_gate: usize,
 ) -> Result<()> {
-    let (place, stated) = (&group.place, group.attribute("model")?);
-    let model = MODELS
-        .iter()
-        .find(|(name, _)| *name == stated)
-        .map(|&(_, model)| model);
-    let model = model.ok_or_else(|| {
-        Error::unknown("common-cause model", stated, MODELS.map(|(name, _)| name)).at(place)
-    })?;
+    let place = &group.place;
+    let model = model_of(group)?;
     let names = members(group)?
         .iter()
         .map(|member| member.attribute("name"))
@@ -132,49 +162,26 @@ pub fn expand(
         total.map_or_else(Source::Broken, Source::Expression),
         place,
     );
-    let subgroups: Vec<Vec<usize>> = if model == Model::Beta {
-        (0..size)
-            .map(|member| vec![member])
-            .chain([(0..size).collect()])
-            .collect()
-    } else {
-        let largest = factors.len() + usize::from(model == Model::GreekLetters);
-        let sets = (1..1u64 << size).filter(|set| set.count_ones() as usize <= largest);
-        sets.map(|set| crate::math::numerics::ones(set).collect())
-            .collect()
-    };
-    let mut shares = std::collections::BTreeMap::new();
-    for subgroup in subgroups {
-        let share = *shares.entry(subgroup.len()).or_insert_with(|| {
-            let share = Operation::Share(Share {
-                model,
-                size,
-                level: subgroup.len(),
-            });
-            reader.add_parameter(
-                String::new(),
-                Source::Expression(Expression::Apply(share, factors.clone())),
-                place,
-            )
+    // Subgroups of one size have the same share, so one parameter serves them all.
+    let mut share_of_level = BTreeMap::new();
+    for subgroup in subgroups(model, size, factors.len()) {
+        let level = subgroup.len();
+        let share = *share_of_level.entry(level).or_insert_with(|| {
+            let share = Operation::Share(Share { model, size, level });
+            let expression = Expression::Apply(share, factors.clone());
+            reader.add_parameter(String::new(), Source::Expression(expression), place)
         });
-        let name = format!(
-            "[{}]",
-            subgroup
-                .iter()
-                .map(|&member| names[member])
-                .collect::<Vec<_>>()
-                .join(" ")
-        );
+        let member_names: Vec<_> = subgroup.iter().map(|&member| names[member]).collect();
+        let name = format!("[{}]", member_names.join(" "));
         let product = Expression::Apply(
             Operation::CommonCause,
-            [share, total].map(Expression::Parameter).into(),
+            vec![Expression::Parameter(share), Expression::Parameter(total)],
         );
-        let event = Part::Event(reader.add_event(name, Source::Expression(product), place));
-        subgroup.iter().for_each(|member| {
-            reader.tree.structure.gates[first_gate + member]
-                .inputs
-                .push(event)
-        });
+        let event = reader.add_event(name, Source::Expression(product), place);
+        for member in subgroup {
+            let gate = &mut reader.tree.structure.gates[first_gate + member];
+            gate.inputs.push(Part::Event(event));
+        }
     }
     Ok(())
 }

@@ -10,47 +10,68 @@ use crate::input::xml::Element;
 use crate::math::term::{Binary, Unary};
 use crate::number::counted;
 
-/// The operation that an element names, and the numbers of arguments that it may have; any, if none is listed.
-fn operation(name: &str) -> Option<(Operation, &'static [usize])> {
+/// The numbers of arguments that an operation may have.
+enum Arity {
+    OneOrMore,
+    OneOf(&'static [usize]),
+}
+
+impl Arity {
+    fn allows(&self, count: usize) -> bool {
+        match self {
+            Self::OneOrMore => count > 0,
+            Self::OneOf(counts) => counts.contains(&count),
+        }
+    }
+}
+
+/// The operation that an element names.
+fn operation(name: &str) -> Option<(Operation, Arity)> {
+    use Arity::{OneOf, OneOrMore};
     use Operation::{Fold, Mean, Switch};
     Some(match name {
-        "neg" => (Operation::Unary(Unary::Negate), &[1]),
-        "not" => (Operation::Unary(Unary::Not), &[1]),
-        "add" => (Fold(Binary::Add), &[]),
-        "sub" => (Fold(Binary::Subtract), &[]),
-        "mul" => (Fold(Binary::Multiply), &[]),
-        "div" => (Fold(Binary::Divide), &[]),
-        "min" => (Fold(Binary::Min), &[]),
-        "max" => (Fold(Binary::Max), &[]),
-        "and" => (Fold(Binary::And), &[]),
-        "or" => (Fold(Binary::Or), &[]),
-        "mod" => (Fold(Binary::Modulo), &[2]),
-        "pow" => (Fold(Binary::Power), &[2]),
-        "eq" => (Fold(Binary::Equal), &[2]),
-        "df" => (Fold(Binary::NotEqual), &[2]),
-        "lt" => (Fold(Binary::Less), &[2]),
-        "gt" => (Fold(Binary::Greater), &[2]),
-        "leq" => (Fold(Binary::LessOrEqual), &[2]),
-        "geq" => (Fold(Binary::GreaterOrEqual), &[2]),
-        "ite" => (Switch, &[3]),
-        "switch" => (Switch, &[]),
-        "mean" => (Mean, &[]),
-        "exponential" => (Operation::BuiltIn(BuiltIn::Exponential), &[2]),
-        "GLM" => (Operation::BuiltIn(BuiltIn::Glm), &[4]),
-        "Weibull" => (Operation::BuiltIn(BuiltIn::Weibull), &[4]),
-        "periodic-test" => (Operation::BuiltIn(BuiltIn::PeriodicTest), &[4, 5, 11]),
-        "uniform-deviate" => (Operation::Deviate(Deviate::Uniform), &[2]),
-        "normal-deviate" => (Operation::Deviate(Deviate::Normal), &[2]),
-        "lognormal-deviate" => (Operation::Deviate(Deviate::Lognormal), &[2, 3]),
-        "gamma-deviate" => (Operation::Deviate(Deviate::Gamma), &[2]),
-        "beta-deviate" => (Operation::Deviate(Deviate::Beta), &[2]),
-        "histogram" => (Operation::Deviate(Deviate::Histogram), &[]),
-        _ => (Operation::Unary(Unary::named(name)?), &[1]),
+        "neg" => (Operation::Unary(Unary::Negate), OneOf(&[1])),
+        "not" => (Operation::Unary(Unary::Not), OneOf(&[1])),
+        "add" => (Fold(Binary::Add), OneOrMore),
+        "sub" => (Fold(Binary::Subtract), OneOrMore),
+        "mul" => (Fold(Binary::Multiply), OneOrMore),
+        "div" => (Fold(Binary::Divide), OneOrMore),
+        "min" => (Fold(Binary::Min), OneOrMore),
+        "max" => (Fold(Binary::Max), OneOrMore),
+        "and" => (Fold(Binary::And), OneOrMore),
+        "or" => (Fold(Binary::Or), OneOrMore),
+        "mod" => (Fold(Binary::Modulo), OneOf(&[2])),
+        "pow" => (Fold(Binary::Power), OneOf(&[2])),
+        "eq" => (Fold(Binary::Equal), OneOf(&[2])),
+        "df" => (Fold(Binary::NotEqual), OneOf(&[2])),
+        "lt" => (Fold(Binary::Less), OneOf(&[2])),
+        "gt" => (Fold(Binary::Greater), OneOf(&[2])),
+        "leq" => (Fold(Binary::LessOrEqual), OneOf(&[2])),
+        "geq" => (Fold(Binary::GreaterOrEqual), OneOf(&[2])),
+        "ite" => (Switch, OneOf(&[3])),
+        "switch" => (Switch, OneOrMore),
+        "mean" => (Mean, OneOrMore),
+        "exponential" => (Operation::BuiltIn(BuiltIn::Exponential), OneOf(&[2])),
+        "GLM" => (Operation::BuiltIn(BuiltIn::Glm), OneOf(&[4])),
+        "Weibull" => (Operation::BuiltIn(BuiltIn::Weibull), OneOf(&[4])),
+        "periodic-test" => (
+            Operation::BuiltIn(BuiltIn::PeriodicTest),
+            OneOf(&[4, 5, 11]),
+        ),
+        "uniform-deviate" => (Operation::Deviate(Deviate::Uniform), OneOf(&[2])),
+        "normal-deviate" => (Operation::Deviate(Deviate::Normal), OneOf(&[2])),
+        "lognormal-deviate" => (Operation::Deviate(Deviate::Lognormal), OneOf(&[2, 3])),
+        "gamma-deviate" => (Operation::Deviate(Deviate::Gamma), OneOf(&[2])),
+        "beta-deviate" => (Operation::Deviate(Deviate::Beta), OneOf(&[2])),
+        "histogram" => (Operation::Deviate(Deviate::Histogram), OneOrMore),
+        _ => (Operation::Unary(Unary::named(name)?), OneOf(&[1])),
     })
 }
 
+/// A `<float>`, an `<int>` or a `<bool>`.
 fn number(element: &Element) -> Result<f64> {
-    let (tag, text) = (&element.name, leaf(element)?.attribute("value")?);
+    let tag = &element.name;
+    let text = leaf(element)?.attribute("value")?;
     let number = if tag == "bool" {
         crate::input::flag(text).map(f64::from)
     } else {
@@ -70,33 +91,40 @@ fn number(element: &Element) -> Result<f64> {
 
 /// The elements of the arguments, with those of each `<case>` or `<bin>` in its place.
 fn arguments(element: &Element) -> Result<Vec<&Element>> {
-    let children = &element.children[..];
-    let (pair, before, pairs, after) = match (&*element.name, children) {
-        ("switch", [cases @ .., default]) => ("case", None, cases, Some(default)),
-        ("histogram", [lowest, bins @ ..]) if !bins.is_empty() => ("bin", Some(lowest), bins, None),
+    let mut arguments = Vec::new();
+    match (&*element.name, &element.children[..]) {
+        ("switch", [cases @ .., default]) => {
+            arguments.extend(unpaired(element, cases, "case")?);
+            arguments.push(default);
+        }
+        ("histogram", [lowest, bins @ ..]) if !bins.is_empty() => {
+            arguments.push(lowest);
+            arguments.extend(unpaired(element, bins, "bin")?);
+        }
         ("histogram", _) => {
             return Err(invalid!("<histogram> needs a lower bound and bins").at(&element.place));
         }
-        _ => return Ok(children.iter().collect()),
-    };
-    if let Some(odd) = pairs
-        .iter()
-        .find(|child| child.name != pair || child.children.len() != 2)
-    {
+        (_, children) => arguments.extend(children),
+    }
+    Ok(arguments)
+}
+
+/// The children of `pairs`, each of which must be called `tag` and have two.
+fn unpaired<'a>(parent: &Element, pairs: &'a [Element], tag: &str) -> Result<Vec<&'a Element>> {
+    let is_odd = |pair: &&Element| pair.name != tag || pair.children.len() != 2;
+    if let Some(odd) = pairs.iter().find(is_odd) {
         return Err(
-            invalid!("<{}> needs a <{pair}> of two elements here", element.name).at(&odd.place),
+            invalid!("<{}> needs a <{tag}> of two elements here", parent.name).at(&odd.place),
         );
     }
-    Ok(before
-        .into_iter()
-        .chain(pairs.iter().flat_map(|pair| &pair.children))
-        .chain(after)
-        .collect())
+    Ok(pairs.iter().flat_map(|pair| &pair.children).collect())
 }
 
 impl Expression {
+    /// A constant, a parameter, the mission time, or an operation on further expressions.
     pub fn read(element: &Element, scope: &Scope, reader: &mut Reader) -> Result<Self> {
-        let (tag, place) = (&*element.name, &element.place);
+        let tag = &*element.name;
+        let place = &element.place;
         match tag {
             "float" | "int" | "bool" => return number(element).map(Self::Number),
             "pi" => return leaf(element).map(|_| Self::Number(std::f64::consts::PI)),
@@ -121,9 +149,9 @@ impl Expression {
             }
             _ => {}
         }
-        let (operation, counts) = operation(tag).ok_or_else(|| element.unsupported())?;
+        let (operation, arity) = operation(tag).ok_or_else(|| element.unsupported())?;
         let arguments = arguments(element)?;
-        if arguments.is_empty() || !(counts.is_empty() || counts.contains(&arguments.len())) {
+        if !arity.allows(arguments.len()) {
             return Err(invalid!(
                 "<{tag}> cannot have {}",
                 counted(arguments.len(), "argument")

@@ -47,11 +47,21 @@ impl Scope {
     }
 }
 
-pub struct Names<T>(FxHashMap<String, (T, Place)>);
+/// Each definition under its full path, and a public one under its own name too.
+pub struct Names<T> {
+    defined: FxHashMap<String, Defined<T>>,
+}
+
+struct Defined<T> {
+    value: T,
+    place: Place,
+}
 
 impl<T> Default for Names<T> {
     fn default() -> Self {
-        Self(FxHashMap::default())
+        Self {
+            defined: FxHashMap::default(),
+        }
     }
 }
 
@@ -60,21 +70,23 @@ impl<T: Copy + PartialEq> Names<T> {
         let mut keys = vec![scope.known_as(name), format!("{}{name}", scope.path)];
         keys.dedup();
         for key in keys {
-            if let Some((_, first)) = self.0.insert(key, (value, place.clone())) {
+            let defined = Defined {
+                value,
+                place: place.clone(),
+            };
+            if let Some(Defined { place: first, .. }) = self.defined.insert(key, defined) {
                 return Err(invalid!("`{name}` is defined twice, first at {first}").at(place));
             }
         }
         Ok(())
     }
 
-    /// What `name` means in `scope`: a member of that container, or else a public name or a full path, as in SCRAM.
-    /// Failing those, a member of a container further out. Among these, one that `fits` comes first.
+    /// What `name` means in `scope`: a member of that container, or else a public name or a full
+    /// path, as in SCRAM. Failing those, a member of a container further out. Among these, one that
+    /// `fits` comes first.
     pub fn find(&self, name: &str, scope: &Scope, fits: impl Fn(T) -> bool) -> Option<Found<T>> {
-        let under = |path: &str| {
-            self.0
-                .get(&format!("{path}{name}"))
-                .map(|&(value, _)| value)
-        };
+        let get = |key: &str| self.defined.get(key).map(|defined| defined.value);
+        let under = |path: &str| get(&format!("{path}{name}"));
         let path = &*scope.path;
         let own = under(path);
         if let Some(value) = own.filter(|&own| fits(own)) {
@@ -88,11 +100,7 @@ impl<T: Copy + PartialEq> Names<T> {
                 .skip(1)
                 .filter_map(|(dot, _)| under(&path[..=dot]))
         };
-        let candidates = || {
-            own.into_iter()
-                .chain(self.0.get(name).map(|&(value, _)| value))
-                .chain(outer())
-        };
+        let candidates = || own.into_iter().chain(get(name)).chain(outer());
         let value = candidates()
             .find(|&value| fits(value))
             .or_else(|| candidates().next())?;
@@ -105,7 +113,7 @@ impl<T: Copy + PartialEq> Names<T> {
     }
 
     pub fn undefined(&self, what: &str, name: &str, place: &Place) -> Error {
-        let mut known: Vec<_> = self.0.keys().collect();
+        let mut known: Vec<_> = self.defined.keys().collect();
         known.sort_unstable();
         Error::unknown(what, name, known)
             .reworded(format!("the {what} `{name}` is not defined"))
@@ -115,6 +123,7 @@ impl<T: Copy + PartialEq> Names<T> {
 
 pub struct Found<T> {
     pub value: T,
-    /// Whether a container further out has a private member of that name, which the writer may have meant.
+    /// Whether a container further out has a private member of that name, which the writer may have
+    /// meant.
     pub passes_over_private: bool,
 }

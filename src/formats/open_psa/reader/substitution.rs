@@ -1,11 +1,13 @@
-//! Substitutions: delete terms, recovery rules and exchange events, with the meaning that SCRAM gives them.
+//! Substitutions: delete terms, recovery rules and exchange events, with the meaning that SCRAM
+//! gives them.
 //!
-//! One with no source is a constraint: the top event counts only where its hypothesis implies its target. One with a
-//! source is a rule on minimal cut sets: where the hypothesis holds, the source's events give way to the target.
+//! One with no source is a constraint: the top event counts only where its hypothesis implies its
+//! target. One with a source is a rule on minimal cut sets: where the hypothesis holds, the
+//! source's events give way to the target.
 
-use super::Reader;
 use super::names::Scope;
-use crate::error::Result;
+use super::{Kind, Reader};
+use crate::error::{Place, Result};
 use crate::formats::open_psa::document::{constant, inner, parts};
 use crate::formats::open_psa::{Rule, Substitutions};
 use crate::input::xml::Element;
@@ -24,6 +26,7 @@ impl Rule {
     }
 }
 
+/// A `<define-substitution>`.
 pub fn read(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<()> {
     let place = &element.place;
     let [Some(hypothesis), source, Some(target)] =
@@ -31,21 +34,17 @@ pub fn read(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<()>
     else {
         return Err(invalid!("a substitution needs a <hypothesis> and a <target>").at(place));
     };
-    let (hypothesis, target) = (inner(hypothesis)?, inner(target)?);
+    let hypothesis = inner(hypothesis)?;
+    let target = inner(target)?;
     reader
         .tree
         .substitutions
         .first
         .get_or_insert_with(|| place.clone());
     let Some(source) = source.filter(|source| !source.children.is_empty()) else {
-        let (hypothesis, target) = (reader.part(hypothesis, scope)?, reader.part(target, scope)?);
-        let unmet = reader.add_gate(Connective::Not, vec![hypothesis], place);
-        reader
-            .tree
-            .substitutions
-            .constraints
-            .push(reader.tree.structure.gates.len());
-        reader.add_gate(Connective::Or, vec![unmet, target], place);
+        let hypothesis = reader.part(hypothesis, scope)?;
+        let target = reader.part(target, scope)?;
+        add_constraint(reader, hypothesis, target, place);
         return Ok(());
     };
     let mut events = |elements: &[Element]| {
@@ -79,7 +78,8 @@ pub fn read(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<()>
     {
         let other = &other.place;
         return Err(invalid!(
-            "this substitution and the one at {other} change each other's events, so their order would matter"
+            "this substitution and the one at {other} change each other's events, so their \
+             order would matter"
         )
         .at(place));
     }
@@ -87,24 +87,30 @@ pub fn read(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<()>
     Ok(())
 }
 
+/// Adds the gate `not hypothesis or target` to those that must hold.
+fn add_constraint(reader: &mut Reader, hypothesis: Part, target: Part, place: &Place) {
+    let unmet = reader.add_gate(Connective::Not, vec![hypothesis], place);
+    let gate = reader.tree.structure.gates.len();
+    reader.add_gate(Connective::Or, vec![unmet, target], place);
+    reader.tree.substitutions.constraints.push(gate);
+}
+
+/// The number of a basic event that a rule names.
 fn event(reader: &mut Reader, element: &Element, scope: &Scope) -> Result<usize> {
-    let named = match &*element.name {
-        tag @ ("event" | "basic-event") => {
-            Some(reader.named(tag, element.attribute("name")?, scope, &element.place)?)
+    if let tag @ ("event" | "basic-event") = element.name.as_str() {
+        let named = reader.named(tag, element.attribute("name")?, scope, &element.place)?;
+        if named.kind == Kind::BasicEvent
+            && let Part::Event(event) = named.part
+        {
+            return Ok(event);
         }
-        _ => None,
-    };
-    match named
-        .filter(|named| named.tag == "basic-event")
-        .map(|named| named.part)
-    {
-        Some(Part::Event(event)) => Ok(event),
-        _ => Err(invalid!(
-            "a substitution with a <source> takes only basic events outside common-cause groups"
-        )
-        .hint("its hypothesis may join them by one <and> or one <or>")
-        .at(&element.place)),
     }
+    let error = invalid!(
+        "a substitution with a <source> takes only basic events outside common-cause groups"
+    );
+    Err(error
+        .hint("its hypothesis may join them by one <and> or one <or>")
+        .at(&element.place))
 }
 
 impl Substitutions {
