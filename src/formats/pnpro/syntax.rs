@@ -1,9 +1,11 @@
-//! GreatSPN's expression language, without its colours. The manifest's spellings of operators are taken too.
+//! GreatSPN's expression language, without its colours. The manifest's spellings of operators are
+//! taken too.
 
 use crate::error::{Error, Result, abridged};
 use crate::expr::number_length;
 use crate::math::term::{Binary, Unary};
 
+/// The parser recurses, and so does all that walks its trees.
 const MAX_DEPTH: usize = 400;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,22 +27,33 @@ enum Infix {
     Equivalent,
 }
 
+// The levels of the operators, from the loosest to the tightest.
+const BELOW_ALL: u8 = 0;
+const EQUIVALENCE: u8 = 1;
+const IMPLICATION: u8 = 2;
+const OR: u8 = 3;
+const AND: u8 = 4;
 const NEGATION: u8 = 5;
+const COMPARISON: u8 = 6;
+const SUM: u8 = 7;
+const PRODUCT: u8 = 8;
 const POWER: u8 = 9;
 
-/// Each operator's spelling and precedence, longer spellings first.
+/// Each operator's spelling and level, longer spellings first.
 #[rustfmt::skip]
 const INFIXES: &[(&str, Infix, u8)] = {
     use {Binary::*, Infix::*};
     &[
-        ("<->", Equivalent, 1), ("->", Implies, 2),
-        ("||", Plain(Or), 3), ("|", Plain(Or), 3), ("or", Plain(Or), 3),
-        ("&&", Plain(And), 4), ("&", Plain(And), 4), ("and", Plain(And), 4),
-        ("<=", Plain(LessOrEqual), 6), (">=", Plain(GreaterOrEqual), 6), ("==", Plain(Equal), 6),
-        ("!=", Plain(NotEqual), 6), ("<", Plain(Less), 6), (">", Plain(Greater), 6),
-        ("+", Plain(Add), 7), ("-", Plain(Subtract), 7),
+        ("<->", Equivalent, EQUIVALENCE), ("->", Implies, IMPLICATION),
+        ("||", Plain(Or), OR), ("|", Plain(Or), OR), ("or", Plain(Or), OR),
+        ("&&", Plain(And), AND), ("&", Plain(And), AND), ("and", Plain(And), AND),
+        ("<=", Plain(LessOrEqual), COMPARISON), (">=", Plain(GreaterOrEqual), COMPARISON),
+        ("==", Plain(Equal), COMPARISON), ("!=", Plain(NotEqual), COMPARISON),
+        ("<", Plain(Less), COMPARISON), (">", Plain(Greater), COMPARISON),
+        ("+", Plain(Add), SUM), ("-", Plain(Subtract), SUM),
         ("**", Plain(Power), POWER), ("^", Plain(Power), POWER),
-        ("*", Plain(Multiply), 8), ("/", Plain(Divide), 8), ("%", Plain(Modulo), 8),
+        ("*", Plain(Multiply), PRODUCT), ("/", Plain(Divide), PRODUCT),
+        ("%", Plain(Modulo), PRODUCT),
     ]
 };
 
@@ -49,14 +62,9 @@ pub fn parse(text: &str) -> Result<Expression> {
         rest: text.trim_start(),
         depth: 0,
     };
-    let whole = parser.above(0).and_then(|whole| {
-        if parser.rest.is_empty() {
-            Ok(whole)
-        } else {
-            Err(parser.expected("an operator"))
-        }
-    });
-    whole.map_err(|error| invalid!("cannot read `{}`: {}", abridged(text), error.message()))
+    parser
+        .whole_text()
+        .map_err(|error| invalid!("cannot read `{}`: {}", abridged(text), error.message()))
 }
 
 fn binary(operator: Binary, left: Expression, right: Expression) -> Expression {
@@ -77,12 +85,14 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    /// Takes so many bytes, and the white space after them.
     fn skip(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest.trim_start();
         taken
     }
 
+    /// Whether `symbol` comes next, and is not just the start of a longer word.
     fn sees(&self, symbol: &str) -> bool {
         self.rest
             .strip_prefix(symbol)
@@ -90,7 +100,11 @@ impl<'a> Parser<'a> {
     }
 
     fn take(&mut self, symbol: &str) -> bool {
-        self.sees(symbol).then(|| self.skip(symbol.len())).is_some()
+        let found = self.sees(symbol);
+        if found {
+            self.skip(symbol.len());
+        }
+        found
     }
 
     fn expect(&mut self, symbol: &str) -> Result<()> {
@@ -131,19 +145,28 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// An expression with nothing after it.
+    fn whole_text(&mut self) -> Result<Expression> {
+        let whole = self.above(BELOW_ALL)?;
+        if !self.rest.is_empty() {
+            return Err(self.expected("an operator"));
+        }
+        Ok(whole)
+    }
+
     /// An expression whose operators bind more tightly than `floor`.
     fn above(&mut self, floor: u8) -> Result<Expression> {
         let depth = self.depth;
         self.deeper()?;
         let mut left = self.operand()?;
-        while let Some(&(symbol, infix, level)) = INFIXES
-            .iter()
-            .find(|(symbol, ..)| self.sees(symbol))
-            .filter(|&&(.., level)| level > floor)
+        while let Some(&(symbol, infix, level)) =
+            INFIXES.iter().find(|(symbol, ..)| self.sees(symbol))
+            && level > floor
         {
             self.skip(symbol.len());
             self.deeper()?;
-            let right = self.above(if level == POWER { level - 1 } else { level })?;
+            // Only powers group to the right.
+            let right = self.above(if level == POWER { PRODUCT } else { level })?;
             left = match infix {
                 Infix::Plain(operator) => binary(operator, left, right),
                 Infix::Implies => binary(Binary::Or, not(left), right),
@@ -154,40 +177,50 @@ impl<'a> Parser<'a> {
         Ok(left)
     }
 
+    /// `!a`, `-a`, `+a`, `#place`, `( … )`, `when …`, a number, a name or a call.
     fn operand(&mut self) -> Result<Expression> {
         if self.take("!") || self.take("not") {
-            return self.above(NEGATION).map(not);
+            self.above(NEGATION).map(not)
         } else if self.take("-") {
-            return Ok(Expression::Unary(
-                Unary::Negate,
-                Box::new(self.above(POWER - 1)?),
-            ));
+            // A sign takes in a power, so `-a^b` is `-(a^b)`.
+            let inner = self.above(PRODUCT)?;
+            Ok(Expression::Unary(Unary::Negate, Box::new(inner)))
         } else if self.take("+") {
-            return self.above(POWER - 1);
+            self.above(PRODUCT)
         } else if self.take("#") {
-            return self.word().map(Expression::Tokens);
+            self.word().map(Expression::Tokens)
         } else if self.take("(") {
-            let inner = self.above(0)?;
-            return self.expect(")").map(|()| inner);
+            let inner = self.above(BELOW_ALL)?;
+            self.expect(")")?;
+            Ok(inner)
         } else if self.take("when") {
-            return self.cases();
+            self.cases()
         } else if self
             .rest
             .starts_with(|c: char| c.is_ascii_digit() || c == '.')
         {
-            let text = self.skip(number_length(self.rest));
-            let number = crate::number::parse(text)
-                .ok_or_else(|| invalid!("`{text}` is not a number in range"))?;
-            return Ok(Expression::Number(
-                number,
-                text.bytes().all(|byte| byte.is_ascii_digit()),
-            ));
+            self.number()
+        } else {
+            self.name_or_call()
         }
+    }
+
+    fn number(&mut self) -> Result<Expression> {
+        let text = self.skip(number_length(self.rest));
+        let number = crate::number::parse(text)
+            .ok_or_else(|| invalid!("`{text}` is not a number in range"))?;
+        let is_whole = text.bytes().all(|byte| byte.is_ascii_digit());
+        Ok(Expression::Number(number, is_whole))
+    }
+
+    /// `name`, `name[a, …]` or `name(a, …)`.
+    fn name_or_call(&mut self) -> Result<Expression> {
         let name = self.word()?;
-        let Some((_, close)) = [("[", "]"), ("(", ")")]
-            .into_iter()
-            .find(|(open, _)| self.take(open))
-        else {
+        let close = if self.take("[") {
+            "]"
+        } else if self.take("(") {
+            ")"
+        } else {
             return Ok(Expression::Name(name));
         };
         if self.sees("\"") {
@@ -195,26 +228,26 @@ impl<'a> Parser<'a> {
                 "`{name}` reads a file or calls a program, which is not supported"
             ));
         }
-        let mut arguments = vec![self.above(0)?];
+        let mut arguments = vec![self.above(BELOW_ALL)?];
         while self.take(",") {
-            arguments.push(self.above(0)?);
+            arguments.push(self.above(BELOW_ALL)?);
         }
-        self.expect(close)
-            .map(|()| Expression::Call(name, arguments))
+        self.expect(close)?;
+        Ok(Expression::Call(name, arguments))
     }
 
     /// The rest of `when CONDITION : VALUE; ever VALUE;`.
     fn cases(&mut self) -> Result<Expression> {
         self.deeper()?;
-        let condition = self.above(0)?;
+        let condition = self.above(BELOW_ALL)?;
         self.expect(":")?;
-        let then = self.above(0)?;
+        let then = self.above(BELOW_ALL)?;
         self.expect(";")?;
         let otherwise = if self.take("when") {
             self.cases()?
         } else {
             self.expect("ever")?;
-            let value = self.above(0)?;
+            let value = self.above(BELOW_ALL)?;
             self.take(";");
             value
         };
