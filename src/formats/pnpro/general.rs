@@ -5,13 +5,15 @@ use super::terms::{Arithmetic, Terms, Written};
 use crate::error::{At, Result, abridged};
 use crate::math::lifetime::Constructor;
 use crate::math::net::Delay;
-use crate::math::net::density::{Density, Piece};
+use crate::math::net::density::{Curve, Density, Piece, Weighted};
 use crate::math::term::{Binary, Term, Unary};
 use std::sync::Arc;
 
 /// The most pieces of a density that is multiplied out.
 const MAX_PIECES: usize = 200;
+/// The highest exponent, of `x` or of anything with `x` in it.
 const MAX_POWER: f64 = 100.0;
+/// The functions that are densities in `x` without naming it.
 const LAWS: [&str; 9] = [
     "I",
     "DiracDelta",
@@ -24,17 +26,17 @@ const LAWS: [&str; 9] = [
     "Pareto",
 ];
 
+/// One of the laws that may depend on the marking, or else any density that can be multiplied out.
 pub fn delay(written: &Written, terms: &Terms) -> Result<Delay> {
-    let reader = Reader { written, terms };
     let term = |expression| terms.term(expression, Arithmetic::Real, written);
     let (family, arguments) = match &written.expression {
         Expression::Call(name, arguments) => (name.as_str(), &arguments[..]),
         _ => ("", &[][..]),
     };
-    let law = match (family, arguments) {
-        ("I" | "DiracDelta", [value]) => Some((Constructor::Fixed, vec![term(value)?])),
-        ("Uniform", [low, high]) => Some((Constructor::Uniform, vec![term(low)?, term(high)?])),
-        ("Erlang", [rate, stages]) => Some((Constructor::Erlang, vec![term(stages)?, term(rate)?])),
+    let (constructor, arguments) = match (family, arguments) {
+        ("I" | "DiracDelta", [value]) => (Constructor::Fixed, vec![term(value)?]),
+        ("Uniform", [low, high]) => (Constructor::Uniform, vec![term(low)?, term(high)?]),
+        ("Erlang", [rate, stages]) => (Constructor::Erlang, vec![term(stages)?, term(rate)?]),
         _ if !mentions_age(&written.expression) => {
             terms.warn(
                 written.place,
@@ -43,28 +45,23 @@ pub fn delay(written: &Written, terms: &Terms) -> Result<Delay> {
                     abridged(written.text)
                 ),
             );
-            Some((Constructor::Fixed, vec![term(&written.expression)?]))
+            (Constructor::Fixed, vec![term(&written.expression)?])
         }
-        _ => None,
+        _ => {
+            let reader = Reader { written, terms };
+            let pieces = reader.pieces(&written.expression).at(written.place)?;
+            let density = Density::new(pieces).at(written.place)?;
+            return Ok(Delay::Density(Arc::new(density)));
+        }
     };
-    let Some((constructor, arguments)) = law else {
-        let density = reader.pieces(&written.expression).and_then(Density::new);
-        return density
-            .map(|density| Delay::Density(Arc::new(density)))
-            .at(written.place);
-    };
-    Ok(
-        match arguments
-            .iter()
-            .map(Term::constant)
-            .collect::<Option<Vec<_>>>()
-        {
-            Some(numbers) => Delay::Law(Arc::new(constructor.build(&numbers).at(written.place)?)),
-            None => Delay::Varying(constructor, arguments),
-        },
-    )
+    let constants: Option<Vec<f64>> = arguments.iter().map(Term::constant).collect();
+    Ok(match constants {
+        Some(numbers) => Delay::Law(Arc::new(constructor.build(&numbers).at(written.place)?)),
+        None => Delay::Varying(constructor, arguments),
+    })
 }
 
+/// Whether an expression depends on `x`, the time for which the transition has waited.
 fn mentions_age(expression: &Expression) -> bool {
     match expression {
         Expression::Name(name) => name == "x",
@@ -77,32 +74,37 @@ fn mentions_age(expression: &Expression) -> bool {
     }
 }
 
-/// A weight and what it weighs.
-type Weighted = (f64, Piece);
-
-fn curve(power: u32, decay: f64, from: f64, to: f64) -> Piece {
-    Piece::Curve {
+/// x^power e^(−decay x) between two times.
+const fn curve(power: u32, decay: f64, from: f64, to: f64) -> Piece {
+    Piece::Curve(Curve {
         power,
         decay,
         from,
         to,
-    }
+    })
 }
 
-const ONE: Piece = Piece::Curve {
-    power: 0,
-    decay: 0.0,
-    from: 0.0,
-    to: f64::INFINITY,
-};
+/// 1 between two times.
+const fn flat(from: f64, to: f64) -> Piece {
+    curve(0, 0.0, from, to)
+}
+
+/// x between two times.
+const fn ramp(from: f64, to: f64) -> Piece {
+    curve(1, 0.0, from, to)
+}
+
+const ONE: Piece = flat(0.0, f64::INFINITY);
+const AGE: Piece = ramp(0.0, f64::INFINITY);
 
 fn scaled(pieces: Vec<Weighted>, factor: f64) -> Vec<Weighted> {
     pieces
         .into_iter()
-        .map(|(weight, piece)| (weight * factor, piece))
+        .map(|term| term.piece.times(term.weight * factor))
         .collect()
 }
 
+/// Multiplies an expression in `x` out into a sum of pieces.
 struct Reader<'a, 'b> {
     written: &'a Written<'a>,
     terms: &'a Terms<'b>,
@@ -110,8 +112,10 @@ struct Reader<'a, 'b> {
 
 impl Reader<'_, '_> {
     fn unsupported<T>(&self) -> Result<T> {
-        Err(invalid!("the general delay `{}` is not supported", abridged(self.written.text))
-            .hint("a density is a sum of laws, or of products of constants, Pow[x, n], Exp[a * x] and R[from, to]"))
+        let text = abridged(self.written.text);
+        let hint = "a density is a sum of laws, or of products of constants, Pow[x, n], \
+                    Exp[a * x] and R[from, to]";
+        Err(invalid!("the general delay `{text}` is not supported").hint(hint))
     }
 
     fn number(&self, expression: &Expression) -> Result<f64> {
@@ -124,6 +128,7 @@ impl Reader<'_, '_> {
         })
     }
 
+    /// A number as an exponent, which must be whole.
     fn power(&self, x: f64) -> Result<u32> {
         if x.fract() == 0.0 && (0.0..=MAX_POWER).contains(&x) {
             Ok(x as u32)
@@ -132,47 +137,39 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// Each term of one sum times each term of the other.
     fn product(&self, left: &[Weighted], right: &[Weighted]) -> Result<Vec<Weighted>> {
-        let pairs = left
-            .iter()
-            .flat_map(|left| right.iter().map(move |right| (left, right)));
-        let multiplied = |(&(a, left), &(b, right)): (&Weighted, &Weighted)| match (left, right) {
-            (ONE, piece) | (piece, ONE) => Ok((a * b, piece)),
-            (
-                Piece::Curve {
-                    power,
-                    decay,
-                    from,
-                    to,
-                },
-                Piece::Curve {
-                    power: n,
-                    decay: d,
-                    from: f,
-                    to: t,
-                },
-            ) => Ok((
-                a * b,
-                curve(
-                    self.power((power + n).into())?,
-                    decay + d,
-                    from.max(f),
-                    to.min(t),
-                ),
-            )),
-            _ => self.unsupported(),
-        };
         if left.len() * right.len() > MAX_PIECES {
-            self.unsupported()
-        } else {
-            pairs.map(multiplied).collect()
+            return self.unsupported();
+        }
+        let mut terms = Vec::new();
+        for a in left {
+            for b in right {
+                let piece = self.piece_product(a.piece, b.piece)?;
+                terms.push(piece.times(a.weight * b.weight));
+            }
+        }
+        Ok(terms)
+    }
+
+    /// Two curves make a curve where they overlap, with their powers and their decays added.
+    fn piece_product(&self, left: Piece, right: Piece) -> Result<Piece> {
+        match (left, right) {
+            (ONE, piece) | (piece, ONE) => Ok(piece),
+            (Piece::Curve(a), Piece::Curve(b)) => Ok(Piece::Curve(Curve {
+                power: self.power(f64::from(a.power + b.power))?,
+                decay: a.decay + b.decay,
+                from: a.from.max(b.from),
+                to: a.to.min(b.to),
+            })),
+            _ => self.unsupported(),
         }
     }
 
     fn pieces(&self, expression: &Expression) -> Result<Vec<Weighted>> {
         match expression {
-            _ if !mentions_age(expression) => Ok(vec![(self.number(expression)?, ONE)]),
-            Expression::Name(_) => Ok(vec![(1.0, curve(1, 0.0, 0.0, f64::INFINITY))]),
+            _ if !mentions_age(expression) => Ok(vec![ONE.times(self.number(expression)?)]),
+            Expression::Name(_) => Ok(vec![AGE.times(1.0)]),
             Expression::Unary(Unary::Negate, inner) => Ok(scaled(self.pieces(inner)?, -1.0)),
             Expression::Binary(operator, sides) => self.operation(*operator, &sides[0], &sides[1]),
             Expression::Call(name, arguments) => match (name.as_str(), &arguments[..]) {
@@ -180,13 +177,10 @@ impl Reader<'_, '_> {
                 ("Fract", [above, below]) => self.operation(Binary::Divide, above, below),
                 ("Exp", [exponent]) => self.exponential(exponent),
                 _ if arguments.iter().any(mentions_age) => self.unsupported(),
-                (name, _) => self.law(
-                    name,
-                    &arguments
-                        .iter()
-                        .map(|own| self.number(own))
-                        .collect::<Result<Vec<_>>>()?,
-                ),
+                (name, _) => {
+                    let numbers = arguments.iter().map(|own| self.number(own));
+                    self.law(name, &numbers.collect::<Result<Vec<_>>>()?)
+                }
             },
             _ => self.unsupported(),
         }
@@ -200,79 +194,75 @@ impl Reader<'_, '_> {
     ) -> Result<Vec<Weighted>> {
         let left = self.pieces(left)?;
         match operator {
-            Binary::Add | Binary::Subtract if left.len() < MAX_PIECES => Ok([
-                left,
-                scaled(
-                    self.pieces(right)?,
-                    if operator == Binary::Add { 1.0 } else { -1.0 },
-                ),
-            ]
-            .concat()),
+            Binary::Add | Binary::Subtract if left.len() < MAX_PIECES => {
+                let sign = if operator == Binary::Add { 1.0 } else { -1.0 };
+                Ok([left, scaled(self.pieces(right)?, sign)].concat())
+            }
             Binary::Multiply => self.product(&left, &self.pieces(right)?),
             Binary::Divide if !mentions_age(right) => Ok(scaled(left, 1.0 / self.number(right)?)),
-            Binary::Power if !mentions_age(right) => (0..self.power(self.number(right)?)?)
-                .try_fold(vec![(1.0, ONE)], |so_far, _| self.product(&so_far, &left)),
+            Binary::Power if !mentions_age(right) => {
+                let exponent = self.power(self.number(right)?)?;
+                let mut product = vec![ONE.times(1.0)];
+                for _ in 0..exponent {
+                    product = self.product(&product, &left)?;
+                }
+                Ok(product)
+            }
             _ => self.unsupported(),
         }
     }
 
-    /// e^(a + b x).
+    /// e^(a + b x), which is e^a times a curve of decay −b. No other exponent makes a curve.
     fn exponential(&self, exponent: &Expression) -> Result<Vec<Weighted>> {
-        let mut coefficients = [0.0; 2];
-        for (weight, piece) in self.pieces(exponent)? {
-            match piece {
-                Piece::Curve {
-                    power: power @ (0 | 1),
-                    decay: 0.0,
-                    from: 0.0,
-                    to: f64::INFINITY,
-                } => coefficients[power as usize] += weight,
+        let mut intercept: f64 = 0.0;
+        let mut slope: f64 = 0.0;
+        for term in self.pieces(exponent)? {
+            match term.piece {
+                ONE => intercept += term.weight,
+                AGE => slope += term.weight,
                 _ => return self.unsupported(),
             }
         }
-        Ok(vec![(
-            libm::exp(coefficients[0]),
-            curve(0, -coefficients[1], 0.0, f64::INFINITY),
-        )])
+        let piece = curve(0, -slope, 0.0, f64::INFINITY);
+        Ok(vec![piece.times(libm::exp(intercept))])
     }
 
     /// The laws as GreatSPN's alphaFactory defines them.
+    ///
+    /// - `I[t]` has all its mass at t.
+    /// - `R[a, b]` is 1 from a to b, and `Uniform[a, b]` is 1 / (b − a) there.
+    /// - `Triangular[a, b]` rises from a to the middle and falls to b, at a slope of 4 / (b − a)².
+    /// - `Erlang[λ, k]` is λᵏ xᵏ⁻¹ e^(−λx) / (k − 1)!. Its weight is worked out as it stands, so λᵏ
+    ///   must be within the range of a float.
+    /// - `TruncatedExp[λ, t]` is λ e^(−λx) up to t, with the mass that lies beyond put at t.
+    /// - `Pareto[s, α]` is α s^α / x^(α + 1) from s on.
     fn law(&self, name: &str, arguments: &[f64]) -> Result<Vec<Weighted>> {
         if arguments.iter().any(|&x| x < 0.0) {
             return Err(invalid!("`{name}` has a negative argument"));
         }
         Ok(match (name, arguments) {
-            ("I" | "DiracDelta", &[at]) => vec![(1.0, Piece::Point(at))],
-            ("R" | "Rect", &[from, to]) => vec![(1.0, curve(0, 0.0, from, to))],
-            ("Uniform", &[from, to]) => vec![(1.0 / (to - from), curve(0, 0.0, from, to))],
+            ("I" | "DiracDelta", &[at]) => vec![Piece::Point(at).times(1.0)],
+            ("R" | "Rect", &[from, to]) => vec![flat(from, to).times(1.0)],
+            ("Uniform", &[from, to]) => vec![flat(from, to).times(1.0 / (to - from))],
             ("Triangular", &[from, to]) => {
-                let (peak, slope) = ((from + to) / 2.0, 4.0 / ((to - from) * (to - from)));
-                let rising = [
-                    (slope, curve(1, 0.0, from, peak)),
-                    (-slope * from, curve(0, 0.0, from, peak)),
-                ];
-                [
-                    rising,
-                    [
-                        (-slope, curve(1, 0.0, peak, to)),
-                        (slope * to, curve(0, 0.0, peak, to)),
-                    ],
+                let peak = (from + to) / 2.0;
+                let slope = 4.0 / ((to - from) * (to - from));
+                vec![
+                    ramp(from, peak).times(slope),
+                    flat(from, peak).times(-slope * from),
+                    ramp(peak, to).times(-slope),
+                    flat(peak, to).times(slope * to),
                 ]
-                .concat()
             }
             ("Erlang", &[rate, stages]) => {
-                vec![(
-                    libm::pow(rate, stages) / libm::tgamma(stages),
-                    curve(self.power(stages - 1.0)?, rate, 0.0, f64::INFINITY),
-                )]
+                let weight = libm::pow(rate, stages) / libm::tgamma(stages);
+                let power = self.power(stages - 1.0)?;
+                vec![curve(power, rate, 0.0, f64::INFINITY).times(weight)]
             }
-            // What lies beyond the end is put at the end.
-            ("TruncatedExp", &[rate, end]) => {
-                vec![
-                    (rate, curve(0, rate, 0.0, end)),
-                    (libm::exp(-rate * end), Piece::Point(end)),
-                ]
-            }
+            ("TruncatedExp", &[rate, end]) => vec![
+                curve(0, rate, 0.0, end).times(rate),
+                Piece::Point(end).times(libm::exp(-rate * end)),
+            ],
             ("Pareto", &[scale, shape]) if scale > 0.0 && shape > 0.0 => {
                 if shape <= 2.0 {
                     let infinite = if shape <= 1.0 { "mean" } else { "variance" };
@@ -283,7 +273,7 @@ impl Reader<'_, '_> {
                         format!("this Pareto delay has no finite {infinite}, {doubt}"),
                     );
                 }
-                vec![(1.0, Piece::Pareto { scale, shape })]
+                vec![Piece::Pareto { scale, shape }.times(1.0)]
             }
             _ => return self.unsupported(),
         })
