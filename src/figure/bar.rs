@@ -1,131 +1,137 @@
 //! Horizontal bars, for comparing named things.
 
-use super::Drawing;
-use super::axis::{Frame, Scale};
-use super::canvas::{BLACK, Canvas, GREY, Pen, corners};
+use super::canvas::{BLACK, Canvas, GREY, Pen, Size, corners};
+use super::facet::{Facet, Interval, Row};
+use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
-use super::selection::Facet;
-use super::style::{self, Styles};
+use super::scale::{Ends, Scale};
+use super::style::{self, Family, Styles};
+use super::{Drawing, position_or_append};
 use crate::error::Result;
+use plotters::style::RGBColor;
 
 const THICKNESS: f64 = 12.0;
+/// The space between the bars of one category and those of the next.
 const SPACING: f64 = 8.0;
+const MOST_TICKS: usize = 7;
 
 struct Bar {
     category: usize,
     series: usize,
     length: f64,
-    interval: Option<[f64; 2]>,
+    interval: Option<Interval>,
+}
+
+/// Each column of each of the facet's series is a series of bars, with a fill of its own.
+#[derive(Default)]
+struct Chart {
+    categories: Vec<String>,
+    fills: Vec<RGBColor>,
+    bars: Vec<Bar>,
+    legend: Legend,
+}
+
+impl Chart {
+    fn add_series(
+        &mut self,
+        facet: &Facet,
+        rows: &[Row],
+        column: &str,
+        styles: &mut Styles,
+    ) -> Result<()> {
+        let name = legend_name(facet, rows, column)?;
+        let series = self.fills.len();
+        let interval = facet.interval(column);
+        for row in rows {
+            let label = facet.describe(None, &facet.panel.x, row)?;
+            let category = position_or_append(&mut self.categories, label);
+            if self
+                .bars
+                .iter()
+                .any(|bar| bar.category == category && bar.series == series)
+            {
+                let label = &self.categories[category];
+                let hint =
+                    "name the other axes under `series` or `panel`, or pick one value with `at`";
+                return Err(invalid!("several rows give the bar `{label}`").hint(hint));
+            }
+            if let Some(length) = facet.number(row, facet.column(column)?)? {
+                self.bars.push(Bar {
+                    category,
+                    series,
+                    length,
+                    interval: interval.and_then(|columns| columns.read(row)),
+                });
+            }
+        }
+        let look = if name.is_empty() {
+            0
+        } else {
+            styles.index(Family::Bar, &name)
+        };
+        let fill = style::fill(look);
+        self.fills.push(fill);
+        self.legend.add(Entry {
+            name,
+            fill: Some(fill),
+            ..Entry::default()
+        });
+        Ok(())
+    }
+}
+
+/// The name of the series, and that of the column if there are several.
+fn legend_name(facet: &Facet, rows: &[Row], column: &str) -> Result<String> {
+    let series = facet.series_name(rows)?;
+    let mut parts = vec![series.as_str()];
+    if facet.panel.y.len() > 1 {
+        parts.push(facet.panel.name(column));
+    }
+    parts.retain(|part| !part.is_empty());
+    Ok(parts.join(", "))
 }
 
 pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     let panel = facet.panel;
-    let (mut categories, mut fills, mut bars, mut legend) = (
-        Vec::<String>::new(),
-        Vec::new(),
-        Vec::<Bar>::new(),
-        Legend::default(),
-    );
-    for (rows, column) in facet
-        .series
-        .iter()
-        .flat_map(|rows| panel.y.iter().map(move |column| (rows, column)))
-    {
-        let series = facet.describe(panel.label.as_deref(), &panel.series, &rows[0])?;
-        let parts = [
-            series.as_str(),
-            if panel.y.len() > 1 {
-                panel.name(column)
-            } else {
-                ""
-            },
-        ];
-        let name = parts
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join(", ");
-        for row in rows {
-            let label = facet.describe(None, &panel.x, row)?;
-            let category = categories
-                .iter()
-                .position(|known| *known == label)
-                .unwrap_or(categories.len());
-            categories.extend((category == categories.len()).then_some(label));
-            if bars
-                .iter()
-                .any(|bar| bar.category == category && bar.series == fills.len())
-            {
-                let hint =
-                    "name the other axes under `series` or `panel`, or pick one value with `at`";
-                return Err(
-                    invalid!("several rows give the bar `{}`", categories[category]).hint(hint),
-                );
-            }
-            let interval = facet
-                .interval(column)
-                .and_then(|[low, high]| Some([row[low].number().ok()?, row[high].number().ok()?]));
-            bars.extend(facet.number(row, facet.column(column)?)?.map(|length| Bar {
-                category,
-                series: fills.len(),
-                length,
-                interval,
-            }));
+    let mut chart = Chart::default();
+    for rows in &facet.series {
+        for column in &panel.y {
+            chart.add_series(facet, rows, column, styles)?;
         }
-        fills.push(style::fill(if name.is_empty() {
-            0
-        } else {
-            styles.index("bar", &name)
-        }));
-        legend.add(Entry {
-            name,
-            fill: fills.last().copied(),
-            ..Entry::default()
-        });
     }
+    let Chart {
+        categories,
+        fills,
+        bars,
+        mut legend,
+    } = chart;
 
     // Bars grow from the first reference line, such as a ratio of 1, or else from zero.
     let base = panel.lines.first().map_or(0.0, |line| line.position);
-    let ends = bars.iter().flat_map(|bar| {
-        [bar.length]
-            .into_iter()
-            .chain(bar.interval.into_iter().flatten())
-    });
-    let scale = Scale::fit(
-        ends.chain(panel.lines.iter().map(|line| line.position))
-            .chain([base]),
-        &panel.axes[1],
-        7,
-        true,
-    );
+    let mut values = Vec::new();
+    for bar in &bars {
+        values.push(bar.length);
+        values.extend(bar.interval.into_iter().flat_map(Interval::ends));
+    }
+    values.extend(panel.lines.iter().map(|line| line.position));
+    values.push(base);
+    let scale = Scale::fit(values.into_iter(), &panel.y_axis, MOST_TICKS, Ends::Padded);
+
     let pitch = THICKNESS * fills.len() as f64 + SPACING;
-    let count = categories.len() as f64;
-    let marks = categories
-        .into_iter()
-        .enumerate()
-        .map(|(index, name)| (1.0 - (index as f64 + 0.5) / count, name))
-        .collect();
-    let label = panel.axes[1]
-        .label
-        .as_deref()
-        .unwrap_or(if panel.y.len() == 1 {
-            panel.name(&panel.y[0])
-        } else {
-            "value"
-        });
-    let mut canvas = Canvas::default();
-    let (frame, (width, height)) = Frame::draw(
-        &mut canvas,
-        (width, pitch * count),
-        [&scale.marks(), &marks],
-        [label, ""],
-        [true, false],
-    );
-    let x = |length: f64| {
-        frame
-            .at((scale.share(length).clamp(0.0, 1.0).max(0.0), 0.0))
-            .0
+    let area = Size {
+        width,
+        height: pitch * categories.len() as f64,
     };
+    let label = panel.y_axis.label.as_deref().unwrap_or(panel.y_name());
+    let mut canvas = Canvas::default();
+    let (frame, Size { width, height }) = Frame::draw(
+        &mut canvas,
+        area,
+        &Axis::of_scale(&scale, label),
+        &Axis::of_bands(categories),
+    );
+    // `max` turns the NaN of a negative length on a log scale into the left edge.
+    let x = |length: f64| frame.x(scale.share(length).clamp(0.0, 1.0).max(0.0));
     for bar in &bars {
         let top =
             frame.top + pitch * bar.category as f64 + SPACING / 2.0 + THICKNESS * bar.series as f64;
@@ -134,9 +140,9 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
             fills[bar.series],
             Pen::solid(GREY, 0.5),
         );
-        if let Some(ends) = bar.interval {
+        if let Some(interval) = bar.interval {
             canvas.line(
-                &ends.map(|end| (x(end), top + THICKNESS / 2.0)),
+                &interval.ends().map(|end| (x(end), top + THICKNESS / 2.0)),
                 Pen::solid(BLACK, 1.2),
             );
         }

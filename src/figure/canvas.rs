@@ -1,7 +1,8 @@
 //! Shapes and text as SVG.
 //!
-//! plotters writes the elements. Its coordinates are whole numbers, so everything is drawn ten times too large and
-//! scaled back by the `viewBox`. It knows no dashes or clipping, which come from groups around its elements.
+//! plotters writes the elements. Its coordinates are whole numbers, so everything is drawn ten
+//! times too large and scaled back by the `viewBox`. It knows no dashes or clipping, which come
+//! from groups around its elements.
 
 use plotters::backend::{DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -11,9 +12,22 @@ use plotters::style::{
 use std::fmt::Write;
 use std::sync::LazyLock;
 
+/// `(x, y)`, to the right of and below the top left corner.
 pub type Point = (f64, f64);
 
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub width: f64,
+    pub height: f64,
+}
+
 const ZOOM: f64 = 10.0;
+/// Zoomed coordinates stay within this, so that sums of them fit an `i32`.
+const FARTHEST: f64 = 1e8;
+/// A longer text is cut off.
+const MAX_CHARACTERS: usize = 200;
+/// Level text is lowered by this share of its size, to look centred on its line.
+const TEXT_DROP: f64 = 0.08;
 const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 /// plotters divides a font's size by this.
 const PLOTTERS_FONT_FACTOR: f64 = 1.24;
@@ -23,6 +37,7 @@ pub const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
 pub const FAINT: RGBColor = RGBColor(0xe6, 0xe6, 0xe6);
 pub const WHITE: RGBColor = RGBColor(0xff, 0xff, 0xff);
 
+/// The regular face, then the bold one.
 static FACES: LazyLock<[Option<ttf_parser::Face>; 2]> = LazyLock::new(|| {
     [dejavu::sans::regular(), dejavu::sans::bold()]
         .map(|font| ttf_parser::Face::parse(font, 0).ok())
@@ -55,6 +70,7 @@ impl Font {
         colour: BLACK,
     };
 
+    /// The sum of the glyphs' advances, with no kerning. A missing glyph counts as one em.
     pub fn width(self, text: &str) -> f64 {
         let Some(face) = &FACES[usize::from(self.bold)] else {
             return 0.0;
@@ -90,7 +106,7 @@ impl Font {
 /// XML cannot hold control characters, and a figure cannot hold a page of text.
 pub fn printable(text: &str) -> String {
     text.chars()
-        .take(200)
+        .take(MAX_CHARACTERS)
         .map(|c| {
             if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
                 ' '
@@ -128,12 +144,14 @@ impl Pen {
 }
 
 #[derive(Default)]
-pub struct Canvas(String);
+pub struct Canvas {
+    elements: String,
+}
 
 fn zoomed((x, y): Point) -> (i32, i32) {
     (
-        (x * ZOOM).round().clamp(-1e8, 1e8) as i32,
-        (y * ZOOM).round().clamp(-1e8, 1e8) as i32,
+        (x * ZOOM).round().clamp(-FARTHEST, FARTHEST) as i32,
+        (y * ZOOM).round().clamp(-FARTHEST, FARTHEST) as i32,
     )
 }
 
@@ -151,8 +169,8 @@ impl Canvas {
                 .map_or("", |(_, rest)| rest)
                 .trim_end()
                 .trim_end_matches("</svg>");
-            self.0 += &elements.replace('\n', "").replace(" opacity=\"1\"", "");
-            self.0.push('\n');
+            self.elements += &elements.replace('\n', "").replace(" opacity=\"1\"", "");
+            self.elements.push('\n');
         }
     }
 
@@ -170,11 +188,15 @@ impl Canvas {
                 .iter()
                 .map(|dash| (f64::from(*dash) * ZOOM).to_string())
                 .collect();
-            _ = write!(self.0, "<g stroke-dasharray=\"{}\">", dashes.join(" "));
+            _ = write!(
+                self.elements,
+                "<g stroke-dasharray=\"{}\">",
+                dashes.join(" ")
+            );
         }
         self.element(|backend| backend.draw_path(points, &style).is_ok());
         if !pen.dashes.is_empty() {
-            self.0 += "</g>";
+            self.elements += "</g>";
         }
     }
 
@@ -189,9 +211,11 @@ impl Canvas {
     /// A filled shape with an outline.
     pub fn shape(&mut self, points: &[Point], inside: RGBColor, pen: Pen) {
         self.fill(points, inside, 1.0);
+        // Going over the first side again gives the first corner a join like the others.
         self.line(&[points, &points[..2.min(points.len())]].concat(), pen);
     }
 
+    /// Two discs: one in the colour of the pen, and a smaller one over it.
     pub fn circle(&mut self, centre: Point, radius: f64, inside: RGBColor, pen: Pen) {
         for (radius, colour) in [
             (radius + pen.width / 2.0, pen.colour),
@@ -205,8 +229,8 @@ impl Canvas {
         }
     }
 
-    /// Text whose middle line passes through `at`.
-    pub fn text(&mut self, at: Point, text: &str, font: Font, anchor: Anchor) {
+    /// Text whose middle line passes through the point.
+    pub fn text(&mut self, (x, y): Point, text: &str, font: Font, anchor: Anchor) {
         let weight = if font.bold {
             FontStyle::Bold
         } else {
@@ -228,9 +252,9 @@ impl Canvas {
             .color(&font.colour)
             .pos(Pos::new(side, VPos::Center));
         let lowered = if anchor == Anchor::Upright {
-            at
+            (x, y)
         } else {
-            (at.0, at.1 + 0.08 * font.size)
+            (x, y + TEXT_DROP * font.size)
         };
         if !text.is_empty() {
             self.element(|backend| {
@@ -245,27 +269,30 @@ impl Canvas {
     pub fn place(&mut self, other: &Canvas, offset: Point) {
         let (x, y) = zoomed(offset);
         _ = writeln!(
-            self.0,
+            self.elements,
             "<g transform=\"translate({x} {y})\">\n{}</g>",
-            other.0
+            other.elements
         );
     }
 
     /// Adds what another canvas has between two corners.
-    pub fn place_clipped(&mut self, other: &Canvas, from: Point, to: Point) {
-        let ((x, y), (width, height)) = (zoomed(from), zoomed((to.0 - from.0, to.1 - from.1)));
+    pub fn place_clipped(&mut self, other: &Canvas, (left, top): Point, (right, bottom): Point) {
+        let (x, y) = zoomed((left, top));
+        let (width, height) = zoomed((right - left, bottom - top));
         let window = format!(
-            "x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"{x} {y} {width} {height}\""
+            "x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"{x} {y} {width} {height}\""
         );
-        _ = writeln!(self.0, "<svg {window}>\n{}</svg>", other.0);
+        _ = writeln!(self.elements, "<svg {window}>\n{}</svg>", other.elements);
     }
 
-    /// Adds another canvas with no smoothing at the edges of its shapes, so that neighbouring cells show no seam.
+    /// Adds another canvas with no smoothing at the edges of its shapes, so that neighbouring cells
+    /// show no seam.
     pub fn place_crisp(&mut self, other: &Canvas) {
         _ = writeln!(
-            self.0,
+            self.elements,
             "<g shape-rendering=\"crispEdges\">\n{}</g>",
-            other.0
+            other.elements
         );
     }
 
@@ -279,8 +306,9 @@ impl Canvas {
         );
         let background = "<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>";
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} stroke-linejoin=\"round\"{attributes}>\n{background}\n{}</svg>\n",
-            self.0
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} \
+             stroke-linejoin=\"round\"{attributes}>\n{background}\n{}</svg>\n",
+            self.elements
         )
     }
 }

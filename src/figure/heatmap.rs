@@ -1,11 +1,15 @@
 //! A value over two axes, as colour.
+//!
+//! Each distinct value along an axis gets a cell of the same size, so uneven steps look even. The
+//! colours span the panel's own least and greatest values, so those of two panels do not compare.
 
 use super::Drawing;
-use super::axis::{Frame, Marks, Scale};
-use super::canvas::{Anchor, BLACK, Canvas, Font, GREY, Pen, Point, WHITE, corners};
+use super::canvas::{Anchor, BLACK, Canvas, Font, GREY, Pen, Size, WHITE, corners};
+use super::facet::{Facet, same};
+use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
 use super::numerals::Numerals;
-use super::selection::{Facet, same};
+use super::scale::{Ends, Mark, Scale};
 use super::spec::AxisSpec;
 use super::style::heat;
 use crate::error::Result;
@@ -15,6 +19,22 @@ use plotters::style::RGBColor;
 /// For values above and below anything that the colour scale can show.
 const ABOVE: RGBColor = RGBColor(0xfb, 0xf0, 0xd9);
 const BELOW: RGBColor = RGBColor(0xc8, 0xc8, 0xc8);
+/// The stretch of the colour scale that is too dark for black text.
+const DARK: std::ops::Range<f64> = -0.1..0.55;
+/// Numbers along an axis are thinned to fewer than this, but names cannot be.
+const MAX_LEVELS: usize = 400;
+const MOST_MARKS: usize = 16;
+/// The least digits of a number along an axis.
+const MARK_DIGITS: usize = 3;
+const CELL_FONT: Font = Font {
+    size: 9.0,
+    ..Font::SMALL
+};
+/// A lower cell has no room for its number.
+const LEAST_TEXT_HEIGHT: f64 = 12.0;
+/// The colour bar is a stack of so many strips of one colour.
+const BAR_STRIPS: u32 = 64;
+const BAR_TICKS: usize = 7;
 
 /// The distinct values of a column: numbers in rising order, text as it comes.
 fn levels<'a>(facet: &'a Facet, column: usize) -> Vec<&'a Value> {
@@ -24,42 +44,44 @@ fn levels<'a>(facet: &'a Facet, column: usize) -> Vec<&'a Value> {
             levels.push(cell);
         }
     }
-    levels.sort_by(|a, b| {
-        a.number()
-            .unwrap_or(0.0)
-            .total_cmp(&b.number().unwrap_or(0.0))
-    });
+    let rank = |level: &Value| level.number().unwrap_or(0.0);
+    levels.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
     levels
 }
 
-fn marks(levels: &[&Value], version: u32) -> Marks {
-    let numerals = Numerals::for_keys(levels.iter().copied(), 3, version);
-    let mark = |(index, level): (usize, &&Value)| {
-        (
-            (index as f64 + 0.5) / levels.len() as f64,
-            numerals.text(level),
-        )
+fn axis<'a>(levels: &[&Value], label: &'a str, version: u32) -> Axis<'a> {
+    let numerals = Numerals::for_keys(levels.iter().copied(), MARK_DIGITS, version);
+    let mark = |index: usize| Mark {
+        share: (index as f64 + 0.5) / levels.len() as f64,
+        text: numerals.text(levels[index]),
     };
-    levels
-        .iter()
-        .enumerate()
-        .step_by(levels.len().div_ceil(16))
-        .map(mark)
-        .collect()
+    let stride = levels.len().div_ceil(MOST_MARKS);
+    Axis {
+        marks: (0..levels.len()).step_by(stride).map(mark).collect(),
+        label,
+        grid: false,
+    }
 }
 
-pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
+struct Map<'a> {
+    across: Vec<&'a Value>,
+    up: Vec<&'a Value>,
+    /// Row by row, from the bottom left.
+    cells: Vec<Option<f64>>,
+}
+
+fn read<'a>(facet: &'a Facet) -> Result<Map<'a>> {
     let panel = facet.panel;
-    let [x, y, value] = [
-        facet.column(&panel.x[0])?,
-        facet.column(&panel.y[0])?,
-        facet.column(&panel.value[0])?,
-    ];
+    let x = facet.column(&panel.x[0])?;
+    let y = facet.column(&panel.y[0])?;
+    let value = facet.column(&panel.value[0])?;
     let (across, up) = (levels(facet, x), levels(facet, y));
-    if across.len().max(up.len()) > 400 {
-        return Err(invalid!("a heat map is limited to 400 names along an axis"));
+    if across.len().max(up.len()) > MAX_LEVELS {
+        return Err(invalid!(
+            "a heat map is limited to {MAX_LEVELS} names along an axis"
+        ));
     }
-    let mut cells = vec![None; across.len() * up.len()];
+    let mut cells: Vec<Option<f64>> = vec![None; across.len() * up.len()];
     for row in facet.rows() {
         let position = |levels: &[&Value], column: usize| {
             levels
@@ -67,129 +89,142 @@ pub fn draw(facet: &Facet, size: Point) -> Result<Drawing> {
                 .position(|level| same(level, &row[column]))
                 .unwrap_or(0)
         };
-        let (cell, number) = (
-            &mut cells[position(&up, y) * across.len() + position(&across, x)],
-            facet.number(row, value)?,
-        );
-        if std::mem::replace(cell, number).is_some_and(|earlier| Some(earlier) != number) {
+        let index = position(&up, y) * across.len() + position(&across, x);
+        let number = facet.number(row, value)?;
+        if cells[index].is_some() && cells[index] != number {
             return Err(invalid!("several rows fall in one cell of the heat map")
                 .hint("name the other axes under `panel`, or pick one value with `at`"));
         }
+        cells[index] = number;
     }
-    let colours = AxisSpec {
+    Ok(Map { across, up, cells })
+}
+
+fn colour_at(share: f64) -> RGBColor {
+    if share.is_finite() {
+        heat(share)
+    } else if share > 0.0 {
+        ABOVE
+    } else {
+        BELOW
+    }
+}
+
+/// The key to the colours. It stands beside the frame, and is as tall.
+struct ColourBar {
+    frame: Frame,
+    left: f64,
+    right: f64,
+}
+
+impl ColourBar {
+    fn paint(&self, canvas: &mut Canvas) {
+        let share = |strip: u32| f64::from(strip) / f64::from(BAR_STRIPS);
+        for strip in 0..BAR_STRIPS {
+            let (from, to) = (share(strip), share(strip + 1));
+            let area = corners(
+                (self.left, self.frame.y(from)),
+                (self.right, self.frame.y(to)),
+            );
+            canvas.fill(&area, heat((from + to) / 2.0), 1.0);
+        }
+    }
+
+    /// Draws the ticks and the name, and returns how far to the right they reach.
+    fn label(&self, canvas: &mut Canvas, scale: &Scale, name: &str) -> f64 {
+        let right = self.right;
+        let marks = scale.marks();
+        for mark in &marks {
+            let y = self.frame.y(mark.share);
+            canvas.line(&[(right, y), (right + 3.0, y)], Pen::solid(GREY, 0.9));
+            canvas.text((right + 6.0, y), &mark.text, Font::BODY, Anchor::Start);
+        }
+        let end = right + 28.0 + Font::BODY.widest(marks.iter().map(|mark| &mark.text));
+        canvas.text(
+            (end - 8.0, self.frame.y(0.5)),
+            name,
+            Font::LABEL,
+            Anchor::Upright,
+        );
+        end
+    }
+}
+
+pub fn draw(facet: &Facet, area: Size) -> Result<Drawing> {
+    let panel = facet.panel;
+    let Map { across, up, cells } = read(facet)?;
+    let values = || cells.iter().flatten().copied();
+    let spec = AxisSpec {
         logarithmic: panel.log_colours,
         ..AxisSpec::default()
     };
-    let scale = Scale::fit(cells.iter().flatten().copied(), &colours, 7, false);
-    let label = |axis: usize, column| {
-        panel.axes[axis]
-            .label
-            .as_deref()
-            .unwrap_or(panel.name(column))
-    };
-    let (mut canvas, mut colour, mut numbers, mut legend) = (
-        Canvas::default(),
-        Canvas::default(),
-        Canvas::default(),
-        Legend::default(),
-    );
-    let labels = [label(0, &panel.x[0]), label(1, &panel.y[0])];
-    let (frame, (width, height)) = Frame::draw(
+    let scale = Scale::fit(values(), &spec, BAR_TICKS, Ends::Tight);
+    let x_label = panel
+        .x_axis
+        .label
+        .as_deref()
+        .unwrap_or(panel.name(&panel.x[0]));
+    let y_label = panel
+        .y_axis
+        .label
+        .as_deref()
+        .unwrap_or(panel.name(&panel.y[0]));
+    let mut canvas = Canvas::default();
+    let (frame, Size { width, height }) = Frame::draw(
         &mut canvas,
-        size,
-        [&marks(&across, facet.version), &marks(&up, facet.version)],
-        labels,
-        [false, false],
+        area,
+        &axis(&across, x_label, facet.version),
+        &axis(&up, y_label, facet.version),
     );
 
     let (columns, rows) = (across.len() as f64, up.len() as f64);
     let numerals = Numerals::rounded(panel.digits(), facet.version);
     let text = |number: f64| numerals.text(&number.into());
-    let font = Font {
-        size: 9.0,
-        ..Font::SMALL
-    };
-    let annotated = size.1 / rows >= 12.0
-        && font.widest(cells.iter().flatten().map(|&number| text(number))) + 2.0
-            <= size.0 / columns;
-    for (index, number) in cells
-        .iter()
-        .enumerate()
-        .filter_map(|(index, cell)| Some((index, (*cell)?)))
-    {
-        let (column, row, share) = (
-            (index % across.len()) as f64,
-            (index / across.len()) as f64,
-            scale.share(number),
-        );
-        let fill = if share.is_finite() {
-            heat(share)
-        } else if share > 0.0 {
-            ABOVE
-        } else {
-            BELOW
-        };
+    // The cells show their numbers only if all of them fit.
+    let annotated = area.height / rows >= LEAST_TEXT_HEIGHT
+        && CELL_FONT.widest(values().map(text)) + 2.0 <= area.width / columns;
+    let mut colours = Canvas::default();
+    let mut numbers = Canvas::default();
+    let mut legend = Legend::default();
+    for (index, cell) in cells.iter().enumerate() {
+        let Some(number) = *cell else { continue };
+        let share = scale.share(number);
+        let fill = colour_at(share);
         if !share.is_finite() {
+            let name = if number < 0.0 {
+                "below 0".to_owned()
+            } else {
+                text(number)
+            };
             legend.add(Entry {
-                name: if number < 0.0 {
-                    "below 0".to_owned()
-                } else {
-                    text(number)
-                },
+                name,
                 fill: Some(fill),
                 ..Entry::default()
             });
         }
+        let column = (index % across.len()) as f64;
+        let row = (index / across.len()) as f64;
         let at = |dx: f64, dy: f64| frame.at(((column + dx) / columns, (row + dy) / rows));
-        colour.fill(&corners(at(0.0, 0.0), at(1.0, 1.0)), fill, 1.0);
+        colours.fill(&corners(at(0.0, 0.0), at(1.0, 1.0)), fill, 1.0);
         if annotated {
-            numbers.text(
-                at(0.5, 0.5),
-                &text(number),
-                Font {
-                    colour: if (-0.1..0.55).contains(&share) {
-                        WHITE
-                    } else {
-                        BLACK
-                    },
-                    ..font
-                },
-                Anchor::Middle,
-            );
+            let colour = if DARK.contains(&share) { WHITE } else { BLACK };
+            let font = Font {
+                colour,
+                ..CELL_FONT
+            };
+            numbers.text(at(0.5, 0.5), &text(number), font, Anchor::Middle);
         }
     }
 
-    let (left, right) = (width + 6.0, width + 19.0);
-    let level = |share: f64| frame.at((0.0, share)).1;
-    for step in 0..64 {
-        let (from, to) = (f64::from(step) / 64.0, f64::from(step + 1) / 64.0);
-        colour.fill(
-            &corners((left, level(from)), (right, level(to))),
-            heat((from + to) / 2.0),
-            1.0,
-        );
-    }
-    canvas.place_crisp(&colour);
+    let bar = ColourBar {
+        frame,
+        left: width + 6.0,
+        right: width + 19.0,
+    };
+    bar.paint(&mut colours);
+    canvas.place_crisp(&colours);
     canvas.place(&numbers, (0.0, 0.0));
-    for (share, text) in scale.marks() {
-        canvas.line(
-            &[(right, level(share)), (right + 3.0, level(share))],
-            Pen::solid(GREY, 0.9),
-        );
-        canvas.text(
-            (right + 6.0, level(share)),
-            &text,
-            Font::BODY,
-            Anchor::Start,
-        );
-    }
-    let width = right + 28.0 + Font::BODY.widest(scale.ticks.iter().map(|tick| &tick.1));
-    canvas.text(
-        (width - 8.0, level(0.5)),
-        panel.name(&panel.value[0]),
-        Font::LABEL,
-        Anchor::Upright,
-    );
+    let width = bar.label(&mut canvas, &scale, panel.name(&panel.value[0]));
     Ok(Drawing {
         canvas,
         width,

@@ -1,10 +1,14 @@
 //! Legends. They are always set outside the data.
 
-use super::canvas::{Anchor, Canvas, Font, GREY, Pen, Point, corners};
+use super::canvas::{Anchor, Canvas, Font, GREY, Pen, Point, Size, corners};
 use super::style::Marker;
 use plotters::style::RGBColor;
 
+/// The length of the piece of line that stands before a name.
 const SAMPLE: f64 = 28.0;
+/// The space between that and the name.
+const NAME_GAP: f64 = 6.0;
+const COLUMN_GAP: f64 = 14.0;
 const LINE_HEIGHT: f64 = 17.0;
 
 #[derive(Clone, Default, PartialEq)]
@@ -16,11 +20,17 @@ pub struct Entry {
 }
 
 #[derive(Clone, Default)]
-pub struct Legend(Vec<Entry>);
+pub struct Legend {
+    entries: Vec<Entry>,
+}
 
 impl Entry {
+    fn looks_like(&self, other: &Self) -> bool {
+        self.pen == other.pen && self.marker == other.marker && self.fill == other.fill
+    }
+
     fn width(&self) -> f64 {
-        SAMPLE + 6.0 + Font::BODY.width(&self.name)
+        SAMPLE + NAME_GAP + Font::BODY.width(&self.name)
     }
 
     fn draw(&self, canvas: &mut Canvas, (left, top): Point) {
@@ -39,7 +49,7 @@ impl Entry {
             marker.draw(canvas, (left + SAMPLE / 2.0, middle));
         }
         canvas.text(
-            (left + SAMPLE + 6.0, middle),
+            (left + SAMPLE + NAME_GAP, middle),
             &self.name,
             Font::BODY,
             Anchor::Start,
@@ -48,40 +58,40 @@ impl Entry {
 }
 
 impl Legend {
+    /// Passes over an entry that has no name, or is there already.
     pub fn add(&mut self, entry: Entry) {
-        if !entry.name.is_empty() && !self.0.contains(&entry) {
-            self.0.push(entry);
+        if !entry.name.is_empty() && !self.entries.contains(&entry) {
+            self.entries.push(entry);
         }
     }
 
     /// Two entries with different names and the same look.
     pub fn twins(&self) -> Option<[&str; 2]> {
-        let mut pairs = self
-            .0
-            .iter()
-            .enumerate()
-            .flat_map(|(index, a)| self.0[..index].iter().map(move |b| (b, a)));
-        let twins = pairs.find(|(a, b)| (a.pen, a.marker, a.fill) == (b.pen, b.marker, b.fill));
-        twins.map(|(a, b)| [&*a.name, &*b.name])
+        for (index, entry) in self.entries.iter().enumerate() {
+            let earlier = &self.entries[..index];
+            if let Some(twin) = earlier.iter().find(|other| other.looks_like(entry)) {
+                return Some([twin.name.as_str(), entry.name.as_str()]);
+            }
+        }
+        None
     }
 
     pub fn is_within(&self, other: &Legend) -> bool {
-        self.0.iter().all(|entry| other.0.contains(entry))
+        self.entries
+            .iter()
+            .all(|entry| other.entries.contains(entry))
     }
 
     /// Draws one entry under another, and returns the room taken.
-    pub fn draw_column(&self, canvas: &mut Canvas, (left, top): Point) -> (f64, f64) {
-        self.0
-            .iter()
-            .enumerate()
-            .for_each(|(row, entry)| entry.draw(canvas, (left, top + row as f64 * LINE_HEIGHT)));
-        (
-            self.0
-                .iter()
-                .map(|entry| entry.width() + 4.0)
-                .fold(0.0, f64::max),
-            self.0.len() as f64 * LINE_HEIGHT,
-        )
+    pub fn draw_column(&self, canvas: &mut Canvas, (left, top): Point) -> Size {
+        for (row, entry) in self.entries.iter().enumerate() {
+            entry.draw(canvas, (left, top + row as f64 * LINE_HEIGHT));
+        }
+        let widths = self.entries.iter().map(|entry| entry.width() + 4.0);
+        Size {
+            width: widths.fold(0.0, f64::max),
+            height: self.entries.len() as f64 * LINE_HEIGHT,
+        }
     }
 
     /// Draws the entries in as few even rows as fit `width`, and returns the height taken.
@@ -89,22 +99,22 @@ impl Legend {
         let widths = |columns: usize| -> Vec<f64> {
             (0..columns)
                 .map(|column| {
-                    self.0
+                    self.entries
                         .iter()
                         .skip(column)
                         .step_by(columns)
-                        .map(|entry| entry.width() + 14.0)
+                        .map(|entry| entry.width() + COLUMN_GAP)
                         .fold(0.0, f64::max)
                 })
                 .collect()
         };
-        let count = self.0.len();
+        let count = self.entries.len();
         let fitting = (1..=count)
             .map(|rows| widths(count.div_ceil(rows)))
             .find(|widths| widths.len() == 1 || widths.iter().sum::<f64>() <= width);
         let Some(widths) = fitting else { return 0.0 };
-        let start = left + ((width - widths.iter().sum::<f64>() + 14.0) / 2.0).max(0.0);
-        for (index, entry) in self.0.iter().enumerate() {
+        let start = left + ((width - widths.iter().sum::<f64>() + COLUMN_GAP) / 2.0).max(0.0);
+        for (index, entry) in self.entries.iter().enumerate() {
             let (row, column) = (index / widths.len(), index % widths.len());
             entry.draw(
                 canvas,

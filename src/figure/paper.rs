@@ -1,8 +1,15 @@
-//! Probability paper: axes on which the distribution function of a family of laws is a straight line.
+//! Probability paper: axes on which the distribution function of a family of laws is a straight
+//! line.
 
 use super::numerals::typeset;
+use super::ticks::{SLACK, Tick};
 use crate::math::numerics::special::normal_quantile;
 use crate::number::{exact, round_to};
+
+/// Two ticks stand at least this share of an even spacing apart.
+const LEAST_SPACING: f64 = 0.7;
+/// Enough for 99.999999, and few enough to hide the rounding of a product.
+const PERCENT_DIGITS: usize = 11;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Paper {
@@ -13,10 +20,13 @@ pub enum Paper {
     Exponential,
 }
 
-#[rustfmt::skip]
+/// In the order of [`Paper`]'s variants.
 pub const PAPERS: &[(&str, Paper)] = &[
-    ("weibull", Paper::Weibull), ("lognormal", Paper::Lognormal), ("normal", Paper::Normal),
-    ("loglogistic", Paper::LogLogistic), ("exponential", Paper::Exponential),
+    ("weibull", Paper::Weibull),
+    ("lognormal", Paper::Lognormal),
+    ("normal", Paper::Normal),
+    ("loglogistic", Paper::LogLogistic),
+    ("exponential", Paper::Exponential),
 ];
 
 impl Paper {
@@ -28,7 +38,10 @@ impl Paper {
         match self {
             Self::Weibull => "Weibull",
             Self::LogLogistic => "log-logistic",
-            _ => PAPERS[self as usize].0,
+            _ => {
+                let (name, _) = PAPERS[self as usize];
+                name
+            }
         }
     }
 
@@ -43,8 +56,12 @@ impl Paper {
         }
     }
 
-    /// Round percentages between two heights, as many as have room if `most` fit. The roundest are placed first.
-    pub fn ticks(self, low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
+    /// Round percentages between two heights, as many as have room if `most` fit.
+    ///
+    /// The candidates are tried from the roundest on, and each is kept unless it would crowd one
+    /// that is already placed. They run from 10⁻¹² to 1 − 10⁻⁸, and none is finer than 10% in the
+    /// middle, so a narrow range may get no tick.
+    pub fn ticks(self, low: f64, high: f64, most: usize) -> Vec<Tick> {
         let decades =
             |factor: f64| (1..=12).map(move |power| factor * libm::exp10(-f64::from(power)));
         let nines = (1..=8).map(|power| 1.0 - libm::exp10(-f64::from(power)));
@@ -57,19 +74,23 @@ impl Paper {
             .chain(decades(2.0))
             .chain(decades(5.0))
             .chain(others);
-        let mut placed: Vec<(f64, f64)> = Vec::new();
-        for (share, height) in shares.map(|share| (share, self.place(share))) {
-            let has_room = placed
+        let least_gap = LEAST_SPACING * (high - low) / most as f64;
+        let mut ticks: Vec<Tick> = Vec::new();
+        let mut heights: Vec<f64> = Vec::new();
+        for share in shares {
+            let height = self.place(share);
+            let has_room = heights
                 .iter()
-                .all(|(_, other)| (height - other).abs() >= 0.7 * (high - low) / most as f64);
-            if (low - 1e-9..=high + 1e-9).contains(&height) && has_room {
-                placed.push((share, height));
+                .all(|other| (height - other).abs() >= least_gap);
+            if (low - SLACK..=high + SLACK).contains(&height) && has_room {
+                heights.push(height);
+                ticks.push(Tick {
+                    value: share,
+                    text: typeset(&exact(round_to(100.0 * share, PERCENT_DIGITS))),
+                });
             }
         }
-        placed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        placed
-            .into_iter()
-            .map(|(share, _)| (share, typeset(&exact(round_to(100.0 * share, 11)))))
-            .collect()
+        ticks.sort_by(|a, b| a.value.total_cmp(&b.value));
+        ticks
     }
 }

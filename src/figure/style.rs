@@ -1,13 +1,20 @@
-//! Colours, dashes and markers. Each series differs from the others in shape too, so grey print loses nothing.
+//! Colours, dashes and markers. Each series differs from the others in shape too, so grey print
+//! loses nothing.
 
 use super::canvas::{Canvas, Pen, Point, WHITE};
+use super::position_or_append;
 use plotters::style::RGBColor;
+use std::collections::HashMap;
 
 /// Okabe and Ito's palette for colour-blind readers, without its yellow.
-#[rustfmt::skip]
 const COLOURS: [RGBColor; 7] = [
-    RGBColor(0x00, 0x72, 0xb2), RGBColor(0xd5, 0x5e, 0x00), RGBColor(0x00, 0x9e, 0x73), RGBColor(0x1a, 0x1a, 0x1a),
-    RGBColor(0xcc, 0x79, 0xa7), RGBColor(0xe6, 0x9f, 0x00), RGBColor(0x56, 0xb4, 0xe9),
+    RGBColor(0x00, 0x72, 0xb2),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x00, 0x9e, 0x73),
+    RGBColor(0x1a, 0x1a, 0x1a),
+    RGBColor(0xcc, 0x79, 0xa7),
+    RGBColor(0xe6, 0x9f, 0x00),
+    RGBColor(0x56, 0xb4, 0xe9),
 ];
 const DASHES: [&[u8]; 8] = [
     &[],
@@ -20,39 +27,51 @@ const DASHES: [&[u8]; 8] = [
     &[2, 5],
 ];
 /// For areas: the same hues, ordered so that neighbours differ in lightness.
-#[rustfmt::skip]
 const FILLS: [RGBColor; 7] = [
-    RGBColor(0xb5, 0xdd, 0xf5), RGBColor(0xd5, 0x5e, 0x00), RGBColor(0x1f, 0x3a, 0x5f), RGBColor(0xf0, 0xe4, 0x42),
-    RGBColor(0x00, 0x9e, 0x73), RGBColor(0xcc, 0x79, 0xa7), RGBColor(0x99, 0x99, 0x99),
+    RGBColor(0xb5, 0xdd, 0xf5),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x1f, 0x3a, 0x5f),
+    RGBColor(0xf0, 0xe4, 0x42),
+    RGBColor(0x00, 0x9e, 0x73),
+    RGBColor(0xcc, 0x79, 0xa7),
+    RGBColor(0x99, 0x99, 0x99),
 ];
 /// Evenly spaced stops of viridis (van der Walt and Smith), whose lightness rises steadily.
-#[rustfmt::skip]
 const VIRIDIS: [[f64; 3]; 9] = [
-    [68., 1., 84.], [71., 45., 123.], [59., 82., 139.], [44., 114., 142.], [33., 145., 140.], [40., 174., 128.],
-    [94., 201., 98.], [173., 220., 48.], [253., 231., 37.],
+    [68., 1., 84.],
+    [71., 45., 123.],
+    [59., 82., 139.],
+    [44., 114., 142.],
+    [33., 145., 140.],
+    [40., 174., 128.],
+    [94., 201., 98.],
+    [173., 220., 48.],
+    [253., 231., 37.],
 ];
+
+/// Names of different families take their looks independently.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Family {
+    Line,
+    Bar,
+    /// A stretch of a timeline.
+    State,
+    Instant,
+}
 
 /// Numbers the names in a figure as they appear, so that a name looks the same in every panel.
 #[derive(Default)]
-pub struct Styles(Vec<(&'static str, String)>);
+pub struct Styles {
+    names: HashMap<Family, Vec<String>>,
+}
 
 impl Styles {
-    pub fn index(&mut self, family: &'static str, name: &str) -> usize {
-        if !self
-            .0
-            .iter()
-            .any(|known| known.0 == family && known.1 == name)
-        {
-            self.0.push((family, name.to_owned()));
-        }
-        self.0
-            .iter()
-            .filter(|known| known.0 == family)
-            .take_while(|known| known.1 != name)
-            .count()
+    pub fn index(&mut self, family: Family, name: &str) -> usize {
+        position_or_append(self.names.entry(family).or_default(), name.to_owned())
     }
 }
 
+/// Colours and dashes start again when they run out, as fills and shapes do.
 pub fn pen(colour: usize, dashes: usize) -> Pen {
     Pen {
         colour: COLOURS[colour % COLOURS.len()],
@@ -65,19 +84,42 @@ pub fn fill(index: usize) -> RGBColor {
     FILLS[index % FILLS.len()]
 }
 
-/// The colour at `share` of the way from low to high.
+/// The colour at `share` of the way from low to high; outside 0 to 1, that of the nearer end.
+///
+/// Red, green and blue each run straight from one stop to the next. That is close to viridis, but
+/// not the same as its full table.
 pub fn heat(share: f64) -> RGBColor {
     let position = share.clamp(0.0, 1.0) * (VIRIDIS.len() - 1) as f64;
     let stop = (position as usize).min(VIRIDIS.len() - 2);
-    let channel = |c: usize| {
-        (VIRIDIS[stop][c] + (VIRIDIS[stop + 1][c] - VIRIDIS[stop][c]) * (position - stop as f64))
-            as u8
-    };
+    let (below, above) = (VIRIDIS[stop], VIRIDIS[stop + 1]);
+    let past_stop = position - stop as f64;
+    let channel = |c: usize| (below[c] + (above[c] - below[c]) * past_stop) as u8;
     RGBColor(channel(0), channel(1), channel(2))
 }
 
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Circle,
+    Square,
+    TriangleUp,
+    Diamond,
+    TriangleDown,
+    TriangleRight,
+}
+
+/// In the order of the variants, so that `shape as usize` is a shape's number.
+const SHAPES: [Shape; 6] = [
+    Shape::Circle,
+    Shape::Square,
+    Shape::TriangleUp,
+    Shape::Diamond,
+    Shape::TriangleDown,
+    Shape::TriangleRight,
+];
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Marker {
+    /// The number of its [`Shape`]. Past the last, they start again.
     pub shape: usize,
     pub colour: RGBColor,
     pub hollow: bool,
@@ -85,25 +127,17 @@ pub struct Marker {
 
 impl Marker {
     pub fn draw(self, canvas: &mut Canvas, (x, y): Point) {
-        let (inside, pen) = (
-            if self.hollow { WHITE } else { self.colour },
-            Pen::solid(self.colour, 1.1),
-        );
-        let outline: &[Point] = match self.shape % 6 {
-            0 => return canvas.circle((x, y), 2.7, inside, pen),
-            1 => &[(-2.4, -2.4), (2.4, -2.4), (2.4, 2.4), (-2.4, 2.4)],
-            2 => &[(0.0, -3.4), (3.1, 2.2), (-3.1, 2.2)],
-            3 => &[(0.0, -3.4), (3.0, 0.0), (0.0, 3.4), (-3.0, 0.0)],
-            4 => &[(0.0, 3.4), (3.1, -2.2), (-3.1, -2.2)],
-            _ => &[(3.4, 0.0), (-2.2, 3.1), (-2.2, -3.1)],
+        let inside = if self.hollow { WHITE } else { self.colour };
+        let pen = Pen::solid(self.colour, 1.1);
+        let offsets: &[Point] = match SHAPES[self.shape % SHAPES.len()] {
+            Shape::Circle => return canvas.circle((x, y), 2.7, inside, pen),
+            Shape::Square => &[(-2.4, -2.4), (2.4, -2.4), (2.4, 2.4), (-2.4, 2.4)],
+            Shape::TriangleUp => &[(0.0, -3.4), (3.1, 2.2), (-3.1, 2.2)],
+            Shape::Diamond => &[(0.0, -3.4), (3.0, 0.0), (0.0, 3.4), (-3.0, 0.0)],
+            Shape::TriangleDown => &[(0.0, 3.4), (3.1, -2.2), (-3.1, -2.2)],
+            Shape::TriangleRight => &[(3.4, 0.0), (-2.2, 3.1), (-2.2, -3.1)],
         };
-        canvas.shape(
-            &outline
-                .iter()
-                .map(|(dx, dy)| (x + dx, y + dy))
-                .collect::<Vec<_>>(),
-            inside,
-            pen,
-        );
+        let outline: Vec<_> = offsets.iter().map(|(dx, dy)| (x + dx, y + dy)).collect();
+        canvas.shape(&outline, inside, pen);
     }
 }

@@ -1,101 +1,123 @@
 //! Lanes over time: a stretch in a state is a bar, and an instant is a stroke with a marker.
 
-use super::Drawing;
-use super::axis::{Frame, Scale};
-use super::canvas::{Canvas, GREY, Pen, corners};
+use super::canvas::{Canvas, GREY, Pen, Size, corners};
+use super::facet::Facet;
+use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
-use super::selection::Facet;
-use super::style::{self, Marker, Styles};
+use super::scale::{Ends, Scale};
+use super::style::{self, Family, Marker, Shape, Styles};
+use super::{Drawing, position_or_append};
 use crate::error::Result;
 
+/// From one lane to the next.
 const PITCH: f64 = 32.0;
-const HALF: f64 = 8.0;
+const HALF_THICKNESS: f64 = 8.0;
+/// The briefest stretch is still drawn this wide, so that it can be seen.
+const LEAST_WIDTH: f64 = 0.8;
+const MOST_TICKS: usize = 10;
+/// Instants take these in turn. The first points down at its stroke.
+const INSTANT_SHAPES: [Shape; 5] = [
+    Shape::TriangleDown,
+    Shape::Circle,
+    Shape::Diamond,
+    Shape::Square,
+    Shape::TriangleUp,
+];
+/// Their places in the palette: black, blue, green, purple and orange.
+const INSTANT_COLOURS: [usize; 5] = [3, 0, 2, 4, 5];
 
-pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
-    let [lane, start, end, state] = [
-        facet.column("lane")?,
-        facet.column("start")?,
-        facet.column("end")?,
-        facet.column("state")?,
-    ];
-    let (mut lanes, mut spans) = (Vec::<String>::new(), Vec::new());
-    let (lane_names, state_names) = (facet.numerals(&[lane], 4), facet.numerals(&[state], 4));
+struct Span {
+    lane: usize,
+    start: f64,
+    end: f64,
+    state: String,
+}
+
+impl Span {
+    fn is_instant(&self) -> bool {
+        self.start == self.end
+    }
+}
+
+/// The names of the lanes, and what happens in them. A row with no end is an instant, and one with
+/// no start only names its lane.
+fn read(facet: &Facet) -> Result<(Vec<String>, Vec<Span>)> {
+    let lane_column = facet.column("lane")?;
+    let start_column = facet.column("start")?;
+    let end_column = facet.column("end")?;
+    let state_column = facet.column("state")?;
+    let lane_names = facet.numerals(&[lane_column]);
+    let state_names = facet.numerals(&[state_column]);
+    let mut lanes = Vec::new();
+    let mut spans = Vec::new();
     for row in facet.rows() {
-        let name = lane_names.text(&row[lane]);
-        let position = lanes
-            .iter()
-            .position(|known| *known == name)
-            .unwrap_or(lanes.len());
-        lanes.extend((position == lanes.len()).then_some(name));
-        if let Some(from) = facet.number(row, start)? {
-            spans.push((
-                position,
-                from,
-                facet.number(row, end)?.unwrap_or(from),
-                state_names.text(&row[state]),
-            ));
+        let lane = position_or_append(&mut lanes, lane_names.text(&row[lane_column]));
+        if let Some(start) = facet.number(row, start_column)? {
+            spans.push(Span {
+                lane,
+                start,
+                end: facet.number(row, end_column)?.unwrap_or(start),
+                state: state_names.text(&row[state_column]),
+            });
         }
     }
+    Ok((lanes, spans))
+}
+
+fn instant_marker(index: usize) -> Marker {
+    Marker {
+        shape: INSTANT_SHAPES[index % INSTANT_SHAPES.len()] as usize,
+        colour: style::pen(INSTANT_COLOURS[index % INSTANT_COLOURS.len()], 0).colour,
+        hollow: index % 2 == 1,
+    }
+}
+
+pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
+    let (lanes, mut spans) = read(facet)?;
     // Instants go on top of the bars.
-    spans.sort_by_key(|span| span.1 == span.2);
-    let axis = &facet.panel.axes[0];
-    let scale = Scale::fit(
-        spans.iter().flat_map(|span| [span.1, span.2]),
-        axis,
-        10,
-        false,
-    );
-    let count = lanes.len() as f64;
-    let marks = lanes
-        .into_iter()
-        .enumerate()
-        .map(|(index, name)| (1.0 - (index as f64 + 0.5) / count, name))
-        .collect();
-    let (mut canvas, mut legend) = (Canvas::default(), Legend::default());
-    let labels = [axis.label.as_deref().unwrap_or("time"), ""];
-    let (frame, (width, height)) = Frame::draw(
+    spans.sort_by_key(Span::is_instant);
+    let axis = &facet.panel.x_axis;
+    let times = spans.iter().flat_map(|span| [span.start, span.end]);
+    let scale = Scale::fit(times, axis, MOST_TICKS, Ends::Tight);
+    let area = Size {
+        width,
+        height: PITCH * lanes.len() as f64,
+    };
+    let label = axis.label.as_deref().unwrap_or("time");
+    let mut canvas = Canvas::default();
+    let (frame, Size { width, height }) = Frame::draw(
         &mut canvas,
-        (width, PITCH * count),
-        [&scale.marks(), &marks],
-        labels,
-        [true, false],
+        area,
+        &Axis::of_scale(&scale, label),
+        &Axis::of_bands(lanes),
     );
-    for (lane, from, to, name) in spans
-        .into_iter()
-        .filter(|span| scale.share(span.1) <= 1.0 && scale.share(span.2) >= 0.0)
-    {
+
+    let mut legend = Legend::default();
+    spans.retain(|span| scale.share(span.start) <= 1.0 && scale.share(span.end) >= 0.0);
+    for span in spans {
         let [left, right] =
-            [from, to].map(|time| frame.at((scale.share(time).clamp(0.0, 1.0), 0.0)).0);
-        let middle = frame.top + PITCH * (lane as f64 + 0.5) + 2.0;
-        if from == to {
-            let index = styles.index("instant", &name);
-            let marker = Marker {
-                shape: [4, 0, 3, 1, 2][index % 5],
-                colour: style::pen([3, 0, 2, 4, 5][index % 5], 0).colour,
-                hollow: index % 2 == 1,
-            };
+            [span.start, span.end].map(|time| frame.x(scale.share(time).clamp(0.0, 1.0)));
+        // A little below the middle of the lane, to leave room for markers.
+        let middle = frame.top + PITCH * (span.lane as f64 + 0.5) + 2.0;
+        let (top, bottom) = (middle - HALF_THICKNESS, middle + HALF_THICKNESS);
+        if span.is_instant() {
+            let marker = instant_marker(styles.index(Family::Instant, &span.state));
             canvas.line(
-                &[(left, middle - HALF - 3.0), (left, middle + HALF)],
+                &[(left, top - 3.0), (left, bottom)],
                 Pen::solid(marker.colour, 1.2),
             );
-            marker.draw(&mut canvas, (left, middle - HALF - 4.0));
+            marker.draw(&mut canvas, (left, top - 4.0));
             legend.add(Entry {
-                name,
+                name: span.state,
                 marker: Some(marker),
                 ..Entry::default()
             });
         } else {
-            let fill = style::fill(styles.index("state", &name));
-            canvas.shape(
-                &corners(
-                    (left, middle - HALF),
-                    (right.max(left + 0.8), middle + HALF),
-                ),
-                fill,
-                Pen::solid(GREY, 0.4),
-            );
+            let fill = style::fill(styles.index(Family::State, &span.state));
+            let bar = corners((left, top), (right.max(left + LEAST_WIDTH), bottom));
+            canvas.shape(&bar, fill, Pen::solid(GREY, 0.4));
             legend.add(Entry {
-                name,
+                name: span.state,
                 fill: Some(fill),
                 ..Entry::default()
             });

@@ -2,8 +2,9 @@
 
 use super::Drawing;
 use super::canvas::{Anchor, BLACK, Canvas, Font, Pen, corners};
+use super::facet::{Facet, Row, same};
 use super::numerals::{Numerals, typeset};
-use super::selection::{Facet, Row, same};
+use super::spec::USUAL_DIGITS;
 use crate::error::Result;
 use crate::expr::Value;
 use plotters::style::RGBColor;
@@ -11,10 +12,20 @@ use plotters::style::RGBColor;
 const ROW_HEIGHT: f64 = 19.0;
 const PADDING: f64 = 9.0;
 const HIGHLIGHT: RGBColor = RGBColor(0xd3, 0xe8, 0xf7);
+/// The weights of the rules: at the top and the foot, under the headings, and under a heading
+/// that spans several columns.
+const OUTER_RULE: f64 = 1.2;
+const HEADING_RULE: f64 = 0.6;
+const SPAN_RULE: f64 = 0.4;
+/// A decimal of up to so many digits comes back from a float as it was typed.
+const TYPED_DIGITS: usize = 15;
+/// The digits of the number after ±.
+const MARGIN_DIGITS: usize = 2;
 
 struct Column<'a> {
     heading: String,
     name: &'a str,
+    /// For each line of the table, the row that fills this cell, if any does.
     rows: Vec<Option<&'a Row>>,
 }
 
@@ -35,46 +46,45 @@ fn significant(x: f64, digits: usize) -> String {
 }
 
 impl Column<'_> {
-    fn texts(&self, facet: &Facet) -> Result<Vec<String>> {
-        let (index, digits) = (facet.column(self.name)?, facet.panel.digits());
-        let numbers = || {
-            self.rows
-                .iter()
-                .flatten()
-                .filter_map(|row| row[index].number().ok())
-        };
-        // Numbers that were typed, such as a grid's, are shown as they are.
-        let typed =
-            numbers().all(|x| x.fract() == 0.0 || crate::number::round_to(x, digits.max(4)) == x);
+    /// Chooses the digits. A grid's values are always told apart, and results are unless the
+    /// manifest fixes `digits`.
+    fn numerals(&self, facet: &Facet, index: usize) -> Numerals {
+        let panel = facet.panel;
         let cells = facet.rows().map(|row| &row[index]);
-        let (rounded, in_full) = (
-            Numerals::rounded(digits, facet.version),
-            Numerals::rounded(15, facet.version),
-        );
-        let numerals = if facet
-            .panel
-            .axis_columns
-            .iter()
-            .any(|name| name == self.name)
-        {
-            Numerals::for_keys(cells, digits, facet.version)
-        } else if facet.panel.chosen_digits.is_none() {
-            Numerals::for_results(cells, digits, facet.version)
+        if panel.axis_columns.iter().any(|name| name == self.name) {
+            Numerals::for_keys(cells, panel.digits(), facet.version)
+        } else if panel.chosen_digits.is_none() {
+            Numerals::for_results(cells, panel.digits(), facet.version)
         } else {
-            rounded.clone()
+            Numerals::rounded(panel.digits(), facet.version)
+        }
+    }
+
+    fn texts(&self, facet: &Facet) -> Result<Vec<String>> {
+        let index = facet.column(self.name)?;
+        let digits = facet.panel.digits();
+        // Numbers that were typed, such as a grid's, are shown as they are.
+        let is_short =
+            |x: f64| x.fract() == 0.0 || crate::number::round_to(x, digits.max(USUAL_DIGITS)) == x;
+        let typed = self
+            .rows
+            .iter()
+            .flatten()
+            .filter_map(|row| row[index].number().ok())
+            .all(is_short);
+        let rounded = Numerals::rounded(digits, facet.version);
+        let in_full = Numerals::rounded(TYPED_DIGITS, facet.version);
+        let numerals = self.numerals(facet, index);
+        let interval = facet.interval(self.name);
+        let ends = |row: &Row| {
+            interval.map(|columns| {
+                [columns.low, columns.high].map(|end| row[end].number().unwrap_or(0.0))
+            })
         };
-        let text = |row: &Row| match (
-            &row[index],
-            facet
-                .interval(self.name)
-                .map(|ends| ends.map(|end| row[end].number().unwrap_or(0.0))),
-        ) {
+        let text = |row: &Row| match (&row[index], ends(row)) {
             (Value::Number(x), Some([low, high])) if low < high => {
-                format!(
-                    "{} ± {}",
-                    significant(*x, rounded.digits(*x)),
-                    significant((high - low) / 2.0, 2)
-                )
+                let margin = significant((high - low) / 2.0, MARGIN_DIGITS);
+                format!("{} ± {margin}", significant(*x, rounded.digits(*x)))
             }
             (Value::Number(x), _) if !typed => significant(*x, numerals.digits(*x)),
             (cell, _) => in_full.text(cell),
@@ -87,6 +97,8 @@ impl Column<'_> {
     }
 }
 
+/// The columns that are shown as they are, then one for each series and `value`. With `across`,
+/// rows that agree in the first kind share a line.
 fn columns<'a>(facet: &'a Facet) -> Result<Vec<Column<'a>>> {
     let panel = facet.panel;
     let keys = panel
@@ -120,7 +132,7 @@ fn columns<'a>(facet: &'a Facet) -> Result<Vec<Column<'a>>> {
             return Err(invalid!("several rows fall in one cell of the table")
                 .hint("add the other axes to `columns`, or pick one value with `at`"));
         }
-        let heading = facet.describe(panel.label.as_deref(), &panel.series, &series[0])?;
+        let heading = facet.series_name(series)?;
         columns.push(Column {
             heading: if panel.value.len() > 1 {
                 format!("{}, {heading}", panel.name(name))
@@ -135,21 +147,24 @@ fn columns<'a>(facet: &'a Facet) -> Result<Vec<Column<'a>>> {
 }
 
 pub fn draw(facet: &Facet) -> Result<Drawing> {
-    let (panel, columns, bold) = (
-        facet.panel,
-        columns(facet)?,
-        Font {
-            bold: true,
-            ..Font::BODY
-        },
-    );
+    let panel = facet.panel;
+    let columns = columns(facet)?;
+    let bold = Font {
+        bold: true,
+        ..Font::BODY
+    };
+    // A single `value` is named once, in a heading that spans its columns.
     let spanned = panel.value.len() == 1;
     let top = if spanned { ROW_HEIGHT } else { 0.0 };
+    // Line 0 holds the headings. The others stand a little lower, clear of the rule.
     let middle =
         |line: usize| top + (line as f64 + 0.5) * ROW_HEIGHT + if line > 0 { 4.0 } else { 1.0 };
-    let (mut canvas, mut left, mut span_from) = (Canvas::default(), 0.0, 0.0);
+    let mut canvas = Canvas::default();
+    let mut left = 0.0;
+    let mut span_from = 0.0;
     for (position, column) in columns.iter().enumerate() {
-        let (texts, index) = (column.texts(facet)?, facet.column(column.name)?);
+        let texts = column.texts(facet)?;
+        let index = facet.column(column.name)?;
         let may_stand_out = panel.series.is_empty() || position >= panel.shown.len();
         let marked: Vec<_> = column
             .rows
@@ -188,15 +203,17 @@ pub fn draw(facet: &Facet) -> Result<Drawing> {
             canvas.text((x, y), text, font(line), anchor);
         }
         left += width;
-        span_from = if position < panel.shown.len() {
-            left
-        } else {
-            span_from
-        };
+        if position < panel.shown.len() {
+            span_from = left;
+        }
     }
     let height =
         middle(columns.first().map_or(0, |column| column.rows.len())) + ROW_HEIGHT / 2.0 + 3.0;
-    for (y, weight) in [(0.0, 1.2), (top + ROW_HEIGHT + 2.0, 0.6), (height, 1.2)] {
+    for (y, weight) in [
+        (0.0, OUTER_RULE),
+        (top + ROW_HEIGHT + 2.0, HEADING_RULE),
+        (height, OUTER_RULE),
+    ] {
         canvas.line(&[(0.0, y), (left, y)], Pen::solid(BLACK, weight));
     }
     if spanned {
@@ -211,7 +228,7 @@ pub fn draw(facet: &Facet) -> Result<Drawing> {
                 (span_from + 4.0, ROW_HEIGHT + 1.0),
                 (left, ROW_HEIGHT + 1.0),
             ],
-            Pen::solid(BLACK, 0.4),
+            Pen::solid(BLACK, SPAN_RULE),
         );
     }
     Ok(Drawing {

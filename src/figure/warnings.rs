@@ -2,34 +2,39 @@
 
 use super::Drawing;
 use super::canvas::{Font, printable};
-use super::selection::Facet;
+use super::facet::Facet;
 use super::spec::Kind;
 use crate::error::{Result, abridged};
 use crate::expr::Value;
 use std::collections::{BTreeSet, HashSet};
 
+/// How many of the characters that the font lacks a warning names.
+const MOST_NAMED: usize = 8;
+
+/// The first name that, as printed, is like an earlier one.
 fn repeated(names: impl IntoIterator<Item = String>) -> Option<String> {
     let mut seen = HashSet::new();
-    names
-        .into_iter()
-        .map(|name| printable(&name))
-        .find(|name| !seen.insert(name.clone()))
+    for name in names {
+        let name = printable(&name);
+        if !seen.insert(name.clone()) {
+            return Some(name);
+        }
+    }
+    None
 }
 
 /// The columns with values for which a logarithmic axis has no place.
 fn dropped<'a>(facet: &'a Facet) -> Result<Vec<&'a str>> {
     let panel = facet.panel;
-    let across = panel
-        .x
-        .iter()
-        .filter(|_| panel.kind == Kind::Line && panel.axes[0].logarithmic);
-    let up = panel
-        .y
-        .iter()
-        .chain(&panel.points)
-        .filter(|_| matches!(panel.kind, Kind::Line | Kind::Bar) && panel.axes[1].logarithmic);
+    let mut on_log_axes: Vec<&String> = Vec::new();
+    if panel.kind == Kind::Line && panel.x_axis.logarithmic {
+        on_log_axes.extend(&panel.x);
+    }
+    if matches!(panel.kind, Kind::Line | Kind::Bar) && panel.y_axis.logarithmic {
+        on_log_axes.extend(panel.y.iter().chain(&panel.points));
+    }
     let mut names = Vec::new();
-    for name in across.chain(up) {
+    for name in on_log_axes {
         let column = facet.column(name)?;
         if facet
             .rows()
@@ -45,14 +50,12 @@ pub fn of_panel(facet: &Facet, drawing: &Drawing) -> Result<Vec<String>> {
     let panel = facet.panel;
     let left_out = |name| {
         format!(
-            "the log axis leaves out the values of `{name}` that are 0 or less; if that is meant, say so with `where`"
+            "the log axis leaves out the values of `{name}` that are 0 or less; if that is \
+             meant, say so with `where`"
         )
     };
     let mut warnings: Vec<_> = dropped(facet)?.into_iter().map(left_out).collect();
-    let names = facet
-        .series
-        .iter()
-        .map(|rows| facet.describe(panel.label.as_deref(), &panel.series, &rows[0]));
+    let names = facet.series.iter().map(|rows| facet.series_name(rows));
     if let Some(name) = repeated(names.collect::<Result<Vec<_>>>()?) {
         warnings.push(format!(
             "several series are called “{}”; give `label` the columns that tell them apart",
@@ -88,7 +91,7 @@ pub fn of_figure(facets: &[Facet], svg: &str) -> Vec<String> {
     if !lacking.is_empty() {
         let named: Vec<_> = lacking
             .iter()
-            .take(8)
+            .take(MOST_NAMED)
             .map(|&c| format!("{c} (U+{:04X})", u32::from(c)))
             .collect();
         let more = if lacking.len() > named.len() {

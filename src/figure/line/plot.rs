@@ -1,0 +1,129 @@
+//! Draws curves inside a frame.
+
+use super::curve::{Curve, Sample};
+use crate::figure::canvas::{Canvas, Pen, Point};
+use crate::figure::facet::Interval;
+use crate::figure::frame::Frame;
+use crate::figure::scale::Scale;
+use crate::figure::spec::Stroke;
+
+/// Markers on a line with more points than this are spread out.
+const MOST_MARKERS: usize = 40;
+/// Points are drawn at most so many frames away, which keeps their coordinates small. A line to a
+/// point that lies further off leaves the frame at a slightly wrong angle.
+const FAR: f64 = 50.0;
+const BAND_OPACITY: f64 = 0.2;
+
+pub struct Plot {
+    pub frame: Frame,
+    pub across: Scale,
+    pub up: Scale,
+}
+
+impl Plot {
+    pub fn draw(&self, canvas: &mut Canvas, curves: &[Curve]) {
+        // Lines and bands are clipped to the frame, but a marker on its edge is drawn whole.
+        let mut clipped = Canvas::default();
+        let mut markers = Canvas::default();
+        for curve in curves {
+            self.intervals(&mut clipped, curve);
+        }
+        for curve in curves {
+            self.curve(&mut clipped, &mut markers, curve);
+        }
+        let (left, top) = self.frame.at((0.0, 1.0));
+        let (right, bottom) = self.frame.at((1.0, 0.0));
+        // A line along the top or the bottom keeps its full width.
+        canvas.place_clipped(&clipped, (left, top - 1.0), (right, bottom + 1.0));
+        canvas.place(&markers, (0.0, 0.0));
+    }
+
+    /// A `y` with no place, such as an interval's negative end on a log scale, goes far below.
+    fn at(&self, x: f64, y: f64) -> Point {
+        let across = self.across.share(x).clamp(-FAR, FAR);
+        let up = self.up.share(y);
+        let up = if up.is_nan() {
+            -FAR
+        } else {
+            up.clamp(-FAR, FAR)
+        };
+        self.frame.at((across, up))
+    }
+
+    /// The unbroken stretches of a curve.
+    fn stretches<'a>(&self, curve: &'a Curve) -> Vec<&'a [Sample]> {
+        let has_no_place = |sample: &Sample| {
+            !(self.across.share(sample.x).is_finite() && self.up.share(sample.y).is_finite())
+        };
+        curve
+            .samples
+            .split(has_no_place)
+            .filter(|stretch| !stretch.is_empty())
+            .collect()
+    }
+
+    /// A band along a line, and error bars on markers or on a lone point.
+    fn intervals(&self, canvas: &mut Canvas, curve: &Curve) {
+        let interval = |sample: &Sample| {
+            sample.interval.unwrap_or(Interval {
+                low: sample.y,
+                high: sample.y,
+            })
+        };
+        let low = |sample: &Sample| self.at(sample.x, interval(sample).low);
+        let high = |sample: &Sample| self.at(sample.x, interval(sample).high);
+        for stretch in self.stretches(curve) {
+            if stretch.iter().all(|sample| sample.interval.is_none()) {
+                continue;
+            }
+            if curve.stroke == Stroke::Markers || stretch.len() == 1 {
+                let pen = Pen::solid(curve.pen.colour, 1.0);
+                for sample in stretch {
+                    canvas.line(&[low(sample), high(sample)], pen);
+                }
+            } else {
+                let mut outline: Vec<Point> = stretch.iter().map(low).collect();
+                outline.extend(stretch.iter().rev().map(high));
+                canvas.fill(&outline, curve.pen.colour, BAND_OPACITY);
+            }
+        }
+    }
+
+    fn curve(&self, lines: &mut Canvas, markers: &mut Canvas, curve: &Curve) {
+        for stretch in self.stretches(curve) {
+            let points: Vec<_> = stretch
+                .iter()
+                .map(|sample| self.at(sample.x, sample.y))
+                .collect();
+            // A lone point would not show without a marker.
+            if curve.stroke.has_markers() || stretch.len() == 1 {
+                let stride = match curve.stroke {
+                    Stroke::Both => stretch.len().div_ceil(MOST_MARKERS),
+                    _ => 1,
+                };
+                for (sample, point) in stretch.iter().zip(&points).step_by(stride) {
+                    if self.across.shows(sample.x) && self.up.shows(sample.y) {
+                        curve.marker.draw(markers, *point);
+                    }
+                }
+            }
+            match curve.stroke {
+                Stroke::Line | Stroke::Both => lines.line(&points, curve.pen),
+                Stroke::Steps => lines.line(&steps(&points), curve.pen),
+                Stroke::Markers => {}
+            }
+        }
+    }
+}
+
+/// A staircase that holds each height until the next point.
+fn steps(points: &[Point]) -> Vec<Point> {
+    let mut stairs = Vec::new();
+    for pair in points.windows(2) {
+        let (x, y) = pair[0];
+        let (next_x, _) = pair[1];
+        stairs.extend([(x, y), (next_x, y)]);
+    }
+    stairs.extend(points.last().copied());
+    stairs
+}

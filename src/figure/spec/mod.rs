@@ -1,0 +1,198 @@
+//! A figure as the manifest describes it. It is checked against the table's columns before
+//! anything is computed.
+
+mod keys;
+mod reader;
+mod template;
+
+pub use keys::KEYS;
+pub use template::{placeholders, template_parts};
+
+use super::paper::Paper;
+use crate::error::Place;
+use crate::input::yaml::Node;
+use crate::table::Wanted;
+
+/// Significant digits, where the manifest does not choose.
+pub const USUAL_DIGITS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Line,
+    Bar,
+    Heatmap,
+    Table,
+    Timeline,
+    Graph,
+    Probability,
+}
+
+/// In the order of [`Kind`]'s variants.
+pub const KINDS: &[(&str, Kind)] = &[
+    ("line", Kind::Line),
+    ("bar", Kind::Bar),
+    ("heatmap", Kind::Heatmap),
+    ("table", Kind::Table),
+    ("timeline", Kind::Timeline),
+    ("graph", Kind::Graph),
+    ("probability", Kind::Probability),
+];
+
+impl Kind {
+    fn name(self) -> &'static str {
+        let (name, _) = KINDS[self as usize];
+        name
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stroke {
+    Line,
+    Markers,
+    Both,
+    Steps,
+}
+
+impl Stroke {
+    pub fn has_line(self) -> bool {
+        self != Self::Markers
+    }
+
+    pub fn has_markers(self) -> bool {
+        matches!(self, Self::Markers | Self::Both)
+    }
+}
+
+/// Which way a graph grows from its first layer.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Right,
+    Down,
+}
+
+/// A setting for one column, or for all.
+pub struct ForColumn<T> {
+    only: Option<String>,
+    pub value: T,
+}
+
+impl<T> ForColumn<T> {
+    pub fn applies_to(&self, column: &str) -> bool {
+        self.only.as_ref().is_none_or(|only| only == column)
+    }
+}
+
+pub struct Figure {
+    pub id: Option<String>,
+    pub title: Option<String>,
+    pub per_row: Option<usize>,
+    pub panels: Vec<Panel>,
+    /// The entry of the manifest that describes it.
+    pub description: Option<Node>,
+    pub place: Place,
+}
+
+#[derive(Clone, Default)]
+pub struct AxisSpec {
+    pub label: Option<String>,
+    pub logarithmic: bool,
+    pub range: Option<(f64, f64)>,
+}
+
+/// A line across the plot at a fixed `x` or `y`.
+pub struct Reference {
+    pub vertical: bool,
+    pub position: f64,
+    pub label: Option<String>,
+}
+
+pub struct Panel {
+    pub kind: Kind,
+    pub title: Option<String>,
+    pub x: Vec<String>,
+    pub y: Vec<String>,
+    pub points: Vec<String>,
+    /// Also a table's `across`.
+    pub series: Vec<String>,
+    /// The key `panel`: the panel is drawn once for each value of these columns.
+    pub facets: Vec<String>,
+    pub value: Vec<String>,
+    /// A table's `columns`.
+    pub shown: Vec<String>,
+    pub at: Vec<(String, Vec<Wanted>)>,
+    /// The key `where`.
+    pub filter: Option<Node>,
+    /// Conditions, each for one column or for all.
+    pub highlights: Vec<ForColumn<Node>>,
+    pub label: Option<String>,
+    names: Vec<(String, String)>,
+    strokes: Vec<ForColumn<Stroke>>,
+    pub x_axis: AxisSpec,
+    /// In a bar chart, the axis of the lengths, although it runs across the page.
+    pub y_axis: AxisSpec,
+    pub log_colours: bool,
+    pub lines: Vec<Reference>,
+    pub chosen_digits: Option<usize>,
+    /// The grid's columns.
+    pub axis_columns: Vec<String>,
+    pub direction: Option<Direction>,
+    pub paper: Option<Paper>,
+    pub place: Place,
+    /// Every column that it mentions.
+    mentioned: Vec<String>,
+    /// The columns that its conditions compute with.
+    computed: Vec<String>,
+}
+
+impl Figure {
+    /// The columns that the figure mentions.
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        self.panels
+            .iter()
+            .flat_map(|panel| &panel.mentioned)
+            .map(String::as_str)
+    }
+
+    /// The columns that the figure needs as numbers.
+    pub fn numeric_columns(&self) -> impl Iterator<Item = &str> {
+        let columns = self.panels.iter().flat_map(|panel| {
+            let drawn = match panel.kind {
+                Kind::Line | Kind::Probability => vec![&panel.x, &panel.y, &panel.points],
+                Kind::Bar => vec![&panel.y],
+                Kind::Heatmap => vec![&panel.value],
+                Kind::Table | Kind::Timeline | Kind::Graph => Vec::new(),
+            };
+            drawn.into_iter().flatten().chain(&panel.computed)
+        });
+        columns.map(String::as_str)
+    }
+}
+
+impl Panel {
+    pub fn digits(&self) -> usize {
+        self.chosen_digits.unwrap_or(USUAL_DIGITS)
+    }
+
+    /// The label of the axis that `y` is drawn along, where the manifest gives none.
+    pub fn y_name(&self) -> &str {
+        match &self.y[..] {
+            [column] => self.name(column),
+            _ => "value",
+        }
+    }
+
+    /// What the figure calls a column.
+    pub fn name<'a>(&'a self, column: &'a str) -> &'a str {
+        self.names
+            .iter()
+            .find(|(known, _)| known == column)
+            .map_or(column, |(_, name)| name)
+    }
+
+    pub fn stroke(&self, column: &str) -> Stroke {
+        self.strokes
+            .iter()
+            .find(|stroke| stroke.applies_to(column))
+            .map_or(Stroke::Line, |stroke| stroke.value)
+    }
+}

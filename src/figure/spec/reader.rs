@@ -1,0 +1,461 @@
+//! Reads a figure from a manifest, and checks it against the table's columns.
+
+use super::keys::{FIGURE_KEYS, KEYS, PANEL_KEYS, demands};
+use super::template::{is_template, placeholders};
+use super::{AxisSpec, Direction, Figure, ForColumn, KINDS, Kind, Panel, Reference, Stroke};
+use crate::error::{Error, Place, Result};
+use crate::figure::paper::PAPERS;
+use crate::input::yaml::{Content, Node};
+use crate::manifest::key_names;
+use crate::program::grid::Grid;
+use crate::program::{Compiler, NumericUse, Program};
+use crate::table::Wanted;
+
+/// An `id` is part of a file's name, whose length file systems limit.
+const MAX_ID_BYTES: usize = 100;
+const MAX_PER_ROW: usize = 12;
+/// So many digits tell any two floats apart.
+const MAX_DIGITS: usize = 17;
+
+const STROKES: &[(&str, Stroke)] = &[
+    ("line", Stroke::Line),
+    ("markers", Stroke::Markers),
+    ("both", Stroke::Both),
+    ("steps", Stroke::Steps),
+];
+
+const DIRECTIONS: &[(&str, Direction)] = &[("right", Direction::Right), ("down", Direction::Down)];
+
+impl Figure {
+    pub fn read_all(
+        nodes: &[Node],
+        columns: &[String],
+        grid: &Grid,
+        program: &Program,
+    ) -> Result<Vec<Self>> {
+        let mut figures: Vec<Self> = Vec::new();
+        for node in nodes {
+            let figure = Self::read(node, columns, grid, program)?;
+            // Some file systems take no notice of case.
+            let folded_id = |figure: &Self| figure.id.as_deref().map(str::to_lowercase);
+            if figures
+                .iter()
+                .any(|other| folded_id(other) == folded_id(&figure))
+            {
+                return Err(invalid!("two figures would have the same file name")
+                    .hint("give each its own `id`")
+                    .at(&node.place));
+            }
+            figures.push(figure);
+        }
+        Ok(figures)
+    }
+
+    fn read(node: &Node, columns: &[String], grid: &Grid, program: &Program) -> Result<Self> {
+        node.only(&key_names(KEYS))?;
+        let id = node.optional_text("id")?;
+        if id.as_deref().is_some_and(|id| !is_valid_id(id)) {
+            return Err(
+                invalid!("an `id` is part of a file's name: use letters, digits, - and _")
+                    .at(&node.require("id")?.place),
+            );
+        }
+        let read = |own| {
+            Reader {
+                own,
+                outer: node,
+                columns,
+                grid,
+                program,
+                mentioned: Vec::new(),
+                computed: Vec::new(),
+            }
+            .panel()
+        };
+        let panels = match node.get("panels").map(Node::items) {
+            Some(panels) if !panels.is_empty() => panels
+                .iter()
+                .map(|own| read(Some(own)))
+                .collect::<Result<_>>()?,
+            _ => vec![read(None)?],
+        };
+        let per_row = node
+            .get("per_row")
+            .map(|count| small_count(count, MAX_PER_ROW))
+            .transpose()?;
+        // A title with placeholders goes to the panels instead.
+        let title = node
+            .optional_text("title")?
+            .filter(|title| !is_template(title));
+        Ok(Self {
+            id,
+            title,
+            per_row,
+            panels,
+            description: Some(node.clone()),
+            place: node.place.clone(),
+        })
+    }
+}
+
+fn is_valid_id(id: &str) -> bool {
+    id.len() <= MAX_ID_BYTES && id.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+}
+
+fn number(node: &Node) -> Result<f64> {
+    let x = Compiler::over(&[]).number(node)?;
+    if !x.is_finite() {
+        return Err(invalid!("expected a finite number").at(&node.place));
+    }
+    Ok(x)
+}
+
+fn small_count(node: &Node, most: usize) -> Result<usize> {
+    let count = number(node)?;
+    if count.fract() != 0.0 || !(1.0..=most as f64).contains(&count) {
+        return Err(invalid!("expected a whole number from 1 to {most}").at(&node.place));
+    }
+    Ok(count as usize)
+}
+
+fn range(node: &Node, logarithmic: bool) -> Result<(f64, f64)> {
+    let ends: Vec<f64> = node.items().iter().map(number).collect::<Result<_>>()?;
+    match ends[..] {
+        [low, high] if low < high && (low > 0.0 || !logarithmic) => Ok((low, high)),
+        _ => Err(
+            invalid!("a range is two rising numbers, as in [0, 1]; above 0 on a log scale")
+                .at(&node.place),
+        ),
+    }
+}
+
+fn reference(node: &Node) -> Result<Reference> {
+    node.only(&["x", "y", "label"])?;
+    match (node.get("x"), node.get("y")) {
+        (Some(at), None) | (None, Some(at)) => Ok(Reference {
+            vertical: node.get("x").is_some(),
+            position: number(at)?,
+            label: node.optional_text("label")?,
+        }),
+        _ => Err(invalid!("a reference line has either `x` or `y`").at(&node.place)),
+    }
+}
+
+/// Reads one panel: its `own` keys over those of the figure around it.
+struct Reader<'a> {
+    own: Option<&'a Node>,
+    outer: &'a Node,
+    columns: &'a [String],
+    grid: &'a Grid,
+    program: &'a Program,
+    mentioned: Vec<String>,
+    computed: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    fn get(&self, key: &str) -> Option<&'a Node> {
+        self.own
+            .and_then(|own| own.get(key))
+            .or_else(|| self.outer.get(key))
+    }
+
+    fn items(&self, key: &str) -> &'a [Node] {
+        self.get(key).map_or(&[][..], Node::items)
+    }
+
+    fn text(&self, key: &str) -> Result<Option<String>> {
+        self.get(key)
+            .map(|node| node.text().map(str::to_owned))
+            .transpose()
+    }
+
+    /// Checks that `name` is a column or an end of its interval, and notes the mention.
+    fn column(&mut self, name: &str, place: &Place) -> Result<String> {
+        let base = name.strip_suffix("_low").or(name.strip_suffix("_high"));
+        if !self
+            .columns
+            .iter()
+            .any(|column| column == name || Some(column.as_str()) == base)
+        {
+            return Err(Error::unknown("column", name, self.columns).at(place));
+        }
+        self.mentioned.push(name.to_owned());
+        Ok(name.to_owned())
+    }
+
+    /// The columns under `key`. An axis of mappings stands for all its keys.
+    fn columns(&mut self, key: &str) -> Result<Vec<String>> {
+        let mut columns = Vec::new();
+        for node in self.items(key) {
+            let name = node.text()?;
+            let is_column = self.columns.iter().any(|column| column == name);
+            match self
+                .grid
+                .axes
+                .iter()
+                .find(|axis| axis.name == name && !is_column)
+            {
+                Some(axis) => columns.extend(
+                    axis.slots
+                        .iter()
+                        .map(|&slot| self.program.slots[slot].name.clone()),
+                ),
+                None => columns.push(self.column(name, &node.place)?),
+            }
+        }
+        self.mentioned.extend(columns.iter().cloned());
+        Ok(columns)
+    }
+
+    fn template(&mut self, node: Option<&Node>) -> Result<Option<String>> {
+        let Some(node) = node else { return Ok(None) };
+        for name in placeholders(node.text()?) {
+            self.column(name, &node.place)?;
+        }
+        Ok(Some(node.text()?.to_owned()))
+    }
+
+    /// A value for all columns, or a mapping from columns to values.
+    fn per_column<T>(
+        &mut self,
+        key: &str,
+        mut read: impl FnMut(&mut Self, &Node) -> Result<T>,
+    ) -> Result<Vec<ForColumn<T>>> {
+        let Some(node) = self.get(key) else {
+            return Ok(Vec::new());
+        };
+        let Content::Map(entries) = &node.content else {
+            let value = read(self, node)?;
+            return Ok(vec![ForColumn { only: None, value }]);
+        };
+        let mut values = Vec::new();
+        for entry in entries.iter() {
+            values.push(ForColumn {
+                only: Some(self.column(&entry.key, &entry.place)?),
+                value: read(self, &entry.value)?,
+            });
+        }
+        Ok(values)
+    }
+
+    /// A mapping from columns to values.
+    fn mapping<T>(
+        &mut self,
+        key: &str,
+        read: impl Fn(&str, &Node) -> Result<T>,
+    ) -> Result<Vec<(String, T)>> {
+        let entries = self.get(key).map_or(Ok(&[][..]), Node::entries)?;
+        let mut pairs = Vec::new();
+        for entry in entries {
+            let column = self.column(&entry.key, &entry.place)?;
+            pairs.push((column, read(&entry.key, &entry.value)?));
+        }
+        Ok(pairs)
+    }
+
+    /// Compiles a condition only to check it and to learn which columns it uses. It is compiled
+    /// again when the figure is drawn, against the columns that the table then has.
+    fn condition(&mut self, node: &Node) -> Result<Node> {
+        let ends = self
+            .columns
+            .iter()
+            .flat_map(|column| ["low", "high"].map(|end| format!("{column}_{end}")));
+        let names: Vec<_> = self.columns.iter().cloned().chain(ends).collect();
+        let mut compiler = Compiler::over(&names);
+        let code = compiler.expression(node)?;
+        let mut numeric = NumericUse::of(&compiler.program);
+        numeric.code(&code, true);
+        self.computed.extend(
+            numeric
+                .slots
+                .iter()
+                .filter_map(|&slot| names.get(slot).cloned()),
+        );
+        self.mentioned.extend(
+            compiler
+                .used
+                .iter()
+                .filter_map(|&slot| names.get(slot).cloned()),
+        );
+        Ok(node.clone())
+    }
+
+    fn is_log(&self, key: &str) -> Result<bool> {
+        self.get(key).map_or(Ok(false), |node| {
+            node.choice("scale", &[("linear", false), ("log", true)])
+        })
+    }
+
+    fn axis(&self, axis: &str) -> Result<AxisSpec> {
+        let logarithmic = self.is_log(&format!("{axis}_scale"))?;
+        let range = self
+            .get(&format!("{axis}_range"))
+            .map(|node| range(node, logarithmic));
+        Ok(AxisSpec {
+            label: self.text(&format!("{axis}_label"))?,
+            logarithmic,
+            range: range.transpose()?,
+        })
+    }
+
+    fn check_keys(&mut self, kind: Kind, place: &Place) -> Result<()> {
+        let demands = demands(kind);
+        let name = kind.name();
+        for key in demands.needed_keys.split_whitespace() {
+            if self.items(key).is_empty() {
+                return Err(invalid!("a {name} figure needs `{key}`").at(place));
+            }
+        }
+        let figure_keys = if self.own.is_some() { "" } else { FIGURE_KEYS };
+        let allowed: Vec<_> = [
+            demands.needed_keys,
+            demands.optional_keys,
+            PANEL_KEYS,
+            figure_keys,
+        ]
+        .iter()
+        .flat_map(|keys| keys.split_whitespace())
+        .collect();
+        self.own.unwrap_or(self.outer).only(&allowed)?;
+        for column in demands.columns {
+            let source = match kind {
+                Kind::Probability => "the measure `probability_plot`".to_owned(),
+                _ => format!("a model's `{name}` or `diagram`"),
+            };
+            let hint = format!(
+                "a {name} figure is drawn from the columns {}, which {source} gives",
+                demands.columns.join(", ")
+            );
+            self.column(column, place)
+                .map_err(|error| error.hint(hint))?;
+        }
+        Ok(())
+    }
+
+    fn panel(mut self) -> Result<Panel> {
+        let place = self.own.unwrap_or(self.outer).place.clone();
+        let kind = self
+            .get("kind")
+            .map_or(Ok(Kind::Line), |node| node.choice("kind", KINDS))?;
+        self.check_keys(kind, &place)?;
+        let outer_template = self
+            .outer
+            .get("title")
+            .filter(|node| node.text().is_ok_and(is_template));
+        let title = self.own.and_then(|own| own.get("title")).or(outer_template);
+        let series_key = if kind == Kind::Table {
+            "across"
+        } else {
+            "series"
+        };
+        let program = self.program;
+        let mut panel = Panel {
+            kind,
+            title: self.template(title)?,
+            x: self.columns("x")?,
+            y: self.columns("y")?,
+            points: self.columns("points")?,
+            series: self.columns(series_key)?,
+            facets: self.columns("panel")?,
+            value: self.columns("value")?,
+            shown: self.columns("columns")?,
+            at: self.mapping("at", |column, node| {
+                Wanted::read_all(node, program.slots.iter().rfind(|slot| slot.name == column))
+            })?,
+            filter: self
+                .get("where")
+                .map(|node| self.condition(node))
+                .transpose()?,
+            highlights: self.per_column("highlight", Self::condition)?,
+            label: self.template(self.get("label"))?,
+            names: self.mapping("names", |_, node| node.text().map(str::to_owned))?,
+            strokes: self.per_column("style", |_, node| node.choice("style", STROKES))?,
+            x_axis: self.axis("x")?,
+            y_axis: self.axis("y")?,
+            log_colours: self.is_log("scale")?,
+            lines: self
+                .items("lines")
+                .iter()
+                .map(reference)
+                .collect::<Result<_>>()?,
+            chosen_digits: self
+                .get("digits")
+                .map(|node| small_count(node, MAX_DIGITS))
+                .transpose()?,
+            axis_columns: self.columns[..self.grid.width()].to_vec(),
+            direction: self
+                .get("direction")
+                .map(|node| node.choice("direction", DIRECTIONS))
+                .transpose()?,
+            paper: self
+                .get("paper")
+                .map(|node| node.choice("paper", PAPERS))
+                .transpose()?,
+            place,
+            mentioned: self.mentioned,
+            computed: self.computed,
+        };
+        if kind == Kind::Probability {
+            panel.lay_on_paper()?;
+        }
+        if kind == Kind::Table && panel.series.is_empty() != panel.value.is_empty() {
+            return Err(invalid!("in a table, `across` and `value` go together").at(&panel.place));
+        }
+        if matches!(kind, Kind::Line | Kind::Heatmap) && panel.x.len() > 1 {
+            return Err(invalid!("`x` must be one column")
+                .hint(format!("choose from {}", panel.x.join(", ")))
+                .at(&panel.place));
+        }
+        if kind == Kind::Table && panel.shown.is_empty() {
+            panel.show_remaining_columns(self.columns);
+        }
+        Ok(panel)
+    }
+}
+
+impl Panel {
+    /// A probability figure is a line figure of fixed columns.
+    fn lay_on_paper(&mut self) -> Result<()> {
+        self.x = vec!["age".to_owned()];
+        self.y = vec!["fitted_share".to_owned()];
+        self.points = vec!["observed_share".to_owned()];
+        let names = [
+            ("fitted_share", "fitted law"),
+            ("observed_share", "observed"),
+        ];
+        self.names
+            .extend(names.map(|(column, name)| (column.to_owned(), name.to_owned())));
+        if self
+            .y_axis
+            .range
+            .is_some_and(|(low, high)| low <= 0.0 || high >= 1.0)
+        {
+            return Err(invalid!(
+                "on probability paper, `y_range` lies above 0 and below 1, as [0.001, 0.99] does"
+            )
+            .at(&self.place));
+        }
+        Ok(())
+    }
+
+    /// A table with no `columns` shows all that have no other part in it. With `across`, it shows
+    /// only the grid's: the results differ within a line.
+    fn show_remaining_columns(&mut self, columns: &[String]) {
+        let has_other_part = |column: &String| {
+            self.series.contains(column)
+                || self.facets.contains(column)
+                || self.value.contains(column)
+        };
+        let candidates = if self.series.is_empty() {
+            columns
+        } else {
+            &self.axis_columns[..]
+        };
+        self.shown = candidates
+            .iter()
+            .filter(|column| !has_other_part(column))
+            .cloned()
+            .collect();
+        self.mentioned.extend(self.shown.iter().cloned());
+    }
+}
