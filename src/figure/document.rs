@@ -17,14 +17,11 @@ fn fingerprint(description: &Node) -> String {
 
 /// The marks of a figure, as attributes of its root element.
 pub fn marks(figure: &Figure, version: u32) -> String {
-    let description = figure
-        .description
-        .iter()
-        .map(|node| format!(" {DESCRIPTION}=\"{}\"", fingerprint(node)));
-    format!(
-        " {VERSION}=\"{version}\"{}",
-        description.collect::<String>()
-    )
+    let mut marks = format!(" {VERSION}=\"{version}\"");
+    if let Some(node) = &figure.description {
+        marks += &format!(" {DESCRIPTION}=\"{}\"", fingerprint(node));
+    }
+    marks
 }
 
 pub struct Document {
@@ -68,17 +65,17 @@ impl Document {
         })
     }
 
-    /// Whether it was drawn from what the manifest now says of `figure`, which today gives `fresh`. With no mark of its
-    /// description, it must at least have the words that the manifest puts in the figure.
+    /// Whether it was drawn from what the manifest now says of `figure`, which today gives
+    /// `fresh`. With no mark of its description, it must at least have the words that the manifest
+    /// puts in the figure.
     pub fn is_of(&self, figure: &Figure, fresh: &Self) -> bool {
         if self.description.is_some() {
             return self.description == fresh.description;
         }
         let mut words = Vec::new();
-        figure
-            .description
-            .iter()
-            .for_each(|node| scalars(node, &mut words));
+        if let Some(node) = &figure.description {
+            scalars(node, &mut words);
+        }
         words.retain(|word| {
             crate::number::parse(word).is_none() && fresh.texts.iter().any(|text| text == word)
         });

@@ -1,4 +1,5 @@
-//! Cells as a figure prints them. Values that are shown together get the digits that tell them apart.
+//! Cells as a figure prints them. Values that are shown together get the digits that tell them
+//! apart.
 
 use crate::expr::Value;
 use crate::number::{self, Digits};
