@@ -1,6 +1,7 @@
 //! Tables of results, in memory, on disk and on screen.
 //!
-//! A cell is a [`Value`] that is missing, a number, a truth value or text. Rows are stored one after another.
+//! A cell is a [`Value`] that is missing, a number, a truth value or text. Rows are stored one
+//! after another.
 
 pub mod latex;
 pub mod parquet;

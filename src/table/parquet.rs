@@ -19,11 +19,18 @@ use std::path::{Path, PathBuf};
 /// Raised only with a tested way to read what earlier versions wrote.
 pub const FORMAT_VERSION: u32 = 1;
 const VERSION_KEY: &str = "dependlab.format";
+const BUFFER_BYTES: usize = 1 << 18;
 
 pub struct Writer {
     path: PathBuf,
     metadata: Vec<(String, String)>,
-    open: Option<(codec::FileWriter<BufWriter<File>>, Vec<Column>)>,
+    /// `None` until the table starts.
+    open: Option<OpenFile>,
+}
+
+struct OpenFile {
+    writer: codec::FileWriter<BufWriter<File>>,
+    columns: Vec<Column>,
 }
 
 fn options() -> codec::WriteOptions {
@@ -54,10 +61,11 @@ impl Writer {
         }
     }
 
-    /// No Arrow schema is embedded. That of polars marks text as `string_view`, which R cannot read and pyarrow cannot
-    /// filter, and it would hide our keys from pyarrow. Parquet's own types say all that is needed.
+    /// No Arrow schema is embedded. That of polars marks text as `string_view`, which R cannot read
+    /// and pyarrow cannot filter, and it would hide our keys from pyarrow. Parquet's own types say
+    /// all that is needed.
     pub fn finish(self) -> Result<()> {
-        let Some((mut writer, _)) = self.open else {
+        let Some(OpenFile { mut writer, .. }) = self.open else {
             return Ok(());
         };
         let pairs = self
@@ -86,21 +94,20 @@ impl Sink for Writer {
                     .iter()
                     .map(|column| Field::new(column.name.as_str().into(), data_type(column.kind))),
             );
-            let file = BufWriter::with_capacity(1 << 18, File::create(&self.path)?);
+            let file = BufWriter::with_capacity(BUFFER_BYTES, File::create(&self.path)?);
             codec::FileWriter::try_new(file, schema.to_arrow(CompatLevel::newest()), options())
         };
-        self.open = Some((
-            open().map_err(|problem| Error::writing(&self.path, problem))?,
-            columns,
-        ));
+        let writer = open().map_err(|problem| Error::writing(&self.path, problem))?;
+        self.open = Some(OpenFile { writer, columns });
         Ok(())
     }
 
     fn append(&mut self, batches: Vec<Vec<Value>>) -> Result<()> {
-        let Some((writer, columns)) = &mut self.open else {
+        let Some(OpenFile { writer, columns }) = &mut self.open else {
             return Ok(());
         };
-        let (fields, width) = (writer.parquet_schema().fields().to_vec(), columns.len());
+        let fields = writer.parquet_schema().fields().to_vec();
+        let width = columns.len();
         let rows = batches.iter().map(Vec::len).sum::<usize>() / width;
         let column = |(index, field): (usize, codec::ParquetType)| {
             let cells = batches
@@ -121,6 +128,7 @@ impl Sink for Writer {
     }
 }
 
+/// One column's cells. Numbers with no empty cell among them take a shorter way, with no `Option`s.
 fn series<'a>(kind: Type, cells: impl Iterator<Item = &'a Value> + Clone, rows: usize) -> Series {
     let number = |cell: &Value| {
         if let Value::Number(x) = cell {
@@ -162,7 +170,8 @@ fn series<'a>(kind: Type, cells: impl Iterator<Item = &'a Value> + Clone, rows: 
     }
 }
 
-/// Encodes one column plainly. polars would try a dictionary first, which costs more than most models do.
+/// Encodes one column plainly. polars would try a dictionary first, which costs more than most
+/// models do.
 fn pages(series: Series, field: codec::ParquetType) -> PolarsResult<Vec<codec::CompressedPage>> {
     let options = options();
     let mut compressed = Vec::new();
@@ -184,6 +193,7 @@ pub struct Reader {
     name: String,
     columns: Vec<Column>,
     metadata: polars::io::parquet::metadata::FileMetadataRef,
+    /// The first row that has not been read.
     next: usize,
 }
 
@@ -245,7 +255,8 @@ impl Reader {
         self.metadata.num_rows
     }
 
-    /// Gives the table to `sink` in the row groups that it has, so that a Parquet sink writes the same pages.
+    /// Gives the table to `sink` in the row groups that it has, so that a Parquet sink writes the
+    /// same pages.
     pub fn copy_to(mut self, sink: &mut dyn Sink) -> Result<()> {
         sink.start(self.columns.clone())?;
         let metadata = self.metadata.clone();
@@ -256,7 +267,8 @@ impl Reader {
     }
 
     fn read(&mut self, rows: usize) -> Result<Vec<Value>> {
-        let (first, width) = (self.next, self.columns.len());
+        let first = self.next;
+        let width = self.columns.len();
         self.next += rows;
         let mut cells = vec![Value::Missing; rows * width];
         let read = || -> PolarsResult<()> {
@@ -269,11 +281,10 @@ impl Reader {
             for (index, column) in frame.columns().iter().enumerate() {
                 let mut slots = cells.iter_mut().skip(index).step_by(width);
                 let mut put = |value: Option<Value>| {
-                    slots
-                        .next()
-                        .into_iter()
-                        .zip(value)
-                        .for_each(|(slot, value)| *slot = value)
+                    // An empty cell uses up its slot too.
+                    if let (Some(slot), Some(value)) = (slots.next(), value) {
+                        *slot = value;
+                    }
                 };
                 match self.columns[index].kind {
                     Type::Whole => column

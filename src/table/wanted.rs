@@ -6,12 +6,17 @@ use crate::input::yaml::Node;
 use crate::number;
 use crate::program::{Definition, Slot};
 
+/// A computed number may be this close to the one that a user types, and still be meant by it.
+const ROUNDING: f64 = 1e-12;
+
 #[derive(Clone)]
 pub struct Wanted {
     pub text: String,
-    /// Whether the column has this very value. Others that are merely like it, as `a` is like `A`, are then not meant.
+    /// Whether the column has this very value. Others that are merely like it, as `a` is like `A`,
+    /// are then not meant.
     is_exact: bool,
-    /// Whether it has the value in this very spelling, which counts if the column turns out to hold labels.
+    /// Whether it has the value in this very spelling, which counts if the column turns out to
+    /// hold labels.
     is_spelled: bool,
 }
 
@@ -26,7 +31,7 @@ fn is_exactly(cell: &Value, text: &str) -> bool {
 fn is_like(cell: &Value, text: &str) -> bool {
     match cell {
         Value::Number(x) => number::parse(text)
-            .is_some_and(|wanted| crate::math::numerics::close(*x, wanted, 1e-12)),
+            .is_some_and(|wanted| crate::math::numerics::close(*x, wanted, ROUNDING)),
         Value::Estimate(estimate) => is_like(&estimate.mean.into(), text),
         Value::Flag(flag) => crate::input::flag(text) == Some(*flag),
         Value::Missing => ["", "missing", "null", "~"].contains(&text),
