@@ -203,7 +203,7 @@ impl<'a> Facet<'a> {
         for name in columns {
             match &row[self.column(name)?] {
                 Value::Missing => {}
-                Value::Text(_) | Value::Word(_) => parts.push(shown(name)?),
+                Value::Text(_) | Value::Word(..) => parts.push(shown(name)?),
                 _ => parts.push(format!("{} = {}", self.panel.name(name), shown(name)?)),
             }
         }

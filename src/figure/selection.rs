@@ -28,8 +28,12 @@ pub struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     /// A selection for each panel, and the program that their conditions run in.
-    pub fn for_panels(panels: &[&'a Panel], names: &'a [String]) -> Result<(Program, Vec<Self>)> {
-        let mut compiler = Compiler::over(names);
+    pub fn for_panels(
+        panels: &[&'a Panel],
+        names: &'a [String],
+        vocabulary: &Vocabulary,
+    ) -> Result<(Program, Vec<Self>)> {
+        let mut compiler = Compiler::over(names, vocabulary);
         let mut selections = Vec::new();
         for &panel in panels {
             selections.push(Self::new(panel, names, &mut compiler).at(&panel.place)?);

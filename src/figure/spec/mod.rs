@@ -8,9 +8,10 @@ mod template;
 pub use keys::KEYS;
 pub use template::{placeholders, template_parts};
 
-use super::paper::Paper;
 use crate::error::Place;
+use crate::figure::paper::Paper;
 use crate::input::yaml::Node;
+use crate::program::Vocabulary;
 use crate::table::Wanted;
 
 /// Significant digits, where the manifest does not choose.
@@ -87,6 +88,8 @@ pub struct Figure {
     pub title: Option<String>,
     pub per_row: Option<usize>,
     pub panels: Vec<Panel>,
+    /// What its conditions can name, beside the columns.
+    pub vocabulary: Vocabulary,
     /// The entry of the manifest that describes it.
     pub description: Option<Node>,
     pub place: Place,

@@ -81,7 +81,7 @@ impl Figure {
         };
         let per_row = node
             .get("per_row")
-            .map(|count| small_count(count, MAX_PER_ROW))
+            .map(|count| small_count(count, MAX_PER_ROW, program))
             .transpose()?;
         // A title with placeholders goes to the panels instead.
         let title = node
@@ -92,6 +92,7 @@ impl Figure {
             title,
             per_row,
             panels,
+            vocabulary: program.vocabulary.clone(),
             description: Some(node.clone()),
             place: node.place.clone(),
         })
@@ -102,24 +103,28 @@ fn is_valid_id(id: &str) -> bool {
     id.len() <= MAX_ID_BYTES && id.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
 }
 
-fn number(node: &Node) -> Result<f64> {
-    let x = Compiler::over(&[]).number(node)?;
+fn number(node: &Node, program: &Program) -> Result<f64> {
+    let x = Compiler::over(&[], &program.vocabulary).number(node)?;
     if !x.is_finite() {
         return Err(invalid!("expected a finite number").at(&node.place));
     }
     Ok(x)
 }
 
-fn small_count(node: &Node, most: usize) -> Result<usize> {
-    let count = number(node)?;
+fn small_count(node: &Node, most: usize, program: &Program) -> Result<usize> {
+    let count = number(node, program)?;
     if count.fract() != 0.0 || !(1.0..=most as f64).contains(&count) {
         return Err(invalid!("expected a whole number from 1 to {most}").at(&node.place));
     }
     Ok(count as usize)
 }
 
-fn range(node: &Node, logarithmic: bool) -> Result<(f64, f64)> {
-    let ends: Vec<f64> = node.items().iter().map(number).collect::<Result<_>>()?;
+fn range(node: &Node, logarithmic: bool, program: &Program) -> Result<(f64, f64)> {
+    let ends: Vec<f64> = node
+        .items()
+        .iter()
+        .map(|end| number(end, program))
+        .collect::<Result<_>>()?;
     match ends[..] {
         [low, high] if low < high && (low > 0.0 || !logarithmic) => Ok((low, high)),
         _ => Err(
@@ -129,12 +134,12 @@ fn range(node: &Node, logarithmic: bool) -> Result<(f64, f64)> {
     }
 }
 
-fn reference(node: &Node) -> Result<Reference> {
+fn reference(node: &Node, program: &Program) -> Result<Reference> {
     node.only(&["x", "y", "label"])?;
     match (node.get("x"), node.get("y")) {
         (Some(at), None) | (None, Some(at)) => Ok(Reference {
             vertical: node.get("x").is_some(),
-            position: number(at)?,
+            position: number(at, program)?,
             label: node.optional_text("label")?,
         }),
         _ => Err(invalid!("a reference line has either `x` or `y`").at(&node.place)),
@@ -261,7 +266,7 @@ impl<'a> Reader<'a> {
             .iter()
             .flat_map(|column| ["low", "high"].map(|end| format!("{column}_{end}")));
         let names: Vec<_> = self.columns.iter().cloned().chain(ends).collect();
-        let mut compiler = Compiler::over(&names);
+        let mut compiler = Compiler::over(&names, &self.program.vocabulary);
         let code = compiler.expression(node)?;
         let mut numeric = NumericUse::of(&compiler.program);
         numeric.code(&code, true);
@@ -290,7 +295,7 @@ impl<'a> Reader<'a> {
         let logarithmic = self.is_log(&format!("{axis}_scale"))?;
         let range = self
             .get(&format!("{axis}_range"))
-            .map(|node| range(node, logarithmic));
+            .map(|node| range(node, logarithmic, self.program));
         Ok(AxisSpec {
             label: self.text(&format!("{axis}_label"))?,
             logarithmic,
@@ -376,11 +381,11 @@ impl<'a> Reader<'a> {
             lines: self
                 .items("lines")
                 .iter()
-                .map(reference)
+                .map(|line| reference(line, self.program))
                 .collect::<Result<_>>()?,
             chosen_digits: self
                 .get("digits")
-                .map(|node| small_count(node, MAX_DIGITS))
+                .map(|node| small_count(node, MAX_DIGITS, self.program))
                 .transpose()?,
             axis_columns: self.columns[..self.grid.width()].to_vec(),
             direction: self

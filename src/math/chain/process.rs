@@ -5,12 +5,13 @@
 //! with the mean qt.
 
 use super::{Chain, Matrix};
+use serde::Serialize;
 
 /// The rate of steps over the greatest exit rate. The margin leaves every state a chance to stay,
 /// which keeps that chance accurate and the steps aperiodic.
 const RATE_MARGIN: f64 = 1.02;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Gather {
     /// The mean reward at the time.
     At,

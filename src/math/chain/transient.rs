@@ -12,7 +12,6 @@ use super::tail::{Patience, Tail};
 use super::{add_scaled, likely, not_reached, spread_out, weighted};
 use crate::error::Result;
 use crate::math::parallel::lock;
-use serde::Serialize;
 use std::sync::{Mutex, OnceLock};
 
 /// The most multiplications that stepping or squaring may take.

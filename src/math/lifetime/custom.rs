@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::math::numerics::Chance;
 use crate::math::term::{Binary, Term};
 use crate::number::brief;
+use serde::Serialize;
 use std::ops::Range;
 
 /// A fall by no more than this is put down to rounding, and so is a shortfall from 1.

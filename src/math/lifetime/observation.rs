@@ -1,7 +1,6 @@
 //! What was seen of units in the field.
 
 use crate::error::Error;
-use serde::Serialize;
 
 /// Some units were watched from the age `entry`, and failed above the age `lower` and not above
 /// `upper`.

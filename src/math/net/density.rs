@@ -4,7 +4,7 @@
 use crate::error::Result;
 use crate::math::numerics::counting::Count;
 use crate::number::brief;
-use std::fmt;
+use serde::Serialize;
 
 /// How far the total probability may be from 1, since files round their coefficients.
 const TOLERANCE: f64 = 1e-4;
@@ -19,7 +19,7 @@ const STEPS_A_DOUBLING: i32 = 16;
 const NEGLIGIBLE: f64 = 1e-17;
 const MAX_TERMS: u32 = 2000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Piece {
     /// All the mass at one time.
     Point(f64),
@@ -32,7 +32,7 @@ pub enum Piece {
 }
 
 /// x^power e^(−decay x) between two times.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Curve {
     pub power: u32,
     pub decay: f64,
@@ -41,20 +41,10 @@ pub struct Curve {
 }
 
 /// One term of a density's sum.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize)]
 pub struct Weighted {
     pub weight: f64,
     pub piece: Piece,
-}
-
-/// This text is part of a net's digest, by which its saved simulations are found.
-impl fmt::Debug for Weighted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.piece {
-            Piece::Curve(curve) => write!(f, "{:?}", (self.weight, curve)),
-            piece => write!(f, "{:?}", (self.weight, piece)),
-        }
-    }
 }
 
 impl Piece {
@@ -141,7 +131,7 @@ fn rising_area(power: u32, growth: f64, end: f64) -> f64 {
     sum
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Serialize)]
 pub struct Density {
     pieces: Vec<Weighted>,
     /// The pieces' area, by which they are divided to make it exactly 1.

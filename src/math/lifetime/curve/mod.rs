@@ -14,6 +14,7 @@ use serde::Serialize;
 
 /// A survival curve of steps: Kaplan and Meier's, or Turnbull's where some failures are known only
 /// between two ages.
+#[derive(Serialize)]
 pub struct Curve {
     /// The ages at which it falls.
     ages: Vec<f64>,

@@ -2,12 +2,13 @@
 
 mod ratio;
 
-use super::likelihood::Solution;
 use crate::error::Result;
 use crate::math::lifetime::Lifetime;
+use crate::math::lifetime::fit::likelihood::Solution;
 use crate::math::numerics::newton::moved;
 use crate::math::numerics::special::Z_95;
 use ratio::Region;
+use serde::Serialize;
 
 /// The step of the differences that give a quantity's slopes, in standard errors.
 const STEP: f64 = 1e-4;
@@ -15,7 +16,7 @@ const STEP: f64 = 1e-4;
 /// A function of a likelihood's coordinates.
 type Quantity<'a> = dyn Fn(&[f64]) -> f64 + 'a;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Method {
     /// The estimate is taken to be normal, with the variance that the observed information gives
     /// it.
