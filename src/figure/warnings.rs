@@ -47,7 +47,6 @@ fn dropped<'a>(facet: &'a Facet) -> Result<Vec<&'a str>> {
 }
 
 pub fn of_panel(facet: &Facet, drawing: &Drawing) -> Result<Vec<String>> {
-    let panel = facet.panel;
     let left_out = |name| {
         format!(
             "the log axis leaves out the values of `{name}` that are 0 or less; if that is \

@@ -5,6 +5,7 @@ use crate::compute::{Column, Sink, Type};
 use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::input::parquet::{CHUNK, guarded};
+use crate::math::parallel::in_pool;
 use polars::prelude::{
     BooleanChunked, CompatLevel, DataType, Field, Float64Chunked, Int64Chunked, IntoSeries,
     NamedFrom, ParallelStrategy, ParquetReader, PolarsResult, Schema, SchemaExt, SerReader, Series,
@@ -115,7 +116,8 @@ impl Sink for Writer {
                 .flat_map(|cells| cells.iter().skip(index).step_by(width));
             pages(series(columns[index].kind, cells, rows), field)
         };
-        let pages: PolarsResult<Vec<_>> = fields.into_par_iter().enumerate().map(column).collect();
+        let pages: PolarsResult<Vec<_>> =
+            in_pool(|| fields.into_par_iter().enumerate().map(column).collect());
         let written = pages.and_then(|pages| {
             let columns = pages.iter().map(|pages| {
                 let pages =

@@ -12,6 +12,7 @@ use super::process::Gather;
 use super::{Matrix, add_scaled};
 use crate::math::numerics::counting::Count;
 use crate::math::numerics::dot;
+use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 
 /// Terms of the series for the first, short stretch, in which 1/8 of a step is expected at most.
@@ -120,10 +121,12 @@ impl Stretch {
             }
         };
         if count >= PARALLEL_STATES {
-            moves
-                .par_chunks_mut(count)
-                .zip(self.moves.par_chunks(count))
-                .for_each(fill);
+            in_pool(|| {
+                moves
+                    .par_chunks_mut(count)
+                    .zip(self.moves.par_chunks(count))
+                    .for_each(fill)
+            });
         } else {
             moves.chunks_mut(count).zip(self.rows()).for_each(fill);
         }

@@ -11,6 +11,7 @@
 
 use super::Matrix;
 use crate::math::numerics::Wide;
+use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -333,9 +334,11 @@ fn dense<T: Rate>(
             let onward = row[first + index + 1..count].iter().copied();
             rates.push(total(row[count], onward));
         }
-        later
-            .par_iter_mut()
-            .for_each(|row| reroute(row, first, panel, &rates));
+        in_pool(|| {
+            later
+                .par_iter_mut()
+                .for_each(|row| reroute(row, first, panel, &rates))
+        });
     }
     let removed = |index: usize| {
         let later = |entry: &dyn Fn(usize) -> T| {

@@ -1,5 +1,6 @@
 //! A sparse square matrix, row after row.
 
+use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 
 /// Products are spread over threads in blocks of this many rows. A row is always summed by one
@@ -107,7 +108,7 @@ impl Matrix {
                 .for_each(|(row, slot)| *slot = element(block * BLOCK + row))
         };
         if self.len() > 2 * BLOCK {
-            into.par_chunks_mut(BLOCK).enumerate().for_each(fill)
+            in_pool(|| into.par_chunks_mut(BLOCK).enumerate().for_each(fill))
         } else {
             fill((0, into))
         }

@@ -6,6 +6,7 @@
 
 use super::Matrix;
 use crate::error::{Error, Result};
+use crate::math::parallel::in_pool;
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
@@ -160,7 +161,7 @@ impl Space {
                 packing: Packing::new(&ranges),
                 packed: Vec::new(),
             };
-            match rayon::scope(|_| space.search(system, initial, limit, &too_many)) {
+            match in_pool(|| space.search(system, initial, limit, &too_many)) {
                 Ok(explored) => {
                     tracing::info!(
                         states = explored.space.len(),
@@ -219,11 +220,13 @@ impl Space {
         let outcomes: Vec<_> = if self.len() <= BATCH {
             vec![fill((0, &mut results))]
         } else {
-            results
-                .par_chunks_mut(BATCH)
-                .enumerate()
-                .map(fill)
-                .collect()
+            in_pool(|| {
+                results
+                    .par_chunks_mut(BATCH)
+                    .enumerate()
+                    .map(fill)
+                    .collect()
+            })
         };
         outcomes
             .into_iter()

@@ -7,6 +7,7 @@
 use super::process::{Gather, Process};
 use super::{Matrix, SMALL, add_scaled, largest, weighted};
 use crate::math::numerics::counting::{Count, Masses};
+use crate::math::parallel::in_pool;
 
 /// The most steps that may be expected.
 const MAX_STEPS: f64 = 5e7;
@@ -37,7 +38,7 @@ pub fn work(process: &Process, time: f64) -> f64 {
 /// little.
 pub fn pooled<T: Send>(step: &Matrix, body: impl FnOnce() -> T + Send) -> T {
     if step.len() > SMALL {
-        rayon::scope(|_| body())
+        in_pool(body)
     } else {
         body()
     }

@@ -8,6 +8,7 @@ use super::Circuit;
 use super::bdd::Attempt;
 use super::nodes::Full;
 use super::ordering::{Module, RULES, Rule};
+use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 use std::cmp::Reverse;
 
@@ -49,10 +50,12 @@ pub fn race<'a>(
     attempts.extend(other_rules.map(attempt));
     loop {
         budget += budget / 2;
-        let roots: Vec<_> = attempts
-            .par_iter_mut()
-            .map(|attempt| attempt.proceed(budget).ok())
-            .collect();
+        let roots: Vec<_> = in_pool(|| {
+            attempts
+                .par_iter_mut()
+                .map(|attempt| attempt.proceed(budget).ok())
+                .collect()
+        });
         let finished = roots
             .iter()
             .enumerate()

@@ -8,6 +8,7 @@ use super::race::race;
 use super::{Circuit, Signal};
 use crate::error::Result;
 use crate::math::numerics::Chance;
+use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -203,10 +204,12 @@ impl Solver {
                     without: given(Chance::NEVER),
                 }
             };
-            let importances: Vec<_> = (0..module.variables.len())
-                .into_par_iter()
-                .map_init(Vec::new, of_variable)
-                .collect();
+            let importances: Vec<_> = in_pool(|| {
+                (0..module.variables.len())
+                    .into_par_iter()
+                    .map_init(Vec::new, of_variable)
+                    .collect()
+            });
             for (variable, importance) in module.variables.iter().zip(importances) {
                 match *variable {
                     Variable::Event(event) => found.push((event, importance)),

@@ -10,6 +10,7 @@
 //! it is infinite and the curve stays at 0, whoever enters later.
 
 use crate::math::lifetime::Observation;
+use crate::math::parallel::in_pool;
 use rayon::slice::ParallelSliceMut;
 
 pub struct Step {
@@ -51,7 +52,7 @@ pub fn steps(observations: &[Observation]) -> Vec<Step> {
         .iter()
         .map(|seen| (seen.lower, seen.count, seen.has_failed()))
         .collect();
-    exits.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    in_pool(|| exits.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0)));
     let mut entries = late_entries(observations);
 
     let mut at_risk: f64 = observations

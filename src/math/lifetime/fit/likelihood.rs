@@ -13,6 +13,7 @@
 
 use crate::math::lifetime::{Lifetime, Observation};
 use crate::math::numerics::newton::{self, Maximum, Survey};
+use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 
 /// Rows are summed in chunks of this many, so that the sum is the same on any number of threads.
@@ -109,11 +110,13 @@ pub fn terms(observations: &[Observation], place: impl Fn(f64) -> f64 + Sync) ->
         upper: f64::INFINITY,
         count: -seen.count,
     });
-    let mut terms: Vec<Term> = observations
-        .par_iter()
-        .with_min_len(CHUNK)
-        .map(own)
-        .collect();
+    let mut terms: Vec<Term> = in_pool(|| {
+        observations
+            .par_iter()
+            .with_min_len(CHUNK)
+            .map(own)
+            .collect()
+    });
     terms.extend(entries);
     terms
 }
@@ -125,7 +128,7 @@ pub fn sum<R: Sync, T: Send>(
     add: impl Fn(T, T) -> T,
 ) -> T {
     let parts: Vec<T> = if rows.len() > CHUNK {
-        rows.par_chunks(CHUNK).map(&of_chunk).collect()
+        in_pool(|| rows.par_chunks(CHUNK).map(&of_chunk).collect())
     } else {
         Vec::new()
     };

@@ -18,6 +18,7 @@ pub use sample::{Sample, Trend};
 use crate::error::{At, Result};
 use crate::fingerprint::Fingerprint;
 use crate::math::lifetime::{Lifetime, Symbol, Tally};
+use crate::math::parallel::in_pool;
 use crate::number::{brief, counted};
 use intervals::Link;
 use likelihood::Solution;
@@ -71,11 +72,13 @@ fn best(
             .solve(family, request.shape)
             .map(|solution| (family, solution))
     };
-    let (solved, unsolved): (Vec<_>, Vec<_>) = request
-        .families
-        .par_iter()
-        .map(solve)
-        .partition(Result::is_ok);
+    let (solved, unsolved): (Vec<_>, Vec<_>) = in_pool(|| {
+        request
+            .families
+            .par_iter()
+            .map(solve)
+            .partition(Result::is_ok)
+    });
     let mut errors = unsolved.into_iter().filter_map(Result::err).peekable();
     if let Some(error) =
         errors.next_if(|_| solved.is_empty() || sample.log.instant_failure.is_some())
