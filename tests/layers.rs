@@ -151,3 +151,38 @@ fn no_model_imports_another() {
         );
     }
 }
+
+#[test]
+fn no_modules_import_each_other_in_a_circle() {
+    let mut left = imports();
+    // An import that leads nowhere, or that nothing leads to, is part of no circle.
+    let is_linked = |(from, to): &(Module, Module), all: &BTreeSet<(Module, Module)>| {
+        all.iter().any(|(importer, _)| importer == to)
+            && all.iter().any(|(_, imported)| imported == from)
+    };
+    while let Some(loose) = left
+        .iter()
+        .find(|import| !is_linked(import, &left))
+        .cloned()
+    {
+        left.remove(&loose);
+    }
+    let circles: Vec<_> = left
+        .iter()
+        .map(|(from, to)| format!("{} → {}", from.join("::"), to.join("::")))
+        .collect();
+    assert!(circles.is_empty(), "{}", circles.join("\n"));
+}
+
+/// Outside `in_pool`, rayon would use the pool of the whole process, and not that of the engine.
+#[test]
+fn parallel_work_goes_to_the_pool_of_the_engine() {
+    let mut modules = BTreeMap::new();
+    read_modules(Path::new("src"), &Module::new(), &mut modules);
+    for (module, code) in modules.iter().filter(|(_, code)| code.contains("rayon::")) {
+        assert!(
+            code.contains("in_pool"),
+            "{module:?} uses rayon without `in_pool`"
+        );
+    }
+}
