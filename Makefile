@@ -8,7 +8,7 @@ READERS = target/readers
 MARK = <!-- `make docs` writes the rest of this page. -->
 
 .NOTPARALLEL:
-.PHONY: all build check accept test lint conformance test-browser test-slurm test-install test-released test-readers test-peers fuzz fuzz-readers bench docs help
+.PHONY: all build check accept test near lint conformance test-browser test-slurm test-install test-released test-readers test-peers fuzz fuzz-readers bench docs help
 
 all: build ## build, regenerate every result and figure, and check them (JOBS=N sets the threads)
 	$(DEPENDLAB) run
@@ -26,6 +26,9 @@ accept: build ## make the present outputs the expected ones
 test: ## run the tests
 	$(TEST)
 
+near: ## rebuild quickly, and run the tests near FILE=src/…
+	CARGO="$(CARGO)" sh tests/near.sh "$(FILE)"
+
 lint: ## check the format, and run clippy on all code
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --all-features --test conformance --test browser --test readers --test slurm -- -D warnings
@@ -36,7 +39,7 @@ conformance: ## solve the public models in CORPUS=folder, and compare with their
 test-released: ## check the whole project of the released commit with today's program (needs the git history)
 	rm -rf target/released && mkdir -p target/released
 	git archive 6601da7 experiments results figures | tar -x -C target/released
-	RELEASED="$(abspath target/released)" $(TEST) --test product released::a_released_project
+	RELEASED="$(abspath target/released)" $(TEST) --test check released::a_released_project
 
 test-readers: $(READERS) ## read the outputs with Python, R's arrow and pdflatex, and run the docs' Python and R
 	PYTHON="$(abspath $(READERS))/bin/python" RSCRIPT="$(RSCRIPT)" $(TEST) --test readers
@@ -55,7 +58,7 @@ test-peers: build $(PEERS) ## compare with SCRAM and Storm on FILES=1000 random 
 	$(PEERS)/bin/python tests/peers/compare.py target/release/dependlab prism $(or $(FILES),1000)
 
 fuzz: ## fuzz each parser for SECONDS=600
-	FUZZ_SECONDS=$(or $(SECONDS),600) $(TEST) --test product fuzzing -- --nocapture
+	FUZZ_SECONDS=$(or $(SECONDS),600) $(TEST) --test formats fuzzing -- --nocapture
 
 fuzz-readers: ## fuzz the readers of Open-PSA, PRISM and GreatSPN files by coverage, for SECONDS=600 each (needs g++)
 	CARGO="$(CARGO)" tests/fuzz/run.sh $(or $(SECONDS),600) open-psa prism pnpro

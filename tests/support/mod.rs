@@ -323,3 +323,14 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
 pub fn fitted(path: &str, arguments: &str) -> String {
     format!("lifetime=fitted(\"{path}\", {arguments})")
 }
+
+/// The names of the models, as the program lists them.
+pub fn models() -> Vec<String> {
+    Lab::new()
+        .run("models")
+        .stdout
+        .lines()
+        .take_while(|line| !line.is_empty())
+        .map(|line| line.split(' ').next().unwrap().to_owned())
+        .collect()
+}

@@ -1,3 +1,5 @@
+//! What expressions mean.
+
 use crate::support::*;
 
 #[test]
@@ -108,24 +110,4 @@ fn a_row_does_not_depend_on_the_rest_of_the_grid() {
             "{model}"
         );
     }
-}
-
-#[test]
-fn evaluate_passes_its_warnings_on() {
-    let log = tempfile::NamedTempFile::new().unwrap();
-    let subscriber = tracing_subscriber::fmt()
-        .with_writer(log.reopen().unwrap())
-        .finish();
-    tracing::subscriber::with_default(subscriber, || {
-        row(
-            "replication",
-            "n=3 ; f=1 ; method=simulation ; precision=1e-3 ; runs=500",
-            "mttf",
-        )
-    });
-    assert!(
-        std::fs::read_to_string(log.path())
-            .unwrap()
-            .contains("the precision of 0.001 was not reached")
-    );
 }

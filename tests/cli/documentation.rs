@@ -66,7 +66,7 @@ fn every_link_leads_somewhere() {
 
 #[test]
 fn each_model_has_a_page_whose_reference_is_current() {
-    for model in crate::newcomer::models() {
+    for model in models() {
         let page = std::fs::read_to_string(format!("{ROOT}/docs/models/{model}.md")).unwrap();
         assert!(
             page.split_once(GENERATED).unwrap().1

@@ -23,12 +23,15 @@ fn manifests(lab: &Lab) -> Vec<String> {
         .collect()
 }
 
+const RELEASED_MODELS: &str = "replication lifetime reconfiguration protection fault-tree \
+                               block-diagram attack-tree markov net attack-graph";
+
 #[test]
 fn a_released_project_with_every_model_and_kind_of_figure_passes() {
     let lab = released();
     let manifests = manifests(&lab);
-    let models = crate::newcomer::models()
-        .into_iter()
+    let models = RELEASED_MODELS
+        .split(' ')
         .map(|model| format!("model: {model}\n"));
     let kinds = ["line", "bar", "heatmap", "table", "timeline", "graph"]
         .map(|kind| format!("kind: {kind}"));

@@ -1,3 +1,5 @@
+//! Decision diagrams and cut sets, against enumeration on random trees.
+
 use crate::support::*;
 
 /// A random tree with shared events and gates, and its truth table.
@@ -210,110 +212,5 @@ fn attack_trees_agree_with_enumeration() {
         "attack-tree",
         shared,
         "fastest_time == 6 and cheapest_cost == 1 and cheapest_cost(deployed=wall) == inf and probability(deployed=wall) == 0",
-    );
-}
-
-#[test]
-fn the_bridge_has_its_polynomial_and_its_mean_life() {
-    let blocks = "law=exponential(rate=1) ; blocks={a: law, b: law, c: law, d: law, e: law} ; time=0.3 ; p=exp(-time)";
-    let edges = "edges=[{from: in, to: x, block: a}, {from: in, to: y, block: b}, {from: x, to: y, block: c}, {from: x, to: out, block: d}, {from: y, to: out, block: e}]";
-    holds(
-        "block-diagram",
-        &format!("{blocks} ; {edges}"),
-        "close(reliability, 2*p^2 + 2*p^3 - 5*p^4 + 2*p^5) and close(mttf, 49 / 60) and cut_set_count == 4",
-    );
-    holds(
-        "block-diagram",
-        "blocks={a: {failure_rate: 1e-9, repair_rate: 1}, b: {failure_rate: 1e-9, repair_rate: 1}} ; structure=parallel(a, b) ; time=inf",
-        "close(probability, 1e-18, 1e-8)",
-    );
-    refused(
-        "block-diagram",
-        "blocks={a: {failure_rate: 1, repair_rate: 1}} ; structure=a ; time=1",
-        "reliability",
-        &["`a` is repaired"],
-    );
-}
-
-#[test]
-fn an_open_psa_file_is_read_and_swept() {
-    let pumps =
-        |q: f64| 1.0 - (1.0 - 0.1 * q) * (1.0 - 3.0 * (0.9 * q).powi(2) + 2.0 * (0.9 * q).powi(3));
-    let (lab, text) = (
-        Lab::new(),
-        std::fs::read_to_string(data("plant.xml")).unwrap(),
-    );
-    for saved in encodings(&text) {
-        let settings = format!("file={} ; time=100", lab.write("plant.xml", saved));
-        close(
-            number("fault-tree", &settings, "probability"),
-            1.0 - (1.0 - pumps(1.0 - (-0.1f64).exp())) * (-0.002f64).exp(),
-            1e-12,
-        );
-        close(
-            number(
-                "fault-tree",
-                &format!("{settings} ; lambda=0 ; tested=0 ; winter=true"),
-                "probability",
-            ),
-            1.0 - (-0.01f64).exp(),
-            1e-12,
-        );
-    }
-    let mistakes = [
-        (
-            "<gate name=\"pumps\"/>",
-            "<gate name=\"pump\"/>",
-            "plant.xml:5: the gate `pump` is not defined",
-        ),
-        (
-            "<basic-event name=\"C\"/></atleast>",
-            "<gate name=\"top\"/></atleast>",
-            "cycle",
-        ),
-        (
-            "<model-data>",
-            "<define-plant name=\"t\"/><model-data>",
-            "plant.xml:13: <define-plant> is not supported",
-        ),
-        ("value=\"0.1\"", "value=\"20\"", "outside [0, 1]"),
-        (
-            "<opsa-mef>",
-            "<!DOCTYPE a [<!ENTITY x SYSTEM \"plant.xml\">]><opsa-mef>",
-            "entities are not expanded",
-        ),
-        ("<or>", &"<or>".repeat(100_000), "limit"),
-    ];
-    for (old, new, message) in mistakes {
-        refused(
-            "fault-tree",
-            &format!(
-                "file={} ; time=100",
-                lab.write("plant.xml", text.replace(old, new))
-            ),
-            "probability",
-            &[message],
-        );
-    }
-    refused(
-        "fault-tree",
-        &format!("file={} ; time=1 ; max_nodes=3", data("plant.xml")),
-        "probability",
-        &["limit of 3 nodes"],
-    );
-    assert_eq!(
-        Output::of(&mut lab.command(&[
-            "eval",
-            "fault-tree",
-            &format!("file={}", data("plant.xml")),
-            "time=1,2",
-            "lambda=1,2",
-            "-m",
-            "probability",
-            "-v"
-        ]))
-        .logged("modules")
-        .len(),
-        1
     );
 }

@@ -1,3 +1,5 @@
+//! Popov's model, against reference values.
+
 use crate::support::*;
 
 #[test]

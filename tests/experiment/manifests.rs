@@ -1,3 +1,5 @@
+//! Manifests as people write them, and their mistakes.
+
 use crate::support::*;
 
 const CLEAN: &str = "# Durée de vie\nmodel: replication\nparams:\n  attack: parallel\n  n: 4\n  f: 1\ngrid:\n  time: [0.001, inf]\ncolumns: [reliability]\n";

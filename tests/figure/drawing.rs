@@ -1,3 +1,5 @@
+//! What figures make of awkward data.
+
 use crate::support::*;
 
 fn svg(manifest: &str) -> String {

@@ -1,3 +1,5 @@
+//! Brandão and Bessani's model, against reference values and its own simulator.
+
 use crate::support::*;
 
 #[test]

@@ -1,15 +1,7 @@
+//! The first commands that a user types.
+
 use crate::support::*;
 use std::io::{BufRead, BufReader};
-
-pub fn models() -> Vec<String> {
-    Lab::new()
-        .run("models")
-        .stdout
-        .lines()
-        .take_while(|line| !line.is_empty())
-        .map(|line| line.split(' ').next().unwrap().to_owned())
-        .collect()
-}
 
 #[test]
 fn every_new_manifest_runs_and_checks_as_it_is() {
@@ -23,7 +15,8 @@ fn every_new_manifest_runs_and_checks_as_it_is() {
         );
     }
     lab.run("accept").is(0, &[]);
-    lab.run("check").is(0, &["10 passed"]);
+    lab.run("check")
+        .is(0, &[&format!("{} passed", models().len())]);
     let schema: serde_json::Value = serde_json::from_str(&lab.run("schema").stdout).unwrap();
     assert_eq!(
         schema["allOf"][0]["then"]["properties"]["params"]["properties"]["rate"]["default"],

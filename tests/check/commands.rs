@@ -1,3 +1,5 @@
+//! `run`, `check` and `accept` on one small project.
+
 use crate::support::*;
 
 const MANIFEST: &str = r#"model: replication

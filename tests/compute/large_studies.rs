@@ -1,3 +1,5 @@
+//! Threads, shards, kills and full disks change no byte.
+
 use crate::support::*;
 use std::process::Stdio;
 use std::time::Duration;

@@ -1,0 +1,7 @@
+//! Large studies and saved work.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod large_studies;
+mod saved_work;

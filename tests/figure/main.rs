@@ -1,0 +1,6 @@
+//! Figures.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod drawing;

@@ -1,0 +1,14 @@
+//! Each model, against something independent.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod attack_graph;
+mod block_diagram;
+mod fault_tree;
+mod lifetime;
+mod markov;
+mod net;
+mod protection;
+mod reconfiguration;
+mod replication;

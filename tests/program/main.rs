@@ -1,0 +1,7 @@
+//! Expressions and what they carry.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod expressions;
+mod intervals;
