@@ -1,0 +1,217 @@
+//! Independent runs of a simulation, in parallel, with results that do not depend on how they were
+//! spread.
+
+mod effort;
+mod tally;
+mod trial;
+
+use crate::error::Result;
+use crate::expr::Value;
+use crate::fingerprint::Fingerprint;
+use crate::math::estimate::{Estimate, GROUPS, Support};
+use crate::math::random::Random;
+use crate::math::term::Span;
+use crate::model::enums::Common;
+use crate::model::work::Work;
+use crate::model::{Arguments, Fields, Kind, POSITIVE, Parameter, choices, parameter};
+use effort::Effort;
+use serde::Serialize;
+use std::sync::Arc;
+use tally::tally;
+use trial::trial;
+
+const MAX_RUNS: u64 = 1_000_000_000_000;
+/// The most events in one run. A run that needs more is refused, not left to hang.
+pub const MAX_EVENTS: u64 = 200_000_000;
+
+choices!(
+    pub enum Method {
+        Exact = "exact",
+        Simulation = "simulation",
+    }
+);
+
+impl Method {
+    /// The point's `method`, if its model has one and it is set.
+    pub fn of(point: &dyn Arguments) -> Result<Option<Self>> {
+        point
+            .has(Common::Method)?
+            .then(|| point.choice(Common::Method))
+            .transpose()
+    }
+}
+
+pub const METHOD: &[Parameter] =
+    &[parameter("method", Method::KIND, "How the measures are found.").or("exact")];
+
+pub const SAMPLING: &[Parameter] = &[
+    parameter(
+        "runs",
+        Kind::Whole(2, MAX_RUNS),
+        "Simulation runs: 10000 unless given. With `precision`, their cap.",
+    ),
+    parameter(
+        "precision",
+        POSITIVE,
+        "Instead of `runs`: simulate until the 95% interval is within this share of the value.",
+    ),
+    parameter(
+        "max_runs",
+        Kind::Whole(2, MAX_RUNS),
+        "The cap on the runs when `precision` is given.",
+    )
+    .or("1000000"),
+];
+
+/// A model's side of a simulation. Its runs are shared and saved by its fingerprint.
+pub trait Simulator: Serialize + Sync {
+    /// Memory that one run leaves to the next.
+    type Scratch;
+
+    /// What each run reports.
+    fn outputs(&self) -> Vec<Support>;
+
+    /// What a run could report for an output that was `seen` in every run so far.
+    fn possible(&self, output: usize, seen: f64) -> Span {
+        if uses_chance(self) {
+            self.outputs()[output].span()
+        } else {
+            Span::exactly(seen)
+        }
+    }
+
+    fn scratch(&self) -> Self::Scratch;
+
+    /// Plays one run, fills `outputs`, and returns the number of events.
+    fn run(
+        &self,
+        scratch: &mut Self::Scratch,
+        random: &mut Random,
+        outputs: &mut [f64],
+    ) -> Result<u64>;
+}
+
+/// The times to observe for a point whose `time` is finite, in rising order, and the position of
+/// its own among them.
+pub fn observation_times(point: &dyn Arguments, time: f64) -> (Vec<f64>, usize) {
+    let mut times = point.times();
+    times.retain(|other| other.is_finite() && *other >= 0.0);
+    times.push(time);
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    let position = times.partition_point(|other| *other < time);
+    (times, position)
+}
+
+/// The estimate of one of a simulator's outputs. The runs are shared with every point that has the
+/// same simulator.
+pub fn estimate<S: Simulator>(
+    point: &dyn Arguments,
+    simulator: &S,
+    output: usize,
+) -> Result<Value> {
+    estimate_with(Effort::read(point)?, point, simulator, output)
+}
+
+/// The same from the first stage of runs alone, for an output near 0, which no relative precision
+/// would do for.
+pub fn rough_estimate<S: Simulator>(
+    point: &dyn Arguments,
+    simulator: &S,
+    output: usize,
+) -> Result<Value> {
+    estimate_with(
+        Effort {
+            runs: Effort::read(point)?.stage(0).end,
+            precision: None,
+        },
+        point,
+        simulator,
+        output,
+    )
+}
+
+/// A shard lacks the others' runs, so it keeps to its first estimate, and foresees that the error
+/// falls as 1/√runs.
+struct StandIn {
+    estimate: Estimate,
+    runs: u64,
+}
+
+/// Plays stage after stage, until the precision or the cap is reached.
+fn estimate_with<S: Simulator>(
+    effort: Effort,
+    point: &dyn Arguments,
+    simulator: &S,
+    output: usize,
+) -> Result<Value> {
+    let work = point.work();
+    let identity = Fingerprint::of((simulator, work.seed));
+    if let Some(seconds) = work.trial {
+        let means = work.shared(identity, || {
+            Ok((trial(simulator, effort, output, work.seed, seconds)?, 0))
+        })?;
+        return Ok(Value::Number(means[output]));
+    }
+    let supports = simulator.outputs();
+    let mut sums = vec![0.0; GROUPS];
+    let mut done = 0;
+    let mut stand_in = None;
+    loop {
+        let stage = effort.stage(done);
+        // A shard plays the first, short stage in full, to foresee how many more the precision will
+        // take.
+        let runs_of = if effort.precision.is_some() && done == 0 {
+            None
+        } else {
+            work.runs_of
+        };
+        let tally = work.shared((identity, &stage, runs_of), || {
+            let tally = tally(
+                simulator,
+                identity,
+                stage.clone(),
+                &Work { runs_of, ..*work },
+            )?;
+            work::sized(tally, |tally| size_of_val(&tally[..]))
+        })?;
+        for (sum, group) in sums.iter_mut().zip(tally.chunks(supports.len())) {
+            *sum += group[output];
+        }
+        done = stage.end;
+        let mut estimate = Estimate::from_groups(&sums, done, supports[output]);
+        if estimate.has_no_spread() && !work.ignores_unseen {
+            let possible = simulator.possible(output, estimate.mean);
+            estimate = estimate.allowing_for_unseen(possible, done);
+        }
+        let mut error = estimate.relative_error();
+        if work.runs_of.is_some() {
+            let first = stand_in.get_or_insert(StandIn {
+                estimate,
+                runs: done,
+            });
+            estimate = first.estimate.clone();
+            error = estimate.relative_error() * (first.runs as f64 / done as f64).sqrt();
+        }
+        match effort.precision.filter(|&precision| error > precision) {
+            Some(_) if done < effort.runs => continue,
+            Some(precision) if work.runs_of.is_none() => {
+                point.warn(format!(
+                    "the precision of {precision} was not reached within the cap of {done} runs"
+                ));
+            }
+            _ => {}
+        }
+        return Ok(Value::Estimate(Arc::new(estimate)));
+    }
+}
+
+/// Whether a run draws from its stream. If one does not, all are the same. Draws from branches are
+/// not seen.
+pub fn uses_chance<S: Simulator + ?Sized>(simulator: &S) -> bool {
+    let (mut random, mut outputs) = (Random::new(0, 0), vec![0.0; simulator.outputs().len()]);
+    simulator
+        .run(&mut simulator.scratch(), &mut random, &mut outputs)
+        .is_err()
+        || random.draws() > 0
+}
