@@ -49,7 +49,8 @@ pub enum Cause {
     Input = 2,
 }
 
-/// Bad input, or work that could not be finished. Its message names the file, the line and a likely fix.
+/// Bad input, or work that could not be finished. Its message names the file, the line and a likely
+/// fix.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(Box<Detail>);

@@ -1,8 +1,8 @@
 //! A short name for what a piece of work means, by which it is shared and saved.
 //!
-//! Inputs derive `Serialize`, so no field can be forgotten. They are written as CBOR, which keeps every bit of a number
-//! and the name of every field, and then hashed. A place in a file counts by its file alone, so a new comment moves
-//! nothing; an input file counts by its content.
+//! Inputs derive `Serialize`, so no field can be forgotten. They are written as CBOR, which keeps
+//! every bit of a number and the name of every field, and then hashed. A place in a file counts by
+//! its file alone, so a new comment moves nothing; an input file counts by its content.
 
 use serde::{Serialize, Serializer};
 use std::fmt;
@@ -17,7 +17,8 @@ impl Fingerprint {
         blake3::hash(&bytes).into()
     }
 
-    /// A number that differs from one piece of work to the next, so that shard 1 does not get the first share of each.
+    /// A number that differs from one piece of work to the next, so that shard 1 does not get the
+    /// first share of each.
     pub fn offset(self) -> u64 {
         self.0[0].into()
     }

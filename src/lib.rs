@@ -1,7 +1,7 @@
 //! A reproducible experiment pipeline for models of dependability and security.
 //!
-//! The interface is the command line and the manifest format. [`evaluate`] and [`Engine`] offer `eval` to Rust.
-//! `docs/architecture.md` describes the layers of the code.
+//! The interface is the command line and the manifest format. [`evaluate`] and [`Engine`] offer
+//! `eval` to Rust. `docs/architecture.md` describes the layers of the code.
 
 #[macro_use]
 mod error;
@@ -34,7 +34,8 @@ use math::parallel::Pool;
 
 /// Answers one question, as `dependlab eval --format json` does: one JSON object for each row.
 ///
-/// Warnings go to `tracing`, or to stderr if no subscriber is set. An [`Engine`] can send them elsewhere.
+/// Warnings go to `tracing`, or to stderr if no subscriber is set. An [`Engine`] can send them
+/// elsewhere.
 ///
 /// ```
 /// let rows = dependlab::evaluate("replication", &["n=3", "f=1", "attack=parallel"], &["mttf"], 0)?;
@@ -44,7 +45,8 @@ use math::parallel::Pool;
 ///
 /// # Errors
 ///
-/// If the model, a setting or a measure is wrong, or the answer cannot be computed to the model's accuracy.
+/// If the model, a setting or a measure is wrong, or the answer cannot be computed to the model's
+/// accuracy.
 pub fn evaluate(
     model: &str,
     settings: &[&str],
@@ -55,7 +57,8 @@ pub fn evaluate(
 }
 
 impl Engine {
-    /// An engine with the built-in models, and so many threads of its own; one for each core, if `threads` is 0.
+    /// An engine with the built-in models, and so many threads of its own; one for each core, if
+    /// `threads` is 0.
     ///
     /// # Errors
     ///
@@ -64,7 +67,8 @@ impl Engine {
         Ok(Self::of(models::built_in(), Pool::new(threads)?))
     }
 
-    /// As [`evaluate`]. State spaces, decision diagrams and runs are kept for later calls, up to about 200 MB.
+    /// As [`evaluate`]. State spaces, decision diagrams and runs are kept for later calls, up to
+    /// about 200 MB.
     ///
     /// ```
     /// let (sender, warnings) = std::sync::mpsc::channel();

@@ -1,6 +1,7 @@
 use include_dir::{Dir, include_dir};
 
-/// What `dependlab init` copies. It is embedded here, so that editing a study does not rebuild the library.
+/// What `dependlab init` copies. It is embedded here, so that editing a study does not rebuild the
+/// library.
 static STUDIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/experiments");
 
 fn files(folder: &'static Dir) -> Vec<(&'static std::path::Path, &'static [u8])> {

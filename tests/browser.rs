@@ -1,9 +1,11 @@
-//! The report in a real browser. It needs `chromium` on the path, and runs with `make test-browser`.
+//! The report in a real browser. It needs `chromium` on the path, and runs with `make
+//! test-browser`.
 
 mod support;
 use support::*;
 
-/// Loads the report in a frame of each width, uses its filter, and writes down what a reader would see.
+/// Loads the report in a frame of each width, uses its filter, and writes down what a reader would
+/// see.
 const HARNESS: &str = r#"<pre id="out"></pre><iframe src="report/index.html" width="1200" height="800"></iframe><iframe src="report/index.html" width="360" height="800"></iframe>
 <script>onload = () => { out.textContent = [...document.querySelectorAll("iframe")].map(frame => {
   const page = frame.contentDocument;

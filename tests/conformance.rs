@@ -1,4 +1,5 @@
-//! Public models with known answers, from the folder that `CORPUS` names. Run with `make conformance CORPUS=…`.
+//! Public models with known answers, from the folder that `CORPUS` names. Run with `make
+//! conformance CORPUS=…`.
 
 mod support;
 use std::collections::HashMap;
@@ -11,7 +12,8 @@ fn corpus(path: &str) -> String {
     )
 }
 
-/// The rows of a file of known answers that are `wanted`. There must be some, or nothing would be tested.
+/// The rows of a file of known answers that are `wanted`. There must be some, or nothing would be
+/// tested.
 fn cases(
     path: &str,
     wanted: impl Fn(&HashMap<String, String>) -> bool,
@@ -107,7 +109,8 @@ fn dining_philosophers() {
     );
 }
 
-/// PRISM's regression cases for chains, from their unchanged files. None may be wrong, and few refused.
+/// PRISM's regression cases for chains, from their unchanged files. None may be wrong, and few
+/// refused.
 #[test]
 fn prism_regression_suite() {
     let cases = cases("prism-tests/cases.csv", |case| {

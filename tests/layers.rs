@@ -75,7 +75,8 @@ fn definer(path: &[String], modules: &BTreeMap<Module, String>) -> Option<Module
     )
 }
 
-/// Which module imports from which, between those of the same folder. A folder counts as one module there.
+/// Which module imports from which, between those of the same folder. A folder counts as one module
+/// there.
 fn imports() -> BTreeSet<(Module, Module)> {
     let mut modules = BTreeMap::new();
     read_modules(Path::new("src"), &Module::new(), &mut modules);

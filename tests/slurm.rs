@@ -117,7 +117,8 @@ fn a_failed_task_is_named_and_submitted_again_and_an_interrupt_cancels() {
         command
     };
 
-    // Slurm refuses to start a task whose error file it cannot open, and a folder stands where task 1 wants its own.
+    // Slurm refuses to start a task whose error file it cannot open, and a folder stands where task
+    // 1 wants its own.
     std::fs::create_dir(lab.root.join("error-1")).unwrap();
     Output::of(&mut submit(&["--error=error-%a"])).is(
         1,

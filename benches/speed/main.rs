@@ -1,4 +1,5 @@
-//! Speed, through the real binary and beside other tools. Each line gives a figure and its goal. See `make bench`.
+//! Speed, through the real binary and beside other tools. Each line gives a figure and its goal.
+//! See `make bench`.
 
 #[path = "../../tests/support/mod.rs"]
 mod support;

@@ -1,4 +1,5 @@
-//! A stretch of points on one thread. Each is left out, found among the saved ones, left to another shard, or computed.
+//! A stretch of points on one thread. Each is left out, found among the saved ones, left to another
+//! shard, or computed.
 
 use super::piece::{self, Piece};
 use super::{BLOCK, Computation};
@@ -13,12 +14,15 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-/// In a large grid, a point or a block is worth saving if it took this long, and every block once the run is long.
+/// In a large grid, a point or a block is worth saving if it took this long, and every block once
+/// the run is long.
 const COSTLY: Duration = Duration::from_millis(2);
 const LONG_RUN: Duration = Duration::from_secs(10);
-/// Reading the clock costs as much as a cheap point, so among cheap ones only one in so many is timed.
+/// Reading the clock costs as much as a cheap point, so among cheap ones only one in so many is
+/// timed.
 const TIMED_ONE_IN: u64 = 32;
-/// With fewer families than this for each shard, the shards divide a simulation's runs and not the points.
+/// With fewer families than this for each shard, the shards divide a simulation's runs and not the
+/// points.
 const FAMILIES_FOR_A_SHARD: u64 = 16;
 
 /// What a point needs.
@@ -70,7 +74,8 @@ impl Computation<'_> {
         Ok(piece)
     }
 
-    /// Takes the points in batches of the size that the model likes, with a scope for each point of a batch.
+    /// Takes the points in batches of the size that the model likes, with a scope for each point of
+    /// a batch.
     fn compute_block(&self, points: Range<u64>) -> Result<Piece> {
         let experiment = self.experiment;
         let count = (points.end - points.start) as usize;
@@ -137,7 +142,8 @@ impl Computation<'_> {
         }
     }
 
-    /// A shard of a small grid plays its share of each point's runs, or else takes whole families of points.
+    /// A shard of a small grid plays its share of each point's runs, or else takes whole families
+    /// of points.
     fn need_of_shard(&self, scope: &Scope, index: u64, shard: Shard) -> Result<Need> {
         let (family, families) = self.experiment.grid.family(index);
         if families < FAMILIES_FOR_A_SHARD * shard.count
@@ -163,9 +169,10 @@ impl Computation<'_> {
         )
     }
 
-    /// Plays this shard's runs of each simulation that the point needs. The row itself is only a stand-in, and so is
-    /// any complaint about its numbers: a real one comes again when the table is put together. Returns false if
-    /// the runs cannot be divided, since some depend on the outcome of others.
+    /// Plays this shard's runs of each simulation that the point needs. The row itself is only a
+    /// stand-in, and so is any complaint about its numbers: a real one comes again when the table
+    /// is put together. Returns false if the runs cannot be divided, since some depend on the
+    /// outcome of others.
     fn share_of_runs(&self, index: u64, shard: Shard) -> Result<bool> {
         let (work, notes) = (
             Work {
@@ -187,7 +194,8 @@ impl Computation<'_> {
             .map_or(Ok(!notes.stepwise.get()), Err)
     }
 
-    /// Adds the point's rows and warnings to `piece`, and says whether they are worth saving by themselves.
+    /// Adds the point's rows and warnings to `piece`, and says whether they are worth saving by
+    /// themselves.
     #[inline]
     fn finish(
         &self,
@@ -240,7 +248,8 @@ impl Computation<'_> {
     }
 }
 
-/// How far below and above its mean a cell may be, as an interval about 0; no way at all where nothing bounds that.
+/// How far below and above its mean a cell may be, as an interval about 0; no way at all where
+/// nothing bounds that.
 fn error_of(cell: &Value) -> Value {
     let ends = match cell {
         Value::Estimate(estimate) => [estimate.low, estimate.high].map(|end| end - estimate.mean),

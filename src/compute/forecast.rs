@@ -1,5 +1,6 @@
 //! How long an experiment will take, from a few sampled points.
 
+use super::block::rows;
 use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::expr::Notes;
@@ -7,6 +8,7 @@ use crate::math::parallel::lock;
 use crate::math::random::Random;
 use crate::model::work::{Engine, Work};
 use crate::program::Scope;
+use std::collections::HashSet;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -14,64 +16,79 @@ use std::time::{Duration, Instant};
 const BUDGET: Duration = Duration::from_millis(300);
 const MOST_SAMPLES: u64 = 2000;
 
+/// The points to try, in an order that is random and always the same.
+fn sampled(points: u64) -> Vec<u64> {
+    let mut random = Random::new(0, 0);
+    if points > MOST_SAMPLES {
+        return (0..MOST_SAMPLES)
+            .map(|_| random.below(points as usize) as u64)
+            .collect();
+    }
+    let mut order: Vec<u64> = (0..points).collect();
+    for position in 0..order.len() {
+        order.swap(position, random.below(position + 1));
+    }
+    order
+}
+
+/// The seconds that one point takes. Its simulations play a few runs, and add the time of the rest
+/// to `unplayed`.
+fn cost(
+    experiment: &Experiment,
+    scope: &mut Scope,
+    index: u64,
+    unplayed: &Mutex<f64>,
+) -> Result<f64> {
+    let started = Instant::now();
+    let tried = match experiment.enter(scope, index) {
+        Ok(true) => rows(experiment, scope, &mut Vec::new()),
+        other => other.map(drop),
+    };
+    let unplayed = std::mem::take(&mut *lock(unplayed));
+    // Means of a few runs are too rough to hold against the manifest.
+    if let Err(error) = tried
+        && !(error.is_undefined() && experiment.manifest.model.simulates(scope)?)
+    {
+        return Err(error.during(experiment.describe(scope)));
+    }
+    Ok(started.elapsed().as_secs_f64() + unplayed)
+}
+
 /// The seconds of one core that the whole grid needs. An error at a sampled point is returned.
+///
+/// A family's first point pays for what the family shares. The same point again shows what each
+/// further one costs.
 pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
     // Work that is left from another experiment would seem to cost nothing.
     engine.cache.clear();
-    let (unplayed, notes) = (Mutex::new(0.0), Notes::default());
+    let unplayed = Mutex::new(0.0);
+    let notes = Notes::default();
     let work = Work {
         trial: Some(&unplayed),
         ..engine.work(experiment.manifest.seed)
     };
     let mut scope = Scope::new(&experiment.program, &work, &notes);
-    let mut time = |index: u64| -> Result<f64> {
-        let started = Instant::now();
-        let tried = experiment.enter(&mut scope, index).and_then(|kept| {
-            if kept {
-                super::block::rows(experiment, &mut scope, &mut Vec::new())
-            } else {
-                Ok(())
-            }
-        });
-        let unplayed = std::mem::take(&mut *lock(&unplayed));
-        // Means of a few runs are too rough to hold against the manifest.
-        if let Err(error) = tried
-            && !(error.is_undefined() && experiment.manifest.model.simulates(&scope)?)
-        {
-            return Err(error.during(experiment.describe(&scope)));
-        }
-        Ok(started.elapsed().as_secs_f64() + unplayed)
-    };
 
-    let (points, started) = (experiment.grid.len(), Instant::now());
-    let mut random = Random::new(0, 0);
-    let mut order: Vec<u64> = (0..points.min(MOST_SAMPLES)).collect();
-    for position in 0..order.len() {
-        let other = random.below(position + 1);
-        order.swap(position, other);
-    }
-    if points > MOST_SAMPLES {
-        order.fill_with(|| random.below(points as usize) as u64);
-    }
-    // A family's first point pays for what the family shares. The same point again shows what each further one costs.
-    let (mut families, mut first_cost, mut further_cost, mut samples) =
-        (std::collections::HashSet::new(), 0.0, 0.0, 0.0);
-    for index in order {
-        let cost = time(index)?;
-        if families.insert(experiment.grid.family(index).0) {
-            first_cost += cost;
+    let points = experiment.grid.len();
+    let (_, families) = experiment.grid.family(0);
+    let started = Instant::now();
+    let mut seen = HashSet::new();
+    let (mut first_costs, mut further_costs, mut samples) = (0.0, 0.0, 0.0);
+    for index in sampled(points) {
+        let (family, _) = experiment.grid.family(index);
+        let seconds = cost(experiment, &mut scope, index, &unplayed)?;
+        if seen.insert(family) {
+            first_costs += seconds;
         }
-        further_cost += if experiment.grid.family(0).1 < points {
-            time(index)?
-        } else {
-            0.0
-        };
+        if families < points {
+            further_costs += cost(experiment, &mut scope, index, &unplayed)?;
+        }
         samples += 1.0;
         if started.elapsed() > BUDGET {
             break;
         }
     }
-    let all_families = experiment.grid.family(0).1;
-    Ok(first_cost / families.len() as f64 * all_families as f64
-        + further_cost / samples * (points - all_families) as f64)
+    let first_cost = first_costs / seen.len() as f64;
+    let further_cost = further_costs / samples;
+    Ok(first_cost * families as f64 + further_cost * (points - families) as f64)
 }

@@ -115,7 +115,8 @@ impl Layout {
         columns
     }
 
-    /// Rows as the table holds them: intervals in columns of their own, and nothing but text in a column of text.
+    /// Rows as the table holds them: intervals in columns of their own, and nothing but text in a
+    /// column of text.
     pub fn conform(&self, cells: Vec<Value>) -> Vec<Value> {
         if self.seen.iter().all(|&seen| {
             seen & INTERVAL == 0 && (kind(seen) != Type::Text || seen & (NUMBER | FLAG) == 0)

@@ -13,6 +13,7 @@ use crate::experiment::Experiment;
 use crate::math::parallel;
 use crate::model::Common;
 use crate::model::work::{Engine, Journal, Progress, Shard, Work};
+use crate::program::grid::Axis;
 use piece::Piece;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -33,14 +34,16 @@ pub struct Summary {
     /// Points that were taken from saved pieces.
     pub reused: u64,
     pub warnings: Vec<String>,
-    /// Whether a simulated value went into a parameter or a search, at a point that was not taken from saved pieces.
+    /// Whether a simulated value went into a parameter or a search, at a point that was not taken
+    /// from saved pieces.
     pub carried: bool,
 }
 
 pub struct Computation<'a> {
     experiment: &'a Experiment,
     work: Work<'a>,
-    /// Saved points. Unlike the pieces in `work`, they outlive the run, for the day that an axis grows.
+    /// Saved points. Unlike the pieces in `work`, they outlive the run, for the day that an axis
+    /// grows.
     points: Option<&'a Journal>,
     shard: Option<Shard>,
     reused: AtomicU64,
@@ -68,7 +71,8 @@ impl<'a> Computation<'a> {
 
     /// Computes the whole table into `sink`.
     pub fn table(self, sink: &mut dyn Sink) -> Result<Summary> {
-        // In a table of errors every column has an interval, whose name could be that of a user's column.
+        // In a table of errors every column has an interval, whose name could be that of a user's
+        // column.
         let name = |column: &crate::experiment::Column| {
             if self.work.bounds_errors {
                 column.slot.to_string()
@@ -82,7 +86,8 @@ impl<'a> Computation<'a> {
                 .iter()
                 .map(|column| (name(column), column.whole)),
         );
-        // The columns' types are known only from their values. If a late row needs a wider type, the table starts again.
+        // The columns' types are known only from their values. If a late row needs a wider type,
+        // the table starts again.
         'again: loop {
             let mut summary = Summary::default();
             let mut waves = self.waves();
@@ -146,29 +151,31 @@ impl<'a> Computation<'a> {
         self.experiment.grid.len() > WAVE
     }
 
+    /// How many of a wave's `points` a thread takes at once.
+    fn block_size(&self, points: u64, threads: u64) -> u64 {
+        if self.is_large() {
+            return BLOCK;
+        }
+        let experiment = self.experiment;
+        let time = experiment.program.slot_of(Common::Time.into());
+        let is_time = |axis: &Axis| time.is_some_and(|time| axis.slots == [time]);
+        let size = match experiment.grid.axes.last() {
+            // One thread takes all the times of a family, since the others would only wait for the
+            // work that they share.
+            Some(axis) if is_time(axis) && points / axis.length >= 2 * threads => axis.length,
+            _ => (points / (BLOCKS_FOR_A_THREAD * threads)).max(1),
+        };
+        let batch = experiment.manifest.model.batch_size() as u64;
+        size.max(batch.min(points.div_ceil(threads)))
+    }
+
     /// The wave's pieces in order, or the error of its first point that has one.
     fn wave(&self, points: Range<u64>) -> Result<Vec<Piece>> {
-        let (threads, count) = (parallel::threads() as u64, points.end - points.start);
-        let time = self.experiment.program.slot_of(Common::Time.into());
-        let size = match self.experiment.grid.axes.last() {
-            _ if self.is_large() => BLOCK,
-            // One thread takes all the times of a family, since the others would only wait for the work that they share.
-            Some(axis)
-                if time.is_some_and(|time| axis.slots == [time])
-                    && count / axis.length >= 2 * threads =>
-            {
-                axis.length
-            }
-            _ => (count / (BLOCKS_FOR_A_THREAD * threads)).max(1),
-        };
-        let batch =
-            (self.experiment.manifest.model.batch_size() as u64).min(count.div_ceil(threads));
-        let size = if self.is_large() {
-            size
-        } else {
-            size.max(batch)
-        };
-        let (next, failed) = (AtomicU64::new(points.start), AtomicBool::new(false));
+        let threads = parallel::threads() as u64;
+        let count = points.end - points.start;
+        let size = self.block_size(count, threads);
+        let next = AtomicU64::new(points.start);
+        let failed = AtomicBool::new(false);
         let worker = || {
             let mut done = Vec::new();
             while !failed.load(Relaxed) {
@@ -176,29 +183,27 @@ impl<'a> Computation<'a> {
                 if first >= points.end {
                     break;
                 }
-                done.push((
-                    first,
-                    self.block(first..points.end.min(first + size))
-                        .inspect_err(|_| failed.store(true, Relaxed)),
-                ));
+                let piece = self.block(first..points.end.min(first + size));
+                failed.fetch_or(piece.is_err(), Relaxed);
+                done.push((first, piece));
             }
             done
         };
-        let mut done: Vec<_> =
-            parallel::on_threads(threads.min(count.div_ceil(size)) as usize, worker)
-                .into_iter()
-                .flatten()
-                .collect();
-        done.sort_by_key(|(first, _)| *first);
-        self.points
+        let workers = threads.min(count.div_ceil(size)) as usize;
+        let mut done: Vec<_> = parallel::on_threads(workers, worker)
             .into_iter()
-            .chain(self.work.journal)
-            .try_for_each(Journal::flush)?;
+            .flatten()
+            .collect();
+        done.sort_by_key(|(first, _)| *first);
+        for journal in self.points.into_iter().chain(self.work.journal) {
+            journal.flush()?;
+        }
         done.into_iter().map(|(_, piece)| piece).collect()
     }
 }
 
-/// Hands a wave to `sink`. Returns false, and hands over nothing, if it needs other columns than the rows before it.
+/// Hands a wave to `sink`. Returns false, and hands over nothing, if it needs other columns than
+/// the rows before it.
 fn store(
     pieces: Vec<Piece>,
     layout: &mut Layout,

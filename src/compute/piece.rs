@@ -1,4 +1,5 @@
-//! Some rows of a table, and the bytes that they are saved as. Only the program that wrote them reads them.
+//! Some rows of a table, and the bytes that they are saved as. Only the program that wrote them
+//! reads them.
 
 use crate::expr::{Value, add_warning};
 

@@ -16,7 +16,8 @@ pub fn guarded<T, E: Display>(read: impl FnOnce() -> Result<T, E>) -> Result<T, 
         .map_err(|problem| problem.to_string())
 }
 
-/// Keeps the panics that [`guarded`] catches off stderr. The hook is the whole process's, so only the program sets it.
+/// Keeps the panics that [`guarded`] catches off stderr. The hook is the whole process's, so only
+/// the program sets it.
 pub fn silence_guarded_panics() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {

@@ -1,4 +1,5 @@
-//! Users' files: reading them in any common encoding, and the container formats under the models' own.
+//! Users' files: reading them in any common encoding, and the container formats under the models'
+//! own.
 
 pub mod delimited;
 mod guard;
@@ -24,7 +25,8 @@ pub const MODEL_LIMIT: u64 = 64 * MEGABYTE;
 /// The largest failure log, packed or not.
 pub const LOG_LIMIT: u64 = 1024 * MEGABYTE;
 
-/// What a file is expected to hold, which decides how large it may be and whether it can bring other files.
+/// What a file is expected to hold, which decides how large it may be and whether it can bring
+/// other files.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Source,

@@ -1,7 +1,8 @@
 //! Work on several threads, with no pool that the whole process shares.
 //!
-//! A thread that is started here carries the pool of whoever started it, and [`in_pool`] sends parallel work there. So
-//! a solver takes no argument for its threads, and two pools in one process never meet.
+//! A thread that is started here carries the pool of whoever started it, and [`in_pool`] sends
+//! parallel work there. So a solver takes no argument for its threads, and two pools in one process
+//! never meet.
 
 use crate::error::Result;
 use rayon::ThreadPool;
@@ -12,7 +13,8 @@ use std::thread::{Scope, ScopedJoinHandle};
 /// Decision diagrams and deep expressions recurse. The memory is only reserved, not used.
 pub const STACK_SIZE: usize = 256 << 20;
 
-/// Threads for parallel work. The default is rayon's own pool, which the calling program may have set up.
+/// Threads for parallel work. The default is rayon's own pool, which the calling program may have
+/// set up.
 #[derive(Clone, Default)]
 pub struct Pool(Option<Arc<ThreadPool>>);
 
@@ -68,7 +70,8 @@ fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-/// Runs `body`, whose parallel iterators then use this thread's pool. Every use of rayon stands inside this.
+/// Runs `body`, whose parallel iterators then use this thread's pool. Every use of rayon stands
+/// inside this.
 pub fn in_pool<T: Send>(body: impl FnOnce() -> T + Send) -> T {
     match Pool::carried() {
         Pool(Some(pool)) => pool.install(body),
@@ -88,8 +91,9 @@ pub fn threads() -> usize {
 
 /// Runs `body` on `count` threads of their own, and returns what each gave.
 ///
-/// Points are spread this way and not over the pool. A point may wait for shared work that uses the pool, and a pool
-/// thread that stole such a point in the middle of that very work would wait for itself.
+/// Points are spread this way and not over the pool. A point may wait for shared work that uses the
+/// pool, and a pool thread that stole such a point in the middle of that very work would wait for
+/// itself.
 pub fn on_threads<T: Send>(count: usize, body: impl Fn() -> T + Sync) -> Vec<T> {
     std::thread::scope(|scope| {
         let pool = Pool::carried();
@@ -101,7 +105,8 @@ pub fn on_threads<T: Send>(count: usize, body: impl Fn() -> T + Sync) -> Vec<T> 
     })
 }
 
-/// Runs `other` on a thread of its own while this one runs `own`, or after it if only one thread may be used.
+/// Runs `other` on a thread of its own while this one runs `own`, or after it if only one thread
+/// may be used.
 pub fn beside<A, B: Send>(own: impl FnOnce() -> A, other: impl Fn() -> B + Sync) -> (A, B) {
     std::thread::scope(|scope| {
         let thread = if threads() > 1 {

@@ -1,4 +1,5 @@
-//! The error that a solver states for its answers. `check` takes a move within it for no difference.
+//! The error that a solver states for its answers. `check` takes a move within it for no
+//! difference.
 
 use crate::expr::Value;
 use crate::math::estimate::Estimate;
@@ -7,8 +8,8 @@ use std::sync::Arc;
 
 /// What the rounding of a long sum may add to the error of a probability near 1.
 const ROUNDING: f64 = 1e-14;
-/// However loose a solver is, a probability near 1 may move away from it by this share of its distance at most. So a
-/// better solver may find more nines, and none is ever lost.
+/// However loose a solver is, a probability near 1 may move away from it by this share of its
+/// distance at most. So a better solver may find more nines, and none is ever lost.
 const KEPT_DISTANCE: f64 = 0.1;
 
 #[derive(Clone, Copy)]
@@ -60,7 +61,8 @@ impl Accuracy {
         Estimate::bounded(x, x - below - ROUNDING, (x + above + ROUNDING).min(1.0))
     }
 
-    /// A measure's value, with this error as the interval of each number. A simulation has none: its seed decides it.
+    /// A measure's value, with this error as the interval of each number. A simulation has none:
+    /// its seed decides it.
     pub fn bound(self, value: &Value) -> Value {
         match value {
             Value::Estimate(estimate) if estimate.propagates() => estimate.mean.into(),

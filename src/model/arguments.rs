@@ -15,17 +15,20 @@ pub trait Arguments {
     /// The parameter's value, which fits its declared kind.
     fn argument(&self, id: ParameterId) -> Result<Option<Value>>;
 
-    /// A number or a choice that is at hand. Cheap models would otherwise spend most of their time on `argument`.
+    /// A number or a choice that is at hand. Cheap models would otherwise spend most of their time
+    /// on `argument`.
     fn at_hand(&self, id: ParameterId) -> Option<Plain>;
 
     fn name_of(&self, id: ParameterId) -> &str;
 
     fn place_of(&self, id: ParameterId) -> Place;
 
-    /// The value for one of the names that the model's files offer, which is never that of a parameter by accident.
+    /// The value for one of the names that the model's files offer, which is never that of a
+    /// parameter by accident.
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
 
-    /// The values of `time` at the points that differ from this one in nothing else. Serving them too saves work.
+    /// The values of `time` at the points that differ from this one in nothing else. Serving them
+    /// too saves work.
     fn times(&self) -> Vec<f64>;
 
     fn warn(&self, message: String);
@@ -43,8 +46,8 @@ pub enum Plain {
     Choice(u8),
 }
 
-/// Values that already fit their declared kinds: a point's parameters, whose keys are a model's enum, or the parts of a
-/// structured one, whose keys are names.
+/// Values that already fit their declared kinds: a point's parameters, whose keys are a model's
+/// enum, or the parts of a structured one, whose keys are names.
 pub trait Fields<K: Copy> {
     fn optional(&self, key: K) -> Result<Option<Value>>;
 

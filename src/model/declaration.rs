@@ -1,4 +1,5 @@
-//! How a model declares its parameters and measures. Validation, help, the schema and the docs all come from here.
+//! How a model declares its parameters and measures. Validation, help, the schema and the docs all
+//! come from here.
 
 use super::Parameter;
 

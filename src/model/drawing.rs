@@ -1,4 +1,5 @@
-//! The records of graphs, timelines and probability plots. A model says what there is, and not where it goes.
+//! The records of graphs, timelines and probability plots. A model says what there is, and not
+//! where it goes.
 
 use super::{Measure, records};
 use crate::error::Result;

@@ -1,5 +1,5 @@
-//! A model declares its parameters, measures and choices as enums. Their names are then resolved once, when a manifest
-//! is compiled, and a point is read by position.
+//! A model declares its parameters, measures and choices as enums. Their names are then resolved
+//! once, when a manifest is compiled, and a point is read by position.
 
 /// Which parameter a model reads.
 #[derive(Clone, Copy)]
@@ -69,7 +69,8 @@ macro_rules! parameters {
     };
 }
 
-/// An enum with a variant for each measure, `DECLARED` for the declaration, and `ALL` to find a variant by its number.
+/// An enum with a variant for each measure, `DECLARED` for the declaration, and `ALL` to find a
+/// variant by its number.
 macro_rules! measures {
     ($(#[$doc:meta])* $visibility:vis enum $name:ident { $($variant:ident = $declared:expr,)* }) => {
         $(#[$doc])*

@@ -1,4 +1,5 @@
-//! The contract between the pipeline and a model: what a model declares, reads, shares and simulates.
+//! The contract between the pipeline and a model: what a model declares, reads, shares and
+//! simulates.
 
 mod accuracy;
 mod arguments;
@@ -38,8 +39,9 @@ pub trait Model: Send + Sync {
         1
     }
 
-    /// A measure at each of `points`, in order. Each result must be that of [`Model::measure`], which still serves
-    /// where a point is known only on the way: in a search, a condition's branch, or a call with changed parameters.
+    /// A measure at each of `points`, in order. Each result must be that of [`Model::measure`],
+    /// which still serves where a point is known only on the way: in a search, a condition's
+    /// branch, or a call with changed parameters.
     fn measure_batch(&self, measure: usize, points: &[&dyn Arguments]) -> Vec<Result<Value>> {
         points
             .iter()
@@ -47,7 +49,8 @@ pub trait Model: Send + Sync {
             .collect()
     }
 
-    /// Whether the measures at this point come from runs, which shards can then divide between them.
+    /// Whether the measures at this point come from runs, which shards can then divide between
+    /// them.
     fn simulates(&self, point: &dyn Arguments) -> Result<bool> {
         Ok(Method::of(point)? == Some(Method::Simulation))
     }

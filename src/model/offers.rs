@@ -11,7 +11,8 @@ use std::sync::Arc;
 /// A name of an input file that a manifest may set.
 pub struct Offer {
     pub name: String,
-    /// What the file takes it for, such as `event`. Written before the name, it tells two of one name apart.
+    /// What the file takes it for, such as `event`. Written before the name, it tells two of one
+    /// name apart.
     pub kind: &'static str,
     pub standing: Standing,
 }
@@ -40,7 +41,8 @@ pub struct Given {
     pub place: Place,
 }
 
-/// What a model is told of a manifest before any point: all the values of its parameters that are files or text.
+/// What a model is told of a manifest before any point: all the values of its parameters that are
+/// files or text.
 pub struct Sources<'a> {
     /// For what is read from the files, which the points will need again.
     pub cache: &'a Cache,

@@ -13,8 +13,8 @@ pub struct Parameter {
     /// As a manifest would write it.
     pub default: Option<&'static str>,
     pub help: &'static str,
-    /// Whether a manifest that does not set it may give its name to a column. Manifests that are older than the
-    /// parameter may have done so.
+    /// Whether a manifest that does not set it may give its name to a column. Manifests that are
+    /// older than the parameter may have done so.
     pub yields: bool,
 }
 

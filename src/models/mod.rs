@@ -1,4 +1,5 @@
-//! The built-in models: a folder for each, and the list of them all. None imports another; see `shared`.
+//! The built-in models: a folder for each, and the list of them all. None imports another; see
+//! `shared`.
 
 mod attack_graph;
 mod attack_tree;

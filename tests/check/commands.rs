@@ -143,7 +143,8 @@ fn run_skips_what_is_current_and_never_keeps_what_is_stale() {
     lab.run("run").is(0, &["a: 1 row"]);
     std::fs::remove_file(lab.root.join("results/a.parquet")).unwrap();
     lab.run("run").is(0, &["a: 1 row"]);
-    // The shell makes the copy, since a file that this process had open for writing might not be executable yet.
+    // The shell makes the copy, since a file that this process had open for writing might not be
+    // executable yet.
     let script = "cp \"$0\" other && echo >> other && ./other plan";
     Output::of(
         std::process::Command::new("sh")

@@ -29,7 +29,8 @@ fn accepted(manifest: &str) -> Lab {
     lab
 }
 
-/// Where each match of `is_part` begins and ends, as a longest stretch of such characters that follows `after`.
+/// Where each match of `is_part` begins and ends, as a longest stretch of such characters that
+/// follows `after`.
 fn stretches(
     text: &str,
     after: &str,
@@ -353,7 +354,8 @@ fn check_works_in_a_read_only_project() {
             .is(0, &[])
         };
         set_modes("a+rX,a-w");
-        // Root may write anywhere, so it hands the check to `nobody`, with a copy of the program that it can reach.
+        // Root may write anywhere, so it hands the check to `nobody`, with a copy of the program
+        // that it can reach.
         let outside = lab.root.parent().unwrap();
         std::fs::set_permissions(outside, std::fs::Permissions::from_mode(0o755)).unwrap();
         Output::of(std::process::Command::new("cp").arg(BINARY).arg(outside)).is(0, &[]);

@@ -1,7 +1,8 @@
 //! What users stored with a released version still passes `check`.
 //!
 //! `tests/released/format-1` is a part of the project as commit 6601da7 left it. Never regenerate it. `RELEASED` names
-//! another folder to check in its place, which is how `make test-released` checks the whole of that commit.
+//! another folder to check in its place, which is how `make test-released` checks the whole of that
+//! commit.
 
 use crate::support::*;
 use std::path::PathBuf;

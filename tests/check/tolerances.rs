@@ -92,7 +92,8 @@ fn a_large_chain_has_its_nines_and_may_find_more_than_an_earlier_solver_did() {
         .replace("pace: 1\n", "pace: 1e-6\n");
     let lab = Lab::with(format!("{head}columns: [reliability]\n"));
     let found = lab.table()[0]["reliability"].clone();
-    // Two jobs come by time t, the second before the first goes, with probability λ²(μt − 1 + exp(−μt))/μ².
+    // Two jobs come by time t, the second before the first goes, with probability λ²(μt − 1 +
+    // exp(−μt))/μ².
     close(
         1.0 - found.parse::<f64>().unwrap(),
         1e-12 * (1.0 + (-2f64).exp()) / 4.0,

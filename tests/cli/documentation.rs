@@ -1,7 +1,8 @@
 //! Runs what the docs show.
 //!
-//! Each page gets a project of its own. An `sh` block is run there by the shell. A `yaml` or `csv` block whose info
-//! string names a path is saved under it, and any other `yaml` block must be a manifest that runs.
+//! Each page gets a project of its own. An `sh` block is run there by the shell. A `yaml` or `csv`
+//! block whose info string names a path is saved under it, and any other `yaml` block must be a
+//! manifest that runs.
 
 use crate::support::*;
 use std::path::Path;

@@ -18,7 +18,8 @@ impl Cluster {
     fn new() -> Self {
         let cluster = Self(Lab::with(MANIFEST));
         for program in ["sbatch", "squeue", "scancel", "scontrol"] {
-            // The shell writes the stand-in, since a file that this process had open might not be executable yet.
+            // The shell writes the stand-in, since a file that this process had open might not be
+            // executable yet.
             let text = format!("#!/bin/sh\necho \"{program} $*\" >> calls\n. ./{program}.sh\n");
             let make = [
                 "-c",

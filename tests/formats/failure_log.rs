@@ -1,4 +1,5 @@
-//! Reading failure logs. Known shapes and scales are SciPy's, from a likelihood written apart from ours.
+//! Reading failure logs. Known shapes and scales are SciPy's, from a likelihood written apart from
+//! ours.
 
 use crate::support::*;
 use std::io::Write;

@@ -1,7 +1,9 @@
-//! Mutates sound inputs and feeds them to each parser, which must answer or refuse, and never panic or hang.
+//! Mutates sound inputs and feeds them to each parser, which must answer or refuse, and never panic
+//! or hang.
 //!
 //! `make test` tries a fixed few hundred. `make fuzz` goes on for `FUZZ_SECONDS` each. An input that brings a new
-//! message is kept for further mutation, which steers the search. `make fuzz-readers` steers by coverage.
+//! message is kept for further mutation, which steers the search. `make fuzz-readers` steers by
+//! coverage.
 
 #[path = "../fuzz/readers.rs"]
 mod readers;

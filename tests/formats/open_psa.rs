@@ -2,8 +2,9 @@
 
 use crate::support::*;
 
-/// XML from a short form: `or(@a, gate:g)` for elements, `@a` for a basic event, `$p` for a parameter, `t` for the
-/// mission time, and numbers for floats. Attributes follow a name, as in `atleast min=2(…)`.
+/// XML from a short form: `or(@a, gate:g)` for elements, `@a` for a basic event, `$p` for a
+/// parameter, `t` for the mission time, and numbers for floats. Attributes follow a name, as in
+/// `atleast min=2(…)`.
 fn xml(short: &str) -> String {
     let (mut text, mut open) = (String::new(), Vec::new());
     for piece in short.split_inclusive(['(', ')', ',']) {
@@ -108,7 +109,8 @@ fn group(model: &str, factors: &str) -> Model {
     ))
 }
 
-/// The chance that all of three members fail, by enumeration, from the probabilities of a single, a pair and the triple.
+/// The chance that all of three members fail, by enumeration, from the probabilities of a single, a
+/// pair and the triple.
 fn all_three(q: [f64; 3]) -> f64 {
     let of = |subgroup: u32| q[subgroup.count_ones() as usize - 1];
     let outcome = |occurred: u32| {

@@ -2,7 +2,8 @@
 
 use crate::support::*;
 
-/// A project from lines such as `place Up marking=3` and `arc Up>fail`. Attributes are separated by ` | `.
+/// A project from lines such as `place Up marking=3` and `arc Up>fail`. Attributes are separated by
+/// ` | `.
 fn page(name: &str, lines: &[&str]) -> String {
     let element = |line: &&str| {
         let mut parts = line.split(" | ");

@@ -28,7 +28,8 @@ fn stiff_chains_keep_their_digits() {
 
 #[test]
 fn large_stiff_chains_match_the_product_of_their_parts() {
-    // Thirteen independent units make 8192 states: too many to square, and too stiff to step through.
+    // Thirteen independent units make 8192 states: too many to square, and too stiff to step
+    // through.
     let copies: String = (2..=13)
         .map(|unit| format!("module m{unit} = m1 [x1=x{unit}] endmodule\n"))
         .collect();

@@ -9,7 +9,8 @@ const STEPS: &str = "steps={
 
 #[test]
 fn a_race_has_the_answers_of_its_three_states() {
-    // From the start, `force` succeeds at rate 0.5 and `copy_key` at 2. With the key, the vault opens at rate 4.5.
+    // From the start, `force` succeeds at rate 0.5 and `copy_key` at 2. With the key, the vault
+    // opens at rate 4.5.
     holds(
         "attack-graph",
         STEPS,
@@ -54,13 +55,15 @@ fn advise_chooses_as_worked_out_step_by_step() {
     };
     // One step ahead the key is worth nothing, and `force` promises 300: U_P = 0.656 against 0.
     assert_eq!(path("payoff: 1", 1, 3), "force");
-    // Two steps ahead, forcing twice promises 450 (U_P = 0.806) and the key 600 (0.897). With the key and two steps to
-    // go, forcing first and unlocking second also promises 600, so the tie goes to the step written first.
+    // Two steps ahead, forcing twice promises 450 (U_P = 0.806) and the key 600 (0.897). With the
+    // key and two steps to go, forcing first and unlocking second also promises 600, so the tie
+    // goes to the step written first.
     assert_eq!(path("payoff: 1", 2, 3), "copy_key → force");
     // Any weight on cost breaks that tie: 5 against 12.5.
     assert_eq!(path("payoff: 1, cost: 0.1", 2, 3), "copy_key → unlock");
     assert_eq!(path("payoff: 1, cost: 0.1", 2, 2), "force");
-    // Forcing scores w·U_D(0.5) + (1 − w)·0.656 with U_D = 0.269, and doing nothing scores w. They are equal at w = 0.473.
+    // Forcing scores w·U_D(0.5) + (1 − w)·0.656 with U_D = 0.269, and doing nothing scores w. They
+    // are equal at w = 0.473.
     assert_eq!(path("payoff: 0.53, detection: 0.47", 1, 0), "force");
     assert_eq!(
         path("payoff: 0.52, detection: 0.48", 1, 0),

@@ -6,7 +6,8 @@ use crate::support::*;
 fn exact_and_simulated_answers_agree_on_random_nets() {
     let mut dice = Dice::new(7);
     for _ in 0..40 {
-        // A ring keeps the tokens moving. The other activities add gates, cases, marking-dependent rates and priorities.
+        // A ring keeps the tokens moving. The other activities add gates, cases, marking-dependent
+        // rates and priorities.
         let ring = (0..4).map(|place| {
             format!(
                 "r{place}: {{delay: exponential(rate={}), take: {{p{place}: 1}}, give: {{p{}: 1}}}}",
@@ -232,7 +233,8 @@ fn an_outcome_that_no_run_saw_keeps_its_interval() {
         );
         ["x_low", "x", "x_high"].map(|end| float(&row[end]))
     };
-    // The integral of the cube of the Weibull's distribution function, and the difference of two such cubes.
+    // The integral of the cube of the Weibull's distribution function, and the difference of two
+    // such cubes.
     let [low, seen, high] = interval("reward=unit.working == 0 ; runs=400", "reward_total");
     assert!(low == 0.0 && seen == 0.0 && (5.5399e-4..1.0).contains(&high));
     assert!(

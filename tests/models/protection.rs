@@ -43,7 +43,8 @@ fn the_reference_simulation_agrees_within_sampling_error() {
 
 #[test]
 fn with_no_maintenance_the_closed_form_holds() {
-    // A kind with a rate uniform on [0.01, 0.07] has struck by t with probability g, and covers a region with 0.055.
+    // A kind with a rate uniform on [0.01, 0.07] has struck by t with probability g, and covers a
+    // region with 0.055.
     let q =
         "q=1 - (1 - 0.055 * share * g)^10 ; g=1 - (exp(-0.01 * t) - exp(-0.07 * t)) / (0.06 * t)";
     let common = format!("{q} ; time=20 ; window=1e-6 ; rate_increase=0 ; runs=20000");

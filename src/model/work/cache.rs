@@ -41,8 +41,8 @@ impl Cache {
         *lock(&self.0) = Entries::default();
     }
 
-    /// The result of `compute`, which also gives its rough size in bytes. The first caller with these `inputs`
-    /// computes; others who come meanwhile wait for it.
+    /// The result of `compute`, which also gives its rough size in bytes. The first caller with
+    /// these `inputs` computes; others who come meanwhile wait for it.
     pub fn shared<T: Send + Sync + 'static>(
         &self,
         inputs: impl Serialize,
@@ -56,7 +56,8 @@ impl Cache {
                 Ok(Arc::new(value))
             }
             Err(error) => {
-                // An error names a line of its own manifest, so only those who are waiting for it get it.
+                // An error names a line of its own manifest, so only those who are waiting for it
+                // get it.
                 lock(&self.0).by_key.remove(&key);
                 Err(error)
             }
@@ -76,7 +77,8 @@ impl Entries {
         entry.value.clone()
     }
 
-    /// Drops the least recently used values once the budget is spent. Those in present use stay, however large.
+    /// Drops the least recently used values once the budget is spent. Those in present use stay,
+    /// however large.
     fn admit(&mut self, key: Key, size: usize) {
         if let Some(entry) = self.by_key.get_mut(&key) {
             entry.last_use = self.clock;

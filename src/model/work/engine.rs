@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 type Listener = dyn Fn(&str) + Send + Sync;
 
-/// Answers questions with its own threads and cache, and says where their warnings go. Two engines have nothing in
-/// common. A clone is another handle to the same engine.
+/// Answers questions with its own threads and cache, and says where their warnings go. Two engines
+/// have nothing in common. A clone is another handle to the same engine.
 #[derive(Clone)]
 pub struct Engine {
     pub(crate) models: Registry,
@@ -52,7 +52,8 @@ impl Engine {
 
     /// Makes this engine's present and later calls end with an error.
     ///
-    /// A call stops at its next point, step of a search, or simulated run. A solver that is under way finishes first.
+    /// A call stops at its next point, step of a search, or simulated run. A solver that is under
+    /// way finishes first.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

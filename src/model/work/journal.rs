@@ -1,7 +1,7 @@
 //! Finished pieces of work on disk, so that a run can be resumed or put together from shards.
 //!
-//! Each process appends to a file of its own. A record is a marker, a key, a length, a checksum and the payload.
-//! One that is cut short or damaged fails its checksum and is simply computed again.
+//! Each process appends to a file of its own. A record is a marker, a key, a length, a checksum and
+//! the payload. One that is cut short or damaged fails its checksum and is simply computed again.
 
 use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
@@ -9,21 +9,36 @@ use crate::math::parallel::lock;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 const MARKER: [u8; 4] = *b"DLp1";
-const HEADER: usize = 36;
+/// Where the parts of a record's header lie, after the marker.
+const KEY: Range<usize> = 4..20;
+const LENGTH: Range<usize> = 20..24;
+const CHECKSUM: Range<usize> = 24..36;
+const HEADER: usize = CHECKSUM.end;
 /// Records are held back no longer than this, which bounds what a kill can lose.
 const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 pub struct Journal {
     files: Vec<PathBuf>,
-    /// Each earlier record's file, offset and length.
-    index: HashMap<Fingerprint, (u32, u64, u32)>,
+    /// The records of earlier runs.
+    index: HashMap<Fingerprint, Location>,
+    /// The file that was read last, with its number.
     reader: Mutex<Option<(u32, File)>>,
     writer: Arc<Mutex<Writer>>,
+}
+
+/// Where a payload lies.
+#[derive(Clone, Copy)]
+struct Location {
+    /// Its file's number.
+    file: u32,
+    offset: u64,
+    length: u32,
 }
 
 struct Writer {
@@ -64,7 +79,8 @@ impl Writer {
     }
 }
 
-/// Writes what has gathered for as long as the journal lives, so that quick points do not wait behind a slow one.
+/// Writes what has gathered for as long as the journal lives, so that quick points do not wait
+/// behind a slow one.
 fn tend(writer: &Weak<Mutex<Writer>>) {
     loop {
         std::thread::sleep(FLUSH_AFTER);
@@ -95,9 +111,7 @@ impl Journal {
         let mut index = HashMap::new();
         for (number, path) in files.iter().enumerate() {
             // An unreadable file holds no pieces.
-            _ = scan(path, |key, offset, length| {
-                _ = index.insert(key, (number as u32, offset, length))
-            });
+            _ = scan(path, number as u32, &mut index);
         }
         let writer = Writer {
             folder,
@@ -121,7 +135,11 @@ impl Journal {
 
     /// The payload that an earlier run saved under `key`.
     pub fn get(&self, key: &Fingerprint) -> Option<Vec<u8>> {
-        let &(number, offset, length) = self.index.get(key)?;
+        let &Location {
+            file: number,
+            offset,
+            length,
+        } = self.index.get(key)?;
         let mut reader = lock(&self.reader);
         if reader.as_ref().is_none_or(|(open, _)| *open != number) {
             *reader = Some((number, File::open(&self.files[number as usize]).ok()?));
@@ -141,7 +159,7 @@ impl Journal {
             &MARKER,
             &key.0[..],
             &(payload.len() as u32).to_le_bytes(),
-            &sum.as_bytes()[..12],
+            &sum.as_bytes()[..CHECKSUM.len()],
             payload,
         ] {
             writer.buffer.extend_from_slice(part);
@@ -163,27 +181,43 @@ impl Journal {
     }
 }
 
-/// Visits the key, payload offset and payload length of each sound record, and steps over damage.
-fn scan(path: &Path, mut visit: impl FnMut(Fingerprint, u64, u32)) -> std::io::Result<()> {
+/// Adds each sound record of the file with this `number` to `index`, and steps over damage a byte
+/// at a time.
+fn scan(
+    path: &Path,
+    number: u32,
+    index: &mut HashMap<Fingerprint, Location>,
+) -> std::io::Result<()> {
     let mut file = BufReader::new(File::open(path)?);
     let size = file.get_ref().metadata()?.len();
-    let (mut offset, mut header, mut payload) = (0, [0; HEADER], Vec::new());
-    while offset + HEADER as u64 <= size {
+    let mut header = [0; HEADER];
+    let mut payload = Vec::new();
+    let mut start = 0;
+    while start + HEADER as u64 <= size {
         file.read_exact(&mut header)?;
-        let length = u32::from_le_bytes([header[20], header[21], header[22], header[23]]);
-        let plausible = header[..4] == MARKER && offset + HEADER as u64 + u64::from(length) <= size;
-        payload.resize(if plausible { length as usize } else { 0 }, 0);
+        let length = u32::from_le_bytes(std::array::from_fn(|byte| header[LENGTH][byte]));
+        let offset = start + HEADER as u64;
+        let is_plausible = header.starts_with(&MARKER) && offset + u64::from(length) <= size;
+        payload.resize(if is_plausible { length as usize } else { 0 }, 0);
         file.read_exact(&mut payload)?;
-        if plausible && checksum(&header[4..20], &payload).as_bytes()[..12] == header[24..] {
-            visit(
-                Fingerprint(std::array::from_fn(|i| header[4 + i])),
-                offset + HEADER as u64,
-                length,
+        if is_plausible
+            && checksum(&header[KEY], &payload)
+                .as_bytes()
+                .starts_with(&header[CHECKSUM])
+        {
+            let key = Fingerprint(std::array::from_fn(|byte| header[KEY][byte]));
+            index.insert(
+                key,
+                Location {
+                    file: number,
+                    offset,
+                    length,
+                },
             );
-            offset += (HEADER + payload.len()) as u64;
+            start = offset + u64::from(length);
         } else {
             file.seek_relative(1 - (HEADER + payload.len()) as i64)?;
-            offset += 1;
+            start += 1;
         }
     }
     Ok(())

@@ -33,20 +33,24 @@ pub struct Work<'a> {
     pub seed: u64,
     /// Where finished pieces are saved, if they are.
     pub journal: Option<&'a Journal>,
-    /// Set when simulations are to compute this shard's runs only. Their estimates are then mere stand-ins.
+    /// Set when simulations are to compute this shard's runs only. Their estimates are then mere
+    /// stand-ins.
     pub runs_of: Option<Shard>,
     pub progress: Option<&'a Progress>,
-    /// Set when simulations are only to be timed. They play a few runs, and add the seconds that all would take.
+    /// Set when simulations are only to be timed. They play a few runs, and add the seconds that
+    /// all would take.
     pub trial: Option<&'a std::sync::Mutex<f64>>,
-    /// Set when each measure is to have its solver's stated error as its interval, and each cell is to be the error
-    /// that this leaves in it.
+    /// Set when each measure is to have its solver's stated error as its interval, and each cell is
+    /// to be the error that this leaves in it.
     pub bounds_errors: bool,
-    /// Set when runs that all agree are to give an interval of no width, as they do in tables of format 1.
+    /// Set when runs that all agree are to give an interval of no width, as they do in tables of
+    /// format 1.
     pub ignores_unseen: bool,
 }
 
 impl Work<'_> {
-    /// The result of `compute`, which also gives its rough size in bytes. Points with equal `inputs` share it.
+    /// The result of `compute`, which also gives its rough size in bytes. Points with equal
+    /// `inputs` share it.
     pub fn shared<T: Send + Sync + 'static>(
         &self,
         inputs: impl Serialize,

@@ -1,4 +1,5 @@
-//! Parameters and measures that several models have, because they come down to the same mathematics.
+//! Parameters and measures that several models have, because they come down to the same
+//! mathematics.
 
 pub mod failure;
 pub mod gates;

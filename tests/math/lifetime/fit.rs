@@ -338,7 +338,8 @@ fn intervals_cover_the_truth_under_each_kind_of_censoring() {
         ("kaplan_meier", (-0.64f64).exp()),
     ];
     for watch in WATCHES {
-        // Fewer failures suit the likelihood ratio, and are too few for the curve of single inspections.
+        // Fewer failures suit the likelihood ratio, and are too few for the curve of single
+        // inspections.
         for (method, units, truths) in
             [("wald", 200, &truths[..]), ("likelihood", 60, &truths[..3])]
         {
