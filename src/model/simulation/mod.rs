@@ -12,7 +12,7 @@ use crate::math::estimate::{Estimate, GROUPS, Support};
 use crate::math::random::Random;
 use crate::math::term::Span;
 use crate::model::enums::Common;
-use crate::model::work::Work;
+use crate::model::work::{self, Work};
 use crate::model::{Arguments, Fields, Kind, POSITIVE, Parameter, choices, parameter};
 use effort::Effort;
 use serde::Serialize;
