@@ -284,6 +284,7 @@ mod tests {
     use crate::model::work::Engine;
     use crate::model::{Arguments, Declaration, FINITE, Fields, Model, Registry};
     use crate::model::{measure, measures, parameter, parameters};
+    use std::collections::BTreeSet;
     use std::sync::{Arc, Mutex};
 
     parameters!(
@@ -374,7 +375,8 @@ mod tests {
             .pool
             .run(|| in_memory(&question.experiment(&engine)?, &engine, &mut lines))
         {
-            Ok(summary) => lines.extend(summary.warnings),
+            // Within a point, the warnings of a batch come before the others.
+            Ok(summary) => lines.extend(BTreeSet::from_iter(summary.warnings)),
             Err(error) => lines.push(error.to_string()),
         }
         (lines, model)
