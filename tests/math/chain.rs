@@ -48,9 +48,9 @@ fn large_stiff_chains_match_the_product_of_their_parts() {
         ("R=? [C<=1e9]", both * 1e9),
         ("P=? [F<=1e11 x1 & x2]", -(-1e11 / mttf).exp_m1()),
     ] {
-        close(value(&file, "l=1e-6", property), expected, 1e-6);
+        close(property_value(&file, "l=1e-6", property), expected, 1e-6);
     }
-    close(value(&file, "l=0.5", "P=? [!x2 U x1]"), 0.5, 1e-6);
+    close(property_value(&file, "l=0.5", "P=? [!x2 U x1]"), 0.5, 1e-6);
 }
 
 #[test]

@@ -2,14 +2,6 @@
 
 use crate::support::*;
 
-fn value(file: &str, settings: &str, property: &str) -> f64 {
-    number(
-        "markov",
-        &format!("file={file} ; {settings} ; property={property}"),
-        "value + 0",
-    )
-}
-
 #[test]
 fn properties_of_a_continuous_chain_have_their_closed_forms() {
     let (fails_by, down) = (
@@ -34,7 +26,7 @@ fn properties_of_a_continuous_chain_have_their_closed_forms() {
     ];
     cases.iter().for_each(|(property, expected)| {
         close(
-            value(
+            property_value(
                 &data("units.sm"),
                 if property.contains('T') {
                     "lambda=1 ; T=0.5"
@@ -57,7 +49,7 @@ fn properties_of_a_continuous_chain_have_their_closed_forms() {
     );
     for saved in encodings(&std::fs::read_to_string(data("units.sm")).unwrap()) {
         close(
-            value(&lab.write("units.sm", saved), &listed, "early"),
+            property_value(&lab.write("units.sm", saved), &listed, "early"),
             fails_by(0.5),
             1e-10,
         );
@@ -89,7 +81,11 @@ fn properties_of_a_discrete_chain_have_their_closed_forms() {
         ("N=6", "filter(sum, P=? [ G x>0 ], x=3)", ruin(3, 6)),
     ];
     cases.iter().for_each(|(size, property, expected)| {
-        close(value(&data("walk.pm"), size, property), *expected, 1e-9)
+        close(
+            property_value(&data("walk.pm"), size, property),
+            *expected,
+            1e-9,
+        )
     });
 }
 

@@ -334,3 +334,13 @@ pub fn models() -> Vec<String> {
         .map(|line| line.split(' ').next().unwrap().to_owned())
         .collect()
 }
+
+/// The value of a property of a PRISM file.
+#[track_caller]
+pub fn property_value(file: &str, settings: &str, property: &str) -> f64 {
+    number(
+        "markov",
+        &format!("file={file} ; {settings} ; property={property}"),
+        "value + 0",
+    )
+}
