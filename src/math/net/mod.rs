@@ -1,15 +1,25 @@
-//! A net with its submodels copied out and its expressions compiled, and the rules by which it fires.
+//! A net with its submodels copied out and its expressions compiled, and the rules by which it
+//! fires.
 
 pub mod density;
 
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, abridged};
 use crate::fingerprint::Fingerprint;
 use crate::math::lifetime::{Constructor, Lifetime};
 use crate::math::term::{Binary, Term, Unary};
-use crate::number::exact;
+use crate::number::{brief, exact};
 use density::Density;
 use serde::Serialize;
 use std::sync::{Arc, OnceLock};
+
+/// A constant change of tokens below this is kept as an `i32`, with room to spare.
+const MAX_ADDED: f64 = 1e9;
+/// A count above this is near the end of an `i32`, and is taken for the sign of an unbounded net.
+const MANY_TOKENS: f64 = 2e9;
+/// How far below 0 rounding may leave a case's probability, such as one that gets the rest.
+const NEGATIVE_SLACK: f64 = 1e-12;
+/// How far from 1 the probabilities of an activity's cases may add up.
+const TOTAL_SLACK: f64 = 1e-9;
 
 #[derive(Clone, Serialize)]
 pub enum Delay {
@@ -58,17 +68,18 @@ impl Case {
         }
     }
 
+    /// Adds `tokens` to whatever the case leaves on the place so far.
     pub fn add(&mut self, place: usize, tokens: Term) {
-        let effect = match (
-            self.effects
-                .iter()
-                .position(|(own, _)| *own == place)
-                .map(|index| self.effects.remove(index).1)
-                .unwrap_or(Effect::Add(0)),
-            tokens,
-        ) {
+        let so_far = match self.effects.iter().position(|(own, _)| *own == place) {
+            Some(index) => {
+                let (_, effect) = self.effects.remove(index);
+                effect
+            }
+            None => Effect::Add(0),
+        };
+        let effect = match (so_far, tokens) {
             (Effect::Add(before), Term::Constant(x))
-                if x.fract() == 0.0 && (x + f64::from(before)).abs() < 1e9 =>
+                if x.fract() == 0.0 && (x + f64::from(before)).abs() < MAX_ADDED =>
             {
                 Effect::Add(before + x as i32)
             }
@@ -123,9 +134,20 @@ impl Activity {
                 tokens.clone(),
             )),
         }
+        for case in &mut self.cases {
+            case.add(place, Term::unary(Unary::Negate, tokens.clone()));
+        }
+    }
+
+    /// The effects of all its cases, each with its place.
+    pub fn effects(&self) -> impl Iterator<Item = &(usize, Effect)> {
+        self.cases.iter().flat_map(|case| &case.effects)
+    }
+
+    pub fn has_impulses(&self) -> bool {
         self.cases
-            .iter_mut()
-            .for_each(|case| case.add(place, Term::unary(Unary::Negate, tokens.clone())));
+            .iter()
+            .any(|case| case.impulse != Term::Constant(0.0))
     }
 
     #[inline]
@@ -151,11 +173,12 @@ impl Activity {
 
     /// Calls `visit` on each place that decides whether, and how fast, the activity goes.
     pub fn reads(&self, visit: &mut impl FnMut(usize)) {
-        self.needs.iter().for_each(|need| visit(need.0));
-        self.conditions
-            .iter()
-            .chain(self.pace())
-            .for_each(|term| term.variables(visit));
+        for &(place, _) in &self.needs {
+            visit(place);
+        }
+        for term in self.conditions.iter().chain(self.pace()) {
+            term.variables(visit);
+        }
     }
 }
 
@@ -200,13 +223,11 @@ impl Net {
     }
 
     pub fn has_impulses(&self) -> bool {
-        self.activities
-            .iter()
-            .flat_map(|activity| &activity.cases)
-            .any(|case| case.impulse != Term::Constant(0.0))
+        self.activities.iter().any(Activity::has_impulses)
     }
 
-    /// Adds an impulse of 1 to the activities named. `channel.fail` means that activity in every copy.
+    /// Adds an impulse of 1 to the activities named. `channel.fail` means that activity in every
+    /// copy.
     pub fn reward_firings(&mut self, names: &[String]) -> Result<()> {
         let general = |name: &str| {
             name.split_once('.')
@@ -228,9 +249,9 @@ impl Net {
                 .iter_mut()
                 .filter(|activity| is_named(activity))
                 .flat_map(|activity| &mut activity.cases);
-            cases.for_each(|case| {
-                case.impulse = Term::binary(Binary::Add, case.impulse.clone(), Term::TRUE)
-            });
+            for case in cases {
+                case.impulse = Term::binary(Binary::Add, case.impulse.clone(), Term::TRUE);
+            }
         }
         Ok(())
     }
@@ -274,16 +295,24 @@ impl Net {
 
     #[cold]
     pub fn fault(&self, activity: &Activity, marking: &[i32], problem: String) -> Error {
-        let marking = crate::error::abridged(&self.describe(marking));
+        let marking = abridged(&self.describe(marking));
         invalid!("the activity `{}` {problem}", activity.name)
             .at(&activity.place)
             .during(format!("the marking ({marking})"))
     }
 
-    /// The rate or the weight in this marking; 0 if the activity is not enabled, and 1 if it has neither.
+    #[cold]
+    pub fn endless_loop(&self, activity: &Activity, marking: &[i32]) -> Error {
+        let problem = "is in an endless loop of instantaneous activities";
+        self.fault(activity, marking, problem.to_owned())
+    }
+
+    /// The rate or the weight in this marking; 0 if the activity is not enabled, and 1 if it has
+    /// neither.
     #[inline(always)]
     pub fn pace(&self, activity: &Activity, marking: &[i32]) -> Result<f64> {
         let pace = activity.pace().map_or(1.0, |pace| pace.value(marking));
+        // Multiplying the bits needs no branch, and turns even a NaN into 0 where it is disabled.
         match f64::from_bits(pace.to_bits() * u64::from(activity.is_enabled(marking))) {
             pace @ 0.0..f64::INFINITY => Ok(pace),
             pace => Err(self.fault(
@@ -308,14 +337,21 @@ impl Net {
             .cases
             .iter()
             .map(|case| (case, case.probability.value(marking)));
+        // A negative probability spoils the total, so that one test finds both faults.
         let total: f64 = cases
             .clone()
-            .map(|case| if case.1 >= -1e-12 { case.1 } else { f64::NAN })
+            .map(|(_, chance)| {
+                if chance >= -NEGATIVE_SLACK {
+                    chance
+                } else {
+                    f64::NAN
+                }
+            })
             .sum();
-        if (total - 1.0).abs() <= 1e-9 {
-            return Ok(cases.filter(|case| case.1 > 0.0));
+        if (total - 1.0).abs() <= TOTAL_SLACK {
+            return Ok(cases.filter(|&(_, chance)| chance > 0.0));
         }
-        let listed: Vec<_> = cases.map(|case| crate::number::brief(case.1, 6)).collect();
+        let listed: Vec<_> = cases.map(|(_, chance)| brief(chance, 6)).collect();
         Err(self.fault(
             activity,
             marking,
@@ -326,7 +362,7 @@ impl Net {
         ))
     }
 
-    /// Writes what a firing changes.
+    /// Fills `changes` with the places that a firing writes, and their new tokens.
     #[inline]
     pub fn changes(
         &self,
@@ -344,7 +380,7 @@ impl Net {
             if f64::from(tokens as i32) != tokens || tokens < 0.0 {
                 let why = if tokens < 0.0 {
                     "a negative number"
-                } else if tokens > 2e9 {
+                } else if tokens > MANY_TOKENS {
                     "so the net is unbounded"
                 } else {
                     "not a whole number"

@@ -1,35 +1,49 @@
-//! What a net's form tells about a question, before any run: which activities matter, and what a run could report.
+//! What a net's form tells about a question, before any run: which activities matter, and what a
+//! run could report.
 
 use super::Question;
 use crate::math::lifetime::Lifetime;
-use crate::math::net::{Activity, Delay, Effect};
+use crate::math::net::{Activity, Case, Delay, Effect};
 use crate::math::term::{Span, Term};
+use std::f64::consts::LN_2;
+
+/// The part of a question that a measure is about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Up,
+    /// The reward rate, and the impulses.
+    Reward,
+}
 
 impl Question {
-    /// The activities that can bear on the terms `watched`, and with `impulses` on those too.
-    pub fn influences(&self, watched: &Term, impulses: bool) -> Vec<&Activity> {
+    fn term_of(&self, subject: Subject) -> &Term {
+        match subject {
+            Subject::Up => &self.up,
+            Subject::Reward => &self.reward,
+        }
+    }
+
+    /// The activities that can bear on `subject`: those that write what it reads or earn it an
+    /// impulse, those that write what these read, and so on.
+    pub fn influences(&self, subject: Subject) -> Vec<&Activity> {
         let net = &self.net;
         let mut writers = vec![Vec::new(); net.places.len()];
+        let mut pending: Vec<usize> = Vec::new();
         for (index, activity) in net.activities.iter().enumerate() {
-            activity
-                .cases
-                .iter()
-                .flat_map(|case| &case.effects)
-                .for_each(|(place, _)| writers[*place].push(index));
+            for &(place, _) in activity.effects() {
+                writers[place].push(index);
+            }
+            if subject == Subject::Reward && activity.has_impulses() {
+                pending.push(index);
+            }
         }
-        let earns = |&index: &usize| {
-            net.activities[index]
-                .cases
-                .iter()
-                .any(|case| case.impulse != Term::Constant(0.0))
-        };
-        let mut pending: Vec<_> = (0..net.activities.len())
-            .filter(|index| impulses && earns(index))
-            .collect();
-        watched.variables(&mut |place| pending.append(&mut writers[place]));
+        // `append` empties a place's list, so its writers are taken up only once.
+        self.term_of(subject)
+            .variables(&mut |place| pending.append(&mut writers[place]));
         let mut matters = vec![false; net.activities.len()];
         while let Some(index) = pending.pop() {
-            if !std::mem::replace(&mut matters[index], true) {
+            if !matters[index] {
+                matters[index] = true;
                 net.activities[index]
                     .reads_at_all(&mut |place| pending.append(&mut writers[place]));
             }
@@ -41,18 +55,17 @@ impl Question {
             .collect()
     }
 
-    /// The places that bear on `up` or on the reward, and that only ever gain tokens or only ever lose them.
-    pub fn one_way_places(&self, is_reward: bool) -> Vec<usize> {
-        let (watched, count) = (
-            if is_reward { &self.reward } else { &self.up },
-            self.net.places.len(),
-        );
-        let (mut matters, mut gains, mut loses) =
-            (vec![false; count], vec![false; count], vec![false; count]);
-        watched.variables(&mut |place| matters[place] = true);
-        for activity in self.influences(watched, is_reward) {
+    /// The places that bear on `subject`, and that only ever gain tokens or only ever lose them.
+    pub fn one_way_places(&self, subject: Subject) -> Vec<usize> {
+        let count = self.net.places.len();
+        let mut matters = vec![false; count];
+        let mut gains = vec![false; count];
+        let mut loses = vec![false; count];
+        self.term_of(subject)
+            .variables(&mut |place| matters[place] = true);
+        for activity in self.influences(subject) {
             activity.reads_at_all(&mut |place| matters[place] = true);
-            for (place, effect) in activity.cases.iter().flat_map(|case| &case.effects) {
+            for (place, effect) in activity.effects() {
                 gains[*place] |= !matches!(effect, Effect::Add(..=0));
                 loses[*place] |= !matches!(effect, Effect::Add(0..));
             }
@@ -64,25 +77,12 @@ impl Question {
 
     /// Bounds on each place's tokens: the initial total, if no firing adds to it.
     fn tokens(&self) -> Span {
-        let growth = |effects: &[(usize, Effect)]| -> Option<i64> {
-            effects
-                .iter()
-                .map(|(_, effect)| {
-                    if let Effect::Add(more) = effect {
-                        Some(i64::from(*more))
-                    } else {
-                        None
-                    }
-                })
-                .sum()
-        };
         let mut cases = self
             .net
             .activities
             .iter()
             .flat_map(|activity| &activity.cases);
-        let is_conserved =
-            cases.all(|case| growth(&case.effects).is_some_and(|growth| growth <= 0));
+        let is_conserved = cases.all(|case| growth(case).is_some_and(|growth| growth <= 0));
         Span {
             low: 0.0,
             high: if is_conserved {
@@ -104,19 +104,24 @@ impl Question {
             .flat_map(|activity| &activity.cases)
         {
             let impulse = case.impulse.span(&|_| tokens);
-            span.low = if impulse.low < 0.0 {
-                f64::NEG_INFINITY
-            } else {
-                span.low
-            };
-            span.high = if impulse.high > 0.0 {
-                f64::INFINITY
-            } else {
-                span.high
-            };
+            if impulse.low < 0.0 {
+                span.low = f64::NEG_INFINITY;
+            }
+            if impulse.high > 0.0 {
+                span.high = f64::INFINITY;
+            }
         }
         span
     }
+}
+
+/// The tokens that a case adds to the net in all, unless it sets a place.
+fn growth(case: &Case) -> Option<i64> {
+    let added = case.effects.iter().map(|(_, effect)| match effect {
+        Effect::Add(more) => Some(i64::from(*more)),
+        Effect::Set(_) => None,
+    });
+    added.sum()
 }
 
 /// Whether chance plays no part in what these activities do up to `time`.
@@ -140,15 +145,12 @@ impl Activity {
         let in_marking = |marking: &[i32]| {
             let delay = match &self.delay {
                 Delay::Instant { .. } => 0.0,
-                Delay::Exponential(rate) => std::f64::consts::LN_2 / rate.value(marking),
-                Delay::Law(law) => law.age_at(std::f64::consts::LN_2),
+                Delay::Exponential(rate) => LN_2 / rate.value(marking),
+                Delay::Law(law) => law.age_at(LN_2),
                 Delay::Density(density) => density.quantile(0.5),
                 Delay::Varying(constructor, terms) => {
                     let numbers: Vec<_> = terms.iter().map(|term| term.value(marking)).collect();
-                    constructor
-                        .build(&numbers)
-                        .ok()?
-                        .age_at(std::f64::consts::LN_2)
+                    constructor.build(&numbers).ok()?.age_at(LN_2)
                 }
             };
             delay.is_finite().then_some(delay)
@@ -163,16 +165,13 @@ impl Activity {
             terms.iter().for_each(|term| term.variables(visit));
         }
         for case in &self.cases {
-            let assigned = case.effects.iter().filter_map(|(_, effect)| {
+            for (_, effect) in &case.effects {
                 if let Effect::Set(term) = effect {
-                    Some(term)
-                } else {
-                    None
+                    term.variables(visit);
                 }
-            });
-            assigned
-                .chain([&case.probability, &case.impulse])
-                .for_each(|term| term.variables(visit));
+            }
+            case.probability.variables(visit);
+            case.impulse.variables(visit);
         }
     }
 }

@@ -1,9 +1,8 @@
 //! The measures of anything that comes down to a net, solved exactly or simulated.
 
-mod agenda;
 mod exact;
+mod explorer;
 mod influence;
-mod moment;
 mod simulation;
 
 use crate::error::{Place, Result};

@@ -1,18 +1,24 @@
 //! When each timed activity is due.
 //!
-//! The few that are due soon stand in an unsorted list, which is quickest to change and to scan. The rest wait in a
-//! heap, so that a quiet part of a net, however large, adds nothing to the cost of a firing in a busy part.
+//! The few that are due soon stand in an unsorted list, which is quickest to change and to scan.
+//! The rest wait in a heap, so that a quiet part of a net, however large, adds nothing to the cost
+//! of a firing in a busy part.
 
 /// The most entries in the list.
 const SOON: usize = 16;
 
-/// A time above an activity's number. Times are never negative, so entries compare as their times do, and of two that
-/// are due together the one written first goes first.
+/// A time above an activity's number. Times are never negative, so entries compare as their times
+/// do, and of two that are due together the one written first goes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Entry(u128);
 
 impl Entry {
     const NONE: Self = Self(u128::MAX);
+
+    #[inline]
+    fn new(time: f64, activity: usize) -> Self {
+        Self(u128::from(time.to_bits()) << 64 | activity as u128)
+    }
 
     fn time(self) -> f64 {
         f64::from_bits((self.0 >> 64) as u64)
@@ -51,6 +57,7 @@ impl Agenda {
         }
     }
 
+    /// The earliest time, and the activity that is due then.
     #[inline]
     pub fn next(&self) -> Option<(f64, usize)> {
         let first = self.list.iter().fold(
@@ -72,7 +79,7 @@ impl Agenda {
     /// `far` says that `time` is far beyond the present pace.
     #[inline]
     pub fn set(&mut self, activity: usize, time: f64, far: bool) {
-        let entry = Entry(u128::from(time.to_bits()) << 64 | activity as u128);
+        let entry = Entry::new(time, activity);
         self.remove(activity);
         if far || self.list.len() == SOON {
             self.heap.push(entry);
@@ -115,8 +122,8 @@ impl Agenda {
             self.positions[heap[position].activity()] = Position::Heap(position as u32);
             position = other;
         }
-        (heap[position], self.positions[entry.activity()]) =
-            (entry, Position::Heap(position as u32));
+        heap[position] = entry;
+        self.positions[entry.activity()] = Position::Heap(position as u32);
     }
 }
 
@@ -127,7 +134,9 @@ mod tests {
 
     #[test]
     fn the_next_is_the_earliest_whatever_was_set_and_removed() {
-        let (mut agenda, mut due, mut random) = (Agenda::new(60), [None; 60], Random::new(1, 0));
+        let mut agenda = Agenda::new(60);
+        let mut due = [None; 60];
+        let mut random = Random::new(1, 0);
         for _ in 0..20_000 {
             let activity = random.below(60);
             due[activity] = (random.below(3) > 0).then(|| random.below(50) as f64);
