@@ -2,82 +2,100 @@
 
 use crate::error::Result;
 use crate::expr::Value;
-use crate::math::net::{Delay, Effect, Net};
+use crate::math::net::{Activity, Delay, Effect, Net};
 use crate::model::drawing::Drawing;
+use std::collections::BTreeSet;
+
+/// The most tokens that are drawn as dots. More are written as a number.
+const MAX_DOTS: i32 = 5;
+
+/// An arc. Those of one activity are drawn in the order of these fields.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    from: String,
+    to: String,
+    label: String,
+    style: &'static str,
+}
+
+/// An arc of weight 1 has no label.
+fn weight_label(tokens: i32) -> String {
+    if tokens == 1 {
+        String::new()
+    } else {
+        tokens.to_string()
+    }
+}
 
 impl Net {
     pub fn diagram(&self) -> Result<Value> {
-        let (mut drawing, id) = (Drawing::default(), |place: usize| {
-            format!("place {}", self.places[place])
-        });
-        let mut by_tokens: Vec<usize> = (0..self.places.len()).collect();
-        by_tokens.sort_by_key(|&place| self.initial[place] == 0);
-        for place in by_tokens {
-            let tokens = if self.initial[place] <= 5 {
+        let mut drawing = Drawing::default();
+        let mut marked_first: Vec<usize> = (0..self.places.len()).collect();
+        marked_first.sort_by_key(|&place| self.initial[place] == 0);
+        for place in marked_first {
+            let tokens = if self.initial[place] <= MAX_DOTS {
                 "●".repeat(self.initial[place] as usize)
             } else {
                 self.initial[place].to_string()
             };
-            drawing.node(
-                &id(place),
-                format!("{}\n{tokens}", self.places[place]).trim_end(),
-                "place",
-                None,
-            )?;
+            let label = format!("{}\n{tokens}", self.places[place]);
+            drawing.node(&self.node_id(place), label.trim_end(), "place", None)?;
         }
         for activity in &self.activities {
-            let (name, count) = (&activity.name, |tokens: i32| {
-                if tokens == 1 {
-                    String::new()
-                } else {
-                    tokens.to_string()
-                }
-            });
-            drawing.node(
-                name,
-                name,
-                if matches!(activity.delay, Delay::Instant { .. }) {
-                    "instant"
-                } else {
-                    "timed"
-                },
-                None,
-            )?;
-            let taken = |place: usize| {
-                activity
-                    .needs
-                    .iter()
-                    .find(|need| need.0 == place)
-                    .map_or(0, |need| need.1)
+            let style = match activity.delay {
+                Delay::Instant { .. } => "instant",
+                _ => "timed",
             };
-            let mut arcs: std::collections::BTreeSet<_> = activity
-                .needs
-                .iter()
-                .map(|&(place, least)| (id(place), name.clone(), count(least), "solid"))
-                .collect();
-            activity.conditions.iter().for_each(|condition| {
-                condition.variables(&mut |place| {
-                    _ = arcs.insert((id(place), name.clone(), String::new(), "dashed: input gate"))
-                })
-            });
-            for (place, effect) in activity.cases.iter().flat_map(|case| &case.effects) {
-                arcs.extend(match effect {
-                    Effect::Add(more) => (more + taken(*place) > 0).then(|| {
-                        (
-                            name.clone(),
-                            id(*place),
-                            count(more + taken(*place)),
-                            "solid",
-                        )
-                    }),
-                    Effect::Set(_) => {
-                        Some((name.clone(), id(*place), String::new(), "bold: output gate"))
-                    }
-                });
+            drawing.node(&activity.name, &activity.name, style, None)?;
+            for edge in self.edges(activity) {
+                drawing.edge(&edge.from, &edge.to, &edge.label, edge.style)?;
             }
-            arcs.iter()
-                .try_for_each(|(from, to, label, style)| drawing.edge(from, to, label, style))?;
         }
         Ok(drawing.finish())
+    }
+
+    /// A place may have the name of an activity, so its node needs another.
+    fn node_id(&self, place: usize) -> String {
+        format!("place {}", self.places[place])
+    }
+
+    fn edges(&self, activity: &Activity) -> BTreeSet<Edge> {
+        let input = |place: usize, label: String, style: &'static str| Edge {
+            from: self.node_id(place),
+            to: activity.name.clone(),
+            label,
+            style,
+        };
+        let output = |place: usize, label: String, style: &'static str| Edge {
+            from: activity.name.clone(),
+            to: self.node_id(place),
+            label,
+            style,
+        };
+        let mut edges = BTreeSet::new();
+        for &(place, least) in &activity.needs {
+            edges.insert(input(place, weight_label(least), "solid"));
+        }
+        for condition in &activity.conditions {
+            condition.variables(&mut |place| {
+                edges.insert(input(place, String::new(), "dashed: input gate"));
+            });
+        }
+        for (place, effect) in activity.effects() {
+            match effect {
+                // The effect is what is given less what is taken.
+                Effect::Add(more) => {
+                    let need = activity.needs.iter().find(|(own, _)| own == place);
+                    let given = more + need.map_or(0, |&(_, taken)| taken);
+                    if given > 0 {
+                        edges.insert(output(*place, weight_label(given), "solid"));
+                    }
+                }
+                Effect::Set(_) => {
+                    edges.insert(output(*place, String::new(), "bold: output gate"));
+                }
+            }
+        }
+        edges
     }
 }

@@ -1,7 +1,7 @@
 //! A net as the manifest writes it.
 
-use super::Param;
-use crate::error::{At, Error, Result};
+use super::declaration::Param;
+use crate::error::{At, Error, Result, nearest};
 use crate::expr::{Ast, Formula, Map, MapEntry, Value};
 use crate::math::lifetime::{Constructor, FAMILIES};
 use crate::math::net::{Activity, Case, Delay, Net};
@@ -11,29 +11,56 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// The most copies, places and activities that the submodels may come to in all.
 const MAX_PARTS: usize = 500_000;
+/// The most places among which to look for the one that a wrong name meant.
+const MAX_SUGGESTIONS: usize = 1000;
+
+/// One copy of a submodel.
+#[derive(Clone, Copy)]
+struct Instance<'a> {
+    submodel: &'a str,
+    /// Counted from 1.
+    index: usize,
+}
+
+/// The name by which the net knows something that is written in `copy`, or outside any.
+fn full_name(copy: Option<Instance>, name: &str) -> String {
+    match copy {
+        Some(Instance { submodel, index }) => format!("{submodel}_{index}.{name}"),
+        None => name.to_owned(),
+    }
+}
+
+/// The net's own places and activities, or those of one copy.
+struct Section<'a> {
+    copy: Option<Instance<'a>>,
+    places: Arc<Map>,
+    activities: Arc<Map>,
+}
 
 /// Reads expressions, as seen from the net itself or from inside one copy of a submodel.
 #[derive(Clone)]
 pub struct Reader<'a> {
     net: &'a Net,
     places: Rc<FxHashMap<&'a str, usize>>,
-    copy: Option<(&'a str, usize)>,
+    copy: Option<Instance<'a>>,
 }
 
 pub fn read(point: &dyn Arguments) -> Result<Net> {
     let mut net = Net::default();
-    // Each part's prefix, its places and activities, and which copy of which submodel it is.
-    let mut parts = vec![(
-        String::new(),
-        point.mapping(Param::Places)?,
-        point.mapping(Param::Activities)?,
-        None,
-    )];
-    let (submodels, mut size) = (point.mapping(Param::Submodels)?, 0);
+    let mut sections = vec![Section {
+        copy: None,
+        places: point.mapping(Param::Places)?,
+        activities: point.mapping(Param::Activities)?,
+    }];
+    let submodels = point.mapping(Param::Submodels)?;
+    let mut size = 0;
     for MapEntry { key, value, place } in &submodels.entries {
-        let (fields, copies) = (value.map()?, value.map()?.whole("copies")?);
-        let (places, activities) = (fields.mapping("places")?, fields.mapping("activities")?);
+        let fields = value.map()?;
+        let copies = fields.whole("copies")?;
+        let places = fields.mapping("places")?;
+        let activities = fields.mapping("activities")?;
         size += copies * (1 + places.entries.len() + activities.entries.len());
         if size > MAX_PARTS {
             return Err(invalid!(
@@ -42,39 +69,37 @@ pub fn read(point: &dyn Arguments) -> Result<Net> {
             .at(place));
         }
         net.submodels.push((key.to_string(), copies));
-        parts.extend((1..=copies).map(|index| {
-            (
-                format!("{key}_{index}."),
-                places.clone(),
-                activities.clone(),
-                Some((&**key, index)),
-            )
+        sections.extend((1..=copies).map(|index| Section {
+            copy: Some(Instance {
+                submodel: key,
+                index,
+            }),
+            places: places.clone(),
+            activities: activities.clone(),
         }));
     }
-    for (prefix, places, ..) in &parts {
-        places.entries.iter().try_for_each(|entry| {
-            entry
-                .value
-                .number()
-                .map(|tokens| _ = net.add_place(&format!("{prefix}{}", entry.key), tokens as i32))
-        })?;
+    // An activity may name any place, so all the places come first.
+    for section in &sections {
+        for entry in &section.places.entries {
+            let tokens = entry.value.number()? as i32;
+            net.add_place(&full_name(section.copy, &entry.key), tokens);
+        }
     }
     if net.places.is_empty() {
         return Err(point.missing(Param::Places));
     }
-    let (outside, mut all) = (Reader::outside(&net), Vec::new());
-    for (prefix, _, activities, copy) in &parts {
+    let outside = Reader::outside(&net);
+    let mut activities = Vec::new();
+    for section in &sections {
         let reader = Reader {
-            copy: *copy,
+            copy: section.copy,
             ..outside.clone()
         };
-        activities.entries.iter().try_for_each(|entry| {
-            reader
-                .activity(&format!("{prefix}{}", entry.key), entry)
-                .map(|activity| all.push(activity))
-        })?;
+        for entry in &section.activities.entries {
+            activities.push(reader.activity(&full_name(section.copy, &entry.key), entry)?);
+        }
     }
-    net.activities = all;
+    net.activities = activities;
     Ok(net)
 }
 
@@ -87,11 +112,14 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// A copy's own place hides one of the net that has the same name.
     fn place(&self, name: &str) -> Option<usize> {
-        let own = self
-            .copy
-            .and_then(|(submodel, index)| self.places.get(&*format!("{submodel}_{index}.{name}")));
-        own.or_else(|| self.places.get(name)).copied()
+        if self.copy.is_some()
+            && let Some(&own) = self.places.get(full_name(self.copy, name).as_str())
+        {
+            return Some(own);
+        }
+        self.places.get(name).copied()
     }
 
     /// The place that a formula names with a word that would otherwise be read as infinity.
@@ -105,31 +133,40 @@ impl<'a> Reader<'a> {
                 .any(|inf| inf.eq_ignore_ascii_case(word))
         });
         let first = infinities.next()?;
-        self.place(first)
-            .filter(|_| infinities.all(|other| other == first))
+        if infinities.all(|other| other == first) {
+            self.place(first)
+        } else {
+            None
+        }
     }
 
+    /// The places as they are named from here, for an error's suggestion.
     fn known(&self) -> Vec<String> {
-        let prefix = self.copy.map_or(String::new(), |(submodel, index)| {
-            format!("{submodel}_{index}.")
-        });
+        let prefix = full_name(self.copy, "");
         self.net
             .places
             .iter()
             .map(|place| place.strip_prefix(&prefix).unwrap_or(place).to_owned())
-            .take(1000)
+            .take(MAX_SUGGESTIONS)
             .collect()
     }
 
     /// The sum of an expression over a submodel's copies.
     fn over_copies(&self, submodel: &str, formula: &Formula, body: &Ast) -> Result<Option<Term>> {
-        let Some((name, copies)) = self.net.submodels.iter().find(|known| known.0 == submodel)
+        let Some((name, copies)) = self
+            .net
+            .submodels
+            .iter()
+            .find(|(known, _)| known == submodel)
         else {
             return Ok(None);
         };
         let terms = (1..=*copies).map(|index| {
             Reader {
-                copy: Some((name, index)),
+                copy: Some(Instance {
+                    submodel: name,
+                    index,
+                }),
                 ..self.clone()
             }
             .part(formula, body)
@@ -141,6 +178,7 @@ impl<'a> Reader<'a> {
         )))
     }
 
+    /// The term for `ast`, which is a part of `formula`.
     fn part(&self, formula: &Formula, ast: &Ast) -> Result<Term> {
         let resolve = |ast: &Ast| match ast {
             Ast::Name(name) if let Some(place) = self.place(name) => {
@@ -162,9 +200,9 @@ impl<'a> Reader<'a> {
             }
             Ast::Name(name)
                 if name == "index"
-                    && let Some((_, index)) = self.copy =>
+                    && let Some(copy) = self.copy =>
             {
-                Ok(Some(Term::Constant(index as f64)))
+                Ok(Some(Term::Constant(copy.index as f64)))
             }
             Ast::Name(name) if name == "deadlock" && !self.net.activities.is_empty() => {
                 Ok(Some(self.net.deadlock()))
@@ -232,17 +270,16 @@ impl<'a> Reader<'a> {
                     .into_iter()
                     .map(|argument| self.part(formula, argument))
                     .collect::<Result<Vec<_>>>()?;
-                Ok(
-                    match terms.iter().map(Term::constant).collect::<Option<Vec<_>>>() {
-                        Some(numbers) => Delay::of(Arc::new(constructor.build(&numbers)?)),
-                        None if constructor.is_exponential() => {
-                            Delay::Exponential(constructor.rate(terms.remove(0)))
-                        }
-                        None => Delay::Varying(constructor, terms),
-                    },
-                )
+                let numbers: Option<Vec<_>> = terms.iter().map(Term::constant).collect();
+                Ok(match numbers {
+                    Some(numbers) => Delay::of(Arc::new(constructor.build(&numbers)?)),
+                    None if constructor.is_exponential() => {
+                        Delay::Exponential(constructor.rate(terms.remove(0)))
+                    }
+                    None => Delay::Varying(constructor, terms),
+                })
             }
-            Ast::Call { name, .. } if crate::error::nearest(name, FAMILIES).is_some() => {
+            Ast::Call { name, .. } if nearest(name, FAMILIES).is_some() => {
                 Err(Error::unknown("law", name, FAMILIES))
             }
             _ => Err(
@@ -252,20 +289,17 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Adds to `case` what `fields` give, set and earn.
     fn outputs(&self, fields: &Map, case: &mut Case) -> Result<()> {
-        self.by_place(fields, "give")?
-            .into_iter()
-            .for_each(|(place, tokens)| case.add(place, tokens));
-        self.by_place(fields, "set")?
-            .into_iter()
-            .for_each(|(place, tokens)| case.set(place, tokens));
-        case.impulse = Term::joined(
-            Binary::Add,
-            [case.impulse.clone()]
-                .into_iter()
-                .chain(self.optional(fields, "impulse")?),
-            0.0,
-        );
+        for (place, tokens) in self.by_place(fields, "give")? {
+            case.add(place, tokens);
+        }
+        for (place, tokens) in self.by_place(fields, "set")? {
+            case.set(place, tokens);
+        }
+        if let Some(impulse) = self.optional(fields, "impulse")? {
+            case.impulse = Term::binary(Binary::Add, case.impulse.clone(), impulse);
+        }
         Ok(())
     }
 
@@ -285,37 +319,40 @@ impl<'a> Reader<'a> {
             },
         };
         let mut activity = Activity::new(name, delay, &entry.place);
-        self.by_place(fields, "take")?
-            .into_iter()
-            .for_each(|(place, tokens)| activity.take(place, tokens));
-        self.optional(fields, "when")?
-            .into_iter()
-            .for_each(|condition| condition.conjuncts(&mut activity.conditions));
+        for (place, tokens) in self.by_place(fields, "take")? {
+            activity.take(place, tokens);
+        }
+        if let Some(condition) = self.optional(fields, "when")? {
+            condition.conjuncts(&mut activity.conditions);
+        }
         self.outputs(fields, &mut activity.cases[0])?;
-        let Some(cases) = fields.optional("cases")? else {
-            return Ok(activity);
-        };
-        let common = activity.cases.remove(0);
-        let stated = cases
+        if let Some(listed) = fields.optional("cases")? {
+            activity.cases = self.cases(&listed, &activity.cases[0])?;
+        }
+        Ok(activity)
+    }
+
+    /// Each of the `listed` cases on top of what is `common`. One with no probability gets 1 less
+    /// those that are stated.
+    fn cases(&self, listed: &Value, common: &Case) -> Result<Vec<Case>> {
+        let stated = listed
             .items()
             .iter()
             .map(|case| self.optional(case.map()?, "probability"))
             .collect::<Result<Vec<_>>>()?;
-        let rest = Term::joined(
-            Binary::Subtract,
-            [Term::TRUE]
-                .into_iter()
-                .chain(stated.iter().flatten().cloned()),
-            0.0,
-        );
-        for (fields, probability) in cases.items().iter().zip(stated) {
+        let mut rest = Term::TRUE;
+        for probability in stated.iter().flatten() {
+            rest = Term::binary(Binary::Subtract, rest, probability.clone());
+        }
+        let mut cases = Vec::new();
+        for (fields, probability) in listed.items().iter().zip(stated) {
             let mut case = Case {
                 probability: probability.unwrap_or_else(|| rest.clone()),
                 ..common.clone()
             };
             self.outputs(fields.map()?, &mut case)?;
-            activity.cases.push(case);
+            cases.push(case);
         }
-        Ok(activity)
+        Ok(cases)
     }
 }
