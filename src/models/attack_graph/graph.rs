@@ -1,18 +1,25 @@
 //! The steps of an attack graph. What the attacker holds is a set of bits.
 
-use super::Param;
-use crate::error::{Error, Place, Result};
+use super::declaration::Param;
+use crate::error::{Error, Place, Result, nearest};
 use crate::expr::{Ast, Map, Value};
 use crate::math::lifetime::Lifetime;
+use crate::math::numerics::ones;
 use crate::math::term::{Binary, Span, Term};
 use crate::model::{Arguments, Fields};
 use serde::Serialize;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// What is held, and whether the attacker was detected, must fit in one word.
 const MAX_HELD: usize = 63;
+/// How far outside [0, 1] rounding may leave an outcome's probability.
+const SLACK: f64 = 1e-9;
+/// If the outcomes leave no more than this over, it is rounding and not a chance of failure.
+const NEGLIGIBLE: f64 = 1e-12;
 
-/// What an attempt can lead to. Its chances are terms over what is held, or their values in one state.
+/// What an attempt can lead to. Its chances are terms over what is held, or their values in one
+/// state.
 #[derive(Serialize)]
 pub struct Outcome<Chance = Term> {
     pub probability: Chance,
@@ -41,6 +48,15 @@ pub struct Step {
     pub place: Place,
 }
 
+impl Step {
+    /// All that any of its outcomes gives.
+    pub fn gains(&self) -> u64 {
+        self.outcomes
+            .iter()
+            .fold(0, |gains, outcome| gains | outcome.gains)
+    }
+}
+
 #[derive(Serialize)]
 pub struct Cleansing {
     pub every: Arc<Lifetime>,
@@ -60,7 +76,27 @@ pub struct Graph {
     pub warnings: Vec<String>,
 }
 
-/// The names in the steps' preconditions that are neither among `held`, nor the manifest's, nor constants.
+/// The end of a warning about `name`, if one of the `known` is near it.
+pub fn suggestion(name: &str, known: &[String]) -> String {
+    nearest(name, known).map_or(String::new(), |near| format!("; did you mean `{near}`?"))
+}
+
+/// The `initial` names, and then those that the steps gain.
+fn held_names(initial: Vec<String>, steps: &Map) -> Result<Vec<String>> {
+    let mut names = initial;
+    for step in &steps.entries {
+        let outcomes = step.value.map()?.optional("outcomes")?;
+        for source in outcomes.iter().flat_map(Value::items).chain([&step.value]) {
+            let mut new = source.map()?.names("gains")?;
+            new.retain(|name| !names.contains(name));
+            names.extend(new);
+        }
+    }
+    Ok(names)
+}
+
+/// The names in the steps' preconditions that are neither among `held`, nor the manifest's, nor
+/// constants.
 fn required_only(steps: &Map, held: &[String]) -> Result<Vec<(String, Place)>> {
     let mut found: Vec<(String, Place)> = Vec::new();
     for step in &steps.entries {
@@ -72,7 +108,9 @@ fn required_only(steps: &Map, held: &[String]) -> Result<Vec<(String, Place)>> {
                     if held.contains(name) || found.iter().any(|(known, _)| known == name) => {}
                 Ast::Name(name) if formula.captured(name).is_none() => {
                     let is_constant = formula.term(ast, &|_| Ok(None), &Vec::new).is_ok();
-                    found.extend((!is_constant).then(|| (name.clone(), formula.place.clone())));
+                    if !is_constant {
+                        found.push((name.clone(), formula.place.clone()));
+                    }
                 }
                 _ => pending.extend(ast.children()),
             }
@@ -88,26 +126,15 @@ fn as_variables(held: u64) -> [u8; MAX_HELD] {
 impl Graph {
     pub fn read(point: &dyn Arguments) -> Result<Self> {
         let steps = point.value(Param::Steps)?.map()?.clone();
-        let mut names = point.names(Param::Initial)?;
-        for step in &steps.entries {
-            let outcomes = step.value.map()?.optional("outcomes")?;
-            for source in outcomes.iter().flat_map(Value::items).chain([&step.value]) {
-                let new: Vec<_> = source
-                    .map()?
-                    .names("gains")?
-                    .into_iter()
-                    .filter(|name| !names.contains(name))
-                    .collect();
-                names.extend(new);
-            }
-        }
+        let mut names = held_names(point.names(Param::Initial)?, &steps)?;
         let goal = point.value(Param::Goal)?.formula()?.over(&names)?;
         let mut warnings = Vec::new();
         for (name, place) in required_only(&steps, &names)? {
-            let hint = crate::error::nearest(&name, &names)
-                .map_or(String::new(), |near| format!("; did you mean `{near}`?"));
-            warnings
-                .push(format!("{place}: `{name}` is never held: no step gains it, and it is not in `initial`{hint}"));
+            let hint = suggestion(&name, &names);
+            warnings.push(format!(
+                "{place}: `{name}` is never held: no step gains it, and it is not in \
+                 `initial`{hint}"
+            ));
             names.push(name);
         }
         if names.len() > MAX_HELD {
@@ -145,31 +172,39 @@ impl Graph {
             .flat_map(|step| step.skills.keys())
             .map(str::to_owned)
             .collect();
-        let (every, removes) = match point.value(Param::Cleansing)? {
-            Value::Map(fields) if fields.has("removes")? => {
-                (fields.value("every")?, graph.bits(&*fields, "removes")?)
-            }
-            value => (
-                value
-                    .map()
-                    .map_or(Ok(value.clone()), |fields| fields.value("every"))?,
-                ((1 << graph.names.len()) - 1) & !graph.initial,
-            ),
-        };
-        let every = match every {
-            Value::Law(law) => Some(law),
-            period => Some(period.number()?)
-                .filter(|period| period.is_finite())
-                .map(|period| Arc::new(Lifetime::Fixed(period))),
-        };
-        graph.cleansing = every.map(|every| Cleansing {
-            every,
-            removes,
-            place: point.place(Param::Cleansing),
-        });
+        graph.cleansing = graph.read_cleansing(point)?;
         graph.warn_of_dead_steps();
         graph.steps.retain(|step| !blocked.contains(&step.name));
         Ok(graph)
+    }
+
+    /// There is none if its period is infinite.
+    fn read_cleansing(&self, point: &dyn Arguments) -> Result<Option<Cleansing>> {
+        let all_gained = ((1u64 << self.names.len()) - 1) & !self.initial;
+        let (every, removes) = match point.value(Param::Cleansing)? {
+            Value::Map(fields) if fields.has("removes")? => {
+                (fields.value("every")?, self.bits(&*fields, "removes")?)
+            }
+            value => match value.map() {
+                Ok(fields) => (fields.value("every")?, all_gained),
+                Err(_) => (value.clone(), all_gained),
+            },
+        };
+        let every = match every {
+            Value::Law(law) => law,
+            period => {
+                let period = period.number()?;
+                if !period.is_finite() {
+                    return Ok(None);
+                }
+                Arc::new(Lifetime::Fixed(period))
+            }
+        };
+        Ok(Some(Cleansing {
+            every,
+            removes,
+            place: point.place(Param::Cleansing),
+        }))
     }
 
     pub fn bit(&self, name: &str, place: &Place) -> Result<u64> {
@@ -186,13 +221,10 @@ impl Graph {
         })
     }
 
-    /// Warns of the steps that cannot fire even if nothing is blocked and the adversary has every skill.
+    /// Warns of the steps that cannot fire even if nothing is blocked and the adversary has every
+    /// skill. A precondition is bounded between what is never lost and what might be obtained, so
+    /// some such steps go unnoticed.
     fn warn_of_dead_steps(&mut self) {
-        let gains = |step: &Step| {
-            step.outcomes
-                .iter()
-                .fold(0, |gains, outcome| gains | outcome.gains)
-        };
         let cleansed = self
             .cleansing
             .as_ref()
@@ -211,22 +243,22 @@ impl Graph {
                 .steps
                 .iter()
                 .filter(|step| may_start(step, *obtainable))
-                .fold(*obtainable, |all, step| all | gains(step));
+                .fold(*obtainable, |all, step| all | step.gains());
             (more != *obtainable).then_some(more)
         };
         let obtainable = std::iter::successors(Some(self.initial), grown)
             .last()
             .unwrap_or(self.initial);
         for step in &self.steps {
-            // A step that a parameter switches off, by its precondition or its odds, is meant to be off.
+            // A step that a parameter switches off, by its precondition or its odds, is meant to
+            // be off.
             let reason = if step.is_barren {
                 "it gains nothing, and a step is attempted only for what it could gain"
             } else if step.requires.constant().is_none() && !may_start(step, obtainable) {
                 "what it requires cannot be had"
             } else if step.requires.constant() != Some(0.0)
-                && gains(step) != 0
-                && !crate::math::numerics::ones(gains(step) & !kept)
-                    .any(|bit| may_start(step, obtainable & !(1 << bit)))
+                && step.gains() != 0
+                && !ones(step.gains() & !kept).any(|bit| may_start(step, obtainable & !(1 << bit)))
             {
                 "whenever it could start, all that it gains is held already"
             } else {
@@ -272,7 +304,8 @@ impl Graph {
             (None, true) => vec![outcome(fields, "success")?],
             _ => {
                 return Err(invalid!(
-                    "the step `{name}` needs either `gains`, with or without `success`, or `outcomes`"
+                    "the step `{name}` needs either `gains`, with or without `success`, or \
+                     `outcomes`"
                 )
                 .at(place));
             }
@@ -283,14 +316,16 @@ impl Graph {
             outcomes.iter().map(|outcome| outcome.probability.clone()),
             0.0,
         );
+        // What the outcomes leave over is a failure that changes nothing.
         let rest = match Term::binary(Binary::Subtract, Term::TRUE, stated) {
-            Term::Constant(..-1e-9) => {
+            Term::Constant(rest) if rest < -SLACK => {
                 return Err(invalid!(
-                    "the outcomes of the step `{name}` have probabilities that add up to more than 1"
+                    "the outcomes of the step `{name}` have probabilities that add up to more \
+                     than 1"
                 )
                 .at(place));
             }
-            Term::Constant(..=1e-12) => Term::Constant(0.0),
+            Term::Constant(rest) if rest <= NEGLIGIBLE => Term::Constant(0.0),
             rest => rest,
         };
         outcomes.push(Outcome {
@@ -314,42 +349,31 @@ impl Graph {
     }
 
     /// The outcomes that a step can have while `held` is held.
-    pub fn outcomes(
-        &self,
-        step: usize,
-        held: u64,
-    ) -> Result<smallvec::SmallVec<[Outcome<f64>; 3]>> {
-        let (step, variables, mut possible) = (
-            &self.steps[step],
-            as_variables(held),
-            smallvec::SmallVec::new(),
-        );
-        for Outcome {
-            probability,
-            gains,
-            loses,
-            detection,
-        } in &step.outcomes
-        {
-            let (probability, detection) =
-                (probability.value(&variables), detection.value(&variables));
-            if !(-1e-9..=1.0 + 1e-9).contains(&probability) || !(0.0..=1.0).contains(&detection) {
-                let held: Vec<_> = crate::math::numerics::ones(held)
-                    .map(|bit| self.names[bit].as_str())
-                    .collect();
+    pub fn outcomes(&self, step: usize, held: u64) -> Result<SmallVec<[Outcome<f64>; 3]>> {
+        let step = &self.steps[step];
+        let variables = as_variables(held);
+        let mut possible = SmallVec::new();
+        for outcome in &step.outcomes {
+            let probability = outcome.probability.value(&variables);
+            let detection = outcome.detection.value(&variables);
+            if !(-SLACK..=1.0 + SLACK).contains(&probability) || !(0.0..=1.0).contains(&detection) {
+                let held: Vec<_> = ones(held).map(|bit| self.names[bit].as_str()).collect();
                 return Err(invalid!(
-                    "the step `{}` has a chance outside [0, 1], or outcomes that add up to more than 1",
+                    "the step `{}` has a chance outside [0, 1], or outcomes that add up to more \
+                     than 1",
                     step.name
                 )
                 .at(&step.place)
                 .during(format!("the holdings ({})", held.join(", "))));
             }
-            possible.extend((probability > 0.0).then_some(Outcome {
-                probability,
-                gains: *gains,
-                loses: *loses,
-                detection,
-            }));
+            if probability > 0.0 {
+                possible.push(Outcome {
+                    probability,
+                    gains: outcome.gains,
+                    loses: outcome.loses,
+                    detection,
+                });
+            }
         }
         Ok(possible)
     }

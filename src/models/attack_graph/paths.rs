@@ -1,250 +1,133 @@
-//! What follows from the shape of an attack graph: its states, its likeliest path, and what blocks it.
+//! The likeliest order of steps that reaches the goal.
 
-use super::advise::{Adversary, MAX_STATES, Plans, reachable};
+use super::advise::{Adversary, MAX_STATES, Plans, too_many_states};
 use super::graph::Graph;
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::lifetime::Lifetime;
-use crate::math::numerics::ones;
-use crate::model::Arguments;
-use crate::model::drawing::Drawing;
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap, HashMap, HashSet, VecDeque};
+use std::collections::{BinaryHeap, HashSet};
 
-/// The most states that the search for blocking sets visits in all.
-const MAX_VISITS: usize = 5_000_000;
+/// A change of state.
+struct Move {
+    step: usize,
+    next: u64,
+    /// Its rate, or any multiple that all the moves from one state share.
+    weight: f64,
+}
 
-/// The next changes of state from `held`: the step, where it leads, and the chance that this one comes first.
-fn moves(graph: &Graph, held: u64, attempts: &[usize]) -> Result<Vec<(usize, u64, f64)>> {
-    let mut moves: Vec<(usize, u64, f64)> = Vec::new();
-    for &index in attempts {
-        let step = &graph.steps[index];
-        let rate = match step.duration.plain() {
+/// The changes of state that can follow `held`. A move weighs its step's rate times the probability
+/// of the outcomes that lead there, and comes first with its share of all the weights. That needs
+/// exponential durations, unless a step has no rival.
+fn moves(graph: &Graph, held: u64, attempts: &[usize]) -> Result<Vec<Move>> {
+    let mut moves: Vec<Move> = Vec::new();
+    for &step in attempts {
+        let attempt = &graph.steps[step];
+        let rate = match attempt.duration.plain() {
             _ if attempts.len() == 1 => 1.0,
             Lifetime::Exponential { rate } => *rate,
             _ => {
                 return Err(invalid!(
-                    "the likeliest path of a race needs exponential durations, and that of `{}` is not",
-                    step.name
+                    "the likeliest path of a race needs exponential durations, and that of `{}` \
+                     is not",
+                    attempt.name
                 )
-                .at(&step.place));
+                .at(&attempt.place));
             }
         };
-        for outcome in graph
-            .outcomes(index, held)?
-            .iter()
-            .filter(|outcome| outcome.after(held) != held && rate > 0.0)
-        {
-            match moves
-                .iter_mut()
-                .find(|known| (known.0, known.1) == (index, outcome.after(held)))
-            {
-                Some(known) => known.2 += rate * outcome.probability,
-                None => moves.push((index, outcome.after(held), rate * outcome.probability)),
+        for outcome in graph.outcomes(step, held)? {
+            let next = outcome.after(held);
+            if next != held && rate > 0.0 {
+                let weight = rate * outcome.probability;
+                match moves
+                    .iter_mut()
+                    .find(|known| known.step == step && known.next == next)
+                {
+                    Some(known) => known.weight += weight,
+                    None => moves.push(Move { step, next, weight }),
+                }
             }
         }
     }
-    let total: f64 = moves.iter().map(|own| own.2).sum();
-    Ok(moves
-        .into_iter()
-        .map(|(step, next, rate)| (step, next, rate / total))
-        .collect())
+    Ok(moves)
 }
 
-/// A path's probability, and each of its steps with the state that it starts from.
-type Path = (f64, Vec<(u64, usize)>);
+/// A step, with the state that it starts from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Leg {
+    pub from: u64,
+    pub step: usize,
+}
 
-/// Dijkstra's search. Probabilities above 0 are ordered as their bits are.
-fn likeliest(graph: &Graph, adversary: &Adversary) -> Result<Option<Path>> {
-    let (mut queue, mut done, mut plans) = (
-        BinaryHeap::from([(1f64.to_bits(), Reverse(Vec::new()), graph.initial)]),
-        HashSet::new(),
-        Plans::default(),
-    );
-    while let Some((chance, Reverse(path), held)) = queue.pop() {
+pub struct Path {
+    pub probability: f64,
+    pub legs: Vec<Leg>,
+}
+
+/// A path that is yet to be followed further. The greatest is the likeliest, and of those that tie
+/// the one whose legs sort first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    /// Probabilities above 0 are ordered as their bits are.
+    probability_bits: u64,
+    legs: Reverse<Vec<Leg>>,
+    held: u64,
+}
+
+/// By Dijkstra's search. A path's probability is the product of its moves' shares and never grows,
+/// so the first path to a state that leaves the queue is the likeliest.
+pub fn likeliest(graph: &Graph, adversary: &Adversary) -> Result<Option<Path>> {
+    let mut queue = BinaryHeap::from([Candidate {
+        probability_bits: 1f64.to_bits(),
+        legs: Reverse(Vec::new()),
+        held: graph.initial,
+    }]);
+    let mut done = HashSet::new();
+    let mut plans = Plans::default();
+    while let Some(Candidate {
+        probability_bits,
+        legs: Reverse(legs),
+        held,
+    }) = queue.pop()
+    {
+        let probability = f64::from_bits(probability_bits);
         if graph.is_goal(held) {
-            return Ok(Some((f64::from_bits(chance), path)));
-        } else if done.len() > MAX_STATES {
-            return Err(invalid!(
-                "the attack graph has more states than the limit of {MAX_STATES}"
-            ));
-        } else if done.insert(held) {
-            for (step, next, share) in
-                moves(graph, held, &adversary.attempts(graph, held, &mut plans)?)?
-            {
-                queue.push((
-                    (f64::from_bits(chance) * share).to_bits(),
-                    Reverse([&path[..], &[(held, step)]].concat()),
-                    next,
-                ));
-            }
+            return Ok(Some(Path { probability, legs }));
+        }
+        if done.len() > MAX_STATES {
+            return Err(too_many_states());
+        }
+        if !done.insert(held) {
+            continue;
+        }
+        let moves = moves(graph, held, &adversary.attempts(graph, held, &mut plans)?)?;
+        let total: f64 = moves.iter().map(|own| own.weight).sum();
+        for Move { step, next, weight } in moves {
+            let share = weight / total;
+            let leg = Leg { from: held, step };
+            queue.push(Candidate {
+                probability_bits: (probability * share).to_bits(),
+                legs: Reverse([&legs[..], &[leg]].concat()),
+                held: next,
+            });
         }
     }
     Ok(None)
-}
-
-pub fn diagram(graph: &Graph, adversary: &Adversary) -> Result<Value> {
-    let (mut drawing, path) = (
-        Drawing::default(),
-        likeliest(graph, adversary)
-            .ok()
-            .flatten()
-            .unwrap_or_default()
-            .1,
-    );
-    let label = |held: u64| {
-        Some(
-            ones(held & !graph.initial)
-                .map(|bit| graph.names[bit].replace('_', " "))
-                .collect::<Vec<_>>()
-                .join("\n"),
-        )
-        .filter(|label| !label.is_empty())
-    };
-    // All the states in which the goal is reached are drawn as one.
-    let id = |held: u64| {
-        if graph.is_goal(held) {
-            "goal".to_owned()
-        } else {
-            format!("state {held}")
-        }
-    };
-    let states = reachable(graph, adversary, false)?;
-    let layer = |held: u64| (held & !graph.initial).count_ones() as usize;
-    for (held, attempts) in states.iter().filter(|state| !graph.is_goal(state.0)) {
-        drawing.node(
-            &id(*held),
-            label(*held).as_deref().unwrap_or("start"),
-            "box",
-            Some(layer(*held)),
-        )?;
-        for &step in attempts {
-            let style = if path.contains(&(*held, step)) {
-                "bold: the likeliest path"
-            } else {
-                "solid"
-            };
-            let targets: BTreeSet<_> = graph
-                .outcomes(step, *held)?
-                .iter()
-                .map(|outcome| outcome.after(*held))
-                .filter(|next| next != held)
-                .map(id)
-                .collect();
-            targets.iter().try_for_each(|next| {
-                drawing.edge(
-                    &id(*held),
-                    next,
-                    &graph.steps[step].name.replace('_', " "),
-                    style,
-                )
-            })?;
-        }
-    }
-    if states.iter().any(|state| graph.is_goal(state.0)) {
-        drawing.node(
-            "goal",
-            "goal",
-            "goal",
-            states.iter().map(|state| layer(state.0) + 1).max(),
-        )?;
-    }
-    Ok(drawing.finish())
 }
 
 pub fn likeliest_probability(graph: &Graph, adversary: &Adversary) -> Result<Value> {
-    Ok(likeliest(graph, adversary)?
-        .map_or(0.0, |path| path.0)
-        .into())
+    let path = likeliest(graph, adversary)?;
+    Ok(path.map_or(0.0, |path| path.probability).into())
 }
 
 pub fn likeliest_steps(graph: &Graph, adversary: &Adversary) -> Result<Value> {
-    Ok(likeliest(graph, adversary)?.map_or(Value::Missing, |path| {
-        Value::text(
-            path.1
-                .iter()
-                .map(|(_, step)| graph.steps[*step].name.as_str())
-                .collect::<Vec<_>>()
-                .join(" → "),
-        )
-    }))
-}
-
-/// The steps of a shortest way to the goal that uses none of `removed`.
-fn way_around(
-    graph: &Graph,
-    removed: &BTreeSet<usize>,
-    visits: &mut usize,
-) -> Result<Option<Vec<usize>>> {
-    let (mut pending, mut came_by) = (
-        VecDeque::from([graph.initial]),
-        HashMap::from([(graph.initial, None)]),
-    );
-    while let Some(held) = pending.pop_front().filter(|_| *visits <= MAX_VISITS) {
-        *visits += 1;
-        if graph.is_goal(held) {
-            let way = std::iter::successors(came_by[&held], |(before, _)| came_by[before]);
-            return Ok(Some(way.map(|(_, step)| step).collect()));
-        }
-        for step in graph.enabled(held).filter(|step| !removed.contains(step)) {
-            for next in graph
-                .outcomes(step, held)?
-                .iter()
-                .map(|outcome| outcome.after(held))
-            {
-                came_by.entry(next).or_insert_with(|| {
-                    pending.push_back(next);
-                    Some((held, step))
-                });
-            }
-        }
-    }
-    Ok(None)
-}
-
-/// Reiter's search for hitting sets (1987): a set that leaves a way open grows by each step of that way in turn.
-pub fn blocking_sets(graph: &Graph, point: &dyn Arguments) -> Result<Value> {
-    let (mut level, mut found, mut visits) = (
-        BTreeSet::from([BTreeSet::new()]),
-        Vec::<BTreeSet<usize>>::new(),
-        0,
-    );
-    while let Some(size) = level.first().map(BTreeSet::len) {
-        for removed in std::mem::take(&mut level) {
-            if found.iter().any(|smaller| smaller.is_subset(&removed)) {
-                continue;
-            }
-            match way_around(graph, &removed, &mut visits)? {
-                Some(way) => level.extend(
-                    way.into_iter()
-                        .map(|step| removed.iter().copied().chain([step]).collect()),
-                ),
-                None => found.push(removed),
-            }
-        }
-        if visits > MAX_VISITS {
-            found.retain(|set| set.len() < size);
-            if found.is_empty() {
-                return Err(unfinished!(
-                    "the search for blocking sets reached its limit of {MAX_VISITS} states, and there is none of fewer than {size} steps"
-                ));
-            }
-            point.warn(format!(
-                "blocking sets of {size} steps or more are not listed: the search reached its limit"
-            ));
-            break;
-        }
-    }
-    let names = |set: &BTreeSet<usize>| {
-        set.iter()
-            .map(|&step| graph.steps[step].name.as_str())
-            .collect::<Vec<_>>()
-            .join(", ")
+    let Some(path) = likeliest(graph, adversary)? else {
+        return Ok(Value::Missing);
     };
-    Ok(Value::records(
-        found
-            .iter()
-            .map(|set| vec![Value::text(names(set)), set.len().into()])
-            .collect(),
-    ))
+    let names: Vec<_> = path
+        .legs
+        .iter()
+        .map(|leg| graph.steps[leg.step].name.as_str())
+        .collect();
+    Ok(Value::text(names.join(" → ")))
 }
