@@ -1,28 +1,46 @@
-//! GreatSPN's project files, for nets with no colours, read as its editor hands them to its solvers.
+//! GreatSPN's project files, for nets with no colours, read as its editor hands them to its
+//! solvers.
 
+mod arcs;
 mod general;
 mod syntax;
 mod terms;
 
-use crate::error::{At, Error, Result, abridged};
+use crate::error::{Error, Result, abridged};
 use crate::input::Input;
 use crate::input::xml::{self, Element};
 use crate::math::net::{Activity, Delay, Net};
-use crate::math::term::{Binary, Term, Unary};
+use crate::math::term::{Binary, Term};
 use crate::model::{Arguments, Fields, Offer, ParameterId, Standing};
-use rustc_hash::FxHashMap;
+use crate::number;
+use arcs::Arcs;
 use std::collections::BTreeSet;
 use syntax::Expression;
 use terms::{Arithmetic, Terms, Written};
 
-/// Elements that bear on no answer. A colour class matters only through a coloured place, which is refused.
+/// Elements that bear on no answer. A colour class matters only through a coloured place, which is
+/// refused.
 const HARMLESS_ELEMENTS: [&str; 4] = ["text-box", "image", "color-class", "color-var"];
 /// Attributes that concern only the drawing, the editor, or the composition of nets.
-#[rustfmt::skip]
 const HARMLESS_ATTRIBUTES: [&str; 15] = [
-    "x", "y", "magnets", "head-magnet", "tail-magnet", "rotation", "width", "height", "broken", "text-size",
-    "alt-name-fn", "shown-as", "superposition-tags", "partition", "last-binding",
+    "x",
+    "y",
+    "magnets",
+    "head-magnet",
+    "tail-magnet",
+    "rotation",
+    "width",
+    "height",
+    "broken",
+    "text-size",
+    "alt-name-fn",
+    "shown-as",
+    "superposition-tags",
+    "partition",
+    "last-binding",
 ];
+/// A marking or a priority must be below this, so that it fits an `i32`.
+const MAX_COUNT: f64 = 2e9;
 
 fn is_constant(element: &Element) -> bool {
     ["constant", "template"].contains(&&*element.name)
@@ -55,6 +73,7 @@ pub fn offers(input: &Input, wanted: &[String]) -> Result<Vec<Offer>> {
         .collect()
 }
 
+/// The page that the parameter `key` names, or the only one.
 fn page<'a>(root: &'a Element, key: ParameterId, point: &dyn Arguments) -> Result<&'a Element> {
     let (titles, pages): (Vec<_>, Vec<_>) = pages(root).unzip();
     match (
@@ -103,7 +122,8 @@ fn meaningful_attributes(element: &Element) -> Result<&'static [&'static str]> {
 
 /// Warnings for what nothing reads, and is not known to be harmless.
 fn unread(elements: &[&Element]) -> Result<Vec<String>> {
-    let (mut seen, mut warnings) = (BTreeSet::new(), Vec::new());
+    let mut seen = BTreeSet::new();
+    let mut warnings = Vec::new();
     for element in elements {
         let meaningful = meaningful_attributes(element)?;
         let is_known = |key: &str| {
@@ -136,151 +156,15 @@ fn count(terms: &Terms, element: &Element, key: &str, default: &str) -> Result<i
     let count = terms
         .attribute(element, key, default, Arithmetic::Whole)?
         .constant();
-    let count = count.filter(|x| x.fract() == 0.0 && (0.0..2e9).contains(x));
+    let count = count.filter(|x| x.fract() == 0.0 && (0.0..MAX_COUNT).contains(x));
     count
         .map(|x| x as i32)
         .ok_or_else(|| invalid!("`{key}` must be a whole number ≥ 0").at(&element.place))
 }
 
-/// The attribute that has one of two names, the second being that of older versions.
-fn either<'a>(element: &Element, names: [&'a str; 2]) -> Result<&'a str> {
-    match names.map(|name| element.optional(name)) {
-        [Some(new), Some(old)] if new != old => Err(invalid!(
-            "`{}` and `{}` mean the same, and differ here",
-            names[0],
-            names[1]
-        )
-        .at(&element.place)),
-        [None, Some(_)] => Ok(names[1]),
-        _ => Ok(names[0]),
-    }
-}
-
-/// A transition's arcs, each as a place and a weight. Parallel arcs are added up.
-#[derive(Clone, Default)]
-struct Arcs {
-    inputs: Vec<(usize, Term)>,
-    outputs: Vec<(usize, Term)>,
-    inhibitors: Vec<(usize, Term)>,
-}
-
-impl Arcs {
-    /// The most that can be parallel, so that their sum stays shallow.
-    const MAX_PARALLEL: usize = 100;
-
-    fn read(elements: &[&Element], transitions: &[&Element], terms: &Terms) -> Result<Vec<Self>> {
-        let mut numbers = FxHashMap::default();
-        for (number, transition) in transitions.iter().enumerate() {
-            let name = transition.attribute("name")?;
-            if numbers.insert(name, number).is_some() {
-                return Err(invalid!("`{name}` is defined twice").at(&transition.place));
-            }
-        }
-        let (mut all, mut parallel) = (
-            vec![Self::default(); transitions.len()],
-            FxHashMap::default(),
-        );
-        for &arc in elements {
-            let kind = arc
-                .attribute(either(arc, ["kind", "type"])?)?
-                .to_uppercase();
-            let [place, transition] = if kind == "OUTPUT" {
-                ["head", "tail"]
-            } else {
-                ["tail", "head"]
-            };
-            let (place, transition) = (
-                terms.place(arc.attribute(place)?).at(&arc.place)?,
-                arc.attribute(transition)?,
-            );
-            let names = || {
-                transitions
-                    .iter()
-                    .filter_map(|known| known.optional("name"))
-            };
-            let &number = numbers
-                .get(transition)
-                .ok_or_else(|| Error::unknown("transition", transition, names()).at(&arc.place))?;
-            let weight = terms.attribute(
-                arc,
-                either(arc, ["mult", "multiplicity"])?,
-                "1",
-                Arithmetic::Whole,
-            )?;
-            if weight
-                .constant()
-                .is_some_and(|x| x.fract() != 0.0 || !(0.0..1e9).contains(&x))
-            {
-                return Err(invalid!("the multiplicity must be a whole number ≥ 0").at(&arc.place));
-            }
-            let arcs = match kind.as_str() {
-                "INPUT" => &mut all[number].inputs,
-                "OUTPUT" => &mut all[number].outputs,
-                "INHIBITOR" => {
-                    if weight.constant() == Some(0.0) {
-                        terms.warn(
-                            &arc.place,
-                            format!("an inhibitor arc of weight 0 never lets `{transition}` fire"),
-                        );
-                    }
-                    all[number].inhibitors.push((place, weight));
-                    continue;
-                }
-                _ => return Err(invalid!("the arc kind `{kind}` is not supported").at(&arc.place)),
-            };
-            let (position, seen) = parallel
-                .entry((number, place, kind))
-                .or_insert((arcs.len(), 0));
-            *seen += 1;
-            match arcs.get_mut(*position) {
-                None => arcs.push((place, weight)),
-                Some((_, sum)) if *seen <= Self::MAX_PARALLEL => {
-                    *sum = Term::binary(Binary::Add, sum.clone(), weight)
-                }
-                Some(_) => {
-                    return Err(
-                        invalid!("more than {} arcs are parallel", Self::MAX_PARALLEL)
-                            .at(&arc.place),
-                    );
-                }
-            }
-        }
-        Ok(all)
-    }
-
-    /// How many times over the transition is enabled, if any input arc tells. One of weight 0 sets no limit.
-    fn degree(&self) -> Option<Term> {
-        let unlimited = Term::Constant(f64::INFINITY);
-        let limit = |(place, weight): &(usize, Term)| {
-            let times = Term::unary(
-                Unary::Floor,
-                Term::binary(Binary::Divide, Term::Variable(*place), weight.clone()),
-            );
-            Term::conditional(weight.clone(), times, unlimited.clone())
-        };
-        let inputs: Vec<_> = self
-            .inputs
-            .iter()
-            .filter(|(_, weight)| weight.constant() != Some(0.0))
-            .collect();
-        let degree = inputs
-            .iter()
-            .copied()
-            .map(limit)
-            .reduce(|a, b| Term::binary(Binary::Min, a, b))?;
-        if inputs.iter().any(|(_, weight)| weight.constant().is_some()) {
-            return Some(degree);
-        }
-        Some(Term::conditional(
-            Term::binary(Binary::Less, degree.clone(), unlimited),
-            degree,
-            Term::TRUE,
-        ))
-    }
-}
-
-/// The rate of an exponential transition. It serves as many sets of tokens at once as it has servers, but GreatSPN
-/// gives it one server unless its rate is a bare number or a real constant. Such a one is added to `reduced`.
+/// The rate of an exponential transition: the written rate times min(degree, servers), as it serves
+/// that many sets of tokens at once. But GreatSPN gives it one server unless its rate is a bare
+/// number or a real constant. Such a one is added to `reduced`.
 fn rate<'a>(
     element: &'a Element,
     arcs: &Arcs,
@@ -298,14 +182,17 @@ fn rate<'a>(
             invalid!("`nservers` must be a whole number above 0, or Infinite").at(&element.place),
         );
     }
-    let Some(degree) = arcs.degree().filter(|_| servers != Term::TRUE) else {
+    if servers == Term::Constant(1.0) {
+        return Ok(rate);
+    }
+    let Some(degree) = arcs.degree() else {
         return Ok(rate);
     };
     let is_plain = match &written.expression {
         Expression::Name(name) => terms
             .constant(name)?
             .is_some_and(|own| own.arithmetic == Arithmetic::Real),
-        _ => crate::number::parse(written.text).is_some(),
+        _ => number::parse(written.text).is_some(),
     };
     if !is_plain {
         reduced.push(element);
@@ -353,17 +240,34 @@ fn activity<'a>(
     terms
         .attribute(element, "guard", "True", Arithmetic::Real)?
         .conjuncts(&mut activity.conditions);
-    arcs.inputs
-        .into_iter()
-        .for_each(|(place, tokens)| activity.take(place, tokens));
-    arcs.outputs
-        .into_iter()
-        .for_each(|(place, tokens)| activity.cases[0].add(place, tokens));
-    let below = |(place, tokens)| Term::binary(Binary::Less, Term::Variable(place), tokens);
-    activity
-        .conditions
-        .extend(arcs.inhibitors.into_iter().map(below));
+    for (place, tokens) in arcs.inputs {
+        activity.take(place, tokens);
+    }
+    for (place, tokens) in arcs.outputs {
+        activity.cases[0].add(place, tokens);
+    }
+    for (place, tokens) in arcs.inhibitors {
+        let is_below = Term::binary(Binary::Less, Term::Variable(place), tokens);
+        activity.conditions.push(is_below);
+    }
     Ok(activity)
+}
+
+/// One warning for all the transitions that are `reduced` to one server.
+fn warn_of_one_server(reduced: &[&Element], terms: &Terms) {
+    let Some(first) = reduced.first() else {
+        return;
+    };
+    let names: Vec<_> = reduced
+        .iter()
+        .filter_map(|own| own.optional("name"))
+        .collect();
+    let message = format!(
+        "GreatSPN gives one server to a transition whose rate is not a bare number or a real \
+         constant, and so it is here for {}; nservers=\"1\" says so",
+        abridged(&names.join(", "))
+    );
+    terms.warn(&first.place, message);
 }
 
 /// The net on the page that the parameter `page_key` names.
@@ -386,21 +290,19 @@ pub fn read(input: &Input, page_key: ParameterId, point: &dyn Arguments) -> Resu
             .filter(|element| element.name == kind)
             .collect::<Vec<_>>()
     };
-    let (constants, places, transitions) = (
-        [of("constant"), of("template")].concat(),
-        of("place"),
-        of("transition"),
-    );
+    let constants = [of("constant"), of("template")].concat();
+    let places = of("place");
+    let transitions = of("transition");
     let terms = Terms::new(&constants, &places, point)?;
     for &element in &places {
         let name = element.attribute("name")?;
-        if element
+        let is_coloured = element
             .optional("domain")
-            .is_some_and(|domain| !domain.is_empty())
-            || element
-                .optional("type")
-                .is_some_and(|kind| kind != "DISCRETE")
-        {
+            .is_some_and(|domain| !domain.is_empty());
+        let is_continuous = element
+            .optional("type")
+            .is_some_and(|kind| kind != "DISCRETE");
+        if is_coloured || is_continuous {
             return Err(invalid!(
                 "the place `{name}` is coloured or continuous, which is not supported"
             )
@@ -411,28 +313,13 @@ pub fn read(input: &Input, page_key: ParameterId, point: &dyn Arguments) -> Resu
     if places.is_empty() {
         return Err(invalid!("the net has no places").at(&page.place));
     }
+    let all_arcs = Arcs::read(&of("arc"), &transitions, &terms)?;
     let mut reduced = Vec::new();
-    for (element, arcs) in transitions
-        .iter()
-        .zip(Arcs::read(&of("arc"), &transitions, &terms)?)
-    {
+    for (element, arcs) in transitions.iter().zip(all_arcs) {
         net.activities
             .push(activity(element, arcs, &terms, &mut reduced)?);
     }
-    if let Some(first) = reduced.first() {
-        let names = abridged(
-            &reduced
-                .iter()
-                .filter_map(|own| own.optional("name"))
-                .collect::<Vec<_>>()
-                .join(", "),
-        );
-        let rule = "GreatSPN gives one server to a transition whose rate is not a bare number or a real constant";
-        terms.warn(
-            &first.place,
-            format!("{rule}, and so it is here for {names}; nservers=\"1\" says so"),
-        );
-    }
+    warn_of_one_server(&reduced, &terms);
     net.warnings.extend(terms.warnings.take());
     let valued = |element: &&Element| {
         let name = element.optional("name")?;

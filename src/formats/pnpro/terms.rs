@@ -1,18 +1,22 @@
 //! Gives GreatSPN's expressions their meaning.
 //!
-//! A division drops its remainder where GreatSPN's grammar takes the whole expression for an integer: in a marking, a
-//! multiplicity or an integer constant, and in a comparison of two integers. In a rate, a weight or a delay it does not.
+//! A division drops its remainder where GreatSPN's grammar takes the whole expression for an
+//! integer: in a marking, a multiplicity or an integer constant, and in a comparison of two
+//! integers. In a rate, a weight or a delay it does not.
 
 use super::syntax::{self, Expression};
 use crate::error::{At, Error, Place, Result, abridged};
 use crate::input::xml::Element;
 use crate::math::term::{Binary, Term, Unary};
 use crate::model::Arguments;
+use crate::number::counted;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 
 /// How deeply constants may be defined by one another.
 const MAX_DEPTH: usize = 50;
+/// The most arguments of `Min` or `Max`, so that its term stays shallow.
+const MAX_ARGUMENTS: usize = 200;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Arithmetic {
@@ -46,13 +50,11 @@ pub struct Written<'a> {
 
 impl<'a> Written<'a> {
     pub fn read(element: &'a Element, key: &str, default: &'a str) -> Result<Self> {
-        let (text, place) = (
-            element
-                .optional(key)
-                .filter(|text| !text.is_empty())
-                .unwrap_or(default),
-            &element.place,
-        );
+        let text = element
+            .optional(key)
+            .filter(|text| !text.is_empty())
+            .unwrap_or(default);
+        let place = &element.place;
         Ok(Self {
             expression: syntax::parse(text).at(place)?,
             text,
@@ -61,24 +63,21 @@ impl<'a> Written<'a> {
     }
 }
 
-fn truncated(term: Term) -> Term {
-    Term::unary(Unary::Truncate, term)
-}
-
 impl<'a> Terms<'a> {
     pub fn new(
         constants: &[&'a Element],
         places: &[&'a Element],
         point: &'a dyn Arguments,
     ) -> Result<Self> {
-        let (mut definitions, mut numbers) = (FxHashMap::default(), FxHashMap::default());
+        let mut definitions = FxHashMap::default();
+        let mut numbers = FxHashMap::default();
         let twice =
             |element: &Element, name| invalid!("`{name}` is defined twice").at(&element.place);
         for &element in constants {
             let name = element.attribute("name")?;
-            definitions
-                .insert(name, element)
-                .map_or(Ok(()), |_| Err(twice(element, name)))?;
+            if definitions.insert(name, element).is_some() {
+                return Err(twice(element, name));
+            }
         }
         for (number, &element) in places.iter().enumerate() {
             let name = element.attribute("name")?;
@@ -151,9 +150,9 @@ impl<'a> Terms<'a> {
                 ));
             }
             None => {
-                let written = element
-                    .attribute("value")
-                    .and_then(|_| Written::read(element, "value", ""))?;
+                // This fails if there is no value, for which `Written` would take a default.
+                element.attribute("value")?;
+                let written = Written::read(element, "value", "")?;
                 let value = self.whole_term(&written, arithmetic)?.constant();
                 value.ok_or_else(|| invalid!("the constant `{name}` depends on the marking"))?
             }
@@ -168,7 +167,8 @@ impl<'a> Terms<'a> {
         })
     }
 
-    /// The term of an attribute that asks for this arithmetic.
+    /// The term of an attribute that asks for this arithmetic. It gets real arithmetic all the same
+    /// unless GreatSPN's grammar can take it for an integer.
     pub fn whole_term(&self, written: &Written, arithmetic: Arithmetic) -> Result<Term> {
         let arithmetic = if self.is_whole(&written.expression) {
             arithmetic
@@ -282,10 +282,8 @@ impl<'a> Terms<'a> {
             true => Arithmetic::Real,
             false => arithmetic,
         };
-        let (left, right) = (
-            self.term(&sides[0], arithmetic, written)?,
-            self.term(&sides[1], arithmetic, written)?,
-        );
+        let left = self.term(&sides[0], arithmetic, written)?;
+        let right = self.term(&sides[1], arithmetic, written)?;
         let operator = if operator == Binary::Modulo {
             Binary::Remainder
         } else {
@@ -293,23 +291,20 @@ impl<'a> Terms<'a> {
         };
         let term = Term::binary(operator, left, right);
         let may_have_fraction = term.constant().is_none_or(|x| x.fract() != 0.0);
-        Ok(match operator {
-            Binary::Divide | Binary::Power
-                if arithmetic == Arithmetic::Whole && may_have_fraction =>
-            {
-                if operator == Binary::Divide {
-                    let text = abridged(written.text);
-                    self.warn(
-                        written.place,
-                        format!(
-                            "`{text}` divides integers, and drops the remainder as GreatSPN does"
-                        ),
-                    );
-                }
-                truncated(term)
-            }
-            _ => term,
-        })
+        let is_truncated = matches!(operator, Binary::Divide | Binary::Power)
+            && arithmetic == Arithmetic::Whole
+            && may_have_fraction;
+        if !is_truncated {
+            return Ok(term);
+        }
+        if operator == Binary::Divide {
+            let text = abridged(written.text);
+            self.warn(
+                written.place,
+                format!("`{text}` divides integers, and drops the remainder as GreatSPN does"),
+            );
+        }
+        Ok(Term::unary(Unary::Truncate, term))
     }
 
     fn call(
@@ -346,7 +341,9 @@ impl<'a> Terms<'a> {
             }
             (Some(operator), _, [only]) => Ok(Term::unary(operator, term(only, Arithmetic::Real)?)),
             (_, Some(operator), [_, _]) => self.binary(operator, arguments, arithmetic, written),
-            (_, Some(operator @ (Binary::Min | Binary::Max)), _) if arguments.len() <= 200 => {
+            (_, Some(operator @ (Binary::Min | Binary::Max)), _)
+                if arguments.len() <= MAX_ARGUMENTS =>
+            {
                 let terms = arguments
                     .iter()
                     .map(|argument| term(argument, arithmetic))
@@ -358,7 +355,7 @@ impl<'a> Terms<'a> {
             }
             _ => Err(invalid!(
                 "`{name}` does not take {}",
-                crate::number::counted(arguments.len(), "argument")
+                counted(arguments.len(), "argument")
             )),
         }
     }
