@@ -1,11 +1,13 @@
-//! Numeric expressions over numbered variables, for inner loops: guards, rates, rewards, distribution functions.
+//! Numeric expressions over numbered variables, for inner loops: guards, rates, rewards,
+//! distribution functions.
 
-use serde::Serialize;
 mod operator;
 mod span;
 
 pub use operator::{Binary, Unary};
 pub use span::Span;
+
+use serde::Serialize;
 
 /// Truth values are 0 and 1. The constructors fold constants.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -14,6 +16,7 @@ pub enum Term {
     Variable(usize),
     Unary(Unary, Box<Term>),
     Binary(Binary, Box<[Term; 2]>),
+    /// The condition, the value if it holds, and the value if not.
     If(Box<[Term; 3]>),
 }
 
@@ -104,7 +107,7 @@ impl Term {
         }
     }
 
-    /// The parts of a conjunction, which must all hold.
+    /// Adds the parts of a conjunction, which must all hold, but for those that always do.
     pub fn conjuncts(self, into: &mut Vec<Term>) {
         match self {
             Self::Binary(Binary::And, parts) => {

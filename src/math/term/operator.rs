@@ -1,6 +1,9 @@
-//! Operations on numbers. All go through `libm`, so that no result depends on the system's maths library.
+//! Operations on numbers. All go through `libm`, so that no result depends on the system's maths
+//! library.
 
+use crate::math::numerics::choose;
 use serde::Serialize;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Unary {
     Negate,
@@ -15,6 +18,7 @@ pub enum Unary {
     Log10,
     Floor,
     Ceil,
+    /// A half goes away from zero.
     Round,
     /// Towards zero.
     Truncate,
@@ -34,13 +38,31 @@ pub enum Unary {
 }
 
 impl Unary {
-    #[rustfmt::skip]
     pub const NAMED: &[(&str, Self)] = &[
-        ("abs", Self::Abs), ("sqrt", Self::Sqrt), ("exp", Self::Exp), ("expm1", Self::Expm1), ("ln", Self::Ln),
-        ("log", Self::Ln), ("log1p", Self::Log1p), ("log2", Self::Log2), ("log10", Self::Log10),
-        ("floor", Self::Floor), ("ceil", Self::Ceil), ("round", Self::Round), ("sin", Self::Sin), ("cos", Self::Cos),
-        ("tan", Self::Tan), ("asin", Self::Asin), ("acos", Self::Acos), ("atan", Self::Atan), ("sinh", Self::Sinh),
-        ("cosh", Self::Cosh), ("tanh", Self::Tanh), ("erf", Self::Erf), ("erfc", Self::Erfc), ("gamma", Self::Gamma),
+        ("abs", Self::Abs),
+        ("sqrt", Self::Sqrt),
+        ("exp", Self::Exp),
+        ("expm1", Self::Expm1),
+        ("ln", Self::Ln),
+        ("log", Self::Ln),
+        ("log1p", Self::Log1p),
+        ("log2", Self::Log2),
+        ("log10", Self::Log10),
+        ("floor", Self::Floor),
+        ("ceil", Self::Ceil),
+        ("round", Self::Round),
+        ("sin", Self::Sin),
+        ("cos", Self::Cos),
+        ("tan", Self::Tan),
+        ("asin", Self::Asin),
+        ("acos", Self::Acos),
+        ("atan", Self::Atan),
+        ("sinh", Self::Sinh),
+        ("cosh", Self::Cosh),
+        ("tanh", Self::Tanh),
+        ("erf", Self::Erf),
+        ("erfc", Self::Erfc),
+        ("gamma", Self::Gamma),
         ("factorial", Self::Factorial),
     ];
 
@@ -91,12 +113,14 @@ pub enum Binary {
     Subtract,
     Multiply,
     Divide,
+    /// Never negative.
     Modulo,
     /// With the sign of the dividend, as in C and Java.
     Remainder,
     Power,
     Min,
     Max,
+    /// The logarithm of the first to the base of the second.
     Log,
     Choose,
     Less,
@@ -110,9 +134,12 @@ pub enum Binary {
 }
 
 impl Binary {
-    #[rustfmt::skip]
     pub const NAMED: &[(&str, Self)] = &[
-        ("pow", Self::Power), ("mod", Self::Modulo), ("min", Self::Min), ("max", Self::Max), ("log", Self::Log),
+        ("pow", Self::Power),
+        ("mod", Self::Modulo),
+        ("min", Self::Min),
+        ("max", Self::Max),
+        ("log", Self::Log),
         ("choose", Self::Choose),
     ];
 
@@ -145,7 +172,7 @@ impl Binary {
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::Log => libm::log2(a) / libm::log2(b),
-            Self::Choose => crate::math::numerics::choose(a, b),
+            Self::Choose => choose(a, b),
             Self::Less => f64::from(a < b),
             Self::LessOrEqual => f64::from(a <= b),
             Self::Greater => f64::from(a > b),
