@@ -1,8 +1,10 @@
 //! From a PRISM file to its chain. Points that agree in the constants that the model uses share one, and such a point
 //! compiles nothing of the model.
 
+use super::commands::Declarations;
 use super::compile::{Names, Setting};
-use super::system::{self, Compiled};
+use super::initial;
+use super::system::Compiled;
 use crate::error::{Place, Result};
 use crate::fingerprint::Fingerprint;
 use crate::formats::prism::syntax::{Source, Type};
@@ -14,8 +16,7 @@ use crate::model::work::Cache;
 use crate::model::{Arguments, Common, Fields};
 use crate::models::shared::state_based::too_many_states;
 use crate::number::counted;
-use std::sync::Arc;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// The memory of a file's syntax, for each of its bytes.
 const SYNTAX_BYTES: usize = 30;
@@ -65,7 +66,7 @@ impl ModelFile {
         }
         let source = &self.source;
         let names = Names::new(source, point)?;
-        system::declarations(source, &names)?;
+        Declarations::of(source, &names)?;
         if let Some(initial) = &source.initial {
             names.term(initial, Setting::of(&source.file, None), Type::Bool)?;
         }
@@ -90,7 +91,7 @@ impl ModelFile {
         let names = Names::new(source, point)?;
         let system = Compiled::new(source, &names)?;
         let limit = point.whole(Common::MaxStates)?;
-        let initial = system.initial_states(source, &names, limit)?;
+        let initial = initial::states(&system.variables, source, &names, limit)?;
         let ranges = system
             .variables
             .iter()
@@ -138,9 +139,10 @@ impl Built {
                 "{file}: self-loops were added to {count}, the first at {first}"
             ));
         }
-        if let Some([first, second]) = self.system.overlap() {
+        if let Some([first, second]) = self.system.overlap.lines() {
             self.warnings.push(format!(
-                "{}: this command and the one on line {second} can both fire in one state, so each gets an equal share",
+                "{}: this command and the one on line {second} can both fire in one state, so \
+                 each gets an equal share",
                 file.on_line(first)
             ));
         }

@@ -2,9 +2,13 @@
 
 mod build;
 mod checker;
+mod commands;
 mod compile;
 mod filter;
+mod guards;
+mod initial;
 mod moves;
+mod overlap;
 mod query;
 mod system;
 
