@@ -1,130 +1,18 @@
 //! Markov chains, written in the manifest or in the PRISM language.
 
+mod declaration;
 mod named;
 mod prism;
 
 use crate::error::Result;
 use crate::expr::Value;
-use crate::input::Format;
-use crate::math::chain::Gather;
-use crate::model::drawing::DIAGRAM;
-use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, TIME, UNAVAILABILITY, UNRELIABILITY};
-use crate::model::{
-    Arguments, Declaration, FINITE, Fields, Kind, Model, NAMES, NON_NEGATIVE, Offer, PROBABILITY,
-    Sources, count, measure, measures, parameter, parameters, records,
-};
-use crate::models::shared::state_based::{
-    Dependability, POINT_AVAILABILITY, REWARD_AT, REWARD_TOTAL, SOLVING, StateMeasure,
-};
+use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
+use declaration::{DECLARATION, Metric, Param};
+
+/// The fewest significant digits of the weights in a diagram.
+const LABEL_DIGITS: usize = 3;
 
 pub struct Markov;
-
-const TRANSITION: Kind = Kind::Record(&[
-    parameter("from", Kind::Text, "The state that it leaves."),
-    parameter("to", Kind::Text, "The state that it enters."),
-    parameter("rate", NON_NEGATIVE, "Its rate, in continuous time."),
-    parameter(
-        "probability",
-        PROBABILITY,
-        "Or its probability, in discrete time. A state with no loop stays with what its others leave over.",
-    ),
-    parameter(
-        "label",
-        Kind::Text,
-        "What a diagram shows in place of the number.",
-    ),
-]);
-
-parameters!(
-    enum Param {
-        States = parameter("states", NAMES, "The states' names."),
-        Transitions = parameter(
-            "transitions",
-            Kind::List(&TRANSITION),
-            "The transitions: all with rates, or all with probabilities.",
-        ),
-        Initial = parameter(
-            "initial",
-            Kind::Either(&[Kind::Text, Kind::Named(&PROBABILITY)]),
-            "The initial state or distribution; the first state unless given.",
-        ),
-        Up = parameter("up", NAMES, "The states in which the system works."),
-        Rewards = parameter(
-            "rewards",
-            Kind::Named(&FINITE),
-            "The reward for each unit of time in a state; 0 unless given.",
-        ),
-        Time = TIME,
-        File = parameter(
-            "file",
-            Kind::File(Format::Source),
-            "Instead of the above: a PRISM `dtmc` or `ctmc`. Its open constants become parameters.",
-        ),
-        Property = parameter(
-            "property",
-            Kind::Text,
-            "A PRISM property; or the name or number of one in `properties`.",
-        ),
-        Properties = parameter(
-            "properties",
-            Kind::File(Format::Source),
-            "A PRISM property file.",
-        ),
-    }
-);
-
-measures!(
-    enum Metric {
-        Reliability = RELIABILITY,
-        Unreliability = UNRELIABILITY,
-        Availability = AVAILABILITY,
-        Unavailability = UNAVAILABILITY,
-        PointAvailability = POINT_AVAILABILITY,
-        Mttf = MTTF,
-        RewardAt = REWARD_AT,
-        RewardTotal = REWARD_TOTAL,
-        Distribution = records(
-            "distribution",
-            &["state", "probability"],
-            "Each state's probability at `time`. At `inf`, its long-run share, which for an absorbing state is the chance of ending there.",
-        ),
-        Value = measure("value", "The value of `property`."),
-        States = count("states", "The reachable states."),
-        Transitions = count("transitions", "The transitions between them."),
-        Diagram = DIAGRAM,
-    }
-);
-
-impl Metric {
-    /// The measure as shared code knows it, if it does.
-    fn of_states(self) -> Option<StateMeasure> {
-        Some(match self {
-            Self::Reliability => StateMeasure::Dependability(Dependability::Reliability),
-            Self::Unreliability => StateMeasure::Dependability(Dependability::Unreliability),
-            Self::Availability => StateMeasure::Dependability(Dependability::Availability),
-            Self::Unavailability => StateMeasure::Dependability(Dependability::Unavailability),
-            Self::PointAvailability => {
-                StateMeasure::Dependability(Dependability::PointAvailability)
-            }
-            Self::Mttf => StateMeasure::Dependability(Dependability::Mttf),
-            Self::RewardAt => StateMeasure::Reward(Gather::At),
-            Self::RewardTotal => StateMeasure::Reward(Gather::Total),
-            Self::States => StateMeasure::States,
-            Self::Transitions => StateMeasure::Transitions,
-            Self::Distribution => StateMeasure::Distribution,
-            Self::Value | Self::Diagram => return None,
-        })
-    }
-}
-
-static DECLARATION: Declaration = Declaration {
-    name: "markov",
-    summary: "a Markov chain in discrete or continuous time, written here or in the PRISM language",
-    parameters: Param::DECLARED,
-    groups: &[SOLVING],
-    measures: Metric::DECLARED,
-    example: include_str!("example.yaml"),
-};
 
 impl Model for Markov {
     fn declaration(&self) -> &Declaration {

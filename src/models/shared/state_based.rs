@@ -26,6 +26,8 @@ pub const SOLVING: &[Parameter] = &[
 
 /// A probability within so many tolerances of 1 is found from its complement.
 const NINES_MARGIN: f64 = 1e4;
+/// However loose the tolerance, one that is further than this from 1 is taken as it is.
+const NINES_REACH: f64 = 0.1;
 
 pub const POINT_AVAILABILITY: Measure = measure(
     "point_availability",
@@ -66,8 +68,10 @@ pub enum StateMeasure {
 }
 
 pub fn too_many_states(limit: usize) -> Error {
-    invalid!("the state space is past the limit of {limit} states, or of their transitions")
-        .hint("raise `max_states` if there is memory for it, at about 40 bytes a state and 24 a transition")
+    invalid!("the state space is past the limit of {limit} states, or of their transitions").hint(
+        "raise `max_states` if there is memory for it, at about 40 bytes a state and 24 a \
+             transition",
+    )
 }
 
 /// A chain, and what tells it from other chains in shared work.
@@ -78,27 +82,50 @@ pub struct Solving<'a> {
     pub point: &'a dyn Arguments,
 }
 
-/// Solves for the gains and the losses apart, since the solvers' bounds hold only for rewards of one sign.
+/// What a curve over time counts.
+pub struct Counting {
+    pub rewards: Vec<f64>,
+    /// The states that are never left. An empty list stands for none.
+    pub frozen: Vec<bool>,
+}
+
+impl Counting {
+    /// Rewards in the chain as it is.
+    pub fn throughout(rewards: Vec<f64>) -> Self {
+        Self {
+            rewards,
+            frozen: Vec::new(),
+        }
+    }
+}
+
+/// The curve of the gains or of the losses.
+struct SignedCurve {
+    sign: f64,
+    curve: Curve,
+}
+
+/// The sizes of the rewards that have this sign, and 0 for the others.
+fn of_sign(rewards: &[f64], sign: f64) -> Vec<f64> {
+    rewards
+        .iter()
+        .map(|reward| (sign * reward).max(0.0))
+        .collect()
+}
+
+/// Solves for the gains and the losses apart, since the solvers' bounds hold only for rewards of one sign. `solve` is told whether it has the losses.
+///
+/// The answer is the difference of the two, so its relative error has no bound where they nearly cancel.
 pub fn signed<T: AsMut<[f64]>>(
     rewards: &[f64],
     solve: impl Fn(Vec<f64>, bool) -> Result<T>,
 ) -> Result<T> {
-    let part = |sign: f64| {
-        solve(
-            rewards
-                .iter()
-                .map(|reward| (sign * reward).max(0.0))
-                .collect(),
-            sign < 0.0,
-        )
-    };
-    let mut values = part(1.0)?;
+    let mut values = solve(of_sign(rewards, 1.0), false)?;
     if rewards.iter().any(|&reward| reward < 0.0) {
-        values
-            .as_mut()
-            .iter_mut()
-            .zip(part(-1.0)?.as_mut())
-            .for_each(|(gain, loss)| *gain -= *loss);
+        let mut losses = solve(of_sign(rewards, -1.0), true)?;
+        for (gain, loss) in values.as_mut().iter_mut().zip(losses.as_mut()) {
+            *gain -= *loss;
+        }
     }
     Ok(values)
 }
@@ -125,41 +152,35 @@ impl<'a> Solving<'a> {
         what: impl Serialize,
         time: f64,
         gather: Gather,
-        define: impl FnOnce() -> Result<(Vec<f64>, Vec<bool>)>,
+        define: impl FnOnce() -> Result<Counting>,
     ) -> Result<f64> {
         let curves = self.point.work().shared((self.key, what), || {
-            let (rewards, frozen) = define()?;
-            let curve = |sign: f64| {
-                let process = Process::new(self.chain, |state| frozen.get(state) == Some(&true));
-                (
-                    sign,
-                    Curve::new(
-                        process,
-                        rewards
-                            .iter()
-                            .map(|reward| (sign * reward).max(0.0))
-                            .collect(),
-                        &self.chain.initial,
-                    ),
-                )
-            };
-            let curves: Vec<_> = [1.0, -1.0]
-                .into_iter()
-                .filter(|sign| rewards.iter().any(|reward| sign * reward > 0.0))
-                .map(curve)
-                .collect();
-            let size = curves.iter().map(|(_, curve)| curve.bytes()).sum();
+            let Counting { rewards, frozen } = define()?;
+            let mut curves = Vec::new();
+            for sign in [1.0f64, -1.0] {
+                if rewards.iter().any(|reward| sign * reward > 0.0) {
+                    let process =
+                        Process::new(self.chain, |state| frozen.get(state) == Some(&true));
+                    let curve = Curve::new(process, of_sign(&rewards, sign), &self.chain.initial);
+                    curves.push(SignedCurve { sign, curve });
+                }
+            }
+            let size = curves.iter().map(|own| own.curve.bytes()).sum();
             Ok((curves, size))
         })?;
-        curves.iter().try_fold(0.0, |sum, (sign, curve)| {
-            Ok(sum + sign * curve.at(self.check_time(time)?, gather)?)
-        })
+        let mut sum = 0.0;
+        for SignedCurve { sign, curve } in curves.iter() {
+            sum += sign * curve.at(self.check_time(time)?, gather)?;
+        }
+        Ok(sum)
     }
 
+    /// The mean, over the initial distribution, of what `solve` gives for each state.
     fn mean(self, rewards: &[f64], solve: impl Fn(&[f64]) -> Result<Vec<f64>>) -> Result<f64> {
-        Ok(signed(rewards, |rewards, _| {
+        let [mean] = signed(rewards, |rewards, _| {
             Ok([self.chain.start(&solve(&rewards)?)])
-        })?[0])
+        })?;
+        Ok(mean)
     }
 
     /// `reward_at` or `reward_total`.
@@ -177,12 +198,14 @@ impl<'a> Solving<'a> {
                 self.mean(&rewards()?, |rewards| self.chain.total_reward(rewards))
             }
             (time, _) => self.curve(("reward", what), time, gather, || {
-                Ok((rewards()?, Vec::new()))
+                Ok(Counting::throughout(rewards()?))
             }),
         }
     }
 
     /// One of the measures that follow from which states are `up`. `what` names that set.
+    ///
+    /// The MTTF is the mean time until a down state is reached. Reliability is the probability of being up at `time` in the chain whose down states are never left. Availability is the mean time spent up, divided by `time`. Each has the chain's relative tolerance.
     pub fn dependability(
         self,
         measure: Dependability,
@@ -191,9 +214,8 @@ impl<'a> Solving<'a> {
     ) -> Result<f64> {
         let chain = self.chain;
         if measure == Dependability::Mttf {
-            return Ok(
-                chain.start(&chain.reward_until(&vec![1.0; chain.len()], &complement(&up()?))?)
-            );
+            let times = chain.reward_until(&vec![1.0; chain.len()], &complement(&up()?))?;
+            return Ok(chain.start(&times));
         }
         let wants_down = matches!(
             measure,
@@ -201,7 +223,7 @@ impl<'a> Solving<'a> {
         );
         let share = self.share(measure, wants_down, &what, &up)?;
         // The error is relative to the value, and so near 1 it would swamp the distance from 1.
-        if !wants_down && 1.0 - share < (NINES_MARGIN * chain.tolerance()).min(0.1) {
+        if !wants_down && 1.0 - share < (NINES_MARGIN * chain.tolerance()).min(NINES_REACH) {
             return Ok(1.0 - self.share(measure, true, &what, &up)?);
         }
         Ok(share.min(1.0))
@@ -215,7 +237,8 @@ impl<'a> Solving<'a> {
         what: impl Serialize,
         up: impl Fn() -> Result<Vec<bool>>,
     ) -> Result<f64> {
-        let (chain, time) = (self.chain, self.point.number(Common::Time)?);
+        let chain = self.chain;
+        let time = self.point.number(Common::Time)?;
         let counted = |up: &[bool]| {
             indicator(&if wants_down {
                 complement(up)
@@ -227,20 +250,20 @@ impl<'a> Solving<'a> {
             Dependability::Reliability | Dependability::Unreliability if time.is_infinite() => {
                 let up = up()?;
                 let fails = chain.reach(&up, &complement(&up))?;
-                chain.start(&if wants_down {
-                    fails
-                } else {
-                    chain.reach(
-                        &up,
-                        &fails
-                            .iter()
-                            .map(|&chance| chance == 0.0)
-                            .collect::<Vec<_>>(),
-                    )?
-                })
+                if wants_down {
+                    return Ok(chain.start(&fails));
+                }
+                // A run that never fails comes to a state from which it cannot.
+                let safe: Vec<_> = fails.iter().map(|&chance| chance == 0.0).collect();
+                chain.start(&chain.reach(&up, &safe)?)
             }
             Dependability::Reliability | Dependability::Unreliability => {
-                let define = || up().map(|up| (counted(&up), complement(&up)));
+                let define = || {
+                    up().map(|up| Counting {
+                        rewards: counted(&up),
+                        frozen: complement(&up),
+                    })
+                };
                 self.curve(
                     ("first failure", wants_down, what),
                     time,

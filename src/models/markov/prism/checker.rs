@@ -5,7 +5,9 @@ use super::compile::{Names, Setting, Typed, UNDEFINED};
 use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
 use crate::formats::prism::syntax::*;
-use crate::math::term::Term;
+use crate::math::chain::indicator;
+use crate::math::numerics::close;
+use crate::math::term::{Binary, Term};
 use crate::models::shared::state_based::Solving;
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -30,7 +32,15 @@ pub struct Checker<'a> {
 
 /// The labels and properties that have been used by name. One that is being worked out has no values yet.
 #[derive(Default)]
-pub struct References(RefCell<HashMap<(String, bool), Option<Values>>>);
+pub struct References {
+    known: RefCell<HashMap<Reference, Option<Values>>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Reference {
+    name: String,
+    is_nested: bool,
+}
 
 /// A value for each state. Truth values are 0 and 1, and NaN stands for none.
 #[derive(Clone)]
@@ -42,7 +52,7 @@ pub struct Values {
 impl Values {
     pub fn truths(set: &[bool]) -> Self {
         Self {
-            values: crate::math::chain::indicator(set),
+            values: indicator(set),
             kind: Type::Bool,
         }
     }
@@ -54,13 +64,17 @@ pub struct Prepared {
     pub operands: Vec<Vec<f64>>,
 }
 
+/// What a label or an operator comes to.
+enum Operand {
+    Term(Typed),
+    Values(Values),
+}
+
 impl<'a> Checker<'a> {
     /// The value in the initial state.
     pub fn answer(&self, property: &Expr) -> Result<Value> {
-        let (initial, place) = (
-            self.built.chain.initial.len(),
-            self.file.on_line(property.line),
-        );
+        let initial = self.built.chain.initial.len();
+        let place = self.file.on_line(property.line);
         match &property.form {
             Form::Query(query, None)
                 if initial == 1
@@ -87,7 +101,7 @@ impl<'a> Checker<'a> {
         };
         if at_start
             .iter()
-            .all(|&value| crate::math::numerics::close(value, at_start[0], tolerance))
+            .all(|&value| close(value, at_start[0], tolerance))
         {
             return Ok(at_start[0].into());
         }
@@ -150,18 +164,22 @@ impl<'a> Checker<'a> {
     }
 
     fn referred(&self, name: &str, body: &Expr, file: &'a Place) -> Result<Values> {
-        let (key, known) = ((name.to_owned(), self.is_nested), &self.references.0);
+        let known = &self.references.known;
+        let key = Reference {
+            name: name.to_owned(),
+            is_nested: self.is_nested,
+        };
         if let Some(found) = known.borrow().get(&key) {
             return found
                 .clone()
                 .ok_or_else(|| invalid!("circular definition: \"{name}\" depends on itself"));
-        } else if known
+        }
+        let depth = known
             .borrow()
             .values()
             .filter(|values| values.is_none())
-            .count()
-            >= MAX_REFERENCES
-        {
+            .count();
+        if depth >= MAX_REFERENCES {
             return Err(invalid!(
                 "names refer to names more deeply than the limit of {MAX_REFERENCES}"
             ));
@@ -172,17 +190,64 @@ impl<'a> Checker<'a> {
         Ok(values)
     }
 
+    fn states_where(&self, is_member: impl Fn(usize) -> bool) -> Values {
+        let set: Vec<bool> = (0..self.built.space.len()).map(is_member).collect();
+        Values::truths(&set)
+    }
+
+    /// A label or a property that is used by its name.
+    fn label(&self, name: &str) -> Result<Operand> {
+        let (body, file) = self.named(name)?;
+        // A plain label stays a term, by which work on it can be shared.
+        if self.names.labels.contains_key(name) {
+            match self
+                .names
+                .typed_as(body, Setting::of(file, None), Type::Bool)
+            {
+                Ok(typed) => return Ok(Operand::Term(typed)),
+                Err(error) if *file == self.source.file => return Err(error),
+                // One in a property file may have operators in it.
+                Err(_) => {}
+            }
+        }
+        let found = self.referred(name, body, file)?;
+        if found.values.iter().all(|&value| value == found.values[0]) {
+            let constant = Term::Constant(found.values[0]);
+            return Ok(Operand::Term(Typed::new(constant, found.kind)));
+        }
+        Ok(Operand::Values(found))
+    }
+
+    /// A part of a property that no model's expression has.
+    fn operand(&self, expr: &Expr) -> Result<Operand> {
+        let built = self.built;
+        Ok(Operand::Values(match &expr.form {
+            Form::Label(label) if label == "init" => {
+                self.states_where(|state| state < built.chain.initial.len())
+            }
+            Form::Label(label) if label == "deadlock" => {
+                self.states_where(|state| built.deadlocks.binary_search(&(state as u32)).is_ok())
+            }
+            Form::Label(name) => return self.label(name),
+            Form::Query(query, None) => Values {
+                values: self.query(query)?,
+                kind: Type::Double,
+            },
+            Form::Query(query, Some((relation, bound))) => {
+                Values::truths(&self.compared(query, *relation, self.constant(bound)?)?)
+            }
+            Form::Exists(path) => Values::truths(&self.is_possible(path, true)?),
+            Form::Filter(operation, parts) => self.filter(operation, parts)?,
+            _ => return Err(invalid!("this is not supported in a property")),
+        }))
+    }
+
     pub fn prepare(&self, expr: &Expr) -> Result<Prepared> {
-        let (operands, count) = (RefCell::new(Vec::new()), self.built.space.len());
-        let operand = |Values { values, kind }| {
+        let operands = RefCell::new(Vec::<Vec<f64>>::new());
+        let as_variable = |Values { values, kind }| {
             let term = Term::Variable(self.built.system.variables.len() + operands.borrow().len());
-            let is_nan = || {
-                Term::binary(
-                    crate::math::term::Binary::NotEqual,
-                    term.clone(),
-                    term.clone(),
-                )
-            };
+            // Only NaN differs from itself.
+            let is_nan = || Term::binary(Binary::NotEqual, term.clone(), term.clone());
             let undefined = values.iter().any(|value| value.is_nan()).then(is_nan);
             operands.borrow_mut().push(values);
             Typed {
@@ -191,49 +256,14 @@ impl<'a> Checker<'a> {
                 undefined,
             }
         };
-        let states = |is_member: &dyn Fn(usize) -> bool| {
-            Values::truths(&(0..count).map(is_member).collect::<Vec<_>>())
-        };
-        let operator = |expr: &Expr| {
-            Ok(operand(match &expr.form {
-                Form::Label(label) if label == "init" => {
-                    states(&|state| state < self.built.chain.initial.len())
-                }
-                Form::Label(label) if label == "deadlock" => {
-                    states(&|state| self.built.deadlocks.binary_search(&(state as u32)).is_ok())
-                }
-                Form::Label(name) => {
-                    let (body, file) = self.named(name)?;
-                    // A plain label stays a term, by which work on it can be shared.
-                    match self.names.labels.contains_key(name.as_str()).then(|| {
-                        self.names
-                            .typed_as(body, Setting::of(file, None), Type::Bool)
-                    }) {
-                        Some(Ok(typed)) => return Ok(typed),
-                        Some(Err(error)) if *file == self.source.file => return Err(error),
-                        _ => match self.referred(name, body, file)? {
-                            Values { values, kind }
-                                if values.iter().all(|&value| value == values[0]) =>
-                            {
-                                return Ok(Typed::new(Term::Constant(values[0]), kind));
-                            }
-                            values => values,
-                        },
-                    }
-                }
-                Form::Query(query, None) => Values {
-                    values: self.query(query)?,
-                    kind: Type::Double,
+        let operators = |expr: &Expr| -> Result<Typed> {
+            Ok(
+                match self.operand(expr).at(&self.file.on_line(expr.line))? {
+                    Operand::Term(typed) => typed,
+                    Operand::Values(values) => as_variable(values),
                 },
-                Form::Query(query, Some((relation, bound))) => {
-                    Values::truths(&self.compared(query, *relation, self.constant(bound)?)?)
-                }
-                Form::Exists(path) => Values::truths(&self.is_possible(path, true)?),
-                Form::Filter(operation, parts) => self.filter(operation, parts)?,
-                _ => return Err(invalid!("this is not supported in a property")),
-            }))
+            )
         };
-        let operators = |expr: &Expr| operator(expr).at(&self.file.on_line(expr.line));
         let typed = self.names.typed(
             expr,
             Setting {
@@ -253,7 +283,8 @@ impl<'a> Checker<'a> {
             typed,
             mut operands,
         } = self.prepare(expr)?;
-        let (kind, term) = (typed.kind, typed.or_nan());
+        let kind = typed.kind;
+        let term = typed.or_nan();
         if term == Term::Variable(self.built.system.variables.len()) {
             return Ok(Values {
                 values: operands.swap_remove(0),
@@ -268,21 +299,16 @@ impl<'a> Checker<'a> {
                     return Ok(term.value(variables));
                 }
                 all.clear();
-                all.extend(
-                    variables
-                        .iter()
-                        .copied()
-                        .map(f64::from)
-                        .chain(operands.iter().map(|values| values[state])),
-                );
+                all.extend(variables.iter().copied().map(f64::from));
+                all.extend(operands.iter().map(|values| values[state]));
                 Ok(term.value(all))
             })?;
         Ok(Values { values, kind })
     }
 
     pub fn set(&self, expr: &Expr) -> Result<Vec<bool>> {
-        let (Values { values, kind }, place) =
-            (self.nested().values(expr)?, self.file.on_line(expr.line));
+        let Values { values, kind } = self.nested().values(expr)?;
+        let place = self.file.on_line(expr.line);
         if kind != Type::Bool {
             return Err(invalid!("expected a condition, found a number").at(&place));
         }
@@ -292,12 +318,14 @@ impl<'a> Checker<'a> {
     }
 
     pub fn constant(&self, expr: &Expr) -> Result<f64> {
-        let (typed, place) = (self.prepare(expr)?.typed, self.file.on_line(expr.line));
-        let value = (typed.kind != Type::Bool)
-            .then(|| self.names.leniently(typed, Type::Double, &place).constant())
-            .flatten();
-        value
-            .filter(|x| !x.is_nan())
-            .ok_or_else(|| invalid!("a bound must be a constant number").at(&place))
+        let typed = self.prepare(expr)?.typed;
+        let place = self.file.on_line(expr.line);
+        if typed.kind != Type::Bool
+            && let Some(value) = self.names.leniently(typed, Type::Double, &place).constant()
+            && !value.is_nan()
+        {
+            return Ok(value);
+        }
+        Err(invalid!("a bound must be a constant number").at(&place))
     }
 }

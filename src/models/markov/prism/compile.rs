@@ -5,13 +5,14 @@ use crate::expr::Value;
 use crate::formats::prism::syntax::*;
 use crate::math::term::{Binary, Term, Unary};
 use crate::model::{Arguments, Given};
+use crate::number::{counted, is_whole};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// The most parts of one expression once its formulas are expanded, and how deeply definitions may refer to others.
+/// The most parts of one expression once its formulas are expanded.
 const MAX_PARTS: usize = 500_000;
+/// How deeply definitions may refer to others.
 const MAX_NESTING: usize = 2000;
 
 #[derive(Clone, Copy)]
@@ -70,6 +71,15 @@ fn any_of(conditions: impl IntoIterator<Item = Option<Term>>) -> Option<Term> {
     possible.reduce(|a, b| Term::binary(Binary::Or, a, b))
 }
 
+/// A type as a PRISM file writes it.
+fn keyword(kind: Type) -> &'static str {
+    match kind {
+        Type::Int => "int",
+        Type::Double => "double",
+        Type::Bool => "bool",
+    }
+}
+
 /// Gives a term to the parts of a property that no model's expression has.
 pub type Operators<'a> = dyn Fn(&Expr) -> Result<Typed> + 'a;
 
@@ -95,11 +105,14 @@ pub struct Names<'a> {
     meanings: FxHashMap<&'a str, Meaning<'a>>,
     pub labels: BTreeMap<&'a str, (&'a Expr, &'a Place)>,
     point: &'a dyn Arguments,
+    /// The constants' values, as far as they have been worked out.
     constants: RefCell<FxHashMap<&'a str, f64>>,
     /// The open constants that have been read.
     opened: RefCell<BTreeSet<&'a str>>,
     pub warnings: RefCell<Vec<String>>,
+    /// The names whose definitions are being compiled, the innermost last.
     expanding: RefCell<Vec<&'a str>>,
+    /// Those of the expression at hand so far.
     parts: Cell<usize>,
 }
 
@@ -124,25 +137,22 @@ impl<'a> Names<'a> {
             .variables()
             .enumerate()
             .map(|(index, (variable, _))| {
-                Meaning::Variable(
-                    index,
-                    if variable.range.is_some() {
-                        Type::Int
-                    } else {
-                        Type::Bool
-                    },
-                )
+                let kind = if variable.range.is_some() {
+                    Type::Int
+                } else {
+                    Type::Bool
+                };
+                Meaning::Variable(index, kind)
             });
         let constants = source
             .constants
             .iter()
             .map(|constant| Meaning::Constant(constant, &source.file));
-        let meanings = variables.chain(constants).chain(
-            source
-                .formulas
-                .iter()
-                .map(|(_, formula)| Meaning::Formula(formula, &source.file)),
-        );
+        let formulas = source
+            .formulas
+            .iter()
+            .map(|(_, formula)| Meaning::Formula(formula, &source.file));
+        let meanings = variables.chain(constants).chain(formulas);
         for ((name, line), meaning) in source.names().zip(meanings) {
             if self.meanings.insert(name, meaning).is_some() {
                 return Err(invalid!("`{name}` is defined twice")
@@ -180,11 +190,8 @@ impl<'a> Names<'a> {
 
     /// The same as a term, which is NaN where it has no value.
     pub fn term(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<Term> {
-        Ok(self.leniently(
-            self.typed_as(expr, setting, wanted)?,
-            wanted,
-            &setting.file.on_line(expr.line),
-        ))
+        let typed = self.typed_as(expr, setting, wanted)?;
+        Ok(self.leniently(typed, wanted, &setting.file.on_line(expr.line)))
     }
 
     /// A rate such as `pow(10, -3)` is an error to PRISM, but can mean only one thing.
@@ -193,7 +200,8 @@ impl<'a> Names<'a> {
             && typed.undefined == Some(Term::TRUE)
             && typed.term.constant().is_none_or(f64::is_finite)
         {
-            let message = "PRISM refuses a negative power of an integer, and `mod` by a negative number; write 10.0, not 10";
+            let message = "PRISM refuses a negative power of an integer, and `mod` by a \
+                negative number; write 10.0, not 10";
             self.warnings.borrow_mut().push(if place.file.is_empty() {
                 message.to_owned()
             } else {
@@ -206,12 +214,11 @@ impl<'a> Names<'a> {
 
     pub fn constant(&self, expr: &Expr, setting: Setting, wanted: Type) -> Result<f64> {
         let place = setting.file.on_line(expr.line);
-        match self
-            .leniently(self.as_type(expr, setting, wanted)?, wanted, &place)
-            .constant()
-        {
+        let typed = self.as_type(expr, setting, wanted)?;
+        match self.leniently(typed, wanted, &place).constant() {
             Some(value) if value.is_nan() => Err(invalid!("this {UNDEFINED}").at(&place)),
-            value => value.ok_or_else(|| invalid!("this must be a constant number").at(&place)),
+            Some(value) => Ok(value),
+            None => Err(invalid!("this must be a constant number").at(&place)),
         }
     }
 
@@ -222,9 +229,9 @@ impl<'a> Names<'a> {
             return Ok(typed);
         }
         let error = invalid!(
-            "{}",
-            format!("expected a value of type {wanted:?}, found one of type {found:?}")
-                .to_lowercase()
+            "expected a value of type {}, found one of type {}",
+            keyword(wanted),
+            keyword(found)
         )
         .at(&setting.file.on_line(expr.line));
         Err(if (found, wanted) == (Type::Double, Type::Int) {
@@ -245,14 +252,14 @@ impl<'a> Names<'a> {
                 .at(place)
         })?;
         let fits = |x: &f64| match constant.kind {
-            Type::Int => crate::number::is_whole(*x) && !matches!(value, Value::Flag(_)),
+            Type::Int => is_whole(*x) && !matches!(value, Value::Flag(_)),
             Type::Bool => *x == 0.0 || *x == 1.0,
             Type::Double => true,
         };
         let wrong = || {
             invalid!(
                 "the constant `{name}` is of type {}, and cannot be {value}",
-                format!("{:?}", constant.kind).to_lowercase()
+                keyword(constant.kind)
             )
             .at(&given_at)
         };
@@ -260,59 +267,59 @@ impl<'a> Names<'a> {
         value.number().ok().filter(fits).ok_or_else(wrong)
     }
 
+    /// A constant's value, which is worked out once.
+    fn value_of(&self, name: &'a str, constant: &'a Constant, file: &Place) -> Result<f64> {
+        if let Some(&known) = self.constants.borrow().get(name) {
+            return Ok(known);
+        }
+        let value = match &constant.value {
+            Some(value) => self.constant(value, Setting::of(file, None), constant.kind)?,
+            None => self.open_constant(constant, &file.on_line(constant.line))?,
+        };
+        self.constants.borrow_mut().insert(name, value);
+        Ok(value)
+    }
+
+    /// A name that no file declares. A property may use the manifest's own, such as a time bound.
+    fn undeclared(&self, name: &str, line: usize, setting: Setting) -> Result<Typed> {
+        let is_in_property = setting.operators.is_some();
+        if is_in_property && let Some(given) = self.point.given("constant", name)? {
+            if let Value::Flag(flag) = given.value {
+                return Ok(Typed::new(Term::Constant(flag.into()), Type::Bool));
+            }
+            let x = given.value.number()?;
+            let kind = if x.fract() == 0.0 {
+                Type::Int
+            } else {
+                Type::Double
+            };
+            return Ok(Typed::new(Term::Constant(x), kind));
+        }
+        let known: BTreeSet<_> = self.meanings.keys().collect();
+        Err(Error::unknown("name", name, known).at(&setting.file.on_line(line)))
+    }
+
     fn name(&self, written: &str, line: usize, setting: Setting) -> Result<Typed> {
         // Formulas are expanded before a module is renamed.
         let is_formula = matches!(self.meanings.get(written), Some(Meaning::Formula(..)));
-        let name = setting
-            .module
-            .filter(|_| !is_formula)
-            .map_or(written, |module| module.renamed(written));
+        let name = match setting.module {
+            Some(module) if !is_formula => module.renamed(written),
+            _ => written,
+        };
         let Some((&name, &meaning)) = self.meanings.get_key_value(name) else {
-            // A property may use the manifest's own names, such as a time bound.
-            return match setting
-                .operators
-                .map(|_| self.point.given("constant", name))
-                .transpose()?
-                .flatten()
-                .map(|given| given.value)
-            {
-                Some(Value::Flag(flag)) => Ok(Typed::new(Term::Constant(flag.into()), Type::Bool)),
-                Some(value) => value.number().map(|x| {
-                    Typed::new(
-                        Term::Constant(x),
-                        if x.fract() == 0.0 {
-                            Type::Int
-                        } else {
-                            Type::Double
-                        },
-                    )
-                }),
-                None => Err(Error::unknown(
-                    "name",
-                    name,
-                    self.meanings
-                        .keys()
-                        .collect::<std::collections::BTreeSet<_>>(),
-                )
-                .at(&setting.file.on_line(line))),
-            };
+            return self.undeclared(name, line, setting);
         };
         if self.expanding.borrow().contains(&name) || self.expanding.borrow().len() > MAX_NESTING {
             return Err(invalid!("circular definition: `{name}` depends on itself")
                 .at(&setting.file.on_line(line)));
         }
         self.expanding.borrow_mut().push(name);
-        let known = self.constants.borrow().get(name).copied();
         let result = match meaning {
             Meaning::Variable(index, kind) => Ok(Typed::new(Term::Variable(index), kind)),
             Meaning::Formula(formula, file) => self.typed(formula, Setting { file, ..setting }),
-            Meaning::Constant(constant, file) => match (known, &constant.value) {
-                (Some(known), _) => Ok(known),
-                (None, Some(value)) => self.constant(value, Setting::of(file, None), constant.kind),
-                (None, None) => self.open_constant(constant, &file.on_line(constant.line)),
-            }
-            .inspect(|&value| _ = self.constants.borrow_mut().insert(name, value))
-            .map(|value| Typed::new(Term::Constant(value), constant.kind)),
+            Meaning::Constant(constant, file) => self
+                .value_of(name, constant, file)
+                .map(|value| Typed::new(Term::Constant(value), constant.kind)),
         };
         self.expanding.borrow_mut().pop();
         result
@@ -356,11 +363,8 @@ impl<'a> Names<'a> {
 
     /// The operands joined from the left.
     fn operation(&self, operator: Binary, operands: &[Expr], setting: Setting) -> Result<Typed> {
-        let (parts, kind) = self.alike(
-            operands,
-            matches!(operator, Binary::Equal | Binary::NotEqual),
-            setting,
-        )?;
+        let truths_too = matches!(operator, Binary::Equal | Binary::NotEqual);
+        let (parts, kind) = self.alike(operands, truths_too, setting)?;
         let second_is_below = |least: f64| {
             Some(Term::binary(
                 Binary::Less,
@@ -368,7 +372,7 @@ impl<'a> Names<'a> {
                 Term::Constant(least),
             ))
         };
-        let (own, kind) = match (operator, kind) {
+        let (own_undefined, kind) = match (operator, kind) {
             (Binary::Modulo, Type::Int) => (second_is_below(1.0), kind),
             (Binary::Modulo, _) => {
                 return Err(invalid!("`mod` takes integers")
@@ -377,14 +381,8 @@ impl<'a> Names<'a> {
             }
             (Binary::Power, Type::Int) => (second_is_below(0.0), kind),
             (Binary::Divide | Binary::Log, _) => (None, Type::Double),
-            _ => (
-                None,
-                if operator.compares() {
-                    Type::Bool
-                } else {
-                    kind
-                },
-            ),
+            _ if operator.compares() => (None, Type::Bool),
+            _ => (None, kind),
         };
         let (terms, undefined): (Vec<_>, Vec<_>) = parts
             .into_iter()
@@ -393,7 +391,7 @@ impl<'a> Names<'a> {
         Ok(Typed {
             term: Term::joined(operator, terms, 0.0),
             kind,
-            undefined: any_of(undefined.into_iter().chain([own])),
+            undefined: any_of(undefined.into_iter().chain([own_undefined])),
         })
     }
 
@@ -402,11 +400,10 @@ impl<'a> Names<'a> {
             let Typed {
                 term, undefined, ..
             } = self.as_type(&arguments[0], setting, Type::Double)?;
-            let term = Term::joined(
-                Binary::Add,
-                [term].into_iter().chain(shift.map(Term::Constant)),
-                0.0,
-            );
+            let term = match shift {
+                Some(shift) => Term::binary(Binary::Add, term, Term::Constant(shift)),
+                None => term,
+            };
             Ok(Typed {
                 term: Term::unary(operator, term),
                 kind: Type::Int,
@@ -425,7 +422,7 @@ impl<'a> Names<'a> {
             }
             (_, count) => Err(invalid!(
                 "there is no function `{name}` of {}",
-                crate::number::counted(count, "argument")
+                counted(count, "argument")
             )
             .at(&setting.file.on_line(arguments[0].line))),
         }
@@ -435,33 +432,27 @@ impl<'a> Names<'a> {
         self.count(1, expr, setting)?;
         let truth = |expr: &Expr| self.as_type(expr, setting, Type::Bool);
         // A condition is copied into the `undefined` of what it guards, and then counts twice.
-        let guarding = |condition: &Expr, guarded: &[&Typed]| {
+        let guarding = |condition: &Expr, guarded: &[&Typed]| -> Result<Typed> {
             let before = self.parts.get();
             let typed = truth(condition)?;
             let copies = guarded
                 .iter()
                 .filter(|part| part.undefined.is_some())
                 .count();
-            self.count(
-                copies * self.parts.get().saturating_sub(before),
-                expr,
-                setting,
-            )
-            .map(|()| typed)
+            let size = self.parts.get().saturating_sub(before);
+            self.count(copies * size, expr, setting)?;
+            Ok(typed)
         };
         match &expr.form {
             Form::Literal(value, kind) => Ok(Typed::new(Term::Constant(*value), *kind)),
             Form::Name(name) => self.name(name, expr.line, setting),
             Form::Unary(operator, operand) => {
-                let inner = self.as_type(
-                    operand,
-                    setting,
-                    if *operator == Unary::Not {
-                        Type::Bool
-                    } else {
-                        Type::Double
-                    },
-                )?;
+                let wanted = if *operator == Unary::Not {
+                    Type::Bool
+                } else {
+                    Type::Double
+                };
+                let inner = self.as_type(operand, setting, wanted)?;
                 Ok(Typed {
                     term: Term::unary(*operator, inner.term),
                     ..inner

@@ -11,21 +11,24 @@ mod moves;
 mod overlap;
 mod query;
 mod system;
+mod wanted;
 
-use crate::error::{At, Error, Place, Result};
+use super::LABEL_DIGITS;
+use super::declaration::{Metric, Param};
+use crate::error::{At, Error, Result};
 use crate::expr::Value;
-use crate::formats::prism::syntax::{Expr, Source};
-use crate::formats::prism::{lexer, property};
+use crate::formats::prism::lexer;
+use crate::formats::prism::syntax::Source;
 use crate::input::Input;
 use crate::model::drawing::Drawing;
 use crate::model::{Arguments, Fields, Offer, Sources, Standing, work};
-use crate::models::markov::{Metric, Param};
 use crate::models::shared::state_based::Solving;
 use crate::number::{Digits, brief};
 use build::Built;
-use checker::Checker;
+use checker::{Checker, References};
 use compile::Names;
 use std::sync::Arc;
+use wanted::{Wanted, is_written_out};
 
 /// The files' names, of which only constants with no value are open, and the names that an inline property may take
 /// from the manifest.
@@ -77,77 +80,13 @@ pub fn offers(sources: &Sources) -> Result<Vec<Offer>> {
         .collect())
 }
 
-/// Whether `property` is more than the name or number of one.
-fn is_written_out(property: &str) -> bool {
-    property.contains(|c: char| "[(=<>+*/^&|!?".contains(c))
-}
-
-/// The property that the point asks for, and the file that it stands in.
-fn wanted(declared: &Source, point: &dyn Arguments) -> Result<(Expr, Place)> {
-    let (listed, place) = (&declared.properties, point.place(Param::Property));
-    let wanted = match point.optional(Param::Property)? {
-        Some(wanted) => wanted.to_string(),
-        None if listed.len() == 1 => "1".to_owned(),
-        None => {
-            return Err(point
-                .missing(Param::Property)
-                .hint("write one, or give the name or number of one in `properties`"));
-        }
-    };
-    let mut named = listed
-        .iter()
-        .filter(|own| own.name.as_deref() == Some(wanted.trim_matches('"')));
-    match (named.next(), named.next(), wanted.parse::<usize>()) {
-        (Some(_), Some(_), _) => {
-            return Err(invalid!("two properties are called \"{wanted}\"")
-                .hint("choose by number")
-                .at(&place));
-        }
-        (Some(property), ..) => return Ok((property.expr.clone()?, declared.file.clone())),
-        (.., Ok(number @ 1..)) if number <= listed.len() => {
-            let unclear = listed[..number - 1].iter().find(|own| own.end_is_guessed);
-            if let Some(error) = unclear.and_then(|own| own.expr.as_ref().err()) {
-                point.warn(format!(
-                    "property {number} is counted past one whose end is unclear: {error}"
-                ));
-            }
-            return Ok((listed[number - 1].expr.clone()?, declared.file.clone()));
-        }
-        _ if listed.is_empty() || is_written_out(&wanted) => {}
-        _ => {
-            let names = (1..)
-                .zip(listed)
-                .map(|(number, own)| own.name.clone().unwrap_or(format!("{number}")));
-            let unclear = listed
-                .iter()
-                .filter(|own| own.end_is_guessed)
-                .find_map(|own| own.expr.clone().err());
-            return Err(
-                unclear.unwrap_or_else(|| Error::unknown("property", &wanted, names).at(&place))
-            );
-        }
-    }
-    // The text's own lines mean nothing here: an error points at the line that gives the property.
-    let inline = property::properties(&wanted, &Place::default())
-        .at(&place)?
-        .properties;
-    let mut inline = inline
-        .into_iter()
-        .map(|own| own.expr)
-        .collect::<Result<Vec<_>>>()
-        .at(&place)?;
-    match (inline.pop(), inline.is_empty()) {
-        (Some(expr), true) => Ok((expr, Place::default())),
-        _ => Err(invalid!("give one property; several make a grid axis").at(&place)),
-    }
-}
-
 fn diagram(built: &Built) -> Result<Value> {
-    let (states, matrix) = (0..built.space.len(), &built.chain.matrix);
+    let states = 0..built.space.len();
+    let matrix = &built.chain.matrix;
     let weights = states
         .clone()
         .flat_map(|from| matrix.row(from).map(|(_, weight)| weight));
-    let digits = Digits::for_results(weights, 3);
+    let digits = Digits::for_results(weights, LABEL_DIGITS);
     let mut drawing = Drawing::default();
     for from in states {
         let name = built.describe(from);
@@ -181,7 +120,7 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
             Some(input) => build::property_file(&input, cache)?,
             None => Arc::default(),
         };
-        let (property, file) = wanted(&declared, point)?;
+        let Wanted { property, file } = Wanted::at(point, &declared)?;
         let built = built()?;
         let solving = Solving::new(&built.chain, key, point);
         let names = Names::new(&model.source, point)?.with_properties(&declared)?;
@@ -193,7 +132,7 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
             solving,
             file: &file,
             is_nested: false,
-            references: &Default::default(),
+            references: &References::default(),
         };
         let value = checker.answer(&property).at(&point.place(Param::Property));
         for warning in names.warnings.take() {

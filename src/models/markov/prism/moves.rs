@@ -1,12 +1,13 @@
 //! Which modules move together, and under which action.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::formats::prism::syntax::{Composition, Operation, Source, Synchronising};
 use std::collections::BTreeSet;
 
 /// The most ways in which modules can move together.
 const MAX_MOVES: usize = 100_000;
 
+/// How deeply systems may refer to one another.
 const MAX_REFERENCES: usize = 100;
 
 /// Modules that move together, each by a command with the action given for it.
@@ -14,6 +15,7 @@ const MAX_REFERENCES: usize = 100;
 pub struct Move<'a> {
     /// What rewards know it by.
     pub action: Option<&'a str>,
+    /// Each module's number, and the action as that module writes it.
     pub modules: Vec<(usize, &'a str)>,
 }
 
@@ -22,6 +24,20 @@ pub struct Move<'a> {
 pub struct Moves<'a> {
     pub moves: Vec<Move<'a>>,
     pub alphabet: BTreeSet<&'a str>,
+}
+
+fn check_actions<'a>(
+    actions: impl Iterator<Item = &'a String>,
+    known: &BTreeSet<&str>,
+    place: &Place,
+) -> Result<()> {
+    match actions
+        .filter(|action| !known.contains(action.as_str()))
+        .min()
+    {
+        Some(action) => Err(Error::unknown("action", action, known).at(place)),
+        None => Ok(()),
+    }
 }
 
 impl<'a> Moves<'a> {
@@ -70,14 +86,6 @@ impl<'a> Moves<'a> {
         references: usize,
     ) -> Result<Self> {
         let place = source.file.on_line(part.line);
-        let check_actions =
-            |actions: &mut dyn Iterator<Item = &String>, known: &BTreeSet<&str>| match actions
-                .filter(|action| !known.contains(action.as_str()))
-                .min()
-            {
-                Some(action) => Err(Error::unknown("action", action, known).at(&place)),
-                None => Ok(()),
-            };
         match &part.operation {
             Operation::Module(name) => {
                 let names = || source.modules.iter().map(|module| &module.name);
@@ -109,15 +117,13 @@ impl<'a> Moves<'a> {
             Operation::Parallel(synchronising, parts) => {
                 let mut all = Self::composed(&parts[0], source, is_used, references)?;
                 for part in &parts[1..] {
+                    let next = Self::composed(part, source, is_used, references)?;
                     all = all
-                        .beside(
-                            Self::composed(part, source, is_used, references)?,
-                            synchronising,
-                        )
+                        .beside(next, synchronising)
                         .map_err(|error| error.at(&place))?;
                 }
                 if let Synchronising::On(actions) = synchronising {
-                    check_actions(&mut actions.iter(), &all.alphabet)?;
+                    check_actions(actions.iter(), &all.alphabet, &place)?;
                 }
                 Ok(all)
             }
@@ -126,16 +132,16 @@ impl<'a> Moves<'a> {
                     mut moves,
                     alphabet,
                 } = Self::composed(inner, source, is_used, references)?;
-                check_actions(&mut renaming.iter().map(|(old, _)| old), &alphabet)?;
+                check_actions(renaming.iter().map(|(old, _)| old), &alphabet, &place)?;
                 let renamed = |action: &'a str| {
                     renaming
                         .iter()
                         .find(|(old, _)| old == action)
                         .map_or(Some(action), |(_, new)| new.as_deref())
                 };
-                moves
-                    .iter_mut()
-                    .for_each(|own| own.action = own.action.and_then(renamed));
+                for own in &mut moves {
+                    own.action = own.action.and_then(renamed);
+                }
                 Ok(Self {
                     moves,
                     alphabet: alphabet.into_iter().filter_map(renamed).collect(),
@@ -144,6 +150,7 @@ impl<'a> Moves<'a> {
         }
     }
 
+    /// Two parts in parallel. A move with a shared action joins each move of the other part that has it, and is blocked if there is none.
     fn beside(mut self, other: Self, synchronising: &Synchronising) -> Result<Self> {
         let shared: BTreeSet<&str> = match synchronising {
             Synchronising::OnShared => self
@@ -158,7 +165,8 @@ impl<'a> Moves<'a> {
                 .into_iter()
                 .partition(|own| own.action.is_some_and(|action| shared.contains(action)))
         };
-        let ((left, mut moves), (mut right, alone)) = (split(self.moves), split(other.moves));
+        let (left, mut moves) = split(self.moves);
+        let (mut right, alone) = split(other.moves);
         moves.extend(alone);
         right.sort_by_key(|own| own.action);
         for own in left {

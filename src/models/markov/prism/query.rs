@@ -7,9 +7,16 @@ use crate::error::{At, Error, Result};
 use crate::formats::prism::syntax::*;
 use crate::math::chain::{Gather, Process, Until, complement, indicator};
 use crate::math::term::{Binary, Term};
-use crate::models::shared::state_based::signed;
+use crate::models::shared::state_based::{Counting, signed};
 use crate::number::{brief, exact};
 use serde::Serialize;
+
+/// A sum of Poisson weights can round to either side of 1. A probability that is closer than this is taken to be 1.
+const ROUNDING: f64 = 1e-13;
+/// Above this threshold, a comparison that is in doubt is made again on the complement.
+const NEAR_ONE: f64 = 0.9;
+/// Stands for any probability that is neither 0 nor 1.
+const IN_BETWEEN: f64 = 0.5;
 
 /// One line of a reward structure.
 #[derive(Serialize)]
@@ -35,11 +42,12 @@ impl Query {
 
 impl Checker<'_> {
     fn time(&self, expr: &Expr) -> Result<f64> {
-        let time = Some(self.constant(expr)?)
-            .filter(|&time| time >= 0.0)
-            .ok_or_else(|| invalid!("a time bound cannot be negative"));
-        time.and_then(|time| self.solving.check_time(time))
-            .at(&self.file.on_line(expr.line))
+        let time = self.constant(expr)?;
+        let place = self.file.on_line(expr.line);
+        if time < 0.0 {
+            return Err(invalid!("a time bound cannot be negative").at(&place));
+        }
+        self.solving.check_time(time).at(&place)
     }
 
     /// The window's two ends. In discrete time a strict end moves by one step.
@@ -50,10 +58,8 @@ impl Checker<'_> {
                 Ok(self.time(time)? + if *strict { inward } else { 0.0 })
             })
         };
-        let (from, to) = (
-            end(&window.from, 0.0, step)?,
-            end(&window.to, f64::INFINITY, -step)?,
-        );
+        let from = end(&window.from, 0.0, step)?;
+        let to = end(&window.to, f64::INFINITY, -step)?;
         if from <= to && from.is_finite() {
             Ok((from, to))
         } else {
@@ -75,7 +81,8 @@ impl Checker<'_> {
     }
 
     fn rewards(&self, rewarded: &Rewarded) -> Result<Vec<Item<'_>>> {
-        let (all, setting) = (&self.source.rewards, Setting::of(&self.source.file, None));
+        let all = &self.source.rewards;
+        let setting = Setting::of(&self.source.file, None);
         let (found, wanted) = match rewarded {
             Rewarded::Time => {
                 return Ok(vec![Item {
@@ -94,11 +101,13 @@ impl Checker<'_> {
             ),
             Rewarded::Structure(Some(number)) => {
                 let number = self.constant(number)?;
-                (
-                    all.get((number as usize).wrapping_sub(1))
-                        .filter(|_| number.fract() == 0.0),
-                    number.to_string(),
-                )
+                let is_position = number >= 1.0 && number.fract() == 0.0;
+                let found = if is_position {
+                    all.get(number as usize - 1)
+                } else {
+                    None
+                };
+                (found, number.to_string())
             }
             Rewarded::Structure(None) => (all.first(), "1".to_owned()),
         };
@@ -130,6 +139,8 @@ impl Checker<'_> {
     }
 
     /// Each state's reward for a unit of time or a step, with that of its transitions if they count.
+    ///
+    /// A transition's reward r is gathered at the rate w·r, where w is the transition's weight.
     fn reward_rates(&self, rewards: &[Item], with_transitions: bool) -> Result<Vec<f64>> {
         let (system, file) = (&self.built.system, &self.source.file);
         self.built.space.map(|_, state, scratch: &mut Scratch| {
@@ -139,7 +150,9 @@ impl Checker<'_> {
                 .filter(|item| item.action.is_none() || with_transitions)
             {
                 let mut frequency = item.guard.value(state);
-                if let Some(action) = item.action.filter(|_| frequency > 0.0) {
+                if let Some(action) = item.action
+                    && frequency > 0.0
+                {
                     frequency = 0.0;
                     system.transitions(state, scratch, &mut |own, _, weight| {
                         frequency += if own == action { weight } else { 0.0 }
@@ -182,14 +195,13 @@ impl Checker<'_> {
                 }
                 let define = || {
                     let path = self.until(hold, goal, *negated, window)?;
-                    Ok((
-                        indicator(&path.counted()),
-                        if from > 0.0 {
-                            Vec::new()
-                        } else {
-                            path.settled()
-                        },
-                    ))
+                    let rewards = indicator(&path.counted());
+                    let frozen = if from > 0.0 {
+                        Vec::new()
+                    } else {
+                        path.settled()
+                    };
+                    Ok(Counting { rewards, frozen })
                 };
                 self.solving
                     .curve((terms, negated, from > 0.0), to, Gather::At, define)
@@ -206,10 +218,8 @@ impl Checker<'_> {
                 };
                 let rewards = self.rewards(rewarded)?;
                 let define = || {
-                    Ok((
-                        self.reward_rates(&rewards, gather == Gather::Total)?,
-                        Vec::new(),
-                    ))
+                    let rates = self.reward_rates(&rewards, gather == Gather::Total)?;
+                    Ok(Counting::throughout(rates))
                 };
                 self.solving
                     .curve((&rewards, gather), self.time(time)?, gather, define)
@@ -219,11 +229,15 @@ impl Checker<'_> {
         }
     }
 
+    /// The value in every state.
+    ///
+    /// `X` is the share of a state's outgoing weight that leads into the goal. The rest are left to the chain's solvers, and have their accuracy.
     pub fn query(&self, query: &Query) -> Result<Vec<f64>> {
         let chain = &self.built.chain;
         match query {
             Query::Probability(Path::Next(goal)) => {
-                let (goal, all) = (indicator(&self.set(goal)?), vec![1.0; chain.len()]);
+                let goal = indicator(&self.set(goal)?);
+                let all = vec![1.0; chain.len()];
                 Ok((0..chain.len())
                     .map(|state| {
                         chain.matrix.row_times(state, &goal) / chain.matrix.row_times(state, &all)
@@ -238,37 +252,37 @@ impl Checker<'_> {
             }) => {
                 let path = self.until(hold, goal, *negated, window)?;
                 let mut values = chain.until(&path)?;
-                // A sum of Poisson weights can round to either side of 1.
                 if path.from > 0.0 || path.to.is_finite() {
-                    values
-                        .iter_mut()
-                        .filter(|value| **value > 1.0 - 1e-13)
-                        .for_each(|value| *value = 1.0);
+                    for value in &mut values {
+                        if *value > 1.0 - ROUNDING {
+                            *value = 1.0;
+                        }
+                    }
                 }
                 Ok(values)
             }
             Query::LongRun(states) => chain.long_run(&indicator(&self.set(states)?)),
-            Query::Reward(rewarded, gathering) => self.gathered(
-                &self.reward_rates(
-                    &self.rewards(rewarded)?,
-                    !matches!(gathering, Gathering::Instant(_)),
-                )?,
-                gathering,
-            ),
+            Query::Reward(rewarded, gathering) => {
+                let with_transitions = !matches!(gathering, Gathering::Instant(_));
+                let rates = self.reward_rates(&self.rewards(rewarded)?, with_transitions)?;
+                self.gathered(&rates, gathering)
+            }
         }
     }
 
     fn gathered(&self, rewards: &[f64], gathering: &Gathering) -> Result<Vec<f64>> {
         let chain = &self.built.chain;
         let by_time = |time, gather| {
-            let (process, time) = (Process::new(chain, |_| false), self.time(time)?);
+            let process = Process::new(chain, |_| false);
+            let time = self.time(time)?;
             signed(rewards, |rewards, _| process.values(&rewards, time, gather))
         };
         match gathering {
             Gathering::Until(hold, goal) => {
                 let path = self.until(hold, goal, true, &Window::default())?;
                 // A goal that may be missed makes the whole infinite.
-                let (missed, ends) = (chain.until_is_possible(&path, false)?, path.settled());
+                let missed = chain.until_is_possible(&path, false)?;
+                let ends = path.settled();
                 let totals = signed(rewards, |rewards, _| chain.reward_until(&rewards, &ends))?;
                 Ok(totals
                     .into_iter()
@@ -318,14 +332,17 @@ impl Checker<'_> {
     }
 
     /// The states in which a query stands in `relation` to a threshold.
+    ///
+    /// A probability is compared with 0 or 1 on the graph, which is exact. Otherwise there is a warning if a value that is used lies within the chain's relative tolerance of the threshold.
     pub fn compared(&self, query: &Query, relation: Binary, threshold: f64) -> Result<Vec<bool>> {
-        let (opposite, chain) = (query.complement(), &self.built.chain);
+        let chain = &self.built.chain;
+        let opposite = query.complement();
         let holds = |value: f64| relation.apply(value, threshold) != 0.0;
         // On the graph, a probability is known to be at the bound, or else somewhere in between.
         let at_bound = |is_inside: Vec<bool>| {
             complement(&is_inside)
                 .into_iter()
-                .map(|at| holds(if at { threshold } else { 0.5 }))
+                .map(|at| holds(if at { threshold } else { IN_BETWEEN }))
                 .collect()
         };
         match &opposite {
@@ -341,9 +358,13 @@ impl Checker<'_> {
         } else {
             chain.initial.len()
         };
-        let values = match used == 1 && chain.initial.len() == 1 {
-            true if let Some(value) = self.along_a_curve(query)? => vec![value; chain.len()],
-            _ => self.query(query)?,
+        let values = if used == 1
+            && chain.initial.len() == 1
+            && let Some(value) = self.along_a_curve(query)?
+        {
+            vec![value; chain.len()]
+        } else {
+            self.query(query)?
         };
         let is_near = |value: f64, bound: f64, slack: f64| {
             bound != 0.0 && (value - bound).abs() <= chain.tolerance() * bound.abs() + slack
@@ -353,19 +374,23 @@ impl Checker<'_> {
             .collect();
         let mut set: Vec<bool> = values.iter().map(|&value| holds(value)).collect();
         // The error is relative, so near 1 the complement tells far more.
-        if let Some(opposite) = opposite.filter(|_| threshold > 0.9 && !doubtful.is_empty()) {
+        if let Some(opposite) = opposite
+            && threshold > NEAR_ONE
+            && !doubtful.is_empty()
+        {
             let shortfalls = self.query(&opposite)?;
-            doubtful.retain(|&state| {
-                let is_still_near = is_near(shortfalls[state], 1.0 - threshold, f64::EPSILON);
-                if !is_still_near {
+            for state in std::mem::take(&mut doubtful) {
+                if is_near(shortfalls[state], 1.0 - threshold, f64::EPSILON) {
+                    doubtful.push(state);
+                } else {
                     set[state] = relation.apply(1.0 - threshold, shortfalls[state]) != 0.0;
                 }
-                is_still_near
-            });
+            }
         }
         if let Some(&state) = doubtful.first() {
             self.solving.point.warn(format!(
-                "at ({}) the value {} lies within its error of the threshold {}, so the comparison could go either way",
+                "at ({}) the value {} lies within its error of the threshold {}, so the \
+                 comparison could go either way",
                 self.describe(state),
                 brief(values[state], 12),
                 exact(threshold)
