@@ -19,7 +19,8 @@ const TRANSITION: Kind = Kind::Record(&[
     parameter(
         "probability",
         PROBABILITY,
-        "Or its probability, in discrete time. A state with no loop stays with what its others leave over.",
+        "Or its probability, in discrete time. A state with no loop stays with what its others \
+         leave over.",
     ),
     parameter(
         "label",
@@ -79,7 +80,8 @@ measures!(
         Distribution = records(
             "distribution",
             &["state", "probability"],
-            "Each state's probability at `time`. At `inf`, its long-run share, which for an absorbing state is the chance of ending there.",
+            "Each state's probability at `time`. At `inf`, its long-run share, which for an \
+             absorbing state is the chance of ending there.",
         ),
         Value = measure("value", "The value of `property`."),
         States = count("states", "The reachable states."),

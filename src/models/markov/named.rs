@@ -68,7 +68,8 @@ impl Transition {
     }
 }
 
-/// In discrete time, a state with no loop stays with the probability that its transitions leave over.
+/// In discrete time, a state with no loop stays with the probability that its transitions leave
+/// over.
 fn matrix_of(states: &[String], transitions: &[Transition], continuous: bool) -> Result<Matrix> {
     let mut leaving: Vec<Vec<&Transition>> = vec![Vec::new(); states.len()];
     for transition in transitions {

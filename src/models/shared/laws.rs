@@ -14,7 +14,8 @@ pub fn state_accuracy(law: &Lifetime, point: &dyn Arguments) {
     }
 }
 
-/// States the law's accuracy, and warns if an answer uses a fitted law at an age that its log never saw.
+/// States the law's accuracy, and warns if an answer uses a fitted law at an age that its log never
+/// saw.
 pub fn note_use(law: &Lifetime, age: f64, point: &dyn Arguments) {
     state_accuracy(law, point);
     if let Lifetime::Fitted(fit) = law

@@ -1,4 +1,5 @@
-//! The measures of anything that comes down to a Markov chain: a chain itself, a net, or an attack graph.
+//! The measures of anything that comes down to a Markov chain: a chain itself, a net, or an attack
+//! graph.
 
 use crate::error::{Error, Result};
 use crate::expr::Value;
@@ -113,9 +114,11 @@ fn of_sign(rewards: &[f64], sign: f64) -> Vec<f64> {
         .collect()
 }
 
-/// Solves for the gains and the losses apart, since the solvers' bounds hold only for rewards of one sign. `solve` is told whether it has the losses.
+/// Solves for the gains and the losses apart, since the solvers' bounds hold only for rewards of
+/// one sign. `solve` is told whether it has the losses.
 ///
-/// The answer is the difference of the two, so its relative error has no bound where they nearly cancel.
+/// The answer is the difference of the two, so its relative error has no bound where they nearly
+/// cancel.
 pub fn signed<T: AsMut<[f64]>>(
     rewards: &[f64],
     solve: impl Fn(Vec<f64>, bool) -> Result<T>,
@@ -145,8 +148,9 @@ impl<'a> Solving<'a> {
         ))
     }
 
-    /// A reward's mean at a finite time, or its total until then, in the chain with some states frozen. `define` gives
-    /// the rewards and those states, and `what` names them. All times share one pass.
+    /// A reward's mean at a finite time, or its total until then, in the chain with some states
+    /// frozen. `define` gives the rewards and those states, and `what` names them. All times share
+    /// one pass.
     pub fn curve(
         self,
         what: impl Serialize,
@@ -205,7 +209,9 @@ impl<'a> Solving<'a> {
 
     /// One of the measures that follow from which states are `up`. `what` names that set.
     ///
-    /// The MTTF is the mean time until a down state is reached. Reliability is the probability of being up at `time` in the chain whose down states are never left. Availability is the mean time spent up, divided by `time`. Each has the chain's relative tolerance.
+    /// The MTTF is the mean time until a down state is reached. Reliability is the probability of
+    /// being up at `time` in the chain whose down states are never left. Availability is the mean
+    /// time spent up, divided by `time`. Each has the chain's relative tolerance.
     pub fn dependability(
         self,
         measure: Dependability,

@@ -1,5 +1,5 @@
-//! From a PRISM file to its chain. Points that agree in the constants that the model uses share one, and such a point
-//! compiles nothing of the model.
+//! From a PRISM file to its chain. Points that agree in the constants that the model uses share
+//! one, and such a point compiles nothing of the model.
 
 use super::commands::Declarations;
 use super::compile::{Names, Setting};
@@ -24,7 +24,8 @@ const SYNTAX_BYTES: usize = 30;
 pub struct ModelFile {
     pub source: Source,
     content: Fingerprint,
-    /// The open constants on which the states and transitions depend, which are the same whatever their values.
+    /// The open constants on which the states and transitions depend, which are the same whatever
+    /// their values.
     constants: OnceLock<Vec<String>>,
 }
 

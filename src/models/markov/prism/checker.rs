@@ -1,4 +1,5 @@
-//! Evaluates a property. Each operator gives a value for every state, and then counts as one more variable.
+//! Evaluates a property. Each operator gives a value for every state, and then counts as one more
+//! variable.
 
 use super::build::Built;
 use super::compile::{Names, Setting, Typed, UNDEFINED};
@@ -30,7 +31,8 @@ pub struct Checker<'a> {
     pub references: &'a References,
 }
 
-/// The labels and properties that have been used by name. One that is being worked out has no values yet.
+/// The labels and properties that have been used by name. One that is being worked out has no
+/// values yet.
 #[derive(Default)]
 pub struct References {
     known: RefCell<HashMap<Reference, Option<Values>>>,
@@ -257,12 +259,11 @@ impl<'a> Checker<'a> {
             }
         };
         let operators = |expr: &Expr| -> Result<Typed> {
-            Ok(
-                match self.operand(expr).at(&self.file.on_line(expr.line))? {
-                    Operand::Term(typed) => typed,
-                    Operand::Values(values) => as_variable(values),
-                },
-            )
+            let place = self.file.on_line(expr.line);
+            Ok(match self.operand(expr).at(&place)? {
+                Operand::Term(typed) => typed,
+                Operand::Values(values) => as_variable(values),
+            })
         };
         let typed = self.names.typed(
             expr,

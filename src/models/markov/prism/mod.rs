@@ -30,8 +30,8 @@ use compile::Names;
 use std::sync::Arc;
 use wanted::{Wanted, is_written_out};
 
-/// The files' names, of which only constants with no value are open, and the names that an inline property may take
-/// from the manifest.
+/// The files' names, of which only constants with no value are open, and the names that an inline
+/// property may take from the manifest.
 pub fn offers(sources: &Sources) -> Result<Vec<Offer>> {
     let models = sources
         .files(Param::File)

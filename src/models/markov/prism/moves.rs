@@ -19,7 +19,8 @@ pub struct Move<'a> {
     pub modules: Vec<(usize, &'a str)>,
 }
 
-/// The moves with actions in a part of the system. Its alphabet also has the actions that are blocked.
+/// The moves with actions in a part of the system. Its alphabet also has the actions that are
+/// blocked.
 #[derive(Default)]
 pub struct Moves<'a> {
     pub moves: Vec<Move<'a>>,
@@ -150,7 +151,8 @@ impl<'a> Moves<'a> {
         }
     }
 
-    /// Two parts in parallel. A move with a shared action joins each move of the other part that has it, and is blocked if there is none.
+    /// Two parts in parallel. A move with a shared action joins each move of the other part that
+    /// has it, and is blocked if there is none.
     fn beside(mut self, other: Self, synchronising: &Synchronising) -> Result<Self> {
         let shared: BTreeSet<&str> = match synchronising {
             Synchronising::OnShared => self

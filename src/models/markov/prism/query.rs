@@ -11,7 +11,8 @@ use crate::models::shared::state_based::{Counting, signed};
 use crate::number::{brief, exact};
 use serde::Serialize;
 
-/// A sum of Poisson weights can round to either side of 1. A probability that is closer than this is taken to be 1.
+/// A sum of Poisson weights can round to either side of 1. A probability that is closer than this
+/// is taken to be 1.
 const ROUNDING: f64 = 1e-13;
 /// Above this threshold, a comparison that is in doubt is made again on the complement.
 const NEAR_ONE: f64 = 0.9;
@@ -138,7 +139,8 @@ impl Checker<'_> {
         Ok(compiled)
     }
 
-    /// Each state's reward for a unit of time or a step, with that of its transitions if they count.
+    /// Each state's reward for a unit of time or a step, with that of its transitions if they
+    /// count.
     ///
     /// A transition's reward r is gathered at the rate w·r, where w is the transition's weight.
     fn reward_rates(&self, rewards: &[Item], with_transitions: bool) -> Result<Vec<f64>> {
@@ -173,7 +175,8 @@ impl Checker<'_> {
         })
     }
 
-    /// A value from the initial state that depends on one time bound, found so that all bounds share one pass.
+    /// A value from the initial state that depends on one time bound, found so that all bounds
+    /// share one pass.
     pub fn along_a_curve(&self, query: &Query) -> Result<Option<f64>> {
         match query {
             Query::Probability(Path::Until {
@@ -231,7 +234,8 @@ impl Checker<'_> {
 
     /// The value in every state.
     ///
-    /// `X` is the share of a state's outgoing weight that leads into the goal. The rest are left to the chain's solvers, and have their accuracy.
+    /// `X` is the share of a state's outgoing weight that leads into the goal. The rest are left to
+    /// the chain's solvers, and have their accuracy.
     pub fn query(&self, query: &Query) -> Result<Vec<f64>> {
         let chain = &self.built.chain;
         match query {
@@ -301,7 +305,8 @@ impl Checker<'_> {
         }
     }
 
-    /// The states from which a path has a probability above 0; or with `any_path`, from which there is one at all.
+    /// The states from which a path has a probability above 0; or with `any_path`, from which there
+    /// is one at all.
     pub fn is_possible(&self, path: &Path, any_path: bool) -> Result<Vec<bool>> {
         let chain = &self.built.chain;
         match path {
@@ -333,7 +338,8 @@ impl Checker<'_> {
 
     /// The states in which a query stands in `relation` to a threshold.
     ///
-    /// A probability is compared with 0 or 1 on the graph, which is exact. Otherwise there is a warning if a value that is used lies within the chain's relative tolerance of the threshold.
+    /// A probability is compared with 0 or 1 on the graph, which is exact. Otherwise there is a
+    /// warning if a value that is used lies within the chain's relative tolerance of the threshold.
     pub fn compared(&self, query: &Query, relation: Binary, threshold: f64) -> Result<Vec<bool>> {
         let chain = &self.built.chain;
         let opposite = query.complement();

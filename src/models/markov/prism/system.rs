@@ -213,7 +213,8 @@ impl Compiled {
             changes,
         } = scratch;
         self.find_enabled(state, allowed, enabled)?;
-        // A command with no action is a choice by itself. An action needs a command from every module that has it.
+        // A command with no action is a choice by itself. An action needs a command from every
+        // module that has it.
         let by_module = |group| {
             <[usize]>::chunk_by(group, |&a, &b| {
                 self.commands[a].module == self.commands[b].module
