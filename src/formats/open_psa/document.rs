@@ -1,13 +1,17 @@
-//! Joins a model's files into one tree of elements, and looks for attributes that nothing would read.
+//! Joins a model's files into one tree of elements, and looks for attributes that nothing would
+//! read.
 
-use crate::error::Result;
+use crate::error::{At, Result};
 use crate::fingerprint::Fingerprint;
-use crate::input::Input;
 use crate::input::xml::{self, Element};
+use crate::input::{Input, flag};
 use std::collections::HashSet;
 use std::sync::Arc;
 
 const ROOT: &str = "opsa-mef";
+
+/// In place of a pointer, for a file that is taken whole.
+const WHOLE_FILE: &str = "";
 
 /// Descriptions, and the parts of a model that no fault tree depends on.
 const PASSED_OVER: &[&str] = &[
@@ -30,6 +34,14 @@ pub struct Document {
     pub warnings: Vec<String>,
 }
 
+/// Where elements stand.
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    /// Among the root's children, where a file counts once however often it is included.
+    Top,
+    Inner,
+}
+
 #[derive(Default)]
 struct Joiner {
     /// The files whose definitions stand at the top level. Two files may include the same data.
@@ -40,10 +52,12 @@ struct Joiner {
 }
 
 pub fn read(inputs: &[Arc<Input>]) -> Result<Document> {
-    let (mut joiner, mut elements) = (Joiner::default(), Vec::new());
+    let mut joiner = Joiner::default();
+    let mut elements = Vec::new();
     for input in inputs {
-        if joiner.seen.insert(Fingerprint::of((input, ""))) {
-            elements.extend(joiner.content(xml::root(input, ROOT)?.children, input, true)?);
+        if joiner.seen.insert(Fingerprint::of((input, WHOLE_FILE))) {
+            let root = xml::root(input, ROOT)?;
+            elements.extend(joiner.content(root.children, input, Level::Top)?);
         }
     }
     Ok(Document {
@@ -53,12 +67,13 @@ pub fn read(inputs: &[Arc<Input>]) -> Result<Document> {
 }
 
 impl Joiner {
-    /// What carries meaning among `elements` of `file`, with each include replaced by what it brings.
+    /// What carries meaning among `elements` of `file`, with each include replaced by what it
+    /// brings.
     fn content(
         &mut self,
         elements: Vec<Element>,
         file: &Input,
-        is_top_level: bool,
+        level: Level,
     ) -> Result<Vec<Element>> {
         let mut kept = Vec::with_capacity(elements.len());
         for mut element in elements
@@ -67,7 +82,7 @@ impl Joiner {
         {
             self.check_attributes(&element);
             if element.name != "include" {
-                element.children = self.content(element.children, file, false)?;
+                element.children = self.content(element.children, file, Level::Inner)?;
                 kept.push(element);
                 continue;
             }
@@ -75,12 +90,12 @@ impl Joiner {
             let found = file.included.iter().find(|(name, _)| name == target);
             let (_, included) = found.ok_or_else(|| element.unsupported())?;
             let chosen = selection(&element, xml::parse(included)?)?;
-            if !is_top_level
-                || self
+            let is_repeated = level == Level::Top
+                && !self
                     .seen
-                    .insert(Fingerprint::of((included, narrowing(&element))))
-            {
-                kept.extend(self.content(chosen, included, is_top_level)?);
+                    .insert(Fingerprint::of((included, narrowing(&element))));
+            if !is_repeated {
+                kept.extend(self.content(chosen, included, level)?);
             }
         }
         Ok(kept)
@@ -108,7 +123,7 @@ fn narrowing(include: &Element) -> &str {
     include
         .optional("xpointer")
         .filter(|&pointer| pointer != "xpointer(/opsa-mef/*)")
-        .unwrap_or("")
+        .unwrap_or(WHOLE_FILE)
 }
 
 /// The elements that an include takes from the file with this `root`.
@@ -119,39 +134,10 @@ fn selection(include: &Element, root: Element) -> Result<Vec<Element>> {
     {
         return Err(invalid!("only XML can be included").at(&include.place));
     }
-    let mut chosen = vec![root];
-    if let Some(pointer) = include.optional("xpointer") {
-        let is_step = |step: &str| {
-            !step.is_empty()
-                && step
-                    .chars()
-                    .all(|c| c.is_alphanumeric() || "-*".contains(c))
-        };
-        let path = pointer
-            .strip_prefix("xpointer(/")
-            .and_then(|rest| rest.strip_suffix(')'));
-        let path = path
-            .filter(|path| path.split('/').all(is_step))
-            .ok_or_else(|| {
-                invalid!("the pointer `{pointer}` is not supported")
-                    .hint("write a path of element names, such as xpointer(/opsa-mef/*)")
-                    .at(&include.place)
-            })?;
-        for (depth, step) in path.split('/').enumerate() {
-            if depth > 0 {
-                chosen = chosen
-                    .into_iter()
-                    .flat_map(|element| element.children)
-                    .collect();
-            }
-            chosen.retain(|element| step == "*" || step == element.name);
-        }
-        if chosen.is_empty() {
-            return Err(
-                invalid!("the pointer `{pointer}` finds nothing in that file").at(&include.place),
-            );
-        }
-    }
+    let chosen = match include.optional("xpointer") {
+        Some(pointer) => pointed_at(pointer, root).at(&include.place)?,
+        None => vec![root],
+    };
     let unwrapped = |element: Element| {
         if element.name == ROOT {
             element.children
@@ -160,6 +146,40 @@ fn selection(include: &Element, root: Element) -> Result<Vec<Element>> {
         }
     };
     Ok(chosen.into_iter().flat_map(unwrapped).collect())
+}
+
+/// The elements at the end of a path of names, in which `*` stands for any name.
+fn pointed_at(pointer: &str, root: Element) -> Result<Vec<Element>> {
+    let is_step = |step: &str| {
+        !step.is_empty()
+            && step
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-*".contains(c))
+    };
+    let path = pointer
+        .strip_prefix("xpointer(/")
+        .and_then(|rest| rest.strip_suffix(')'))
+        .filter(|path| path.split('/').all(is_step));
+    let Some(path) = path else {
+        return Err(invalid!("the pointer `{pointer}` is not supported")
+            .hint("write a path of element names, such as xpointer(/opsa-mef/*)"));
+    };
+    let mut chosen = vec![root];
+    for (depth, step) in path.split('/').enumerate() {
+        if depth > 0 {
+            chosen = chosen
+                .into_iter()
+                .flat_map(|element| element.children)
+                .collect();
+        }
+        chosen.retain(|element| step == "*" || step == element.name);
+    }
+    if chosen.is_empty() {
+        return Err(invalid!(
+            "the pointer `{pointer}` finds nothing in that file"
+        ));
+    }
+    Ok(chosen)
 }
 
 fn known_attributes(element: &str) -> &'static [&'static str] {
@@ -236,6 +256,6 @@ pub fn constant(element: &Element) -> Result<bool> {
     if !["constant", "bool"].contains(&&*element.name) {
         return Err(element.unsupported());
     }
-    crate::input::flag(leaf(element)?.attribute("value")?)
+    flag(leaf(element)?.attribute("value")?)
         .ok_or_else(|| invalid!("the value must be true or false").at(&element.place))
 }

@@ -1,7 +1,7 @@
 //! Named gates over independent events, as a user or a file wrote them.
 
 use super::circuit::{Circuit, Signal};
-use crate::error::{Place, Result};
+use crate::error::{Place, Result, abridged};
 use crate::math::numerics::graph::dependency_order;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +11,7 @@ pub enum Connective {
     Sequence,
     Or,
     AtLeast(usize),
+    /// True if no input is.
     Not,
     /// True for an odd number of inputs.
     Xor,
@@ -58,12 +59,9 @@ impl Structure {
         self.gates[gate]
             .inputs
             .iter()
-            .filter_map(|part| {
-                if let Part::Gate(inner) = part {
-                    Some(*inner)
-                } else {
-                    None
-                }
+            .filter_map(|part| match *part {
+                Part::Gate(inner) => Some(inner),
+                Part::Event(_) => None,
             })
             .collect()
     }
@@ -76,11 +74,8 @@ impl Structure {
                 .map(|&gate| self.gates[gate].name.as_str())
                 .filter(|name| !name.is_empty())
                 .collect();
-            invalid!(
-                "the gates form a cycle: {}",
-                crate::error::abridged(&names.join(" → "))
-            )
-            .at(&self.gates[cycle[0]].place)
+            invalid!("the gates form a cycle: {}", abridged(&names.join(" → ")))
+                .at(&self.gates[cycle[0]].place)
         })
     }
 
@@ -91,6 +86,7 @@ impl Structure {
         circuit: &mut Circuit,
         event: impl Fn(&mut Circuit, usize) -> Signal,
     ) -> Result<Signal> {
+        // A cycle is refused even among gates that `top` does not use.
         self.ordered(0..self.gates.len())?;
         Ok(self.signals(&[top], circuit, event)?[top])
     }

@@ -1,15 +1,17 @@
-//! What fault trees, block diagrams and attack trees have in common: gates that a manifest writes, their picture,
-//! and their shared decision diagrams.
+//! What fault trees, block diagrams and attack trees have in common: gates that a manifest writes,
+//! their picture, and their shared decision diagrams.
 
 use crate::error::{At, Error, Result};
 use crate::expr::{Ast, Formula, Map};
 use crate::fingerprint::Fingerprint;
+use crate::input::same_word;
 use crate::math::logic::{Circuit, Connective, CutSets, Part, Signal, Solver, Structure};
 use crate::math::term::{Binary, Unary};
 use crate::model::drawing::Drawing;
+use crate::model::work::sized;
 use crate::model::{Arguments, Common, Fields, Kind, Parameter, ParameterId, parameter};
 use serde::Serialize;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 pub const MAX_NODES: Parameter = parameter(
@@ -19,7 +21,13 @@ pub const MAX_NODES: Parameter = parameter(
 )
 .or("60000000");
 
-/// The functions by which a manifest writes gates. A count comes first in those that map to `AtLeast`.
+/// The rough memory of one node of a decision diagram.
+const NODE_BYTES: usize = 12;
+/// The most candidates for the top that an error names.
+const MAX_TOPS_NAMED: usize = 8;
+
+/// The functions by which a manifest writes gates. A count comes first in those that map to
+/// `AtLeast`.
 pub type Vocabulary = &'static [(&'static str, Connective)];
 
 /// Gates written as expressions over the names of `events` and of each other.
@@ -37,14 +45,10 @@ pub fn from_formulas(
         .enumerate()
         .map(|(index, name)| (name, Part::Event(index)))
         .collect();
+    // All gates get their numbers first, so that a formula may use one that comes later.
     for (name, formula) in gates {
-        if parts
-            .insert(
-                name,
-                structure.add(name, Connective::Or, Vec::new(), &formula.place),
-            )
-            .is_some()
-        {
+        let part = structure.add(name, Connective::Or, Vec::new(), &formula.place);
+        if parts.insert(name, part).is_some() {
             return Err(invalid!(
                 "`{name}` is defined twice, as a gate and as what gates are made of"
             )
@@ -52,101 +56,117 @@ pub fn from_formulas(
         }
     }
     for (index, (_, formula)) in gates.iter().enumerate() {
-        (
-            structure.gates[index].connective,
-            structure.gates[index].inputs,
-        ) = read(&mut structure, &formula.ast, formula, &parts, vocabulary).at(&formula.place)?;
+        let reader = Reader {
+            formula,
+            parts: &parts,
+            vocabulary,
+        };
+        let (connective, inputs) = reader
+            .gate(&formula.ast, &mut structure)
+            .at(&formula.place)?;
+        structure.gates[index].connective = connective;
+        structure.gates[index].inputs = inputs;
     }
     Ok(structure)
 }
 
-fn read(
-    structure: &mut Structure,
-    ast: &Ast,
-    formula: &Formula,
-    parts: &HashMap<&str, Part>,
+/// Reads the formula of one named gate.
+struct Reader<'a> {
+    formula: &'a Formula,
+    parts: &'a HashMap<&'a str, Part>,
     vocabulary: Vocabulary,
-) -> Result<(Connective, Vec<Part>)> {
-    let (connective, operands): (_, Vec<&Ast>) = match ast {
-        Ast::Name(_) => (Connective::Or, vec![ast]),
-        Ast::Unary(Unary::Not, operand)
-            if vocabulary.iter().any(|word| word.1 == Connective::Not) =>
-        {
-            (Connective::Not, vec![operand])
+}
+
+impl Reader<'_> {
+    /// The gate that `ast` writes. The gates inside it are added to `structure`, with no names.
+    fn gate(&self, ast: &Ast, structure: &mut Structure) -> Result<(Connective, Vec<Part>)> {
+        let (connective, operands) = self.outermost(ast)?;
+        let mut inputs = Vec::new();
+        for operand in operands {
+            inputs.push(self.input(operand, structure)?);
         }
-        Ast::Binary(operator @ (Binary::And | Binary::Or), ..) => {
-            let (mut operands, mut rest) = (Vec::new(), ast);
-            while let Ast::Binary(inner, left, right) = rest
-                && inner == operator
-            {
-                operands.push(&**right);
-                rest = left;
-            }
-            (
-                if *operator == Binary::And {
-                    Connective::And
-                } else {
-                    Connective::Or
-                },
-                operands.into_iter().chain([rest]).rev().collect(),
-            )
+        Ok((connective, inputs))
+    }
+
+    fn input(&self, ast: &Ast, structure: &mut Structure) -> Result<Part> {
+        if let Ast::Name(name) = ast {
+            return self.parts.get(name.as_str()).copied().ok_or_else(|| {
+                Error::unknown("name", name, self.parts.keys().collect::<BTreeSet<_>>())
+            });
         }
-        Ast::Call {
-            name,
-            arguments,
-            named,
-        } if named.is_empty() && !arguments.is_empty() => {
-            let found = vocabulary
-                .iter()
-                .find(|word| crate::input::same_word(name, word.0));
-            match found
-                .ok_or_else(|| Error::unknown("gate", name, vocabulary.iter().map(|word| word.0)))?
-                .1
-            {
-                Connective::AtLeast(_) => {
-                    let (count, inputs) = (
-                        formula
-                            .term(&arguments[0], &|_| Ok(None), &Vec::new)?
-                            .constant()
-                            .unwrap_or(-1.0),
-                        arguments.len() - 1,
-                    );
-                    if count.fract() != 0.0 || !(1.0..=inputs as f64).contains(&count) {
-                        return Err(invalid!(
-                            "`{name}` needs a whole number from 1 to its {inputs} inputs, not {count}"
-                        ));
-                    }
-                    (
-                        Connective::AtLeast(count as usize),
-                        arguments[1..].iter().collect(),
-                    )
-                }
-                connective => (connective, arguments.iter().collect()),
-            }
-        }
-        _ => {
-            let words: Vec<_> = vocabulary.iter().map(|word| word.0).collect();
-            return Err(invalid!("`{}` is not a gate", formula.text).hint(format!(
-                "join names with and, or, {}; put a name with a hyphen in `backquotes`",
-                words.join(", ")
-            )));
-        }
-    };
-    let mut input = |operand: &&Ast| match operand {
-        Ast::Name(name) => parts.get(name.as_str()).copied().ok_or_else(|| {
-            Error::unknown(
-                "name",
+        let (connective, inputs) = self.gate(ast, structure)?;
+        Ok(structure.add("", connective, inputs, &self.formula.place))
+    }
+
+    fn words(&self) -> Vec<&'static str> {
+        self.vocabulary.iter().map(|&(word, _)| word).collect()
+    }
+
+    /// The outermost connective of `ast`, and its operands.
+    fn outermost<'t>(&self, ast: &'t Ast) -> Result<(Connective, Vec<&'t Ast>)> {
+        let has_not = self
+            .vocabulary
+            .iter()
+            .any(|&(_, own)| own == Connective::Not);
+        match ast {
+            Ast::Name(_) => Ok((Connective::Or, vec![ast])),
+            Ast::Unary(Unary::Not, operand) if has_not => Ok((Connective::Not, vec![&**operand])),
+            Ast::Binary(Binary::And, ..) => Ok((Connective::And, chained(Binary::And, ast))),
+            Ast::Binary(Binary::Or, ..) => Ok((Connective::Or, chained(Binary::Or, ast))),
+            Ast::Call {
                 name,
-                parts.keys().collect::<std::collections::BTreeSet<_>>(),
-            )
-        }),
-        _ => read(structure, operand, formula, parts, vocabulary)
-            .map(|(connective, inputs)| structure.add("", connective, inputs, &formula.place)),
-    };
-    Ok((
-        connective,
-        operands.iter().map(&mut input).collect::<Result<_>>()?,
-    ))
+                arguments,
+                named,
+            } if named.is_empty() && !arguments.is_empty() => self.call(name, arguments),
+            _ => Err(
+                invalid!("`{}` is not a gate", self.formula.text).hint(format!(
+                    "join names with and, or, {}; put a name with a hyphen in `backquotes`",
+                    self.words().join(", ")
+                )),
+            ),
+        }
+    }
+
+    fn call<'t>(&self, name: &str, arguments: &'t [Ast]) -> Result<(Connective, Vec<&'t Ast>)> {
+        let found = self
+            .vocabulary
+            .iter()
+            .find(|(word, _)| same_word(name, word));
+        let Some(&(_, connective)) = found else {
+            return Err(Error::unknown("gate", name, self.words()));
+        };
+        if !matches!(connective, Connective::AtLeast(_)) {
+            return Ok((connective, arguments.iter().collect()));
+        }
+        // A count that is not a constant is refused with those that are out of range.
+        let term = self.formula.term(&arguments[0], &|_| Ok(None), &Vec::new)?;
+        let count = term.constant().unwrap_or(-1.0);
+        let inputs = arguments.len() - 1;
+        if count.fract() != 0.0 || !(1.0..=inputs as f64).contains(&count) {
+            return Err(invalid!(
+                "`{name}` needs a whole number from 1 to its {inputs} inputs, not {count}"
+            ));
+        }
+        Ok((
+            Connective::AtLeast(count as usize),
+            arguments[1..].iter().collect(),
+        ))
+    }
+}
+
+/// The operands of a chain such as `a and b and c`, which the parser groups from the left.
+fn chained(operator: Binary, ast: &Ast) -> Vec<&Ast> {
+    let mut operands = Vec::new();
+    let mut rest = ast;
+    while let Ast::Binary(inner, left, right) = rest
+        && *inner == operator
+    {
+        operands.push(&**right);
+        rest = left;
+    }
+    operands.push(rest);
+    operands.reverse();
+    operands
 }
 
 /// The gate that the point's parameter `key` names, or else the only one that no other uses.
@@ -171,69 +191,70 @@ pub fn top(
             .ok_or_else(|| Error::unknown("gate", &wanted, names()).at(&point.place(key)));
     }
     let mut used = vec![false; structure.gates.len()];
-    structure
-        .gates
-        .iter()
-        .flat_map(|gate| &gate.inputs)
-        .for_each(|part| {
-            if let Part::Gate(inner) = part {
-                used[*inner] = true
-            }
-        });
-    match (0..used.len())
+    for part in structure.gates.iter().flat_map(|gate| &gate.inputs) {
+        if let Part::Gate(inner) = part {
+            used[*inner] = true;
+        }
+    }
+    let tops: Vec<_> = (0..used.len())
         .filter(|&gate| !used[gate] && !structure.gates[gate].name.is_empty())
-        .collect::<Vec<_>>()[..]
-    {
+        .collect();
+    match tops[..] {
         [top] => Ok(top),
-        [] => Err(structure
-            .ordered(0..used.len())
-            .err()
-            .unwrap_or_else(|| invalid!("there are no gates").hint("give `gates`"))),
-        ref tops => {
+        [] => {
+            // If every gate is used by another, there is a cycle to report.
+            structure.ordered(0..used.len())?;
+            Err(invalid!("there are no gates").hint("give `gates`"))
+        }
+        [_, second, ..] => {
             let names: Vec<_> = tops
                 .iter()
-                .take(8)
+                .take(MAX_TOPS_NAMED)
                 .map(|&gate| structure.gates[gate].name.as_str())
                 .collect();
             Err(
                 invalid!("several gates could be the top: {}", names.join(", "))
                     .hint(format!("choose one with `{}`", point.name(key)))
-                    .at(&structure.gates[tops[1]].place),
+                    .at(&structure.gates[second].place),
             )
         }
     }
 }
 
-/// The tree under `top`. As is the custom, a repeated event is drawn at each use, and a repeated gate in full once.
+/// The tree under `top`. As is the custom, a repeated event is drawn at each use, and a repeated
+/// gate in full once.
 pub fn diagram(
     structure: &Structure,
     top: usize,
     label: impl Fn(usize) -> String,
 ) -> Result<Drawing> {
     structure.ordered([top])?;
-    let (mut drawing, mut drawn) = (Drawing::default(), vec![false; structure.gates.len()]);
-    let mut pending = std::collections::VecDeque::from([(Part::Gate(top), "1".to_owned(), 0)]);
+    let mut drawing = Drawing::default();
+    let mut drawn = vec![false; structure.gates.len()];
+    let mut pending = VecDeque::from([(Part::Gate(top), "1".to_owned(), 0)]);
     while let Some((part, id, layer)) = pending.pop_front() {
         let gate = match part {
             Part::Event(event) => {
                 drawing.node(&id, &label(event), "event", Some(layer))?;
                 continue;
             }
-            Part::Gate(gate) if std::mem::replace(&mut drawn[gate], true) => {
-                drawing.node(
-                    &id,
-                    &format!("△ {}", structure.gates[gate].name),
-                    "box",
-                    Some(layer),
-                )?;
+            Part::Gate(gate) if drawn[gate] => {
+                let transfer = format!("△ {}", structure.gates[gate].name);
+                drawing.node(&id, &transfer, "box", Some(layer))?;
                 continue;
             }
-            Part::Gate(gate) => &structure.gates[gate],
+            Part::Gate(gate) => {
+                drawn[gate] = true;
+                &structure.gates[gate]
+            }
         };
         let symbol = match gate.connective {
             Connective::AtLeast(least) => format!("{least}/{}", gate.inputs.len()),
             Connective::Sequence => "sand".to_owned(),
-            other => format!("{other:?}").to_lowercase(),
+            Connective::And => "and".to_owned(),
+            Connective::Or => "or".to_owned(),
+            Connective::Not => "not".to_owned(),
+            Connective::Xor => "xor".to_owned(),
         };
         drawing.node(
             &id,
@@ -242,8 +263,9 @@ pub fn diagram(
             Some(layer),
         )?;
         for (position, &input) in gate.inputs.iter().enumerate() {
-            pending.push_back((input, format!("{id}.{}", position + 1), layer + 1));
-            drawing.edge(&id, &format!("{id}.{}", position + 1), "", "branch")?;
+            let input_id = format!("{id}.{}", position + 1);
+            drawing.edge(&id, &input_id, "", "branch")?;
+            pending.push_back((input, input_id, layer + 1));
         }
     }
     Ok(drawing)
@@ -276,8 +298,8 @@ impl<'a> Solved<'a> {
         let solver = point.work().shared(key, || {
             let mut circuit = Circuit::default();
             let top = build(&mut circuit)?;
-            crate::model::work::sized(Solver::new(&circuit, top, limit)?, |solver| {
-                12 * solver.size()
+            sized(Solver::new(&circuit, top, limit)?, |solver| {
+                NODE_BYTES * solver.size()
             })
         })?;
         Ok(Self { solver, key, point })
@@ -285,7 +307,7 @@ impl<'a> Solved<'a> {
 
     pub fn cut_sets(&self) -> Result<Arc<CutSets>> {
         self.point.work().shared(self.key, || {
-            crate::model::work::sized(CutSets::new(&self.solver)?, |sets| 12 * sets.size())
+            sized(CutSets::new(&self.solver)?, |sets| NODE_BYTES * sets.size())
         })
     }
 }
