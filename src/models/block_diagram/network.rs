@@ -1,6 +1,6 @@
 //! A network of blocks between junctions.
 
-use super::Param;
+use super::declaration::Param;
 use crate::error::{Error, Result};
 use crate::expr::{Map, Value};
 use crate::math::logic::{Circuit, Signal};
@@ -11,6 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_EDGES: usize = 1000;
 
+/// The numbers of the two junctions that a path must join. The others come after them.
+const SOURCE: usize = 0;
+const SINK: usize = 1;
+
 #[derive(Serialize)]
 struct Edge {
     ends: [usize; 2],
@@ -18,14 +22,34 @@ struct Edge {
     directed: bool,
 }
 
-/// Junction 0 is the source, and junction 1 the sink.
 #[derive(Serialize)]
 pub struct Network {
     junctions: Vec<String>,
     edges: Vec<Edge>,
 }
 
+/// For each junction and another, when something leads from the one to the other.
+type Links = BTreeMap<[usize; 2], Signal>;
+
+/// Adds a way beside any that there is. No path needs a loop, or to enter the source or leave the
+/// sink.
+fn join(links: &mut Links, circuit: &mut Circuit, [from, to]: [usize; 2], signal: Signal) {
+    if from != to && to != SOURCE && from != SINK {
+        let link = links.entry([from, to]).or_insert(Signal::FALSE);
+        *link = circuit.or(vec![*link, signal]);
+    }
+}
+
 impl Network {
+    /// The number of a junction, which is added if it is new.
+    fn junction(&mut self, name: String) -> usize {
+        if let Some(known) = self.junctions.iter().position(|known| *known == name) {
+            return known;
+        }
+        self.junctions.push(name);
+        self.junctions.len() - 1
+    }
+
     pub fn read(edges: &Value, blocks: &Map, point: &dyn Arguments) -> Result<Self> {
         let mut network = Self {
             junctions: vec![
@@ -40,26 +64,15 @@ impl Network {
         }
         for edge in edges.items() {
             let edge = edge.map()?;
-            let mut junction = |key: &str| {
-                let name = edge.value(key)?.to_string();
-                let position = network
-                    .junctions
-                    .iter()
-                    .position(|known| *known == name)
-                    .unwrap_or(network.junctions.len());
-                network
-                    .junctions
-                    .extend((position == network.junctions.len()).then_some(name));
-                Ok(position)
-            };
             let block = |name: Value| {
                 blocks.position(&name.to_string()).ok_or_else(|| {
                     Error::unknown("block", &name.to_string(), blocks.keys()).at(&edge.place)
                 })
             };
-            let ends = [junction("from")?, junction("to")?];
+            let from = network.junction(edge.value("from")?.to_string());
+            let to = network.junction(edge.value("to")?.to_string());
             network.edges.push(Edge {
-                ends,
+                ends: [from, to],
                 block: edge.optional("block")?.map(block).transpose()?,
                 directed: edge.value("directed")?.flag()?,
             });
@@ -67,8 +80,8 @@ impl Network {
         if network.connected(&mut Circuit::default(), |_, _| Signal::TRUE) == Signal::FALSE {
             let error = invalid!(
                 "no path leads from `{}` to `{}`, even with every block working",
-                network.junctions[0],
-                network.junctions[1]
+                network.junctions[SOURCE],
+                network.junctions[SINK]
             );
             return Err(error
                 .hint("name the two ends with `source` and `sink`")
@@ -77,41 +90,33 @@ impl Network {
         Ok(network)
     }
 
-    /// Whether a path works. Junctions are removed one by one, and each path through one becomes an edge of its own.
+    /// Whether a path works. Junctions are removed one by one, and each path through one becomes an
+    /// edge of its own.
+    ///
+    /// Removing k turns each link Lᵢⱼ into Lᵢⱼ ∨ (Lᵢₖ ∧ Lₖⱼ), which is exact. The junction with the
+    /// fewest links goes first, to keep the circuit small.
     pub fn connected(
         &self,
         circuit: &mut Circuit,
         works: impl Fn(&mut Circuit, usize) -> Signal,
     ) -> Signal {
-        let mut links = BTreeMap::<[usize; 2], Signal>::new();
-        let join = |links: &mut BTreeMap<_, _>,
-                    circuit: &mut Circuit,
-                    [from, to]: [usize; 2],
-                    signal: Signal| {
-            if from != to && to != 0 && from != 1 {
-                let link = links.entry([from, to]).or_insert(Signal::FALSE);
-                *link = circuit.or(vec![*link, signal]);
+        let mut links = Links::new();
+        for edge in &self.edges {
+            let [from, to] = edge.ends;
+            let signal = edge
+                .block
+                .map_or(Signal::TRUE, |block| works(circuit, block));
+            join(&mut links, circuit, [from, to], signal);
+            if !edge.directed {
+                join(&mut links, circuit, [to, from], signal);
             }
-        };
-        for &Edge {
-            ends: [from, to],
-            block,
-            directed,
-        } in &self.edges
-        {
-            let signal = block.map_or(Signal::TRUE, |block| works(circuit, block));
-            [[from, to], [to, from]]
-                .into_iter()
-                .take(if directed { 1 } else { 2 })
-                .for_each(|ends| join(&mut links, circuit, ends, signal));
         }
-        let mut left: BTreeSet<usize> = (2..self.junctions.len()).collect();
+        let mut left: BTreeSet<usize> = (SINK + 1..self.junctions.len()).collect();
         while !left.is_empty() {
             let mut degrees = vec![0; self.junctions.len()];
-            links
-                .keys()
-                .flatten()
-                .for_each(|&junction| degrees[junction] += 1);
+            for &junction in links.keys().flatten() {
+                degrees[junction] += 1;
+            }
             let Some(junction) = left
                 .iter()
                 .copied()
@@ -130,14 +135,14 @@ impl Network {
                 }
             }
         }
-        links.get(&[0, 1]).copied().unwrap_or(Signal::FALSE)
+        links.get(&[SOURCE, SINK]).copied().unwrap_or(Signal::FALSE)
     }
 
     pub fn diagram(&self, blocks: &Map) -> Result<Value> {
         let mut drawing = Drawing::default();
-        self.junctions
-            .iter()
-            .try_for_each(|junction| drawing.node(junction, junction, "state", None))?;
+        for junction in &self.junctions {
+            drawing.node(junction, junction, "state", None)?;
+        }
         for edge in &self.edges {
             let label = edge.block.map_or("", |block| &blocks.entries[block].key);
             drawing.edge(

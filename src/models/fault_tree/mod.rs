@@ -1,62 +1,21 @@
 //! Fault trees, written in the manifest or read from Open-PSA XML.
 
+mod declaration;
 mod open_psa;
 
 use crate::error::Result;
 use crate::expr::Value;
 use crate::formats::open_psa::OpenPsa;
-use crate::input::{Format, Input};
+use crate::input::Input;
 use crate::math::logic::Connective;
-use crate::model::words::TIME;
 use crate::model::work::Cache;
-use crate::model::{
-    Arguments, Declaration, Fields, Kind, Model, Offer, Sources, parameter, parameters,
-};
-use crate::models::shared::failure::{self, EVENT, LISTED, Metric, Written};
-use crate::models::shared::gates::{self, MAX_NODES, Solved, Vocabulary};
+use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
+use crate::models::shared::failure::{self, Coherence, Metric, Written};
+use crate::models::shared::gates::{self, Solved, Vocabulary};
+use declaration::{DECLARATION, Param};
 use std::sync::Arc;
 
 pub struct FaultTree;
-
-parameters!(
-    enum Param {
-        File = parameter(
-            "file",
-            Kind::Either(&[
-                Kind::File(Format::Xml),
-                Kind::List(&Kind::File(Format::Xml)),
-            ]),
-            "Open-PSA files, read as one model. Its parameters, basic events and house events can be set by name.",
-        ),
-        Gates = parameter(
-            "gates",
-            Kind::Named(&Kind::Formula),
-            "Each gate: names joined by `and`, `or`, `not`, `xor(…)` and `atleast(K, …)`.",
-        ),
-        Events = parameter(
-            "events",
-            Kind::Named(&EVENT),
-            "Each event: a probability, a law, rates, or true or false for a house event.",
-        ),
-        Top = parameter(
-            "top",
-            Kind::Text,
-            "The top gate, if several are used by no other.",
-        ),
-        Time = TIME,
-        MaxCutSets = LISTED,
-        MaxNodes = MAX_NODES,
-    }
-);
-
-static DECLARATION: Declaration = Declaration {
-    name: "fault-tree",
-    summary: "a fault tree, written here or read from Open-PSA XML, solved exactly",
-    parameters: Param::DECLARED,
-    groups: &[],
-    measures: Metric::DECLARED,
-    example: include_str!("example.yaml"),
-};
 
 const GATES: Vocabulary = &[
     ("atleast", Connective::AtLeast(0)),
@@ -64,6 +23,9 @@ const GATES: Vocabulary = &[
     ("xor", Connective::Xor),
     ("not", Connective::Not),
 ];
+
+/// The rough memory of a gate that a manifest writes.
+const GATE_BYTES: usize = 200;
 
 fn files(value: &Value) -> Vec<Arc<Input>> {
     let file = |item: &Value| {
@@ -94,13 +56,11 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
         return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
     };
     let tree = parsed(inputs, &point.work().engine.cache)?;
-    tree.warnings
-        .iter()
-        .for_each(|warning| point.warn(warning.clone()));
-    let (structure, top) = (
-        &tree.structure,
-        open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?,
-    );
+    for warning in &tree.warnings {
+        point.warn(warning.clone());
+    }
+    let structure = &tree.structure;
+    let top = open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?;
     if metric == Metric::Diagram {
         return Ok(
             gates::diagram(structure, top, |event| structure.events[event].clone())?.finish(),
@@ -108,19 +68,33 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     }
     let instance = open_psa::Instance::new(&tree, point)?;
     let solved = Solved::new(point, (inputs, top, &instance.houses), |circuit| {
-        open_psa::signal(
-            &tree,
-            top,
-            &instance.houses,
-            circuit,
-            point.whole(Param::MaxNodes)?,
-        )
+        let max_nodes = point.whole(Param::MaxNodes)?;
+        open_psa::signal(&tree, top, &instance.houses, circuit, max_nodes)
     })?;
-    let value = failure::evaluate(metric, point, &solved, &instance, false)?;
+    let value = failure::evaluate(metric, point, &solved, &instance, Coherence::Unknown)?;
     if metric == Metric::Mttf {
         instance.warn_of_shared_causes(&solved.solver.events)?;
     }
     Ok(value)
+}
+
+fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
+    let written = point.mapping(Param::Gates)?;
+    let events = Written::read(point, Param::Events)?;
+    let identity = (&written, events.identity());
+    let structure = point.work().shared(&identity, || {
+        let structure = gates::from_formulas(&gates::formulas(&written)?, &events.map, GATES)?;
+        Ok((structure, GATE_BYTES * written.entries.len()))
+    })?;
+    let top = gates::top(&structure, point, Param::Top)?;
+    if metric == Metric::Diagram {
+        let label = |event: usize| structure.events[event].replace('_', " ");
+        return Ok(gates::diagram(&structure, top, label)?.finish());
+    }
+    let solved = Solved::new(point, (&identity, top), |circuit| {
+        structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
+    })?;
+    failure::evaluate(metric, point, &solved, &events, Coherence::Unknown)
 }
 
 impl Model for FaultTree {
@@ -138,30 +112,9 @@ impl Model for FaultTree {
 
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
-        if let Some(file) = point.optional(Param::File)? {
-            return from_files(metric, point, &files(&file));
+        match point.optional(Param::File)? {
+            Some(file) => from_files(metric, point, &files(&file)),
+            None => from_manifest(metric, point),
         }
-        let (gates, events) = (
-            point.mapping(Param::Gates)?,
-            Written::read(point, Param::Events)?,
-        );
-        let identity = (&gates, events.identity());
-        let structure = point.work().shared(&identity, || {
-            Ok((
-                gates::from_formulas(&gates::formulas(&gates)?, &events.map, GATES)?,
-                200 * gates.entries.len(),
-            ))
-        })?;
-        let top = gates::top(&structure, point, Param::Top)?;
-        if metric == Metric::Diagram {
-            return Ok(gates::diagram(&structure, top, |event| {
-                structure.events[event].replace('_', " ")
-            })?
-            .finish());
-        }
-        let solved = Solved::new(point, (&identity, top), |circuit| {
-            structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
-        })?;
-        failure::evaluate(metric, point, &solved, &events, false)
     }
 }

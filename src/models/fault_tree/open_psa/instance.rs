@@ -1,25 +1,30 @@
 //! A model with the values that one point gives to its parameters and events.
 
 use super::phase;
+use super::probe::{self, Record};
 use super::values::{Amount, Trend, UNCONVERTED, Values};
-use crate::error::{At, Result};
+use crate::error::{At, Result, abridged};
 use crate::expr::Value;
 use crate::formats::open_psa::expression::{Expression, Operation};
 use crate::formats::open_psa::units::Unit;
 use crate::formats::open_psa::{OpenPsa, Quantity, Source};
+use crate::input::flag;
 use crate::math::numerics::Chance;
 use crate::math::numerics::graph::dependency_order;
 use crate::model::{Arguments, Given};
 use crate::models::shared::failure::{Course, Events};
 use crate::models::shared::laws;
-use crate::number::brief;
 use std::collections::BTreeMap;
+
+/// Rounding may leave a probability a little above 1.
+const MAX_PROBABILITY: f64 = 1.0 + 4.0 * f64::EPSILON;
 
 pub struct Instance<'a> {
     tree: &'a OpenPsa,
     point: &'a dyn Arguments,
     pub houses: BTreeMap<usize, bool>,
     time_fraction: f64,
+    /// What the manifest gives in place of each parameter, and of each event.
     parameters: Vec<Option<Given>>,
     events: Vec<Option<Given>>,
 }
@@ -39,10 +44,8 @@ impl<'a> Instance<'a> {
                 .map(|quantity| point.given(kind, &quantity.name))
                 .collect::<Result<Vec<_>>>()
         };
-        let (parameters, events) = (
-            given("parameter", &tree.parameters)?,
-            given("event", &tree.events)?,
-        );
+        let parameters = given("parameter", &tree.parameters)?;
+        let events = given("event", &tree.events)?;
         let phase = phase::chosen(&tree.phases, point)?;
         let mut houses = tree.houses.clone();
         houses.extend(phase.iter().flat_map(|phase| phase.houses.iter().copied()));
@@ -55,7 +58,7 @@ impl<'a> Instance<'a> {
                     )
                     .at(place)
                 };
-                *setting = crate::input::flag(&value.to_string()).ok_or_else(wrong)?;
+                *setting = flag(&value.to_string()).ok_or_else(wrong)?;
             }
         }
         Ok(Self {
@@ -77,21 +80,21 @@ impl<'a> Instance<'a> {
         let parameters = &self.tree.parameters;
         let uses = |parameter: usize| {
             let mut used = Vec::new();
-            in_force(&parameters[parameter], &self.parameters[parameter])
-                .inspect(|own| own.add_parameters(&mut used));
+            if let Some(own) = in_force(&parameters[parameter], &self.parameters[parameter]) {
+                own.add_parameters(&mut used);
+            }
             used
         };
         let mut roots = Vec::new();
-        events
-            .iter()
-            .filter_map(|&event| self.expression(event))
-            .for_each(|own| own.add_parameters(&mut roots));
+        for own in events.iter().filter_map(|&event| self.expression(event)) {
+            own.add_parameters(&mut roots);
+        }
         dependency_order(parameters.len(), roots, uses).map_err(|cycle| {
             let names: Vec<_> = cycle
                 .iter()
                 .map(|&parameter| parameters[parameter].name.as_str())
                 .collect();
-            let names = crate::error::abridged(&names.join(" → "));
+            let names = abridged(&names.join(" → "));
             invalid!("the parameters form a cycle: {names}").at(&parameters[cycle[0]].place)
         })
     }
@@ -129,27 +132,26 @@ impl<'a> Instance<'a> {
                 }
             }
             (Some(Given { value, place }), _) => Amount::fixed(value.number().at(place)?),
-            (None, Source::Expression(own)) => Values {
-                time,
-                warn: &warn,
-                parameters,
+            (None, Source::Expression(own)) => {
+                let values = Values {
+                    time,
+                    warn: &warn,
+                    parameters,
+                };
+                values.of(own).at(&quantity.place)?
             }
-            .of(own)
-            .at(&quantity.place)?,
             (None, Source::Open(error) | Source::Broken(error)) => return Err(error.clone()),
         };
         if let Some(stated) = quantity.unit {
-            match amount
-                .unit
-                .filter(|&found| found != stated && found.span().is_some())
+            if let Some(found) = amount.unit
+                && found != stated
+                && found.span().is_some()
+                && (found.needs_conversion() || stated.needs_conversion())
             {
-                Some(found) if found.needs_conversion() || stated.needs_conversion() => {
-                    warn(&format!(
-                        "`{}` is in {stated}, and takes a value in {found} as it is",
-                        quantity.name
-                    ))
-                }
-                _ => {}
+                warn(&format!(
+                    "`{}` is in {stated}, and takes a value in {found} as it is",
+                    quantity.name
+                ));
             }
             amount.unit = Some(stated);
         }
@@ -165,10 +167,8 @@ impl<'a> Instance<'a> {
     ) -> Vec<Result<Amount>> {
         let mut values = vec![Ok(Amount::fixed(0.0)); self.parameters.len()];
         for &parameter in order {
-            let (quantity, given) = (
-                &self.tree.parameters[parameter],
-                &self.parameters[parameter],
-            );
+            let quantity = &self.tree.parameters[parameter];
+            let given = &self.parameters[parameter];
             values[parameter] = self.amount(quantity, given, &values, time, purpose);
         }
         values
@@ -186,7 +186,8 @@ impl<'a> Instance<'a> {
         }
     }
 
-    /// Warns if common causes depend on time, since their shares of a probability stay below 1 for ever.
+    /// Warns if common causes depend on time, since their shares of a probability stay below 1 for
+    /// ever.
     pub fn warn_of_shared_causes(&self, events: &[usize]) -> Result<()> {
         let shared: Vec<_> = events
             .iter()
@@ -198,16 +199,17 @@ impl<'a> Instance<'a> {
             .iter()
             .any(|course| !matches!(course, Course::Fixed))
         {
-            let message = "a common-cause group splits its members' probability and not their rate, which holds only \
-                while that probability is small; `mttf` goes far beyond that";
+            let message = "a common-cause group splits its members' probability and not their \
+                rate, which holds only while that probability is small; `mttf` goes far beyond \
+                that";
             self.point.warn(message.to_owned());
         }
         Ok(())
     }
 
-    /// The times at which to look at formulas whose form does not tell their course: 32 to a decade from 1e-6 to 1e15,
-    /// and those beside each of their constants, where a condition may turn.
-    fn probing_times(&self, events: &[usize], order: &[usize]) -> Vec<f64> {
+    /// The numbers in the formulas of `events`, and the values at time 0 of the parameters in
+    /// `order`.
+    fn constants(&self, events: &[usize], order: &[usize]) -> Vec<f64> {
         let at_start = self.parameter_values(order, &|| Ok(0.0), Purpose::Probe);
         let mut constants: Vec<f64> = order
             .iter()
@@ -222,32 +224,19 @@ impl<'a> Instance<'a> {
             .chain(of_parameters)
         {
             expression.leaves(&mut |leaf| {
-                constants.extend(if let Expression::Number(x) = leaf {
-                    Some(*x)
-                } else {
-                    None
-                })
+                if let Expression::Number(x) = leaf {
+                    constants.push(*x);
+                }
             });
         }
-        let beside = constants
-            .iter()
-            .flat_map(|x| [x * (1.0 - 1e-9), *x, x * (1.0 + 1e-9)]);
-        let regular = (-6 * 32..=15 * 32).map(|step| libm::exp10(f64::from(step) / 32.0));
-        let mut times: Vec<_> = beside
-            .filter(|&time| time > 0.0 && time < 1e15)
-            .chain(regular)
-            .chain([0.0])
-            .collect();
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        times
+        constants
     }
 
     /// The courses of events with formulas of their own, from their values over time.
     fn probed(&self, events: &[usize]) -> Result<Vec<Course>> {
         let order = self.parameters_of(events)?;
         let mut records = vec![Record::default(); events.len()];
-        for time in self.probing_times(events, &order) {
+        for time in probe::times(&self.constants(events, &order)) {
             let parameters = self.parameter_values(&order, &|| Ok(time), Purpose::Probe);
             for (&event, record) in events.iter().zip(&mut records) {
                 let own = self.amount(
@@ -257,9 +246,10 @@ impl<'a> Instance<'a> {
                     &|| Ok(time),
                     Purpose::Probe,
                 );
-                let whole = self
-                    .whole_of(event)
-                    .map_or_else(|| own.clone(), |whole| parameters[whole].clone());
+                let whole = match self.whole_of(event) {
+                    Some(whole) => parameters[whole].clone(),
+                    None => own.clone(),
+                };
                 record.add(time, own.ok(), whole.ok());
             }
         }
@@ -280,65 +270,6 @@ fn in_force<'a>(quantity: &'a Quantity, given: &Option<Given>) -> Option<&'a Exp
     }
 }
 
-/// What has been seen of one event's probability, at rising times.
-#[derive(Clone, Default)]
-struct Record {
-    first: Option<f64>,
-    highest: f64,
-    fall: Option<f64>,
-    is_repaired: bool,
-    /// The latest value of the probability, or of the one that it is a share of; none if it had none in [0, 1].
-    end: Option<f64>,
-}
-
-impl Record {
-    /// Smaller changes than this are put down to rounding.
-    const ROUNDING: f64 = 1e-12;
-
-    fn add(&mut self, time: f64, own: Option<Amount>, whole: Option<Amount>) {
-        self.end = whole
-            .map(|whole| whole.value.yes)
-            .filter(|p| (0.0..=1.0).contains(p));
-        let Some(Amount {
-            value: Chance { yes, .. },
-            trend,
-            ..
-        }) = own
-        else {
-            return;
-        };
-        self.is_repaired |= trend == Trend::Repaired;
-        self.first.get_or_insert(yes);
-        if yes < self.highest * (1.0 - Self::ROUNDING) - f64::EPSILON {
-            self.fall.get_or_insert(time);
-        }
-        self.highest = self.highest.max(yes.min(1.0));
-    }
-
-    fn course(self, name: &str) -> Course {
-        match (self.fall, self.end) {
-            _ if self.is_repaired => Course::Undone(format!("`{name}` is repaired")),
-            (Some(time), _) => Course::Undone(format!(
-                "the probability of `{name}` falls by time {}",
-                brief(time, 4)
-            )),
-            _ if self
-                .first
-                .is_none_or(|first| self.highest <= first * (1.0 + Self::ROUNDING)) =>
-            {
-                Course::Fixed
-            }
-            (_, Some(end)) if end < 0.999 && end >= self.highest * (1.0 - Self::ROUNDING) => {
-                Course::Undone(format!(
-                    "the probability of `{name}` levels off at {}, as that of a repaired part does",
-                    brief(end, 4)
-                ))
-            }
-            _ => Course::Rising,
-        }
-    }
-}
-
 impl Events for Instance<'_> {
     fn name(&self, event: usize) -> &str {
         &self.tree.events[event].name
@@ -355,7 +286,7 @@ impl Events for Instance<'_> {
                 self.point
                     .warn(format!("{}: {UNCONVERTED}", quantity.place.file));
             }
-            if !(0.0..=1.0 + 4.0 * f64::EPSILON).contains(&value.yes) {
+            if !(0.0..=MAX_PROBABILITY).contains(&value.yes) {
                 let place = given.as_ref().map_or(&quantity.place, |given| &given.place);
                 return Err(invalid!(
                     "the probability of `{}` is {}, outside [0, 1]",
@@ -370,16 +301,12 @@ impl Events for Instance<'_> {
     }
 
     fn courses(&self, events: &[usize]) -> Result<Vec<Course>> {
-        let parameters =
-            self.parameter_values(&self.parameters_of(events)?, &|| Ok(1.0), Purpose::Probe);
+        // Only the trends are used, and not the values at this time.
+        let time = || -> Result<f64> { Ok(1.0) };
+        let parameters = self.parameter_values(&self.parameters_of(events)?, &time, Purpose::Probe);
         let by_form = |&event: &usize| {
-            let amount = self.amount(
-                &self.tree.events[event],
-                &self.events[event],
-                &parameters,
-                &|| Ok(1.0),
-                Purpose::Probe,
-            );
+            let (quantity, given) = (&self.tree.events[event], &self.events[event]);
+            let amount = self.amount(quantity, given, &parameters, &time, Purpose::Probe);
             match amount.map_or(Trend::Unknown, |amount| amount.trend) {
                 Trend::Fixed => Some(Course::Fixed),
                 Trend::Lifetime => Some(Course::Rising),
@@ -397,12 +324,10 @@ impl Events for Instance<'_> {
             .filter(|(_, course)| course.is_none())
             .map(|(&event, _)| event)
             .collect();
-        let mut probed = if unknown.is_empty() {
-            Vec::new()
-        } else {
-            self.probed(&unknown)?
+        if unknown.is_empty() {
+            return Ok(courses.into_iter().flatten().collect());
         }
-        .into_iter();
+        let mut probed = self.probed(&unknown)?.into_iter();
         Ok(courses
             .into_iter()
             .filter_map(|course| course.or_else(|| probed.next()))

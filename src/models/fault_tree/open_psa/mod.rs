@@ -1,8 +1,10 @@
 //! What an Open-PSA model means at one point.
 
+mod built_in;
 mod instance;
 mod periodic_test;
 mod phase;
+mod probe;
 mod values;
 
 pub use instance::Instance;
@@ -11,7 +13,7 @@ use crate::error::Result;
 use crate::formats::open_psa::{OpenPsa, Quantity, Rule, Source};
 use crate::math::logic::{Circuit, CutSets, Signal, Solver};
 use crate::model::{Arguments, Fields, Offer, Standing};
-use crate::models::fault_tree::Param;
+use crate::models::fault_tree::declaration::Param;
 use crate::models::shared::gates;
 use std::collections::BTreeMap;
 
@@ -50,10 +52,9 @@ pub fn top(tree: &OpenPsa, point: &dyn Arguments) -> Result<usize> {
         let needed = tree
             .structure
             .ordered(tree.substitutions.constraints.iter().copied().chain([top]))?;
-        needed
-            .iter()
-            .find_map(|gate| tree.broken.get(gate))
-            .map_or(Ok(()), |error| Err(error.clone()))?;
+        if let Some(error) = needed.iter().find_map(|gate| tree.broken.get(gate)) {
+            return Err(error.clone());
+        }
     }
     Ok(top)
 }
@@ -66,11 +67,9 @@ pub fn signal(
     circuit: &mut Circuit,
     max_nodes: usize,
 ) -> Result<Signal> {
-    let event = |circuit: &mut Circuit, event: usize| {
-        houses.get(&event).map_or_else(
-            || circuit.event(event),
-            |&set| Signal::FALSE.negated_if(set),
-        )
+    let event = |circuit: &mut Circuit, event: usize| match houses.get(&event) {
+        Some(&set) => Signal::FALSE.negated_if(set),
+        None => circuit.event(event),
     };
     let constrained = |circuit: &mut Circuit| {
         let roots = [&[top], &tree.substitutions.constraints[..]].concat();
@@ -81,6 +80,9 @@ pub fn signal(
 }
 
 /// Adds to `circuit` what the rules make of the function that `build` adds to one.
+///
+/// In each minimal cut set, every rule whose hypothesis holds takes out its source events and puts
+/// in its target. The result is the OR of the new sets.
 fn rewritten(
     rules: &[Rule],
     build: impl Fn(&mut Circuit) -> Result<Signal>,
@@ -96,7 +98,8 @@ fn rewritten(
     let count = sets.sum(|_| 1.0);
     if count > MAX_CUT_SETS as f64 {
         return Err(invalid!(
-            "a substitution with a <source> is limited to {MAX_CUT_SETS} cut sets, and there are {count}"
+            "a substitution with a <source> is limited to {MAX_CUT_SETS} cut sets, and there \
+             are {count}"
         )
         .at(&first.place));
     }
@@ -112,10 +115,10 @@ fn rewritten(
 }
 
 fn applies_to(rule: &Rule, set: &[usize]) -> bool {
-    let mut present = rule.hypothesis.iter().map(|event| set.contains(event));
+    let is_present = |event: &usize| set.contains(event);
     if rule.needs_all {
-        present.all(|is| is)
+        rule.hypothesis.iter().all(is_present)
     } else {
-        present.any(|is| is)
+        rule.hypothesis.iter().any(is_present)
     }
 }

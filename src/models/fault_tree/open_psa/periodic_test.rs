@@ -1,22 +1,28 @@
-//! Components whose failures stay hidden until the next test: Open-PSA's `periodic-test`, as SCRAM computes it.
+//! Components whose failures stay hidden until the next test: Open-PSA's `periodic-test`, as SCRAM
+//! computes it.
 
 use crate::error::Result;
-use crate::math::numerics::Chance;
+use crate::math::numerics::{Chance, close};
 
-/// The chance that a repair which is under way has ended after `span`, and that the component has not failed since:
-/// μ (e^(−λt) − e^(−μt)) / (μ − λ), in a form that holds when the rates are close.
+/// A number of periods that is this close to a whole one is off by rounding alone.
+const ROUNDING: f64 = 1e-14;
+
+/// The chance that a repair which is under way has ended after `span`, and that the component has
+/// not failed since: μ (e^(−λt) − e^(−μt)) / (μ − λ), in a form that holds when the rates are
+/// close.
 fn back_up(failure: f64, repair: f64, span: f64) -> f64 {
     if repair.is_infinite() {
         return libm::exp(-failure * span);
     }
-    let (slower, gap) = (failure.min(repair), (failure - repair).abs());
-    repair
-        * libm::exp(-slower * span)
-        * if gap > 0.0 {
-            -libm::expm1(-gap * span) / gap
-        } else {
-            span
-        }
+    let slower = failure.min(repair);
+    let gap = (failure - repair).abs();
+    // ∫₀ᵗ e^(−gap·s) ds
+    let integral = if gap > 0.0 {
+        -libm::expm1(-gap * span) / gap
+    } else {
+        span
+    };
+    repair * libm::exp(-slower * span) * integral
 }
 
 fn check_periods(period: f64, time: f64) -> Result<()> {
@@ -28,10 +34,11 @@ fn check_periods(period: f64, time: f64) -> Result<()> {
     Ok(())
 }
 
-/// How many periods fit in `span`. A number that is whole in decimal, such as 0.3 / 0.1, comes out whole.
+/// How many periods fit in `span`. A number that is whole in decimal, such as 0.3 / 0.1, comes out
+/// whole.
 fn periods_in(span: f64, period: f64) -> f64 {
     let periods = span / period;
-    if crate::math::numerics::close(periods, periods.round(), 1e-14) {
+    if close(periods, periods.round(), ROUNDING) {
         periods.round()
     } else {
         periods
@@ -39,6 +46,12 @@ fn periods_in(span: f64, period: f64) -> f64 {
 }
 
 /// The forms with four and five arguments: the test takes no time and misses nothing.
+///
+/// Let f and m be the chances of being down a period after a test, for a component that was working
+/// at the test and for one that was not. The chance of being down at a test then follows
+/// dₖ₊₁ = f + r dₖ with r = m − f, so that dₙ = rⁿ d₀ + f (1 − rⁿ) / (1 − r).
+///
+/// m is found by subtraction from 1, so its error is absolute: a very small m has few right digits.
 pub fn instant_test(
     failure: f64,
     repair: f64,
@@ -50,39 +63,101 @@ pub fn instant_test(
         return Ok(Chance::surviving(failure * time).not());
     }
     check_periods(period, time)?;
-    // The chance of being down `span` after a test: for what was working at the test, and for what was not.
+    // The chance of being down `span` after a test: for what was working at the test, and for what
+    // was not.
     let down_after = |span: f64| {
         let fails = Chance::surviving(failure * span).no;
-        (
-            fails,
-            if repair.is_infinite() {
-                fails
-            } else {
-                1.0 - back_up(failure, repair, span)
-            },
-        )
+        let mended = if repair.is_infinite() {
+            fails
+        } else {
+            1.0 - back_up(failure, repair, span)
+        };
+        (fails, mended)
     };
     // At the very moment of a test the component is as it was just before.
     let periods = periods_in(time - first, period).ceil() - 1.0;
-    let ((fresh, mended), start) = (down_after(period), Chance::surviving(failure * first).no);
-    let (memory, kept) = (mended - fresh, libm::pow(mended - fresh, periods));
-    let down = start * kept
-        + if memory < 1.0 {
-            fresh * (1.0 - kept) / (1.0 - memory)
-        } else {
-            0.0
-        };
+    let (fresh, mended) = down_after(period);
+    let at_first_test = Chance::surviving(failure * first).no;
+    let memory = mended - fresh;
+    let kept = libm::pow(memory, periods);
+    let gathered = if memory < 1.0 {
+        fresh * (1.0 - kept) / (1.0 - memory)
+    } else {
+        0.0
+    };
+    let down = at_first_test * kept + gathered;
     let (fresh, mended) = down_after(time - first - periods * period);
     Ok(Chance::of((1.0 - down) * fresh + down * mended))
 }
 
-/// The chances of working, of having failed unseen, and of being under repair.
-type State = [f64; 3];
-/// What becomes of each state.
-type Step = [State; 3];
+/// The chance of each condition of a component.
+#[derive(Clone, Copy)]
+struct State {
+    working: f64,
+    /// Failed, and not yet found to be.
+    unseen: f64,
+    in_repair: f64,
+}
 
-fn after(state: State, step: &Step) -> State {
-    std::array::from_fn(|to| (0..3).map(|from| state[from] * step[from][to]).sum())
+/// What becomes of a component in each condition: the rows of a stochastic matrix.
+#[derive(Clone, Copy)]
+struct Step {
+    from_working: State,
+    from_unseen: State,
+    from_repair: State,
+}
+
+impl State {
+    const UNSEEN: Self = Self {
+        working: 0.0,
+        unseen: 1.0,
+        in_repair: 0.0,
+    };
+
+    /// A component that works if it `survives`, and has otherwise failed unseen.
+    fn untested(survives: Chance) -> Self {
+        Self {
+            working: survives.yes,
+            unseen: survives.no,
+            in_repair: 0.0,
+        }
+    }
+
+    fn after(self, step: &Step) -> Self {
+        let arriving = |at: fn(&Self) -> f64| {
+            self.working * at(&step.from_working)
+                + self.unseen * at(&step.from_unseen)
+                + self.in_repair * at(&step.from_repair)
+        };
+        Self {
+            working: arriving(|to| to.working),
+            unseen: arriving(|to| to.unseen),
+            in_repair: arriving(|to| to.in_repair),
+        }
+    }
+
+    fn scaled_to_one(self) -> Self {
+        let sum = self.working + self.unseen + self.in_repair;
+        Self {
+            working: self.working / sum,
+            unseen: self.unseen / sum,
+            in_repair: self.in_repair / sum,
+        }
+    }
+}
+
+impl Step {
+    fn map_rows(self, change: impl Fn(State) -> State) -> Self {
+        Self {
+            from_working: change(self.from_working),
+            from_unseen: change(self.from_unseen),
+            from_repair: change(self.from_repair),
+        }
+    }
+
+    fn followed_by(self, next: &Self) -> Self {
+        self.map_rows(|row| row.after(next))
+    }
 }
 
 /// The form with eleven arguments.
@@ -138,16 +213,19 @@ impl Tested {
     fn repairing(&self, span: f64) -> State {
         let unfinished = Chance::surviving(self.repair * span);
         let working = (1.0 - self.badly_restarted) * back_up(self.failure, self.repair, span);
-        [working, (unfinished.no - working).max(0.0), unfinished.yes]
+        State {
+            working,
+            unseen: (unfinished.no - working).max(0.0),
+            in_repair: unfinished.yes,
+        }
     }
 
     fn waiting(&self, span: f64) -> Step {
-        let survives = Chance::surviving(self.failure * span);
-        [
-            [survives.yes, survives.no, 0.0],
-            [0.0, 1.0, 0.0],
-            self.repairing(span),
-        ]
+        Step {
+            from_working: State::untested(Chance::surviving(self.failure * span)),
+            from_unseen: State::UNSEEN,
+            from_repair: self.repairing(span),
+        }
     }
 
     /// The first `span` of a test. What it finds goes to repair when the span ends.
@@ -155,52 +233,55 @@ impl Tested {
         let survives = Chance::surviving(self.failure_in_test * span);
         let fails = self.broken_by_test + (1.0 - self.broken_by_test) * survives.no;
         let (missed, found) = (1.0 - self.coverage, self.coverage);
-        [
-            [
-                (1.0 - self.broken_by_test) * survives.yes,
-                fails * missed,
-                fails * found,
-            ],
-            [0.0, missed, found],
-            self.repairing(span),
-        ]
+        Step {
+            from_working: State {
+                working: (1.0 - self.broken_by_test) * survives.yes,
+                unseen: fails * missed,
+                in_repair: fails * found,
+            },
+            from_unseen: State {
+                working: 0.0,
+                unseen: missed,
+                in_repair: found,
+            },
+            from_repair: self.repairing(span),
+        }
     }
 
     /// The chance of being down at `time`.
+    ///
+    /// A period is a test and then a wait. Its matrix is raised to the number of whole periods by
+    /// repeated squaring, and what there is of the last period follows.
     pub fn down(&self, time: f64) -> Result<Chance> {
-        let unseen = Chance::surviving(self.failure * time.min(self.first));
+        let survives = Chance::surviving(self.failure * time.min(self.first));
         if time <= self.first {
-            return Ok(unseen.not());
+            return Ok(survives.not());
         }
         check_periods(self.period, time)?;
-        let mut state = [unseen.yes, unseen.no, 0.0];
-        let (mut periods, rest) = (
-            periods_in(time - self.first, self.period).floor(),
-            self.waiting(self.period - self.duration),
-        );
+        let mut state = State::untested(survives);
+        let mut periods = periods_in(time - self.first, self.period).floor();
         let since_test = (time - self.first - periods * self.period).clamp(0.0, self.period);
-        let mut step = self
-            .testing(self.duration)
-            .map(|tested| after(tested, &rest));
+        let rest = self.waiting(self.period - self.duration);
+        let mut step = self.testing(self.duration).followed_by(&rest);
         while periods > 0.0 {
             if periods % 2.0 == 1.0 {
-                state = after(state, &step);
+                state = state.after(&step);
             }
             // Scaling the rows keeps rounding from growing with the number of periods.
-            step = step
-                .map(|row| after(row, &step))
-                .map(|row| row.map(|x| x / row.iter().sum::<f64>()));
+            step = step.followed_by(&step).map_rows(State::scaled_to_one);
             periods = (periods / 2.0).floor();
         }
         let mut test = self.testing(since_test.min(self.duration));
         if since_test <= self.duration && !self.is_available_in_test {
-            test[0] = [0.0, 1.0, 0.0];
+            test.from_working = State::UNSEEN;
         }
-        state = after(state, &test);
+        state = state.after(&test);
         if since_test > self.duration {
-            state = after(state, &self.waiting(since_test - self.duration));
+            state = state.after(&self.waiting(since_test - self.duration));
         }
-        let [working, failed, repairing] = state;
-        Ok(Chance::weighing(failed + repairing, working))
+        Ok(Chance::weighing(
+            state.unseen + state.in_repair,
+            state.working,
+        ))
     }
 }

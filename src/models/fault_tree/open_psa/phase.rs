@@ -2,14 +2,14 @@
 
 use crate::error::{Error, Result, abridged};
 use crate::formats::open_psa::Phase;
-use crate::model::{Arguments, Offer};
+use crate::model::{Arguments, Offer, Standing};
 
 /// The name by which a manifest chooses a phase.
 pub fn offer() -> Offer {
     Offer {
         name: "phase".to_owned(),
         kind: "alignment",
-        standing: crate::model::Standing::Open,
+        standing: Standing::Open,
     }
 }
 
@@ -29,11 +29,11 @@ pub fn chosen<'a>(phases: &'a [Phase], point: &dyn Arguments) -> Result<Option<&
         return Ok(None);
     };
     let wanted = given.value.to_string();
-    match phases
+    let matching: Vec<_> = phases
         .iter()
         .filter(|phase| phase.name == wanted || in_full(phase) == wanted)
-        .collect::<Vec<_>>()[..]
-    {
+        .collect();
+    match matching[..] {
         [phase] => Ok(Some(phase)),
         [] => Err(Error::unknown("phase", &wanted, all()).at(&given.place)),
         [first, ..] => Err(invalid!("several alignments have a phase `{wanted}`")

@@ -1,15 +1,14 @@
 //! The values of expressions. A deviate stands for its mean.
 
-use super::periodic_test::{Tested, instant_test};
-use crate::error::Result;
+use crate::error::{Result, abridged};
 use crate::formats::open_psa::expression::{BuiltIn, Deviate, Expression, Operation};
 use crate::formats::open_psa::units::{Dimension, Unit};
 use crate::math::numerics::Chance;
 use crate::math::term::{Binary, Unary};
-use crate::models::shared::failure::repairable;
 use smallvec::SmallVec;
 
-/// What an expression's form tells of how it goes with the mission time.
+/// What an expression's form tells of how it goes with the mission time. The order matters: a
+/// function of several values goes by the last of their trends.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Ord, Eq)]
 pub enum Trend {
     Fixed,
@@ -56,7 +55,11 @@ pub struct Values<'a> {
     pub parameters: &'a [Result<Amount>],
 }
 
-pub const UNCONVERTED: &str = "a value in years, years-1 or fit is used as it is, since it passes through arithmetic or meets a time with no unit";
+/// The position of the rate of repair among the arguments of `GLM`.
+const GLM_REPAIR: usize = 2;
+
+pub const UNCONVERTED: &str = "a value in years, years-1 or fit is used as it is, since it \
+    passes through arithmetic or meets a time with no unit";
 
 impl Values<'_> {
     pub fn of(&self, expression: &Expression) -> Result<Amount> {
@@ -79,6 +82,13 @@ impl Values<'_> {
             .collect::<Result<_>>()?;
         let x: SmallVec<[f64; 4]> = amounts.iter().map(|amount| amount.value.yes).collect();
         let units = amounts.iter().map(|amount| amount.unit);
+        let result_unit = |is_kept: bool| {
+            if is_kept {
+                Unit::common(units.clone())
+            } else {
+                Unit::lost(units.clone())
+            }
+        };
         let mut trend = Trend::of_function(amounts.iter().map(|amount| amount.trend));
         let (value, unit) = match operation {
             Operation::BuiltIn(model) => {
@@ -89,56 +99,45 @@ impl Values<'_> {
             Operation::Unary(operator @ (Unary::Abs | Unary::Negate)) => {
                 (Chance::of(operator.apply(x[0])), amounts[0].unit)
             }
-            Operation::Unary(operator) => (Chance::of(operator.apply(x[0])), Unit::lost(units)),
+            Operation::Unary(operator) => {
+                (Chance::of(operator.apply(x[0])), Unit::lost(units.clone()))
+            }
             Operation::Fold(operator) => {
                 use Binary::{Add, Max, Min, Modulo, Subtract};
                 let keeps_unit = matches!(operator, Add | Subtract | Min | Max | Modulo);
-                (
-                    Chance::of(self.fold(operator, &x)),
-                    if keeps_unit {
-                        Unit::common(units)
-                    } else {
-                        Unit::lost(units)
-                    },
-                )
+                (Chance::of(self.fold(operator, &x)), result_unit(keeps_unit))
             }
             Operation::Mean | Operation::Switch => (
                 Chance::of(x.iter().sum::<f64>() / x.len() as f64),
-                Unit::common(units),
+                Unit::common(units.clone()),
             ),
             Operation::Deviate(deviate) => {
                 let keeps_unit = matches!(
                     (deviate, x.len()),
                     (Deviate::Uniform | Deviate::Normal, _) | (Deviate::Lognormal, 3)
                 );
-                (
-                    self.mean(deviate, &x)?,
-                    if keeps_unit {
-                        Unit::common(units)
-                    } else {
-                        Unit::lost(units)
-                    },
-                )
+                (self.mean(deviate, &x)?, result_unit(keeps_unit))
             }
             Operation::Share(share) => (Chance::of(share.value(&x)?), None),
             Operation::CommonCause => {
-                if !(0.0..=1.0).contains(&x[1]) {
+                let (share, whole) = (amounts[0], amounts[1]);
+                if !(0.0..=1.0).contains(&whole.value.yes) {
                     return Err(invalid!(
                         "the probability of the group's members is {}, outside [0, 1]",
-                        x[1]
+                        whole.value.yes
                     ));
                 }
-                if amounts[0].trend == Trend::Fixed {
-                    trend = amounts[1].trend;
+                if share.trend == Trend::Fixed {
+                    trend = whole.trend;
                 }
-                (Chance::of(x[0] * x[1]), amounts[1].unit)
+                (Chance::of(share.value.yes * whole.value.yes), whole.unit)
             }
         };
         if value.yes.is_nan() || value.no.is_nan() {
             let arguments: Vec<_> = x.iter().map(f64::to_string).collect();
             return Err(invalid!(
                 "an operation has no value for {}",
-                crate::error::abridged(&arguments.join(", "))
+                abridged(&arguments.join(", "))
             ));
         }
         Ok(Amount { value, unit, trend })
@@ -146,7 +145,8 @@ impl Values<'_> {
 
     /// The value of the first case that holds. The others are not worked out.
     fn chosen(&self, arguments: &[Expression]) -> Result<Amount> {
-        let (mut chosen, mut conditions) = (&arguments[arguments.len() - 1], Trend::Fixed);
+        let mut chosen = &arguments[arguments.len() - 1];
+        let mut conditions = Trend::Fixed;
         for case in arguments.chunks_exact(2) {
             let condition = self.of(&case[0])?;
             conditions = conditions.max(condition.trend);
@@ -171,7 +171,8 @@ impl Values<'_> {
                 let remainder = a.trunc() % b.trunc();
                 if remainder != a.rem_euclid(b) {
                     (self.warn)(
-                        "<mod> cuts its arguments to whole numbers and keeps the sign of the first, as in SCRAM",
+                        "<mod> cuts its arguments to whole numbers and keeps the sign of the \
+                         first, as in SCRAM",
                     );
                 }
                 return remainder;
@@ -189,8 +190,9 @@ impl Values<'_> {
     fn in_one_unit(&self, model: BuiltIn, amounts: &[Amount]) -> SmallVec<[f64; 4]> {
         let time = amounts[amounts.len() - 1].unit.and_then(Unit::span);
         let converted = |(amount, &wanted): (&Amount, &Dimension)| {
-            let (x, Some(unit)) = (amount.value.yes, amount.unit) else {
-                return amount.value.yes;
+            let x = amount.value.yes;
+            let Some(unit) = amount.unit else {
+                return x;
             };
             match (unit.span(), time) {
                 (Some((dimension, _)), _) if dimension != wanted => (self.warn)(&format!(
@@ -205,7 +207,8 @@ impl Values<'_> {
                         Unit::Years
                     };
                     (self.warn)(&format!(
-                        "a value in {unit} is converted for a time in {time}, which SCRAM does not do"
+                        "a value in {unit} is converted for a time in {time}, which SCRAM does \
+                         not do"
                     ));
                     return if dimension == Dimension::Rate {
                         x * hours_of_time / hours
@@ -226,6 +229,9 @@ impl Values<'_> {
             .collect()
     }
 
+    /// The mean of a deviate. For a lognormal with μ and σ it is exp(μ + σ²/2), for a gamma the
+    /// shape times the scale, for a beta a / (a + b), and for a histogram the weighted mean of its
+    /// bins' midpoints.
     fn mean(&self, deviate: Deviate, x: &[f64]) -> Result<Chance> {
         let require = |holds: bool, rule: &str| {
             if holds {
@@ -256,7 +262,8 @@ impl Values<'_> {
             (Deviate::Lognormal, &[mean, error_factor, level]) => {
                 require(
                     mean >= 0.0 && error_factor >= 1.0 && level > 0.0 && level < 1.0,
-                    "<lognormal-deviate> takes a mean ≥ 0, an error factor ≥ 1, and a level such as 0.95",
+                    "<lognormal-deviate> takes a mean ≥ 0, an error factor ≥ 1, and a level \
+                     such as 0.95",
                 )?;
                 Ok(Chance::of(mean))
             }
@@ -272,7 +279,10 @@ impl Values<'_> {
                 Ok(Chance::weighing(a, b))
             }
             _ => {
-                let (mut lower, mut moment, mut total) = (x[0], 0.0, 0.0);
+                // A histogram: its lowest bound, and then each bin's upper bound and weight.
+                let mut lower = x[0];
+                let mut moment = 0.0;
+                let mut total = 0.0;
                 for bin in x[1..].chunks_exact(2) {
                     let (upper, weight) = (bin[0], bin[1]);
                     require(
@@ -284,7 +294,8 @@ impl Values<'_> {
                     lower = upper;
                 }
                 (self.warn)(
-                    "the second number of a <bin> is read as its weight, as in SCRAM; the specification calls it a value",
+                    "the second number of a <bin> is read as its weight, as in SCRAM; the \
+                     specification calls it a value",
                 );
                 Ok(Chance::of(moment / total))
             }
@@ -293,59 +304,16 @@ impl Values<'_> {
 }
 
 impl BuiltIn {
-    fn dimensions(self, count: usize) -> &'static [Dimension] {
-        use Dimension::{Duration, Number, Rate};
-        match (self, count) {
-            (Self::Exponential, _) => &[Rate, Duration],
-            (Self::Glm, _) => &[Number, Rate, Rate, Duration],
-            (Self::Weibull, _) => &[Duration, Number, Duration, Duration],
-            (Self::PeriodicTest, 4) => &[Rate, Duration, Duration, Duration],
-            (Self::PeriodicTest, 5) => &[Rate, Rate, Duration, Duration, Duration],
-            (Self::PeriodicTest, _) => &[
-                Rate, Rate, Rate, Duration, Duration, Number, Duration, Number, Number, Number,
-                Duration,
-            ],
-        }
-    }
-
     /// The trend, if it is not that of any function.
     fn trend(self, amounts: &[Amount]) -> Option<Trend> {
         let (time, others) = amounts.split_last()?;
         match self {
             _ if time.trend == Trend::Fixed => None,
             Self::PeriodicTest => Some(Trend::Repaired),
-            Self::Glm if others[2].value.yes > 0.0 => Some(Trend::Repaired),
+            Self::Glm if others[GLM_REPAIR].value.yes > 0.0 => Some(Trend::Repaired),
             _ => (time.trend == Trend::Clock
                 && others.iter().all(|other| other.trend == Trend::Fixed))
             .then_some(Trend::Lifetime),
-        }
-    }
-
-    fn chance(self, x: &[f64]) -> Result<Chance> {
-        if x.iter().any(|&x| x < 0.0) {
-            return Err(invalid!("a rate, a time or a probability is negative"));
-        }
-        match (self, x) {
-            (Self::Exponential, &[rate, time]) => Ok(repairable(0.0, rate, 0.0, time)),
-            (Self::Glm, &[start, ..]) if start > 1.0 => {
-                Err(invalid!("<GLM> takes a probability first, not {start}"))
-            }
-            (Self::Glm, &[start, failure, repair, time]) => {
-                Ok(repairable(start, failure, repair, time))
-            }
-            (Self::Weibull, &[scale, shape, ..]) if scale == 0.0 || shape == 0.0 => {
-                Err(invalid!("<Weibull> needs a scale and a shape above 0"))
-            }
-            (Self::Weibull, &[scale, shape, shift, time]) => {
-                Ok(Chance::surviving(libm::pow((time - shift).max(0.0) / scale, shape)).not())
-            }
-            (_, &[failure, period, first, time]) => {
-                instant_test(failure, f64::INFINITY, period, first, time)
-            }
-            (_, &[failure, repair, period, first, time]) => {
-                instant_test(failure, repair, period, first, time)
-            }
-            _ => Tested::from_arguments(x)?.down(x[x.len() - 1]),
         }
     }
 }
