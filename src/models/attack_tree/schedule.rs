@@ -1,12 +1,14 @@
 //! The fastest attack.
 //!
-//! A plan takes one input of each OR. Its leaves run side by side, each once, except that in a sequence the leaves that
-//! an input adds wait for all those before them. The plan takes as long as its longest chain of waiting.
+//! A plan takes one input of each OR. Its leaves run side by side, each once, except that in a
+//! sequence the leaves that an input adds wait for all those before them. The plan takes as long as
+//! its longest chain of waiting.
 
+use super::leaves::Best;
 use crate::error::Result;
 use crate::math::logic::{Connective, Part, Structure};
 use crate::math::numerics::graph::dependency_order;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The most plans that are compared at one gate. Only gates above shared leaves keep more than one.
 const MAX_PLANS: usize = 20_000;
@@ -23,14 +25,11 @@ fn duration(plan: &Plan, times: &[Option<f64>]) -> f64 {
     };
     let mut ends = BTreeMap::<usize, f64>::new();
     for leaf in order {
-        ends.insert(
-            leaf,
-            times[leaf].unwrap_or(0.0)
-                + plan[&leaf]
-                    .iter()
-                    .map(|earlier| ends[earlier])
-                    .fold(0.0, f64::max),
-        );
+        let start = plan[&leaf]
+            .iter()
+            .map(|earlier| ends[earlier])
+            .fold(0.0, f64::max);
+        ends.insert(leaf, times[leaf].unwrap_or(0.0) + start);
     }
     ends.into_values().fold(0.0, f64::max)
 }
@@ -43,36 +42,46 @@ fn joined(first: &Plan, second: &Plan, in_order: bool) -> Plan {
             Some(_) if in_order => {}
             Some(own) => own.extend(waits),
             None => {
-                _ = plan.insert(
-                    leaf,
-                    waits
-                        .iter()
-                        .chain(first.keys().filter(|_| in_order))
-                        .copied()
-                        .collect(),
-                )
+                let mut waits = waits.clone();
+                if in_order {
+                    waits.extend(first.keys());
+                }
+                plan.insert(leaf, waits);
             }
         }
     }
     plan
 }
 
-/// The duration and the leaves of the fastest plan. A leaf with no time cannot be done.
-pub fn fastest(
-    structure: &Structure,
-    goal: usize,
-    times: &[Option<f64>],
-) -> Result<Option<(f64, Vec<usize>)>> {
-    let order = structure.ordered([goal])?;
-    // How many paths lead from the goal to each part. A leaf with only one is not shared.
-    let mut paths = std::collections::HashMap::from([(Part::Gate(goal), 1.0f64)]);
+/// How many paths lead from the goal to each part. A leaf with only one is not shared.
+fn path_counts(structure: &Structure, goal: usize, order: &[usize]) -> HashMap<Part, f64> {
+    let mut paths = HashMap::from([(Part::Gate(goal), 1.0f64)]);
     for &gate in order.iter().rev() {
         let own = paths[&Part::Gate(gate)];
-        structure.gates[gate]
-            .inputs
-            .iter()
-            .for_each(|&input| *paths.entry(input).or_default() += own);
+        for &input in &structure.gates[gate].inputs {
+            *paths.entry(input).or_default() += own;
+        }
     }
+    paths
+}
+
+/// The fastest plan, and of those that tie, one with the fewest leaves.
+fn quickest(plans: Vec<Plan>, times: &[Option<f64>]) -> Option<Plan> {
+    plans
+        .into_iter()
+        .map(|plan| (duration(&plan, times), plan))
+        .min_by(|(time_a, a), (time_b, b)| time_a.total_cmp(time_b).then(a.len().cmp(&b.len())))
+        .map(|(_, plan)| plan)
+}
+
+/// The duration and the leaves of the fastest plan. A leaf with no time cannot be done.
+///
+/// Plans are built from the leaves up. Of a gate's plans with no shared leaf only the fastest is
+/// kept, while those with one are all kept, since the best of them depends on the rest of the
+/// attack.
+pub fn fastest(structure: &Structure, goal: usize, times: &[Option<f64>]) -> Result<Option<Best>> {
+    let order = structure.ordered([goal])?;
+    let paths = path_counts(structure, goal, &order);
     // With no sequence a plan lasts as long as its slowest leaf, and sharing changes nothing.
     let has_sequence = order
         .iter()
@@ -87,9 +96,10 @@ pub fn fastest(
         };
         for &input in &gate.inputs {
             let options = match input {
-                Part::Event(leaf) => {
-                    Vec::from_iter(times[leaf].map(|_| Plan::from([(leaf, BTreeSet::new())])))
+                Part::Event(leaf) if times[leaf].is_some() => {
+                    vec![Plan::from([(leaf, BTreeSet::new())])]
                 }
+                Part::Event(_) => Vec::new(),
                 Part::Gate(inner) => plans[inner].clone(),
             };
             if gate.connective == Connective::Or {
@@ -118,18 +128,11 @@ pub fn fastest(
         let (private, shared): (Vec<_>, Vec<_>) = own
             .into_iter()
             .partition(|plan| index == goal || is_private(plan));
-        let best = private
-            .into_iter()
-            .map(|plan| (duration(&plan, times), plan))
-            .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.len().cmp(&b.1.len())));
-        plans[index] = best
-            .map(|(_, plan)| plan)
-            .into_iter()
-            .chain(shared)
-            .collect();
+        plans[index] = quickest(private, times).into_iter().chain(shared).collect();
     }
-    Ok(plans[goal]
-        .first()
-        .map(|plan| (duration(plan, times), plan.keys().copied().collect()))
-        .filter(|(time, _)| time.is_finite()))
+    let best = plans[goal].first().map(|plan| Best {
+        amount: duration(plan, times),
+        leaves: plan.keys().copied().collect(),
+    });
+    Ok(best.filter(|best| best.amount.is_finite()))
 }

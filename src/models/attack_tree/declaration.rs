@@ -1,0 +1,99 @@
+//! The parameters and measures of `attack-tree`.
+
+use crate::model::drawing::DIAGRAM;
+use crate::model::{
+    Declaration, Kind, NAMES, NON_NEGATIVE, PROBABILITY, count, measure, measures, parameter,
+    parameters, records,
+};
+use crate::models::shared::gates::MAX_NODES;
+
+const LEAF: Kind = Kind::Record(&[
+    parameter(
+        "probability",
+        PROBABILITY,
+        "The chance that this step succeeds.",
+    )
+    .or("1"),
+    parameter("cost", NON_NEGATIVE, "What it costs the attacker.").or("0"),
+    parameter("time", NON_NEGATIVE, "How long it takes.").or("0"),
+]);
+
+const COUNTERMEASURE: Kind = Kind::Record(&[
+    parameter("against", NAMES, "The leaves that it hinders."),
+    parameter(
+        "effectiveness",
+        PROBABILITY,
+        "The share of their successes that it stops.",
+    )
+    .or("1"),
+    parameter(
+        "added_cost",
+        NON_NEGATIVE,
+        "What it adds to the cost of each.",
+    )
+    .or("0"),
+    parameter(
+        "added_time",
+        NON_NEGATIVE,
+        "What it adds to the time of each.",
+    )
+    .or("0"),
+]);
+
+parameters!(
+    pub enum Param {
+        Gates = parameter(
+            "gates",
+            Kind::Named(&Kind::Formula),
+            "Each gate: names joined by `and`, `or`, and `sand(…)` for steps in order.",
+        ),
+        Leaves = parameter("leaves", Kind::Named(&LEAF), "The attacker's basic steps."),
+        Goal = parameter(
+            "goal",
+            Kind::Text,
+            "The top gate, if several are used by no other.",
+        ),
+        Countermeasures = parameter(
+            "countermeasures",
+            Kind::Named(&COUNTERMEASURE),
+            "What the defender could do.",
+        ),
+        Deployed = parameter("deployed", NAMES, "The countermeasures in place.").or("none"),
+        MaxNodes = MAX_NODES,
+    }
+);
+
+measures!(
+    pub enum Metric {
+        Probability = measure(
+            "probability",
+            "The chance of success for an attacker who tries every leaf.",
+        ),
+        CheapestCost = measure(
+            "cheapest_cost",
+            "The cost of the cheapest attack; `inf` if there is none.",
+        ),
+        CheapestAttack = measure("cheapest_attack", "Its leaves."),
+        FastestTime = measure(
+            "fastest_time",
+            "The duration of the fastest attack. Steps under `and` run side by side.",
+        ),
+        FastestAttack = measure("fastest_attack", "Its leaves."),
+        AttackCount = count("attack_count", "The number of attacks."),
+        Front = records(
+            "front",
+            &["attack", "cost", "probability"],
+            "The attacks that no other beats in both cost and probability.",
+        ),
+        Diagram = DIAGRAM,
+    }
+);
+
+pub static DECLARATION: Declaration = Declaration {
+    name: "attack-tree",
+    summary: "an attack tree whose leaves have probability, cost and time, with countermeasures",
+    parameters: Param::DECLARED,
+    groups: &[],
+    measures: Metric::DECLARED,
+    example: include_str!("example.yaml"),
+};
