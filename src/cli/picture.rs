@@ -2,32 +2,42 @@
 
 use crate::error::{Place, Result};
 use crate::figure::{self, Drawn, Figure};
+use crate::input::yaml;
 use crate::model::work::Engine;
 use crate::program::Program;
 use crate::program::grid::Grid;
+use crate::project;
 use crate::table::{Source, Table};
 use std::path::Path;
 
+enum Format {
+    Svg,
+    Png,
+}
+
 pub struct Picture<'a> {
     path: &'a Path,
-    is_png: bool,
+    format: Format,
     engine: &'a Engine,
 }
 
 impl<'a> Picture<'a> {
-    pub fn at(path: &'a Path, engine: &'a Engine) -> Result<Self> {
-        match path
-            .extension()
-            .map(|extension| extension.to_string_lossy().to_lowercase())
-            .as_deref()
-        {
-            Some(extension @ ("svg" | "png")) => Ok(Self {
-                path,
-                engine,
-                is_png: extension == "png",
-            }),
-            _ => Err(invalid!("the name after --plot must end in .svg or .png")),
-        }
+    /// The picture that `--plot` names, if it was given. A bad name is refused before any work.
+    pub fn asked_for(path: Option<&'a Path>, engine: &'a Engine) -> Result<Option<Self>> {
+        let Some(path) = path else {
+            return Ok(None);
+        };
+        let extension = path.extension().unwrap_or_default();
+        let format = match extension.to_string_lossy().to_lowercase().as_str() {
+            "svg" => Format::Svg,
+            "png" => Format::Png,
+            _ => return Err(invalid!("the name after --plot must end in .svg or .png")),
+        };
+        Ok(Some(Self {
+            path,
+            format,
+            engine,
+        }))
     }
 
     /// Draws `table` as a manifest's entry `described` would.
@@ -38,9 +48,10 @@ impl<'a> Picture<'a> {
         grid: &Grid,
         program: &Program,
     ) -> Result<()> {
-        let node = crate::input::yaml::parse(&format!("{described:#}"), &Place::default())?;
+        let node = yaml::parse(&format!("{described:#}"), &Place::default())?;
         let figures = Figure::read_all(&[node], &table.names(), grid, program)?;
-        // With no mark of a manifest's figure, the file is never taken for one whose manifest is gone.
+        // With no mark of a manifest's figure, the file is never taken for one whose manifest is
+        // gone.
         let figures: Vec<_> = figures
             .into_iter()
             .map(|figure| Figure {
@@ -51,13 +62,10 @@ impl<'a> Picture<'a> {
         let Drawn { svg, warnings } =
             figure::draw(&figures, &mut table, figure::VERSION)?.remove(0);
         self.engine.warn_about("--plot", &warnings);
-        crate::project::write(
-            self.path,
-            if self.is_png {
-                figure::raster::png(&svg)?
-            } else {
-                svg.into_bytes()
-            },
-        )
+        let content = match self.format {
+            Format::Svg => svg.into_bytes(),
+            Format::Png => figure::raster::png(&svg)?,
+        };
+        project::write(self.path, content)
     }
 }
