@@ -1,11 +1,13 @@
 //! The command line. Results go to stdout; progress, warnings and errors to stderr.
 
 mod arguments;
+mod checking;
 mod eval;
 mod fit;
 mod picture;
-mod pipeline;
+mod plan;
 mod reference;
+mod run;
 mod scaffold;
 mod schema;
 mod slurm;
@@ -13,8 +15,10 @@ mod threads;
 
 use crate::error::{Cause, Error, Result};
 use crate::math::parallel::Pool;
+use crate::model::Registry;
 use crate::model::work::Engine;
 use arguments::{Cli, Command};
+use clap::builder::PossibleValuesParser;
 use clap::{CommandFactory, Parser};
 use std::io::Write;
 use std::path::Path;
@@ -22,11 +26,13 @@ use std::process::ExitCode;
 
 /// The worst thing that has happened, for a command that carries on after a problem.
 #[derive(Default)]
-struct Status(Option<Cause>);
+struct Status {
+    worst: Option<Cause>,
+}
 
 impl Status {
     fn note(&mut self, cause: Cause) {
-        self.0 = self.0.max(Some(cause));
+        self.worst = self.worst.max(Some(cause));
     }
 
     fn report(&mut self, error: &Error) {
@@ -53,14 +59,15 @@ fn say(line: &str) {
     _ = writeln!(std::io::stderr(), "{line}");
 }
 
-/// Runs the `dependlab` program on this process's arguments. `studies` are the files that `init` puts in `experiments/`.
+/// Runs the `dependlab` program on this process's arguments. `studies` are the files that `init`
+/// puts in `experiments/`.
 pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
     let cli = Cli::parse();
-    let level = [
-        tracing::Level::WARN,
-        tracing::Level::INFO,
-        tracing::Level::DEBUG,
-    ][usize::from(cli.verbose.min(2))];
+    let level = match cli.verbose {
+        0 => tracing::Level::WARN,
+        1 => tracing::Level::INFO,
+        _ => tracing::Level::DEBUG,
+    };
     _ = tracing_subscriber::fmt()
         .with_max_level(level)
         .with_writer(std::io::stderr)
@@ -77,7 +84,7 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
     if let Err(error) = outcome {
         status.report(&error);
     }
-    ExitCode::from(status.0.map_or(0, |cause| cause as u8))
+    ExitCode::from(status.worst.map_or(0, |cause| cause as u8))
 }
 
 fn start(jobs: Option<u16>) -> Result<Engine> {
@@ -98,11 +105,11 @@ fn dispatch(
 ) -> Result<()> {
     let models = &engine.models;
     match command {
-        Command::Run(options) => pipeline::run(engine, &options, status),
-        Command::Check { paths, format } => pipeline::check(engine, &paths.paths, format, status),
-        Command::Accept(paths) => pipeline::accept(engine, &paths.paths, status),
-        Command::Plan(paths) => pipeline::plan(engine, &paths.paths, status),
-        Command::Report { paths, output } => pipeline::report(engine, &paths.paths, output),
+        Command::Run(options) => run::run(engine, &options, status),
+        Command::Check { paths, format } => checking::check(engine, &paths.paths, format, status),
+        Command::Accept(paths) => checking::accept(engine, &paths.paths, status),
+        Command::Plan(paths) => plan::plan(engine, &paths.paths, status),
+        Command::Report { paths, output } => checking::report(engine, &paths.paths, output),
         Command::Eval(options) => eval::eval(engine, &options),
         Command::Fit(options) => fit::fit(engine, &options),
         Command::Models { model: None, .. } => print(reference::overview(models)),
@@ -123,29 +130,24 @@ fn dispatch(
         }
         Command::New { model, name } => scaffold::new(engine, &model, &name),
         Command::Schema => print(format!("{:#}\n", schema::schema(models))),
-        Command::Completions { shell } => {
-            let names = || clap::builder::PossibleValuesParser::new(models.names());
-            let offer_models = |command: clap::Command, name| {
-                command.mut_subcommand(name, |sub| {
-                    sub.mut_args(|arg| {
-                        if arg.get_id() == "model" {
-                            arg.value_parser(names())
-                        } else {
-                            arg
-                        }
-                    })
-                })
-            };
-            let mut script = Vec::new();
-            clap_complete::generate(
-                shell,
-                &mut ["eval", "models", "new"]
-                    .into_iter()
-                    .fold(Cli::command(), offer_models),
-                "dependlab",
-                &mut script,
-            );
-            print(script)
-        }
+        Command::Completions { shell } => print(completions(shell, models)),
     }
+}
+
+/// A shell's completion script, which offers the models' names wherever one is asked for.
+fn completions(shell: clap_complete::Shell, models: &Registry) -> Vec<u8> {
+    let offer_models = |argument: clap::Arg| {
+        if argument.get_id() == "model" {
+            argument.value_parser(PossibleValuesParser::new(models.names()))
+        } else {
+            argument
+        }
+    };
+    let mut command = Cli::command();
+    for name in ["eval", "models", "new"] {
+        command = command.mut_subcommand(name, |subcommand| subcommand.mut_args(offer_models));
+    }
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "dependlab", &mut script);
+    script
 }
