@@ -1,6 +1,8 @@
-//! Shards as a Slurm job array. The nodes need only see the project's folder and this program at the same paths.
+//! Shards as a Slurm job array. The nodes need only see the project's folder and this program at
+//! the same paths.
 //!
-//! Only the user cancels a job. Submitted jobs are recorded, so that the same command can take up the waiting again.
+//! Only the user cancels a job. Submitted jobs are recorded, so that the same command can take up
+//! the waiting again.
 
 mod options;
 mod scheduler;
@@ -14,12 +16,13 @@ use crate::model::work::{Engine, Shard};
 use crate::number::counted;
 use crate::project::{self, Entry, Runner, STATE, shown};
 use options::Options;
-use scheduler::{JobId, Scheduler, State};
+use scheduler::{JobId, Scheduler};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use wait::{Waited, Waiter};
+use wait::{Task, Waited, Waiter};
 
 /// A submitted array, with the shard of each of its tasks.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -28,8 +31,9 @@ struct Job {
     shards: Vec<u64>,
 }
 
-/// While it lives, an interrupt or a request to end cancels the engine; afterwards they end the program, as usual. A hang-up is left
-/// as it was found, so a closed terminal either goes unnoticed or ends the waiting alone.
+/// While it lives, an interrupt or a request to end cancels the engine; afterwards they end the
+/// program, as usual. A hang-up is left as it was found, so a closed terminal either goes unnoticed
+/// or ends the waiting alone.
 struct Interrupts {
     is_over: Arc<AtomicBool>,
 }
@@ -63,7 +67,8 @@ struct Submission<'a> {
     jobs: Vec<Job>,
 }
 
-/// Relative to the project, where the tasks start, so that no `%` in a folder's name is taken for a pattern.
+/// Relative to the project, where the tasks start, so that no `%` in a folder's name is taken for a
+/// pattern.
 fn state_file(name: &str) -> PathBuf {
     Path::new(STATE).join("slurm").join(name)
 }
@@ -83,11 +88,9 @@ pub fn compute(
     let mut stale = Vec::new();
     for entry in entries {
         let experiment = runner.project.load(entry)?.experiment;
-        stale.extend(
-            runner
-                .needs_table(entry, &experiment)
-                .then_some((entry, experiment)),
-        );
+        if runner.needs_table(entry, &experiment) {
+            stale.push((entry, experiment));
+        }
     }
     let markers = |index| {
         stale.iter().map(move |(entry, experiment)| {
@@ -134,20 +137,18 @@ impl Submission<'_> {
         self.scheduler.folder.join(relative)
     }
 
-    /// Keeps the jobs that an earlier command submitted for this very work, unless Slurm says that they have ended.
+    /// Keeps the jobs that an earlier command submitted for this very work, unless Slurm says that
+    /// they have ended.
     fn take_up_earlier_jobs(&mut self) -> Result<()> {
         let recorded = std::fs::read(self.path(&self.record))
             .ok()
             .and_then(|record| serde_json::from_slice::<Vec<Job>>(&record).ok());
         for job in recorded.unwrap_or_default() {
-            let is_live =
-                |(_, state): &(usize, State)| matches!(state, State::Pending(_) | State::Active);
-            if self
-                .scheduler
-                .tasks(&job.id)?
-                .ok()
-                .is_none_or(|tasks| tasks.iter().any(is_live))
-            {
+            let has_ended = match self.scheduler.tasks(&job.id)? {
+                Ok(tasks) => tasks.iter().all(|(_, state)| state.has_ended()),
+                Err(_) => false,
+            };
+            if !has_ended {
                 say(&format!("waiting again for Slurm job {}", job.id.number));
                 self.jobs.push(job);
             }
@@ -160,7 +161,7 @@ impl Submission<'_> {
         is_done: &dyn Fn(u64) -> bool,
         interrupted: &AtomicBool,
     ) -> Result<()> {
-        let submitted: std::collections::HashSet<_> = self
+        let submitted: HashSet<_> = self
             .jobs
             .iter()
             .flat_map(|job| job.shards.clone())
@@ -176,10 +177,10 @@ impl Submission<'_> {
             .scheduler
             .array_size()
             .min(self.options.array_size.unwrap_or(usize::MAX));
-        for shards in missing
-            .chunks(size)
-            .take_while(|_| !interrupted.load(SeqCst))
-        {
+        for shards in missing.chunks(size) {
+            if interrupted.load(SeqCst) {
+                break;
+            }
             let id = self.submit(shards).map_err(|error| match self.jobs.len() {
                 0 => error,
                 earlier => error.hint(format!(
@@ -222,7 +223,8 @@ impl Submission<'_> {
             .join(" ");
         Ok(format!(
             "#!/bin/sh\nset -e\ncd {}\nset -- {numbers}\nshift \"$SLURM_ARRAY_TASK_ID\"\n\
-             exec {} run -v --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\" --shard \"$1/{}\" {manifests}\n",
+             exec {} run -v --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\" \
+             --shard \"$1/{}\" {manifests}\n",
             quoted(self.scheduler.folder),
             quoted(&program),
             self.count,
@@ -239,7 +241,9 @@ impl Submission<'_> {
         let mut arguments = vec!["--job-name=dependlab".to_owned()];
         arguments.extend(self.options.passed.iter().cloned());
         // A throttle holds within one array, so throttled arrays follow one another.
-        if let Some(Job { id, .. }) = self.jobs.last().filter(|_| self.options.throttle.is_some()) {
+        if self.options.throttle.is_some()
+            && let Some(Job { id, .. }) = self.jobs.last()
+        {
             arguments.push(format!("--dependency=afterany:{}", id.number));
             arguments.extend(id.cluster_option());
         }
@@ -259,18 +263,16 @@ impl Submission<'_> {
             Waited::Interrupted => return Err(self.cancel()),
         };
         _ = std::fs::remove_file(self.path(&self.record));
-        let describe = |&(job, index): &wait::Task| {
-            let (Job { id, shards }, count) = (&self.jobs[job], self.count);
-            let task = format!("{}_{index}", id.number);
-            format!(
-                "shard {}/{count}, task {task}: see {}",
-                shards[index] + 1,
-                shown(&state_file(&format!("{task}.log")))
-            )
-        };
         if failed.is_empty() {
             return Ok(());
         }
+        let describe = |&Task { job, index }: &Task| {
+            let Job { id, shards } = &self.jobs[job];
+            let shard = shards[index] + 1;
+            let task = format!("{}_{index}", id.number);
+            let log = shown(&state_file(&format!("{task}.log")));
+            format!("shard {shard}/{}, task {task}: see {log}", self.count)
+        };
         let lines: Vec<_> = failed.iter().map(describe).collect();
         Err(unfinished!(
             "{} failed:\n  {}",
@@ -282,12 +284,12 @@ impl Submission<'_> {
 
     /// Cancels the jobs, last first so that none starts in another's place, and says how that went.
     fn cancel(&self) -> Error {
-        let problems: Vec<_> = self
-            .jobs
-            .iter()
-            .rev()
-            .filter_map(|job| self.scheduler.cancel(&job.id).err())
-            .collect();
+        let mut problems = Vec::new();
+        for job in self.jobs.iter().rev() {
+            if let Err(problem) = self.scheduler.cancel(&job.id) {
+                problems.push(problem);
+            }
+        }
         if !problems.is_empty() {
             let problems: Vec<_> = problems.iter().map(Error::message).collect();
             return unfinished!(

@@ -22,7 +22,8 @@ enum Special {
     Refused,
 }
 
-/// Long names, the fewest letters with which sbatch knows them, their short forms, and what becomes of them.
+/// Long names, the fewest letters with which sbatch knows them, their short forms, and what becomes
+/// of them.
 const SPECIAL: &[(&str, usize, Option<&str>, Special)] = &[
     ("array", 2, Some("-a"), Special::Array),
     ("quiet", 2, Some("-Q"), Special::Dropped),
@@ -51,18 +52,18 @@ fn recognise(word: &str) -> Option<(&'static str, Special, Option<&str>)> {
 impl Options {
     /// `array_variable` is `SBATCH_ARRAY_INX`, which stands for `--array`.
     pub fn read(words: &[String], array_variable: Option<&str>) -> Result<Self> {
-        let (mut options, mut words) = (Self::default(), words.iter());
-        array_variable
-            .map(|array| options.read_array(array))
-            .transpose()?;
+        let mut options = Self::default();
+        if let Some(array) = array_variable {
+            options.read_array(array)?;
+        }
+        let mut words = words.iter();
         while let Some(word) = words.next() {
             match recognise(word) {
                 None => options.passed.push(word.clone()),
-                Some((_, Special::Array, value)) => options.read_array(
-                    value
-                        .or_else(|| words.next().map(String::as_str))
-                        .unwrap_or(""),
-                )?,
+                Some((_, Special::Array, value)) => {
+                    let value = value.or_else(|| words.next().map(String::as_str));
+                    options.read_array(value.unwrap_or(""))?;
+                }
                 // Short options may be run together, as in -QH.
                 Some((_, Special::Dropped, rest)) => {
                     options.passed.extend(rest.map(|rest| format!("-{rest}")))
@@ -72,7 +73,8 @@ impl Options {
                         words.next();
                     }
                     options.warnings.push(format!(
-                        "--{name} is not passed on: the tasks run in the project, and log to .dependlab/slurm/"
+                        "--{name} is not passed on: the tasks run in the project, \
+                         and log to .dependlab/slurm/"
                     ));
                 }
                 Some((name, Special::Refused, _)) => {
@@ -86,8 +88,10 @@ impl Options {
 
     fn read_array(&mut self, text: &str) -> Result<()> {
         let wrong = || {
-            invalid!("cannot use --array={text}")
-                .hint("--slurm numbers the tasks; write %N to run N at once, or 0-99 for arrays of at most 100")
+            invalid!("cannot use --array={text}").hint(
+                "--slurm numbers the tasks; write %N to run N at once, \
+                 or 0-99 for arrays of at most 100",
+            )
         };
         let number = |digits: &str| digits.parse::<usize>().map_err(|_| wrong());
         let (range, throttle) = text

@@ -4,7 +4,8 @@ use crate::error::Result;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
-/// Within Slurm's default limit on an array's indices. It serves when the cluster does not tell its own.
+/// Within Slurm's default limit on an array's indices. It serves when the cluster does not tell its
+/// own.
 const DEFAULT_ARRAY_SIZE: usize = 1000;
 /// The states that a task does not leave, beside `COMPLETED`.
 const FAILED_STATES: &[&str] = &[
@@ -43,6 +44,12 @@ pub enum State {
     Failed,
 }
 
+impl State {
+    pub fn has_ended(&self) -> bool {
+        matches!(self, Self::Completed | Self::Failed)
+    }
+}
+
 pub struct Scheduler<'a> {
     /// Where the commands run, and so the tasks.
     pub folder: &'a Path,
@@ -60,7 +67,8 @@ fn complaint(output: &Output) -> String {
 impl Scheduler<'_> {
     fn call(&self, program: &str, arguments: impl IntoIterator<Item = String>) -> Result<Output> {
         let mut command = Command::new(program);
-        // A user's own filters and formats would hide our tasks from squeue and scancel, and sbatch must not wait.
+        // A user's own filters and formats would hide our tasks from squeue and scancel, and sbatch
+        // must not wait.
         let is_in_the_way = |name: &str| {
             name.starts_with("SQUEUE_")
                 || name.starts_with("SCANCEL_")
@@ -88,8 +96,12 @@ impl Scheduler<'_> {
             .stdin(Stdio::null())
             .output();
         output.map_err(|problem| match problem.kind() {
-            std::io::ErrorKind::NotFound => invalid!("`{program}` was not found, and --slurm needs it")
-                .hint("run this on a cluster's login node, or start each `dependlab run --shard I/N` yourself"),
+            std::io::ErrorKind::NotFound => {
+                invalid!("`{program}` was not found, and --slurm needs it").hint(
+                    "run this on a cluster's login node, \
+                 or start each `dependlab run --shard I/N` yourself",
+                )
+            }
             _ => unfinished!("cannot run {program}: {problem}"),
         })
     }
@@ -122,15 +134,11 @@ impl Scheduler<'_> {
         )?;
         // A site's wrapper may print lines of its own around the id.
         let id = |line: &str| {
-            let (number, cluster) = line
-                .trim()
-                .split_once(';')
-                .map_or((line.trim(), None), |(number, cluster)| {
-                    (number, Some(cluster))
-                });
+            let line = line.trim();
+            let (number, cluster) = line.split_once(';').unwrap_or((line, ""));
             Some(JobId {
                 number: number.parse().ok()?,
-                cluster: cluster.filter(|name| !name.is_empty()).map(str::to_owned),
+                cluster: (!cluster.is_empty()).then(|| cluster.to_owned()),
             })
         };
         match String::from_utf8_lossy(&output.stdout)
@@ -150,7 +158,8 @@ impl Scheduler<'_> {
         }
     }
 
-    /// The state of each task that Slurm still knows, by its index. The inner error is squeue's own, and may pass.
+    /// The state of each task that Slurm still knows, by its index. The inner error is squeue's
+    /// own, and may pass.
     pub fn tasks(&self, id: &JobId) -> Result<std::result::Result<Vec<(usize, State)>, String>> {
         let arguments = [
             "--noheader",
