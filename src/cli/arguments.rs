@@ -4,6 +4,9 @@ use crate::model::work::Shard;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
+/// Each shard leaves a file of its own, so a slip of the finger must not ask for billions.
+const MAX_SHARDS: u64 = 1_000_000;
+
 /// Reproducible experiments on models of dependability and security.
 #[derive(Parser)]
 #[command(
@@ -22,7 +25,13 @@ pub struct Cli {
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     pub verbose: u8,
     /// Threads to use [default: every core, or those that Slurm gave]
-    #[arg(short, long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(
+        short,
+        long,
+        global = true,
+        value_name = "N",
+        value_parser = clap::value_parser!(u16).range(1..=4096)
+    )]
     pub jobs: Option<u16>,
 }
 
@@ -43,9 +52,9 @@ pub enum Command {
   dependlab run --slurm 100 -- --partition=long --cpus-per-task=8")]
     Run(Run),
     /// Compute afresh, compare with the expected outputs, and judge the claims
-    #[command(
-        after_help = "Examples:\n  dependlab check\n  dependlab check brandao-2012 --format junit > check.xml"
-    )]
+    #[command(after_help = "Examples:
+  dependlab check
+  dependlab check brandao-2012 --format junit > check.xml")]
     Check {
         #[command(flatten)]
         paths: Paths,
@@ -62,7 +71,8 @@ pub enum Command {
     /// Answer one question, with no manifest
     #[command(after_help = "Examples:
   dependlab eval replication n=4 f=1 attack=parallel time=0.1,0.5,1 -m reliability mttf
-  dependlab eval lifetime 'lifetime=weibull(shape=2, scale=9)' 'time={from: 0, to: 20}' -m hazard --plot hazard.svg")]
+  dependlab eval lifetime 'lifetime=weibull(shape=2, scale=9)' 'time={from: 0, to: 20}' \
+    -m hazard --plot hazard.svg")]
     Eval(Eval),
     /// Read a failure log, say what is in it, and rank the laws that fit it
     #[command(after_help = "Examples:
@@ -94,9 +104,9 @@ Others: failure=CODE,CODE  censoring=CODE,CODE  ignore=COLUMN,COLUMN  where=COND
         empty: bool,
     },
     /// Write a commented manifest that runs as it is
-    #[command(
-        after_help = "Examples:\n  dependlab new replication mine\n  dependlab new fault-tree plant/cooling"
-    )]
+    #[command(after_help = "Examples:
+  dependlab new replication mine
+  dependlab new fault-tree plant/cooling")]
     New {
         model: String,
         /// The manifest's name under experiments/
@@ -135,7 +145,7 @@ pub struct Run {
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "slurm")]
     pub shard: Option<Shard>,
     /// Submit N shards as a Slurm job array, wait for them, and put them together
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_SHARDS))]
     pub slurm: Option<u64>,
     /// Options for sbatch, after `--`
     #[arg(last = true, value_name = "SBATCH_OPTION", requires = "slurm")]
@@ -169,10 +179,12 @@ pub struct Fit {
     /// The options of `fitted`
     #[arg(value_name = "OPTION=VALUE")]
     pub settings: Vec<String>,
-    /// The laws to rank [default: exponential,weibull,lognormal,gamma,loglogistic,normal]; also mixture
+    /// The laws to rank [default: exponential,weibull,lognormal,gamma,loglogistic,normal]; also
+    /// mixture
     #[arg(long = "law", value_name = "LAW", value_delimiter = ',')]
     pub laws: Vec<String>,
-    /// Also draw the best law's probability plot, or the mean count of repaired systems, as .svg or .png
+    /// Also draw the best law's probability plot, or the mean count of repaired systems, as .svg or
+    /// .png
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 }
@@ -194,16 +206,15 @@ pub enum TableFormat {
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
-    match text
-        .split_once('/')
-        .map(|(index, count)| (index.trim().parse::<u64>(), count.trim().parse()))
-    {
-        Some((Ok(index), Ok(count))) if (1..=count).contains(&index) && count <= 1_000_000 => {
-            Ok(Shard {
-                index: index - 1,
-                count,
-            })
-        }
-        _ => Err("write I/N with I from 1 to N, as in 2/8"),
+    const USAGE: &str = "write I/N with I from 1 to N, as in 2/8";
+    let (number, count) = text.split_once('/').ok_or(USAGE)?;
+    let number: u64 = number.trim().parse().map_err(|_| USAGE)?;
+    let count: u64 = count.trim().parse().map_err(|_| USAGE)?;
+    if !(1..=count).contains(&number) || count > MAX_SHARDS {
+        return Err(USAGE);
     }
+    Ok(Shard {
+        index: number - 1,
+        count,
+    })
 }

@@ -74,16 +74,14 @@ pub fn text(declaration: &Declaration) -> String {
         );
     }
     text += "\nMeasures\n";
-    declaration
-        .measures
-        .iter()
-        .for_each(|measure| _ = writeln!(text, "  {}\n      {}", measure.name, meaning(measure)));
-    text + "\nExample\n"
-        + &declaration
-            .example
-            .lines()
-            .map(|line| format!("  {line}\n"))
-            .collect::<String>()
+    for measure in declaration.measures {
+        _ = writeln!(text, "  {}\n      {}", measure.name, meaning(measure));
+    }
+    text += "\nExample\n";
+    for line in declaration.example.lines() {
+        _ = writeln!(text, "  {line}");
+    }
+    text
 }
 
 pub fn markdown(declaration: &Declaration) -> String {
@@ -99,10 +97,9 @@ pub fn markdown(declaration: &Declaration) -> String {
         );
     }
     text += "\n## Measures\n\n| Name | Meaning |\n|---|---|\n";
-    declaration
-        .measures
-        .iter()
-        .for_each(|measure| _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure)));
+    for measure in declaration.measures {
+        _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure));
+    }
     format!(
         "{text}\n## Example\n\n```yaml\n{}```\n",
         declaration.example

@@ -53,9 +53,9 @@ pub fn init(models: &Registry, folder: &Path, studies: &[(&Path, &[u8])]) -> Res
     for area in [EXPERIMENTS, "results", "figures"].map(|area| folder.join(area)) {
         std::fs::create_dir_all(&area).map_err(|problem| Error::writing(&area, problem))?;
     }
-    files
-        .iter()
-        .try_for_each(|(path, content)| project::write(&folder.join(path), content))?;
+    for (path, content) in &files {
+        project::write(&folder.join(path), content)?;
+    }
     let next = if studies.is_empty() {
         "dependlab new replication mine && dependlab run"
     } else {
@@ -80,7 +80,13 @@ pub fn new(engine: &Engine, model: &str, name: &str) -> Result<()> {
     let relative = Path::new(stem)
         .strip_prefix(EXPERIMENTS)
         .unwrap_or(Path::new(stem));
-    let is_plain = |part: Component| matches!(part, Component::Normal(part) if part != EXPECTED && !part.to_string_lossy().starts_with(['.', '#', '~']));
+    // A project passes over `expected/`, hidden files and editors' leavings.
+    let is_plain = |part: Component| match part {
+        Component::Normal(part) => {
+            part != EXPECTED && !part.to_string_lossy().starts_with(['.', '#', '~'])
+        }
+        _ => false,
+    };
     if relative.file_name().is_none_or(|stem| stem == "study")
         || stem.ends_with('/')
         || !relative.components().all(is_plain)

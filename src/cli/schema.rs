@@ -2,6 +2,7 @@
 
 use crate::math::numerics::bounds::Bounds;
 use crate::model::{Declaration, Kind, Parameter, Registry};
+use crate::{claim, experiment, figure, manifest};
 use serde_json::{Map, Value, json};
 
 fn described(keys: &[(&str, &str)]) -> Map<String, Value> {
@@ -11,7 +12,12 @@ fn described(keys: &[(&str, &str)]) -> Map<String, Value> {
 }
 
 fn object(properties: Map<String, Value>, required: &[&str]) -> Value {
-    json!({"type": "object", "properties": properties, "required": required, "additionalProperties": false})
+    json!({
+        "type": "object",
+        "properties": properties,
+        "required": required,
+        "additionalProperties": false,
+    })
 }
 
 /// Any value may be an expression, so a string is always allowed beside the plain forms.
@@ -71,14 +77,18 @@ fn model(declaration: &Declaration) -> Value {
             .collect()
     };
     let axis = |declared: &Parameter| {
-        let forms = json!([{"type": "array", "items": kind(&declared.kind)}, {"$ref": "#/definitions/range"}, kind(&declared.kind)]);
+        let value = kind(&declared.kind);
+        let list = json!({"type": "array", "items": value});
+        let forms = json!([list, {"$ref": "#/definitions/range"}, value]);
         json!({"description": declared.help, "anyOf": forms})
     };
-    let measures = declaration
+    let mut forms: Vec<_> = declaration
         .measures
         .iter()
-        .map(|measure| json!({"const": measure.name, "description": measure.help}));
-    let column = json!({"anyOf": measures.chain([json!({"type": ["string", "number", "object"]})]).collect::<Vec<_>>()});
+        .map(|measure| json!({"const": measure.name, "description": measure.help}))
+        .collect();
+    forms.push(json!({"type": ["string", "number", "object"]}));
+    let column = json!({"anyOf": forms});
     json!({
         "if": {"properties": {"model": {"const": declaration.name}}, "required": ["model"]},
         "then": {"properties": {
@@ -90,25 +100,18 @@ fn model(declaration: &Declaration) -> Value {
 }
 
 pub fn schema(models: &Registry) -> Value {
-    let mut figure = described(crate::figure::KEYS);
-    figure["kind"]["enum"] = json!(
-        crate::figure::KINDS
-            .iter()
-            .map(|(name, _)| name)
-            .collect::<Vec<_>>()
-    );
+    let mut figure = described(figure::KEYS);
+    figure["kind"]["enum"] = figure::KINDS.iter().map(|(name, _)| json!(name)).collect();
     figure["panels"]["items"] = json!({"$ref": "#/definitions/figure"});
-    let mut claim = described(crate::claim::KEYS);
-    claim["verdict"]["enum"] = json!(
-        crate::claim::VERDICTS
-            .iter()
-            .map(|(name, _)| name)
-            .collect::<Vec<_>>()
-    );
-    let mut range = described(crate::experiment::RANGE_KEYS);
+    let mut claim = described(claim::KEYS);
+    claim["verdict"]["enum"] = claim::VERDICTS
+        .iter()
+        .map(|(name, _)| json!(name))
+        .collect();
+    let mut range = described(experiment::RANGE_KEYS);
     range["scale"]["enum"] = json!(["linear", "log"]);
 
-    let mut top = described(crate::manifest::KEYS);
+    let mut top = described(manifest::KEYS);
     top["model"]["oneOf"] = models
         .declarations()
         .map(|model| json!({"const": model.name, "description": model.summary}))

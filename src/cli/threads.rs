@@ -4,7 +4,8 @@ use crate::input::MEGABYTE;
 use crate::math::parallel::STACK_SIZE;
 use crate::number::counted;
 
-/// The address space that a thread reserves: a stack for points, one in the pool, and the allocator's arena.
+/// The address space that a thread reserves: a stack for points, one in the pool, and the
+/// allocator's arena.
 const THREAD_SPACE: u64 = (STACK_SIZE + STACK_SIZE / 4) as u64 + 64 * MEGABYTE;
 
 /// What `ulimit -v` allows, in bytes, if it is set and the system tells.
@@ -37,14 +38,10 @@ pub fn count(jobs: Option<u16>) -> (usize, Option<String>) {
     let threads = address_space().map_or(wanted, |bytes| {
         wanted.min((bytes / 2 / THREAD_SPACE).max(1) as usize)
     });
-    let is_short = threads < wanted && asked.is_some();
-    (
-        threads,
-        is_short.then(|| {
-            format!(
-                "`ulimit -v` leaves room for {}, not {wanted}",
-                counted(threads, "thread")
-            )
-        }),
-    )
+    if threads < wanted && asked.is_some() {
+        let room = counted(threads, "thread");
+        let warning = format!("`ulimit -v` leaves room for {room}, not {wanted}");
+        return (threads, Some(warning));
+    }
+    (threads, None)
 }
