@@ -1,4 +1,5 @@
-//! Files are written under a temporary name and then renamed, so that none is ever seen half written.
+//! Files are written under a temporary name and then renamed, so that none is ever seen half
+//! written.
 
 use crate::error::{Error, Result};
 use std::io::Write;
@@ -6,11 +7,12 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
 
-/// Another machine's temporary file counts as abandoned once nothing has written to it for this long.
+/// Another machine's temporary file counts as abandoned once nothing has written to it for this
+/// long.
 const ABANDONED_AFTER: Duration = Duration::from_secs(7 * 86_400);
 
-/// Names the running kernel and the space of process ids in it, within which an id means something. `None` where the
-/// system does not tell.
+/// Names the running kernel and the space of process ids in it, within which an id means something.
+/// `None` where the system does not tell.
 static MACHINE: LazyLock<Option<String>> = LazyLock::new(|| {
     let boot = std::fs::read("/proc/sys/kernel/random/boot_id").ok()?;
     let space = std::fs::read_link("/proc/self/ns/pid").ok()?;
@@ -21,9 +23,18 @@ static MACHINE: LazyLock<Option<String>> = LazyLock::new(|| {
     Some(hash.to_hex()[..8].to_owned())
 });
 
-/// Files that take their places together, once all are complete. Dropped before that, it leaves nothing behind.
+struct Staged {
+    temporary: PathBuf,
+    /// Where it is to go.
+    path: PathBuf,
+}
+
+/// Files that take their places together, once all are complete. Dropped before that, it leaves
+/// nothing behind.
 #[derive(Default)]
-pub struct Staging(Vec<(PathBuf, PathBuf)>);
+pub struct Staging {
+    files: Vec<Staged>,
+}
 
 impl Staging {
     /// The temporary name under which to write `path`.
@@ -35,7 +46,10 @@ impl Staging {
         std::fs::create_dir_all(folder).map_err(|problem| Error::writing(folder, problem))?;
         let machine = MACHINE.as_deref().unwrap_or("unknown");
         let temporary = folder.join(format!("{}{machine}-{}", prefix(path), std::process::id()));
-        self.0.push((temporary.clone(), path.to_owned()));
+        self.files.push(Staged {
+            temporary: temporary.clone(),
+            path: path.to_owned(),
+        });
         Ok(temporary)
     }
 
@@ -46,24 +60,21 @@ impl Staging {
     }
 
     pub fn commit(mut self) -> Result<()> {
-        self.0.iter().try_for_each(|(temporary, path)| {
-            std::fs::rename(temporary, path).map_err(|problem| Error::writing(path, problem))
-        })?;
-        self.0.clear();
+        for Staged { temporary, path } in &self.files {
+            std::fs::rename(temporary, path).map_err(|problem| Error::writing(path, problem))?;
+        }
+        self.files.clear();
         Ok(())
     }
 
-    /// Removes what killed processes left for these files. Locks may not hold between machines, so a file whose writer
-    /// could still be alive is left alone.
+    /// Removes what killed processes left for these files. Locks may not hold between machines, so
+    /// a file whose writer could still be alive is left alone.
     pub fn sweep(&self) {
-        for (own, path) in &self.0 {
-            for other in own
-                .parent()
-                .and_then(|folder| folder.read_dir().ok())
-                .into_iter()
-                .flatten()
-                .flatten()
-            {
+        for Staged { temporary, path } in &self.files {
+            let Some(Ok(neighbours)) = temporary.parent().map(Path::read_dir) else {
+                continue;
+            };
+            for other in neighbours.flatten() {
                 let name = other.file_name();
                 let name = name.to_string_lossy();
                 let Some(writer) = name.strip_prefix(&prefix(path)) else {
@@ -98,9 +109,9 @@ fn prefix(path: &Path) -> String {
 
 impl Drop for Staging {
     fn drop(&mut self) {
-        self.0
-            .iter()
-            .for_each(|(temporary, _)| _ = std::fs::remove_file(temporary));
+        for file in &self.files {
+            _ = std::fs::remove_file(&file.temporary);
+        }
     }
 }
 

@@ -21,13 +21,10 @@ pub struct Stamp {
 }
 
 pub fn hash_file(path: &Path) -> Option<String> {
-    Some(
-        blake3::Hasher::new()
-            .update_reader(std::fs::File::open(path).ok()?)
-            .ok()?
-            .finalize()
-            .to_string(),
-    )
+    let file = std::fs::File::open(path).ok()?;
+    let mut hasher = blake3::Hasher::new();
+    hasher.update_reader(file).ok()?;
+    Some(hasher.finalize().to_string())
 }
 
 /// The hash of the running program. If it cannot be read, nothing is ever up to date.
@@ -37,7 +34,8 @@ pub static PROGRAM: LazyLock<String> = LazyLock::new(|| {
     hash.unwrap_or_else(|| format!("{:?}", std::time::SystemTime::now()))
 });
 
-/// Whether a run wrote the file at `path`, under `results/` or `figures/`, and it has not changed since.
+/// Whether a run wrote the file at `path`, under `results/` or `figures/`, and it has not changed
+/// since.
 pub fn is_as_written(project: &Project, path: &Path) -> bool {
     let study: PathBuf = path.parent().unwrap_or(path).components().skip(1).collect();
     let read = |stamp: &PathBuf| {
@@ -72,11 +70,12 @@ impl Stamp {
             None => Some(format!("{path} is missing")),
             Some(now) => (now != *hash).then(|| format!("{path} has changed")),
         };
-        let renamed = (!self.inputs.contains_key(&shown(&entry.manifest)))
-            .then(|| "the manifest was renamed".to_owned());
-        let rebuilt = (self.program != *PROGRAM).then(|| "the program has changed".to_owned());
-        renamed
-            .or(rebuilt)
-            .or_else(|| self.inputs.iter().chain(&self.outputs).find_map(changed))
+        if !self.inputs.contains_key(&shown(&entry.manifest)) {
+            Some("the manifest was renamed".to_owned())
+        } else if self.program != *PROGRAM {
+            Some("the program has changed".to_owned())
+        } else {
+            self.inputs.iter().chain(&self.outputs).find_map(changed)
+        }
     }
 }
