@@ -1,4 +1,5 @@
-//! An experiment's outputs computed afresh, and how a table that was kept earlier compares with them.
+//! An experiment's outputs computed afresh, and how a table that was kept earlier compares with
+//! them.
 
 use super::tables::{Comparer, Comparison, Typed};
 use crate::error::{Error, Result};
@@ -17,15 +18,18 @@ pub struct Fresh<'a> {
     pub manifest_text: String,
     pub table: TempPath,
     pub made: Made,
-    /// The table of each cell's stated error, made only once a number has moved. `None` if it cannot be.
+    /// The table of each cell's stated error, made only once a number has moved. `None` if it
+    /// cannot be.
     errors: OnceCell<Option<TempPath>>,
     /// Likewise, the table in which runs that all agree have an interval of no width.
     narrow: OnceCell<Option<TempPath>>,
 }
 
-/// A file that goes away by itself: in the project, whose disk holds tables, or else in the system's folder for them.
+/// A file that goes away by itself: in the project, whose disk holds tables, or else in the
+/// system's folder for them.
 fn scratch(project: &Project) -> Result<TempPath> {
-    let (folder, mut names) = (project.path(STATE), tempfile::Builder::new());
+    let folder = project.path(STATE);
+    let mut names = tempfile::Builder::new();
     names.prefix("check-");
     let file = std::fs::create_dir_all(&folder)
         .and_then(|()| names.tempfile_in(&folder))
@@ -39,13 +43,13 @@ fn scratch(project: &Project) -> Result<TempPath> {
 
 /// The CSV or Parquet file at `path`.
 pub fn open_table(project: &Project, path: &Path) -> Result<Box<dyn Source>> {
-    Ok(
-        if path.extension().is_some_and(|extension| extension == "csv") {
-            Box::new(text::read_csv(&project.read(path, LOG_LIMIT)?)?)
-        } else {
-            Box::new(parquet::Reader::open(&project.path(path), &shown(path))?)
-        },
-    )
+    if path.extension().is_some_and(|extension| extension == "csv") {
+        let table = text::read_csv(&project.read(path, LOG_LIMIT)?)?;
+        Ok(Box::new(table))
+    } else {
+        let reader = parquet::Reader::open(&project.path(path), &shown(path))?;
+        Ok(Box::new(reader))
+    }
 }
 
 impl<'a> Fresh<'a> {
@@ -77,6 +81,7 @@ impl<'a> Fresh<'a> {
         ))
     }
 
+    /// The table as it is with the work changed by `adjust`, computed once into `kept`.
     fn variant(
         &self,
         kept: &OnceCell<Option<TempPath>>,
@@ -94,8 +99,9 @@ impl<'a> Fresh<'a> {
         (reader.rows() as u64 == self.made.summary.rows).then_some(reader)
     }
 
-    /// Compares the table at `path`, whose values messages call `old_name`. Unless the manifest sets a tolerance, a
-    /// number that has moved within the error that its solvers state is no difference.
+    /// Compares the table at `path`, whose values messages call `old_name`. Unless the manifest
+    /// sets a tolerance, a number that has moved within the error that its solvers state is no
+    /// difference.
     pub fn compare(&self, path: &Path, old_name: &str) -> Result<Comparison> {
         let comparer = Comparer {
             experiment: &self.loaded.experiment,
@@ -106,15 +112,13 @@ impl<'a> Fresh<'a> {
             let comparison = comparer.compare(&mut self.open(path)?, &mut rows()?, None)?;
             let may_be_error = comparison.differs_in_numbers()
                 && self.loaded.experiment.manifest.tolerance.is_none();
-            match may_be_error
-                .then(|| self.variant(&self.errors, |work| work.bounds_errors = true))
-                .flatten()
+            if may_be_error
+                && let Some(mut errors) =
+                    self.variant(&self.errors, |work| work.bounds_errors = true)
             {
-                Some(mut errors) => {
-                    comparer.compare(&mut self.open(path)?, &mut rows()?, Some(&mut errors))
-                }
-                None => Ok(comparison),
+                return comparer.compare(&mut self.open(path)?, &mut rows()?, Some(&mut errors));
             }
+            Ok(comparison)
         };
         let comparison = compare_with(&|| self.rows())?;
         if comparison.differs_in_numbers() {
@@ -122,9 +126,8 @@ impl<'a> Fresh<'a> {
                 self.variant(&self.narrow, |work| work.ignores_unseen = true)
                     .ok_or(unfinished!("no table"))
             };
-            if let Some(agreeing) = compare_with(&narrow)
-                .ok()
-                .filter(|comparison| comparison.lines.is_empty())
+            if let Ok(agreeing) = compare_with(&narrow)
+                && agreeing.lines.is_empty()
             {
                 return Ok(Comparison {
                     has_narrow_intervals: true,

@@ -1,9 +1,10 @@
-//! Outputs that no manifest makes any more. Only files that are known to be ours count, since `accept` removes them.
+//! Outputs that no manifest makes any more. Only files that are known to be ours count, since
+//! `accept` removes them.
 
 use super::fresh::open_table;
 use crate::figure::Document;
 use crate::input::MODEL_LIMIT;
-use crate::project::{EXPECTED, EXPERIMENTS, Entry, Project, ending, is_as_written, shown};
+use crate::project::{EXPECTED, EXPERIMENTS, Entry, Loaded, Project, ending, is_as_written, shown};
 use crate::table::{Source, parquet};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -26,7 +27,15 @@ fn result(project: &Project, path: &Path) -> Option<parquet::Reader> {
         .filter(parquet::Reader::is_ours)
 }
 
-/// Whether the file at `path` is an output of ours. A PNG or a CSV bears no mark, and is known by its fellows.
+/// The stored result that the CSV at `path`, in an `expected/` folder, would have been made from.
+fn result_behind(project: &Project, path: &Path) -> Option<parquet::Reader> {
+    let study = path.parent()?.parent()?.strip_prefix(EXPERIMENTS).ok()?;
+    let stored = Path::new("results").join(study).join(path.file_name()?);
+    result(project, &stored.with_extension("parquet"))
+}
+
+/// Whether the file at `path` is an output of ours. A PNG or a CSV bears no mark, and is known by
+/// its fellows.
 pub fn is_ours(project: &Project, path: &Path) -> bool {
     match path.extension().and_then(|extension| extension.to_str()) {
         Some("parquet") => result(project, path).is_some(),
@@ -38,19 +47,9 @@ pub fn is_ours(project: &Project, path: &Path) -> bool {
         }
         Some("png") => path.starts_with("figures") && is_ours(project, &path.with_extension("svg")),
         Some("csv") if project.path(path).is_file() => {
-            let study = path
-                .ancestors()
-                .nth(2)
-                .and_then(|folder| folder.strip_prefix(EXPERIMENTS).ok());
-            let stored = study
-                .zip(path.file_name())
-                .map(|(study, name)| Path::new("results").join(study).join(name));
-            let stored =
-                stored.and_then(|stored| result(project, &stored.with_extension("parquet")));
-            let has_its_columns = |stored: parquet::Reader| {
+            result_behind(project, path).is_some_and(|stored| {
                 open_table(project, path).is_ok_and(|table| table.names() == stored.names())
-            };
-            stored.is_some_and(has_its_columns)
+            })
         }
         _ => false,
     }
@@ -71,17 +70,33 @@ fn stored_files(project: &Project, area: &str, study: &Path, into: &mut Vec<Path
     }
 }
 
+/// Every file that an experiment writes or reads.
+fn files_of(entry: &Entry, loaded: &Loaded) -> Vec<PathBuf> {
+    let mut files = vec![
+        entry.result(),
+        entry.expected(".csv"),
+        entry.expected(".parquet"),
+    ];
+    for figure in &loaded.figures {
+        files.push(entry.expected(&ending(figure, "svg")));
+        files.push(entry.file("figures", &ending(figure, "svg")));
+        files.push(entry.file("figures", &ending(figure, "png")));
+    }
+    for input in loaded.experiment.program.files.values() {
+        files.push(PathBuf::from(&*input.place.file));
+    }
+    files
+}
+
 impl Orphans {
     pub fn of(project: &Project, folder: &Path, entries: &[Entry]) -> Self {
-        let (mut expected, mut stored) = (project.list(&folder.join(EXPECTED)), Vec::new());
+        let mut expected = project.list(&folder.join(EXPECTED));
+        let study = folder.strip_prefix(EXPERIMENTS).unwrap_or(folder);
+        let mut stored = Vec::new();
         for area in ["results", "figures"] {
-            stored_files(
-                project,
-                area,
-                folder.strip_prefix(EXPERIMENTS).unwrap_or(folder),
-                &mut stored,
-            );
+            stored_files(project, area, study, &mut stored);
         }
+
         let real = |path: &Path| project.path(path).canonicalize().ok();
         let mut in_use = HashSet::new();
         for entry in entries.iter().filter(|entry| entry.folder() == folder) {
@@ -90,36 +105,17 @@ impl Orphans {
                 let is_its_own = |file: &PathBuf| {
                     shown(Path::new(file.file_name().unwrap_or_default())).starts_with(&entry.stem)
                 };
-                [&mut expected, &mut stored]
-                    .into_iter()
-                    .for_each(|files| files.retain(|file| !is_its_own(file)));
+                expected.retain(|file| !is_its_own(file));
+                stored.retain(|file| !is_its_own(file));
                 continue;
             };
-            let mut files = vec![
-                entry.result(),
-                entry.expected(".csv"),
-                entry.expected(".parquet"),
-            ];
-            for figure in &loaded.figures {
-                files.push(entry.expected(&ending(figure, "svg")));
-                files.extend(
-                    ["svg", "png"]
-                        .map(|extension| entry.file("figures", &ending(figure, extension))),
-                );
-            }
-            files.extend(
-                loaded
-                    .experiment
-                    .program
-                    .files
-                    .values()
-                    .map(|input| PathBuf::from(&*input.place.file)),
-            );
+            let files = files_of(entry, &loaded);
             in_use.extend(files.iter().filter_map(|file| real(file)));
         }
-        [&mut expected, &mut stored].into_iter().for_each(|files| {
-            files.retain(|file| real(file).is_some_and(|file| !in_use.contains(&file)))
-        });
+        let is_unused = |file: &PathBuf| real(file).is_some_and(|file| !in_use.contains(&file));
+        expected.retain(is_unused);
+        stored.retain(is_unused);
+
         stored.retain(|file| is_ours(project, file));
         let (stored, derived) = stored
             .into_iter()
