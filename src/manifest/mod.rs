@@ -8,6 +8,7 @@ use crate::error::{Error, Place, Result};
 use crate::input::Input;
 use crate::input::yaml::{self, Content, Entry, Node};
 use crate::model::{Model, Registry};
+use crate::number;
 use std::sync::Arc;
 
 /// The keys of a manifest, each with a line of help.
@@ -21,7 +22,8 @@ pub const KEYS: &[(&str, &str)] = &[
     ("seed", "Keys the random numbers; 0 unless given."),
     (
         "tolerance",
-        "The relative difference that `check` allows; unless given, 1e-9 or the solver's stated error.",
+        "The relative difference that `check` allows; unless given, 1e-9 or \
+         the solver's stated error.",
     ),
     (
         "params",
@@ -62,23 +64,8 @@ impl Manifest {
     pub fn from_node(root: Node, models: &Registry) -> Result<Self> {
         root.only(&key_names(KEYS))?;
         let model = root.require("model")?;
-        let seed = root.get("seed").map(|node| {
-            let text = node.text()?;
-            let whole = crate::number::parse(text)
-                .filter(|&x| crate::number::is_whole(x) && x >= 0.0)
-                .map(|x| x as u64);
-            text.parse()
-                .ok()
-                .or(crate::number::with_radix(text))
-                .or(whole)
-                .ok_or_else(|| invalid!("the seed must be a whole number ≥ 0").at(&node.place))
-        });
-        let tolerance = root.get("tolerance").map(|node| {
-            let tolerance = crate::number::parse(node.text()?).filter(|x| (0.0..1.0).contains(x));
-            tolerance.ok_or_else(|| {
-                invalid!("the tolerance must be a number from 0 to below 1").at(&node.place)
-            })
-        });
+        let seed = root.get("seed").map(seed);
+        let tolerance = root.get("tolerance").map(tolerance);
         Ok(Self {
             title: root.optional_text("title")?,
             model: models
@@ -98,6 +85,22 @@ impl Manifest {
     pub fn items(&self, key: &str) -> &[Node] {
         self.root.get(key).map_or(&[], Node::items)
     }
+}
+
+/// Digits are tried first, since a float would round the largest seeds.
+fn seed(node: &Node) -> Result<u64> {
+    let text = node.text()?;
+    let whole = number::parse(text)
+        .filter(|&x| number::is_whole(x) && x >= 0.0)
+        .map(|x| x as u64);
+    let seed = text.parse().ok().or(number::with_radix(text)).or(whole);
+    seed.ok_or_else(|| invalid!("the seed must be a whole number ≥ 0").at(&node.place))
+}
+
+fn tolerance(node: &Node) -> Result<f64> {
+    let tolerance = number::parse(node.text()?).filter(|x| (0.0..1.0).contains(x));
+    tolerance
+        .ok_or_else(|| invalid!("the tolerance must be a number from 0 to below 1").at(&node.place))
 }
 
 /// Columns may be a mapping, a list of measures, or a list that mixes the two.

@@ -6,11 +6,14 @@ use crate::figure::raster;
 use crate::project::{self, Entry, Runner, Selection, ending, shown};
 use crate::table::{Source, Table, latex, text};
 use serde_json::{Value as Json, json};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// How many of a table's rows a page shows, and how many go into its Markdown and LaTeX.
 const SHOWN_ROWS: usize = 12;
 const PASTED_ROWS: usize = 500;
+/// The significant digits of the numbers that a page shows.
+const SHOWN_DIGITS: usize = 6;
 
 /// A path as part of a URL.
 fn link(path: &Path) -> String {
@@ -38,13 +41,11 @@ impl Site<'_> {
 
     fn outputs(&self, entry: &Entry, fresh: &Fresh) -> Result<Json> {
         let mut reader = fresh.rows()?;
-        let (rows, mut table) = (
-            reader.rows(),
-            Table {
-                columns: reader.columns().to_vec(),
-                cells: reader.next_rows()?,
-            },
-        );
+        let rows = reader.rows();
+        let mut table = Table {
+            columns: reader.columns().to_vec(),
+            cells: reader.next_rows()?,
+        };
         let keys = fresh.loaded.experiment.grid.width();
         let stored = entry.file("files", ".parquet");
         let mut downloads = vec![
@@ -61,27 +62,33 @@ impl Site<'_> {
             downloads.push(("CSV", self.attach(entry, ".csv", text::csv(&table))?));
         }
         if rows <= PASTED_ROWS {
-            downloads.push((
-                "Markdown",
-                self.attach(entry, ".md", text::markdown(&table, keys))?,
-            ));
-            downloads.push((
-                "LaTeX",
-                self.attach(entry, ".tex", latex::tabular(&table, keys).0)?,
-            ));
+            let markdown = text::markdown(&table, keys);
+            downloads.push(("Markdown", self.attach(entry, ".md", markdown)?));
+            let (tabular, _warning) = latex::tabular(&table, keys);
+            downloads.push(("LaTeX", self.attach(entry, ".tex", tabular)?));
         }
         let mut figures = Vec::new();
         for (figure, svg) in fresh.loaded.figures.iter().zip(&fresh.made.figures) {
             let png = self.attach(entry, &ending(figure, "png"), raster::png(svg)?)?;
-            figures
-                .push(json!({"png": png, "svg": self.attach(entry, &ending(figure, "svg"), svg)?}));
+            let svg = self.attach(entry, &ending(figure, "svg"), svg)?;
+            figures.push(json!({"png": png, "svg": svg}));
         }
         table.cells.truncate(SHOWN_ROWS * table.columns.len());
-        let head = text::lines(&table, keys, 6).split_off(1);
+        let head = text::lines(&table, keys, SHOWN_DIGITS).split_off(1);
         let manifest = &fresh.loaded.experiment.manifest;
+        let source = manifest.root.get("source").map(|source| {
+            let items: Vec<_> = source.items().iter().map(ToString::to_string).collect();
+            items.join(", ")
+        });
         Ok(json!({
-            "title": manifest.title, "source": manifest.root.get("source").map(|source| source.items().iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")),
-            "manifest": fresh.manifest_text, "figures": figures, "downloads": downloads, "columns": table.names(), "head": head, "rows": rows,
+            "title": manifest.title,
+            "source": source,
+            "manifest": fresh.manifest_text,
+            "figures": figures,
+            "downloads": downloads,
+            "columns": table.names(),
+            "head": head,
+            "rows": rows,
         }))
     }
 
@@ -113,32 +120,32 @@ impl Site<'_> {
                 json!(fresh.map(|fresh| self.outputs(entry, &fresh)).transpose()?);
             experiments.push(experiment);
         }
-        let whole = selection.folders.iter().any(|selected| selected == folder);
-        experiments.extend(
-            check::check_folder(project, folder, &selection.entries)
-                .filter(|_| whole)
-                .map(|outcome| self.outcome(outcome))
-                .transpose()?,
-        );
-        let name = Some(shown(
-            folder.strip_prefix(project::EXPERIMENTS).unwrap_or(folder),
-        ))
-        .filter(|name| !name.is_empty());
+        let is_whole = selection.folders.iter().any(|selected| selected == folder);
+        if let Some(outcome) = check::check_folder(project, folder, &selection.entries)
+            && is_whole
+        {
+            experiments.push(self.outcome(outcome)?);
+        }
+        if experiments.is_empty() {
+            return Ok(None);
+        }
+        let name = shown(folder.strip_prefix(project::EXPERIMENTS).unwrap_or(folder));
         let about = project.study(folder).ok().flatten();
-        let title = about
-            .as_ref()
-            .map(|study| study.title.clone())
-            .or(name)
-            .unwrap_or_else(|| "Experiments".to_owned());
-        Ok((!experiments.is_empty())
-            .then(|| json!({"title": title, "about": about, "experiments": experiments})))
+        let title = match &about {
+            Some(study) => study.title.clone(),
+            None if name.is_empty() => "Experiments".to_owned(),
+            None => name,
+        };
+        Ok(Some(
+            json!({"title": title, "about": about, "experiments": experiments}),
+        ))
     }
 }
 
 /// Checks the selection and writes the site into `folder`. Returns the number of failed checks.
 pub fn write(runner: &Runner, selection: &Selection, folder: &Path) -> Result<usize> {
     let site = Site { runner, folder };
-    let folders: std::collections::BTreeSet<_> = selection
+    let folders: BTreeSet<_> = selection
         .entries
         .iter()
         .map(Entry::folder)
