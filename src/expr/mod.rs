@@ -1,17 +1,21 @@
 //! The expression language: its syntax, its values, and the functions on them.
 //!
-//! Names get their meaning further up, in `program`. An expression over a model's own state (a guard, a rate, a `cdf`)
-//! stays a [`Formula`], which the model compiles to the leaner `Term`.
+//! Names get their meaning further up, in `program`. An expression over a model's own state (a
+//! guard, a rate, a `cdf`) stays a [`Formula`], which the model compiles to the leaner `Term`.
 
 pub mod arithmetic;
+mod ast;
 pub mod carry;
 pub mod comparison;
 mod formula;
 pub mod function;
+mod lexer;
 mod notes;
-mod syntax;
+mod parser;
 mod value;
 
+pub use ast::Ast;
+pub use lexer::number_length;
 pub use notes::{Doubt, Notes, add_warning};
-pub use syntax::{Ast, number_length, parse};
+pub use parser::parse;
 pub use value::{Formula, Map, MapEntry, Value};

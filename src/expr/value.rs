@@ -1,6 +1,6 @@
 //! What an expression can evaluate to.
 
-use super::syntax::Ast;
+use super::ast::Ast;
 use crate::error::{Error, Place, Result, abridged};
 use crate::fingerprint::Fingerprint;
 use crate::input::Input;
@@ -31,7 +31,8 @@ pub enum Value {
     Records(Arc<Vec<Vec<Value>>>),
     Formula(Arc<Formula>),
     File(Arc<Input>),
-    /// A law or a structure that was built from simulated numbers. Models are given its plain forms only.
+    /// A law or a structure that was built from simulated numbers. Models are given its plain forms
+    /// only.
     Varied(Arc<Varied>),
 }
 
@@ -88,7 +89,8 @@ impl Value {
         Self::Word(word, None)
     }
 
-    /// A list, unless it is past the limit. Lists of lists would otherwise grow exponentially, line by line.
+    /// A list, unless it is past the limit. Lists of lists would otherwise grow exponentially, line
+    /// by line.
     pub fn list(items: Vec<Value>) -> Result<Self> {
         fn count(items: &[Value]) -> usize {
             items
@@ -107,7 +109,8 @@ impl Value {
             total += count(std::slice::from_ref(item));
             if total > MAX_ITEMS {
                 return Err(invalid!(
-                    "the list has more values than the limit of {MAX_ITEMS}, with those of the lists in it"
+                    "the list has more values than the limit of {MAX_ITEMS}, \
+                     with those of the lists in it"
                 )
                 .hint("to try many values, use a range under `grid`"));
             }
@@ -219,15 +222,10 @@ impl fmt::Display for Value {
             Self::Flag(flag) => write!(f, "{flag}"),
             Self::Word(word, _) => f.write_str(word),
             Self::Text(text) => f.write_str(text),
-            Self::List(items) => write!(
-                f,
-                "[{}]",
-                items
-                    .iter()
-                    .map(Value::to_string)
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
+            Self::List(items) => {
+                let items: Vec<_> = items.iter().map(Value::to_string).collect();
+                write!(f, "[{}]", items.join(", "))
+            }
             Self::Map(map) => {
                 let pairs: Vec<_> = map
                     .entries
@@ -262,7 +260,8 @@ pub struct Varied {
     pub(super) moved: Vec<Moved>,
 }
 
-/// What a result becomes at and just inside each end of a source's interval; `None` where it is not defined.
+/// What a result becomes at and just inside each end of a source's interval; `None` where it is not
+/// defined.
 #[derive(Serialize)]
 pub(super) struct Moved {
     pub source: Arc<Estimate>,
