@@ -19,6 +19,9 @@ pub const RANGE_KEYS: &[(&str, &str)] = &[
     ),
 ];
 
+/// The most names that move together along one axis.
+const MAX_KEYS: usize = 100;
+
 /// One entry of `grid`.
 pub struct Sweep<'a> {
     entry: &'a Entry,
@@ -70,8 +73,8 @@ impl<'a> Sweep<'a> {
                         values: items.iter().map(|item| item.written(key)).collect(),
                     });
                 }
-                if keys.len() > 100 {
-                    return Err(invalid!("an axis is limited to 100 names").at(place));
+                if keys.len() > MAX_KEYS {
+                    return Err(invalid!("an axis is limited to {MAX_KEYS} names").at(place));
                 }
             }
         }
@@ -162,7 +165,8 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// Builds the grid. Ranges are worked out last, since their ends may be expressions of the parameters.
+/// Builds the grid. Ranges are worked out last, since their ends may be expressions of the
+/// parameters.
 pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
     let mut grid = Grid::default();
     for (axis, sweep) in sweeps.iter().enumerate() {
@@ -177,11 +181,12 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
             let range = sweep.range(compiler).at(place)?;
             length = range.len();
             let slot = &mut compiler.program.slots[slots[0]];
-            for index in [0, 1.min(length - 1), length - 1] {
-                slot.kind
-                    .map(|kind| kind.admit(&slot.name, range.at(index).into()))
-                    .transpose()
-                    .at(place)?;
+            // The ends tell whether all values are within bounds, and the second whether all are
+            // whole.
+            if let Some(kind) = slot.kind {
+                for index in [0, 1.min(length - 1), length - 1] {
+                    kind.admit(&slot.name, range.at(index).into()).at(place)?;
+                }
             }
             slot.definition = Definition::Ranged(axis, range);
         }

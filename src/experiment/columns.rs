@@ -1,11 +1,12 @@
 //! The manifest's `columns`, and the table's.
 
 use crate::error::{At, Result};
+use crate::expr::{self, Ast};
+use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
 use crate::model::{Kind, Output};
 use crate::program::{Code, Compiler, Definition, Program};
-use std::collections::HashMap;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 pub struct Column {
     pub name: String,
@@ -22,60 +23,24 @@ pub struct Declared {
     pub shown: Vec<usize>,
 }
 
-/// Makes a slot for each column. Also returns the slot of the one that gives a row for each record, if there is one.
+/// Makes a slot for each column. Also returns the slot of the one that gives a row for each record,
+/// if there is one.
 pub fn declare_columns(
     compiler: &mut Compiler,
     manifest: &Manifest,
 ) -> Result<(Vec<Declared>, Option<usize>)> {
-    let measures = manifest.model.declaration().measures;
-    let (mut columns, mut records) = (Vec::<Declared>::new(), None);
-    for entry in &manifest.columns {
-        let text = entry.value.text()?;
-        let is_measure = measures.iter().any(|measure| measure.name == entry.key);
-        let program = &compiler.program;
-        let existing = match is_measure {
-            true => program
-                .slot(&entry.key)
-                .filter(|&slot| program.slots[slot].kind.is_none()),
-            false => program.named(&entry.key),
-        };
-        let yields = manifest
-            .model
-            .declaration()
-            .parameters()
-            .any(|known| known.name == entry.key && known.yields);
-        let slot = match existing {
-            Some(slot) if slot < compiler.first_column && text == entry.key => slot,
-            Some(slot) if compiler.program.slots[slot].place.file.is_empty() && yields => {
-                compiler.add(&entry.key, None, &entry.place)
-            }
-            Some(slot) if compiler.program.slots[slot].place.file.is_empty() => {
-                return Err(invalid!("`{}` is one of the model's parameters", entry.key)
-                    .hint("give the column another name")
+    let mut columns = Vec::new();
+    let mut records = None;
+    for (position, entry) in manifest.columns.iter().enumerate() {
+        let slot = slot_for(compiler, manifest, entry)?;
+        compiler.used.insert(slot);
+        if let Some(fields) = record_fields(manifest, entry)? {
+            if records.is_some() {
+                return Err(invalid!("only one column can give a row for each record")
+                    .hint("use two manifests")
                     .at(&entry.place));
             }
-            Some(slot) => {
-                return Err(repeated(
-                    &entry.key,
-                    &entry.place,
-                    &compiler.program.slots[slot].place,
-                ));
-            }
-            None => compiler.add(&entry.key, None, &entry.place),
-        };
-        compiler.used.insert(slot);
-        let called = match crate::expr::parse(text).at(&entry.value.place)? {
-            crate::expr::Ast::Name(name) | crate::expr::Ast::Call { name, .. } => measures
-                .iter()
-                .find(|measure| measure.name == name.strip_prefix("model.").unwrap_or(&name)),
-            _ => None,
-        };
-        if let Some(Output::Records(fields)) = called.map(|measure| measure.output)
-            && records.replace((columns.len(), fields)).is_some()
-        {
-            return Err(invalid!("only one column can give a row for each record")
-                .hint("use two manifests")
-                .at(&entry.place));
+            records = Some((position, fields));
         }
         columns.push(Declared {
             slot,
@@ -85,23 +50,84 @@ pub fn declare_columns(
     let Some((position, fields)) = records else {
         return Ok((columns, None));
     };
-    let (entry, holder) = (&manifest.columns[position], columns[position].slot);
-    let field = |(index, field): (usize, &&str)| {
+    let holder = columns[position].slot;
+    columns[position].shown = declare_fields(compiler, &manifest.columns[position], holder, fields);
+    Ok((columns, Some(holder)))
+}
+
+/// A new slot for the column, or that of the parameter which it only shows.
+fn slot_for(compiler: &mut Compiler, manifest: &Manifest, entry: &Entry) -> Result<usize> {
+    let text = entry.value.text()?;
+    let declaration = manifest.model.declaration();
+    let program = &compiler.program;
+    let is_measure = declaration
+        .measures
+        .iter()
+        .any(|measure| measure.name == entry.key);
+    let existing = if is_measure {
+        program
+            .slot(&entry.key)
+            .filter(|&slot| program.slots[slot].kind.is_none())
+    } else {
+        program.named(&entry.key)
+    };
+    if let Some(slot) = existing {
+        if slot < compiler.first_column && text == entry.key {
+            return Ok(slot);
+        }
+        let first = &program.slots[slot].place;
+        if !first.file.is_empty() {
+            return Err(repeated(&entry.key, &entry.place, first));
+        }
+        let yields = declaration
+            .parameters()
+            .any(|known| known.name == entry.key && known.yields);
+        if !yields {
+            return Err(invalid!("`{}` is one of the model's parameters", entry.key)
+                .hint("give the column another name")
+                .at(&entry.place));
+        }
+    }
+    Ok(compiler.add(&entry.key, None, &entry.place))
+}
+
+/// The fields of the column's records, if it is a measure that gives them.
+fn record_fields(manifest: &Manifest, entry: &Entry) -> Result<Option<&'static [&'static str]>> {
+    let ast = expr::parse(entry.value.text()?).at(&entry.value.place)?;
+    let (Ast::Name(name) | Ast::Call { name, .. }) = &ast else {
+        return Ok(None);
+    };
+    let name = name.strip_prefix("model.").unwrap_or(name);
+    let measures = manifest.model.declaration().measures;
+    let measure = measures.iter().find(|measure| measure.name == name);
+    Ok(match measure.map(|measure| measure.output) {
+        Some(Output::Records(fields)) => Some(fields),
+        _ => None,
+    })
+}
+
+/// Makes a slot for each field of the records in the slot `holder`. A field whose name is taken
+/// gets the column's before it.
+fn declare_fields(
+    compiler: &mut Compiler,
+    entry: &Entry,
+    holder: usize,
+    fields: &[&str],
+) -> Vec<usize> {
+    let mut slots = Vec::new();
+    for (index, &field) in fields.iter().enumerate() {
         let name = if compiler.program.slot(field).is_some() {
             format!("{}_{field}", entry.key)
         } else {
-            (*field).to_owned()
+            field.to_owned()
         };
         let slot = compiler.add(&name, None, &entry.place);
         compiler.program.slots[slot].definition = Definition::Field(holder, index);
-        compiler
-            .program
-            .aliases
-            .insert(format!("{}.{field}", entry.key), slot);
-        slot
-    };
-    columns[position].shown = fields.iter().enumerate().map(field).collect();
-    Ok((columns, Some(holder)))
+        let alias = format!("{}.{field}", entry.key);
+        compiler.program.aliases.insert(alias, slot);
+        slots.push(slot);
+    }
+    slots
 }
 
 pub fn column(program: &Program, index: usize) -> Column {
@@ -123,7 +149,8 @@ pub fn column(program: &Program, index: usize) -> Column {
     }
 }
 
-/// Gives a file's name its bare spelling where the manifest used that, unless a measure's column needs it.
+/// Gives a file's name its bare spelling where the manifest used that, unless a measure's column
+/// needs it.
 pub fn name_as_written(program: &Program, columns: &mut [Column]) {
     for (bare, &slot) in program
         .aliases
@@ -131,33 +158,37 @@ pub fn name_as_written(program: &Program, columns: &mut [Column]) {
         .filter(|(alias, _)| !alias.contains('.'))
     {
         if !columns.iter().any(|column| column.name == *bare) {
-            columns
-                .iter_mut()
-                .filter(|column| column.slot == slot)
-                .for_each(|column| column.name.clone_from(bare));
+            for column in columns.iter_mut().filter(|column| column.slot == slot) {
+                column.name.clone_from(bare);
+            }
         }
     }
 }
 
 pub fn check_column_names(program: &Program, columns: &[Column]) -> Result<()> {
     let mut seen = HashSet::new();
-    match columns.iter().find(|column| !seen.insert(&column.name)) {
-        Some(column) => Err(
-            invalid!("the table would have two columns named `{}`", column.name)
-                .hint("the grid's names are columns already")
-                .at(&program.slots[column.slot].place),
-        ),
-        None => Ok(()),
+    for column in columns {
+        if !seen.insert(&column.name) {
+            return Err(
+                invalid!("the table would have two columns named `{}`", column.name)
+                    .hint("the grid's names are columns already")
+                    .at(&program.slots[column.slot].place),
+            );
+        }
     }
+    Ok(())
 }
 
 /// A warning for two columns that SQL would take for one.
 pub fn names_alike(names: &[String]) -> Option<String> {
     let mut seen = HashMap::new();
-    let (first, second) = names
-        .iter()
-        .find_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name)))?;
-    Some(format!(
-        "the columns `{first}` and `{second}` differ only in letter case, which DuckDB and other SQL ignore"
-    ))
+    for second in names {
+        if let Some(first) = seen.insert(second.to_lowercase(), second) {
+            return Some(format!(
+                "the columns `{first}` and `{second}` differ only in letter case, \
+                 which DuckDB and other SQL ignore"
+            ));
+        }
+    }
+    None
 }

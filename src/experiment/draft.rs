@@ -1,12 +1,14 @@
-//! From a manifest to an experiment. It takes two steps, so that figures and claims can be read in between.
+//! From a manifest to an experiment. It takes two steps, so that figures and claims can be read in
+//! between.
 
 use super::axes::{self, Sweep};
 use super::columns::{self, Column};
-use super::{Experiment, labels, offers};
+use super::{Experiment, Filter, labels, offers};
 use crate::error::{Error, Place, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
+use crate::math::numerics::graph::dependency_order;
 use crate::model::Kind;
 use crate::model::work::Engine;
 use crate::program::grid::Grid;
@@ -23,7 +25,7 @@ pub struct Draft {
     pub grid: Grid,
     columns: Vec<Column>,
     records: Option<usize>,
-    filter: Option<(Code, Place)>,
+    filter: Option<Filter>,
     offered: offers::Offered,
     /// The slots that the ends of ranges are computed from.
     range_ends: BTreeSet<usize>,
@@ -47,7 +49,8 @@ impl Draft {
         let sweeps = sweeps(&manifest)?;
         let keys = keys(&manifest, &sweeps)?;
 
-        // Files come first: they may bring names of their own, which decide what the other keys mean.
+        // Files come first: they may bring names of their own, which decide what the other keys
+        // mean.
         define(&mut compiler, &manifest, &sweeps, offers::is_source)?;
         let offered = offers::declare(
             &mut compiler,
@@ -69,7 +72,10 @@ impl Draft {
         let range_ends = compiler.used.clone();
         compiler.used.extend(used_before);
         let filter = match manifest.root.get("where") {
-            Some(node) => Some((compiler.expression(node)?, node.place.clone())),
+            Some(node) => Some(Filter {
+                code: compiler.expression(node)?,
+                place: node.place.clone(),
+            }),
             None => None,
         };
 
@@ -109,19 +115,19 @@ impl Draft {
         let program = &self.compiler.program;
         let mut numeric = NumericUse::of(program);
         let on_axes = uses.numeric.iter().filter_map(|name| program.named(name));
-        let in_files = program.offered.values().flatten().map(|&(_, slot)| slot);
-        for slot in on_axes
-            .chain(in_files)
-            .chain(self.range_ends.iter().copied())
-        {
+        let in_files = program
+            .offered
+            .values()
+            .flatten()
+            .map(|offered| offered.slot);
+        let range_ends = self.range_ends.iter().copied();
+        for slot in on_axes.chain(in_files).chain(range_ends) {
             numeric.slot(slot);
         }
-        for code in self
-            .filter
-            .iter()
-            .map(|(code, _)| code)
-            .chain(uses.computed.iter().copied())
-        {
+        if let Some(filter) = &self.filter {
+            numeric.code(&filter.code, true);
+        }
+        for code in &uses.computed {
             numeric.code(code, true);
         }
         numeric.slots
@@ -274,9 +280,10 @@ fn define(
         };
         compiler.program.slots[slot].definition = Definition::Code(code);
     }
-    sweeps.iter().enumerate().try_for_each(|(axis, sweep)| {
-        sweep.define_listed(compiler, axis, &*manifest.model, &wanted)
-    })
+    for (axis, sweep) in sweeps.iter().enumerate() {
+        sweep.define_listed(compiler, axis, &*manifest.model, &wanted)?;
+    }
+    Ok(())
 }
 
 fn check_cycles(program: &Program) -> Result<()> {
@@ -284,31 +291,27 @@ fn check_cycles(program: &Program) -> Result<()> {
         if let Code::Slot(slot) = code {
             into.push(*slot);
         }
-        code.operands()
-            .into_iter()
-            .for_each(|operand| reads(operand, into));
+        for operand in code.operands() {
+            reads(operand, into);
+        }
     }
     let inputs = |slot: usize| {
         let mut inputs = Vec::new();
-        program.slots[slot]
-            .codes()
-            .into_iter()
-            .for_each(|code| reads(code, &mut inputs));
+        for code in program.slots[slot].codes() {
+            reads(code, &mut inputs);
+        }
         inputs
     };
-    crate::math::numerics::graph::dependency_order(
-        program.slots.len(),
-        0..program.slots.len(),
-        inputs,
-    )
-    .map(drop)
-    .map_err(|cycle| {
-        let names: Vec<_> = cycle
-            .iter()
-            .map(|&slot| &*program.slots[slot].name)
-            .collect();
-        invalid!("circular definition: {}", names.join(" → ")).at(&program.slots[cycle[0]].place)
-    })
+    let count = program.slots.len();
+    let Err(cycle) = dependency_order(count, 0..count, inputs) else {
+        return Ok(());
+    };
+    let names: Vec<_> = cycle
+        .iter()
+        .map(|&slot| &*program.slots[slot].name)
+        .collect();
+    let place = &program.slots[cycle[0]].place;
+    Err(invalid!("circular definition: {}", names.join(" → ")).at(place))
 }
 
 fn unknown_parameter(manifest: &Manifest, name: &str, offered: &[String]) -> Error {

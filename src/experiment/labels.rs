@@ -1,13 +1,14 @@
 //! Keeps as written the values of a name that nothing computes with.
 //!
-//! `"17+3"` and `"1.10"` are expressions and labels alike. Only their use tells which was meant, so they are compiled
-//! as expressions, and turned back into text here once every use is known.
+//! `"17+3"` and `"1.10"` are expressions and labels alike. Only their use tells which was meant, so
+//! they are compiled as expressions, and turned back into text here once every use is known.
 
 use super::axes::Sweep;
 use crate::error::Result;
 use crate::expr::{self, Ast, Value};
 use crate::input::yaml::Node;
 use crate::manifest::Manifest;
+use crate::number;
 use crate::program::{Code, Definition, Program};
 use std::collections::{BTreeSet, HashMap};
 
@@ -19,11 +20,10 @@ enum Section {
 
 /// Whether `node` reads as a label, which evaluating it as `code` would change.
 fn would_change(node: &Node, code: &Code, section: Section) -> bool {
-    let Some((text, ast)) = node
-        .text()
-        .ok()
-        .and_then(|text| Some((text, expr::parse(text).ok()?)))
-    else {
+    let Ok(text) = node.text() else {
+        return false;
+    };
+    let Ok(ast) = expr::parse(text) else {
         return false;
     };
     // What is derived from other names is often quoted, and is an expression all the same.
@@ -56,19 +56,22 @@ fn is_identifier(text: &str) -> bool {
     let is_joined = text
         .chars()
         .all(|c| c.is_ascii_digit() || "+-_".contains(c))
-        && crate::number::parse(text).is_none();
-    is_padded || is_joined || crate::number::with_radix(text).is_some()
+        && number::parse(text).is_none();
+    is_padded || is_joined || number::with_radix(text).is_some()
 }
 
 /// Whether two spellings, such as 1.1 and 1.10, would become one number.
 fn would_merge(values: &[(&Node, &Code)]) -> bool {
     let mut spellings = HashMap::new();
-    values.iter().any(|(node, code)| match (node.text(), code) {
-        (Ok(text), Code::Constant(Value::Number(x))) => {
-            *spellings.entry(x.to_bits()).or_insert(text) != text
+    for (node, code) in values {
+        if let (Ok(text), Code::Constant(Value::Number(x))) = (node.text(), code) {
+            let first = *spellings.entry(x.to_bits()).or_insert(text);
+            if first != text {
+                return true;
+            }
         }
-        _ => false,
-    })
+    }
+    false
 }
 
 /// A value such as 3.10 beside 3.9, which may be a version, and is taken for the number 3.1.
@@ -91,8 +94,8 @@ fn lost_zero<'a>(values: &[(&'a Node, &Code)]) -> Option<&'a Node> {
     values.iter().map(|(node, _)| *node).find(is_like_version)
 }
 
-/// Turns the manifest's own names into text where they are labels, and returns their slots. `numeric` holds the slots
-/// that are computed with.
+/// Turns the manifest's own names into text where they are labels, and returns their slots.
+/// `numeric` holds the slots that are computed with.
 pub fn restore(
     program: &mut Program,
     manifest: &Manifest,
@@ -114,6 +117,9 @@ pub fn restore(
             continue;
         };
         let slot = &mut program.slots[index];
+        if slot.kind.is_some() {
+            continue;
+        }
         let values: Vec<_> = nodes
             .iter()
             .zip(slot.codes())
@@ -123,16 +129,13 @@ pub fn restore(
             .iter()
             .any(|(node, code)| would_change(node, code, section))
             || would_merge(&values);
-        if slot.kind.is_some() {
-            continue;
-        } else if !is_label {
-            let warning = |node: &Node| {
-                format!(
+        if !is_label {
+            if let Some(node) = lost_zero(&values) {
+                warnings.push(format!(
                     "{}: {node} is read as a number; in quotes it keeps its last 0",
                     node.place
-                )
-            };
-            warnings.extend(lost_zero(&values).map(warning));
+                ));
+            }
             continue;
         }
         let codes = match &mut slot.definition {

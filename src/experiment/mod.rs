@@ -1,4 +1,5 @@
-//! A manifest made ready to compute: every name resolved, every expression compiled, every input read.
+//! A manifest made ready to compute: every name resolved, every expression compiled, every input
+//! read.
 
 mod axes;
 mod columns;
@@ -19,11 +20,20 @@ use crate::manifest::Manifest;
 use crate::program::grid::Grid;
 use crate::program::{Choice, Code, Definition, Program, Scope};
 
+/// The most points at which `where` is tried just to count them, which must not take long.
+const MAX_COUNTED_POINTS: u64 = 1_000_000;
+
+/// The manifest's `where`.
+pub struct Filter {
+    code: Code,
+    place: Place,
+}
+
 pub struct Experiment {
     pub manifest: Manifest,
     pub program: Program,
     pub grid: Grid,
-    pub filter: Option<(Code, Place)>,
+    pub filter: Option<Filter>,
     /// The grid's columns, then the manifest's.
     pub columns: Vec<Column>,
     /// The slot of the measure that gives a row for each record, if there is one.
@@ -45,20 +55,20 @@ impl Experiment {
         scope.reset();
         scope.coordinates.resize(self.grid.axes.len(), 0);
         self.grid.locate(index, &mut scope.coordinates);
-        let Some((filter, place)) = &self.filter else {
+        let Some(Filter { code, place }) = &self.filter else {
             return Ok(true);
         };
-        scope
-            .evaluate(filter)
-            .and_then(|keep| keep.flag())
-            .at(place)
+        scope.evaluate(code).and_then(|keep| keep.flag()).at(place)
     }
 
-    /// How many points `where` keeps, if there is one and it can be told without a measure or a long wait.
+    /// How many points `where` keeps, if there is one and it can be told without a measure or a
+    /// long wait.
     pub fn kept_points(&self) -> Result<Option<u64>> {
         fn is_plain(code: &Code, program: &Program) -> bool {
             match code {
-                Code::Measure(_) | Code::Foreign(..) | Code::With(..) | Code::Search(..) => false,
+                Code::Measure(_) | Code::Foreign { .. } | Code::With(..) | Code::Search { .. } => {
+                    false
+                }
                 Code::Slot(slot) => program.slots[*slot]
                     .codes()
                     .into_iter()
@@ -69,17 +79,19 @@ impl Experiment {
                     .all(|code| is_plain(code, program)),
             }
         }
-        let plain = self.filter.as_ref().is_some_and(|(filter, _)| {
-            is_plain(filter, &self.program) && self.grid.len() <= 1_000_000
-        });
-        let count = |scope: &mut Scope| {
-            (0..self.grid.len())
-                .map(|index| self.enter(scope, index).map(u64::from))
-                .sum()
+        let Some(filter) = &self.filter else {
+            return Ok(None);
         };
-        plain
-            .then(|| Scope::detached(&self.program, count))
-            .transpose()
+        if !is_plain(&filter.code, &self.program) || self.grid.len() > MAX_COUNTED_POINTS {
+            return Ok(None);
+        }
+        Scope::detached(&self.program, |scope| {
+            let mut kept = 0;
+            for index in 0..self.grid.len() {
+                kept += u64::from(self.enter(scope, index)?);
+            }
+            Ok(Some(kept))
+        })
     }
 
     /// Calls `visit` at each row of the present point.
@@ -95,13 +107,15 @@ impl Experiment {
         let Value::Records(records) = scope.get(slot)? else {
             return visit(scope);
         };
-        (0..records.len()).try_for_each(|record| {
+        for record in 0..records.len() {
             scope.select_record(record, slot, self.first_column);
-            visit(scope)
-        })
+            visit(scope)?;
+        }
+        Ok(())
     }
 
-    /// A slot's value as a table holds it. An axis of laws, lists or files shows them as they were written.
+    /// A slot's value as a table holds it. An axis of laws, lists or files shows them as they were
+    /// written.
     #[inline]
     pub fn cell(&self, scope: &Scope, slot: usize) -> Result<Value> {
         let value = scope.get(slot)?;
@@ -128,30 +142,20 @@ impl Experiment {
         })
     }
 
-    /// Names the present point by its values and not by its position, so that the name survives a change to the axes.
+    /// Names the present point by its values and not by its position, so that the name survives a
+    /// change to the axes.
     pub fn point_key(&self, scope: &Scope) -> Fingerprint {
         let mut hasher = blake3::Hasher::new();
         for &slot in self.grid.axes.iter().flat_map(|axis| &axis.slots) {
             match &self.program.slots[slot].definition {
-                Definition::Ranged(axis, range) => hasher
-                    .update(b"n")
-                    .update(&range.at(scope.coordinates[*axis]).to_le_bytes()),
-                Definition::Listed(axis, choices) => {
-                    match &choices[scope.coordinates[*axis] as usize] {
-                        Choice {
-                            code: Code::Constant(Value::Number(x)),
-                            ..
-                        } => hasher.update(b"n").update(&x.to_le_bytes()),
-                        // Whether a value is a label depends on the axis's other values.
-                        Choice {
-                            code, fingerprint, ..
-                        } => hasher
-                            .update(&[u8::from(matches!(code, Code::Constant(Value::Text(_))))])
-                            .update(fingerprint.as_bytes()),
-                    }
+                Definition::Ranged(axis, range) => {
+                    hash_number(&mut hasher, range.at(scope.coordinates[*axis]));
                 }
-                _ => &mut hasher,
-            };
+                Definition::Listed(axis, choices) => {
+                    hash_choice(&mut hasher, &choices[scope.coordinates[*axis] as usize]);
+                }
+                _ => {}
+            }
         }
         hasher.finalize().into()
     }
@@ -167,5 +171,21 @@ impl Experiment {
             ))
         };
         slots.filter_map(pair).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// A number is hashed alike whether it comes from a range or from a list.
+fn hash_number(hasher: &mut blake3::Hasher, x: f64) {
+    hasher.update(b"n").update(&x.to_le_bytes());
+}
+
+fn hash_choice(hasher: &mut blake3::Hasher, choice: &Choice) {
+    if let Code::Constant(Value::Number(x)) = choice.code {
+        hash_number(hasher, x);
+    } else {
+        // Whether a value is a label depends on the axis's other values.
+        let is_label = matches!(choice.code, Code::Constant(Value::Text(_)));
+        hasher.update(&[u8::from(is_label)]);
+        hasher.update(choice.fingerprint.as_bytes());
     }
 }

@@ -1,14 +1,15 @@
 //! The names that input files bring, kept apart from the model's own and from each other.
 //!
-//! `file.NAME` and `KIND.NAME` always mean the file's, and `model.NAME` the model's. A bare name that is both means the
-//! file's if the file needs a value for it or the model has only a measure of that name, and else the model's.
+//! `file.NAME` and `KIND.NAME` always mean the file's, and `model.NAME` the model's. A bare name
+//! that is both means the file's if the file needs a value for it or the model has only a measure
+//! of that name, and else the model's.
 
 use crate::error::{Place, Result};
 use crate::expr::Value;
 use crate::manifest::Manifest;
 use crate::model::work::Cache;
 use crate::model::{Common, Kind, Offer, Sources, Standing};
-use crate::program::{Compiler, Slot};
+use crate::program::{Compiler, OfferedSlot, Slot};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Whether a parameter of this kind says which files to read, or which part of them.
@@ -24,7 +25,8 @@ pub struct Offered {
     pub fixed: Vec<String>,
 }
 
-/// Gives a slot to each offered name that the manifest mentions. `keys` are those of `params` and `grid`.
+/// Gives a slot to each offered name that the manifest mentions. `keys` are those of `params` and
+/// `grid`.
 pub fn declare(
     compiler: &mut Compiler,
     manifest: &Manifest,
@@ -65,9 +67,9 @@ pub fn declare(
         ));
     }
     let mut by_name: BTreeMap<&str, Vec<&Offer>> = BTreeMap::new();
-    offers
-        .iter()
-        .for_each(|offer| by_name.entry(&offer.name).or_default().push(offer));
+    for offer in &offers {
+        by_name.entry(&offer.name).or_default().push(offer);
+    }
 
     let words = text
         .split(|c: char| !c.is_alphanumeric() && c != '_' && c != '.')
@@ -77,54 +79,65 @@ pub fn declare(
         .iter()
         .filter_map(|word| Some(word.split_once('.')?.1))
         .collect();
-    for (&name, offers) in by_name
-        .iter()
-        .filter(|(name, _)| words.contains(*name) || unqualified.contains(*name))
-    {
-        let mut kinds: Vec<_> = offers.iter().map(|offer| offer.kind).collect();
-        kinds.sort_unstable();
-        kinds.dedup();
-        let mut slots = Vec::new();
-        for &kind in &kinds {
-            let qualified = format!("{kind}.{name}");
-            slots.extend(
-                words
-                    .contains(&*qualified)
-                    .then(|| (kind, own_slot(compiler, &qualified))),
-            );
+    for (&name, offers) in &by_name {
+        if words.contains(name) || unqualified.contains(name) {
+            let slots = spellings(compiler, name, offers, &words, keys)?;
+            compiler
+                .used
+                .extend(slots.iter().map(|offered| offered.slot));
+            compiler.program.offered.insert(name.to_owned(), slots);
         }
-        let in_file = format!("file.{name}");
-        if let [first, second, ..] = kinds[..] {
-            if let Some(place) = keys.get(name).or(keys.get(&*in_file)) {
-                return Err(invalid!("`{name}` names two things in the file")
-                    .hint(format!("write `{first}.{name}` or `{second}.{name}`"))
-                    .at(place));
-            }
-        } else {
-            slots.extend(
-                words
-                    .contains(&*in_file)
-                    .then(|| (kinds[0], own_slot(compiler, &in_file))),
-            );
-            if words.contains(name) {
-                let is_open = offers.iter().any(|offer| offer.standing == Standing::Open);
-                let is_set_in_full = slots
-                    .iter()
-                    .any(|&(_, slot)| keys.contains_key(&*compiler.program.slots[slot].name));
-                let place = keys.get(name).copied();
-                slots.extend(
-                    bare(compiler, name, is_open, is_set_in_full, place)
-                        .map(|slot| (kinds[0], slot)),
-                );
-            }
-        }
-        compiler.used.extend(slots.iter().map(|&(_, slot)| slot));
-        compiler.program.offered.insert(name.to_owned(), slots);
     }
     Ok(Offered {
         settable: by_name.into_keys().map(str::to_owned).collect(),
         fixed,
     })
+}
+
+/// A slot for each spelling of `name` that is among the manifest's `words`.
+fn spellings(
+    compiler: &mut Compiler,
+    name: &str,
+    offers: &[&Offer],
+    words: &HashSet<&str>,
+    keys: &HashMap<&str, &Place>,
+) -> Result<Vec<OfferedSlot>> {
+    let mut kinds: Vec<_> = offers.iter().map(|offer| offer.kind).collect();
+    kinds.sort_unstable();
+    kinds.dedup();
+    let mut slots = Vec::new();
+    for &kind in &kinds {
+        let qualified = format!("{kind}.{name}");
+        if words.contains(&*qualified) {
+            let slot = own_slot(compiler, &qualified);
+            slots.push(OfferedSlot { kind, slot });
+        }
+    }
+    let in_file = format!("file.{name}");
+    if let [first, second, ..] = kinds[..] {
+        if let Some(place) = keys.get(name).or(keys.get(&*in_file)) {
+            return Err(invalid!("`{name}` names two things in the file")
+                .hint(format!("write `{first}.{name}` or `{second}.{name}`"))
+                .at(place));
+        }
+        return Ok(slots);
+    }
+    let kind = kinds[0];
+    if words.contains(&*in_file) {
+        let slot = own_slot(compiler, &in_file);
+        slots.push(OfferedSlot { kind, slot });
+    }
+    if words.contains(name) {
+        let is_open = offers.iter().any(|offer| offer.standing == Standing::Open);
+        let is_set_in_full = slots
+            .iter()
+            .any(|offered| keys.contains_key(&*compiler.program.slots[offered.slot].name));
+        let place = keys.get(name).copied();
+        if let Some(slot) = bare(compiler, name, is_open, is_set_in_full, place) {
+            slots.push(OfferedSlot { kind, slot });
+        }
+    }
+    Ok(slots)
 }
 
 fn own_slot(compiler: &mut Compiler, name: &str) -> usize {
@@ -134,7 +147,8 @@ fn own_slot(compiler: &mut Compiler, name: &str) -> usize {
         .unwrap_or_else(|| compiler.add(name, None, &Place::default()))
 }
 
-/// The slot by which the bare `name` sets the file's, if it does. `place` is where the manifest sets that name.
+/// The slot by which the bare `name` sets the file's, if it does. `place` is where the manifest
+/// sets that name.
 fn bare(
     compiler: &mut Compiler,
     name: &str,
@@ -166,7 +180,8 @@ fn bare(
         }
         Some(slot) if !is_open || is_source(compiler.program.slots[slot].kind) => {
             warn(&format!(
-                "it sets the model's, as `model.{name}` does, and `file.{name}` would set the file's"
+                "it sets the model's, as `model.{name}` does, \
+                 and `file.{name}` would set the file's"
             ));
             return None;
         }

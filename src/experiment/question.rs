@@ -2,7 +2,7 @@
 
 use super::Experiment;
 use super::draft::{Draft, Uses};
-use crate::error::{Place, Result};
+use crate::error::{Place, Result, abridged};
 use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
 use crate::model::Declaration;
@@ -19,7 +19,8 @@ pub struct Question<'a> {
 
 /// Cuts `text` at each comma outside brackets and quotes.
 pub fn split_at_commas(text: &str) -> Vec<&str> {
-    let (mut depth, mut quote) = (0i32, None);
+    let mut depth = 0i32;
+    let mut quote = None;
     let separates = |c: char| {
         match (quote, c) {
             (None, '"' | '\'') => quote = Some(c),
@@ -33,6 +34,26 @@ pub fn split_at_commas(text: &str) -> Vec<&str> {
     text.split(separates).map(str::trim).collect()
 }
 
+fn entry(key: &str, content: Content, place: &Place) -> Entry {
+    Entry {
+        key: key.to_owned(),
+        place: place.clone(),
+        value: Node::new(content, place),
+    }
+}
+
+/// The column for `NAME=EXPRESSION`, or for an expression that is its own name.
+fn column(measure: &str) -> Entry {
+    let is_name =
+        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let (name, text) = match measure.split_once('=') {
+        Some((name, text)) if is_name(name.trim()) && !text.starts_with('=') => (name, text),
+        _ => (measure, measure),
+    };
+    let place = Place::file(&format!("-m {}", abridged(measure)));
+    entry(name.trim(), Content::Scalar(text.trim().to_owned()), &place)
+}
+
 /// The manifest, as it would have been read from YAML.
 fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
     let Question {
@@ -41,14 +62,10 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
         measures,
         seed,
     } = *question;
-    let entry = |key: &str, content, place: &Place| Entry {
-        key: key.to_owned(),
-        place: place.clone(),
-        value: Node::new(content, place),
-    };
-    let (mut params, mut grid, mut columns) = (Vec::new(), Vec::new(), Vec::new());
+    let mut params = Vec::new();
+    let mut grid = Vec::new();
     for setting in settings {
-        let place = Place::file(&crate::error::abridged(setting));
+        let place = Place::file(&abridged(setting));
         let (name, text) = setting.split_once('=').ok_or_else(|| {
             invalid!("expected name=value")
                 .hint("measures follow -m")
@@ -74,20 +91,11 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
             _ => grid.push(entry(name.trim(), Content::List(values), &place)),
         }
     }
-    for measure in measures.iter().flat_map(|measure| split_at_commas(measure)) {
-        let is_name = |name: &str| {
-            !name.trim().is_empty() && name.trim().chars().all(|c| c.is_alphanumeric() || c == '_')
-        };
-        let (name, text) = measure
-            .split_once('=')
-            .filter(|(name, text)| is_name(name) && !text.starts_with('='))
-            .unwrap_or((measure, measure));
-        columns.push(entry(
-            name.trim(),
-            Content::Scalar(text.trim().to_owned()),
-            &Place::file(&format!("-m {}", crate::error::abridged(measure))),
-        ));
-    }
+    let columns = measures
+        .iter()
+        .flat_map(|measure| split_at_commas(measure))
+        .map(column)
+        .collect();
     let sections = [
         ("model", Content::Scalar(model.to_owned())),
         ("seed", Content::Scalar(seed.to_string())),

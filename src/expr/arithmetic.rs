@@ -14,7 +14,8 @@ fn each(items: &[Value], apply: impl Fn(&Value) -> Result<Value>) -> Result<Valu
         .map(Value::List)
 }
 
-/// Applies `operation` to two numbers. If either is simulated, so is the result, run paired with run.
+/// Applies `operation` to two numbers. If either is simulated, so is the result, run paired with
+/// run.
 pub fn combine(a: &Value, b: &Value, operation: impl Fn(f64, f64) -> f64) -> Result<Value> {
     let (x, y) = (a.number()?, b.number()?);
     let estimate = match (a.estimate(), b.estimate()) {

@@ -1,13 +1,18 @@
-//! Carries the interval of a simulated value through whatever takes only plain numbers: a law, a structure, a model.
+//! Carries the interval of a simulated value through whatever takes only plain numbers: a law, a
+//! structure, a model.
 //!
-//! That is worked out at the value's mean, and again at and just inside each end of its interval, one simulated value at
-//! a time. The ends then bound the result, and the runs behind the value are scaled to them, so that it stays paired.
+//! That is worked out at the value's mean, and again at and just inside each end of its interval,
+//! one simulated value at a time. The ends then bound the result, and the runs behind the value are
+//! scaled to them, so that it stays paired.
 
 use super::value::{Moved, Varied};
 use super::{Notes, Value};
 use crate::error::{Cause, Result};
 use crate::math::estimate::Estimate;
 use std::sync::Arc;
+
+/// How far in from an end of an interval the second probe lies, as a share of the way to the mean.
+const INSET: f64 = 0.1;
 
 /// One simulated value, set to an end of its interval while all others stay at their means.
 #[derive(Clone)]
@@ -17,11 +22,12 @@ pub struct Shift {
     end: usize,
 }
 
-/// The ends of an interval, and then a point just inside each, which shows whether a result turns within it.
+/// The ends of an interval, and then a point just inside each, which shows whether a result turns
+/// within it.
 fn probes(source: &Estimate) -> [f64; 4] {
     let inside = |end: f64| {
         if end.is_finite() {
-            end + 0.1 * (source.mean - end)
+            end + INSET * (source.mean - end)
         } else {
             end
         }
@@ -111,7 +117,9 @@ pub fn build(
         )
     };
     let mut sources = Vec::new();
-    parts.iter().for_each(|part| gather(part, &mut sources));
+    for part in parts {
+        gather(part, &mut sources);
+    }
     through(at(None)?, sources, notes, |shift| at(Some(shift)))
 }
 
@@ -125,10 +133,11 @@ pub fn through(
     notes.carried.set(true);
     let mut moved = Vec::new();
     for source in sources {
-        let at_end = |end: usize| match at(&Shift {
+        let shift = |end: usize| Shift {
             source: source.clone(),
             end,
-        }) {
+        };
+        let at_end = |end: usize| match at(&shift(end)) {
             // The interval reaches past what the parameter may be.
             Err(error) if error.cause() == Cause::Input => Ok(None),
             value => value.map(Some),
@@ -149,7 +158,9 @@ pub fn through(
         _ => widen(&central, &moved),
     };
     Ok(widened.unwrap_or_else(|| {
-        notes.warn("a result that is not a number changes within the interval of a simulated value that it comes from, and is given for the mean alone; add runs".to_owned());
+        let warning = "a result that is not a number changes within the interval of a simulated \
+                       value that it comes from, and is given for the mean alone; add runs";
+        notes.warn(warning.to_owned());
         central
     }))
 }
@@ -185,7 +196,8 @@ fn widen(central: &Value, moved: &[Moved]) -> Option<Value> {
     }))
 }
 
-/// The result as an estimate, if one source were its only error; `None` if that source does not move it.
+/// The result as an estimate, if one source were its only error; `None` if that source does not
+/// move it.
 fn effect(mean: f64, Moved { source, ends }: &Moved) -> Option<Estimate> {
     let [Some(first), Some(last), inside @ ..] =
         ends.each_ref().map(|end| end.as_ref()?.number().ok())
@@ -198,7 +210,8 @@ fn effect(mean: f64, Moved { source, ends }: &Moved) -> Option<Estimate> {
     if (low, high) == ends && (low..=high).contains(&mean) {
         return (low < high).then(|| Estimate::following(source, first < last, mean, low, high));
     }
-    // The result turns somewhere within the interval, so it may pass the mean on the other side too.
+    // The result turns somewhere within the interval, so it may pass the mean on the other side
+    // too.
     let reach = (mean - low).abs().max((high - mean).abs());
     Some(if reach.is_finite() {
         Estimate::bounded(mean, mean - reach, mean + reach)

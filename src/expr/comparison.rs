@@ -4,7 +4,15 @@ use super::arithmetic::{combine, interval};
 use super::notes::Doubt;
 use super::{Notes, Value};
 use crate::error::Result;
+use crate::input::same_word;
 use crate::math::term::Binary;
+use crate::number::brief;
+
+/// Twice the 95% interval is about four standard errors, so a claim over many rows is not lost by
+/// chance.
+const AGREEMENT_STRETCH: f64 = 2.0;
+/// A search may make one comparison again and again. The first few doubts serve.
+const MAX_DOUBTS: usize = 64;
 
 pub struct Comparer<'a> {
     pub notes: &'a Notes,
@@ -13,7 +21,8 @@ pub struct Comparer<'a> {
 }
 
 impl Comparer<'_> {
-    /// An order holds only if the whole interval shows it, and two values are equal if it contains zero.
+    /// An order holds only if the whole interval shows it, and two values are equal if it contains
+    /// zero.
     pub fn compare(&self, operator: Binary, a: &Value, b: &Value) -> Result<bool> {
         let equality = matches!(operator, Binary::Equal | Binary::NotEqual);
         let same = match (a, b) {
@@ -26,7 +35,7 @@ impl Comparer<'_> {
             | (Value::Text(text), Value::Word(word, _))
                 if equality =>
             {
-                crate::input::same_word(text, word)
+                same_word(text, word)
             }
             _ if equality && a.as_str().is_some() && b.as_str().is_some() => {
                 a.as_str() == b.as_str()
@@ -61,15 +70,15 @@ impl Comparer<'_> {
         Ok(outcomes.collect::<Result<Vec<_>>>()?.contains(&true))
     }
 
-    /// Twice the 95% interval is about four standard errors, so a claim over many rows is not lost by chance.
     pub fn agrees(&self, a: &Value, b: &Value) -> Result<bool> {
-        self.contains_zero(a, b, 2.0)
+        self.contains_zero(a, b, AGREEMENT_STRETCH)
     }
 
     /// The interval of `a - b`, stretched about its mean.
     fn difference(&self, a: &Value, b: &Value, stretch: f64) -> Result<(f64, f64)> {
         let difference = combine(a, b, |a, b| if a == b { 0.0 } else { a - b })?;
-        let ((low, high), mean) = (interval(&difference)?, difference.number()?);
+        let (low, high) = interval(&difference)?;
+        let mean = difference.number()?;
         if self.by_means {
             return Ok((mean, mean));
         }
@@ -92,7 +101,8 @@ impl Comparer<'_> {
         Ok(contains)
     }
 
-    /// The size to hold the width against is that of the exact value, or of the larger if both are simulated.
+    /// The size to hold the width against is that of the exact value, or of the larger if both are
+    /// simulated.
     fn note_if_wide(&self, a: &Value, b: &Value, width: f64, is_equality: bool) -> Result<()> {
         let size = match (a.estimate(), b.estimate()) {
             (Some(simulated), None) => simulated.size_of(b.number()?),
@@ -100,10 +110,9 @@ impl Comparer<'_> {
             _ => a.number()?.abs().max(b.number()?.abs()),
         };
         let mut doubts = self.notes.doubts.borrow_mut();
-        // A search may make one comparison again and again. The first few serve.
-        if (width > size || width.is_infinite()) && doubts.len() < 64 {
+        if (width > size || width.is_infinite()) && doubts.len() < MAX_DOUBTS {
             let [a, b] = [a, b].map(|value| match value {
-                Value::Number(x) => crate::number::brief(*x, 6),
+                Value::Number(x) => brief(*x, 6),
                 _ => value.to_string(),
             });
             doubts.push(Doubt {

@@ -1,9 +1,10 @@
 //! An expression that a model interprets, because it speaks of the model's own state.
 
 use super::value::Formula;
-use super::{Ast, Value};
+use super::{Ast, Value, function};
 use crate::error::{At, Error, Result};
 use crate::math::term::{Binary, Term, Unary};
+use crate::number::counted;
 
 /// Gives the meaning of a piece of a formula, if it is the model's own.
 pub type Resolver<'a> = dyn Fn(&Ast) -> Result<Option<Term>> + 'a;
@@ -42,7 +43,8 @@ impl Formula {
         })
     }
 
-    /// Compiles a piece of the formula. The model's names, which `known` lists for hints, hide the manifest's.
+    /// Compiles a piece of the formula. The model's names, which `known` lists for hints, hide the
+    /// manifest's.
     pub fn term(
         &self,
         ast: &Ast,
@@ -58,7 +60,7 @@ impl Formula {
             Ast::Name(name) => match self
                 .captured(name)
                 .cloned()
-                .or_else(|| super::function::constant(name))
+                .or_else(|| function::constant(name))
             {
                 Some(value) => Term::Constant(value.number().at(&self.place)?),
                 None => return Err(Error::unknown("name", name, known()).at(&self.place)),
@@ -86,7 +88,7 @@ impl Formula {
                         .at(&self.place)
                 })?;
                 Term::Constant(
-                    super::function::item(list, index)
+                    function::item(list, index)
                         .and_then(|item| item.number())
                         .at(&self.place)?,
                 )
@@ -125,16 +127,10 @@ fn call(name: &str, mut arguments: Vec<Term>) -> Result<Term> {
         (_, Some(operator), 2) | (_, Some(operator @ (Binary::Min | Binary::Max)), 1..) => {
             Ok(Term::joined(operator, arguments, 0.0))
         }
-        (None, None, _) => {
-            let names = Unary::NAMED
-                .iter()
-                .map(|named| named.0)
-                .chain(Binary::NAMED.iter().map(|named| named.0));
-            Err(Error::unknown("function", name, names))
-        }
+        (None, None, _) => Err(Error::unknown("function", name, function::numeric_names())),
         (_, _, count) => Err(invalid!(
             "`{name}` does not take {}",
-            crate::number::counted(count, "argument")
+            counted(count, "argument")
         )),
     }
 }

@@ -4,8 +4,13 @@ use super::Value;
 use super::arithmetic::{binary, interval, unary};
 use super::comparison::Comparer;
 use crate::error::Result;
+use crate::math::numerics::close;
 use crate::math::term::{Binary, Unary};
 use crate::number::{self, is_whole};
+use std::ops::RangeInclusive;
+
+/// The relative difference that `close` allows unless it is given one.
+const DEFAULT_TOLERANCE: f64 = 1e-9;
 
 pub fn constant(name: &str) -> Option<Value> {
     match name {
@@ -20,18 +25,18 @@ pub fn constant(name: &str) -> Option<Value> {
 
 pub fn item(list: &Value, index: f64) -> Result<Value> {
     let items = list.items();
-    let item = items
-        .get(index as usize)
-        .filter(|_| is_whole(index) && index >= 0.0)
-        .cloned();
-    item.ok_or_else(|| {
-        invalid!(
-            "a list of {} has no item {}",
-            items.len(),
-            number::exact(index)
-        )
-        .hint("the first is item 0")
-    })
+    if is_whole(index)
+        && index >= 0.0
+        && let Some(item) = items.get(index as usize)
+    {
+        return Ok(item.clone());
+    }
+    Err(invalid!(
+        "a list of {} has no item {}",
+        items.len(),
+        number::exact(index)
+    )
+    .hint("the first is item 0"))
 }
 
 /// Functions of lists, of estimates, and of other things than plain numbers.
@@ -53,16 +58,59 @@ pub enum Function {
     Close,
 }
 
+/// How a function is called.
+struct Signature {
+    name: &'static str,
+    function: Function,
+    arguments: RangeInclusive<usize>,
+}
+
+impl Signature {
+    const fn new(name: &'static str, function: Function, arguments: RangeInclusive<usize>) -> Self {
+        Self {
+            name,
+            function,
+            arguments,
+        }
+    }
+}
+
+const SIGNATURES: &[Signature] = &[
+    Signature::new("min", Function::Min, 1..=usize::MAX),
+    Signature::new("max", Function::Max, 1..=usize::MAX),
+    Signature::new("sum", Function::Sum, 1..=usize::MAX),
+    Signature::new("product", Function::Product, 1..=usize::MAX),
+    Signature::new("mean", Function::Mean, 1..=usize::MAX),
+    Signature::new("len", Function::Length, 1..=1),
+    Signature::new("item", Function::Item, 2..=2),
+    Signature::new("among", Function::Among, 2..=2),
+    Signature::new("round", Function::RoundTo, 2..=2),
+    Signature::new("low", Function::Low, 1..=1),
+    Signature::new("high", Function::High, 1..=1),
+    Signature::new("central", Function::Central, 1..=1),
+    Signature::new("agrees", Function::Agrees, 2..=2),
+    Signature::new("close", Function::Close, 2..=3),
+];
+
+/// The names of the functions of one or two plain numbers.
+pub fn numeric_names() -> impl Iterator<Item = &'static str> {
+    let unary = Unary::NAMED.iter().map(|&(name, _)| name);
+    let binary = Binary::NAMED.iter().map(|&(name, _)| name);
+    unary.chain(binary)
+}
+
 impl Function {
-    /// Each function's name, and the fewest and the most arguments that it takes.
-    #[rustfmt::skip]
-    pub const NAMED: &[(&str, Self, usize, usize)] = &[
-        ("min", Self::Min, 1, usize::MAX), ("max", Self::Max, 1, usize::MAX), ("sum", Self::Sum, 1, usize::MAX),
-        ("product", Self::Product, 1, usize::MAX), ("mean", Self::Mean, 1, usize::MAX), ("len", Self::Length, 1, 1),
-        ("item", Self::Item, 2, 2), ("among", Self::Among, 2, 2), ("round", Self::RoundTo, 2, 2),
-        ("low", Self::Low, 1, 1), ("high", Self::High, 1, 1), ("central", Self::Central, 1, 1),
-        ("agrees", Self::Agrees, 2, 2), ("close", Self::Close, 2, 3),
-    ];
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        SIGNATURES.iter().map(|signature| signature.name)
+    }
+
+    /// The function of this name, if it takes `count` arguments.
+    pub fn called(name: &str, count: usize) -> Option<Self> {
+        SIGNATURES
+            .iter()
+            .find(|signature| signature.name == name && signature.arguments.contains(&count))
+            .map(|signature| signature.function)
+    }
 
     pub fn apply(self, arguments: &[Value], comparer: &Comparer) -> Result<Value> {
         let items = || arguments.iter().flat_map(Value::items);
@@ -88,26 +136,21 @@ impl Function {
             Self::Among => Value::Flag(comparer.among(first, &arguments[1])?),
             Self::RoundTo => {
                 let scale = Value::Number(libm::exp10(arguments[1].number()?.round()));
-                binary(
-                    Binary::Divide,
-                    &unary(Unary::Round, &binary(Binary::Multiply, first, &scale)?)?,
-                    &scale,
-                )?
+                let scaled = binary(Binary::Multiply, first, &scale)?;
+                binary(Binary::Divide, &unary(Unary::Round, &scaled)?, &scale)?
             }
             Self::Low | Self::High | Self::Central if matches!(first, Value::Missing) => {
                 Value::Missing
             }
-            Self::Low => interval(first)?.0.into(),
-            Self::High => interval(first)?.1.into(),
+            Self::Low => interval(first).map(|(low, _)| Value::Number(low))?,
+            Self::High => interval(first).map(|(_, high)| Value::Number(high))?,
             Self::Central => first.number()?.into(),
             Self::Agrees => Value::Flag(comparer.agrees(first, &arguments[1])?),
             Self::Close => {
-                let tolerance = arguments.get(2).map_or(Ok(1e-9), Value::number)?;
-                Value::Flag(crate::math::numerics::close(
-                    first.number()?,
-                    arguments[1].number()?,
-                    tolerance,
-                ))
+                let tolerance = arguments
+                    .get(2)
+                    .map_or(Ok(DEFAULT_TOLERANCE), Value::number)?;
+                Value::Flag(close(first.number()?, arguments[1].number()?, tolerance))
             }
         })
     }

@@ -23,7 +23,8 @@ pub struct Notes {
     pub(super) is_lenient: Cell<bool>,
     /// Whether a simulated value went into a parameter or a search.
     pub carried: Cell<bool>,
-    /// Whether a shard's share of the runs was given up, since the next runs depend on the outcome of these.
+    /// Whether a shard's share of the runs was given up, since the next runs depend on the outcome
+    /// of these.
     pub stepwise: Cell<bool>,
 }
 
@@ -34,7 +35,8 @@ impl Notes {
 
     /// Runs `body` with the other outcome for each comparison of order that cannot be decided.
     pub fn leniently<T>(&self, body: impl FnOnce() -> T) -> T {
-        let (outer, doubts) = (self.is_lenient.replace(true), self.doubts.take());
+        let outer = self.is_lenient.replace(true);
+        let doubts = self.doubts.take();
         let result = body();
         self.is_lenient.set(outer);
         self.doubts.replace(doubts);

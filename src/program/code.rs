@@ -8,8 +8,7 @@ use crate::expr::{Ast, Value};
 use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
 use crate::model::{Common, Kind, Measure, Model, ParameterId, Registry};
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub enum Code {
@@ -18,9 +17,14 @@ pub enum Code {
     /// One of the model's, by its number.
     Measure(usize),
     List(Vec<Code>),
-    Map(Place, Vec<(Arc<str>, Place, Code)>),
+    Map(Place, Vec<MapPart>),
     /// A part of a structured parameter, held to its declared kind.
-    Checked(&'static Kind, Arc<str>, Place, Box<Code>),
+    Checked {
+        kind: &'static Kind,
+        name: Arc<str>,
+        place: Place,
+        inner: Box<Code>,
+    },
     Unary(Unary, Box<Code>),
     Binary(Binary, Box<[Code; 2]>),
     If(Box<[Code; 3]>),
@@ -29,13 +33,38 @@ pub enum Code {
     Cdf(Box<Code>),
     /// The file, the family, and then one value for each option named.
     Fitted(Vec<String>, Vec<Code>),
-    Formula(Arc<str>, Arc<Ast>, Place, Vec<(Arc<str>, Code)>),
-    /// Another model's measure: that model's slots, the measure, and the values for some of the slots.
-    Foreign(Box<Program>, usize, Vec<(usize, Code)>),
+    /// An expression that is left for a model to read.
+    Formula {
+        text: Arc<str>,
+        ast: Arc<Ast>,
+        place: Place,
+        /// The manifest's names that appear in it.
+        captures: Vec<(Arc<str>, Code)>,
+    },
+    /// Another model's measure.
+    Foreign {
+        /// That model's slots.
+        program: Box<Program>,
+        measure: usize,
+        /// The values for some of those slots.
+        settings: Vec<(usize, Code)>,
+    },
     /// Code evaluated with some slots changed.
     With(Vec<(usize, Code)>, Box<Code>),
-    /// The expression, then the two ends of the slot's range.
-    Search(Search, usize, Box<[Code; 3]>),
+    Search {
+        search: Search,
+        /// The slot that is varied.
+        slot: usize,
+        /// The expression, then the two ends of the slot's range.
+        parts: Box<[Code; 3]>,
+    },
+}
+
+/// One entry of a structured parameter.
+pub struct MapPart {
+    pub key: Arc<str>,
+    pub place: Place,
+    pub code: Code,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,15 +83,15 @@ impl Code {
             | Self::Function(_, parts)
             | Self::Law(_, parts)
             | Self::Fitted(_, parts) => parts.iter().collect(),
-            Self::Map(_, entries) => entries.iter().map(|entry| &entry.2).collect(),
-            Self::Checked(.., inner) | Self::Unary(_, inner) | Self::Cdf(inner) => vec![inner],
+            Self::Map(_, entries) => entries.iter().map(|entry| &entry.code).collect(),
+            Self::Checked { inner, .. } | Self::Unary(_, inner) | Self::Cdf(inner) => vec![inner],
             Self::Binary(_, parts) => parts.iter().collect(),
             Self::If(parts) => parts.iter().collect(),
-            Self::Formula(.., captures) => captures.iter().map(|capture| &capture.1).collect(),
-            Self::With(changes, _) | Self::Foreign(.., changes) => {
-                changes.iter().map(|change| &change.1).collect()
+            Self::Formula { captures, .. } => captures.iter().map(|(_, code)| code).collect(),
+            Self::With(settings, _) | Self::Foreign { settings, .. } => {
+                settings.iter().map(|(_, code)| code).collect()
             }
-            Self::Search(_, _, parts) => parts[1..].iter().collect(),
+            Self::Search { parts, .. } => parts[1..].iter().collect(),
         }
     }
 
@@ -127,7 +156,17 @@ impl Slot {
 
 /// What an expression can name beyond its own program: other models, and their choices.
 #[derive(Clone, Default)]
-pub struct Vocabulary(pub(super) Registry);
+pub struct Vocabulary {
+    pub(super) models: Registry,
+}
+
+/// A slot that sets a name of an input file.
+#[derive(Clone, Copy)]
+pub struct OfferedSlot {
+    /// What the file takes the name for.
+    pub kind: &'static str,
+    pub slot: usize,
+}
 
 /// Every name of an experiment. The model's declared parameters come first, in their order.
 #[derive(Default)]
@@ -138,10 +177,11 @@ pub struct Program {
     /// The slot of each of the [`Common`] parameters that the model has.
     pub(super) common: [Option<usize>; Common::NAMES.len()],
     pub files: Files,
-    /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own names.
+    /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own
+    /// names.
     pub aliases: BTreeMap<String, usize>,
-    /// For each name of an input file that the manifest sets: what the file takes it for, and its slot.
-    pub offered: BTreeMap<String, Vec<(&'static str, usize)>>,
+    /// For each name of an input file that the manifest sets, the slots of its spellings.
+    pub offered: BTreeMap<String, Vec<OfferedSlot>>,
 }
 
 impl Program {

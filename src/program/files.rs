@@ -18,7 +18,8 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// The file `name`. It is added to `files` with all that it includes, unless it is there already.
+    /// The file `name`. It is added to `files` with all that it includes, unless it is there
+    /// already.
     pub fn read_once(&self, name: &str, format: Format, files: &mut Files) -> Result<Arc<Input>> {
         if let Some(input) = files.get(name) {
             return Ok(input.clone());

@@ -1,10 +1,24 @@
 //! The grid: every combination of its axes, found by number and never stored.
 
 use crate::error::Result;
+use crate::math::numerics::close;
 use crate::number::{decimal, exact, is_whole, round_to};
 
 /// The most points of one grid.
 pub const MAX_POINTS: u64 = 10_000_000_000;
+
+/// A scaled number stays below this, so that an `i128` still holds it times the number of points.
+const MAX_SCALED: i128 = 1 << 88;
+/// A step whose digits reach this was computed and not typed, so it is not taken as a decimal.
+const MAX_TYPED_DIGITS: i128 = 10i128.pow(14);
+/// The relative error by which binary steps may miss the end, and still count as reaching it.
+const ROUNDING: f64 = 1e-14;
+/// A float holds every whole number below 2⁵³. The scale is rounded already, so it is kept clear of
+/// that.
+const EXACT_DIGITS: i128 = 1 << 53;
+const EXACT_SCALE: f64 = 9e15;
+/// Logarithmic values are rounded to so many digits, which makes 0.01 of 0.010000000000000002.
+const LOGARITHMIC_DIGITS: usize = 13;
 
 #[derive(Clone, Debug)]
 pub struct Range {
@@ -16,7 +30,8 @@ pub struct Range {
 
 #[derive(Clone, Debug)]
 enum Spacing {
-    /// Value `i` is `(start + i·step) / divisor × 10^exponent`, in whole numbers so that steps are decimal.
+    /// Value `i` is `(start + i·step) / divisor × 10^exponent`, in whole numbers so that steps are
+    /// decimal.
     Decimal {
         start: i128,
         step: i128,
@@ -36,14 +51,13 @@ fn common_scale<const N: usize>(numbers: [f64; N]) -> Option<([i128; N], i32)> {
     let decimals = numbers.map(decimal);
     let exponent = decimals.iter().map(|&(_, exponent)| exponent).min()?.min(0);
     let mut scaled = [0; N];
-    for (scaled, (digits, own)) in scaled
-        .iter_mut()
-        .zip(decimals)
-        .filter(|(_, (digits, _))| *digits != 0)
-    {
-        *scaled = digits
-            .checked_mul(10i128.checked_pow((own - exponent) as u32)?)
-            .filter(|x| x.abs() < 1 << 88)?;
+    for (scaled, (digits, own)) in scaled.iter_mut().zip(decimals) {
+        if digits != 0 {
+            let factor = 10i128.checked_pow((own - exponent) as u32)?;
+            *scaled = digits
+                .checked_mul(factor)
+                .filter(|x| x.abs() < MAX_SCALED)?;
+        }
     }
     Some((scaled, exponent))
 }
@@ -73,12 +87,12 @@ impl Range {
         }
         let (steps, spacing) = match common_scale([from, to, step]) {
             // A step such as 1/3 is a hair off in decimal, and must still reach the end.
-            Some(([start, end, stride], exponent)) if decimal(step).0.abs() < 1e14 as i128 => (
+            Some(([start, end, stride], exponent)) if decimal(step).0.abs() < MAX_TYPED_DIGITS => (
                 ((end - start) / stride) as f64,
                 decimal_spacing(start, stride, 1, exponent),
             ),
             _ => (
-                ((to - from) / step * (1.0 + 1e-14)).floor(),
+                ((to - from) / step * (1.0 + ROUNDING)).floor(),
                 Spacing::Binary { step },
             ),
         };
@@ -141,8 +155,15 @@ impl Range {
     }
 
     pub fn is_whole(&self) -> bool {
-        matches!(self.spacing, Spacing::Decimal { step, divisor, exponent: 0, .. } if step % divisor == 0)
-            && is_whole(self.to)
+        match self.spacing {
+            Spacing::Decimal {
+                step,
+                divisor,
+                exponent: 0,
+                ..
+            } => step % divisor == 0 && is_whole(self.to),
+            _ => false,
+        }
     }
 
     #[inline]
@@ -156,8 +177,9 @@ impl Range {
                 scale,
             } => {
                 let digits = start + i128::from(index) * step;
-                if digits.abs() < 1 << 53 && scale < 9e15 {
-                    // Both are exact, so the quotient is rounded once, as reading the decimal would round it.
+                if digits.abs() < EXACT_DIGITS && scale < EXACT_SCALE {
+                    // Both are exact, so the quotient is rounded once, as reading the decimal would
+                    // round it.
                     digits as i64 as f64 / scale
                 } else if digits % divisor == 0 {
                     format!("{}e{exponent}", digits / divisor)
@@ -170,7 +192,7 @@ impl Range {
             _ if index == 0 => self.from,
             Spacing::Binary { step } => {
                 let x = self.from + index as f64 * step;
-                if crate::math::numerics::close(x, self.to, 1e-14) {
+                if close(x, self.to, ROUNDING) {
                     self.to
                 } else {
                     x
@@ -181,7 +203,7 @@ impl Range {
                 let (from, to) = (libm::log10(self.from), libm::log10(self.to));
                 round_to(
                     libm::exp10(from + (to - from) * index as f64 / (self.length - 1) as f64),
-                    13,
+                    LOGARITHMIC_DIGITS,
                 )
             }
         }
@@ -231,7 +253,8 @@ impl Grid {
         }
     }
 
-    /// The number of the family of points that differ from `index` only in `time`, and how many families there are.
+    /// The number of the family of points that differ from `index` only in `time`, and how many
+    /// families there are.
     pub fn family(&self, index: u64) -> (u64, u64) {
         let Some(time) = self.axes.iter().position(|axis| axis.name == "time") else {
             return (index, self.len());
@@ -255,10 +278,17 @@ mod tests {
     proptest::proptest! {
         #![proptest_config(crate::seeded(200))]
         #[test]
-        fn steps_give_the_numbers_that_a_user_types(start in -5000i64..5000, step in 1i64..500, count in 1u64..200, power in -25i32..5) {
+        fn steps_give_the_numbers_that_a_user_types(
+            start in -5000i64..5000,
+            step in 1i64..500,
+            count in 1u64..200,
+            power in -25i32..5,
+        ) {
             let typed = |digits: i64| format!("{digits}e{power}").parse::<f64>().unwrap();
             let (from, to) = (typed(start), typed(start + step * count as i64));
-            for range in [Range::by_step(from, to, typed(step)), Range::by_count(from, to, count as f64 + 1.0, false)] {
+            let by_step = Range::by_step(from, to, typed(step));
+            let by_count = Range::by_count(from, to, count as f64 + 1.0, false);
+            for range in [by_step, by_count] {
                 let range = range.unwrap();
                 assert_eq!(range.len(), count + 1);
                 (0..=count).for_each(|i| assert_eq!(range.at(i), typed(start + step * i as i64)));

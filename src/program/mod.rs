@@ -1,5 +1,5 @@
-//! An experiment's names, resolved to slots: expressions are compiled once to [`Code`], and evaluated in a [`Scope`]
-//! for each point.
+//! An experiment's names, resolved to slots: expressions are compiled once to [`Code`], and
+//! evaluated in a [`Scope`] for each point.
 
 mod code;
 mod compile;
@@ -9,7 +9,7 @@ pub mod grid;
 mod scope;
 mod usage;
 
-pub use code::{Choice, Code, Definition, Program, Slot, Vocabulary};
+pub use code::{Choice, Code, Definition, OfferedSlot, Program, Slot, Vocabulary};
 pub use compile::Compiler;
 pub use files::Folder;
 pub use scope::Scope;

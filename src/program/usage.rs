@@ -14,7 +14,8 @@ pub struct NumericUse<'a> {
 }
 
 fn has_text(code: &Code) -> bool {
-    matches!(code, Code::Constant(value) if value.items().iter().any(|item| matches!(item, Value::Text(_) | Value::Word(..))))
+    let is_text = |item: &Value| matches!(item, Value::Text(_) | Value::Word(..));
+    matches!(code, Code::Constant(value) if value.items().iter().any(is_text))
 }
 
 /// Whether a formula has `name` anywhere but in a comparison with text.
@@ -41,25 +42,30 @@ impl<'a> NumericUse<'a> {
             slots: BTreeSet::new(),
         };
         for slot in &program.slots {
-            slot.codes()
-                .into_iter()
-                .for_each(|code| usage.given_to(slot.kind, code));
+            for code in slot.codes() {
+                usage.given_to(slot.kind, code);
+            }
         }
         usage
     }
 
     pub fn slot(&mut self, slot: usize) {
         if self.slots.insert(slot) {
-            self.program.slots[slot]
-                .codes()
-                .into_iter()
-                .for_each(|code| self.code(code, true));
+            for code in self.program.slots[slot].codes() {
+                self.code(code, true);
+            }
         }
     }
 
     /// Notes `code` as the value of a parameter of `kind`, or of a name of the manifest's own.
     fn given_to(&mut self, kind: Option<&Kind>, code: &Code) {
         self.code(code, kind.is_some_and(|kind| !kind.is_text()));
+    }
+
+    fn each<'c>(&mut self, codes: impl IntoIterator<Item = &'c Code>, as_number: bool) {
+        for code in codes {
+            self.code(code, as_number);
+        }
     }
 
     /// `as_number` says whether the value of `code` itself is computed with.
@@ -70,36 +76,28 @@ impl<'a> NumericUse<'a> {
             Code::Binary(Binary::Equal | Binary::NotEqual, _)
             | Code::Function(Function::Among, _) => {
                 let is_numeric = !operands.iter().copied().any(has_text);
-                operands
-                    .into_iter()
-                    .for_each(|operand| self.code(operand, is_numeric));
+                self.each(operands, is_numeric);
             }
             Code::If(parts) => {
                 self.code(&parts[0], true);
-                parts[1..]
-                    .iter()
-                    .for_each(|branch| self.code(branch, as_number));
+                self.each(&parts[1..], as_number);
             }
-            Code::List(items) => items.iter().for_each(|item| self.code(item, as_number)),
-            Code::Checked(kind, _, _, inner) => self.given_to(Some(kind), inner),
-            Code::Formula(_, ast, _, captures) => {
-                captures
-                    .iter()
-                    .for_each(|(name, code)| self.code(code, computes_with(ast, name)));
+            Code::List(items) => self.each(items, as_number),
+            Code::Checked { kind, inner, .. } => self.given_to(Some(kind), inner),
+            Code::Formula { ast, captures, .. } => {
+                for (name, code) in captures {
+                    self.code(code, computes_with(ast, name));
+                }
             }
             Code::With(changes, inner) => {
                 for (slot, code) in changes {
-                    self.code(
-                        code,
-                        !self.program.slots[*slot].kind.is_some_and(Kind::is_text),
-                    );
+                    let is_text = self.program.slots[*slot].kind.is_some_and(Kind::is_text);
+                    self.code(code, !is_text);
                 }
                 self.code(inner, as_number);
             }
-            Code::Search(_, _, parts) => parts.iter().for_each(|part| self.code(part, true)),
-            _ => operands
-                .into_iter()
-                .for_each(|operand| self.code(operand, true)),
+            Code::Search { parts, .. } => self.each(parts.iter(), true),
+            _ => self.each(operands, true),
         }
     }
 }

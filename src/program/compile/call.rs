@@ -3,11 +3,17 @@
 use super::Compiler;
 use crate::error::{Error, Place, Result};
 use crate::expr::Ast;
-use crate::expr::function::Function;
+use crate::expr::function::{self, Function};
 use crate::math::lifetime::{self, Constructor};
 use crate::math::term::{Binary, Unary};
 use crate::program::code::Search;
-use crate::program::{Code, Definition, Vocabulary};
+use crate::program::{Code, Definition};
+
+const SEARCHES: [(&str, Search); 3] = [
+    ("root", Search::Root),
+    ("argmax", Search::Argmax),
+    ("argmin", Search::Argmin),
+];
 
 impl Compiler {
     pub(super) fn call(
@@ -33,34 +39,22 @@ impl Compiler {
         {
             return Ok(code);
         }
-        let search = [
-            ("root", Search::Root),
-            ("argmax", Search::Argmax),
-            ("argmin", Search::Argmin),
-        ];
-        let functions = Function::NAMED
-            .iter()
-            .filter(|function| function.0 == lower);
-        let function = functions
-            .clone()
-            .find(|function| (function.2..=function.3).contains(&arguments.len()));
+        let function = Function::called(&lower, arguments.len());
         match (lower.as_str(), arguments) {
             ("model", _) => self.foreign(arguments, named, place),
             ("fitted", _) => self.fitted(arguments, named, place),
-            ("cdf", [formula]) if named.is_empty() => Ok(Code::Cdf(Box::new(self.formula(
-                "cdf(…)",
-                formula.clone(),
-                Some("t"),
-                place,
-            )?))),
-            _ if let Some(&(_, search)) = search.iter().find(|search| search.0 == lower) => {
+            ("cdf", [formula]) if named.is_empty() => {
+                let formula = self.formula("cdf(…)", formula.clone(), Some("t"), place)?;
+                Ok(Code::Cdf(Box::new(formula)))
+            }
+            _ if let Some(&(_, search)) = SEARCHES.iter().find(|(known, _)| *known == lower) => {
                 self.search(&lower, search, arguments, place)
             }
             (_, [operand]) if let (Some(operator), []) = (Unary::named(&lower), named) => Ok(
                 Code::Unary(operator, Box::new(self.compile(operand, place)?)),
             ),
             _ if let (Some(function), []) = (function, named) => {
-                Ok(Code::Function(function.1, self.all(arguments, place)?))
+                Ok(Code::Function(function, self.all(arguments, place)?))
             }
             (_, [a, b]) if let (Some(operator), []) = (Binary::named(&lower), named) => {
                 Ok(Code::Binary(
@@ -79,20 +73,20 @@ impl Compiler {
         }
     }
 
-    /// Whether a call makes a law. `gamma(4)` is the function, and a user's own `normal` can be called with changes.
+    /// Whether a call makes a law. `gamma(4)` is the function, and a user's own `normal` can be
+    /// called with changes.
     fn means_law(&self, name: &str, arguments: &[Ast], named: &[(String, Ast)]) -> bool {
         let lower = name.to_lowercase();
         let is_function =
             Unary::named(&lower).is_some() && arguments.len() == 1 && named.is_empty();
         let is_changed = || {
-            let is_own = self
-                .visible(name)
-                .is_some_and(|slot| self.program.slots[slot].kind.is_none());
             let has_changes = arguments.is_empty()
                 && named
                     .iter()
                     .all(|(key, _)| self.program.named(key).is_some());
-            is_own && has_changes && Constructor::for_call(&lower, arguments, named).is_err()
+            self.is_own_name(name)
+                && has_changes
+                && Constructor::for_call(&lower, arguments, named).is_err()
         };
         lifetime::FAMILIES.contains(&lower.as_str()) && !is_function && !is_changed()
     }
@@ -147,7 +141,7 @@ impl Compiler {
                     .hint("write, say, model(replication, mttf, n=3, f=1)"),
             );
         };
-        let Vocabulary(models) = &self.program.vocabulary;
+        let models = &self.program.vocabulary.models;
         let other = Self::for_model(&models.find(model)?, models)?;
         let Some(Code::Measure(measure)) = other.measure(measure) else {
             return Err(other.unknown("measure", measure, &[]));
@@ -167,7 +161,11 @@ impl Compiler {
             })?;
             values.push((slot, self.argument(ast, kind, key, place)?));
         }
-        Ok(Code::Foreign(Box::new(other.program), measure, values))
+        Ok(Code::Foreign {
+            program: Box::new(other.program),
+            measure,
+            settings: values,
+        })
     }
 
     fn search(
@@ -198,20 +196,18 @@ impl Compiler {
                 self.program.slots[..slot].iter().map(|slot| &slot.name),
             ));
         }
-        Ok(Code::Search(search, slot, Box::new(parts)))
+        Ok(Code::Search {
+            search,
+            slot,
+            parts: Box::new(parts),
+        })
     }
 }
 
 fn function_names() -> Vec<&'static str> {
-    let numeric = Unary::NAMED
-        .iter()
-        .map(|named| named.0)
-        .chain(Binary::NAMED.iter().map(|named| named.0));
-    let special = ["model", "root", "argmax", "argmin", "cdf", "fitted"]
-        .into_iter()
-        .chain(lifetime::FAMILIES.iter().copied());
-    numeric
-        .chain(Function::NAMED.iter().map(|named| named.0))
-        .chain(special)
-        .collect()
+    let mut names: Vec<_> = function::numeric_names().collect();
+    names.extend(Function::names());
+    names.extend(["model", "root", "argmax", "argmin", "cdf", "fitted"]);
+    names.extend(lifetime::FAMILIES.iter().copied());
+    names
 }

@@ -7,15 +7,11 @@ use crate::math::lifetime::fit::Family;
 use crate::math::term::Binary;
 use crate::program::{Code, Compiler, fitting};
 
-/// The options in which a bare word may be one of the manifest's names. In the others it is always text.
+/// The options in which a bare word may be one of the manifest's names. In the others it is always
+/// text.
 const COMPUTED: &[&str] = &["shape", "intervals", "until", "where", "sheet"];
 
 impl Compiler {
-    fn is_own_name(&self, name: &str) -> bool {
-        self.visible(name)
-            .is_some_and(|slot| self.program.slots[slot].kind.is_none())
-    }
-
     /// A family's name, one of the manifest's that holds it, or a list of either.
     fn families(&mut self, ast: &Ast, place: &Place) -> Result<Code> {
         let word = match ast {
@@ -76,7 +72,8 @@ impl Compiler {
             }
             _ => return Err(invalid!("the file's name must be in quotes").hint(usage)),
         };
-        let (mut keys, mut codes) = (Vec::new(), vec![file, self.families(family, place)?]);
+        let mut keys = Vec::new();
+        let mut codes = vec![file, self.families(family, place)?];
         for (key, ast) in options {
             fitting::check_option(key)?;
             match (&**key, ast) {
@@ -112,5 +109,8 @@ fn is_date(ast: &Ast) -> bool {
         return false;
     };
     let is_number = |ast: &Ast| matches!(ast, Ast::Number(_));
-    matches!(&**left, Ast::Binary(first, a, b) if first == last && is_number(a) && is_number(b) && is_number(right))
+    let Ast::Binary(first, a, b) = &**left else {
+        return false;
+    };
+    first == last && is_number(a) && is_number(b) && is_number(right)
 }

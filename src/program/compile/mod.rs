@@ -7,7 +7,7 @@ mod parameter;
 
 use crate::error::{At, Place, Result};
 use crate::expr::function::Function;
-use crate::expr::{Ast, Value};
+use crate::expr::{self, Ast, Value};
 use crate::input::yaml::Node;
 use crate::input::{Format, Input};
 use crate::math::term::Binary;
@@ -37,7 +37,8 @@ pub struct Compiler {
 }
 
 impl Compiler {
-    /// A compiler for expressions over a table's columns, which have values only once a scope sets them.
+    /// A compiler for expressions over a table's columns, which have values only once a scope sets
+    /// them.
     pub fn over(names: &[String], vocabulary: &Vocabulary) -> Self {
         let program = Program {
             vocabulary: vocabulary.clone(),
@@ -48,9 +49,9 @@ impl Compiler {
             first_column: usize::MAX,
             ..Self::default()
         };
-        names
-            .iter()
-            .for_each(|name| _ = compiler.add(name, None, &Place::default()));
+        for name in names {
+            compiler.add(name, None, &Place::default());
+        }
         compiler
     }
 
@@ -64,14 +65,15 @@ impl Compiler {
         self.program.slots.len() - 1
     }
 
-    /// The number that a scalar stands for, which may be an expression of the parameters but not of the grid.
+    /// The number that a scalar stands for, which may be an expression of the parameters but not of
+    /// the grid.
     pub fn number(&mut self, node: &Node) -> Result<f64> {
         let code = self.expression(node)?;
         Scope::detached(&self.program, |scope| scope.evaluate(&code)?.number()).at(&node.place)
     }
 
     pub fn expression(&mut self, node: &Node) -> Result<Code> {
-        crate::expr::parse(node.text()?)
+        expr::parse(node.text()?)
             .and_then(|ast| self.compile(&ast, &node.place))
             .at(&node.place)
     }
@@ -121,10 +123,10 @@ impl Compiler {
         else {
             return;
         };
-        let ([Code::Slot(slot), Code::Constant(value)] | [Code::Constant(value), Code::Slot(slot)]) =
-            code.operands()[..]
-        else {
-            return;
+        let (slot, value) = match code.operands()[..] {
+            [Code::Slot(slot), Code::Constant(value)]
+            | [Code::Constant(value), Code::Slot(slot)] => (slot, value),
+            _ => return,
         };
         let Slot {
             name,
@@ -155,7 +157,8 @@ impl Compiler {
         code
     }
 
-    /// Evaluates now what needs no grid point. Logs are fitted later, so that an unused one costs nothing.
+    /// Evaluates now what needs no grid point. Logs are fitted later, so that an unused one costs
+    /// nothing.
     pub(super) fn folded(&self, code: Code) -> Result<Code> {
         let needs_point = matches!(
             code,
@@ -163,9 +166,9 @@ impl Compiler {
                 | Code::Slot(_)
                 | Code::Measure(_)
                 | Code::With(..)
-                | Code::Search(..)
+                | Code::Search { .. }
                 | Code::Fitted(..)
-                | Code::Foreign(..)
+                | Code::Foreign { .. }
         );
         if needs_point
             || !code
@@ -183,7 +186,9 @@ impl Compiler {
 
     /// A compiler whose slots are a model's parameters, with their defaults.
     pub fn for_model(model: &Arc<dyn Model>, models: &Registry) -> Result<Self> {
-        let vocabulary = Vocabulary(models.clone());
+        let vocabulary = Vocabulary {
+            models: models.clone(),
+        };
         let program = Program {
             model: Some(model.clone()),
             vocabulary,
@@ -217,18 +222,16 @@ impl Compiler {
         self.folder.read_once(name, format, &mut self.program.files)
     }
 
-    /// Reads the logs that are named through parameters, so that every input is known before any work starts.
+    /// Reads the logs that are named through parameters, so that every input is known before any
+    /// work starts.
     pub fn read_logs(&mut self) -> Result<()> {
         for slot in std::mem::take(&mut self.logs) {
             let slot = &self.program.slots[slot];
-            let (names, place): (Vec<_>, _) = (
-                slot.constants().map(Value::to_string).collect(),
-                slot.place.clone(),
-            );
-            names
-                .iter()
-                .try_for_each(|name| self.file(name, Format::Log).map(drop))
-                .at(&place)?;
+            let names: Vec<_> = slot.constants().map(Value::to_string).collect();
+            let place = slot.place.clone();
+            for name in &names {
+                self.file(name, Format::Log).at(&place)?;
+            }
         }
         Ok(())
     }

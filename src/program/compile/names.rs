@@ -4,12 +4,13 @@ use super::Compiler;
 use crate::error::{Error, Place};
 use crate::expr::{Value, function};
 use crate::model::Declaration;
-use crate::program::{Code, Definition, Slot};
+use crate::program::{Code, Definition};
 use std::collections::BTreeSet;
 
 impl Compiler {
-    /// The slot that `name` means. A measure hides a declared parameter of the same name. In columns and claims it
-    /// also hides a file's name, and in columns a record's field. A column hides a parameter that yields its name.
+    /// The slot that `name` means. A measure hides a declared parameter of the same name. In
+    /// columns and claims it also hides a file's name, and in columns a record's field. A column
+    /// hides a parameter that yields its name.
     pub(super) fn visible(&self, name: &str) -> Option<usize> {
         let is_measure = self.measure(name).is_some();
         let alias = self
@@ -40,6 +41,12 @@ impl Compiler {
             .find(|&index| !is_hidden(index))
     }
 
+    /// Whether `name` means a slot that the manifest made, and not one of the model's parameters.
+    pub(super) fn is_own_name(&self, name: &str) -> bool {
+        self.visible(name)
+            .is_some_and(|slot| self.program.slots[slot].kind.is_none())
+    }
+
     pub(super) fn measure(&self, name: &str) -> Option<Code> {
         let name = name.strip_prefix("model.").unwrap_or(name);
         self.program
@@ -52,18 +59,15 @@ impl Compiler {
     /// Warns where a column means the measure by a name that a record's field has too.
     pub(super) fn note_hidden_field(&mut self, name: &str, place: &Place) {
         let slots = &self.program.slots;
-        let field = slots
-            .iter()
-            .find(|slot| slot.name == name)
-            .filter(|_| self.visible(name).is_none());
-        if let Some(Slot {
-            definition: Definition::Field(records, _),
-            ..
-        }) = field
+        let slot = slots.iter().find(|slot| slot.name == name);
+        if let Some(slot) = slot
+            && let Definition::Field(records, _) = &slot.definition
+            && self.visible(name).is_none()
         {
             let records = &slots[*records].name;
             self.warnings.push(format!(
-                "{place}: `{name}` is taken for the measure; write `model.{name}` to say so, or `{records}.{name}` for the field"
+                "{place}: `{name}` is taken for the measure; write `model.{name}` to say so, \
+                 or `{records}.{name}` for the field"
             ));
         }
     }
@@ -77,13 +81,19 @@ impl Compiler {
         self.measure(name).or(constant.map(Code::Constant))
     }
 
-    /// The choice that `name` spells. Over a table's columns there is no model, and any model's may be meant.
+    /// The choice that `name` spells. Over a table's columns there is no model, and any model's may
+    /// be meant.
     fn choice(&self, name: &str) -> Option<Value> {
         let of_model =
             |model: &Declaration| model.parameters().find_map(|known| known.kind.word(name));
         match &self.program.model {
             Some(model) => of_model(model.declaration()),
-            None => self.program.vocabulary.0.declarations().find_map(of_model),
+            None => self
+                .program
+                .vocabulary
+                .models
+                .declarations()
+                .find_map(of_model),
         }
     }
 

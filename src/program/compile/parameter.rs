@@ -1,26 +1,21 @@
 //! Compiles a manifest's value for a parameter, led by the parameter's declared kind.
 
 use crate::error::{At, Place, Result};
-use crate::expr::{Ast, Value};
+use crate::expr::{self, Ast, Value};
+use crate::input;
 use crate::input::yaml::{Content, Node};
 use crate::model::{Kind, Parameter};
+use crate::number;
+use crate::program::code::MapPart;
 use crate::program::{Code, Compiler};
 use std::sync::Arc;
 
 impl Compiler {
     pub fn parameter(&mut self, node: &Node, kind: &'static Kind, name: &str) -> Result<Code> {
         let code = match (kind, &node.content) {
-            (Kind::Either([number @ Kind::Number(_), formula @ Kind::Formula]), _) => self
-                .scalar(node, number, name)
-                .or_else(|error| match self.scalar(node, formula, name)? {
-                    _ if node
-                        .text()
-                        .is_ok_and(|text| crate::number::parse(text).is_some()) =>
-                    {
-                        Err(error)
-                    }
-                    code => Ok(code),
-                })?,
+            (Kind::Either([number @ Kind::Number(_), formula @ Kind::Formula]), _) => {
+                self.number_or_formula(node, number, formula, name)?
+            }
             (Kind::Either(options), content) => {
                 let fits = |option: &&Kind| match content {
                     Content::Map(_) => matches!(option, Kind::Named(_) | Kind::Record(_)),
@@ -43,11 +38,11 @@ impl Compiler {
             (Kind::Named(part), _) => {
                 let mut entries = Vec::new();
                 for entry in node.entries()? {
-                    entries.push((
-                        entry.key.as_str().into(),
-                        entry.place.clone(),
-                        self.part(&entry.value, part, &entry.key)?,
-                    ));
+                    entries.push(MapPart {
+                        key: entry.key.as_str().into(),
+                        place: entry.place.clone(),
+                        code: self.part(&entry.value, part, &entry.key)?,
+                    });
                 }
                 Code::Map(node.place.clone(), entries)
             }
@@ -55,6 +50,22 @@ impl Compiler {
             _ => self.scalar(node, kind, name)?,
         };
         self.folded(code).at(&node.place)
+    }
+
+    /// What is no number in the manifest's names is left for the model to read. A plain number that
+    /// is out of bounds keeps its error.
+    fn number_or_formula(
+        &mut self,
+        node: &Node,
+        as_number: &'static Kind,
+        as_formula: &'static Kind,
+        name: &str,
+    ) -> Result<Code> {
+        self.scalar(node, as_number, name).or_else(|error| {
+            let formula = self.scalar(node, as_formula, name)?;
+            let is_plain = node.text().is_ok_and(|text| number::parse(text).is_some());
+            if is_plain { Err(error) } else { Ok(formula) }
+        })
     }
 
     fn record(&mut self, node: &Node, fields: &'static [Parameter]) -> Result<Code> {
@@ -68,11 +79,11 @@ impl Compiler {
                 node.written(field.name)
             };
             if let Some(value) = given.or(default.as_ref()) {
-                entries.push((
-                    field.name.into(),
-                    value.place.clone(),
-                    self.part(value, &field.kind, field.name)?,
-                ));
+                entries.push(MapPart {
+                    key: field.name.into(),
+                    place: value.place.clone(),
+                    code: self.part(value, &field.kind, field.name)?,
+                });
             }
         }
         Ok(Code::Map(node.place.clone(), entries))
@@ -80,8 +91,13 @@ impl Compiler {
 
     fn part(&mut self, node: &Node, kind: &'static Kind, name: &str) -> Result<Code> {
         Ok(match self.parameter(node, kind, name)? {
-            code @ (Code::Constant(_) | Code::Map(..) | Code::Formula(..)) => code,
-            code => Code::Checked(kind, name.into(), node.place.clone(), Box::new(code)),
+            code @ (Code::Constant(_) | Code::Map(..) | Code::Formula { .. }) => code,
+            code => Code::Checked {
+                kind,
+                name: name.into(),
+                place: node.place.clone(),
+                inner: Box::new(code),
+            },
         })
     }
 
@@ -95,7 +111,7 @@ impl Compiler {
                 error.hint("to try several values, put them under `grid`")
             });
         };
-        let parsed = crate::expr::parse(text);
+        let parsed = expr::parse(text);
         let is_own = |word: &str| {
             self.program
                 .named(word)
@@ -108,9 +124,7 @@ impl Compiler {
                     .at(&node.place);
             }
             (Kind::Choice(_), _) if kind.word(text).is_some() => Ast::Text(text.to_owned()),
-            (Kind::Flag, _) if let Some(flag) = crate::input::flag(text) => {
-                Ast::Name(flag.to_string())
-            }
+            (Kind::Flag, _) if let Some(flag) = input::flag(text) => Ast::Name(flag.to_string()),
             (Kind::List(Kind::Text), Ok(Ast::Name(word))) if is_own(&word) => Ast::Name(word),
             (Kind::List(Kind::Text), _) if text == "[]" => Ast::List(Vec::new()),
             (Kind::File(_) | Kind::Text | Kind::List(Kind::Text), _)
@@ -120,7 +134,8 @@ impl Compiler {
         self.argument(&ast, kind, name, &node.place).at(&node.place)
     }
 
-    /// Compiles a value for a parameter of `kind`, where a bare word may be a choice, a name or a file.
+    /// Compiles a value for a parameter of `kind`, where a bare word may be a choice, a name or a
+    /// file.
     pub(super) fn argument(
         &mut self,
         ast: &Ast,
@@ -164,7 +179,8 @@ impl Compiler {
         }
     }
 
-    /// Leaves `ast` for a model to read, with the values of the manifest's names in it. `own` is never captured.
+    /// Leaves `ast` for a model to read, with the values of the manifest's names in it. `own` is
+    /// never captured.
     pub(super) fn formula(
         &mut self,
         text: &str,
@@ -178,7 +194,7 @@ impl Compiler {
             match piece {
                 Ast::Name(name)
                     if own != Some(name)
-                        && !captures.iter().any(|capture| *capture.0 == **name) =>
+                        && !captures.iter().any(|(known, _)| **known == **name) =>
                 {
                     let plain =
                         |&slot: &usize| self.program.slots[slot].kind.is_none_or(Kind::is_number);
@@ -200,15 +216,16 @@ impl Compiler {
                 _ => pending.extend(piece.children_mut()),
             }
         }
-        self.folded(Code::Formula(
-            text.into(),
-            Arc::new(ast),
-            place.clone(),
+        self.folded(Code::Formula {
+            text: text.into(),
+            ast: Arc::new(ast),
+            place: place.clone(),
             captures,
-        ))
+        })
     }
 
-    /// Compiles the values of a name of the manifest's own. If one is a label and not an expression, all are.
+    /// Compiles the values of a name of the manifest's own. If one is a label and not an
+    /// expression, all are.
     pub fn own_values(&mut self, nodes: &[&Node]) -> Result<Vec<Code>> {
         let used = self.used.clone();
         let compiled: Vec<Result<Code>> = nodes.iter().map(|node| self.own_value(node)).collect();
@@ -237,7 +254,8 @@ impl Compiler {
         }
     }
 
-    /// Whether text that does not compile was meant as words, and is not an expression with a slip in it.
+    /// Whether text that does not compile was meant as words, and is not an expression with a slip
+    /// in it.
     fn is_label(&self, text: &str) -> bool {
         let calls = text
             .as_bytes()
@@ -246,7 +264,7 @@ impl Compiler {
         let numeric = text
             .chars()
             .all(|c| c.is_ascii_digit() || ",.-eE".contains(c));
-        match crate::expr::parse(text) {
+        match expr::parse(text) {
             Ok(_) => !calls && !text.contains(['*', '^']),
             Err(_) => !(numeric || calls && text.contains('=') && !text.starts_with('=')),
         }

@@ -7,6 +7,9 @@ use crate::model::work::Work;
 use crate::model::{Accuracy, Arguments, Common, Given, ParameterId, Plain};
 use crate::program::{Code, Definition, Scope};
 
+/// How many of an axis's times share one simulation.
+const TIMES_AT_ONCE: u64 = 1024;
+
 impl Scope<'_> {
     /// A slot's value as the model is to see it.
     #[inline]
@@ -29,7 +32,8 @@ impl Scope<'_> {
     pub(super) fn place(&self, index: usize) -> Place {
         let slot = &self.program.slots[index];
         match &slot.definition {
-            // A changed value has no line of its own: the expression that made the call supplies one.
+            // A changed value has no line of its own: the expression that made the call supplies
+            // one.
             _ if matches!(self.memo.borrow()[index], Memo::Changed(_)) => Place::default(),
             Definition::Listed(axis, choices) if let Some(&at) = self.coordinates.get(*axis) => {
                 choices[at as usize].place.clone()
@@ -102,9 +106,9 @@ impl Arguments for Scope<'_> {
             .get(name)
             .into_iter()
             .flatten()
-            .filter(|(own, _)| *own == kind);
+            .filter(|offered| offered.kind == kind);
         // A call changes a name under any of its spellings, so a changed slot goes first.
-        let mut slots: smallvec::SmallVec<[usize; 2]> = slots.map(|&(_, slot)| slot).collect();
+        let mut slots: smallvec::SmallVec<[usize; 2]> = slots.map(|offered| offered.slot).collect();
         slots.sort_by_key(|&slot| !matches!(self.memo.borrow()[slot], Memo::Changed(_)));
         for slot in slots {
             if let Some(value) = self.admitted(slot)? {
@@ -159,6 +163,3 @@ impl Arguments for Scope<'_> {
         self.work
     }
 }
-
-/// How many of an axis's times share one simulation.
-const TIMES_AT_ONCE: u64 = 1024;

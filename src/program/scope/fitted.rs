@@ -33,13 +33,11 @@ impl Scope<'_> {
                 key: key.clone(),
                 values: texts(value),
             });
-        let fit = fitting::fitted(
-            log,
-            &Query::new(&texts(&arguments[1]), settings.collect())?,
-            self.work,
-        )?;
-        fit.all_warnings()
-            .for_each(|warning| self.notes.warn(warning.clone()));
+        let query = Query::new(&texts(&arguments[1]), settings.collect())?;
+        let fit = fitting::fitted(log, &query, self.work)?;
+        for warning in fit.all_warnings() {
+            self.notes.warn(warning.clone());
+        }
         Ok(Value::Law(Arc::new(Lifetime::Fitted(fit))))
     }
 }

@@ -32,7 +32,8 @@ impl Scope<'_> {
             .ok_or_else(|| invalid!("a measure cannot be used here"))
     }
 
-    /// Has the model work out `measure` for all `scopes` at once. Each keeps its answer until it is reset.
+    /// Has the model work out `measure` for all `scopes` at once. Each keeps its answer until it is
+    /// reset.
     pub fn ask_together(scopes: &mut [&mut Self], measure: usize) {
         let Some(Ok(model)) = scopes.first().map(|scope| scope.model()) else {
             return;
@@ -62,7 +63,8 @@ impl Scope<'_> {
                     shift: shift.cloned(),
                     ..Question::default()
                 });
-                (model.measure(measure, self), self.question.replace(outer))
+                let value = model.measure(measure, self);
+                (value, self.question.replace(outer))
             }
         };
         match value? {
@@ -78,12 +80,10 @@ impl Scope<'_> {
 
     /// The measure, with the interval that it gets from any simulated numbers among the parameters.
     pub(super) fn measure(&self, measure: usize) -> Result<Value> {
-        let (
-            mut value,
-            Question {
-                sources, accuracy, ..
-            },
-        ) = self.ask(measure, None)?;
+        let (mut value, question) = self.ask(measure, None)?;
+        let Question {
+            sources, accuracy, ..
+        } = question;
         if self.work.bounds_errors && self.program.measures()[measure].output != Output::Count {
             value = accuracy.bound(&value);
         }

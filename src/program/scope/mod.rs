@@ -14,6 +14,7 @@ use crate::math::parallel::Pool;
 use crate::math::term::Binary;
 use crate::model::Registry;
 use crate::model::work::{Engine, Work};
+use crate::program::code::MapPart;
 use crate::program::{Code, Definition, Program};
 use measure::{Answer, Question};
 use std::cell::RefCell;
@@ -79,7 +80,8 @@ impl<'a> Scope<'a> {
             .for_each(|memo| *memo = Memo::Unknown);
     }
 
-    /// Moves to another record of the slot `records`, and forgets the columns, which may depend on it.
+    /// Moves to another record of the slot `records`, and forgets the columns, which may depend on
+    /// it.
     pub fn select_record(&mut self, record: usize, records: usize, first_column: usize) {
         self.record = record;
         let columns = self
@@ -187,12 +189,11 @@ impl<'a> Scope<'a> {
             question: RefCell::default(),
             answers: Vec::new(),
             depth: self.depth + 1,
-
             ..*self
         };
-        changes
-            .into_iter()
-            .for_each(|(slot, value)| inner.set(slot, value));
+        for (slot, value) in changes {
+            inner.set(slot, value);
+        }
         inner.evaluate(code)
     }
 
@@ -210,11 +211,11 @@ impl<'a> Scope<'a> {
             }
             Code::Binary(operator @ (Binary::And | Binary::Or), parts) => {
                 let first = self.evaluate(&parts[0])?.flag()?;
-                Ok(Value::Flag(if first == (*operator == Binary::Or) {
-                    first
-                } else {
-                    self.evaluate(&parts[1])?.flag()?
-                }))
+                let is_decided = first == (*operator == Binary::Or);
+                if is_decided {
+                    return Ok(Value::Flag(first));
+                }
+                Ok(Value::Flag(self.evaluate(&parts[1])?.flag()?))
             }
             Code::Binary(operator, parts) if operator.compares() => self
                 .comparer()
@@ -229,38 +230,26 @@ impl<'a> Scope<'a> {
                 &self.evaluate(&parts[0])?,
                 &self.evaluate(&parts[1])?,
             ),
-            Code::If(parts) => self.evaluate(
-                &parts[if self.evaluate(&parts[0])?.flag()? {
-                    1
-                } else {
-                    2
-                }],
-            ),
+            Code::If(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                let holds = self.evaluate(condition)?.flag()?;
+                self.evaluate(if holds { then } else { otherwise })
+            }
             _ => self.construct(code),
         }
     }
 
+    /// The rarer kinds of code, kept apart so that `evaluate` stays small.
     fn construct(&self, code: &Code) -> Result<Value> {
         Ok(match code {
             Code::List(items) => Value::list(self.all(items)?)?,
-            Code::Map(place, entries) => {
-                let values = entries
-                    .iter()
-                    .map(|(_, place, code)| self.evaluate(code).at(place));
-                self.build(&values.collect::<Result<Vec<_>>>()?, |values| {
-                    let entry =
-                        |((key, place, _), value): (&(Arc<str>, Place, Code), &Value)| MapEntry {
-                            key: key.clone(),
-                            place: place.clone(),
-                            value: value.clone(),
-                        };
-                    Ok(Value::Map(Arc::new(Map::new(
-                        entries.iter().zip(values).map(entry).collect(),
-                        place.clone(),
-                    ))))
-                })?
-            }
-            Code::Checked(kind, name, place, inner) => {
+            Code::Map(place, parts) => self.mapping(parts, place)?,
+            Code::Checked {
+                kind,
+                name,
+                place,
+                inner,
+            } => {
                 let value = self.evaluate(inner).at(place)?;
                 self.build(&[value], |value| kind.admit(name, value[0].clone()))
                     .at(place)?
@@ -287,7 +276,12 @@ impl<'a> Scope<'a> {
                 )?)))
             })?,
             Code::Fitted(options, arguments) => self.fitted(options, &self.all(arguments)?)?,
-            Code::Formula(text, ast, place, captures) => {
+            Code::Formula {
+                text,
+                ast,
+                place,
+                captures,
+            } => {
                 let values = captures
                     .iter()
                     .map(|(_, code)| self.evaluate(code))
@@ -298,12 +292,11 @@ impl<'a> Scope<'a> {
                         .map(|(name, _)| name.clone())
                         .zip(values.iter().cloned())
                         .collect();
-                    let (text, ast, place) = (text.clone(), ast.clone(), place.clone());
                     Ok(Value::Formula(Arc::new(Formula {
-                        text,
-                        ast,
+                        text: text.clone(),
+                        ast: ast.clone(),
                         captured,
-                        place,
+                        place: place.clone(),
                     })))
                 })?
             }
@@ -316,15 +309,39 @@ impl<'a> Scope<'a> {
                     inner,
                 )?
             }
-            Code::Foreign(program, measure, settings) => {
+            Code::Foreign {
+                program,
+                measure,
+                settings,
+            } => {
                 let mut other = Scope::new(program, self.work, self.notes);
-                settings.iter().try_for_each(|(slot, code)| {
-                    self.evaluate(code).map(|value| other.set(*slot, value))
-                })?;
+                for (slot, code) in settings {
+                    other.set(*slot, self.evaluate(code)?);
+                }
                 other.measure(*measure)?
             }
-            Code::Search(kind, slot, parts) => search::search(self, *kind, *slot, parts)?,
+            Code::Search {
+                search,
+                slot,
+                parts,
+            } => search::search(self, *search, *slot, parts)?,
             _ => self.evaluate(code)?,
+        })
+    }
+
+    fn mapping(&self, parts: &[MapPart], place: &Place) -> Result<Value> {
+        let values = parts
+            .iter()
+            .map(|part| self.evaluate(&part.code).at(&part.place))
+            .collect::<Result<Vec<_>>>()?;
+        self.build(&values, |values| {
+            let entries = parts.iter().zip(values).map(|(part, value)| MapEntry {
+                key: part.key.clone(),
+                place: part.place.clone(),
+                value: value.clone(),
+            });
+            let map = Map::new(entries.collect(), place.clone());
+            Ok(Value::Map(Arc::new(map)))
         })
     }
 
@@ -339,7 +356,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Ends a shard's share of the runs, at the first that depends on what all the shards' runs will give.
+    /// Ends a shard's share of the runs, at the first that depends on what all the shards' runs
+    /// will give.
     pub(super) fn give_up_share(&self) -> Error {
         self.notes.stepwise.set(true);
         invalid!("the next runs depend on the outcome of these")

@@ -1,5 +1,5 @@
-//! `root`, `argmax` and `argmin`. Over a simulated expression, the answer's interval holds every value of the variable
-//! that the runs cannot rule out.
+//! `root`, `argmax` and `argmin`. Over a simulated expression, the answer's interval holds every
+//! value of the variable that the runs cannot rule out.
 
 use crate::error::{Cause, Result};
 use crate::expr::arithmetic::{combine, interval};
@@ -13,7 +13,8 @@ use crate::program::{Code, Scope};
 use std::cell::RefCell;
 use std::sync::Arc;
 
-/// An end of a root's interval is found to this share of its distance from the root, and rounded outwards.
+/// An end of a root's interval is found to this share of its distance from the root, and rounded
+/// outwards.
 const END_ACCURACY: f64 = 0.02;
 const MAX_HALVINGS: usize = 60;
 
@@ -61,9 +62,11 @@ pub fn search(
     if scope.notes.open_orders.get() == open_orders {
         return Ok(found);
     }
-    // The expression has a condition that the runs left open, so the answer may be that of its other outcome.
+    // The expression has a condition that the runs left open, so the answer may be that of its
+    // other outcome.
     scope.notes.carried.set(true);
-    let (mean, (low, high)) = (found.number()?, interval(&found)?);
+    let mean = found.number()?;
+    let (low, high) = interval(&found)?;
     let estimate = match scope
         .notes
         .leniently(find)
@@ -102,7 +105,8 @@ impl Searcher<'_> {
 
     /// The expression's mean at `x`, which is remembered as a trial.
     fn mean(&self, x: f64) -> Result<f64> {
-        // A shard can share in the runs of a scan, but not in those whose place depends on the outcome of others.
+        // A shard can share in the runs of a scan, but not in those whose place depends on the
+        // outcome of others.
         if self.scope.work.runs_of.is_some() && self.is_simulated() {
             if self.search == Search::Root {
                 return Err(self.scope.give_up_share());
@@ -188,14 +192,16 @@ impl Searcher<'_> {
         })
     }
 
-    /// One end of the interval, from the trials that lead from an end of the search to the root. `None` if even that
-    /// end is not ruled out, since the true root may then lie anywhere beyond it.
+    /// One end of the interval, from the trials that lead from an end of the search to the root.
+    /// `None` if even that end is not ruled out, since the true root may then lie anywhere beyond
+    /// it.
     fn root_end<'a>(
         &self,
         root: f64,
         inwards: impl Iterator<Item = &'a Trial>,
     ) -> Result<Option<f64>> {
-        let (mut outside, mut inside) = (None, root);
+        let mut outside = None;
+        let mut inside = root;
         for trial in inwards {
             if contains_zero(&trial.value)? {
                 inside = trial.x;
@@ -213,17 +219,17 @@ impl Searcher<'_> {
             {
                 break;
             }
-            *(if contains_zero(&self.value(middle)?)? {
-                &mut inside
+            if contains_zero(&self.value(middle)?)? {
+                inside = middle;
             } else {
-                &mut outside
-            }) = middle;
+                outside = middle;
+            }
         }
         Ok(Some(outside))
     }
 
-    /// The range of the trials that are not clearly worse than the best one, on their paired runs. Unless the variable
-    /// is whole, it reaches to the next trial on each side.
+    /// The range of the trials that are not clearly worse than the best one, on their paired runs.
+    /// Unless the variable is whole, it reaches to the next trial on each side.
     fn best_interval(&self, trials: &[Trial], position: usize, sign: f64) -> Result<Estimate> {
         let best = &trials[position];
         let (mut first, mut last) = (position, position);
@@ -235,12 +241,15 @@ impl Searcher<'_> {
                     sign * (own - best)
                 }
             })?;
-            if interval(&gain)?.1 >= 0.0 {
-                (first, last) = (first.min(index), last.max(index));
+            let (_, greatest_gain) = interval(&gain)?;
+            if greatest_gain >= 0.0 {
+                first = first.min(index);
+                last = last.max(index);
             }
         }
         if !self.is_whole() {
-            (first, last) = (first.saturating_sub(1), (last + 1).min(trials.len() - 1));
+            first = first.saturating_sub(1);
+            last = (last + 1).min(trials.len() - 1);
         }
         Ok(Estimate::bounded(best.x, trials[first].x, trials[last].x))
     }
