@@ -1,14 +1,22 @@
 //! The state diagram and the rejuvenation schedule.
 
-use super::{Rejuvenation, System};
+use super::declaration::Attack;
+use super::system::{Rejuvenation, System};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::model::drawing::Drawing;
+use crate::number::round_to;
 
 const MAX_DRAWN: usize = 6;
+/// A timeline's moments are rounded to so many digits, so that 3 × 0.1 is 0.3.
+const DIGITS: usize = 14;
 
-/// A letter for each node: Healthy, Intruded, or being Rejuvenated. With offline nodes, `oldest` is the online node
-/// whose turn is next. Without them the letters rotate instead, so that the last one's turn is always next.
+const HEALTHY: u8 = b'H';
+const INTRUDED: u8 = b'I';
+const REJUVENATING: u8 = b'R';
+
+/// A letter for each node. With offline nodes, `oldest` is the online node whose turn is next.
+/// Without them the letters rotate instead, so that the last one's turn is always next.
 #[derive(Clone, PartialEq)]
 struct State {
     letters: Vec<u8>,
@@ -20,40 +28,51 @@ impl State {
         String::from_utf8_lossy(&self.letters).into_owned()
     }
 
-    fn intrusions(&self, parallel: bool) -> Vec<Self> {
+    fn intruded(&self) -> usize {
+        self.letters
+            .iter()
+            .filter(|&&letter| letter == INTRUDED)
+            .count()
+    }
+
+    /// The states that one more intrusion can lead to.
+    fn intrusions(&self, attack: Attack) -> Vec<Self> {
         let count = self.letters.len();
         let youngest_first = (1..=count)
             .map(|offset| (self.oldest + offset) % count)
-            .filter(|&node| self.letters[node] == b'H');
+            .filter(|&node| self.letters[node] == HEALTHY);
+        let targets = match attack {
+            Attack::Parallel => count,
+            Attack::Sequential => 1,
+        };
         let intrude = |node: usize| {
             let mut next = self.clone();
-            next.letters[node] = b'I';
+            next.letters[node] = INTRUDED;
             next
         };
-        youngest_first
-            .take(if parallel { count } else { 1 })
-            .map(intrude)
-            .collect()
+        youngest_first.take(targets).map(intrude).collect()
     }
 
     fn rejuvenated(&self, system: System) -> Option<Self> {
-        let (mut next, count) = (self.clone(), self.letters.len());
+        let count = self.letters.len();
+        let mut next = self.clone();
         match system.rejuvenation {
             Rejuvenation::None => return None,
-            Rejuvenation::Parallel(_) => next
-                .letters
-                .iter_mut()
-                .filter(|letter| **letter == b'I')
-                .for_each(|letter| *letter = b'H'),
+            Rejuvenation::Parallel(_) => {
+                for letter in &mut next.letters {
+                    if *letter == INTRUDED {
+                        *letter = HEALTHY;
+                    }
+                }
+            }
             Rejuvenation::Sequential(_) if system.offline == 0 => {
                 next.letters.rotate_right(1);
-                next.letters[0] = b'H';
+                next.letters[0] = HEALTHY;
             }
             Rejuvenation::Sequential(_) => {
-                (
-                    next.letters[self.oldest],
-                    next.letters[(self.oldest + system.offline) % count],
-                ) = (b'R', b'H');
+                let returning = (self.oldest + system.offline) % count;
+                next.letters[self.oldest] = REJUVENATING;
+                next.letters[returning] = HEALTHY;
                 next.oldest = (self.oldest + count - 1) % count;
             }
         }
@@ -61,42 +80,36 @@ impl State {
     }
 }
 
+/// Every state that can be reached, as in the paper's Figure 8.
 pub fn diagram(system: System) -> Result<Value> {
     let online = system.fresh.healthy;
     if online + system.offline > MAX_DRAWN {
         return Err(invalid!("a state diagram is limited to {MAX_DRAWN} nodes"));
     }
     let mut states = vec![State {
-        letters: [vec![b'H'; online], vec![b'R'; system.offline]].concat(),
+        letters: [vec![HEALTHY; online], vec![REJUVENATING; system.offline]].concat(),
         oldest: online - 1,
     }];
-    let (mut drawing, mut done) = (Drawing::default(), 0);
+    let mut drawing = Drawing::default();
+    let mut done = 0;
     while let Some(state) = states.get(done).cloned() {
-        let intruded = state
-            .letters
-            .iter()
-            .filter(|&&letter| letter == b'I')
-            .count();
-        drawing.node(
-            &state.name(),
-            &state.name(),
-            if intruded > system.fresh.spare {
-                "failed"
-            } else {
-                "state"
-            },
-            Some(intruded),
-        )?;
+        let name = state.name();
+        let intruded = state.intruded();
+        let style = if intruded > system.fresh.spare {
+            "failed"
+        } else {
+            "state"
+        };
+        drawing.node(&name, &name, style, Some(intruded))?;
         let intrusions = state
-            .intrusions(system.fresh.parallel)
+            .intrusions(system.fresh.attack)
             .into_iter()
             .map(|next| (next, "solid: intrusion, at rate λ"));
-        for (next, style) in intrusions.chain(
-            state
-                .rejuvenated(system)
-                .map(|next| (next, "dashed: rejuvenation")),
-        ) {
-            drawing.edge(&state.name(), &next.name(), "", style)?;
+        let rejuvenation = state
+            .rejuvenated(system)
+            .map(|next| (next, "dashed: rejuvenation"));
+        for (next, style) in intrusions.chain(rejuvenation) {
+            drawing.edge(&name, &next.name(), "", style)?;
             if !states.contains(&next) {
                 states.push(next);
             }
@@ -106,48 +119,76 @@ pub fn diagram(system: System) -> Result<Value> {
     Ok(drawing.finish())
 }
 
-/// The paper's Assumption 3: node j first goes offline at (m − j + 1)δ, and stays away for kδ.
+/// When one node is rejuvenated, counted in intervals.
+struct Turns {
+    interval: f64,
+    first: f64,
+    every: f64,
+    /// How long the node is offline each time.
+    away: f64,
+}
+
+impl Turns {
+    /// The paper's Assumption 3: under sequential rejuvenation node j first goes offline at
+    /// (m − j + 1)δ, and stays away for kδ. `None` for a node that is never online.
+    fn of(node: usize, system: System) -> Option<Self> {
+        let online = system.fresh.healthy as f64;
+        let offline = system.offline as f64;
+        match system.rejuvenation {
+            Rejuvenation::Sequential(interval) => Some(Self {
+                interval,
+                first: online - node as f64 + 1.0,
+                every: online + offline,
+                away: offline,
+            }),
+            _ if node > system.fresh.healthy => None,
+            Rejuvenation::Parallel(interval) => Some(Self {
+                interval,
+                first: 1.0,
+                every: 1.0,
+                away: 0.0,
+            }),
+            Rejuvenation::None => Some(Self {
+                interval: 1.0,
+                first: f64::INFINITY,
+                every: 1.0,
+                away: 0.0,
+            }),
+        }
+    }
+
+    fn moment(&self, intervals: f64) -> f64 {
+        round_to(intervals * self.interval, DIGITS).max(0.0)
+    }
+}
+
+/// When each node is online, up to `time`.
 pub fn timeline(system: System, time: f64) -> Result<Value> {
     if time.is_infinite() {
         return Err(invalid!("a timeline needs a finite `time`"));
     }
-    let (online, offline, mut drawing) = (
-        system.fresh.healthy as f64,
-        system.offline as f64,
-        Drawing::default(),
-    );
+    let mut drawing = Drawing::default();
     for node in 1..=system.fresh.healthy + system.offline {
-        let (first, period, away, unit) = match system.rejuvenation {
-            Rejuvenation::Sequential(interval) => (
-                online - node as f64 + 1.0,
-                online + offline,
-                offline,
-                interval,
-            ),
-            _ if node > system.fresh.healthy => continue,
-            Rejuvenation::Parallel(interval) => (1.0, 1.0, 0.0, interval),
-            Rejuvenation::None => (f64::INFINITY, 1.0, 0.0, 1.0),
+        let Some(turns) = Turns::of(node, system) else {
+            continue;
         };
-        let (lane, mut back) = (format!("node {node}"), 0.0);
-        for turn in (0..).map(|turn| first + f64::from(turn) * period) {
-            let [leaves, returns] =
-                [turn, turn + away].map(|steps| crate::number::round_to(steps * unit, 14).max(0.0));
+        let lane = format!("node {node}");
+        let absence = if turns.away > 0.0 {
+            "rejuvenating (offline)"
+        } else {
+            "instant rejuvenation"
+        };
+        let mut back = 0.0;
+        for turn in (0..).map(|turn| turns.first + f64::from(turn) * turns.every) {
+            let leaves = turns.moment(turn);
+            let returns = turns.moment(turn + turns.away);
             if back < leaves.min(time) {
                 drawing.span(&lane, back, leaves.min(time), "online")?;
             }
             if leaves >= time {
                 break;
             }
-            drawing.span(
-                &lane,
-                leaves,
-                returns.min(time),
-                if away > 0.0 {
-                    "rejuvenating (offline)"
-                } else {
-                    "instant rejuvenation"
-                },
-            )?;
+            drawing.span(&lane, leaves, returns.min(time), absence)?;
             back = returns;
         }
     }

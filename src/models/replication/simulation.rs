@@ -1,6 +1,7 @@
 //! The same system, simulated node by node. It shares no formula with the exact solution.
 
-use super::{Metric, Param, Rejuvenation, System};
+use super::declaration::{Attack, Metric, Param};
+use super::system::{Rejuvenation, System};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::estimate::Support;
@@ -10,12 +11,19 @@ use crate::model::{Arguments, Fields};
 use serde::Serialize;
 use std::sync::Arc;
 
+/// A jump over quiet time ends at this rejuvenation at the latest, so that a float holds the count
+/// exactly.
+const LAST_JUMP: f64 = 1e15;
+
 #[derive(Serialize)]
 enum Watch {
-    /// For each time: whether it has not failed, whether it has, the share up, and the share down.
+    /// The [`OUTPUTS`] for each of these times.
     At(Vec<f64>),
     /// The same, over a stretch that starts once the beginning has been forgotten.
-    Between(f64, f64),
+    Between {
+        start: f64,
+        end: f64,
+    },
     FirstFailure,
 }
 
@@ -33,63 +41,45 @@ const OUTPUTS: [Metric; 4] = [
     Metric::Unavailability,
 ];
 
-pub(super) fn measure(system: System, metric: Metric, point: &dyn Arguments) -> Result<Value> {
+pub fn measure(system: System, metric: Metric, point: &dyn Arguments) -> Result<Value> {
     if metric == Metric::Mttf {
-        return simulation::estimate(
-            point,
-            &Experiment {
-                system,
-                watch: Watch::FirstFailure,
-            },
-            0,
-        );
+        let watch = Watch::FirstFailure;
+        return simulation::estimate(point, &Experiment { system, watch }, 0);
     }
+    let is_share = matches!(metric, Metric::Availability | Metric::Unavailability);
+    let time = point.number(Param::Time)?;
+    let (watch, position) = if time.is_finite() {
+        let (times, position) = simulation::observation_times(point, time);
+        (Watch::At(times), position)
+    } else if is_share && let Some(interval) = system.rejuvenation.interval() {
+        // By then every node has been rejuvenated.
+        let start = system.fresh.healthy as f64 * interval;
+        let end = start + point.number(Param::Periods)? * interval;
+        (Watch::Between { start, end }, 0)
+    } else {
+        // Every run fails in the end, and stays down if nothing is rejuvenated.
+        let is_of_failure = matches!(metric, Metric::Unreliability | Metric::Unavailability);
+        let certain = f64::from(is_of_failure);
+        return Ok(Value::with_interval(certain, [certain; 2]));
+    };
     // The resilience follows from the unreliability.
     let reported = if metric == Metric::Resilience {
         Metric::Unreliability
     } else {
         metric
     };
-    let output = OUTPUTS
+    let offset = OUTPUTS
         .iter()
         .position(|&known| known == reported)
         .unwrap_or_default();
-    let is_share = matches!(metric, Metric::Availability | Metric::Unavailability);
-    let (watch, position) = match (point.number(Param::Time)?, system.rejuvenation) {
-        (f64::INFINITY, Rejuvenation::Parallel(interval) | Rejuvenation::Sequential(interval))
-            if is_share =>
-        {
-            let start = system.fresh.healthy as f64 * interval;
-            (
-                Watch::Between(start, start + point.number(Param::Periods)? * interval),
-                0,
-            )
+    let output = OUTPUTS.len() * position + offset;
+    match simulation::estimate(point, &Experiment { system, watch }, output)? {
+        Value::Estimate(failed) if metric == Metric::Resilience => {
+            let bits = failed.map(|failed| 0.0 - libm::log2(failed));
+            Ok(Value::Estimate(Arc::new(bits)))
         }
-        // Every run fails in the end, and stays down if nothing is rejuvenated.
-        (f64::INFINITY, _) => {
-            let certain = f64::from(matches!(
-                metric,
-                Metric::Unreliability | Metric::Unavailability
-            ));
-            return Ok(Value::with_interval(certain, [certain; 2]));
-        }
-        (time, _) => {
-            let (times, position) = simulation::observation_times(point, time);
-            (Watch::At(times), position)
-        }
-    };
-    Ok(
-        match simulation::estimate(
-            point,
-            &Experiment { system, watch },
-            OUTPUTS.len() * position + output,
-        )? {
-            Value::Estimate(failed) if metric == Metric::Resilience => {
-                Value::Estimate(Arc::new(failed.map(|failed| 0.0 - libm::log2(failed))))
-            }
-            value => value,
-        },
-    )
+        value => Ok(value),
+    }
 }
 
 /// One run. Nodes stand in a ring, in the order of their rejuvenation.
@@ -105,8 +95,10 @@ struct Run<'a> {
     now: f64,
     /// The effort that the next intrusion still takes. The attack spends it at its present pace.
     effort: f64,
-    /// That of the intrusion after it. Drawn ahead, so that the processor never waits for the logarithm.
+    /// That of the intrusion after it. Drawn ahead, so that the processor never waits for the
+    /// logarithm.
     next_effort: f64,
+    /// The time spent down before `now`.
     down: f64,
     first_failure: f64,
     events: u64,
@@ -117,7 +109,8 @@ impl Run<'_> {
         self.intruded > self.system.fresh.spare
     }
 
-    /// Plays every event up to `until`, or up to the first failure if there is no end. Returns the time spent down.
+    /// Plays every event up to `until`, or up to the first failure if there is no end. Returns the
+    /// time spent down.
     fn advance(&mut self, until: f64, random: &mut Random) -> Result<f64> {
         let fresh = self.system.fresh;
         while until.is_finite() || !self.is_down() {
@@ -129,6 +122,7 @@ impl Run<'_> {
             if self.intruded == 0 {
                 self.pass_quiet_time(pace);
             }
+            // A signed number becomes a float in fewer instructions than an unsigned one.
             let rejuvenation = (self.rejuvenations + 1) as i64 as f64 * self.interval;
             let spent = pace * (rejuvenation - self.now);
             let intrudes = spent > self.effort;
@@ -141,7 +135,8 @@ impl Run<'_> {
                 break;
             }
             self.down += if self.is_down() { next - self.now } else { 0.0 };
-            (self.now, self.events) = (next, self.events + 1);
+            self.now = next;
+            self.events += 1;
             if intrudes {
                 self.intrude(random);
             } else {
@@ -153,23 +148,26 @@ impl Run<'_> {
                     .hint("use `method: exact`, or a shorter `time`"));
             }
         }
-        Ok(self.down
-            + if self.is_down() {
-                until - self.now
-            } else {
-                0.0
-            })
+        let still_down = if self.is_down() {
+            until - self.now
+        } else {
+            0.0
+        };
+        Ok(self.down + still_down)
     }
 
-    /// While every node is healthy a rejuvenation changes nothing, so those before the next intrusion pass at once.
-    /// Healthy nodes are alike, so the ring need not turn. The jump may pass the time asked for: stopping there would
-    /// make the rounding depend on the grid's other times.
+    /// While every node is healthy a rejuvenation changes nothing, so those before the next
+    /// intrusion pass at once. Healthy nodes are alike, so the ring need not turn. The jump may
+    /// pass the time asked for: stopping there would make the rounding depend on the grid's other
+    /// times.
     fn pass_quiet_time(&mut self, pace: f64) {
-        let passed = ((self.now + self.effort / pace) / self.interval).min(1e15) as i64;
+        let intrusion = self.now + self.effort / pace;
+        let passed = (intrusion / self.interval).min(LAST_JUMP) as i64;
         if passed as u64 > self.rejuvenations {
             let time = passed as f64 * self.interval;
             self.effort = (self.effort - pace * (time - self.now)).max(0.0);
-            (self.now, self.rejuvenations) = (time, passed as u64);
+            self.now = time;
+            self.rejuvenations = passed as u64;
         }
     }
 
@@ -185,16 +183,19 @@ impl Run<'_> {
                 }
             };
             let is_healthy = |turn: &usize| self.healed_at[node(*turn)] <= self.rejuvenations;
-            let turn = if self.system.fresh.parallel {
-                std::iter::repeat_with(|| random.below(count)).find(is_healthy)
-            } else {
-                (0..count).rev().find(is_healthy)
+            let turn = match self.system.fresh.attack {
+                Attack::Parallel => std::iter::repeat_with(|| random.below(count)).find(is_healthy),
+                // Assumption 4: the healthy node whose turn comes last.
+                Attack::Sequential => (0..count).rev().find(is_healthy),
             };
-            turn.into_iter()
-                .for_each(|turn| self.healed_at[node(turn)] = self.rejuvenations + turn as u64 + 1);
+            if let Some(turn) = turn {
+                let target = node(turn);
+                self.healed_at[target] = self.rejuvenations + turn as u64 + 1;
+            }
         }
-        (self.intruded, self.effort, self.next_effort) =
-            (self.intruded + 1, self.next_effort, random.exponential());
+        self.intruded += 1;
+        self.effort = self.next_effort;
+        self.next_effort = random.exponential();
         if self.is_down() {
             self.first_failure = self.first_failure.min(self.now);
         }
@@ -213,6 +214,17 @@ impl Run<'_> {
             self.intruded = 0;
         }
     }
+
+    /// Fills in the [`OUTPUTS`] for a stretch of this `length`, of which the time `down` was lost.
+    fn report(&self, down: f64, length: f64, outputs: &mut [f64]) {
+        let failed = f64::from(self.first_failure.is_finite());
+        let share_down = if length > 0.0 {
+            (down / length).clamp(0.0, 1.0)
+        } else {
+            0.0
+        };
+        outputs.copy_from_slice(&[1.0 - failed, failed, 1.0 - share_down, share_down]);
+    }
 }
 
 impl Simulator for Experiment {
@@ -227,7 +239,7 @@ impl Simulator for Experiment {
         ];
         match &self.watch {
             Watch::At(times) => each.repeat(times.len()),
-            Watch::Between(..) => each.to_vec(),
+            Watch::Between { .. } => each.to_vec(),
             Watch::FirstFailure => vec![Support::NonNegative],
         }
     }
@@ -243,51 +255,35 @@ impl Simulator for Experiment {
         outputs: &mut [f64],
     ) -> Result<u64> {
         healed_at.fill(0);
-        let (system, effort) = (self.system, random.exponential());
-        let interval = match system.rejuvenation {
-            Rejuvenation::None => f64::INFINITY,
-            Rejuvenation::Parallel(interval) | Rejuvenation::Sequential(interval) => interval,
-        };
         let mut run = Run {
-            system,
+            system: self.system,
             healed_at,
-            interval,
+            interval: self.system.rejuvenation.interval().unwrap_or(f64::INFINITY),
             rejuvenations: 0,
             oldest: 0,
             intruded: 0,
             now: 0.0,
-            effort,
+            effort: random.exponential(),
             next_effort: random.exponential(),
             down: 0.0,
             first_failure: f64::INFINITY,
             events: 0,
         };
-        let report = |run: &Run, down: f64, length: f64, outputs: &mut [f64]| {
-            let (failed, down) = (
-                f64::from(run.first_failure.is_finite()),
-                if length > 0.0 {
-                    (down / length).clamp(0.0, 1.0)
-                } else {
-                    0.0
-                },
-            );
-            outputs.copy_from_slice(&[1.0 - failed, failed, 1.0 - down, down]);
-        };
         match &self.watch {
             Watch::At(times) => {
-                for (&time, outputs) in times.iter().zip(outputs.chunks_mut(4)) {
+                for (&time, outputs) in times.iter().zip(outputs.chunks_mut(OUTPUTS.len())) {
                     let down = run.advance(time, random)?;
-                    report(&run, down, time, outputs);
+                    run.report(down, time, outputs);
                 }
             }
-            Watch::Between(start, end) => {
-                let down = -run.advance(*start, random)? + run.advance(*end, random)?;
-                report(&run, down, end - start, outputs);
+            Watch::Between { start, end } => {
+                let down_by_start = run.advance(*start, random)?;
+                let down_by_end = run.advance(*end, random)?;
+                run.report(down_by_end - down_by_start, end - start, outputs);
             }
             Watch::FirstFailure => {
-                outputs[0] = run
-                    .advance(f64::INFINITY, random)
-                    .map(|_| run.first_failure)?
+                run.advance(f64::INFINITY, random)?;
+                outputs[0] = run.first_failure;
             }
         }
         Ok(run.events)
