@@ -1,17 +1,73 @@
 //! One run, from event to event. Nothing is allocated on the way.
 //!
-//! The system and the releases, the attacks, and the rest each draw from their own part of the run's stream. Two
-//! policies therefore meet the same attacks at the same moments.
+//! The system and the releases, the attacks, and the rest each draw from their own part of the
+//! run's stream. Two policies therefore meet the same attacks at the same moments.
 
+use super::declaration::{MAX_CHANNELS, Releases, Weakened};
+use super::settings::{Patching, Settings};
 use super::system::System;
-use super::{MAX_CHANNELS, Patching, Settings};
 use crate::math::numerics::ones;
 use crate::math::random::Random;
 use std::collections::VecDeque;
 
-pub const CLEAN: &str = "clean";
-pub const ATTACK: &str = "attack";
-pub const RELEASE: &str = "patch released";
+/// The stream of a fixed draw, which is that of no run.
+const FIXED_STREAM: u64 = u64::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Condition {
+    Clean,
+    Compromised,
+    Cleansing,
+    Patching,
+}
+
+/// What a run tells of a channel as it goes.
+#[derive(Clone, Copy)]
+pub enum Happening {
+    Attack,
+    Release,
+    /// The condition from here on, which may be the same as before.
+    Is(Condition),
+}
+
+/// ∫pfd, as a sum and what rounding has dropped from it. A late window may be tiny beside the
+/// whole.
+#[derive(Clone, Copy, Default)]
+pub struct Area {
+    sum: f64,
+    residue: f64,
+}
+
+impl Area {
+    /// Compensated summation. The residue is exact for a term that is no larger than the sum.
+    #[inline]
+    fn include(&mut self, term: f64) {
+        let sum = self.sum + term;
+        self.residue += term - (sum - self.sum);
+        self.sum = sum;
+    }
+
+    pub fn total(self) -> f64 {
+        self.sum + self.residue
+    }
+
+    pub fn since(self, earlier: Self) -> f64 {
+        (self.sum - earlier.sum) + (self.residue - earlier.residue)
+    }
+}
+
+/// The system's pfd at a moment, and its integral up to then.
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    pub pfd: f64,
+    pub area: Area,
+}
+
+/// A successful attack that is still to be repeated on the other channels.
+struct Echo {
+    moment: f64,
+    kind: usize,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Channel {
@@ -22,22 +78,21 @@ struct Channel {
 /// The memory of a run, which the next one uses again.
 pub struct State {
     system: System,
-    /// Each channel's active regions, and each kind's chance of success.
+    /// Each channel's active regions.
     active: Vec<u64>,
+    /// Each kind's chance of success.
     success: Vec<f64>,
     /// Channels that wait for maintenance, in order.
     queue: VecDeque<usize>,
-    /// The moment of each repeated attack to come, and the kind that it repeats.
-    echoes: VecDeque<(f64, usize)>,
+    /// In order of time, since all have the same delay.
+    echoes: VecDeque<Echo>,
 }
 
 impl State {
     pub fn new(settings: &Settings) -> Self {
         let system = System::new(settings);
-        let (active, success) = (
-            vec![0; settings.channels() * system.words],
-            vec![0.0; system.rates.len()],
-        );
+        let active = vec![0; settings.channels() * system.words];
+        let success = vec![0.0; system.rates.len()];
         Self {
             system,
             active,
@@ -55,7 +110,8 @@ pub struct Run<'a> {
     attacks: Random,
     chance: Random,
     channels: [Channel; MAX_CHANNELS],
-    /// Sets of channels, as bits: those with an active region, those in the queue, and those that are to be patched.
+    /// Sets of channels, as bits: those with an active region, those in the queue, and those that
+    /// are to be patched.
     compromised: u32,
     queued: u32,
     to_patch: u32,
@@ -63,24 +119,25 @@ pub struct Run<'a> {
     common_pfd: f64,
     /// What the releases so far have added to each kind's rate.
     added_rate: f64,
+    /// The number of the next cleansing, from 1.
     cleansings: f64,
     next_attack: f64,
     next_release: f64,
     maintenance_ends: f64,
     now: f64,
     pfd: f64,
-    /// ∫pfd, as a sum and what rounding has dropped from it. A late window may be tiny beside the whole.
-    area: [f64; 2],
+    area: Area,
     pub events: u64,
 }
 
 impl<'a> Run<'a> {
     pub fn new(settings: &'a Settings, state: &'a mut State, random: &'a mut Random) -> Self {
-        let (attacks, chance) = (random.branch(1), random.branch(2));
+        let attacks = random.branch(1);
+        let chance = random.branch(2);
         match settings.fixed_draw {
             Some(seed) => state
                 .system
-                .draw(settings, &mut Random::new(seed, u64::MAX)),
+                .draw(settings, &mut Random::new(seed, FIXED_STREAM)),
             None => state.system.draw(settings, random),
         }
         state.active.fill(0);
@@ -110,17 +167,16 @@ impl<'a> Run<'a> {
             maintenance_ends: f64::INFINITY,
             now: 0.0,
             pfd: 0.0,
-            area: [0.0; 2],
+            area: Area::default(),
             events: 0,
         };
-        (run.next_attack, run.next_release, run.pfd) = (
-            run.attacks.exponential() / run.attack_rate(),
-            run.wait_for_release(),
-            run.system_pfd(),
-        );
+        run.next_attack = run.attacks.exponential() / run.attack_rate();
+        run.next_release = run.wait_for_release();
+        run.pfd = run.system_pfd();
         run
     }
 
+    /// The rate of all kinds together.
     fn attack_rate(&self) -> f64 {
         let rates = &self.state.system.rates;
         rates[rates.len() - 1] + self.added_rate * rates.len() as f64
@@ -128,10 +184,9 @@ impl<'a> Run<'a> {
 
     /// How many releases it takes for each channel to have had one.
     fn release_streams(&self) -> f64 {
-        if self.settings.separate_releases {
-            self.settings.channels() as f64
-        } else {
-            1.0
+        match self.settings.releases {
+            Releases::Shared => 1.0,
+            Releases::Separate => self.settings.channels() as f64,
         }
     }
 
@@ -139,20 +194,26 @@ impl<'a> Run<'a> {
         self.releases.exponential() / (self.settings.patch_rate * self.release_streams())
     }
 
-    /// The common pfd fails all channels, and the rest of a channel's own pfd overlaps no other's.
+    /// The chance that a demand leaves fewer than `needed` online channels correct.
+    ///
+    /// The common pfd fails all channels, and the rest of a channel's own pfd overlaps no other's,
+    /// so it counts only if no failure is tolerated. A region adds its size once it is active in
+    /// more channels than are tolerated. Section III.F has this for one channel out of two.
     fn system_pfd(&self) -> f64 {
-        let online = ((1u32 << self.settings.channels()) - 1)
-            & !self.in_maintenance.map_or(0, |channel| 1 << channel);
+        let all = (1u32 << self.settings.channels()) - 1;
+        let online = all & !self.in_maintenance.map_or(0, |channel| 1 << channel);
         let count = self.settings.channels() - usize::from(self.in_maintenance.is_some());
         let Some(tolerated) = count.checked_sub(self.settings.needed) else {
             return 1.0;
         };
         let mut pfd = self.common_pfd;
         if tolerated == 0 {
-            ones(online.into())
-                .for_each(|channel| pfd += (self.channels[channel].pfd - self.common_pfd).max(0.0));
+            for channel in ones(online.into()) {
+                pfd += (self.channels[channel].pfd - self.common_pfd).max(0.0);
+            }
         }
-        if ones(self.compromised.into()).nth(tolerated).is_some() {
+        let too_many_compromised = ones(self.compromised.into()).nth(tolerated).is_some();
+        if too_many_compromised {
             pfd += self.state.system.size_active_in(
                 &self.state.active,
                 self.compromised,
@@ -162,21 +223,17 @@ impl<'a> Run<'a> {
         pfd.min(1.0)
     }
 
-    /// Plays every event up to `until`. Returns ∫pfd in its two parts, and the present pfd. `note` is told each
-    /// channel's changes.
-    pub fn advance(
-        &mut self,
-        until: f64,
-        note: &mut impl FnMut(usize, f64, &'static str),
-    ) -> [f64; 3] {
+    /// Plays every event up to `until`. `note` is told the channel and the moment of whatever
+    /// happens.
+    pub fn advance(&mut self, until: f64, note: &mut impl FnMut(usize, f64, Happening)) -> Reading {
         loop {
-            let (echo, cleansing) = (
-                self.state
-                    .echoes
-                    .front()
-                    .map_or(f64::INFINITY, |echo| echo.0),
-                self.cleansings * self.settings.cleansing,
-            );
+            let echo = self
+                .state
+                .echoes
+                .front()
+                .map_or(f64::INFINITY, |echo| echo.moment);
+            let cleansing = self.cleansings * self.settings.cleansing;
+            // Cheaper than `f64::min`, which has to allow for NaN.
             let earlier = |a: f64, b: f64| if a < b { a } else { b };
             let next = earlier(
                 earlier(
@@ -186,36 +243,29 @@ impl<'a> Run<'a> {
                 self.maintenance_ends,
             );
             if next > until {
-                return [
-                    self.area[0],
-                    self.area[1] + self.pfd * (until - self.now),
-                    self.pfd,
-                ];
+                let mut area = self.area;
+                area.residue += self.pfd * (until - self.now);
+                return Reading {
+                    pfd: self.pfd,
+                    area,
+                };
             }
-            let (added, before) = (self.pfd * (next - self.now), self.area[0]);
-            self.area = [
-                before + added,
-                self.area[1] + (added - (before + added - before)),
-            ];
-            (self.now, self.events) = (next, self.events + 1);
+            self.area.include(self.pfd * (next - self.now));
+            self.now = next;
+            self.events += 1;
             if next == self.maintenance_ends {
                 self.end_maintenance(note);
             } else if next == cleansing {
                 self.cleansings += 1.0;
-                (0..self.settings.channels()).for_each(|channel| self.request(channel));
+                for channel in 0..self.settings.channels() {
+                    self.request(channel);
+                }
             } else if next == self.next_attack {
                 self.first_attack(note);
             } else if next == self.next_release {
                 self.release(note);
-            } else if let Some((_, original)) = self.state.echoes.pop_front() {
-                let kinds = self.settings.kinds[0];
-                for kind in (original % kinds..self.state.success.len())
-                    .step_by(kinds)
-                    .filter(|&kind| kind != original)
-                {
-                    let luck = self.chance.uniform();
-                    self.attack(kind, luck, note);
-                }
+            } else if let Some(echo) = self.state.echoes.pop_front() {
+                self.repeat_attack(echo.kind, note);
             }
             if self.in_maintenance.is_none()
                 && let Some(channel) = self.state.queue.pop_front()
@@ -226,6 +276,7 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Puts a channel in the queue for maintenance, unless it is there.
     fn request(&mut self, channel: usize) {
         if self.queued & 1 << channel == 0 {
             self.queued |= 1 << channel;
@@ -234,75 +285,75 @@ impl<'a> Run<'a> {
     }
 
     /// The channel is offline from here on, so it can be cleaned and patched at once.
-    fn start_maintenance(
-        &mut self,
-        channel: usize,
-        note: &mut impl FnMut(usize, f64, &'static str),
-    ) {
-        let (settings, bit, words) = (self.settings, 1 << channel, self.state.system.words);
-        note(
-            channel,
-            self.now,
-            if self.to_patch & bit != 0 {
-                "patching"
-            } else {
-                "cleansing"
-            },
-        );
+    fn start_maintenance(&mut self, channel: usize, note: &mut impl FnMut(usize, f64, Happening)) {
+        let bit = 1u32 << channel;
+        if self.to_patch & bit != 0 {
+            note(channel, self.now, Happening::Is(Condition::Patching));
+            self.apply_patches(channel);
+        } else {
+            note(channel, self.now, Happening::Is(Condition::Cleansing));
+        }
         if self.compromised & bit != 0 {
+            let words = self.state.system.words;
             self.state.active[channel * words..][..words].fill(0);
         }
-        if self.to_patch & bit != 0 {
-            let success = &mut self.state.success[settings.kinds[..channel].iter().sum()..]
-                [..settings.kinds[channel]];
-            for _ in 0..std::mem::take(&mut self.channels[channel].waiting_patches) {
-                self.channels[channel].pfd *= settings.channel_factor;
-                self.common_pfd *= settings.common_factor;
-                let weakened = if settings.weakens_one {
-                    std::slice::from_mut(&mut success[self.chance.below(settings.kinds[channel])])
-                } else {
-                    &mut *success
-                };
-                weakened
-                    .iter_mut()
-                    .for_each(|chance| *chance *= settings.success_factor);
-            }
-        }
-        (self.compromised, self.queued, self.to_patch) = (
-            self.compromised & !bit,
-            self.queued & !bit,
-            self.to_patch & !bit,
-        );
-        (self.in_maintenance, self.maintenance_ends) =
-            (Some(channel), self.now + settings.downtime);
+        self.compromised &= !bit;
+        self.queued &= !bit;
+        self.to_patch &= !bit;
+        self.in_maintenance = Some(channel);
+        self.maintenance_ends = self.now + self.settings.downtime;
     }
 
-    fn end_maintenance(&mut self, note: &mut impl FnMut(usize, f64, &'static str)) {
-        self.in_maintenance
-            .take()
-            .into_iter()
-            .for_each(|channel| note(channel, self.now, CLEAN));
+    /// Each waiting patch lowers the channel's pfd, the common pfd, and chances of success.
+    fn apply_patches(&mut self, channel: usize) {
+        let settings = self.settings;
+        let first_kind: usize = settings.kinds[..channel].iter().sum();
+        let kinds = settings.kinds[channel];
+        let success = &mut self.state.success[first_kind..][..kinds];
+        let patches = std::mem::take(&mut self.channels[channel].waiting_patches);
+        for _ in 0..patches {
+            self.channels[channel].pfd *= settings.channel_factor;
+            self.common_pfd *= settings.common_factor;
+            match settings.weakened {
+                Weakened::One => success[self.chance.below(kinds)] *= settings.success_factor,
+                Weakened::All => {
+                    for chance in success.iter_mut() {
+                        *chance *= settings.success_factor;
+                    }
+                }
+            }
+        }
+    }
+
+    fn end_maintenance(&mut self, note: &mut impl FnMut(usize, f64, Happening)) {
+        if let Some(channel) = self.in_maintenance.take() {
+            note(channel, self.now, Happening::Is(Condition::Clean));
+        }
         self.maintenance_ends = f64::INFINITY;
     }
 
-    fn release(&mut self, note: &mut impl FnMut(usize, f64, &'static str)) {
-        let (before, channels) = (self.attack_rate(), self.settings.channels());
+    /// A patch comes out. It raises every attack rate, whether or not it is ever applied.
+    fn release(&mut self, note: &mut impl FnMut(usize, f64, Happening)) {
+        let before = self.attack_rate();
         self.added_rate += self.settings.rate_increase / self.release_streams();
+        // What is left of an exponential wait is exponential, so it is scaled and not drawn again.
         let wait = if before > 0.0 {
             (self.next_attack - self.now) * before
         } else {
             self.attacks.exponential()
         };
-        (self.next_attack, self.next_release) = (
-            self.now + wait / self.attack_rate(),
-            self.now + self.wait_for_release(),
-        );
-        let only = self
-            .settings
-            .separate_releases
-            .then(|| self.releases.below(channels));
-        for channel in only.map_or(0..channels, |only| only..only + 1) {
-            note(channel, self.now, RELEASE);
+        self.next_attack = self.now + wait / self.attack_rate();
+        self.next_release = self.now + self.wait_for_release();
+        let channels = self.settings.channels();
+        let concerned = match self.settings.releases {
+            Releases::Shared => 0..channels,
+            Releases::Separate => {
+                let only = self.releases.below(channels);
+                only..only + 1
+            }
+        };
+        for channel in concerned {
+            note(channel, self.now, Happening::Release);
             self.channels[channel].waiting_patches += 1;
             if self.settings.patching == Patching::Immediate {
                 self.to_patch |= 1 << channel;
@@ -311,10 +362,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The winner of the competing attacks. Its rate is its own, or else its equal share of what releases have added.
-    fn first_attack(&mut self, note: &mut impl FnMut(usize, f64, &'static str)) {
-        let (total, rates) = (self.attack_rate(), &self.state.system.rates);
-        let (position, last) = (self.attacks.uniform() * total, rates.len() - 1);
+    /// The winner of the competing attacks. Its rate is its own, or else its equal share of what
+    /// releases have added.
+    fn first_attack(&mut self, note: &mut impl FnMut(usize, f64, Happening)) {
+        let total = self.attack_rate();
+        let position = self.attacks.uniform() * total;
+        let rates = &self.state.system.rates;
+        let last = rates.len() - 1;
         let kind = if position < rates[last] {
             rates.partition_point(|&sum| sum <= position)
         } else {
@@ -322,43 +376,57 @@ impl<'a> Run<'a> {
         };
         let luck = self.attacks.uniform();
         self.next_attack = self.now + self.attacks.exponential() / total;
-        if self.attack(kind, luck, note)
-            && let Some(delay) = self.settings.echo
-        {
-            self.state.echoes.push_back((self.now + delay, kind));
+        let succeeded = self.attack(kind, luck, note);
+        if succeeded && let Some(delay) = self.settings.echo {
+            let moment = self.now + delay;
+            self.state.echoes.push_back(Echo { moment, kind });
         }
     }
 
+    /// The same kind of attack as `original`, on each of the other channels.
+    fn repeat_attack(&mut self, original: usize, note: &mut impl FnMut(usize, f64, Happening)) {
+        let kinds_each = self.settings.kinds[0];
+        for kind in (original % kinds_each..self.state.success.len()).step_by(kinds_each) {
+            if kind != original {
+                let luck = self.chance.uniform();
+                self.attack(kind, luck, note);
+            }
+        }
+    }
+
+    /// Returns whether the attack succeeds. `luck` is a uniform draw, which is made even if the
+    /// channel is offline, so that the stream does not depend on the policy.
     fn attack(
         &mut self,
         kind: usize,
         luck: f64,
-        note: &mut impl FnMut(usize, f64, &'static str),
+        note: &mut impl FnMut(usize, f64, Happening),
     ) -> bool {
-        let (system, activation) = (&self.state.system, self.settings.activation);
+        let system = &self.state.system;
         let channel = system.channel_of[kind];
-        note(channel, self.now, ATTACK);
+        note(channel, self.now, Happening::Attack);
         if self.in_maintenance == Some(channel) {
             return false;
         }
         let succeeds = luck < self.state.success[kind];
-        for (active, &regions) in self.state.active[channel * system.words..]
-            .iter_mut()
-            .zip(system.regions(kind))
-            .filter(|_| succeeds)
-        {
-            *active |= if activation == 1.0 {
-                regions
-            } else {
-                ones(regions)
-                    .filter(|_| self.chance.uniform() < activation)
-                    .fold(0, |bits, bit| bits | 1 << bit)
-            };
-            self.compromised |= u32::from(*active != 0) << channel;
+        if succeeds {
+            let activation = self.settings.activation;
+            let words = &mut self.state.active[channel * system.words..];
+            for (active, &regions) in words.iter_mut().zip(system.regions(kind)) {
+                if activation == 1.0 {
+                    *active |= regions;
+                } else {
+                    for bit in ones(regions) {
+                        let is_activated = self.chance.uniform() < activation;
+                        *active |= u64::from(is_activated) << bit;
+                    }
+                }
+                self.compromised |= u32::from(*active != 0) << channel;
+            }
         }
         if self.compromised & 1 << channel != 0 {
-            note(channel, self.now, "compromised");
-            if let Patching::Deferred(detection) = self.settings.patching
+            note(channel, self.now, Happening::Is(Condition::Compromised));
+            if let Patching::Deferred { detection } = self.settings.patching
                 && self.channels[channel].waiting_patches > 0
                 && self.chance.uniform() < detection
             {

@@ -1,6 +1,8 @@
-//! A drawn system: the sizes of the failure regions, and each kind of attack with its rate and its regions.
+//! A drawn system: the sizes of the failure regions, and each kind of attack with its rate and its
+//! regions (sections III.C and III.D).
 
-use super::{MAX_CHANNELS, Settings};
+use super::declaration::MAX_CHANNELS;
+use super::settings::{Ordered, Settings};
 use crate::math::numerics::ones;
 use crate::math::random::Random;
 
@@ -8,11 +10,15 @@ use crate::math::random::Random;
 const BITS: usize = u64::BITS as usize;
 
 pub struct System {
+    /// The words in a set of regions.
     pub words: usize,
+    /// For each region, the chance that a demand falls in it.
     sizes: Vec<f64>,
-    /// Kinds are numbered through all channels. Each has a channel, and the sum of the rates up to its own.
+    /// For each kind, its channel. Kinds are numbered through all channels.
     pub channel_of: Vec<usize>,
+    /// For each kind, the sum of the rates up to its own.
     pub rates: Vec<f64>,
+    /// For each kind, the set of regions that it activates.
     regions: Vec<u64>,
 }
 
@@ -24,7 +30,8 @@ impl System {
             .enumerate()
             .flat_map(|(channel, &kinds)| std::iter::repeat_n(channel, kinds))
             .collect();
-        let (words, kinds) = (settings.regions.div_ceil(BITS), channel_of.len());
+        let words = settings.regions.div_ceil(BITS);
+        let kinds = channel_of.len();
         Self {
             words,
             sizes: vec![0.0; settings.regions],
@@ -34,9 +41,12 @@ impl System {
         }
     }
 
+    /// Sizes and rates are uniform between their limits. A kind has from 1 to `max_regions`
+    /// distinct regions, each number as likely as another.
     pub fn draw(&mut self, settings: &Settings, random: &mut Random) {
-        let between =
-            |[low, high]: [f64; 2], random: &mut Random| low + (high - low) * random.uniform();
+        let between = |Ordered { low, high }: Ordered, random: &mut Random| {
+            low + (high - low) * random.uniform()
+        };
         self.sizes
             .fill_with(|| between(settings.region_size, random));
         self.regions.fill(0);
@@ -49,39 +59,50 @@ impl System {
             let mut wanted = 1 + random.below(settings.max_regions);
             while wanted > 0 {
                 let region = random.below(settings.regions);
-                wanted -= usize::from(regions[region / BITS] >> (region % BITS) & 1 == 0);
-                regions[region / BITS] |= 1 << (region % BITS);
+                let word = &mut regions[region / BITS];
+                let bit = 1u64 << (region % BITS);
+                let is_new = *word & bit == 0;
+                wanted -= usize::from(is_new);
+                *word |= bit;
             }
         }
         // A synchronised adversary has the first channel's kinds for all.
-        for kind in (settings.kinds[0]..self.rates.len()).filter(|_| settings.echo.is_some()) {
-            let model = kind % settings.kinds[0];
-            self.rates[kind] = self.rates[model];
-            self.regions.copy_within(
-                model * self.words..(model + 1) * self.words,
-                kind * self.words,
-            );
+        if settings.echo.is_some() {
+            for kind in settings.kinds[0]..self.rates.len() {
+                let model = kind % settings.kinds[0];
+                self.rates[kind] = self.rates[model];
+                self.regions.copy_within(
+                    model * self.words..(model + 1) * self.words,
+                    kind * self.words,
+                );
+            }
         }
-        (1..self.rates.len()).for_each(|kind| self.rates[kind] += self.rates[kind - 1]);
+        for kind in 1..self.rates.len() {
+            self.rates[kind] += self.rates[kind - 1];
+        }
     }
 
     pub fn regions(&self, kind: usize) -> &[u64] {
         &self.regions[kind * self.words..][..self.words]
     }
 
-    /// The total size of the regions that are active in at least `enough` of the `channels`, given as bits.
+    /// The total size of the regions that are active in at least `enough` of the `channels`, given
+    /// as bits.
     pub fn size_active_in(&self, active: &[u64], channels: u32, enough: usize) -> f64 {
         let mut size = 0.0;
         for word in 0..self.words {
+            // For each count, the regions that are active in so many of the channels seen so far.
             let mut in_at_least = [0; MAX_CHANNELS + 1];
             in_at_least[0] = u64::MAX;
             for channel in ones(channels.into()) {
-                (1..=enough).rev().for_each(|count| {
-                    in_at_least[count] |=
-                        in_at_least[count - 1] & active[channel * self.words + word]
-                });
+                let own = active[channel * self.words + word];
+                for count in (0..enough).rev() {
+                    in_at_least[count + 1] |= in_at_least[count] & own;
+                }
             }
-            ones(in_at_least[enough]).for_each(|bit| size += self.sizes[word * BITS + bit]);
+            for bit in ones(in_at_least[enough]) {
+                size += self.sizes[word * BITS + bit];
+            }
         }
         size
     }
