@@ -6,10 +6,26 @@ use crate::number::exact;
 use serde::Serialize;
 
 const MAX_SEGMENTS: f64 = 1e8;
-/// The most counts of segments that the optimiser tries: with a full reset, and with a partial one.
-const MAX_COUNTS: [f64; 2] = [1e6, 2e4];
-/// Quotients this close to a whole number are that number, so that 2.1 of work in segments of 0.3 makes 7.
+/// The most counts of segments that the optimiser tries.
+const MAX_COUNTS: f64 = 1e6;
+/// The same with a partial reset, where a count's risk may take a step for each of its segments.
+const MAX_PARTIAL_COUNTS: f64 = 2e4;
+/// Quotients this close to a whole number are that number, so that 2.1 of work in segments of 0.3
+/// makes 7.
 const SLACK: f64 = 1e-12;
+/// A few roundings are added to a budget, so that one which is met exactly counts as met.
+const BUDGET_SLACK: f64 = 4.0 * f64::EPSILON;
+/// Hazards that differ by less than this share are tied.
+const TIE: f64 = 1e-10;
+
+/// What the whole work risks.
+#[derive(Clone, Copy)]
+pub struct Risk {
+    /// The cumulative hazard: −ln of the chance of no failure.
+    pub hazard: f64,
+    /// The greatest age reached.
+    pub oldest: f64,
+}
 
 #[derive(Clone, Serialize)]
 pub enum Schedule {
@@ -22,6 +38,7 @@ pub enum Schedule {
 }
 
 impl Schedule {
+    /// Segments of a given length, and a last one with what is left.
     pub fn equal(work: f64, segment: f64) -> Result<Self> {
         let count = (work / segment * (1.0 - SLACK)).ceil().max(1.0);
         if count > MAX_SEGMENTS {
@@ -38,6 +55,7 @@ impl Schedule {
         })
     }
 
+    /// A given number of segments, all alike.
     pub fn evenly(work: f64, count: usize) -> Self {
         Self::Equal {
             count,
@@ -70,30 +88,39 @@ impl Schedule {
         })
     }
 
-    /// The cumulative hazard of the whole work, and the greatest age reached. This is equation 3, with each factor
-    /// conditional on the age that the last pause left.
-    pub fn hazard(&self, law: &Lifetime, reset: f64) -> (f64, f64) {
-        let risk = |age: f64, length: f64| {
-            Some(law.cumulative_hazard(age + length) - law.hazard_so_far(age))
-                .filter(|risk| !risk.is_nan())
-                .unwrap_or(f64::INFINITY)
+    /// Equation 3, Π (1 − F(τⱼ)), as a sum of hazards, and with each factor conditional on the age
+    /// that the last pause left: Σ H(aⱼ + τⱼ) − H(aⱼ), where aⱼ₊₁ = (1 − reset)(aⱼ + τⱼ). With a
+    /// full reset every aⱼ is 0, as in the paper. Otherwise a term is a difference, which loses
+    /// digits where a segment is very short beside the age.
+    pub fn risk(&self, law: &Lifetime, reset: f64) -> Risk {
+        let of_segment = |age: f64, length: f64| {
+            let hazard = law.cumulative_hazard(age + length) - law.hazard_so_far(age);
+            // Both are infinite at an age that nothing reaches.
+            if hazard.is_nan() {
+                f64::INFINITY
+            } else {
+                hazard
+            }
         };
-        let (mut hazard, mut age, mut oldest) = (0.0, 0.0, 0.0f64);
+        let mut hazard = 0.0;
+        let mut age = 0.0;
+        let mut oldest = 0.0f64;
         for (index, length) in self.lengths().enumerate() {
             let next = (1.0 - reset) * (age + length);
             oldest = oldest.max(age + length);
-            match *self {
+            if let Self::Equal { count, last, .. } = *self
+                && next == age
+                && index + 1 < count
+            {
                 // The age has settled, and all full segments from here on are alike.
-                Self::Equal { count, last, .. } if next == age && index + 1 < count => {
-                    return (
-                        hazard + (count - 1 - index) as f64 * risk(age, length) + risk(age, last),
-                        oldest,
-                    );
-                }
-                _ => (hazard, age) = (hazard + risk(age, length), next),
+                hazard += (count - 1 - index) as f64 * of_segment(age, length);
+                hazard += of_segment(age, last);
+                break;
             }
+            hazard += of_segment(age, length);
+            age = next;
         }
-        (hazard, oldest)
+        Risk { hazard, oldest }
     }
 }
 
@@ -105,7 +132,8 @@ pub struct Choice {
 }
 
 impl Choice {
-    /// The paper's κ of equation 14, rounded down so that the budget holds.
+    /// Equation 14, κ = 1 + (budget − E) / ρ, rounded down so that the budget holds. A pause that
+    /// removes no age is never taken.
     pub fn new(work: f64, budget: f64, pause: f64, reset: f64) -> Result<Self> {
         if budget < work * (1.0 - SLACK) {
             return Err(invalid!(
@@ -118,9 +146,14 @@ impl Choice {
         let most = if reset == 0.0 {
             1.0
         } else {
-            ((budget * (1.0 + 4.0 * f64::EPSILON) - work).max(0.0) / pause).floor() + 1.0
+            let spare = (budget * (1.0 + BUDGET_SLACK) - work).max(0.0);
+            (spare / pause).floor() + 1.0
         };
-        let limit = MAX_COUNTS[usize::from(reset < 1.0)];
+        let limit = if reset < 1.0 {
+            MAX_PARTIAL_COUNTS
+        } else {
+            MAX_COUNTS
+        };
         if most.is_nan() || most > limit {
             return Err(
                 invalid!("the budget allows more segments than the limit of {limit}")
@@ -135,39 +168,42 @@ impl Choice {
 }
 
 pub struct Best {
+    /// By its position among the choices.
     pub choice: usize,
     pub segments: usize,
-    pub hazard: f64,
-    pub oldest: f64,
+    pub risk: Risk,
 }
 
-/// Tries every count with every choice, fewest pauses first. A later one must be better by more than rounding.
+/// Tries every count with every choice, fewest pauses first. A later one must be better by more
+/// than rounding.
 pub fn best(law: &Lifetime, work: f64, choices: &[Choice]) -> Best {
     let mut best = Best {
         choice: 0,
         segments: 1,
-        hazard: law.cumulative_hazard(work),
-        oldest: work,
+        risk: Risk {
+            hazard: law.cumulative_hazard(work),
+            oldest: work,
+        },
     };
-    // An expression such as 1 - exp(-t) has rounding errors of its own, which add up over the segments.
+    // An expression such as 1 - exp(-t) has rounding errors of its own, which add up over the
+    // segments.
     let noise = if matches!(law, Lifetime::Custom(_)) {
         2.0 * f64::EPSILON
     } else {
         0.0
     };
-    for segments in 2..=choices.iter().map(|choice| choice.most).max().unwrap_or(1) {
-        for (index, choice) in choices
-            .iter()
-            .enumerate()
-            .filter(|(_, choice)| segments <= choice.most)
-        {
-            let (hazard, oldest) = Schedule::evenly(work, segments).hazard(law, choice.reset);
-            if hazard * (1.0 + 1e-10) + noise * (segments as f64) < best.hazard {
+    let most = choices.iter().map(|choice| choice.most).max().unwrap_or(1);
+    for segments in 2..=most {
+        for (index, choice) in choices.iter().enumerate() {
+            if segments > choice.most {
+                continue;
+            }
+            let risk = Schedule::evenly(work, segments).risk(law, choice.reset);
+            if risk.hazard * (1.0 + TIE) + noise * (segments as f64) < best.risk.hazard {
                 best = Best {
                     choice: index,
                     segments,
-                    hazard,
-                    oldest,
+                    risk,
                 };
             }
         }

@@ -1,7 +1,9 @@
-//! The client and server of the paper's Figure 2. A failed server is rebooted, which makes it new, and the work goes on.
+//! The client and server of the paper's Figure 2. A failed server is rebooted, which makes it new,
+//! and the work goes on.
 
+use super::declaration::{Metric, Param, Reading};
+use super::read::{self, Pauses};
 use super::schedule::Schedule;
-use super::{Metric, Param, Reading};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::estimate::Support;
@@ -13,6 +15,11 @@ use crate::model::{Arguments, Fields};
 use crate::models::shared::laws;
 use serde::Serialize;
 use std::sync::Arc;
+
+/// This share of a segment is only what rounding leaves over, and takes no further request.
+const LEFT_OVER: f64 = 1e-12;
+/// The most requests and failures in one run.
+const MAX_STEPS: u64 = MAX_EVENTS / 10;
 
 /// What a run reports.
 const MEASURES: [Metric; 5] = [
@@ -36,10 +43,10 @@ struct Server {
     planned: f64,
 }
 
-pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
-    let schedule = super::schedule(point)?;
+pub fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
+    let schedule = read::schedule(point)?;
     let paused = if metric == Metric::Elapsed || point.has(Param::Pause)? {
-        super::pauses(point, schedule.len())?(schedule.len() - 1)
+        Pauses::read(point, schedule.len())?.in_first(schedule.len() - 1)
     } else {
         0.0
     };
@@ -52,7 +59,7 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
         },
         recovery: point.number(Param::Recovery)?,
         reboot: point.number(Param::Reboot)?,
-        planned: super::work(point)? + paused,
+        planned: read::work(point)? + paused,
         schedule,
     };
     if server.recovery == 0.0 {
@@ -61,19 +68,47 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
                 .at(&point.place(Param::Recovery)),
         );
     }
-    laws::note_use(
-        &server.law,
-        server.schedule.hazard(&server.law, server.reset).1,
-        point,
-    );
-    simulation::estimate(
-        point,
-        &server,
-        MEASURES
-            .iter()
-            .position(|known| *known == metric)
-            .unwrap_or(0),
-    )
+    let oldest = server.schedule.risk(&server.law, server.reset).oldest;
+    laws::note_use(&server.law, oldest, point);
+    let output = MEASURES.iter().position(|known| *known == metric);
+    simulation::estimate(point, &server, output.unwrap_or(0))
+}
+
+/// Some work, and whether it ended in a failure.
+struct Step {
+    worked: f64,
+    failed: bool,
+}
+
+impl Server {
+    /// One request; or, without requests, the work up to a failure or the end of the segment.
+    #[inline]
+    fn step(&self, age: f64, left: f64, random: &mut Random) -> Step {
+        match self.request {
+            Some(request) => {
+                let worked = request.min(left);
+                let failed = random.uniform() < self.law.survival(age + worked).no;
+                Step { worked, failed }
+            }
+            None => {
+                let life = self.law.sample_from(age, random);
+                let failed = life <= left;
+                let worked = if failed { life } else { left };
+                Step { worked, failed }
+            }
+        }
+    }
+
+    /// The reboots after one failure. Their number is geometric: ⌈X / −ln(1 − recovery)⌉, with X
+    /// exponential.
+    #[inline]
+    fn reboots(&self, random: &mut Random) -> f64 {
+        if self.recovery < 1.0 {
+            (random.exponential() / -libm::log1p(-self.recovery)).ceil()
+        } else {
+            1.0
+        }
+    }
 }
 
 impl Simulator for Server {
@@ -98,33 +133,23 @@ impl Simulator for Server {
     fn scratch(&self) {}
 
     fn run(&self, _: &mut (), random: &mut Random, outputs: &mut [f64]) -> Result<u64> {
-        let (mut age, mut failures, mut reboots, mut events) = (0.0, 0.0, 0.0, 0);
+        let mut age = 0.0;
+        let mut failures = 0.0;
+        let mut reboots = 0.0;
+        let mut events = 0;
         for mut left in self.schedule.lengths() {
-            let negligible = 1e-12 * left;
+            let negligible = LEFT_OVER * left;
             while left > negligible {
-                let (worked, failed) = match self.request {
-                    Some(request) => (
-                        request.min(left),
-                        random.uniform() < self.law.survival(age + request.min(left)).no,
-                    ),
-                    None => Some(self.law.sample_from(age, random))
-                        .filter(|&life| life <= left)
-                        .map_or((left, false), |life| (life, true)),
-                };
-                (left, age, events) = (
-                    left - worked,
-                    if failed { 0.0 } else { age + worked },
-                    events + 1,
-                );
+                let Step { worked, failed } = self.step(age, left, random);
+                left -= worked;
+                age += worked;
+                events += 1;
                 if failed {
+                    age = 0.0;
                     failures += 1.0;
-                    reboots += if self.recovery < 1.0 {
-                        (random.exponential() / -libm::log1p(-self.recovery)).ceil()
-                    } else {
-                        1.0
-                    };
+                    reboots += self.reboots(random);
                 }
-                if events > MAX_EVENTS / 10 {
+                if events > MAX_STEPS {
                     return Err(unfinished!(
                         "the work is not done after {events} requests and failures"
                     ));
