@@ -25,6 +25,7 @@ pub const FAMILIES: &[&str] = &[
 const MAX_ERLANG_SHAPE: f64 = 1e6;
 /// One FIT is one failure in this many hours.
 const FIT_HOURS: f64 = 1e9;
+/// Those of a mixture.
 const MOST_ARGUMENTS: usize = 5;
 
 /// One way to write a law.
@@ -132,7 +133,8 @@ impl Constructor {
 
     /// A call's arguments in order, if they are this form's.
     fn ordered<'a, T>(self, arguments: &'a [T], named: &'a [(String, T)]) -> Option<Vec<&'a T>> {
-        // A bare number could be a rate or a mean, and a Weibull's two numbers come in either order in the literature.
+        // A bare number could be a rate or a mean, and a Weibull's two numbers come in either order
+        // in the literature.
         let lacks_names = !arguments.is_empty() && !matches!(self, Self::Uniform | Self::Fixed);
         if lacks_names || arguments.len() + named.len() != self.arguments().len() {
             return None;
@@ -173,6 +175,7 @@ impl Constructor {
         }
     }
 
+    /// The law with these arguments, in this form's order. Fails if one is out of its range.
     pub fn build(self, numbers: &[f64]) -> Result<Lifetime> {
         let mut values = [0.0; MOST_ARGUMENTS];
         for (position, (&x, &(key, bounds))) in numbers.iter().zip(self.arguments()).enumerate() {
@@ -188,45 +191,47 @@ impl Constructor {
                 }
             };
         }
-        let [a, b, ..] = values;
-        Ok(match self {
-            Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit => {
-                Lifetime::Exponential {
-                    rate: self.rate(Term::Variable(0)).value(&[a]),
-                }
+        Ok(match (self, values) {
+            (
+                Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit,
+                [argument, ..],
+            ) => {
+                let rate = self.rate(Term::Variable(0)).value(&[argument]);
+                Lifetime::Exponential { rate }
             }
-            Self::Weibull => Lifetime::Weibull { shape: a, scale: b },
-            Self::Lognormal => Lifetime::Lognormal { mu: a, sigma: b },
-            Self::Erlang => Lifetime::Erlang {
-                shape: a as usize,
-                rate: b,
+            (Self::Weibull, [shape, scale, ..]) => Lifetime::Weibull { shape, scale },
+            (Self::Lognormal, [mu, sigma, ..]) => Lifetime::Lognormal { mu, sigma },
+            (Self::Erlang, [shape, rate, ..]) => Lifetime::Erlang {
+                shape: shape as usize,
+                rate,
             },
-            Self::Gamma if a > MAX_SHAPE => {
+            (Self::Gamma, [shape, ..]) if shape > MAX_SHAPE => {
                 return Err(
                     invalid!("the shape of a gamma law is limited to {MAX_SHAPE:e}")
                         .hint("use `normal`"),
                 );
             }
-            Self::Gamma => Lifetime::Gamma { shape: a, rate: b },
-            Self::Normal => Lifetime::Normal { mean: a, sd: b },
-            Self::LogLogistic => Lifetime::LogLogistic { shape: a, scale: b },
-            Self::Mixture => match values {
-                [1.0, shape, scale, ..] | [0.0, .., shape, scale] => {
-                    Lifetime::Weibull { shape, scale }
-                }
-                [weight, shape1, scale1, shape2, scale2] => Lifetime::Mixture(Mixture {
+            (Self::Gamma, [shape, rate, ..]) => Lifetime::Gamma { shape, rate },
+            (Self::Normal, [mean, sd, ..]) => Lifetime::Normal { mean, sd },
+            (Self::LogLogistic, [shape, scale, ..]) => Lifetime::LogLogistic { shape, scale },
+            // With a weight of 1 or 0 there is only one population.
+            (Self::Mixture, [1.0, shape, scale, ..] | [0.0, .., shape, scale]) => {
+                Lifetime::Weibull { shape, scale }
+            }
+            (Self::Mixture, [weight, shape1, scale1, shape2, scale2]) => {
+                Lifetime::Mixture(Mixture {
                     weight,
                     shapes: [shape1, shape2],
                     scales: [scale1, scale2],
-                }),
-            },
-            Self::Uniform if a > b => {
+                })
+            }
+            (Self::Uniform, [low, high, ..]) if low > high => {
                 return Err(invalid!(
-                    "the ends of `uniform` must rise, not go from {a} to {b}"
+                    "the ends of `uniform` must rise, not go from {low} to {high}"
                 ));
             }
-            Self::Uniform if a < b => Lifetime::Uniform { low: a, high: b },
-            Self::Uniform | Self::Fixed => Lifetime::Fixed(a),
+            (Self::Uniform, [low, high, ..]) if low < high => Lifetime::Uniform { low, high },
+            (Self::Uniform | Self::Fixed, [value, ..]) => Lifetime::Fixed(value),
         })
     }
 }

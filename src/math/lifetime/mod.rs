@@ -15,6 +15,7 @@ pub use symbol::Symbol;
 
 use crate::error::Result;
 use crate::math::numerics::counting::Count;
+use crate::math::numerics::quadrature::mean_lifetime;
 use crate::math::numerics::special::{
     ln_normal_density, ln_normal_tail, normal_hazard, normal_tail,
 };
@@ -31,23 +32,34 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
+/// A smaller chance of survival is so near to underflow that it may have lost terms.
+const LEAST_SURVIVAL: f64 = 1e-280;
+/// Up to this shape an Erlang life is drawn phase by phase. Beyond it, by one search.
+const MOST_PHASES_DRAWN: usize = 200;
+
+/// Below, S is the chance of outliving t, and H = −ln S the cumulative hazard.
 #[derive(Clone, Serialize)]
 pub enum Lifetime {
+    /// H = rate · t.
     Exponential {
         rate: f64,
     },
+    /// H = (t / scale)^shape.
     Weibull {
         shape: f64,
         scale: f64,
     },
+    /// The logarithm of the life is normal.
     Lognormal {
         mu: f64,
         sigma: f64,
     },
+    /// The sum of `shape` exponential phases: S is the chance of a Poisson count below `shape`.
     Erlang {
         shape: usize,
         rate: f64,
     },
+    /// The same for a shape that need not be whole.
     Gamma {
         shape: f64,
         rate: f64,
@@ -57,17 +69,21 @@ pub enum Lifetime {
         mean: f64,
         sd: f64,
     },
+    /// S = 1 / (1 + (t / scale)^shape).
     LogLogistic {
         shape: f64,
         scale: f64,
     },
+    /// Two Weibull populations.
     Mixture(Mixture),
     Uniform {
         low: f64,
         high: f64,
     },
     Fixed(f64),
+    /// A distribution function given as a formula.
     Custom(Arc<Custom>),
+    /// A log's own curve.
     Steps(Arc<Curve>),
     Fitted(Arc<Fit>),
 }
@@ -87,7 +103,10 @@ impl Lifetime {
         }
     }
 
-    /// H(t) = −ln P(lifetime > t). It stays finite far past the point where the probability underflows.
+    /// H(t) = −ln P(lifetime > t). For a family with no last age, it stays finite far past the
+    /// point where the probability underflows.
+    ///
+    /// Each law is worked out either here or in [`Self::survival`], and the other follows from it.
     pub fn cumulative_hazard(&self, t: f64) -> f64 {
         match *self.plain() {
             Self::Exponential { rate } => {
@@ -104,7 +123,7 @@ impl Lifetime {
                 t
             }
             Self::Lognormal { mu, sigma } => -ln_normal_tail((libm::log(t) - mu) / sigma),
-            Self::Erlang { shape, rate } if self.survival(t).yes < 1e-280 => {
+            Self::Erlang { shape, rate } if self.survival(t).yes < LEAST_SURVIVAL => {
                 -Count::Poisson(rate * t).ln_tail(shape - 1)
             }
             Self::Gamma { shape, rate } => 0.0 - gamma::ln_tail(shape, rate * t),
@@ -120,7 +139,8 @@ impl Lifetime {
         match *self.plain() {
             Self::Erlang { shape, rate } => Count::Poisson(rate * t).at_most(shape - 1),
             Self::Uniform { low, high } => {
-                Chance::weighing(high - t.clamp(low, high), t.clamp(low, high) - low)
+                let t = t.clamp(low, high);
+                Chance::weighing(high - t, t - low)
             }
             Self::Fixed(x) => {
                 if t < x {
@@ -145,12 +165,15 @@ impl Lifetime {
                 normal_hazard((libm::log(t) - mu) / sigma) / (sigma * t)
             }
             Self::Erlang { shape, rate } => {
-                // The survival function over the density is a finite sum of positive terms.
-                let terms = (1..shape).rev().scan(1.0, |term, i| {
-                    *term *= i as f64 / (rate * t);
-                    Some(*term)
-                });
-                rate / (1.0 + terms.sum::<f64>())
+                // The survival function over the density is a finite sum of positive terms:
+                // (1 + (k − 1)/x + (k − 1)(k − 2)/x² + …) / rate, for shape k and x = rate · t.
+                let mut term = 1.0;
+                let mut sum = 0.0;
+                for i in (1..shape).rev() {
+                    term *= i as f64 / (rate * t);
+                    sum += term;
+                }
+                rate / (1.0 + sum)
             }
             Self::Gamma { shape, rate } => rate * gamma::hazard(shape, rate * t),
             Self::Normal { .. } if t.is_infinite() => t,
@@ -174,9 +197,14 @@ impl Lifetime {
                     f64::INFINITY
                 }
             }
-            Self::Custom(ref custom) => Some(custom.survival(t).yes)
-                .filter(|&left| left > 0.0)
-                .map_or(f64::INFINITY, |left| custom.density(t) / left),
+            Self::Custom(ref custom) => {
+                let left = custom.survival(t).yes;
+                if left > 0.0 {
+                    custom.density(t) / left
+                } else {
+                    f64::INFINITY
+                }
+            }
             _ => {
                 return Err(invalid!(
                     "a Kaplan–Meier curve is made of steps, and has no density or hazard"
@@ -186,8 +214,10 @@ impl Lifetime {
         })
     }
 
+    /// The hazard times the survival. It is 0 wherever the survival underflows.
     pub fn density(&self, t: f64) -> Result<f64> {
-        let (hazard, left) = (self.hazard(t)?, self.survival(t).yes);
+        let hazard = self.hazard(t)?;
+        let left = self.survival(t).yes;
         Ok(match self.plain() {
             Self::Fixed(x) if t == *x => f64::INFINITY,
             _ if left == 0.0 => 0.0,
@@ -195,6 +225,8 @@ impl Lifetime {
         })
     }
 
+    /// The area under the survival curve. That of a formula is found by quadrature, and that of a
+    /// curve of steps ends at the log's longest time.
     pub fn mean(&self) -> Result<f64> {
         Ok(match *self.plain() {
             Self::Exponential { rate } => 1.0 / rate,
@@ -203,6 +235,7 @@ impl Lifetime {
             Self::Erlang { shape, rate } => shape as f64 / rate,
             Self::Gamma { shape, rate } => shape / rate,
             Self::Normal { mean, sd } => {
+                // The mean of max(X, 0): μ Φ(μ/σ) + σ φ(μ/σ).
                 mean * normal_tail(-mean / sd) + sd * libm::exp(ln_normal_density(mean / sd))
             }
             Self::LogLogistic { shape: ..=1.0, .. } => f64::INFINITY,
@@ -211,7 +244,7 @@ impl Lifetime {
             Self::Uniform { low, high } => (low + high) / 2.0,
             Self::Fixed(x) => x,
             Self::Steps(ref steps) => steps.restricted_mean(),
-            _ => crate::math::numerics::quadrature::mean_lifetime(&|t| Ok(self.survival(t).yes))?,
+            _ => mean_lifetime(&|t| Ok(self.survival(t).yes))?,
         })
     }
 
@@ -225,28 +258,33 @@ impl Lifetime {
             }
             Self::Uniform { low, high } => low + (high - low) * Chance::surviving(hazard).no,
             Self::Fixed(x) => x,
-            _ => {
-                // Floats ≥ 0 are ordered as their bits are, so halving the bits finds the very float.
-                let (mut below, mut above) = (0, f64::INFINITY.to_bits());
-                while below < above {
-                    let middle = below + (above - below) / 2;
-                    (below, above) = if self.cumulative_hazard(f64::from_bits(middle)) >= hazard {
-                        (below, middle)
-                    } else {
-                        (middle + 1, above)
-                    };
-                }
-                f64::from_bits(above)
-            }
+            _ => self.search_for_age(hazard),
         }
     }
 
+    /// Floats ≥ 0 are ordered as their bits are, so halving the bits finds the very float, in at
+    /// most 63 steps.
+    fn search_for_age(&self, hazard: f64) -> f64 {
+        let mut below = 0;
+        let mut above = f64::INFINITY.to_bits();
+        while below < above {
+            let middle = below + (above - below) / 2;
+            if self.cumulative_hazard(f64::from_bits(middle)) >= hazard {
+                above = middle;
+            } else {
+                below = middle + 1;
+            }
+        }
+        f64::from_bits(above)
+    }
+
+    /// A life. Where there is no quicker way, it is the age at which H reaches an exponential draw.
     #[inline]
     pub fn sample(&self, random: &mut Random) -> f64 {
         match *self.plain() {
             Self::Fixed(x) => x,
             Self::Lognormal { mu, sigma } => libm::exp(mu + sigma * random.normal()),
-            Self::Erlang { shape, rate } if shape <= 200 => {
+            Self::Erlang { shape, rate } if shape <= MOST_PHASES_DRAWN => {
                 (0..shape).map(|_| random.exponential()).sum::<f64>() / rate
             }
             Self::Gamma { shape, rate } => random.gamma(shape) / rate,
@@ -256,12 +294,14 @@ impl Lifetime {
         }
     }
 
-    /// How much longer something lives that has reached `age`.
+    /// How much longer something lives that has reached `age`: until H has grown by an
+    /// exponential draw.
     pub fn sample_from(&self, age: f64, random: &mut Random) -> f64 {
         (self.age_at(self.hazard_so_far(age) + random.exponential()) - age).max(0.0)
     }
 
-    /// The cumulative hazard that something of this age has already come through. Something new has met none.
+    /// The cumulative hazard that something of this age has already come through. Something new has
+    /// met none.
     pub fn hazard_so_far(&self, age: f64) -> f64 {
         if age > 0.0 {
             self.cumulative_hazard(age)
@@ -288,6 +328,7 @@ impl Lifetime {
         }
     }
 
+    /// In the order in which the law is written. A formula and a curve of steps have none.
     pub fn parameters(&self) -> Vec<(Symbol, f64)> {
         match *self.plain() {
             Self::Exponential { rate } => vec![(Symbol::Rate, rate)],

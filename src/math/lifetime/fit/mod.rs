@@ -27,6 +27,10 @@ use rayon::prelude::*;
 use serde::Serialize;
 use std::sync::{Arc, OnceLock};
 
+/// A normal law earns a warning once this share of its lives lies below 0.
+const NOTABLE_BELOW_ZERO: f64 = 0.01;
+
+/// What a fitted law rests on.
 enum Basis {
     Maximum(Solution),
     /// The log has no failures, and the law is the worst that it allows.
@@ -61,7 +65,8 @@ impl Serialize for Fit {
     }
 }
 
-/// The family with the least AIC. A failure that some of them cannot have is an error, so that it does not choose.
+/// The family with the least AIC. A failure that some of them cannot have is an error, so that it
+/// does not choose.
 fn best(
     sample: &Sample,
     request: &Request,
@@ -72,27 +77,19 @@ fn best(
             .solve(family, request.shape)
             .map(|solution| (family, solution))
     };
-    let (solved, unsolved): (Vec<_>, Vec<_>) = in_pool(|| {
-        request
-            .families
-            .par_iter()
-            .map(solve)
-            .partition(Result::is_ok)
-    });
-    let mut errors = unsolved.into_iter().filter_map(Result::err).peekable();
-    if let Some(error) =
-        errors.next_if(|_| solved.is_empty() || sample.log.instant_failure.is_some())
-    {
-        return Err(error);
+    let results: Vec<_> = in_pool(|| request.families.par_iter().map(solve).collect());
+    let may_pass_over = results.iter().any(Result::is_ok) && sample.log.instant_failure.is_none();
+    let mut solved: Vec<(Family, Solution)> = Vec::new();
+    for result in results {
+        match result {
+            Ok(found) => solved.push(found),
+            Err(error) if !may_pass_over => return Err(error),
+            Err(error) if request.is_list => warnings.push(error.message().to_owned()),
+            Err(_) => {}
+        }
     }
-    warnings.extend(
-        errors
-            .filter(|_| request.is_list)
-            .map(|error| error.message().to_owned()),
-    );
     let best = solved
         .into_iter()
-        .flatten()
         .min_by(|(_, a), (_, b)| a.aic().total_cmp(&b.aic()));
     best.ok_or_else(|| invalid!("no family is named"))
 }
@@ -116,9 +113,19 @@ fn bound(
     };
     let law = Proportional::new(request.shape, &sample.log.observations)?.bound();
     warnings.push(format!(
-        "there are no failures, so {law} is no estimate, but the worst law that they allow at 95%, one-sided"
+        "there are no failures, so {law} is no estimate, but the worst law that they allow at \
+         95%, one-sided"
     ));
     Ok((family, law))
+}
+
+/// The scale on which a parameter is free of limits.
+fn link_of(name: Symbol) -> Link {
+    match name {
+        Symbol::Mu | Symbol::Mean => Link::Plain,
+        Symbol::Weight => Link::Logit,
+        _ => Link::Log,
+    }
 }
 
 impl Fit {
@@ -132,11 +139,8 @@ impl Fit {
             let (family, law) = bound(&sample, request, &mut warnings).at(&sample.place)?;
             (family, law, Basis::Bound)
         } else if request.families[0] == Family::Steps {
-            (
-                Family::Steps,
-                Lifetime::Steps(sample.curve()?),
-                Basis::Steps,
-            )
+            let law = Lifetime::Steps(sample.curve()?);
+            (Family::Steps, law, Basis::Steps)
         } else {
             let (family, solution) = best(&sample, request, &mut warnings)?;
             (family, solution.law(), Basis::Maximum(solution))
@@ -165,7 +169,8 @@ impl Fit {
     /// What the law assumes, and the log speaks against.
     fn misgivings(&self) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
-        if let (Lifetime::Normal { .. }, below @ 0.01..) = (&self.law, self.law.survival(0.0).no) {
+        let below = self.law.survival(0.0).no;
+        if matches!(self.law, Lifetime::Normal { .. }) && below >= NOTABLE_BELOW_ZERO {
             warnings.push(format!(
                 "the normal law puts {}% of the lives below 0, and those fail at once",
                 brief(100.0 * below, 2)
@@ -192,17 +197,20 @@ impl Fit {
             && let Ok(trend @ (Trend::Worsening | Trend::Improving)) = self.sample.trend()
         {
             warnings.push(format!(
-                "this law takes each repair to make a system new, but the systems are {}; fit power-law",
+                "this law takes each repair to make a system new, but the systems are {}; fit \
+                 power-law",
                 trend.name()
             ));
         }
         Ok(warnings)
     }
 
+    /// A warning if the log's own curve falls to 0 at an age that some unit has outlived.
     pub fn doubt_of_curve(&self) -> Result<Option<String>> {
         Ok(self.sample.curve()?.early_end().map(|age| {
             format!(
-                "the log's curve falls to 0 at {}, where all who had entered failed; choose later rows with `where`",
+                "the log's curve falls to 0 at {}, where all who had entered failed; choose later \
+                 rows with `where`",
                 brief(age, 6)
             )
         }))
@@ -223,6 +231,7 @@ impl Fit {
     /// The units, or for a power law the systems.
     pub fn units(&self) -> f64 {
         if self.family == Family::PowerLaw {
+            // Each system is one censored observation, from its start to its end.
             self.tally.right
         } else {
             self.tally.units()
@@ -255,29 +264,27 @@ impl Fit {
     }
 
     pub fn intervals_by(&self, method: Method) -> Result<Vec<[f64; 2]>> {
-        let of_parameter =
-            |(index, (name, value)): (usize, (Symbol, f64))| match (&self.basis, name) {
-                (_, Symbol::Shape) if self.is_shape_given => Ok([value; 2]),
-                (Basis::Maximum(solution), _) => {
-                    let link = match name {
-                        Symbol::Mu | Symbol::Mean => Link::Plain,
-                        Symbol::Weight => Link::Logit,
-                        _ => Link::Log,
-                    };
-                    solution.interval(method, link, &|law| law.parameters()[index].1)
-                }
-                (_, Symbol::Rate) => Ok([0.0, value]),
-                _ => Ok([value, f64::INFINITY]),
+        let mut intervals = Vec::new();
+        for (index, (name, value)) in self.law.parameters().into_iter().enumerate() {
+            let of_law = |law: &Lifetime| {
+                let (_, value) = law.parameters()[index];
+                value
             };
-        self.law
-            .parameters()
-            .into_iter()
-            .enumerate()
-            .map(of_parameter)
-            .collect()
+            intervals.push(match (&self.basis, name) {
+                (_, Symbol::Shape) if self.is_shape_given => [value; 2],
+                (Basis::Maximum(solution), _) => {
+                    solution.interval(method, link_of(name), &of_law)?
+                }
+                // A bound is one-sided: the rate may be any lower, and the scale any higher.
+                (Basis::Bound | Basis::Steps, Symbol::Rate) => [0.0, value],
+                (Basis::Bound | Basis::Steps, _) => [value, f64::INFINITY],
+            });
+        }
+        Ok(intervals)
     }
 
-    /// The 95% interval of the age at which the cumulative hazard reaches `hazard`; `None` for a curve of steps.
+    /// The 95% interval of the age at which the cumulative hazard reaches `hazard`; `None` for a
+    /// curve of steps.
     pub fn interval_of_age(&self, hazard: f64, method: Method) -> Result<Option<[f64; 2]>> {
         let link = if self.family == Family::Normal {
             Link::Plain
@@ -307,27 +314,36 @@ impl Fit {
         }
     }
 
-    /// Why the log does not show ageing, if it does not. It does if a Weibull shape's whole interval lies above 1.
+    /// Why the log does not show ageing, if it does not. It does if a Weibull shape's whole
+    /// interval lies above 1. Of a mixture, the greater shape counts.
     pub fn doubt_of_ageing(&self) -> Result<Option<String>> {
-        let doubt = || {
-            let interval = match (self.family, &self.law) {
-                (Family::Mixture, Lifetime::Mixture(mixture)) => {
-                    self.intervals()?[if mixture.shapes[0] > mixture.shapes[1] {
-                        1
-                    } else {
-                        3
-                    }]
-                }
-                (Family::PowerLaw, _) => self.sample.shape_interval(Family::PowerLaw)?,
-                _ => match self.sample.shape_interval(Family::Weibull) {
-                    Ok(interval) => interval,
-                    Err(_) => return Ok(Some("no Weibull shape can be fitted to it".to_owned())),
-                },
-            };
-            let [low, high] = interval.map(|end| brief(end, 3));
-            Ok((interval[0] <= 1.0)
-                .then(|| format!("the interval of its Weibull shape is {low} to {high}")))
+        self.doubt_of_ageing
+            .get_or_init(|| self.find_doubt_of_ageing())
+            .clone()
+    }
+
+    fn find_doubt_of_ageing(&self) -> Result<Option<String>> {
+        let [low, high] = match (self.family, &self.law) {
+            (Family::Mixture, Lifetime::Mixture(mixture)) => {
+                // The places of the two shapes among a mixture's parameters.
+                const SHAPE1: usize = 1;
+                const SHAPE2: usize = 3;
+                let [shape1, shape2] = mixture.shapes;
+                let greater = if shape1 > shape2 { SHAPE1 } else { SHAPE2 };
+                self.intervals()?[greater]
+            }
+            (Family::PowerLaw, _) => self.sample.shape_interval(Family::PowerLaw)?,
+            _ => match self.sample.shape_interval(Family::Weibull) {
+                Ok(interval) => interval,
+                Err(_) => return Ok(Some("no Weibull shape can be fitted to it".to_owned())),
+            },
         };
-        self.doubt_of_ageing.get_or_init(doubt).clone()
+        if low <= 1.0 {
+            let [low, high] = [low, high].map(|end| brief(end, 3));
+            return Ok(Some(format!(
+                "the interval of its Weibull shape is {low} to {high}"
+            )));
+        }
+        Ok(None)
     }
 }

@@ -14,19 +14,31 @@ pub enum Family {
     Normal,
     LogLogistic,
     Mixture,
-    /// The failures of repaired systems, as a Poisson process whose mean count is (t / scale)^shape.
+    /// The failures of repaired systems, as a Poisson process whose mean count is
+    /// (t / scale)^shape.
     PowerLaw,
     /// The log's own curve.
     Steps,
 }
 
-#[rustfmt::skip]
+/// Each word, and the families that it stands for. A family's first word is its name.
 const NAMES: &[(&str, &[Family])] = &[
-    ("exponential", &[Family::Exponential]), ("weibull", &[Family::Weibull]), ("lognormal", &[Family::Lognormal]),
-    ("gamma", &[Family::Gamma]), ("normal", &[Family::Normal]), ("loglogistic", &[Family::LogLogistic]),
-    ("mixture", &[Family::Mixture]), ("power-law", &[Family::PowerLaw]), ("kaplan-meier", &[Family::Steps]),
-    ("turnbull", &[Family::Steps]), ("best", &[Family::Exponential, Family::Weibull, Family::Lognormal]),
-    ("log-logistic", &[Family::LogLogistic]), ("log-normal", &[Family::Lognormal]),
+    ("exponential", &[Family::Exponential]),
+    ("weibull", &[Family::Weibull]),
+    ("lognormal", &[Family::Lognormal]),
+    ("gamma", &[Family::Gamma]),
+    ("normal", &[Family::Normal]),
+    ("loglogistic", &[Family::LogLogistic]),
+    ("mixture", &[Family::Mixture]),
+    ("power-law", &[Family::PowerLaw]),
+    ("kaplan-meier", &[Family::Steps]),
+    ("turnbull", &[Family::Steps]),
+    (
+        "best",
+        &[Family::Exponential, Family::Weibull, Family::Lognormal],
+    ),
+    ("log-logistic", &[Family::LogLogistic]),
+    ("log-normal", &[Family::Lognormal]),
 ];
 
 impl Family {
@@ -59,24 +71,27 @@ pub struct Request {
 impl Request {
     /// Refuses what cannot be asked for together.
     pub fn check(&self) -> Result<()> {
-        let has = |family| self.families.contains(&family);
-        match [Family::PowerLaw, Family::Steps]
-            .into_iter()
-            .find(|&family| has(family))
-        {
-            _ if self.families.is_empty() => Err(invalid!("the list of families is empty")),
-            Some(family) if self.families.len() > 1 => Err(invalid!(
-                "the likelihood of {} cannot be compared with that of a lifetime law",
-                family.name()
-            )
-            .hint("fit it by itself")),
-            _ if self.shape.is_some() && !has(Family::Weibull) => {
-                Err(invalid!("`shape` can be given for the family weibull only"))
-            }
-            _ if self.method == Method::Likelihood && has(Family::Mixture) => {
-                Err(invalid!("a mixture has Wald's intervals only").hint("leave `intervals` out"))
-            }
-            _ => Ok(()),
+        let has = |family: Family| self.families.contains(&family);
+        if self.families.is_empty() {
+            return Err(invalid!("the list of families is empty"));
         }
+        for family in [Family::PowerLaw, Family::Steps] {
+            if has(family) && self.families.len() > 1 {
+                return Err(invalid!(
+                    "the likelihood of {} cannot be compared with that of a lifetime law",
+                    family.name()
+                )
+                .hint("fit it by itself"));
+            }
+        }
+        if self.shape.is_some() && !has(Family::Weibull) {
+            return Err(invalid!("`shape` can be given for the family weibull only"));
+        }
+        if self.method == Method::Likelihood && has(Family::Mixture) {
+            return Err(
+                invalid!("a mixture has Wald's intervals only").hint("leave `intervals` out")
+            );
+        }
+        Ok(())
     }
 }

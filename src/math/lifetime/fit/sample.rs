@@ -6,7 +6,7 @@ use super::location_scale::{self, Shape};
 use super::proportional::Proportional;
 use super::request::Family;
 use super::{gamma, mixture};
-use crate::error::{At, Place, Result};
+use crate::error::{At, Error, Place, Result};
 use crate::math::lifetime::curve::{Curve, MeanCount};
 use crate::math::lifetime::{History, Lifetime, Log, Observation, Symbol, Tally};
 use std::sync::{Arc, OnceLock};
@@ -60,8 +60,9 @@ impl Sample {
         self.tally.failures() <= FEW_FAILURES && self.log.observations.len() <= FEW_ROWS
     }
 
-    /// The 95% interval of the shape of a Weibull law or a power law, for saying on which side of 1 it lies. Where
-    /// Wald's leaves 1 out, a small log gets the likelihood-ratio interval, so that both must agree.
+    /// The 95% interval of the shape of a Weibull law or a power law, for saying on which side of 1
+    /// it lies. Where Wald's leaves 1 out, a small log gets the likelihood-ratio interval, so that
+    /// both must agree.
     pub fn shape_interval(&self, family: Family) -> Result<[f64; 2]> {
         let solution = self.solve(family, None)?;
         let shape = |law: &Lifetime| {
@@ -123,42 +124,44 @@ impl Sample {
             .collect())
     }
 
-    fn no_maximum(&self, family: Family) -> crate::error::Error {
-        let (seen, name) = (&self.log.observations, family.name());
+    /// The error for a likelihood with no maximum, with the reason if the log shows one.
+    fn no_maximum(&self, family: Family) -> Error {
+        if family == Family::Mixture {
+            return invalid!("the log does not show two populations")
+                .hint("fit a single law, such as weibull");
+        }
+        if family == Family::PowerLaw {
+            return invalid!("no power law fits these records")
+                .hint("log more failures, or fit exponential");
+        }
+        let name = family.name();
+        let seen = &self.log.observations;
         let failures = || seen.iter().filter(|seen| seen.has_failed());
         let last_working = seen.iter().map(|seen| seen.lower).fold(0.0, f64::max);
-        let simpler =
-            "log more failures, fit exponential, or give a Weibull law its shape, as in shape=2";
-        match family {
-            Family::Mixture => {
-                invalid!("the log does not show two populations").hint("fit a single law, such as weibull")
-            }
-            Family::PowerLaw => {
-                invalid!("no power law fits these records").hint("log more failures, or fit exponential")
-            }
-            _ if failures().all(|seen| seen.is_exact() && seen.lower == last_working) => {
-                invalid!("a {name} law cannot be fitted, since every failure is at the longest time").hint(simpler)
-            }
-            _ if failures().all(|seen| seen.upper >= last_working) => {
-                invalid!("a {name} law cannot be fitted, since all units may have failed at one and the same age")
-                    .hint(simpler)
-            }
-            _ => invalid!("no {name} law fits these times: its likelihood has no single highest point").hint(simpler),
-        }
+        let error = if failures().all(|seen| seen.is_exact() && seen.lower == last_working) {
+            invalid!("a {name} law cannot be fitted, since every failure is at the longest time")
+        } else if failures().all(|seen| seen.upper >= last_working) {
+            invalid!(
+                "a {name} law cannot be fitted, since all units may have failed at one and the \
+                 same age"
+            )
+        } else {
+            invalid!("no {name} law fits these times: its likelihood has no single highest point")
+        };
+        error.hint(
+            "log more failures, fit exponential, or give a Weibull law its shape, as in shape=2",
+        )
     }
 
     /// The maximum of a family's likelihood, for a log with failures.
     pub fn solve(&self, family: Family, shape: Option<f64>) -> Result<Solution> {
-        let (seen, takes_zeros) = (
-            &self.log.observations[..],
-            matches!(family, Family::Exponential | Family::Normal),
+        let seen = &self.log.observations[..];
+        // A power law counts ages from a system's start, and so has a check of its own.
+        let takes_zeros = matches!(
+            family,
+            Family::Exponential | Family::Normal | Family::PowerLaw
         );
-        if let Some(error) = self
-            .log
-            .instant_failure
-            .as_ref()
-            .filter(|_| !takes_zeros && family != Family::PowerLaw)
-        {
+        if !takes_zeros && let Some(error) = &self.log.instant_failure {
             return Err(error.clone());
         }
         let solution = match family {
@@ -172,26 +175,32 @@ impl Sample {
             Family::Normal => location_scale::fit(Shape::Normal, seen),
             Family::Gamma => gamma::fit(seen),
             Family::Mixture => mixture::fit(seen),
-            Family::PowerLaw => match self.process()? {
-                process if process.iter().any(|seen| seen.upper == 0.0) => {
-                    return Err(invalid!(
-                        "a failure at the age 0 has no likelihood under a power law"
-                    )
-                    .hint("give it its true age, or leave it out with `where`")
-                    .at(&self.place));
-                }
-                process => location_scale::fit(Shape::Weibull, &process),
-            },
+            Family::PowerLaw => self.solve_power_law()?,
             Family::Steps => None,
         };
-        let is_sound = |solution: &Solution| {
-            let is_sound = |&(name, value): &(Symbol, f64)| {
-                value.is_normal() || (value == 0.0 && [Symbol::Mu, Symbol::Mean].contains(&name))
-            };
-            solution.law().parameters().iter().all(is_sound)
-        };
         solution
-            .filter(is_sound)
+            .filter(|solution| is_sound(&solution.law()))
             .ok_or_else(|| self.no_maximum(family).at(&self.place))
     }
+
+    /// The likelihood of a power law is that of a Weibull law for [`Self::process`].
+    fn solve_power_law(&self) -> Result<Option<Solution>> {
+        let process = self.process()?;
+        if process.iter().any(|seen| seen.upper == 0.0) {
+            return Err(
+                invalid!("a failure at the age 0 has no likelihood under a power law")
+                    .hint("give it its true age, or leave it out with `where`")
+                    .at(&self.place),
+            );
+        }
+        Ok(location_scale::fit(Shape::Weibull, &process))
+    }
+}
+
+/// Whether no parameter has overflowed or underflowed. Only a location may be 0.
+fn is_sound(law: &Lifetime) -> bool {
+    law.parameters().into_iter().all(|(name, value)| {
+        let is_location = matches!(name, Symbol::Mu | Symbol::Mean);
+        value.is_normal() || (is_location && value == 0.0)
+    })
 }
