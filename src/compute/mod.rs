@@ -105,13 +105,10 @@ impl<'a> Computation<'a> {
                 }
             }
             if summary.rows == 0 {
-                if let Some((_, place)) = self
-                    .experiment
-                    .filter
-                    .as_ref()
-                    .filter(|_| self.experiment.records.is_none())
+                if let Some(filter) = &self.experiment.filter
+                    && self.experiment.records.is_none()
                 {
-                    return Err(invalid!("`where` leaves no point of the grid").at(place));
+                    return Err(invalid!("`where` leaves no point of the grid").at(&filter.place));
                 }
                 sink.start(layout.columns())?;
             }

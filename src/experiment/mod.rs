@@ -26,7 +26,7 @@ const MAX_COUNTED_POINTS: u64 = 1_000_000;
 /// The manifest's `where`.
 pub struct Filter {
     code: Code,
-    place: Place,
+    pub place: Place,
 }
 
 pub struct Experiment {
