@@ -232,7 +232,7 @@ impl<'a> Sweeps<'a> {
             .collect();
         for sweep in 1..=sweeps {
             for i in (0..self.matrix.len()).rev() {
-                let [gained, left, inside] = self.matrix.row_times_each(i, &self.state);
+                let [gained, left, inside] = self.matrix.at(i).times_each(&self.state);
                 self.state[i] = [
                     (gained + self.gains[i]) * stays[i],
                     (left + self.leaving[i]) * stays[i],

@@ -185,16 +185,17 @@ impl Averages<'_> {
         if self.pairs.is_empty() {
             self.pairs = vec![[0.0; 2]; count];
             for i in (0..count).rev() {
-                let [reward, time] = self.matrix.row_times_each(i, &self.pairs);
+                let [reward, time] = self.matrix.at(i).times_each(&self.pairs);
                 self.pairs[i] = [reward + self.rewards[i], time + 1.0]
                     .map(|sum| sum * stays[i] * (1.0 - Self::INERTIA));
             }
         }
         for sweep in 1..=sweeps {
-            for i in (0..count).rev() {
-                let sums = self.matrix.row_times_each(i, &self.pairs);
-                let old = self.pairs[i];
-                self.pairs[i] = [0, 1]
+            let pairs = &mut self.pairs[..count];
+            for (i, row) in self.matrix.rows(0..count).enumerate().rev() {
+                let sums = row.times_each(pairs);
+                let old = pairs[i];
+                pairs[i] = [0, 1]
                     .map(|k| sums[k] * stays[i] * (1.0 - Self::INERTIA) + Self::INERTIA * old[k]);
             }
             if sweep.is_multiple_of(SWEEPS_PER_CHECK) {

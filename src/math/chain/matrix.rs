@@ -2,6 +2,7 @@
 
 use crate::math::parallel::in_pool;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Products are spread over threads in blocks of this many rows. A row is always summed by one
 /// thread, in order.
@@ -86,32 +87,69 @@ impl Matrix {
     }
 
     #[inline]
-    pub fn row_times(&self, row: usize, vector: &[f64]) -> f64 {
-        self.row(row)
-            .fold(0.0, |sum, (column, value)| sum + value * vector[column])
-    }
-
-    /// The sum over a row of several vectors at once.
-    #[inline]
-    pub fn row_times_each<const N: usize>(&self, row: usize, vectors: &[[f64; N]]) -> [f64; N] {
-        self.row(row).fold([0.0; N], |sums, (column, value)| {
-            std::array::from_fn(|i| sums[i] + value * vectors[column][i])
-        })
-    }
-
-    /// Sets each element of `into` to `element` of its row.
-    #[inline]
-    pub fn each_row<T: Send>(&self, into: &mut [T], element: impl Fn(usize) -> T + Sync) {
-        let fill = |(block, into): (usize, &mut [T])| {
-            into.iter_mut()
-                .enumerate()
-                .for_each(|(row, slot)| *slot = element(block * BLOCK + row))
-        };
-        if self.len() > 2 * BLOCK {
-            in_pool(|| into.par_chunks_mut(BLOCK).enumerate().for_each(fill))
-        } else {
-            fill((0, into))
+    pub fn at(&self, row: usize) -> Row<'_> {
+        let entries = self.starts[row] as usize..self.starts[row + 1] as usize;
+        Row {
+            columns: &self.columns[entries.clone()],
+            values: &self.values[entries],
         }
+    }
+
+    /// The rows in `range`. Walking them so spares most of the bounds checks, which in rows of a
+    /// few entries cost as much as the arithmetic.
+    #[inline]
+    pub fn rows(
+        &self,
+        range: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator {
+        let columns = &self.columns[..];
+        let values = &self.values[..columns.len()];
+        self.starts[range.start..=range.end]
+            .windows(2)
+            .map(move |ends| {
+                let entries = ends[0] as usize..ends[1] as usize;
+                Row {
+                    columns: &columns[entries.clone()],
+                    values: &values[entries],
+                }
+            })
+    }
+
+    /// Has `fill` set each stretch of `into`, whose first row it is given.
+    #[inline]
+    fn in_blocks<T: Send>(&self, into: &mut [T], fill: impl Fn(usize, &mut [T]) + Sync) {
+        if self.len() > 2 * BLOCK {
+            let blocks = into.par_chunks_mut(BLOCK).enumerate();
+            in_pool(|| blocks.for_each(|(block, into)| fill(block * BLOCK, into)));
+        } else {
+            fill(0, into);
+        }
+    }
+
+    /// Sets `into` to this matrix times `vector`.
+    pub fn multiply(&self, vector: &[f64], into: &mut [f64]) {
+        self.in_blocks(into, |first, into| self.multiply_rows(first, vector, into));
+    }
+
+    /// Stepping spends nearly all its time here. The inner loop is 33 bytes of x86 code, and a
+    /// quarter slower when the linker lays it across two cache lines, so look there first if a
+    /// benchmark moves for no reason.
+    #[inline(never)]
+    fn multiply_rows(&self, first: usize, vector: &[f64], into: &mut [f64]) {
+        let rows = self.rows(first..first + into.len());
+        for (product, row) in into.iter_mut().zip(rows) {
+            *product = row.times(vector);
+        }
+    }
+
+    /// The same as `multiply`, for several vectors at once.
+    pub fn multiply_each<const N: usize>(&self, vectors: &[[f64; N]], into: &mut [[f64; N]]) {
+        self.in_blocks(into, |first, into| {
+            let rows = self.rows(first..first + into.len());
+            for (products, row) in into.iter_mut().zip(rows) {
+                *products = row.times_each(vectors);
+            }
+        });
     }
 
     pub fn transposed(&self) -> Self {
@@ -168,5 +206,29 @@ impl Matrix {
             numbers[state as usize] = OUTSIDE;
         }
         inner
+    }
+}
+
+pub struct Row<'a> {
+    columns: &'a [u32],
+    values: &'a [f64],
+}
+
+impl Row<'_> {
+    #[inline]
+    pub fn times(&self, vector: &[f64]) -> f64 {
+        let entries = self.columns.iter().zip(self.values);
+        entries.fold(0.0, |sum, (&column, value)| {
+            sum + value * vector[column as usize]
+        })
+    }
+
+    /// The products with several vectors at once.
+    #[inline]
+    pub fn times_each<const N: usize>(&self, vectors: &[[f64; N]]) -> [f64; N] {
+        let entries = self.columns.iter().zip(self.values);
+        entries.fold([0.0; N], |sums, (&column, value)| {
+            std::array::from_fn(|i| sums[i] + value * vectors[column as usize][i])
+        })
     }
 }

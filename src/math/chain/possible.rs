@@ -70,7 +70,7 @@ impl Chain {
         let entering = |state: usize| match (path.hold[state], self.continuous) {
             (false, _) => f64::from(path.negated),
             (true, true) => within[state],
-            (true, false) => self.matrix.row_times(state, &within),
+            (true, false) => self.matrix.at(state).times(&within),
         };
         let values: Vec<f64> = (0..self.len()).map(entering).collect();
         Process::new(self, |state| !path.hold[state]).values(

@@ -149,7 +149,7 @@ fn sum_steps(
                 }
                 positive_before = positive;
             }
-            matrix.each_row(&mut next, |state| matrix.row_times(state, &now));
+            matrix.multiply(&now, &mut next);
             std::mem::swap(&mut now, &mut next);
         }
         sum
@@ -185,7 +185,7 @@ impl Pass {
                 if k == self.means.len() {
                     let now = &self.now;
                     next.resize(now.len(), 0.0);
-                    step.each_row(&mut next, |state| step.row_times(state, now));
+                    step.multiply(now, &mut next);
                     std::mem::swap(&mut self.now, &mut next);
                     self.means.push(weighted(initial, &self.now));
                 }

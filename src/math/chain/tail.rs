@@ -121,7 +121,7 @@ impl Tail {
             for (total, means) in gathered.iter_mut().zip(&now) {
                 *total += means[SURVIVING_REWARD] + means[ABSORBED_REWARD];
             }
-            step.each_row(&mut next, |state| step.row_times_each(state, &now));
+            step.multiply_each(&now, &mut next);
             std::mem::swap(&mut now, &mut next);
             if !steps.is_multiple_of(STEPS_PER_CHECK) {
                 continue;

@@ -244,7 +244,7 @@ impl Checker<'_> {
                 let all = vec![1.0; chain.len()];
                 Ok((0..chain.len())
                     .map(|state| {
-                        chain.matrix.row_times(state, &goal) / chain.matrix.row_times(state, &all)
+                        chain.matrix.at(state).times(&goal) / chain.matrix.at(state).times(&all)
                     })
                     .collect())
             }
