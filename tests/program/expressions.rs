@@ -12,6 +12,7 @@ fn operators_and_functions_mean_what_is_usual() {
         "choose(5, 2) == 10 and log(8, 2) == 3 and round(1.256, 2) == 1.26 and 1 / inf == 0 and among(2, [1, 2])",
         "close(root(x^2 - 2, x, 0, 2), sqrt(2), 1e-15) and close(argmax(x * exp(-x) + 2 * exp(-(x - 8)^2) * (x > 20), x, 0, 9), 1, 1e-6)",
         "argmax(-abs(mttf - 0.7), n, 2, 9) == 4",
+        "close(choose(1029, 514), 1.429820686498904e308, 1e-12)",
     ];
     truths
         .iter()

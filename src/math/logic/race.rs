@@ -49,7 +49,7 @@ pub fn race<'a>(
     let mut attempts = vec![first];
     attempts.extend(other_rules.map(attempt));
     loop {
-        budget += budget / 2;
+        budget = budget.saturating_add(budget / 2);
         let roots: Vec<_> = in_pool(|| {
             attempts
                 .par_iter_mut()

@@ -37,7 +37,14 @@ pub fn choose(n: f64, k: f64) -> f64 {
     let factors = k.min(n - k).min(MAX_FACTORS) as u32;
     let mut product = 1.0f64;
     for i in (1..=factors).map(f64::from) {
-        product = product * (n - i + 1.0) / i;
+        let factor = n - i + 1.0;
+        // Multiplying first keeps the product whole, but can overflow where the result does not.
+        let widened = product * factor;
+        product = if widened.is_finite() {
+            widened / i
+        } else {
+            product / i * factor
+        };
     }
     product.round()
 }
