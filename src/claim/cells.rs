@@ -8,6 +8,7 @@ use super::printed::Printed;
 use super::selector::{Criterion, Selector, selecting};
 use super::{Claim, MAIN_CODE, Test};
 use crate::error::{At, Place, Result, nearest};
+use crate::formats::table::numbers::Mark;
 use crate::input::delimited::{Delimited, MARKS};
 use crate::program::{Code, Compiler};
 
@@ -40,6 +41,11 @@ fn with_point(cell: &str) -> String {
     }
 }
 
+/// Whether a comma could be that of `1,000` as well as a decimal one.
+fn may_group_thousands(cell: &str) -> bool {
+    cell.contains(',') && with_point(cell) != cell && Mark::shown_by(cell).is_none()
+}
+
 /// The one name that `header` spells in any letter case; else the header as it is.
 fn spelled(header: &str, compiler: &Compiler) -> String {
     let names = || compiler.program.slots.iter().map(|slot| slot.name.as_str());
@@ -68,7 +74,10 @@ impl Claim {
         let table = table.ok_or_else(|| invalid!("{file} has no header of two columns or more"))?;
         let mut rows: Vec<Row> = Vec::new();
         table.rows(&text, usize::MAX, |cells, line| {
-            rows.push(Row {
+            for cell in cells.iter().filter(|cell| may_group_thousands(cell)) {
+    self.warnings.push(format!("{}: `{cell}` is read with a decimal comma; if it means thousands, leave the comma out", input.place.on_line(line)));
+}
+rows.push(Row {
                 place: input.place.on_line(line),
                 cells: cells.iter().map(|cell| with_point(cell)).collect(),
             });

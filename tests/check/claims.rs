@@ -157,3 +157,15 @@ fn what_is_missing_proves_no_erratum() {
     erratum("holds: 'if(n > 9, 1, missing) > 3'").is(1, &["shows no error"]);
     erratum("holds: mttf > 5").is(0, &[]);
 }
+
+#[test]
+fn a_comma_that_may_group_thousands_gets_a_warning() {
+    let lab = Lab::with(
+        "model: replication\nparams: {f: 0}\ngrid: {n: [1, 4]}\ncolumns: [mttf]\nclaims:\n  - {says: s, cells: t.csv}\n",
+    );
+    lab.write("experiments/t.csv", "n;mttf\n1;1,000\n4;0,250\n");
+    let output = lab
+        .run("accept")
+        .is(0, &["t.csv:2: `1,000` is read with a decimal comma"]);
+    assert!(!output.stderr.contains("0,250"));
+}
