@@ -529,3 +529,15 @@ fn fit_says_what_it_read_and_ranks_the_laws() {
         .is(0, &["2, with 2 failures", "power-law process"]);
     assert!(lab.text("count.svg").contains("mean number of failures"));
 }
+
+#[test]
+fn a_lone_point_is_a_blank_and_no_decimal_mark() {
+    let lab = Lab::new();
+    let log = lab.write("log.csv", "lower;upper\n1,5;1,5\n2,5;.\n4,5;4,5\n");
+    // Two failures in 8.5 units of time.
+    close(
+        number("lifetime", &fitted(&log, "exponential"), "rate"),
+        2.0 / 8.5,
+        1e-9,
+    );
+}

@@ -29,6 +29,10 @@ pub fn looks_numeric(cell: &str) -> bool {
 impl Mark {
     /// The decimal mark, where a number itself shows it. 1,234 and 1.234 do not.
     pub fn shown_by(text: &str) -> Option<Self> {
+        // A lone point is how SAS and Stata write a missing value.
+        if !text.bytes().any(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
         let last = text
             .bytes()
             .rposition(|byte| byte == b',' || byte == b'.')?;
