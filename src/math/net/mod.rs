@@ -202,8 +202,18 @@ impl Serialize for Net {
         &self,
         serializer: S,
     ) -> std::result::Result<S::Ok, S::Error> {
-        self.digest
-            .get_or_init(|| Fingerprint::of((&self.places, &self.initial, &self.activities)))
+        // What is left out serves only to read formulas and to warn.
+        let Self {
+            places,
+            initial,
+            activities,
+            submodels: _,
+            constants: _,
+            warnings: _,
+            digest,
+        } = self;
+        digest
+            .get_or_init(|| Fingerprint::of((places, initial, activities)))
             .serialize(serializer)
     }
 }

@@ -146,7 +146,7 @@ fn estimate_with<S: Simulator>(
     output: usize,
 ) -> Result<Value> {
     let work = point.work();
-    let identity = Fingerprint::of((simulator, work.seed));
+    let identity = Fingerprint::of((std::any::type_name::<S>(), simulator, work.seed));
     if let Some(seconds) = work.trial {
         let means = work.shared(identity, || {
             Ok((trial(simulator, effort, output, work.seed, seconds)?, 0))

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::fingerprint::Fingerprint;
 use crate::math::parallel::{self, lock};
 use serde::Serialize;
-use std::any::{Any, TypeId};
+use std::any::{Any, TypeId, type_name_of_val};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -14,8 +14,8 @@ const OVERHEAD: usize = 1024;
 /// A point may hold this many values at once, such as a net, its states and a curve.
 const IN_USE_BY_A_THREAD: usize = 3;
 
-/// The type of the result, and the inputs.
-type Key = (TypeId, Fingerprint);
+/// The type of the result, the function that computes it, and the inputs.
+type Key = (TypeId, &'static str, Fingerprint);
 type Shared = Arc<OnceLock<Result<Arc<dyn Any + Send + Sync>>>>;
 
 #[derive(Default)]
@@ -48,7 +48,12 @@ impl Cache {
         inputs: impl Serialize,
         compute: impl FnOnce() -> Result<(T, usize)>,
     ) -> Result<Arc<T>> {
-        let key = (TypeId::of::<T>(), Fingerprint::of(inputs));
+        // Two models may compute different things from inputs that look the same.
+        let key = (
+            TypeId::of::<T>(),
+            type_name_of_val(&compute),
+            Fingerprint::of(inputs),
+        );
         let shared = lock(&self.0).touch(key);
         let value = shared.get_or_init(|| match compute() {
             Ok((value, size)) => {
@@ -105,5 +110,25 @@ impl Entries {
                 self.size -= size;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Cache;
+
+    #[test]
+    fn equal_inputs_are_shared_only_within_one_function() {
+        fn doubled(cache: &Cache, x: u8, calls: &mut u8) -> u8 {
+            let compute = || {
+                *calls += 1;
+                Ok((2 * x, 0))
+            };
+            *cache.shared(x, compute).unwrap()
+        }
+        let (cache, mut calls) = (Cache::default(), 0);
+        assert_eq!([3, 3, 4].map(|x| doubled(&cache, x, &mut calls)), [6, 6, 8]);
+        assert_eq!(calls, 2);
+        assert_eq!(*cache.shared(3_u8, || Ok((9_u8, 0))).unwrap(), 9);
     }
 }
