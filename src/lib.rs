@@ -3,28 +3,37 @@
 //! The interface is the command line and the manifest format. [`evaluate`] and [`Engine`] offer
 //! `eval` to Rust. `docs/architecture.md` describes the layers of the code.
 
+// The layers, from the bottom up. Each imports only from those before it.
 #[macro_use]
 mod error;
+mod fingerprint;
+mod input;
+mod number;
+
+mod math;
+
+mod expr;
+
+mod model;
+
+mod formats;
+
+mod models;
+
+mod compute;
+mod experiment;
+mod manifest;
+mod program;
+
+mod figure;
+mod table;
 
 mod check;
 mod claim;
-mod cli;
-mod compute;
-mod experiment;
-mod expr;
-mod figure;
-mod fingerprint;
-mod formats;
-mod input;
-mod manifest;
-mod math;
-mod model;
-mod models;
-mod number;
-mod program;
 mod project;
+
+mod cli;
 mod report;
-mod table;
 
 pub use cli::command_line;
 pub use error::Error;

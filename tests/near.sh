@@ -33,4 +33,5 @@ quickly() { ${CARGO:-cargo} test --release --locked --config profile.release.inc
 if [ "$file" != "${file#src/}" ] && [ "$layer" != lib ] && grep -rq '^mod tests' "$file"; then
   quickly --lib "$(echo "$module" | sed 's|/|::|g')::"
 fi
-quickly --test "$suite" -- $part
+# The studies of coverage fit thousands of logs, and are left to `make test`.
+quickly --test "$suite" -- $part --skip cover_the_truth
