@@ -11,9 +11,7 @@ pub use layout::{Column, Layout, Sink, Type};
 use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::math::parallel;
-use crate::model::Common;
 use crate::model::work::{Engine, Journal, Progress, Shard, Work};
-use crate::program::grid::Axis;
 use piece::Piece;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -154,12 +152,11 @@ impl<'a> Computation<'a> {
             return BLOCK;
         }
         let experiment = self.experiment;
-        let time = experiment.program.slot_of(Common::Time.into());
-        let is_time = |axis: &Axis| time.is_some_and(|time| axis.slots == [time]);
+
         let size = match experiment.grid.axes.last() {
             // One thread takes all the times of a family, since the others would only wait for the
             // work that they share.
-            Some(axis) if is_time(axis) && points / axis.length >= 2 * threads => axis.length,
+            Some(axis) if axis.is_time && points / axis.length >= 2 * threads => axis.length,
             _ => (points / (BLOCKS_FOR_A_THREAD * threads)).max(1),
         };
         let batch = experiment.manifest.model.batch_size() as u64;

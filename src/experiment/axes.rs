@@ -4,7 +4,7 @@ use crate::error::{At, Place, Result};
 use crate::expr::Value;
 use crate::input::yaml::{Content, Entry, Node};
 use crate::manifest::key_names;
-use crate::model::{Kind, Model};
+use crate::model::{Common, Kind, Model};
 use crate::program::grid::{Axis, Grid, Range};
 use crate::program::{Choice, Code, Compiler, Definition};
 
@@ -190,8 +190,10 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
             }
             slot.definition = Definition::Ranged(axis, range);
         }
+        let time = compiler.program.slot_of(Common::Time.into());
         grid.push(Axis {
             name: sweep.entry.key.clone(),
+            is_time: time.is_some_and(|time| slots == [time]),
             slots,
             length,
         })

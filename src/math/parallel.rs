@@ -1,4 +1,4 @@
-//! Work on several threads, with no pool that the whole process shares.
+//! Work on several threads, in the pool of one engine.
 //!
 //! A thread that is started here carries the pool of whoever started it, and [`in_pool`] sends
 //! parallel work there. So a solver takes no argument for its threads, and two pools in one process
@@ -119,7 +119,7 @@ pub fn beside<A, B: Send>(own: impl FnOnce() -> A, other: impl Fn() -> B + Sync)
     })
 }
 
-/// Locks a mutex. A panic elsewhere ends the program anyway, so poisoning needs no handling.
+/// Locks a mutex. A panic elsewhere reaches the caller by itself, so poisoning is passed over.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -27,8 +27,8 @@ pub trait Arguments {
     /// parameter by accident.
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
 
-    /// The values of `time` at the points that differ from this one in nothing else. Serving them
-    /// too saves work.
+    /// If `time` is an axis of numbers: its values around this point, about a thousand at most.
+    /// Serving them too saves work.
     fn times(&self) -> Vec<f64>;
 
     fn warn(&self, message: String);
@@ -114,6 +114,18 @@ pub trait Fields<K: Copy> {
         Ok(self.optional(key)?.map_or(Vec::new(), |list| {
             list.items().iter().map(Value::to_string).collect()
         }))
+    }
+
+    /// The same, where each must be a key of `known` or the word `none`. Messages call one `what`.
+    fn names_among(&self, key: K, known: &Map, what: &str) -> Result<Vec<String>> {
+        let names = self.names(key)?;
+        match names
+            .iter()
+            .find(|name| *name != "none" && known.position(name).is_none())
+        {
+            Some(name) => Err(Error::unknown(what, name, known.keys()).at(&self.place(key))),
+            None => Ok(names),
+        }
     }
 
     fn law(&self, key: K) -> Result<Arc<Lifetime>> {

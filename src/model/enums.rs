@@ -9,7 +9,8 @@ pub enum ParameterId {
     Common(Common),
 }
 
-/// The parameters that shared code reads, wherever a model has declared them.
+/// The parameters that shared code reads, wherever a model has declared them. They are found by
+/// their names, which a model must not use for anything else.
 #[derive(Clone, Copy)]
 pub enum Common {
     Time,

@@ -214,6 +214,8 @@ pub struct Axis {
     pub name: String,
     /// The slots that move together along it.
     pub slots: Vec<usize>,
+    /// Whether it sets the model's `time`, and nothing else.
+    pub is_time: bool,
     pub length: u64,
 }
 
@@ -256,7 +258,7 @@ impl Grid {
     /// The number of the family of points that differ from `index` only in `time`, and how many
     /// families there are.
     pub fn family(&self, index: u64) -> (u64, u64) {
-        let Some(time) = self.axes.iter().position(|axis| axis.name == "time") else {
+        let Some(time) = self.axes.iter().position(|axis| axis.is_time) else {
             return (index, self.len());
         };
         let inner: u64 = self.axes[time + 1..]

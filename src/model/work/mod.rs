@@ -49,7 +49,8 @@ pub struct Work<'a> {
 }
 
 impl Work<'_> {
-    /// The result of `compute`, which also gives its rough size in bytes. Points with equal `inputs` share it, so those must hold all that `compute` reads.
+    /// The result of `compute`, which also gives its rough size in bytes. Points with equal
+    /// `inputs` share it, so those must hold all that `compute` reads.
     pub fn shared<T: Send + Sync + 'static>(
         &self,
         inputs: impl Serialize,

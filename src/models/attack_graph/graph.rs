@@ -154,13 +154,7 @@ impl Graph {
             warnings,
         };
         graph.initial = graph.bits(point, Param::Initial)?;
-        let blocked = point.names(Param::Blocked)?;
-        if let Some(name) = blocked
-            .iter()
-            .find(|name| *name != "none" && steps.position(name).is_none())
-        {
-            return Err(Error::unknown("step", name, steps.keys()).at(&point.place(Param::Blocked)));
-        }
+        let blocked = point.names_among(Param::Blocked, &steps, "step")?;
         graph.steps = steps
             .entries
             .iter()

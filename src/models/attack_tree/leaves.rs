@@ -41,15 +41,7 @@ pub fn read(written: &Map, point: &dyn Arguments) -> Result<Vec<Leaf>> {
         });
     }
     let countermeasures = point.mapping(Param::Countermeasures)?;
-    let deployed = point.names(Param::Deployed)?;
-    for name in &deployed {
-        if name != "none" && countermeasures.position(name).is_none() {
-            return Err(
-                Error::unknown("countermeasure", name, countermeasures.keys())
-                    .at(&point.place(Param::Deployed)),
-            );
-        }
-    }
+    let deployed = point.names_among(Param::Deployed, &countermeasures, "countermeasure")?;
     for entry in &countermeasures.entries {
         let fields = entry.value.map()?;
         let is_deployed = deployed.iter().any(|name| **name == *entry.key);

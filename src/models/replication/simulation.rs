@@ -71,7 +71,7 @@ pub fn measure(system: System, metric: Metric, point: &dyn Arguments) -> Result<
     let offset = OUTPUTS
         .iter()
         .position(|&known| known == reported)
-        .unwrap_or_default();
+        .ok_or_else(|| invalid!("`{metric}` cannot be simulated"))?;
     let output = OUTPUTS.len() * position + offset;
     match simulation::estimate(point, &Experiment { system, watch }, output)? {
         Value::Estimate(failed) if metric == Metric::Resilience => {
