@@ -5,7 +5,7 @@ use super::piece::{self, Piece};
 use super::{BLOCK, Computation};
 use crate::error::{Cause, Result};
 use crate::experiment::Experiment;
-use crate::expr::{Notes, Value};
+use crate::expr::{Notes, Value, add_warning};
 use crate::fingerprint::Fingerprint;
 use crate::model::work::{Shard, Work};
 use crate::number::counted;
@@ -95,7 +95,7 @@ impl Computation<'_> {
             self.work.engine.check_cancelled()?;
             let timer = (was_costly || first % TIMED_ONE_IN == 0).then(Instant::now);
             for (scope, index) in scopes.iter_mut().zip(first..points.end) {
-                needs.push(self.enter(scope, index));
+                needs.push(self.enter(scope, index, &mut piece.warnings));
             }
             if needs.len() > 1 {
                 self.ask_together(&mut scopes, &needs);
@@ -126,7 +126,7 @@ impl Computation<'_> {
 
     /// Moves `scope` to the point `index`, and finds what that needs.
     #[inline]
-    fn enter(&self, scope: &mut Scope, index: u64) -> Result<Need> {
+    fn enter(&self, scope: &mut Scope, index: u64, warnings: &mut Vec<String>) -> Result<Need> {
         if !self.experiment.enter(scope, index)? {
             return Ok(Need::Nothing);
         }
@@ -137,14 +137,20 @@ impl Computation<'_> {
             return Ok(Need::Saved(Box::new(saved)));
         }
         match self.shard {
-            Some(shard) if !self.is_large() => self.need_of_shard(scope, index, shard),
+            Some(shard) if !self.is_large() => self.need_of_shard(scope, index, shard, warnings),
             _ => Ok(Need::Computing),
         }
     }
 
     /// A shard of a small grid plays its share of each point's runs, or else takes whole families
     /// of points.
-    fn need_of_shard(&self, scope: &Scope, index: u64, shard: Shard) -> Result<Need> {
+    fn need_of_shard(
+        &self,
+        scope: &Scope,
+        index: u64,
+        shard: Shard,
+        warnings: &mut Vec<String>,
+    ) -> Result<Need> {
         let (family, families) = self.experiment.grid.family(index);
         if families < FAMILIES_FOR_A_SHARD * shard.count
             && self.experiment.manifest.model.simulates(scope)?
@@ -153,11 +159,15 @@ impl Computation<'_> {
                 return Ok(Need::Nothing);
             }
             if families < shard.count {
-                scope.notes.warn(format!(
-                    "each simulation here depends on the outcome of the one before, so one shard computes a whole \
+                // This is about the shards, and is not saved with the point.
+                add_warning(
+                    warnings,
+                    format!(
+                        "each simulation here depends on the outcome of the one before, so one shard computes a whole \
                      point, and more than {} will not help",
-                    counted(families, "shard")
-                ));
+                        counted(families, "shard")
+                    ),
+                );
             }
         }
         Ok(

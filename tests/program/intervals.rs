@@ -211,6 +211,7 @@ fn shards_do_not_multiply_the_runs_of_a_search() {
             "{by_shards} and {at_last} of {need}"
         );
         assert!(lab.bytes("results/a.parquet") == alone.bytes("results/a.parquet"));
+        assert!(!lab.run("run").stderr.contains("shard"));
     }
 }
 
