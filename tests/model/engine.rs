@@ -104,12 +104,18 @@ fn a_chain_from_the_cache_comes_with_its_warnings_and_follows_its_constants() {
 
 #[test]
 fn a_file_with_the_content_of_an_earlier_one_is_named_in_its_own_warnings() {
+    let chain = "ctmc module m x: [0..1]; [] x = 0 -> 1 : (x' = 1); endmodule";
+    let net = r#"<project name="p" version="121"><gspn name="net">
+        <nodes><place name="Up" marking="3"/><transition name="f" type="EXP" delay="2*#Up"/></nodes>
+        <edges><arc tail="Up" head="f" kind="INPUT"/></edges></gspn></project>"#;
     let lab = Lab::new();
     let (engine, warnings) = listening(1);
-    for name in ["first.sm", "second.sm"] {
-        let model = "ctmc module m x: [0..1]; [] x = 0 -> 1 : (x' = 1); endmodule";
-        let file = format!("file={}", lab.write(name, model));
-        engine.evaluate("markov", &[&file], &["states"], 0).unwrap();
-        assert!(warnings.try_recv().unwrap().contains(name));
+    for (model, content) in [("markov", chain), ("net", net)] {
+        for name in ["first.txt", "second.txt"] {
+            let file = format!("file={}", lab.write(name, content));
+            engine.evaluate(model, &[&file], &["states"], 0).unwrap();
+            let warnings: String = warnings.try_iter().collect();
+            assert!(warnings.contains(name), "{model}: {warnings}");
+        }
     }
 }

@@ -46,7 +46,9 @@ fn net(point: &dyn Arguments) -> Result<Arc<Net>> {
             given.push(point.given(offer.kind, &offer.name)?);
         }
     }
-    point.work().shared((parts, given), || {
+    // The net remembers its file for its messages.
+    let place = file.as_ref().map(|input| &input.place);
+    point.work().shared((parts, given, place), || {
         let mut net = match &file {
             Some(input) => pnpro::read(input, Param::Page.into(), point)?,
             None => written::read(point)?,
