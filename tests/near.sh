@@ -28,8 +28,11 @@ part=$(echo "$near/" | cut -d/ -f2)
 if [ -n "$part" ] && [ -f "tests/$suite/$part.rs" -o -d "tests/$suite/$part" ]; then part=$part::; else part=; fi
 [ "$part" != main:: ] || part=
 
-# Only what changed is compiled again. The numbers are those of the release build.
-quickly() { ${CARGO:-cargo} test --release --locked --config profile.release.incremental=true "$@"; }
+# Only what changed is compiled again, and lightly optimised. The numbers are those of the release build.
+quickly() {
+  ${CARGO:-cargo} test --release --locked --config profile.release.incremental=true \
+    --config profile.release.package.dependlab.opt-level=1 "$@"
+}
 if [ "$file" != "${file#src/}" ] && [ "$layer" != lib ] && grep -rq '^mod tests' "$file"; then
   quickly --lib "$(echo "$module" | sed 's|/|::|g')::"
 fi
