@@ -82,12 +82,16 @@ impl fmt::Display for Detail {
 
 /// An error in the user's input, from a format string.
 macro_rules! invalid {
-    ($($message:tt)*) => { $crate::error::Error::new($crate::error::Cause::Input, format!($($message)*)) };
+    ($($message:tt)*) => {
+        $crate::error::Error::new($crate::error::Cause::Input, format!($($message)*))
+    };
 }
 
 /// An error for work that could not be finished, from a format string.
 macro_rules! unfinished {
-    ($($message:tt)*) => { $crate::error::Error::new($crate::error::Cause::Unfinished, format!($($message)*)) };
+    ($($message:tt)*) => {
+        $crate::error::Error::new($crate::error::Cause::Unfinished, format!($($message)*))
+    };
 }
 
 impl Error {

@@ -47,7 +47,8 @@ use math::parallel::Pool;
 /// elsewhere.
 ///
 /// ```
-/// let rows = dependlab::evaluate("replication", &["n=3", "f=1", "attack=parallel"], &["mttf"], 0)?;
+/// let settings = ["n=3", "f=1", "attack=parallel"];
+/// let rows = dependlab::evaluate("replication", &settings, &["mttf"], 0)?;
 /// assert!((rows[0]["mttf"].as_f64().unwrap() - 5.0 / 6.0).abs() < 1e-12);
 /// # Ok::<(), dependlab::Error>(())
 /// ```
@@ -81,7 +82,8 @@ impl Engine {
     ///
     /// ```
     /// let (sender, warnings) = std::sync::mpsc::channel();
-    /// let engine = dependlab::Engine::new(2)?.on_warning(move |warning| _ = sender.send(warning.to_owned()));
+    /// let listener = move |warning: &str| _ = sender.send(warning.to_owned());
+    /// let engine = dependlab::Engine::new(2)?.on_warning(listener);
     /// let settings = ["n=3", "f=1", "method=simulation", "precision=0.001", "max_runs=500"];
     /// engine.evaluate("replication", &settings, &["mttf"], 0)?;
     /// assert!(warnings.try_recv().unwrap().contains("was not reached"));

@@ -75,9 +75,13 @@ impl Claim {
         let mut rows: Vec<Row> = Vec::new();
         table.rows(&text, usize::MAX, |cells, line| {
             for cell in cells.iter().filter(|cell| may_group_thousands(cell)) {
-    self.warnings.push(format!("{}: `{cell}` is read with a decimal comma; if it means thousands, leave the comma out", input.place.on_line(line)));
-}
-rows.push(Row {
+                self.warnings.push(format!(
+                    "{}: `{cell}` is read with a decimal comma; \
+                     if it means thousands, leave the comma out",
+                    input.place.on_line(line)
+                ));
+            }
+            rows.push(Row {
                 place: input.place.on_line(line),
                 cells: cells.iter().map(|cell| with_point(cell)).collect(),
             });

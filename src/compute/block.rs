@@ -163,8 +163,8 @@ impl Computation<'_> {
                 add_warning(
                     warnings,
                     format!(
-                        "each simulation here depends on the outcome of the one before, so one shard computes a whole \
-                     point, and more than {} will not help",
+                        "each simulation here depends on the outcome of the one before, so one \
+                         shard computes a whole point, and more than {} will not help",
                         counted(families, "shard")
                     ),
                 );
@@ -242,7 +242,9 @@ impl Computation<'_> {
             cells.iter_mut().for_each(|cell| *cell = error_of(cell));
         } else if notes.doubts.borrow().iter().any(|doubt| doubt.is_equality) {
             notes.warn(
-                "simulated values count as equal on an interval that is wider than they are; add runs".to_owned(),
+                "simulated values count as equal on an interval that is wider than they are; \
+                 add runs"
+                    .to_owned(),
             );
         }
         let warnings = notes.take_warnings();

@@ -52,7 +52,10 @@ pub trait Choices: Copy + 'static {
 
 /// An enum with a variant for each parameter, and `DECLARED` for the declaration.
 macro_rules! parameters {
-    ($(#[$doc:meta])* $visibility:vis enum $name:ident { $($variant:ident = $declared:expr,)* }) => {
+    (
+        $(#[$doc:meta])*
+        $visibility:vis enum $name:ident { $($variant:ident = $declared:expr,)* }
+    ) => {
         $(#[$doc])*
         #[derive(Clone, Copy)]
         #[allow(dead_code, reason = "some parameters are read by shared code alone")]
@@ -73,7 +76,10 @@ macro_rules! parameters {
 /// An enum with a variant for each measure, `DECLARED` for the declaration, and `ALL` to find a
 /// variant by its number.
 macro_rules! measures {
-    ($(#[$doc:meta])* $visibility:vis enum $name:ident { $($variant:ident = $declared:expr,)* }) => {
+    (
+        $(#[$doc:meta])*
+        $visibility:vis enum $name:ident { $($variant:ident = $declared:expr,)* }
+    ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq)]
         $visibility enum $name { $($variant),* }
@@ -93,13 +99,17 @@ macro_rules! measures {
 
 /// An enum with a variant for each word that a parameter can be, and `KIND` for that parameter.
 macro_rules! choices {
-    ($(#[$doc:meta])* $visibility:vis enum $name:ident { $($variant:ident = $word:literal,)* }) => {
+    (
+        $(#[$doc:meta])*
+        $visibility:vis enum $name:ident { $($variant:ident = $word:literal,)* }
+    ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq)]
         $visibility enum $name { $($variant),* }
 
         impl $name {
-            $visibility const KIND: $crate::model::Kind = $crate::model::Kind::Choice(&[$($word),*]);
+            $visibility const KIND: $crate::model::Kind =
+                $crate::model::Kind::Choice(&[$($word),*]);
         }
 
         impl $crate::model::Choices for $name {
