@@ -2,7 +2,8 @@
 //!
 //! Inputs derive `Serialize`, so no field can be forgotten. They are written as CBOR, which keeps
 //! every bit of a number and the name of every field, and then hashed. A place in a file counts by
-//! its file alone, so a new comment moves nothing; an input file counts by its content.
+//! its file alone, so a new comment moves nothing; an input file counts by its name and its
+//! content.
 
 use serde::{Serialize, Serializer};
 use std::fmt;

@@ -77,6 +77,16 @@ impl Input {
         }
     }
 
+    /// Stands for the file's bytes, and for those of the files that it includes.
+    pub fn content(&self) -> Fingerprint {
+        let included: Vec<_> = self
+            .included
+            .iter()
+            .map(|(_, input)| input.content())
+            .collect();
+        Fingerprint::of((Fingerprint::from(self.hash), included))
+    }
+
     /// What a gzip file holds; `None` if this is not one.
     pub fn unpacked(&self) -> Result<Option<Self>> {
         if !self.bytes.starts_with(b"\x1f\x8b") {
@@ -138,14 +148,13 @@ impl Input {
     }
 }
 
-/// A file counts by its content, and by that of the files that it includes.
+/// A file counts by its name too, since what is read from it names it in messages.
 impl Serialize for Input {
     fn serialize<S: serde::Serializer>(
         &self,
         serializer: S,
     ) -> std::result::Result<S::Ok, S::Error> {
-        let included: Vec<_> = self.included.iter().map(|(_, input)| input).collect();
-        (Fingerprint::from(self.hash), included).serialize(serializer)
+        (&self.place, self.content()).serialize(serializer)
     }
 }
 

@@ -83,18 +83,15 @@ fn shape(text: &str) -> Result<f64> {
 /// The log that a query reads, which its fits share.
 pub fn read_sample(input: &Input, query: &Query, work: &Work) -> Result<Arc<Sample>> {
     let as_systems = query.request.families == [Family::PowerLaw];
-    work.shared(
-        (input, &input.place.file, &query.settings, as_systems),
-        || {
-            let log = failure_log::read(input, &query.settings, as_systems)?;
-            let size = OBSERVATION_BYTES * log.observations.len();
-            Ok((Sample::new(log, input.place.clone()), size))
-        },
-    )
+    work.shared((input, &query.settings, as_systems), || {
+        let log = failure_log::read(input, &query.settings, as_systems)?;
+        let size = OBSERVATION_BYTES * log.observations.len();
+        Ok((Sample::new(log, input.place.clone()), size))
+    })
 }
 
 pub fn fitted(input: &Input, query: &Query, work: &Work) -> Result<Arc<Fit>> {
-    work.shared((input, &input.place.file, query), || {
+    work.shared((input, query), || {
         let sample = read_sample(input, query, work)?;
         let size = OBSERVATION_BYTES * sample.log.observations.len();
         Ok((

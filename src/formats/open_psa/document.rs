@@ -55,7 +55,10 @@ pub fn read(inputs: &[Arc<Input>]) -> Result<Document> {
     let mut joiner = Joiner::default();
     let mut elements = Vec::new();
     for input in inputs {
-        if joiner.seen.insert(Fingerprint::of((input, WHOLE_FILE))) {
+        if joiner
+            .seen
+            .insert(Fingerprint::of((input.content(), WHOLE_FILE)))
+        {
             let root = xml::root(input, ROOT)?;
             elements.extend(joiner.content(root.children, input, Level::Top)?);
         }
@@ -93,7 +96,7 @@ impl Joiner {
             let is_repeated = level == Level::Top
                 && !self
                     .seen
-                    .insert(Fingerprint::of((included, narrowing(&element))));
+                    .insert(Fingerprint::of((included.content(), narrowing(&element))));
             if !is_repeated {
                 kept.extend(self.content(chosen, included, level)?);
             }

@@ -40,9 +40,8 @@ fn files(value: &Value) -> Vec<Arc<Input>> {
 
 /// Files are read for the names that they offer, and then again at each point.
 fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<OpenPsa>> {
-    let places: Vec<_> = inputs.iter().map(|input| &input.place).collect();
     let size = inputs.iter().map(|input| input.bytes.len()).sum();
-    cache.shared((inputs, places), || Ok((OpenPsa::read(inputs)?, size)))
+    cache.shared(inputs, || Ok((OpenPsa::read(inputs)?, size)))
 }
 
 fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {

@@ -46,9 +46,8 @@ fn net(point: &dyn Arguments) -> Result<Arc<Net>> {
             given.push(point.given(offer.kind, &offer.name)?);
         }
     }
-    // The net remembers its file for its messages.
-    let place = file.as_ref().map(|input| &input.place);
-    point.work().shared((parts, given, place), || {
+
+    point.work().shared((parts, given), || {
         let mut net = match &file {
             Some(input) => pnpro::read(input, Param::Page.into(), point)?,
             None => written::read(point)?,

@@ -23,7 +23,7 @@ const SYNTAX_BYTES: usize = 30;
 
 pub struct ModelFile {
     pub source: Source,
-    content: Fingerprint,
+    identity: Fingerprint,
     /// The open constants on which the states and transitions depend, which are the same whatever
     /// their values.
     constants: OnceLock<Vec<String>>,
@@ -39,11 +39,11 @@ pub struct Built {
 }
 
 pub fn model_file(input: &Input, cache: &Cache) -> Result<Arc<ModelFile>> {
-    let content = Fingerprint::of((input, &input.place));
-    cache.shared(content, || {
+    let identity = Fingerprint::of(input);
+    cache.shared(identity, || {
         let file = ModelFile {
             source: parser::model(input)?,
-            content,
+            identity,
             constants: OnceLock::new(),
         };
         Ok((file, SYNTAX_BYTES * input.bytes.len()))
@@ -51,7 +51,7 @@ pub fn model_file(input: &Input, cache: &Cache) -> Result<Arc<ModelFile>> {
 }
 
 pub fn property_file(input: &Input, cache: &Cache) -> Result<Arc<Source>> {
-    cache.shared((input, &input.place), || {
+    cache.shared(input, || {
         Ok((
             property::properties(&input.text()?, &input.place)?,
             SYNTAX_BYTES * input.bytes.len(),
@@ -84,7 +84,7 @@ impl ModelFile {
             point.whole(Common::MaxStates)?,
             point.number(Common::Tolerance)?,
         );
-        Ok(Fingerprint::of((self.content, values, solving)))
+        Ok(Fingerprint::of((self.identity, values, solving)))
     }
 
     pub fn build(&self, point: &dyn Arguments) -> Result<Built> {
