@@ -68,18 +68,9 @@ pub fn fit(engine: &Engine, options: &arguments::Fit) -> Result<()> {
     }
     print(text::contents(&sample))?;
 
-    let mut fits = Vec::new();
-    let mut errors = Vec::new();
-    for &family in &query.request.families {
-        match fit_alone(family, &input, &query, &work) {
-            Ok(fit) => fits.push(fit),
-            Err(error) => errors.push(error),
-        }
-    }
-    // A failure at once rules out most laws, and the best of the others would mislead.
-    if !errors.is_empty() && (fits.is_empty() || sample.log.instant_failure.is_some()) {
-        return Err(errors.remove(0));
-    }
+    let families = query.request.families.iter();
+    let results = families.map(|&family| fit_alone(family, &input, &query, &work));
+    let (mut fits, errors) = sample.sift(results.collect())?;
     fits.sort_by(|a, b| a.aic().unwrap_or(0.0).total_cmp(&b.aic().unwrap_or(0.0)));
 
     let mut shown = vec![fits[0].clone()];

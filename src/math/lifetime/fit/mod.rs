@@ -65,8 +65,7 @@ impl Serialize for Fit {
     }
 }
 
-/// The family with the least AIC. A failure that some of them cannot have is an error, so that it
-/// does not choose.
+/// The family with the least AIC.
 fn best(
     sample: &Sample,
     request: &Request,
@@ -78,15 +77,9 @@ fn best(
             .map(|solution| (family, solution))
     };
     let results: Vec<_> = in_pool(|| request.families.par_iter().map(solve).collect());
-    let may_pass_over = results.iter().any(Result::is_ok) && sample.log.instant_failure.is_none();
-    let mut solved: Vec<(Family, Solution)> = Vec::new();
-    for result in results {
-        match result {
-            Ok(found) => solved.push(found),
-            Err(error) if !may_pass_over => return Err(error),
-            Err(error) if request.is_list => warnings.push(error.message().to_owned()),
-            Err(_) => {}
-        }
+    let (solved, errors) = sample.sift(results)?;
+    if request.is_list {
+        warnings.extend(errors.iter().map(|error| error.message().to_owned()));
     }
     let best = solved
         .into_iter()

@@ -153,6 +153,23 @@ impl Sample {
         )
     }
 
+    /// Parts the families that were fitted from those that could not be. The first error is
+    /// returned if none was fitted, or if the log has a failure at once: that rules out most laws,
+    /// and the best of the others would mislead.
+    pub fn sift<T>(&self, results: Vec<Result<T>>) -> Result<(Vec<T>, Vec<Error>)> {
+        let may_pass_over = results.iter().any(Result::is_ok) && self.log.instant_failure.is_none();
+        let mut fitted = Vec::new();
+        let mut errors = Vec::new();
+        for result in results {
+            match result {
+                Ok(found) => fitted.push(found),
+                Err(error) if may_pass_over => errors.push(error),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok((fitted, errors))
+    }
+
     /// The maximum of a family's likelihood, for a log with failures.
     pub fn solve(&self, family: Family, shape: Option<f64>) -> Result<Solution> {
         let seen = &self.log.observations[..];
