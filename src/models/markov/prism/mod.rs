@@ -13,15 +13,15 @@ mod query;
 mod system;
 mod wanted;
 
-use super::LABEL_DIGITS;
-use super::declaration::{Metric, Param};
-use crate::error::{At, Error, Result};
+use crate::error::{At, Result};
 use crate::expr::Value;
 use crate::formats::prism::lexer;
 use crate::formats::prism::syntax::Source;
 use crate::input::Input;
 use crate::model::drawing::Drawing;
 use crate::model::{Arguments, Fields, Offer, Sources, Standing, work};
+use crate::models::markov::LABEL_DIGITS;
+use crate::models::markov::declaration::{Metric, Param};
 use crate::models::shared::state_based::Solving;
 use crate::number::{Digits, brief};
 use build::Built;
@@ -107,22 +107,23 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
     let cache = &point.work().engine.cache;
     let model = build::model_file(input, cache)?;
     let key = model.fingerprint(point)?;
-    let built = || {
-        let built = cache.shared(key, || work::sized(model.build(point)?, Built::bytes))?;
-        for warning in &built.warnings {
-            point.warn(warning.clone());
+    // A slip in the property is found before the states are explored.
+    let asked = match metric {
+        Metric::Value => {
+            let declared = match point.file(Param::Properties)? {
+                Some(input) => build::property_file(&input, cache)?,
+                None => Arc::default(),
+            };
+            Some((Wanted::at(point, &declared)?, declared))
         }
-        Ok::<_, Error>(built)
+        _ => None,
     };
-    if metric == Metric::Value {
-        // A slip in the property is found before the states are explored.
-        let declared = match point.file(Param::Properties)? {
-            Some(input) => build::property_file(&input, cache)?,
-            None => Arc::default(),
-        };
-        let Wanted { property, file } = Wanted::at(point, &declared)?;
-        let built = built()?;
-        let solving = Solving::new(&built.chain, key, point);
+    let built = cache.shared(key, || work::sized(model.build(point)?, Built::bytes))?;
+    for warning in &built.warnings {
+        point.warn(warning.clone());
+    }
+    let solving = Solving::new(&built.chain, key, point);
+    if let Some((Wanted { property, file }, declared)) = asked {
         let names = Names::new(&model.source, point)?.with_properties(&declared)?;
         let checker = Checker {
             built: &built,
@@ -140,8 +141,6 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
         }
         return value;
     }
-    let built = built()?;
-    let solving = Solving::new(&built.chain, key, point);
     match metric {
         Metric::States => Ok(built.space.len().into()),
         Metric::Transitions => Ok(built.chain.matrix.entries().into()),
