@@ -177,6 +177,13 @@ impl Value {
         }
     }
 
+    pub fn as_file(&self) -> Option<&Arc<Input>> {
+        match self {
+            Self::File(input) => Some(input),
+            _ => None,
+        }
+    }
+
     /// A list's items; anything else counts as a list of one.
     pub fn items(&self) -> &[Value] {
         match self {

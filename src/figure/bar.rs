@@ -1,13 +1,14 @@
 //! Horizontal bars, for comparing named things.
 
+use super::Drawing;
 use super::canvas::{BLACK, Canvas, GREY, Pen, Size, corners};
 use super::facet::{Facet, Interval, Row};
 use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
 use super::scale::{Ends, Scale};
 use super::style::{self, Family, Styles};
-use super::{Drawing, position_or_append};
 use crate::error::Result;
+use crate::math::numerics::graph::position_or_append;
 use plotters::style::RGBColor;
 
 const THICKNESS: f64 = 12.0;

@@ -84,12 +84,3 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
     }
     Ok(drawn)
 }
-
-/// Where `name` is among `names`. A new one is added at the end.
-fn position_or_append(names: &mut Vec<String>, name: String) -> usize {
-    if let Some(position) = names.iter().position(|known| *known == name) {
-        return position;
-    }
-    names.push(name);
-    names.len() - 1
-}

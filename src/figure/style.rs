@@ -2,7 +2,7 @@
 //! loses nothing.
 
 use super::canvas::{Canvas, Pen, Point, WHITE};
-use super::position_or_append;
+use crate::math::numerics::graph::position_or_append;
 use plotters::style::RGBColor;
 use std::collections::HashMap;
 

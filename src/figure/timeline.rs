@@ -1,13 +1,14 @@
 //! Lanes over time: a stretch in a state is a bar, and an instant is a stroke with a marker.
 
+use super::Drawing;
 use super::canvas::{Canvas, GREY, Pen, Size, corners};
 use super::facet::Facet;
 use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
 use super::scale::{Ends, Scale};
 use super::style::{self, Family, Marker, Shape, Styles};
-use super::{Drawing, position_or_append};
 use crate::error::Result;
+use crate::math::numerics::graph::position_or_append;
 
 /// From one lane to the next.
 const PITCH: f64 = 32.0;

@@ -136,11 +136,9 @@ pub trait Fields<K: Copy> {
     }
 
     fn file(&self, key: K) -> Result<Option<Arc<Input>>> {
-        Ok(if let Some(Value::File(input)) = self.optional(key)? {
-            Some(input)
-        } else {
-            None
-        })
+        Ok(self
+            .optional(key)?
+            .and_then(|value| value.as_file().cloned()))
     }
 
     fn formula(&self, key: K) -> Result<Option<Arc<Formula>>> {

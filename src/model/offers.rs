@@ -60,12 +60,6 @@ impl Sources<'_> {
 
     /// Those of the parameter's values that are single files.
     pub fn files(&self, parameter: impl Into<ParameterId>) -> impl Iterator<Item = &Arc<Input>> {
-        self.of(parameter).iter().filter_map(|value| {
-            if let Value::File(input) = value {
-                Some(input)
-            } else {
-                None
-            }
-        })
+        self.of(parameter).iter().filter_map(Value::as_file)
     }
 }

@@ -69,10 +69,10 @@ impl Matrix {
 
     #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let range = self.starts[row] as usize..self.starts[row + 1] as usize;
-        self.columns[range.clone()]
+        let Row { columns, values } = self.at(row);
+        columns
             .iter()
-            .zip(&self.values[range])
+            .zip(values)
             .map(|(&column, &value)| (column as usize, value))
     }
 

@@ -109,3 +109,12 @@ pub fn components<'a, E>(
     }
     Ok(())
 }
+
+/// Where `name` is among `names`. A new one is added at the end.
+pub fn position_or_append(names: &mut Vec<String>, name: String) -> usize {
+    if let Some(position) = names.iter().position(|known| *known == name) {
+        return position;
+    }
+    names.push(name);
+    names.len() - 1
+}

@@ -4,6 +4,7 @@ use super::declaration::Param;
 use crate::error::{Error, Result};
 use crate::expr::{Map, Value};
 use crate::math::logic::{Circuit, Signal};
+use crate::math::numerics::graph::position_or_append;
 use crate::model::drawing::Drawing;
 use crate::model::{Arguments, Fields};
 use serde::Serialize;
@@ -41,15 +42,6 @@ fn join(links: &mut Links, circuit: &mut Circuit, [from, to]: [usize; 2], signal
 }
 
 impl Network {
-    /// The number of a junction, which is added if it is new.
-    fn junction(&mut self, name: String) -> usize {
-        if let Some(known) = self.junctions.iter().position(|known| *known == name) {
-            return known;
-        }
-        self.junctions.push(name);
-        self.junctions.len() - 1
-    }
-
     pub fn read(edges: &Value, blocks: &Map, point: &dyn Arguments) -> Result<Self> {
         let mut network = Self {
             junctions: vec![
@@ -69,8 +61,8 @@ impl Network {
                     Error::unknown("block", &name.to_string(), blocks.keys()).at(&edge.place)
                 })
             };
-            let from = network.junction(edge.value("from")?.to_string());
-            let to = network.junction(edge.value("to")?.to_string());
+            let from = position_or_append(&mut network.junctions, edge.value("from")?.to_string());
+            let to = position_or_append(&mut network.junctions, edge.value("to")?.to_string());
             network.edges.push(Edge {
                 ends: [from, to],
                 block: edge.optional("block")?.map(block).transpose()?,

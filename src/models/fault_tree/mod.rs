@@ -28,14 +28,12 @@ const GATES: Vocabulary = &[
 const GATE_BYTES: usize = 200;
 
 fn files(value: &Value) -> Vec<Arc<Input>> {
-    let file = |item: &Value| {
-        if let Value::File(input) = item {
-            Some(input.clone())
-        } else {
-            None
-        }
-    };
-    value.items().iter().filter_map(file).collect()
+    value
+        .items()
+        .iter()
+        .filter_map(Value::as_file)
+        .cloned()
+        .collect()
 }
 
 /// Files are read for the names that they offer, and then again at each point.
