@@ -1,2 +1,5 @@
+mod curve;
 mod fit;
+mod intervals;
 mod laws;
+mod reference;
