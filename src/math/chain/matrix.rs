@@ -131,8 +131,8 @@ impl Matrix {
         self.in_blocks(into, |first, into| self.multiply_rows(first, vector, into));
     }
 
-    /// Stepping spends nearly all its time here. The inner loop is 33 bytes of x86 code, and a
-    /// quarter slower when the linker lays it across two cache lines, so look there first if a
+    /// Stepping spends nearly all its time here. On an AMD EPYC the inner loop is a quarter slower
+    /// when the linker lays its closing jump across two cache lines, so look there first if a
     /// benchmark moves for no reason.
     #[inline(never)]
     fn multiply_rows(&self, first: usize, vector: &[f64], into: &mut [f64]) {
