@@ -55,10 +55,17 @@ pub enum Cause {
 #[error("{0}")]
 pub struct Error(Box<Detail>);
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Nature {
+    Plain,
+    Undefined,
+    Pending,
+}
+
 #[derive(Clone, Debug)]
 struct Detail {
     cause: Cause,
-    is_undefined: bool,
+    nature: Nature,
     message: String,
     place: Option<Place>,
     point: Option<String>,
@@ -99,7 +106,7 @@ impl Error {
     pub(crate) fn new(cause: Cause, message: String) -> Self {
         Self(Box::new(Detail {
             cause,
-            is_undefined: false,
+            nature: Nature::Plain,
             message,
             place: None,
             point: None,
@@ -164,12 +171,23 @@ impl Error {
 
     /// Marks the error as that of an operation with no value for its numbers, such as 0/0.
     pub(crate) fn undefined(mut self) -> Self {
-        self.0.is_undefined = true;
+        self.0.nature = Nature::Undefined;
         self
     }
 
     pub(crate) fn is_undefined(&self) -> bool {
-        self.0.is_undefined
+        self.0.nature == Nature::Undefined
+    }
+
+    /// Stands for an answer that a model has put off.
+    pub(crate) fn pending() -> Self {
+        let mut error = Self::new(Cause::Unfinished, String::new());
+        error.0.nature = Nature::Pending;
+        error
+    }
+
+    pub(crate) fn is_pending(&self) -> bool {
+        self.0.nature == Nature::Pending
     }
 
     pub(crate) fn cause(&self) -> Cause {

@@ -23,7 +23,10 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     };
     let _lock = runner.lock(entry)?;
     let loaded = project.load(entry)?;
-    let failures: Vec<_> = claim_failures(&judge(runner, &loaded)?).collect();
+    let kept = runner.kept(entry, &loaded.experiment);
+    let claims = judge(runner, &loaded, Some(&kept))?;
+    kept.flush()?;
+    let failures: Vec<_> = claim_failures(&claims).collect();
     if !failures.is_empty() {
         return Err(unfinished!(
             "{} is not accepted:\n  {}",

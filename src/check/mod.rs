@@ -18,6 +18,7 @@ pub use outcome::{Failure, Kind, Outcome};
 
 use crate::claim::Judgement;
 use crate::error::Result;
+use crate::model::work::{Journal, Work};
 use crate::project::{Entry, Loaded, Runner, shown};
 
 /// A table with more rows than this is expected as Parquet, not as CSV.
@@ -47,7 +48,7 @@ fn examine<'a>(
     let fresh = Fresh::compute(runner, entry)?;
     outcome.warnings.clone_from(&fresh.made.warnings);
     examiner::compare_outputs(&fresh, outcome);
-    outcome.claims = judge(runner, &fresh.loaded)?;
+    outcome.claims = judge(runner, &fresh.loaded, None)?;
     for message in claim_failures(&outcome.claims) {
         outcome.failures.push(Failure::new(Kind::Claim, message));
     }
@@ -58,9 +59,12 @@ fn table_ending(rows: usize) -> &'static str {
     if rows > CSV_ROWS { ".parquet" } else { ".csv" }
 }
 
-fn judge(runner: &Runner, loaded: &Loaded) -> Result<Vec<Judgement>> {
+fn judge(runner: &Runner, loaded: &Loaded, kept: Option<&Journal>) -> Result<Vec<Judgement>> {
     let experiment = &loaded.experiment;
-    let work = runner.project.engine.work(experiment.manifest.seed);
+    let work = Work {
+        kept,
+        ..runner.project.engine.work(experiment.manifest.seed)
+    };
     loaded
         .claims
         .iter()

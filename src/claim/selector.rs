@@ -41,7 +41,9 @@ impl Criterion {
 /// else of that name.
 pub fn selecting(compiler: &mut Compiler, name: &str, place: &Place) -> Result<usize> {
     let slots = &compiler.program.slots;
-    let last = slots.iter().rposition(|slot| slot.name == name);
+    let last = slots
+        .iter()
+        .rposition(|slot| slot.name == name && !slot.is_local);
     let column = last.filter(|&slot| slot >= compiler.first_column);
     let Some(slot) = column.or_else(|| compiler.program.named(name)) else {
         let names = slots.iter().map(|slot| &slot.name);

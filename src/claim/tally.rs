@@ -7,6 +7,7 @@ use super::{Claim, Test, Verdict};
 use crate::error::{At, Result};
 use crate::experiment::Experiment;
 use crate::expr::{Doubt, Notes, Value};
+use crate::model::batch::{gathered, until_answered};
 use crate::model::work::Work;
 use crate::program::{Code, Definition, Scope};
 use crate::table::text::readable;
@@ -57,9 +58,30 @@ impl Claim {
     pub(super) fn tallies(&self, experiment: &Experiment, work: &Work) -> Result<Vec<Tally>> {
         let notes = Notes::default();
         let mut scope = Scope::new(&experiment.program, work, &notes);
-        let mut tallies: Vec<_> = self.tests.iter().map(|_| Tally::default()).collect();
-        for index in 0..experiment.grid.len() {
-            self.visit(index, &mut tallies, experiment, &mut scope)
+        let fresh = || {
+            self.tests
+                .iter()
+                .map(|_| Tally::default())
+                .collect::<Vec<_>>()
+        };
+        let mut tallies = fresh();
+        let batch = experiment.manifest.model.batch();
+        let points = experiment.grid.len();
+        for index in 0..points {
+            let outcome = until_answered(batch, work, || {
+                // A point is first tried on tallies of its own, so that no row counts twice.
+                if let Some(batch) = batch
+                    && let Err(error) = self.visit(index, &mut fresh(), experiment, &mut scope)
+                    && error.is_pending()
+                {
+                    for later in (index + 1..points).take_while(|_| !batch.is_full()) {
+                        _ = self.visit(later, &mut fresh(), experiment, &mut scope);
+                    }
+                    return Err(error);
+                }
+                self.visit(index, &mut tallies, experiment, &mut scope)
+            });
+            outcome
                 .at(&self.place)
                 .map_err(|error| error.during(experiment.describe(&scope)))?;
         }
@@ -77,18 +99,18 @@ impl Claim {
         if !experiment.enter(scope, index)? {
             return Ok(());
         }
-        for (test, tally) in self.tests.iter().zip(tallies) {
+        let visits = gathered(self.tests.iter().zip(tallies), |(test, tally)| {
             if !test.selects_point(experiment, scope)? {
-                continue;
+                return Ok(());
             }
             experiment.rows(scope, |scope| {
                 if test.selects_row(experiment, scope)? && self.keeps(scope)? {
                     self.record(test, tally, experiment, scope)?;
                 }
                 Ok(())
-            })?;
-        }
-        Ok(())
+            })
+        });
+        visits.map(drop)
     }
 
     /// Whether the claim's `where` keeps the row.
@@ -121,21 +143,24 @@ impl Claim {
 
     /// What a false condition shows. A comparison with a missing value is false, and yet is no
     /// ground for an erratum.
-    fn failed_condition(&self, code: &Code, scope: &Scope) -> Finding {
+    fn failed_condition(&self, code: &Code, scope: &Scope) -> Result<Finding> {
         if self.verdict != Verdict::Erratum {
-            return Finding::Missed;
+            return Ok(Finding::Missed);
         }
         let notes = scope.notes;
         let open_orders = notes.open_orders.get();
-        let lenient = notes.leniently(|| scope.with([], code));
+        let lenient = match notes.leniently(|| scope.with([], code)) {
+            Err(error) if error.is_pending() => return Err(error),
+            outcome => outcome,
+        };
         // Leniency also turns comparisons on an interval. With none of those, a value was missing.
         let met_no_interval = notes.open_orders.get() == open_orders;
         if matches!(lenient, Ok(Value::Flag(true))) && met_no_interval {
-            return Finding::Undecided(
+            return Ok(Finding::Undecided(
                 "the condition rests on a missing value, which shows no error".to_owned(),
-            );
+            ));
         }
-        Finding::Missed
+        Ok(Finding::Missed)
     }
 
     /// Tries the test on one row.
@@ -152,7 +177,7 @@ impl Claim {
             (Some(doubt), _) => doubt,
             (None, Some(printed)) => printed.test(&value)?,
             (None, None) if value.flag()? => Finding::Met,
-            (None, None) => self.failed_condition(code, scope),
+            (None, None) => self.failed_condition(code, scope)?,
         };
         let is_miss = finding == Finding::Missed;
         tally.rows += 1;

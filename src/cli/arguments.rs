@@ -33,6 +33,9 @@ pub struct Cli {
         value_parser = clap::value_parser!(u16).range(1..=4096)
     )]
     pub jobs: Option<u16>,
+    /// Refuse manifests that run a program, as when you check a stranger's project
+    #[arg(long, global = true)]
+    pub no_commands: bool,
 }
 
 #[derive(Args)]
@@ -106,7 +109,8 @@ Others: failure=CODE,CODE  censoring=CODE,CODE  ignore=COLUMN,COLUMN  where=COND
     /// Write a commented manifest that runs as it is
     #[command(after_help = "Examples:
   dependlab new replication mine
-  dependlab new fault-tree plant/cooling")]
+  dependlab new fault-tree plant/cooling
+  dependlab new command my-simulator")]
     New {
         model: String,
         /// The manifest's name under experiments/

@@ -10,6 +10,7 @@ mod reference;
 mod run;
 mod scaffold;
 mod schema;
+mod signals;
 mod slurm;
 mod threads;
 
@@ -20,6 +21,7 @@ use crate::model::work::Engine;
 use arguments::{Cli, Command};
 use clap::builder::PossibleValuesParser;
 use clap::{CommandFactory, Parser};
+use signals::Signals;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -77,9 +79,11 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
     crate::input::silence_guarded_panics();
     let mut status = Status::default();
     let outcome = start(cli.jobs).and_then(|engine| {
+        let engine = engine.allow_commands(!cli.no_commands);
+        let signals = Signals::watch(&engine);
         engine
             .pool
-            .run(|| dispatch(&engine, cli.command, studies, &mut status))
+            .run(|| dispatch(&engine, &signals, cli.command, studies, &mut status))
     });
     if let Err(error) = outcome {
         status.report(&error);
@@ -99,13 +103,14 @@ fn start(jobs: Option<u16>) -> Result<Engine> {
 
 fn dispatch(
     engine: &Engine,
+    signals: &Signals,
     command: Command,
     studies: &[(&Path, &[u8])],
     status: &mut Status,
 ) -> Result<()> {
     let models = &engine.models;
     match command {
-        Command::Run(options) => run::run(engine, &options, status),
+        Command::Run(options) => run::run(engine, signals, &options, status),
         Command::Check { paths, format } => checking::check(engine, &paths.paths, format, status),
         Command::Accept(paths) => checking::accept(engine, &paths.paths, status),
         Command::Plan(paths) => plan::plan(engine, &paths.paths, status),
@@ -118,11 +123,10 @@ fn dispatch(
             markdown,
         } => {
             let model = models.find(&name)?;
-            let declaration = model.declaration();
             print(if markdown {
-                reference::markdown(declaration)
+                reference::markdown(&*model)
             } else {
-                reference::text(declaration)
+                reference::text(&*model)
             })
         }
         Command::Init { folder, empty } => {

@@ -16,8 +16,8 @@ struct Plan {
     points: String,
     /// Why it would run; `None` if it is up to date.
     reason: Option<String>,
-    /// How long that would take on one thread.
-    seconds: f64,
+    /// How long that would take on one thread, if that can be told.
+    seconds: Option<f64>,
 }
 
 impl Plan {
@@ -30,7 +30,7 @@ impl Plan {
         let seconds = if reason.is_some() && runner.needs_table(entry, &experiment) {
             compute::forecast(&experiment, &runner.project.engine).at(&source.place)?
         } else {
-            0.0
+            Some(0.0)
         };
         Ok(Self {
             points,
@@ -77,6 +77,7 @@ pub fn plan(engine: &Engine, paths: &[PathBuf], status: &mut Status) -> Result<(
     let threads = parallel::threads();
     let mut stale = 0;
     let mut total_seconds = 0.0;
+    let mut untimed = 0;
     for entry in project.select(paths)?.entries {
         let plan = match Plan::of(&runner, &entry) {
             Ok(plan) => plan,
@@ -87,17 +88,23 @@ pub fn plan(engine: &Engine, paths: &[PathBuf], status: &mut Status) -> Result<(
         };
         let state = match &plan.reason {
             Some(reason) => {
-                let seconds = plan.seconds / threads as f64;
+                let seconds = plan.seconds.map(|seconds| seconds / threads as f64);
                 stale += 1;
-                total_seconds += seconds;
-                format!("would run, as {reason}; {}", duration(seconds))
+                untimed += usize::from(seconds.is_none());
+                total_seconds += seconds.unwrap_or(0.0);
+                let time = seconds.map_or("its time is not known".to_owned(), duration);
+                format!("would run, as {reason}; {time}")
             }
             None => "up to date".to_owned(),
         };
         print(format!("{}: {}; {state}\n", entry.name(), plan.points))?;
     }
+    let others = match untimed {
+        0 => String::new(),
+        count => format!(", and {count} whose time is not known"),
+    };
     print(format!(
-        "{} to run: {} on {}\n",
+        "{} to run: {} on {}{others}\n",
         counted(stale, "experiment"),
         duration(total_seconds),
         counted(threads, "thread")

@@ -1,6 +1,6 @@
 //! A model's reference, written from its declaration.
 
-use crate::model::{Declaration, Kind, Measure, Output, Parameter, Registry};
+use crate::model::{Companion, Declaration, Kind, Measure, Model, Output, Parameter, Registry};
 use std::fmt::Write;
 
 pub fn overview(models: &Registry) -> String {
@@ -57,11 +57,12 @@ fn meaning(measure: &Measure) -> String {
     }
 }
 
-pub fn text(declaration: &Declaration) -> String {
-    let mut text = format!(
-        "{}: {}\n\nParameters\n",
-        declaration.name, declaration.summary
-    );
+pub fn text(model: &dyn Model) -> String {
+    let declaration = model.declaration();
+    let mut text = format!("{}: {}\n", declaration.name, declaration.summary);
+    if declaration.parameters().next().is_some() {
+        text += "\nParameters\n";
+    }
     for (name, parameter) in flattened(declaration.parameters(), "") {
         let default = parameter
             .default
@@ -73,7 +74,9 @@ pub fn text(declaration: &Declaration) -> String {
             parameter.help
         );
     }
-    text += "\nMeasures\n";
+    if !declaration.measures.is_empty() {
+        text += "\nMeasures\n";
+    }
     for measure in declaration.measures {
         _ = writeln!(text, "  {}\n      {}", measure.name, meaning(measure));
     }
@@ -84,24 +87,35 @@ pub fn text(declaration: &Declaration) -> String {
     text
 }
 
-pub fn markdown(declaration: &Declaration) -> String {
-    let mut text =
-        "## Parameters\n\n| Name | Value | Default | Meaning |\n|---|---|---|---|\n".to_owned();
-    for (name, parameter) in flattened(declaration.parameters(), "") {
-        _ = writeln!(
-            text,
-            "| `{name}` | {} | {} | {} |",
-            parameter.kind.describe(),
-            parameter.default.unwrap_or(""),
-            parameter.help
-        );
+pub fn markdown(model: &dyn Model) -> String {
+    let declaration = model.declaration();
+    let mut text = String::new();
+    if declaration.parameters().next().is_some() {
+        text += "## Parameters\n\n| Name | Value | Default | Meaning |\n|---|---|---|---|\n";
+        for (name, parameter) in flattened(declaration.parameters(), "") {
+            _ = writeln!(
+                text,
+                "| `{name}` | {} | {} | {} |",
+                parameter.kind.describe(),
+                parameter.default.unwrap_or(""),
+                parameter.help
+            );
+        }
+        text += "\n";
     }
-    text += "\n## Measures\n\n| Name | Meaning |\n|---|---|\n";
-    for measure in declaration.measures {
-        _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure));
+    if !declaration.measures.is_empty() {
+        text += "## Measures\n\n| Name | Meaning |\n|---|---|\n";
+        for measure in declaration.measures {
+            _ = writeln!(text, "| `{}` | {} |", measure.name, meaning(measure));
+        }
+        text += "\n";
     }
-    format!(
-        "{text}\n## Example\n\n```yaml\n{}```\n",
-        declaration.example
-    )
+    let example = declaration.example;
+    match model.companion() {
+        None => format!("{text}## Example\n\n```yaml\n{example}```\n"),
+        Some(Companion { ending, content }) => format!(
+            "{text}## Example\n\n```yaml experiments/example.yaml\n{example}```\n\n\
+             ```python experiments/example{ending}\n{content}```\n"
+        ),
+    }
 }

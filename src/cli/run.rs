@@ -2,6 +2,7 @@
 //! never stops the others.
 
 use super::arguments::Run;
+use super::signals::Signals;
 use super::{Status, print, say, slurm};
 use crate::error::Result;
 use crate::model::work::{Engine, Shard};
@@ -14,7 +15,7 @@ use std::time::{Duration, SystemTime};
 /// How long `--watch` waits between two looks: short enough to seem at once.
 const WATCH_PAUSE: Duration = Duration::from_millis(250);
 
-pub fn run(engine: &Engine, options: &Run, status: &mut Status) -> Result<()> {
+pub fn run(engine: &Engine, signals: &Signals, options: &Run, status: &mut Status) -> Result<()> {
     let project = Project::find(engine)?;
     let runner = Runner::new(&project);
     let mut entries = project.select(&options.paths.paths)?.entries;
@@ -28,7 +29,7 @@ pub fn run(engine: &Engine, options: &Run, status: &mut Status) -> Result<()> {
             }
         }
         entries = loadable(&project, entries, status);
-        slurm::compute(&runner, &entries, count, &options.sbatch)?;
+        slurm::compute(&runner, signals, &entries, count, &options.sbatch)?;
     }
     // To force the run that follows Slurm's would drop what the shards have just saved.
     let force = options.force && options.slurm.is_none();
@@ -46,7 +47,7 @@ pub fn run(engine: &Engine, options: &Run, status: &mut Status) -> Result<()> {
 /// Computes the shard's share of each experiment that is out of date.
 fn run_shard(runner: &Runner, entries: &[Entry], shard: Shard, status: &mut Status) -> Result<()> {
     for entry in entries {
-        if runner.staleness(entry).is_none() {
+        if runner.staleness(entry).is_none() && runner.project.engine.runs_commands {
             continue;
         }
         match runner.share(entry, shard) {

@@ -74,7 +74,8 @@ pub fn init(models: &Registry, folder: &Path, studies: &[(&Path, &[u8])]) -> Res
 
 pub fn new(engine: &Engine, model: &str, name: &str) -> Result<()> {
     let models = &engine.models;
-    let example = models.find(model)?.declaration().example;
+    let model = models.find(model)?;
+    let mut example = model.declaration().example.to_owned();
     let project = Project::find(engine)?;
     let stem = name.trim_end_matches(".yaml").trim_end_matches(".yml");
     let relative = Path::new(stem)
@@ -97,14 +98,31 @@ pub fn new(engine: &Engine, model: &str, name: &str) -> Result<()> {
     let [path, other] = ["yaml", "yml"].map(|extension| {
         Path::new(EXPERIMENTS).join(format!("{}.{extension}", relative.display()))
     });
+    let companion = model.companion().map(|companion| {
+        let name = format!("{}{}", relative.display(), companion.ending);
+        (Path::new(EXPERIMENTS).join(name), companion)
+    });
     if let Some(existing) = [&path, &other]
         .into_iter()
+        .chain(companion.iter().map(|(path, _)| path))
         .find(|path| project.path(path).symlink_metadata().is_ok())
     {
         return Err(invalid!("{} exists already", shown(existing)).hint("choose another name"));
     }
     if !project.path(SCHEMA).exists() {
         project::write(&project.path(SCHEMA), schema(models))?;
+    }
+    if let Some((path, companion)) = &companion {
+        project::write(&project.path(path), companion.content)?;
+        print(format!("wrote {}\n", shown(path)))?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_word = name.starts_with(char::is_alphanumeric) && shell_quoted(&name) == name;
+        let word = if is_word {
+            name.into_owned()
+        } else {
+            serde_json::json!(format!("./{name}")).to_string()
+        };
+        example = example.replace(&format!("example{}", companion.ending), &word);
     }
     let up = "../".repeat(relative.components().count());
     project::write(

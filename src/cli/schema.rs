@@ -37,6 +37,7 @@ fn kind(kind: &Kind) -> Value {
         Kind::Whole(least, most) => {
             number(json!({"type": "integer", "minimum": least, "maximum": most}))
         }
+        Kind::Fixed(inner) => self::kind(inner),
         Kind::Flag => json!({"type": ["boolean", "string"]}),
         Kind::Choice(words) => {
             json!({"anyOf": [{"enum": words}, {"type": "string", "pattern": "[A-Z( ]|z"}]})
@@ -121,7 +122,7 @@ pub fn schema(models: &Registry) -> Value {
     top["grid"]["type"] = json!(["object", "null"]);
     top["figures"]["items"] = json!({"$ref": "#/definitions/figure"});
     top["claims"]["items"] = object(claim, &["says"]);
-    let mut schema = object(top, &["model", "columns"]);
+    let mut schema = object(top, &[]);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("dependlab manifest");
     schema["definitions"] =

@@ -30,97 +30,121 @@ enum Need {
     /// `where` leaves it out, or it is another shard's.
     Nothing,
     Saved(Box<Piece>),
-    Computing,
+    /// With the cells that an earlier run has left, for each column or for none.
+    Computing(Vec<Option<Value>>),
 }
 
-impl Computation<'_> {
-    fn advance(&self, points: u64) {
-        if let Some(progress) = self.work.progress {
-            progress.advance(points);
+/// The points that a thread takes at once, and how far they have got.
+pub(super) struct Block {
+    points: Range<u64>,
+    /// The first point whose rows are not in `piece`.
+    next: u64,
+    pub piece: Piece,
+}
+
+impl Block {
+    pub fn new(points: Range<u64>) -> Self {
+        Self {
+            next: points.start,
+            points,
+            piece: Piece::default(),
         }
     }
 
-    /// The rows of `points`. In a large grid, the block as a whole is what is saved and sharded.
-    pub(super) fn block(&self, points: Range<u64>) -> Result<Piece> {
+    pub fn is_done(&self) -> bool {
+        self.next == self.points.end
+    }
+}
+
+impl Computation<'_> {
+    /// Finishes the block, unless a point of it is pending. In a large grid, the block as a whole
+    /// is what is saved and sharded.
+    pub(super) fn work_on(&self, block: &mut Block) -> Result<()> {
         if !self.is_large() {
-            return self.compute_block(points);
+            return self.compute_block(block);
         }
+        let points = block.points.clone();
         let count = points.end - points.start;
-        let key = Fingerprint::of((self.experiment.meaning, &points));
-        let piece = if self
+        let key = Fingerprint::of((self.experiment.meaning.table, &points));
+        let saved = || Piece::decode(&self.work.journal?.get(&key)?);
+        if self
             .shard
             .is_some_and(|shard| !shard.owns(points.start / BLOCK))
         {
-            Piece::default()
-        } else if let Some(saved) = self
-            .work
-            .journal
-            .and_then(|journal| Piece::decode(&journal.get(&key)?))
-        {
+            block.next = points.end;
+        } else if let Some(saved) = saved() {
             self.reused.fetch_add(count, Relaxed);
-            saved
+            block.piece = saved;
+            block.next = points.end;
         } else {
             let started = Instant::now();
-            let piece = self.compute_block(points)?;
+            self.compute_block(block)?;
             let is_worth_saving = self.shard.is_some()
                 || started.elapsed() > COSTLY
                 || self.started.elapsed() > LONG_RUN;
             if let Some(journal) = self.work.journal.filter(|_| is_worth_saving) {
-                journal.put(&key, &piece::encode(&piece.cells, &piece.warnings))?;
-            }
-            piece
-        };
-        self.advance(count);
-        Ok(piece)
-    }
-
-    /// Takes the points in batches of the size that the model likes, with a scope for each point of
-    /// a batch.
-    fn compute_block(&self, points: Range<u64>) -> Result<Piece> {
-        let experiment = self.experiment;
-        let count = (points.end - points.start) as usize;
-        let batch_size = experiment.manifest.model.batch_size().clamp(1, count);
-        let notes: Vec<_> = (0..batch_size).map(|_| Notes::default()).collect();
-        let mut scopes: Vec<_> = notes
-            .iter()
-            .map(|notes| Scope::new(&experiment.program, &self.work, notes))
-            .collect();
-        let mut needs = Vec::with_capacity(batch_size);
-        let mut piece = Piece {
-            cells: Vec::with_capacity(count * experiment.columns.len()),
-            ..Piece::default()
-        };
-        let mut was_costly = true;
-        for first in points.clone().step_by(batch_size) {
-            self.work.engine.check_cancelled()?;
-            let timer = (was_costly || first % TIMED_ONE_IN == 0).then(Instant::now);
-            for (scope, index) in scopes.iter_mut().zip(first..points.end) {
-                needs.push(self.enter(scope, index, &mut piece.warnings));
-            }
-            if needs.len() > 1 {
-                self.ask_together(&mut scopes, &needs);
-            }
-            for (scope, need) in scopes.iter_mut().zip(needs.drain(..)) {
-                let outcome = need.and_then(|need| self.finish(scope, need, &mut piece, timer));
-                was_costly = outcome.map_err(|error| error.during(experiment.describe(scope)))?;
-                if !self.is_large() {
-                    self.advance(1);
-                }
+                journal.put(
+                    &key,
+                    &piece::encode(&block.piece.cells, &block.piece.warnings),
+                )?;
             }
         }
-        self.carried
-            .fetch_or(notes.iter().any(|notes| notes.carried.get()), Relaxed);
-        Ok(piece)
+        self.advance(count);
+        Ok(())
     }
 
-    fn ask_together(&self, scopes: &mut [Scope], needs: &[Result<Need>]) {
-        let wanted = scopes
-            .iter_mut()
-            .zip(needs)
-            .filter(|(_, need)| matches!(need, Ok(Need::Computing)));
-        let mut scopes: Vec<_> = wanted.map(|(scope, _)| scope).collect();
-        for &measure in &self.batched {
-            Scope::ask_together(&mut scopes, measure);
+    fn compute_block(&self, block: &mut Block) -> Result<()> {
+        let experiment = self.experiment;
+        let notes = Notes::default();
+        let mut scope = Scope::new(&experiment.program, &self.work, &notes);
+        let piece = &mut block.piece;
+        let mut was_costly = true;
+        let mut outcome = Ok(());
+        for index in block.next..block.points.end {
+            self.work.engine.check_cancelled()?;
+            let timer = (was_costly || index % TIMED_ONE_IN == 0).then(Instant::now);
+            let first_cell = piece.cells.len();
+            let need = self.enter(&mut scope, index, &mut piece.warnings);
+            match need.and_then(|need| self.finish(&mut scope, need, piece, timer)) {
+                Ok(is_costly) => was_costly = is_costly,
+                Err(error) if error.is_pending() => {
+                    piece.cells.truncate(first_cell);
+                    self.note_questions(&mut scope, index + 1..block.points.end);
+                    outcome = Err(error);
+                    break;
+                }
+                Err(error) => return Err(error.during(experiment.describe(&scope))),
+            }
+            if index == block.points.start {
+                let rest = block.points.end - index - 1;
+                piece
+                    .cells
+                    .reserve(rest as usize * experiment.columns.len());
+            }
+            block.next = index + 1;
+            if !self.is_large() {
+                self.advance(1);
+            }
+        }
+        self.carried.fetch_or(notes.carried.get(), Relaxed);
+        outcome
+    }
+
+    /// Tries the points that follow a pending one, only so that the model learns what they need.
+    fn note_questions(&self, scope: &mut Scope, points: Range<u64>) {
+        let batch = self.experiment.manifest.model.batch();
+        let mut cells = Vec::new();
+        for index in points.take_while(|_| batch.is_some_and(|batch| !batch.is_full())) {
+            if let Ok(Need::Computing(known)) = self.enter(scope, index, &mut Vec::new()) {
+                _ = rows(self.experiment, scope, &known, &mut cells);
+                cells.clear();
+            }
+        }
+    }
+
+    fn advance(&self, points: u64) {
+        if let Some(progress) = self.work.progress {
+            progress.advance(points);
         }
     }
 
@@ -130,16 +154,37 @@ impl Computation<'_> {
         if !self.experiment.enter(scope, index)? {
             return Ok(Need::Nothing);
         }
-        if let Some(journal) = self.points.filter(|journal| !journal.is_empty())
-            && let Some(bytes) = journal.get(&self.experiment.point_key(scope))
+        if let Some(points) = self.points.filter(|points| !points.journal.is_empty())
+            && let Some(bytes) = points.journal.get(&self.experiment.point_key(scope))
             && let Some(saved) = Piece::decode(&bytes)
         {
             return Ok(Need::Saved(Box::new(saved)));
         }
+        if let Some(earlier) = self.points.and_then(|points| points.earlier.as_ref())
+            && let Some((known, warnings)) = earlier.find(&self.experiment.point_key(scope))
+        {
+            warnings
+                .into_iter()
+                .for_each(|warning| scope.notes.warn(warning));
+            return Ok(self.resume(scope, known));
+        }
         match self.shard {
             Some(shard) if !self.is_large() => self.need_of_shard(scope, index, shard, warnings),
-            _ => Ok(Need::Computing),
+            _ => Ok(Need::Computing(Vec::new())),
         }
+    }
+
+    /// Lets new columns build on the `known` cells. Text may stand for a list or a law, and an
+    /// interval has lost its runs, so those are worked out again if they are needed.
+    fn resume(&self, scope: &mut Scope, known: Vec<Option<Value>>) -> Need {
+        for (column, cell) in self.experiment.columns.iter().zip(&known) {
+            if let Some(plain @ (Value::Number(_) | Value::Flag(_) | Value::Missing)) = cell
+                && column.slot >= self.experiment.first_column
+            {
+                scope.recall(column.slot, plain.clone());
+            }
+        }
+        Need::Computing(known)
     }
 
     /// A shard of a small grid plays its share of each point's runs, or else takes whole families
@@ -171,8 +216,8 @@ impl Computation<'_> {
             }
         }
         Ok(
-            if shard.owns(family + self.experiment.definition.offset()) {
-                Need::Computing
+            if shard.owns(family + self.experiment.meaning.row.offset()) {
+                Need::Computing(Vec::new())
             } else {
                 Need::Nothing
             },
@@ -193,11 +238,10 @@ impl Computation<'_> {
         );
         let mut scope = Scope::new(&self.experiment.program, &work, &notes);
         self.experiment.enter(&mut scope, index)?;
-        let problems = self
-            .experiment
-            .columns
-            .iter()
-            .filter_map(|column| scope.get(column.slot).err());
+        let columns = self.experiment.columns.iter();
+        let problems: Vec<_> = columns
+            .filter_map(|column| scope.get(column.slot).err())
+            .collect();
         problems
             .into_iter()
             .find(|error| error.cause() == Cause::Unfinished)
@@ -215,7 +259,7 @@ impl Computation<'_> {
         timer: Option<Instant>,
     ) -> Result<bool> {
         let is_costly = match need {
-            Need::Computing => return self.compute_point(scope, piece, timer),
+            Need::Computing(known) => return self.compute_point(scope, &known, piece, timer),
             Need::Nothing => false,
             Need::Saved(saved) => {
                 piece.append(*saved);
@@ -231,12 +275,13 @@ impl Computation<'_> {
     fn compute_point(
         &self,
         scope: &mut Scope,
+        known: &[Option<Value>],
         piece: &mut Piece,
         timer: Option<Instant>,
     ) -> Result<bool> {
         let notes = scope.notes;
         let first = piece.cells.len();
-        rows(self.experiment, scope, &mut piece.cells)?;
+        rows(self.experiment, scope, known, &mut piece.cells)?;
         let cells = &mut piece.cells[first..];
         if self.work.bounds_errors {
             cells.iter_mut().for_each(|cell| *cell = error_of(cell));
@@ -248,9 +293,11 @@ impl Computation<'_> {
             );
         }
         let warnings = notes.take_warnings();
-        let is_costly = !self.is_large() || timer.is_some_and(|timer| timer.elapsed() > COSTLY);
-        if let Some(journal) = self.points.filter(|_| is_costly) {
-            journal.put(
+        let is_costly = !self.is_large()
+            || !known.is_empty()
+            || timer.is_some_and(|timer| timer.elapsed() > COSTLY);
+        if let Some(points) = self.points.filter(|_| is_costly) {
+            points.journal.put(
                 &self.experiment.point_key(scope),
                 &piece::encode(cells, &warnings),
             )?;
@@ -270,159 +317,35 @@ fn error_of(cell: &Value) -> Value {
     Value::with_interval(0.0, ends.map(|end| if end.is_finite() { end } else { 0.0 }))
 }
 
-/// Appends the cells of the present point's rows.
+/// Appends the cells of the present point's rows, of which some may be `known`.
 #[inline]
-pub fn rows(experiment: &Experiment, scope: &mut Scope, cells: &mut Vec<Value>) -> Result<()> {
+pub fn rows(
+    experiment: &Experiment,
+    scope: &mut Scope,
+    known: &[Option<Value>],
+    cells: &mut Vec<Value>,
+) -> Result<()> {
     experiment.rows(scope, |scope| {
-        for column in &experiment.columns {
-            cells.push(match experiment.cell(scope, column.slot)? {
-                Value::Estimate(estimate) => {
+        for (position, column) in experiment.columns.iter().enumerate() {
+            let cell = match known.get(position) {
+                Some(Some(cell)) => Ok(cell.clone()),
+                _ => experiment.cell(scope, column.slot),
+            };
+            cells.push(match cell {
+                Ok(Value::Estimate(estimate)) => {
                     Value::with_interval(estimate.mean, [estimate.low, estimate.high])
                 }
-                cell => cell,
+                Ok(cell) => cell,
+                Err(error) => {
+                    if error.is_pending() {
+                        let later = (position + 1..experiment.columns.len())
+                            .filter(|&later| !matches!(known.get(later), Some(Some(_))));
+                        later.for_each(|later| _ = scope.get(experiment.columns[later].slot));
+                    }
+                    return Err(error);
+                }
             });
         }
         Ok(())
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::compute::{Column, Sink, in_memory};
-    use crate::error::Result;
-    use crate::experiment::Question;
-    use crate::expr::Value;
-    use crate::math::parallel::{Pool, lock};
-    use crate::model::work::Engine;
-    use crate::model::{Arguments, Declaration, FINITE, Fields, Model, Registry};
-    use crate::model::{measure, measures, parameter, parameters};
-    use std::collections::BTreeSet;
-    use std::sync::{Arc, Mutex};
-
-    parameters!(
-        enum Param {
-            X = parameter("x", FINITE, ""),
-        }
-    );
-
-    measures!(
-        enum Metric {
-            Double = measure("double", ""),
-            Root = measure("square_root", ""),
-        }
-    );
-
-    static DECLARATION: Declaration = Declaration {
-        name: "own",
-        summary: "",
-        parameters: Param::DECLARED,
-        groups: &[],
-        measures: Metric::DECLARED,
-        example: "",
-    };
-
-    #[derive(Default)]
-    struct Own {
-        batch_size: usize,
-        /// The size of each batch that it was asked for, and the `x` of each point.
-        batches: Mutex<Vec<usize>>,
-        asked: Mutex<Vec<f64>>,
-    }
-
-    impl Model for Own {
-        fn declaration(&self) -> &Declaration {
-            &DECLARATION
-        }
-
-        fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
-            let x = point.number(Param::X)?;
-            lock(&self.asked).push(x);
-            point.warn(format!("at {x}"));
-            match Metric::ALL[measure] {
-                Metric::Double => Ok((2.0 * x).into()),
-                Metric::Root if x < 0.0 => Err(invalid!("no root")),
-                Metric::Root => Ok(x.sqrt().into()),
-            }
-        }
-
-        fn batch_size(&self) -> usize {
-            self.batch_size
-        }
-
-        fn measure_batch(&self, measure: usize, points: &[&dyn Arguments]) -> Vec<Result<Value>> {
-            lock(&self.batches).push(points.len());
-            points
-                .iter()
-                .map(|&point| self.measure(measure, point))
-                .collect()
-        }
-    }
-
-    impl Sink for Vec<String> {
-        fn start(&mut self, _: Vec<Column>) -> Result<()> {
-            Ok(())
-        }
-
-        fn append(&mut self, batches: Vec<Vec<Value>>) -> Result<()> {
-            self.extend(batches.iter().flatten().map(Value::to_string));
-            Ok(())
-        }
-    }
-
-    /// The table's cells and then its warnings, or its error; and the model that was asked.
-    fn outcome(batch_size: usize, xs: &str, columns: &str) -> (Vec<String>, Arc<Own>) {
-        let model = Arc::new(Own {
-            batch_size,
-            ..Own::default()
-        });
-        let engine = Engine::of(Registry::new(vec![model.clone()]), Pool::new(1).unwrap());
-        let question = Question {
-            model: "own",
-            settings: &[xs],
-            measures: &[columns],
-            seed: 0,
-        };
-        let mut lines = Vec::new();
-        match engine
-            .pool
-            .run(|| in_memory(&question.experiment(&engine)?, &engine, &mut lines))
-        {
-            // Within a point, the warnings of a batch come before the others.
-            Ok(summary) => lines.extend(BTreeSet::from_iter(summary.warnings)),
-            Err(error) => lines.push(error.to_string()),
-        }
-        (lines, model)
-    }
-
-    #[test]
-    fn a_model_is_asked_in_batches_and_once_for_each_point() {
-        let (lines, model) = outcome(3, "x=1,2,3,4,5", "a=double,b=double+a");
-        assert_eq!(*lock(&model.batches), [3, 2]);
-        assert_eq!(*lock(&model.asked), [1.0, 2.0, 3.0, 4.0, 5.0]);
-        assert_eq!(lines[..6], ["1", "2", "4", "2", "4", "8"]);
-    }
-
-    #[test]
-    fn batches_change_no_row_warning_or_error() {
-        let xs = "x=4,1,-9,-1,0,16";
-        for columns in [
-            "double",
-            "square_root",
-            "a=if(x < 0, double, square_root)",
-            "a=double(x=7) - double",
-        ] {
-            assert_eq!(
-                outcome(4, xs, columns).0,
-                outcome(1, xs, columns).0,
-                "{columns}"
-            );
-        }
-        assert!(outcome(4, xs, "square_root").0[0].contains("x = -9"));
-    }
-
-    #[test]
-    fn a_measure_that_a_condition_may_skip_is_not_asked_for_in_advance() {
-        let (_, model) = outcome(4, "x=4,-9", "a=if(x < 0, 0, square_root)");
-        assert_eq!(*lock(&model.asked), [4.0]);
-    }
 }

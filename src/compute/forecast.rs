@@ -41,12 +41,13 @@ fn cost(
 ) -> Result<f64> {
     let started = Instant::now();
     let tried = match experiment.enter(scope, index) {
-        Ok(true) => rows(experiment, scope, &mut Vec::new()),
+        Ok(true) => rows(experiment, scope, &[], &mut Vec::new()),
         other => other.map(drop),
     };
     let unplayed = std::mem::take(&mut *lock(unplayed));
     // Means of a few runs are too rough to hold against the manifest.
     if let Err(error) = tried
+        && !error.is_pending()
         && !(error.is_undefined() && experiment.manifest.model.simulates(scope)?)
     {
         return Err(error.during(experiment.describe(scope)));
@@ -55,10 +56,11 @@ fn cost(
 }
 
 /// The seconds of one core that the whole grid needs. An error at a sampled point is returned.
+/// A model that answers in batches is never started for this, so its time is not known.
 ///
 /// A family's first point pays for what the family shares. The same point again shows what each
 /// further one costs.
-pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
+pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<Option<f64>> {
     // Work that is left from another experiment would seem to cost nothing.
     engine.cache.clear();
     let unplayed = Mutex::new(0.0);
@@ -90,5 +92,11 @@ pub fn forecast(experiment: &Experiment, engine: &Engine) -> Result<f64> {
     }
     let first_cost = first_costs / seen.len() as f64;
     let further_cost = further_costs / samples;
-    Ok(first_cost * families as f64 + further_cost * (points - families) as f64)
+    let seconds = first_cost * families as f64 + further_cost * (points - families) as f64;
+    Ok(experiment
+        .manifest
+        .model
+        .batch()
+        .is_none()
+        .then_some(seconds))
 }

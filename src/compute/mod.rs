@@ -1,21 +1,26 @@
 //! From an experiment to the rows of its table: in parallel, in grid order, and in bounded memory.
 
 mod block;
+mod earlier;
 mod forecast;
 mod layout;
 mod piece;
 
+pub use earlier::Earlier;
 pub use forecast::forecast;
 pub use layout::{Column, Layout, Sink, Type};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::experiment::Experiment;
-use crate::math::parallel;
+use crate::math::parallel::{self, lock};
+use crate::model::Batch;
+use crate::model::batch::until_answered;
 use crate::model::work::{Engine, Journal, Progress, Shard, Work};
+use block::Block;
 use piece::Piece;
-use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 /// The points of one row group. At most two such waves are in memory.
@@ -37,22 +42,26 @@ pub struct Summary {
     pub carried: bool,
 }
 
+/// Saved points. Unlike a run's pieces they outlive it, for the day that an axis grows or a column
+/// is added.
+pub struct Points {
+    pub journal: Journal,
+    pub earlier: Option<Earlier>,
+}
+
 pub struct Computation<'a> {
     experiment: &'a Experiment,
     work: Work<'a>,
-    /// Saved points. Unlike the pieces in `work`, they outlive the run, for the day that an axis
-    /// grows.
-    points: Option<&'a Journal>,
+
+    points: Option<&'a Points>,
     shard: Option<Shard>,
     reused: AtomicU64,
     carried: AtomicBool,
     started: Instant,
-    /// The measures that the model is asked for in batches.
-    batched: BTreeSet<usize>,
 }
 
 impl<'a> Computation<'a> {
-    pub fn new(experiment: &'a Experiment, work: Work<'a>, points: Option<&'a Journal>) -> Self {
+    pub fn new(experiment: &'a Experiment, work: Work<'a>, points: Option<&'a Points>) -> Self {
         Self {
             experiment,
             work,
@@ -61,9 +70,6 @@ impl<'a> Computation<'a> {
             reused: AtomicU64::new(0),
             carried: AtomicBool::new(false),
             started: Instant::now(),
-            batched: experiment
-                .program
-                .certain_measures(experiment.columns.iter().map(|column| column.slot)),
         }
     }
 
@@ -151,48 +157,74 @@ impl<'a> Computation<'a> {
         if self.is_large() {
             return BLOCK;
         }
-        let experiment = self.experiment;
-
-        let size = match experiment.grid.axes.last() {
+        match self.experiment.grid.axes.last() {
             // One thread takes all the times of a family, since the others would only wait for the
             // work that they share.
             Some(axis) if axis.is_time && points / axis.length >= 2 * threads => axis.length,
             _ => (points / (BLOCKS_FOR_A_THREAD * threads)).max(1),
-        };
-        let batch = experiment.manifest.model.batch_size() as u64;
-        size.max(batch.min(points.div_ceil(threads)))
+        }
     }
 
     /// The wave's pieces in order, or the error of its first point that has one.
     fn wave(&self, points: Range<u64>) -> Result<Vec<Piece>> {
-        let threads = parallel::threads() as u64;
-        let count = points.end - points.start;
-        let size = self.block_size(count, threads);
-        let next = AtomicU64::new(points.start);
-        let failed = AtomicBool::new(false);
-        let worker = || {
-            let mut done = Vec::new();
-            while !failed.load(Relaxed) {
-                let first = next.fetch_add(size, Relaxed);
-                if first >= points.end {
-                    break;
-                }
-                let piece = self.block(first..points.end.min(first + size));
-                failed.fetch_or(piece.is_err(), Relaxed);
-                done.push((first, piece));
+        let size = self.block_size(points.end - points.start, parallel::threads() as u64);
+        let firsts = points.clone().step_by(size as usize);
+        let mut blocks: Vec<_> = firsts
+            .map(|first| Mutex::new(Block::new(first..points.end.min(first + size))))
+            .collect();
+        let mut failure = None;
+        let outcome = until_answered(self.experiment.manifest.model.batch(), &self.work, || {
+            if let Some((position, error)) = self.pass(&blocks) {
+                blocks.truncate(position);
+                failure = Some(error);
             }
-            done
-        };
-        let workers = threads.min(count.div_ceil(size)) as usize;
-        let mut done: Vec<_> = parallel::on_threads(workers, worker)
+            if blocks.iter().any(|block| !lock(block).is_done()) {
+                return Err(Error::pending());
+            }
+            failure.take().map_or(Ok(()), Err)
+        });
+        let saved = self.points.map(|points| &points.journal);
+        for journal in [saved, self.work.journal, self.work.kept]
             .into_iter()
             .flatten()
-            .collect();
-        done.sort_by_key(|(first, _)| *first);
-        for journal in self.points.into_iter().chain(self.work.journal) {
+        {
             journal.flush()?;
         }
-        done.into_iter().map(|(_, piece)| piece).collect()
+        outcome?;
+        let piece = |block: &Mutex<Block>| std::mem::take(&mut lock(block).piece);
+        Ok(blocks.iter().map(piece).collect())
+    }
+
+    /// Takes each block as far as it goes with the answers at hand. Returns the first that fails.
+    fn pass(&self, blocks: &[Mutex<Block>]) -> Option<(usize, Error)> {
+        let batch = self.experiment.manifest.model.batch();
+        let next = AtomicUsize::new(0);
+        let must_stop = AtomicBool::new(false);
+        let worker = || {
+            while !must_stop.load(Relaxed) {
+                let position = next.fetch_add(1, Relaxed);
+                let mut block = lock(blocks.get(position)?);
+                if block.is_done() {
+                    continue;
+                }
+                match self.work_on(&mut block) {
+                    Ok(()) => {}
+                    Err(error) if error.is_pending() => {
+                        must_stop.fetch_or(batch.is_some_and(Batch::is_full), Relaxed);
+                    }
+                    Err(error) => {
+                        must_stop.store(true, Relaxed);
+                        return Some((position, error));
+                    }
+                }
+            }
+            None
+        };
+        let failures = parallel::on_threads(parallel::threads().min(blocks.len()), worker);
+        failures
+            .into_iter()
+            .flatten()
+            .min_by_key(|(position, _)| *position)
     }
 }
 

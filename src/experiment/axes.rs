@@ -176,6 +176,11 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
             .iter()
             .filter_map(|key| compiler.program.named(&key.name))
             .collect();
+        for slot in slots.iter().map(|&slot| &compiler.program.slots[slot]) {
+            if let Some(kind) = slot.kind {
+                kind.allow_change(&slot.name).at(place)?;
+            }
+        }
         let mut length = sweep.keys.first().map_or(1, |key| key.values.len()) as u64;
         if length == 0 {
             let range = sweep.range(compiler).at(place)?;

@@ -60,8 +60,9 @@ fn slot_for(compiler: &mut Compiler, manifest: &Manifest, entry: &Entry) -> Resu
     let text = entry.value.text()?;
     let declaration = manifest.model.declaration();
     let program = &compiler.program;
-    let is_measure = declaration
-        .measures
+    let is_measure = manifest
+        .model
+        .measures()
         .iter()
         .any(|measure| measure.name == entry.key);
     let existing = if is_measure {
@@ -98,7 +99,7 @@ fn record_fields(manifest: &Manifest, entry: &Entry) -> Result<Option<&'static [
         return Ok(None);
     };
     let name = name.strip_prefix("model.").unwrap_or(name);
-    let measures = manifest.model.declaration().measures;
+    let measures = manifest.model.measures();
     let measure = measures.iter().find(|measure| measure.name == name);
     Ok(match measure.map(|measure| measure.output) {
         Some(Output::Records(fields)) => Some(fields),

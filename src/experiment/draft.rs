@@ -3,17 +3,20 @@
 
 use super::axes::{self, Sweep};
 use super::columns::{self, Column};
+use super::meaning::{Grounds, Meaning};
 use super::{Experiment, Filter, labels, offers};
 use crate::error::{Error, Place, Result};
 use crate::fingerprint::Fingerprint;
+use crate::input::Format;
 use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
 use crate::math::numerics::graph::dependency_order;
-use crate::model::Kind;
 use crate::model::work::Engine;
+use crate::model::{Kind, Model, Site};
 use crate::program::grid::Grid;
-use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Program};
+use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Program, Slot};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// The most names in `params`, `grid` and `columns` together.
 const MAX_NAMES: usize = 2000;
@@ -43,15 +46,20 @@ pub struct Uses<'a> {
 }
 
 impl Draft {
-    pub fn new(manifest: Manifest, folder: Folder, engine: &Engine) -> Result<Self> {
+    pub fn new(mut manifest: Manifest, folder: Folder, engine: &Engine) -> Result<Self> {
         let mut compiler = Compiler::for_model(&manifest.model, &engine.models)?;
         compiler.folder = folder;
-        let sweeps = sweeps(&manifest)?;
-        let keys = keys(&manifest, &sweeps)?;
+        let written = manifest.clone();
+        let sweeps = sweeps(&written)?;
+        let keys = keys(&written, &sweeps)?;
 
         // Files come first: they may bring names of their own, which decide what the other keys
         // mean.
         define(&mut compiler, &manifest, &sweeps, offers::is_source)?;
+        if let Some(own) = bind(&mut compiler, &manifest, &keys, engine)? {
+            compiler.program.model = Some(own.clone());
+            manifest.model = own;
+        }
         let offered = offers::declare(
             &mut compiler,
             &manifest,
@@ -60,6 +68,11 @@ impl Draft {
         )?;
         declare(&mut compiler, &keys)?;
         compiler.first_column = compiler.program.slots.len();
+        let declared = manifest.model.declaration().parameters().count();
+        compiler.program.own_names = declared..compiler.first_column;
+        if manifest.model.takes_every_name() {
+            compiler.used.extend(declared..compiler.first_column);
+        }
         let (own_columns, records) = columns::declare_columns(&mut compiler, &manifest)?;
         define(&mut compiler, &manifest, &sweeps, |kind| {
             !offers::is_source(kind)
@@ -163,16 +176,14 @@ impl Draft {
         )?;
         warnings.extend(columns::names_alike(&names));
 
-        let section = |key| {
-            manifest
-                .root
-                .get(key)
-                .map(|node| Fingerprint::from(node.fingerprint()))
+        let grounds = Grounds {
+            program: &program,
+            columns: &columns,
+            first_column,
+            labels,
+            files,
         };
-        let sections = ["params", "where", "columns"].map(section);
-        let model = manifest.model.declaration().name;
-        let definition = Fingerprint::of((model, manifest.seed, sections, &names, labels, files));
-        let meaning = Fingerprint::of((definition, section("grid")));
+        let meaning = Meaning::of(&manifest, &grounds);
         Ok(Experiment {
             manifest,
             program,
@@ -181,7 +192,6 @@ impl Draft {
             columns,
             records,
             first_column,
-            definition,
             meaning,
             warnings,
         })
@@ -194,6 +204,40 @@ fn sweeps(manifest: &Manifest) -> Result<Vec<Sweep<'_>>> {
         .iter()
         .map(|entry| Sweep::read(entry, &*manifest.model))
         .collect()
+}
+
+/// The manifest's own model, if the one that it names makes one.
+fn bind(
+    compiler: &mut Compiler,
+    manifest: &Manifest,
+    keys: &[(&str, &Place)],
+    engine: &Engine,
+) -> Result<Option<Arc<dyn Model>>> {
+    let Compiler {
+        program,
+        folder,
+        warnings,
+        ..
+    } = compiler;
+    let model_place = &manifest.root.get("model").unwrap_or(&manifest.root).place;
+    let parameter = |slot: &Slot| {
+        let is_fixed = matches!(slot.kind, Some(Kind::Fixed(_)));
+        let written = keys.iter().find(|(key, _)| *key == slot.name);
+        (
+            slot.constants().next().filter(|_| is_fixed).cloned(),
+            written.map_or(model_place, |(_, place)| place).clone(),
+        )
+    };
+    manifest.model.bind(&mut Site {
+        engine,
+        folder: &folder.path,
+        parameters: program.slots.iter().map(parameter).collect(),
+        track: &mut |name| {
+            let input = folder.read_once(name, Format::Opaque, &mut program.files)?;
+            Ok(input.content())
+        },
+        warnings,
+    })
 }
 
 fn define_columns(

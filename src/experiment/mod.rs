@@ -5,6 +5,7 @@ mod axes;
 mod columns;
 mod draft;
 mod labels;
+mod meaning;
 mod offers;
 mod question;
 
@@ -40,10 +41,7 @@ pub struct Experiment {
     pub records: Option<usize>,
     pub first_column: usize,
 
-    /// Everything that decides a point's row, but for the point's own values.
-    pub definition: Fingerprint,
-    /// Everything that decides the whole table: the definition and the grid.
-    pub meaning: Fingerprint,
+    pub meaning: meaning::Meaning,
     /// What looks like a slip in the manifest.
     pub warnings: Vec<String>,
 }
@@ -64,25 +62,11 @@ impl Experiment {
     /// How many points `where` keeps, if there is one and it can be told without a measure or a
     /// long wait.
     pub fn kept_points(&self) -> Result<Option<u64>> {
-        fn is_plain(code: &Code, program: &Program) -> bool {
-            match code {
-                Code::Measure(_) | Code::Foreign { .. } | Code::With(..) | Code::Search { .. } => {
-                    false
-                }
-                Code::Slot(slot) => program.slots[*slot]
-                    .codes()
-                    .into_iter()
-                    .all(|code| is_plain(code, program)),
-                _ => code
-                    .operands()
-                    .into_iter()
-                    .all(|code| is_plain(code, program)),
-            }
-        }
         let Some(filter) = &self.filter else {
             return Ok(None);
         };
-        if !is_plain(&filter.code, &self.program) || self.grid.len() > MAX_COUNTED_POINTS {
+        let reached = self.program.reached([&filter.code]);
+        if reached.asks_model || reached.has_calls || self.grid.len() > MAX_COUNTED_POINTS {
             return Ok(None);
         }
         Scope::detached(&self.program, |scope| {

@@ -12,9 +12,9 @@ use crate::model::{Common, Kind, Offer, Sources, Standing};
 use crate::program::{Compiler, OfferedSlot, Slot};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-/// Whether a parameter of this kind says which files to read, or which part of them.
+/// Whether a parameter of this kind says which files to read, which part of them, or what to run.
 pub fn is_source(kind: Option<&Kind>) -> bool {
-    kind.is_some_and(|kind| kind.is_file() || matches!(kind, Kind::Text))
+    kind.is_some_and(|kind| kind.is_file() || matches!(kind, Kind::Text | Kind::Fixed(_)))
 }
 
 pub const UNFIX: &str = "to set a constant, declare it there with no value";

@@ -30,7 +30,8 @@ pub fn combine(a: &Value, b: &Value, operation: impl Fn(f64, f64) -> f64) -> Res
 fn defined(result: Value, describe: impl FnOnce() -> String) -> Result<Value> {
     if result.number()?.is_nan() {
         let error = invalid!("{} is not defined", describe()).undefined();
-        return Err(error.hint("leave such points out with `where`, or use `if`"));
+        return Err(error
+            .hint("leave such points out with `where`, or their cells empty with or_missing(…)"));
     }
     Ok(result)
 }

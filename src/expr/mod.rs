@@ -12,6 +12,7 @@ pub mod function;
 mod lexer;
 mod notes;
 mod parser;
+pub mod statistic;
 mod value;
 
 pub use ast::Ast;

@@ -2,12 +2,14 @@
 //! own.
 
 pub mod delimited;
+mod digest;
 mod guard;
 mod includes;
 pub mod parquet;
 pub mod xml;
 pub mod yaml;
 
+pub use digest::digest;
 pub use guard::{guarded, silence_guarded_panics};
 
 use crate::error::{At, Place, Result};
@@ -32,6 +34,8 @@ pub enum Format {
     Source,
     Xml,
     Log,
+    /// A file or folder that is not read here. Only its hash is kept.
+    Opaque,
 }
 
 /// A file's content, read once and known by its hash.
@@ -65,6 +69,10 @@ impl Input {
             Format::Source => Self::read(path, name, SOURCE_LIMIT),
             Format::Xml => includes::load(path, name),
             Format::Log => Self::read(path, name, LOG_LIMIT),
+            Format::Opaque => Ok(Self {
+                hash: digest(path).map_err(|problem| invalid!("cannot read {name}: {problem}"))?,
+                ..Self::new(name, Vec::new())
+            }),
         }
     }
 

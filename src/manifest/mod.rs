@@ -4,10 +4,10 @@ mod study;
 
 pub use study::Study;
 
-use crate::error::{Error, Place, Result};
+use crate::error::{At, Error, Place, Result};
 use crate::input::Input;
 use crate::input::yaml::{self, Content, Entry, Node};
-use crate::model::{Model, Registry};
+use crate::model::{Formulas, Model, Registry};
 use crate::number;
 use std::sync::Arc;
 
@@ -18,7 +18,10 @@ pub const KEYS: &[(&str, &str)] = &[
         "source",
         "The item of this folder's study that it reproduces.",
     ),
-    ("model", "The model's name."),
+    (
+        "model",
+        "The model's name. With none, the columns are formulas.",
+    ),
     ("seed", "Keys the random numbers; 0 unless given."),
     (
         "tolerance",
@@ -43,6 +46,7 @@ pub const KEYS: &[(&str, &str)] = &[
 ];
 
 /// A manifest whose top level is sound. Its expressions are still text.
+#[derive(Clone)]
 pub struct Manifest {
     pub root: Node,
     pub title: Option<String>,
@@ -63,14 +67,15 @@ impl Manifest {
 
     pub fn from_node(root: Node, models: &Registry) -> Result<Self> {
         root.only(&key_names(KEYS))?;
-        let model = root.require("model")?;
+        let model: Arc<dyn Model> = match root.get("model") {
+            Some(name) => models.find(name.text()?).at(&name.place)?,
+            None => Arc::new(Formulas),
+        };
         let seed = root.get("seed").map(seed);
         let tolerance = root.get("tolerance").map(tolerance);
         Ok(Self {
             title: root.optional_text("title")?,
-            model: models
-                .find(model.text()?)
-                .map_err(|error| error.at(&model.place))?,
+            model,
             seed: seed.transpose()?.unwrap_or(0),
             tolerance: tolerance.transpose()?,
             columns: columns(root.require("columns")?)?,

@@ -27,6 +27,9 @@ pub trait Arguments {
     /// parameter by accident.
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
 
+    /// Gives `visit` each of the manifest's own names in `params` and `grid`, with its value.
+    fn each_name(&self, visit: &mut dyn FnMut(&str, &Value) -> Result<()>) -> Result<()>;
+
     /// If `time` is an axis of numbers: its values around this point, about a thousand at most.
     /// Serving them too saves work.
     fn times(&self) -> Vec<f64>;

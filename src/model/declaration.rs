@@ -2,6 +2,7 @@
 //! come from here.
 
 use super::Parameter;
+use std::borrow::Cow;
 
 pub struct Declaration {
     pub name: &'static str,
@@ -24,8 +25,14 @@ impl Declaration {
     }
 }
 
+/// The example calls it `example`, followed by this ending.
+pub struct Companion {
+    pub ending: &'static str,
+    pub content: &'static str,
+}
+
 pub struct Measure {
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     pub output: Output,
     pub help: &'static str,
 }
@@ -40,7 +47,7 @@ pub enum Output {
 
 pub const fn measure(name: &'static str, help: &'static str) -> Measure {
     Measure {
-        name,
+        name: Cow::Borrowed(name),
         output: Output::Single,
         help,
     }
@@ -48,7 +55,7 @@ pub const fn measure(name: &'static str, help: &'static str) -> Measure {
 
 pub const fn count(name: &'static str, help: &'static str) -> Measure {
     Measure {
-        name,
+        name: Cow::Borrowed(name),
         output: Output::Count,
         help,
     }
@@ -60,7 +67,7 @@ pub const fn records(
     help: &'static str,
 ) -> Measure {
     Measure {
-        name,
+        name: Cow::Borrowed(name),
         output: Output::Records(fields),
         help,
     }

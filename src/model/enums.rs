@@ -91,7 +91,7 @@ macro_rules! measures {
 
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str(Self::DECLARED[*self as usize].name)
+                f.write_str(&Self::DECLARED[*self as usize].name)
             }
         }
     };

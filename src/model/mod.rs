@@ -3,30 +3,37 @@
 
 mod accuracy;
 mod arguments;
+pub mod batch;
 mod declaration;
 pub mod drawing;
 mod enums;
+mod formulas;
 mod offers;
 mod parameter;
 mod registry;
 pub mod simulation;
+mod site;
 pub mod words;
 pub mod work;
 
 pub use accuracy::Accuracy;
 pub use arguments::{Arguments, Fields, Plain};
-pub use declaration::{Declaration, Measure, Output, count, measure, records};
+pub use batch::Batch;
+pub use declaration::{Companion, Declaration, Measure, Output, count, measure, records};
 pub use enums::{Choices, Common, ParameterId};
 pub(crate) use enums::{choices, measures, parameters};
+pub use formulas::Formulas;
 pub use offers::{Given, Offer, Sources, Standing};
 pub use parameter::{
     FINITE, INTERVAL, Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, parameter,
 };
 pub use registry::Registry;
+pub use site::Site;
 
 use crate::error::Result;
 use crate::expr::Value;
 use simulation::Method;
+use std::sync::Arc;
 
 pub trait Model: Send + Sync {
     fn declaration(&self) -> &Declaration;
@@ -34,19 +41,29 @@ pub trait Model: Send + Sync {
     /// One of the declared measures, by its number, at one point.
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value>;
 
-    /// How many points [`Model::measure_batch`] would like at once. It may be given fewer.
-    fn batch_size(&self) -> usize {
-        1
+    /// A file that the declaration's example needs beside it.
+    fn companion(&self) -> Option<Companion> {
+        None
     }
 
-    /// A measure at each of `points`, in order. Each result must be that of [`Model::measure`],
-    /// which still serves where a point is known only on the way: in a search, a condition's
-    /// branch, or a call with changed parameters.
-    fn measure_batch(&self, measure: usize, points: &[&dyn Arguments]) -> Vec<Result<Value>> {
-        points
-            .iter()
-            .map(|&point| self.measure(measure, point))
-            .collect()
+    /// The model that takes this one's place in one manifest, if that brings a model of its own.
+    fn bind(&self, _site: &mut Site) -> Result<Option<Arc<dyn Model>>> {
+        Ok(None)
+    }
+
+    /// By their numbers.
+    fn measures(&self) -> &[Measure] {
+        self.declaration().measures
+    }
+
+    /// Whether it reads the manifest's own names, so that none of them is unused.
+    fn takes_every_name(&self) -> bool {
+        false
+    }
+
+    /// Where its questions wait, if it answers many at once. Other models are asked one by one.
+    fn batch(&self) -> Option<&dyn Batch> {
+        None
     }
 
     /// Whether the measures at this point come from runs, which shards can then divide between

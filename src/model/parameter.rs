@@ -57,6 +57,8 @@ pub enum Kind {
     Named(&'static Kind),
     Record(&'static [Parameter]),
     Either(&'static [Kind]),
+    /// Read once, before any point. No axis or call can change it.
+    Fixed(&'static Kind),
 }
 
 pub const FINITE: Kind = Kind::Number(Bounds::Finite);
@@ -96,6 +98,18 @@ impl Kind {
         matches!(self, Self::File(_) | Self::Either([Self::File(_), ..]))
     }
 
+    /// Refuses to give a fixed parameter another value at some point.
+    pub fn allow_change(&self, name: &str) -> Result<()> {
+        match self {
+            Self::Fixed(_) => Err(
+                invalid!("`{name}` has one value for the whole manifest").hint(format!(
+                    "set it under `params`; a name of the program's own is `program.{name}`"
+                )),
+            ),
+            _ => Ok(()),
+        }
+    }
+
     /// Whether null stands for the default. Where the value is a name, it is the name `null`.
     pub fn takes_null(&self) -> bool {
         !self.is_text() || self.is_file() || matches!(self, Self::Choice(_))
@@ -103,10 +117,13 @@ impl Kind {
 
     /// Whether a manifest may write this as a YAML list or mapping.
     pub fn is_structured(&self) -> bool {
-        matches!(
-            self,
-            Self::List(_) | Self::Named(_) | Self::Record(_) | Self::Either(_)
-        )
+        match self {
+            Self::Fixed(inner) => inner.is_structured(),
+            _ => matches!(
+                self,
+                Self::List(_) | Self::Named(_) | Self::Record(_) | Self::Either(_)
+            ),
+        }
     }
 
     pub fn describe(&self) -> String {
@@ -122,6 +139,7 @@ impl Kind {
             Self::List(item) => format!("a list, each {}", item.describe()),
             Self::Named(part) => format!("a mapping from names, each to {}", part.describe()),
             Self::Record(_) => "a mapping".to_owned(),
+            Self::Fixed(inner) => inner.describe(),
             Self::Either(options) => options
                 .iter()
                 .map(Kind::describe)
@@ -177,6 +195,7 @@ impl Kind {
                 self.word(&text)
                     .ok_or_else(|| Error::unknown(name, &text, *words))
             }
+            (Self::Fixed(inner), _) => inner.admit(name, value),
             (Self::List(item), _) => value
                 .items()
                 .iter()
@@ -190,11 +209,9 @@ impl Kind {
             {
                 Ok(value)
             }
-            (_, Value::Number(x)) => Err(invalid!(
-                "`{name}` must be {}, not {}",
-                self.describe(),
-                exact(*x)
-            )),
+            (_, Value::Number(x)) => {
+                Err(invalid!("`{name}` must be {}, not {}", self.describe(), exact(*x)).undefined())
+            }
             _ => Err(invalid!(
                 "`{name}` must be {}, not `{}`",
                 self.describe(),

@@ -4,6 +4,7 @@
 mod attack_graph;
 mod attack_tree;
 mod block_diagram;
+mod command;
 mod fault_tree;
 mod lifetime;
 mod markov;
@@ -13,7 +14,7 @@ mod reconfiguration;
 mod replication;
 mod shared;
 
-use crate::model::Registry;
+use crate::model::{Formulas, Registry};
 use std::sync::Arc;
 
 pub fn built_in() -> Registry {
@@ -28,5 +29,7 @@ pub fn built_in() -> Registry {
         Arc::new(markov::Markov),
         Arc::new(net::StochasticNet),
         Arc::new(attack_graph::AttackGraph),
+        Arc::new(Formulas),
+        Arc::new(command::Command),
     ])
 }

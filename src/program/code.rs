@@ -4,6 +4,7 @@ use super::files::Files;
 use super::grid::Range;
 use crate::error::Place;
 use crate::expr::function::Function;
+use crate::expr::statistic::Statistic;
 use crate::expr::{Ast, Value};
 use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
@@ -31,6 +32,7 @@ pub enum Code {
     Function(Function, Vec<Code>),
     Law(Constructor, Vec<Code>),
     Cdf(Box<Code>),
+    Statistic(Statistic, Vec<Code>),
     /// The file, the family, and then one value for each option named.
     Fitted(Vec<String>, Vec<Code>),
     /// An expression that is left for a model to read.
@@ -51,8 +53,10 @@ pub enum Code {
     },
     /// Code evaluated with some slots changed.
     With(Vec<(usize, Code)>, Box<Code>),
-    Search {
-        search: Search,
+    /// Missing where its operand is not defined.
+    OrMissing(Box<Code>),
+    Over {
+        ranging: Ranging,
         /// The slot that is varied.
         slot: usize,
         /// The expression, then the two ends of the slot's range.
@@ -65,6 +69,20 @@ pub struct MapPart {
     pub key: Arc<str>,
     pub place: Place,
     pub code: Code,
+}
+
+/// What is made of an expression as a name runs through a range.
+#[derive(Clone, Copy)]
+pub enum Ranging {
+    Search(Search),
+    Accumulation(Accumulation),
+}
+
+#[derive(Clone, Copy)]
+pub enum Accumulation {
+    Sum,
+    Product,
+    Integral,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,17 +100,32 @@ impl Code {
             Self::List(parts)
             | Self::Function(_, parts)
             | Self::Law(_, parts)
+            | Self::Statistic(_, parts)
             | Self::Fitted(_, parts) => parts.iter().collect(),
             Self::Map(_, entries) => entries.iter().map(|entry| &entry.code).collect(),
-            Self::Checked { inner, .. } | Self::Unary(_, inner) | Self::Cdf(inner) => vec![inner],
+            Self::Checked { inner, .. }
+            | Self::Unary(_, inner)
+            | Self::Cdf(inner)
+            | Self::OrMissing(inner) => vec![inner],
             Self::Binary(_, parts) => parts.iter().collect(),
             Self::If(parts) => parts.iter().collect(),
             Self::Formula { captures, .. } => captures.iter().map(|(_, code)| code).collect(),
             Self::With(settings, _) | Self::Foreign { settings, .. } => {
                 settings.iter().map(|(_, code)| code).collect()
             }
-            Self::Search { parts, .. } => parts[1..].iter().collect(),
+            Self::Over { parts, .. } => parts[1..].iter().collect(),
         }
+    }
+
+    /// The operands, and the part that is evaluated with changes, if there is one.
+    pub fn children(&self) -> Vec<&Code> {
+        let mut children = self.operands();
+        match self {
+            Self::With(_, inner) => children.push(inner),
+            Self::Over { parts, .. } => children.push(&parts[0]),
+            _ => {}
+        }
+        children
     }
 
     /// The measure that this is, with or without changed parameters.
@@ -130,6 +163,8 @@ pub struct Slot {
     pub kind: Option<&'static Kind>,
     pub definition: Definition,
     pub place: Place,
+    /// Whether it is the variable of one sum, integral or search, and has no name outside that.
+    pub is_local: bool,
 }
 
 impl Slot {
@@ -168,12 +203,23 @@ pub struct OfferedSlot {
     pub slot: usize,
 }
 
+/// What some code comes to as it is evaluated. A model's own reading of its parameters is left out.
+#[derive(Default)]
+pub struct Reached {
+    pub slots: BTreeSet<usize>,
+    pub asks_model: bool,
+    /// Whether any part is evaluated with changed slots.
+    pub has_calls: bool,
+}
+
 /// Every name of an experiment. The model's declared parameters come first, in their order.
 #[derive(Default)]
 pub struct Program {
     pub model: Option<Arc<dyn Model>>,
     pub vocabulary: Vocabulary,
     pub slots: Vec<Slot>,
+    /// The slots of `params` and `grid` that are not the model's parameters.
+    pub own_names: std::ops::Range<usize>,
     /// The slot of each of the [`Common`] parameters that the model has.
     pub(super) common: [Option<usize>; Common::NAMES.len()],
     pub files: Files,
@@ -187,31 +233,25 @@ pub struct Program {
 impl Program {
     /// The model's measures, by their numbers.
     pub fn measures(&self) -> &[Measure] {
-        self.model
-            .as_ref()
-            .map_or(&[], |model| model.declaration().measures)
+        self.model.as_ref().map_or(&[], |model| model.measures())
     }
 
-    /// The measures that `slots` need at every point, with the point's own parameters.
-    pub fn certain_measures(&self, slots: impl Iterator<Item = usize>) -> BTreeSet<usize> {
-        let defined = |slot: usize| match &self.slots[slot].definition {
-            Definition::Code(code) => Some(code),
-            Definition::Field(records, _) => self.slots[*records].codes().first().copied(),
-            _ => None,
-        };
-        let mut seen: BTreeSet<usize> = slots.collect();
-        let mut pending: Vec<&Code> = seen.iter().filter_map(|&slot| defined(slot)).collect();
-        let mut measures = BTreeSet::new();
+    /// The slots that `codes` read, directly or through other slots.
+    pub fn reached<'a>(&'a self, codes: impl IntoIterator<Item = &'a Code>) -> Reached {
+        let mut pending: Vec<_> = codes.into_iter().collect();
+        let mut reached = Reached::default();
         while let Some(code) = pending.pop() {
             match code {
-                Code::Measure(measure) => _ = measures.insert(*measure),
-                Code::Slot(slot) if seen.insert(*slot) => pending.extend(defined(*slot)),
-                Code::If(parts) => pending.push(&parts[0]),
-                Code::Binary(Binary::And | Binary::Or, parts) => pending.push(&parts[0]),
-                _ => pending.extend(code.operands()),
+                Code::Slot(slot) if reached.slots.insert(*slot) => {
+                    pending.extend(self.slots[*slot].codes());
+                }
+                Code::Measure(_) | Code::Foreign { .. } => reached.asks_model = true,
+                Code::With(..) | Code::Over { .. } => reached.has_calls = true,
+                _ => {}
             }
+            pending.extend(code.children());
         }
-        measures
+        reached
     }
 
     /// The slot that a manifest means by `name`.
@@ -221,7 +261,9 @@ impl Program {
 
     /// The slot that has this very name.
     pub fn slot(&self, name: &str) -> Option<usize> {
-        self.slots.iter().position(|slot| slot.name == name)
+        self.slots
+            .iter()
+            .position(|slot| slot.name == name && !slot.is_local)
     }
 
     /// The slot of one of the model's parameters.

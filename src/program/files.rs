@@ -21,7 +21,11 @@ impl Folder {
     /// The file `name`. It is added to `files` with all that it includes, unless it is there
     /// already.
     pub fn read_once(&self, name: &str, format: Format, files: &mut Files) -> Result<Arc<Input>> {
-        if let Some(input) = files.get(name) {
+        // A file that was only hashed has no bytes to offer.
+        if let Some(input) = files
+            .get(name)
+            .filter(|input| format == Format::Opaque || !input.bytes.is_empty())
+        {
             return Ok(input.clone());
         }
         // A manifest from Windows may have backslashes.
@@ -43,7 +47,9 @@ impl Folder {
             for (inner, file) in &input.included {
                 pending.push((format!("{folder}{inner}"), file.clone()));
             }
-            files.entry(name).or_insert(input);
+            if files.get(&name).is_none_or(|known| known.bytes.is_empty()) {
+                files.insert(name, input);
+            }
         }
         Ok(input)
     }

@@ -96,7 +96,7 @@ impl<'a> NumericUse<'a> {
                 }
                 self.code(inner, as_number);
             }
-            Code::Search { parts, .. } => self.each(parts.iter(), true),
+            Code::Over { parts, .. } => self.each(parts.iter(), true),
             _ => self.each(operands, true),
         }
     }

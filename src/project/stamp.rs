@@ -13,6 +13,9 @@ pub struct Stamp {
     pub program: String,
     /// All that decided the table. While it stays, the stored rows serve any edit of the manifest.
     pub meaning: String,
+    /// What its saved points are found by, and what each of their cells means.
+    pub row_meaning: String,
+    pub column_meanings: Vec<String>,
     pub inputs: BTreeMap<String, String>,
     pub outputs: BTreeMap<String, String>,
     pub warnings: Vec<String>,
@@ -21,10 +24,7 @@ pub struct Stamp {
 }
 
 pub fn hash_file(path: &Path) -> Option<String> {
-    let file = std::fs::File::open(path).ok()?;
-    let mut hasher = blake3::Hasher::new();
-    hasher.update_reader(file).ok()?;
-    Some(hasher.finalize().to_string())
+    Some(crate::input::digest(path).ok()?.to_string())
 }
 
 /// The hash of the running program. If it cannot be read, nothing is ever up to date.

@@ -5,6 +5,7 @@ mod support;
 
 mod attack_graph;
 mod block_diagram;
+mod command;
 mod fault_tree;
 mod lifetime;
 mod markov;

@@ -4,4 +4,5 @@
 mod support;
 
 mod expressions;
+mod formulas;
 mod intervals;

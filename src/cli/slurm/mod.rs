@@ -9,20 +9,21 @@ mod scheduler;
 mod wait;
 
 use crate::cli::say;
+use crate::cli::signals::Signals;
 use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::shell_quoted;
-use crate::model::work::{Engine, Shard};
+use crate::model::work::Shard;
 use crate::number::counted;
 use crate::project::{self, Entry, Runner, STATE, shown};
 use options::Options;
 use scheduler::{JobId, Scheduler};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use wait::{Task, Waited, Waiter};
+
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use wait::{Task, Waited, Waiter};
 
 /// A submitted array, with the shard of each of its tasks.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -31,37 +32,12 @@ struct Job {
     shards: Vec<u64>,
 }
 
-/// While it lives, an interrupt or a request to end cancels the engine; afterwards they end the
-/// program, as usual. A hang-up is left as it was found, so a closed terminal either goes unnoticed
-/// or ends the waiting alone.
-struct Interrupts {
-    is_over: Arc<AtomicBool>,
-}
-
-impl Interrupts {
-    fn catch(engine: &Engine) -> Self {
-        let interrupts = Self {
-            is_over: Arc::default(),
-        };
-        for signal in [SIGINT, SIGTERM] {
-            _ = signal_hook::flag::register_conditional_default(signal, interrupts.is_over.clone());
-            _ = signal_hook::flag::register(signal, engine.cancelled.clone());
-        }
-        interrupts
-    }
-}
-
-impl Drop for Interrupts {
-    fn drop(&mut self) {
-        self.is_over.store(true, SeqCst);
-    }
-}
-
 struct Submission<'a> {
     scheduler: Scheduler<'a>,
     entries: Vec<&'a Entry>,
     count: u64,
     options: Options,
+    runs_commands: bool,
     /// The file that records its jobs, relative to the project.
     record: PathBuf,
     jobs: Vec<Job>,
@@ -76,6 +52,7 @@ fn state_file(name: &str) -> PathBuf {
 /// Computes the missing shards of the experiments that are out of date.
 pub fn compute(
     runner: &Runner,
+    signals: &Signals,
     entries: &[Entry],
     count: u64,
     sbatch_options: &[String],
@@ -110,25 +87,26 @@ pub fn compute(
         entries: stale.iter().map(|(entry, _)| *entry).collect(),
         count,
         options,
+        runs_commands: runner.project.engine.runs_commands,
         record: state_file(&format!("{identity}.json")),
         jobs: Vec::new(),
     };
     submission.take_up_earlier_jobs()?;
     let engine = &runner.project.engine;
-    let interrupts = Interrupts::catch(engine);
-    submission.submit_missing(&is_done, &engine.cancelled)?;
-    let waiter = Waiter {
-        scheduler: &submission.scheduler,
-        jobs: &submission.jobs,
-        is_done: &is_done,
-        interrupted: &engine.cancelled,
-    };
-    let waited = if engine.cancelled.load(SeqCst) {
-        Waited::Interrupted
-    } else {
-        waiter.wait()?
-    };
-    drop(interrupts);
+    let waited = signals.cancelling(|| {
+        submission.submit_missing(&is_done, &engine.cancelled)?;
+        let waiter = Waiter {
+            scheduler: &submission.scheduler,
+            jobs: &submission.jobs,
+            is_done: &is_done,
+            interrupted: &engine.cancelled,
+        };
+        if engine.cancelled.load(SeqCst) {
+            Ok(Waited::Interrupted)
+        } else {
+            waiter.wait()
+        }
+    })?;
     submission.finish(waited)
 }
 
@@ -221,10 +199,15 @@ impl Submission<'_> {
             .map(|entry| quoted(&entry.manifest))
             .collect::<Vec<_>>()
             .join(" ");
+        let guard = if self.runs_commands {
+            ""
+        } else {
+            "--no-commands "
+        };
         Ok(format!(
             "#!/bin/sh\nset -e\ncd {}\nset -- {numbers}\nshift \"$SLURM_ARRAY_TASK_ID\"\n\
              exec {} run -v --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\" \
-             --shard \"$1/{}\" {manifests}\n",
+             --shard \"$1/{}\" {guard}{manifests}\n",
             quoted(self.scheduler.folder),
             quoted(&program),
             self.count,

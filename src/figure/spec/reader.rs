@@ -365,7 +365,13 @@ impl<'a> Reader<'a> {
             value: self.columns("value")?,
             shown: self.columns("columns")?,
             at: self.mapping("at", |column, node| {
-                Wanted::read_all(node, program.slots.iter().rfind(|slot| slot.name == column))
+                Wanted::read_all(
+                    node,
+                    program
+                        .slots
+                        .iter()
+                        .rfind(|slot| slot.name == column && !slot.is_local),
+                )
             })?,
             filter: self
                 .get("where")

@@ -4,6 +4,7 @@
 //! They take about √shape terms. The relative error is near 1e-13 for shapes from 1e-3 to
 //! [`MAX_SHAPE`].
 
+use super::Chance;
 use std::f64::consts::TAU;
 
 pub const MAX_SHAPE: f64 = 1e7;
@@ -43,6 +44,15 @@ pub fn ln_tail(shape: f64, x: f64) -> f64 {
             libm::log1p(-below.min(1.0))
         }
         _ => ln_kernel(shape, x) - libm::log(fraction(shape, x)),
+    }
+}
+
+/// The chance that a gamma variable of rate 1 is at most `x`.
+pub fn below(shape: f64, x: f64) -> Chance {
+    if 0.0 < x && x < shape + 1.0 {
+        Chance::of(libm::exp(ln_kernel(shape, x) + libm::log(series(shape, x))).min(1.0))
+    } else {
+        Chance::surviving(-ln_tail(shape, x)).not()
     }
 }
 

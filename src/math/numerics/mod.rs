@@ -1,9 +1,12 @@
 //! Numerical methods that know no model.
 
+pub mod beta;
 pub mod bounds;
 pub mod counting;
+pub mod distribution;
 pub mod gamma;
 pub mod graph;
+pub mod integral;
 pub mod newton;
 pub mod quadrature;
 pub mod search;
@@ -98,6 +101,31 @@ impl Chance {
             yes: yes / (yes + no),
             no: no / (yes + no),
         }
+    }
+}
+
+/// A sum that keeps what each addition rounds away (Neumaier, 1974).
+#[derive(Clone, Copy, Default)]
+pub struct Sum {
+    rounded: f64,
+    lost: f64,
+}
+
+impl Sum {
+    pub fn add(&mut self, x: f64) {
+        let next = self.rounded + x;
+        if next.is_finite() {
+            self.lost += if self.rounded.abs() >= x.abs() {
+                (self.rounded - next) + x
+            } else {
+                (x - next) + self.rounded
+            };
+        }
+        self.rounded = next;
+    }
+
+    pub fn value(self) -> f64 {
+        self.rounded + self.lost
     }
 }
 

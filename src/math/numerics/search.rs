@@ -99,18 +99,23 @@ fn highest(
     best.ok_or_else(|| invalid!("there is no whole number between the ends of the search"))
 }
 
+/// Point `i` of the scan of [`argmax`].
+pub fn scanned(low: f64, high: f64, i: usize) -> f64 {
+    let logarithmic = low > 0.0 && high / low > WIDE_RANGE;
+    match i as f64 / SCAN as f64 {
+        1.0.. => high,
+        share if logarithmic => low * libm::pow(high / low, share),
+        share => low + (high - low) * share,
+    }
+}
+
 /// Where `f` is highest: a scan of the whole range, then golden sections around the best point
 /// found.
 ///
 /// A peak narrower than a part of the scan may be missed. A smooth one is flat at its top, so its
 /// place is found to only about half the digits of a float.
 pub fn argmax(mut f: impl FnMut(f64) -> Result<f64>, low: f64, high: f64) -> Result<f64> {
-    let logarithmic = low > 0.0 && high / low > WIDE_RANGE;
-    let position = |i: usize| match i as f64 / SCAN as f64 {
-        1.0.. => high,
-        share if logarithmic => low * libm::pow(high / low, share),
-        share => low + (high - low) * share,
-    };
+    let position = |i: usize| scanned(low, high, i);
     let (index, peak) = highest(&mut f, (0..=SCAN).map(position))?;
     let neighbours = [position(index.saturating_sub(1)), position(index + 1)];
     let (best, _) = refine_peak(f, neighbours, (peak.x, peak.y), SECTIONS)?;

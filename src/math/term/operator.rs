@@ -34,6 +34,7 @@ pub enum Unary {
     Erf,
     Erfc,
     Gamma,
+    LnGamma,
     Factorial,
 }
 
@@ -63,6 +64,7 @@ impl Unary {
         ("erf", Self::Erf),
         ("erfc", Self::Erfc),
         ("gamma", Self::Gamma),
+        ("lgamma", Self::LnGamma),
         ("factorial", Self::Factorial),
     ];
 
@@ -102,6 +104,7 @@ impl Unary {
             Self::Erf => libm::erf(x),
             Self::Erfc => libm::erfc(x),
             Self::Gamma => libm::tgamma(x),
+            Self::LnGamma => libm::lgamma(x),
             Self::Factorial => libm::tgamma(x + 1.0).round(),
         }
     }

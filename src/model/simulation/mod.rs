@@ -2,19 +2,21 @@
 //! spread.
 
 mod effort;
+mod runs;
 mod tally;
 mod trial;
 
 use crate::error::Result;
 use crate::expr::Value;
-use crate::fingerprint::Fingerprint;
-use crate::math::estimate::{Estimate, GROUPS, Support};
+use crate::math::estimate::{Estimate, Support};
 use crate::math::random::Random;
 use crate::math::term::Span;
 use crate::model::enums::Common;
 use crate::model::work::{self, Work};
 use crate::model::{Arguments, Fields, Kind, POSITIVE, Parameter, choices, parameter};
 use effort::Effort;
+use runs::Simulated;
+pub use runs::{Played, Runs, Totals};
 use serde::Serialize;
 use std::sync::Arc;
 use tally::tally;
@@ -138,7 +140,6 @@ struct StandIn {
     runs: u64,
 }
 
-/// Plays stage after stage, until the precision or the cap is reached.
 fn estimate_with<S: Simulator>(
     effort: Effort,
     point: &dyn Arguments,
@@ -146,44 +147,56 @@ fn estimate_with<S: Simulator>(
     output: usize,
 ) -> Result<Value> {
     let work = point.work();
-    let identity = Fingerprint::of((std::any::type_name::<S>(), simulator, work.seed));
+    let supports = simulator.outputs();
+    let source = Simulated {
+        simulator,
+        supports,
+    };
     if let Some(seconds) = work.trial {
-        let means = work.shared(identity, || {
+        let means = work.shared(source.identity(work.seed), || {
             Ok((trial(simulator, effort, output, work.seed, seconds)?, 0))
         })?;
         return Ok(Value::Number(means[output]));
     }
-    let supports = simulator.outputs();
-    let mut sums = vec![0.0; GROUPS];
-    let mut done = 0;
+    in_stages(effort, point, &source, output)
+}
+
+/// As [`estimate`], for runs that no [`Simulator`] plays.
+pub fn estimate_of(point: &dyn Arguments, source: &dyn Runs, measure: usize) -> Result<Value> {
+    in_stages(Effort::read(point)?, point, source, measure)
+}
+
+/// Plays stage after stage, until the precision or the cap is reached.
+fn in_stages(
+    effort: Effort,
+    point: &dyn Arguments,
+    source: &dyn Runs,
+    measure: usize,
+) -> Result<Value> {
+    let work = point.work();
+    let identity = source.identity(work.seed);
+    let mut totals = Totals {
+        stages: Vec::new(),
+        runs: 0,
+    };
     let mut stand_in = None;
     loop {
-        let stage = effort.stage(done);
+        let stage = effort.stage(totals.runs);
         // A shard plays the first, short stage in full, to foresee how many more the precision will
         // take.
-        let runs_of = if effort.precision.is_some() && done == 0 {
+        let runs_of = if effort.precision.is_some() && totals.runs == 0 {
             None
         } else {
             work.runs_of
         };
         let tally = work.shared((identity, &stage, runs_of), || {
-            let tally = tally(
-                simulator,
-                identity,
-                stage.clone(),
-                &Work { runs_of, ..*work },
-            )?;
+            let tally = tally(source, identity, stage.clone(), &Work { runs_of, ..*work })?;
             work::sized(tally, |tally| size_of_val(&tally[..]))
         })?;
-        for (sum, group) in sums.iter_mut().zip(tally.chunks(supports.len())) {
-            *sum += group[output];
-        }
-        done = stage.end;
-        let mut estimate = Estimate::from_groups(&sums, done, supports[output]);
-        if estimate.has_no_spread() && !work.ignores_unseen {
-            let possible = simulator.possible(output, estimate.mean);
-            estimate = estimate.allowing_for_unseen(possible, done);
-        }
+        totals.stages.push(tally);
+        totals.runs = stage.end;
+        let done = totals.runs;
+        let mut estimate = source.estimate(&totals, measure, work);
         let mut error = estimate.relative_error();
         if work.runs_of.is_some() {
             let first = stand_in.get_or_insert(StandIn {
@@ -201,6 +214,9 @@ fn estimate_with<S: Simulator>(
                 ));
             }
             _ => {}
+        }
+        if work.runs_of.is_none() {
+            source.remark(&totals, measure, point);
         }
         return Ok(Value::Estimate(Arc::new(estimate)));
     }

@@ -4,12 +4,11 @@
 //! group. A piece is a stretch of one group's runs, added up in order; pieces are added up in order
 //! too. They are also what is saved, and what shards divide.
 
-use super::Simulator;
+use super::Runs;
 use crate::error::Result;
 use crate::fingerprint::Fingerprint;
 use crate::math::estimate::GROUPS;
 use crate::math::parallel::in_pool;
-use crate::math::random::Random;
 use crate::model::work::Work;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -18,6 +17,8 @@ use std::time::{Duration, Instant};
 
 /// Pieces are saved once a simulation has taken this long.
 const SAVE_AFTER: Duration = Duration::from_millis(100);
+/// A whole tally is kept if it took this long for each of its numbers, so 8 MB a second at most.
+const KEPT_AFTER: Duration = Duration::from_micros(1);
 /// These two decide the order of the sums, and so the last bits of every simulated result.
 const MOST_PIECES_OF_A_GROUP: u64 = 100;
 const FEWEST_RUNS_OF_A_PIECE: u64 = 64;
@@ -30,10 +31,11 @@ struct Counts {
     runs: AtomicU64,
     events: AtomicU64,
     draws: AtomicU64,
+    saved_pieces: AtomicU64,
 }
 
-struct Stage<'a, S> {
-    simulator: &'a S,
+struct Stage<'a> {
+    source: &'a dyn Runs,
     /// That of the simulator and the seed.
     identity: Fingerprint,
     runs: Range<u64>,
@@ -48,20 +50,26 @@ struct Stage<'a, S> {
 
 /// For each group, the sum of each output over its share of `runs`, which start at a multiple of
 /// the number of groups.
-pub fn tally<S: Simulator>(
-    simulator: &S,
+pub fn tally(
+    source: &dyn Runs,
     identity: Fingerprint,
     runs: Range<u64>,
     work: &Work,
 ) -> Result<Vec<f64>> {
+    let key = Fingerprint::of((identity, &runs));
+    // A shard's tally is only its share.
+    let kept = work.kept.filter(|_| work.runs_of.is_none());
+    if let Some(tally) = kept.and_then(|kept| kept.numbers(&key)) {
+        return Ok(tally);
+    }
     let rounds = (runs.end - runs.start).div_ceil(GROUPS as u64);
     let runs_of_a_piece = rounds
         .div_ceil(MOST_PIECES_OF_A_GROUP)
         .max(FEWEST_RUNS_OF_A_PIECE);
     let pieces = rounds.div_ceil(runs_of_a_piece) as usize * GROUPS;
-    let outputs = simulator.outputs().len();
+    let outputs = source.width();
     let stage = Stage {
-        simulator,
+        source,
         identity,
         runs,
         runs_of_a_piece,
@@ -84,6 +92,11 @@ pub fn tally<S: Simulator>(
     if tally.iter().any(|sum| sum.is_nan()) {
         return Err(invalid!("a simulated quantity is not a number"));
     }
+    let is_costly = stage.started.elapsed() > KEPT_AFTER * tally.len() as u32
+        || stage.counts.saved_pieces.load(Relaxed) > 0;
+    if let Some(kept) = kept.filter(|_| is_costly) {
+        kept.put_numbers(&key, tally.iter().copied())?;
+    }
     tracing::info!(
         runs = stage.counts.runs.load(Relaxed),
         events = stage.counts.events.load(Relaxed),
@@ -101,7 +114,7 @@ pub fn add(sums: &mut [f64], values: &[f64]) {
     }
 }
 
-impl<S: Simulator> Stage<'_, S> {
+impl Stage<'_> {
     /// The sums of a piece: those that were saved, zeros if it is another shard's, or else as
     /// played.
     fn piece(&self, piece: usize) -> Result<Vec<f64>> {
@@ -109,9 +122,9 @@ impl<S: Simulator> Stage<'_, S> {
         let first = self.runs.start + (piece / GROUPS) as u64 * span + (piece % GROUPS) as u64;
         let end = self.runs.end.min(first + span);
         let key = Fingerprint::of((self.identity, first, end));
-        if let Some(saved) = self.work.journal.and_then(|journal| journal.get(&key)) {
-            let (numbers, _) = saved.as_chunks();
-            return Ok(numbers.iter().copied().map(f64::from_le_bytes).collect());
+        if let Some(saved) = self.work.journal.and_then(|journal| journal.numbers(&key)) {
+            self.counts.saved_pieces.fetch_add(1, Relaxed);
+            return Ok(saved);
         }
         let shard = self.work.runs_of;
         let is_foreign =
@@ -119,39 +132,22 @@ impl<S: Simulator> Stage<'_, S> {
         if first >= end || is_foreign || piece > self.first_failure.load(Relaxed) {
             return Ok(vec![0.0; self.outputs]);
         }
-        let sums = self
-            .play(first..end)
-            .inspect_err(|_| _ = self.first_failure.fetch_min(piece, Relaxed))?;
+        let played = self
+            .source
+            .play(first..end, self.work)
+            .inspect_err(|error| {
+                if !error.is_pending() {
+                    self.first_failure.fetch_min(piece, Relaxed);
+                }
+            })?;
+        self.counts.runs.fetch_add(played.runs, Relaxed);
+        self.counts.events.fetch_add(played.events, Relaxed);
+        self.counts.draws.fetch_add(played.draws, Relaxed);
+        let sums = played.sums;
         if let Some(journal) = self.work.journal
             && (shard.is_some() || self.started.elapsed() > SAVE_AFTER)
         {
-            let bytes: Vec<_> = sums.iter().flat_map(|sum| sum.to_le_bytes()).collect();
-            journal.put(&key, &bytes)?;
-        }
-        Ok(sums)
-    }
-
-    /// Plays those of `runs` that are in the group of the first.
-    fn play(&self, runs: Range<u64>) -> Result<Vec<f64>> {
-        let mut scratch = self.simulator.scratch();
-        let mut outputs = vec![0.0; self.outputs];
-        let mut sums = vec![0.0; self.outputs];
-        let (mut played, mut events, mut draws) = (0, 0, 0);
-        for run in runs.step_by(GROUPS) {
-            self.work.engine.check_cancelled()?;
-            let mut random = Random::new(self.work.seed, run);
-            events += self
-                .simulator
-                .run(&mut scratch, &mut random, &mut outputs)?;
-            draws += random.draws();
-            played += 1;
-            add(&mut sums, &outputs);
-        }
-        self.counts.runs.fetch_add(played, Relaxed);
-        self.counts.events.fetch_add(events, Relaxed);
-        self.counts.draws.fetch_add(draws, Relaxed);
-        if let Some(progress) = self.work.progress {
-            progress.add_runs(played);
+            journal.put_numbers(&key, sums.iter().copied())?;
         }
         Ok(sums)
     }

@@ -1,5 +1,6 @@
 //! The one owner of what computations have in common.
 
+use super::children::Children;
 use super::{Cache, Work};
 use crate::error::Result;
 use crate::math::parallel::Pool;
@@ -17,6 +18,8 @@ pub struct Engine {
     pub(crate) cache: Arc<Cache>,
     pub(crate) pool: Pool,
     pub(crate) cancelled: Arc<AtomicBool>,
+    pub(crate) children: Arc<Children>,
+    pub(crate) runs_commands: bool,
     listener: Arc<Listener>,
 }
 
@@ -37,6 +40,8 @@ impl Engine {
             cache: Arc::default(),
             pool,
             cancelled: Arc::default(),
+            children: Arc::default(),
+            runs_commands: false,
             listener: Arc::new(log),
         }
     }
@@ -46,6 +51,15 @@ impl Engine {
     pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self {
             listener: Arc::new(listener),
+            ..self
+        }
+    }
+
+    /// Says whether the model `command` may start programs. Unless told, it may not.
+    #[must_use]
+    pub fn allow_commands(self, allowed: bool) -> Self {
+        Self {
+            runs_commands: allowed,
             ..self
         }
     }
@@ -83,6 +97,7 @@ impl Engine {
             engine: self,
             seed,
             journal: None,
+            kept: None,
             runs_of: None,
             progress: None,
             trial: None,

@@ -152,6 +152,18 @@ impl Journal {
         Some(payload)
     }
 
+    /// A payload that was saved by [`Self::put_numbers`].
+    pub fn numbers(&self, key: &Fingerprint) -> Option<Vec<f64>> {
+        let payload = self.get(key)?;
+        let (numbers, _) = payload.as_chunks();
+        Some(numbers.iter().copied().map(f64::from_le_bytes).collect())
+    }
+
+    pub fn put_numbers(&self, key: &Fingerprint, numbers: impl Iterator<Item = f64>) -> Result<()> {
+        let bytes: smallvec::SmallVec<[u8; 128]> = numbers.flat_map(f64::to_le_bytes).collect();
+        self.put(key, &bytes)
+    }
+
     pub fn put(&self, key: &Fingerprint, payload: &[u8]) -> Result<()> {
         let sum = checksum(&key.0, payload);
         let mut writer = lock(&self.writer);

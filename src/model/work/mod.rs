@@ -1,11 +1,13 @@
 //! What the points of an experiment have in common while they are computed.
 
 mod cache;
+mod children;
 mod engine;
 mod journal;
 mod progress;
 
 pub use cache::Cache;
+pub use children::Started;
 pub use engine::Engine;
 pub use journal::Journal;
 pub use progress::Progress;
@@ -33,6 +35,9 @@ pub struct Work<'a> {
     pub seed: u64,
     /// Where finished pieces are saved, if they are.
     pub journal: Option<&'a Journal>,
+    /// Where whole simulations and a program's answers are saved, if they are. They outlive the run,
+    /// and serve whatever columns the manifest has next.
+    pub kept: Option<&'a Journal>,
     /// Set when simulations are to compute this shard's runs only. Their estimates are then mere
     /// stand-ins.
     pub runs_of: Option<Shard>,

@@ -1,19 +1,14 @@
 //! Calls: of functions, laws and searches, and of measures with changed parameters.
 
-use super::Compiler;
+use super::{Compiler, ranging};
 use crate::error::{Error, Place, Result};
 use crate::expr::Ast;
 use crate::expr::function::{self, Function};
+use crate::expr::statistic::Statistic;
 use crate::math::lifetime::{self, Constructor};
 use crate::math::term::{Binary, Unary};
-use crate::program::code::Search;
-use crate::program::{Code, Definition};
 
-const SEARCHES: [(&str, Search); 3] = [
-    ("root", Search::Root),
-    ("argmax", Search::Argmax),
-    ("argmin", Search::Argmin),
-];
+use crate::program::{Code, Definition};
 
 impl Compiler {
     pub(super) fn call(
@@ -39,6 +34,11 @@ impl Compiler {
         {
             return Ok(code);
         }
+        if let Some(&(_, ranging)) = ranging::NAMED.iter().find(|(known, _)| *known == lower)
+            && let Some(code) = self.ranging(&lower, ranging, arguments, named, place)?
+        {
+            return Ok(code);
+        }
         let function = Function::called(&lower, arguments.len());
         match (lower.as_str(), arguments) {
             ("model", _) => self.foreign(arguments, named, place),
@@ -47,8 +47,13 @@ impl Compiler {
                 let formula = self.formula("cdf(…)", formula.clone(), Some("t"), place)?;
                 Ok(Code::Cdf(Box::new(formula)))
             }
-            _ if let Some(&(_, search)) = SEARCHES.iter().find(|(known, _)| *known == lower) => {
-                self.search(&lower, search, arguments, place)
+            ("or_missing", [inner]) if named.is_empty() => {
+                Ok(Code::OrMissing(Box::new(self.branch(inner, place)?)))
+            }
+            _ if let Some(statistic) = Statistic::named(&lower) => {
+                let (statistic, ordered) = statistic.for_call(&lower, arguments, named)?;
+                let codes = ordered.into_iter().map(|ast| self.compile(ast, place));
+                Ok(Code::Statistic(statistic, codes.collect::<Result<_>>()?))
             }
             (_, [operand]) if let (Some(operator), []) = (Unary::named(&lower), named) => Ok(
                 Code::Unary(operator, Box::new(self.compile(operand, place)?)),
@@ -62,7 +67,7 @@ impl Compiler {
                     Box::new([self.compile(a, place)?, self.compile(b, place)?]),
                 ))
             }
-            _ if function_names().contains(&lower.as_str()) => {
+            _ if function_names().contains(&lower) => {
                 Err(invalid!("`{name}` does not take these arguments"))
             }
             _ if self.resolve(name).is_some() => {
@@ -108,7 +113,7 @@ impl Compiler {
         };
         let mut compiled = Vec::new();
         for (key, ast) in changes {
-            let slot = self.program.named(key).ok_or_else(|| {
+            let slot = self.settable(key).ok_or_else(|| {
                 Error::unknown(
                     "parameter",
                     key,
@@ -120,7 +125,10 @@ impl Compiler {
                 )
             })?;
             let code = match self.program.slots[slot].kind {
-                Some(kind) => self.argument(ast, kind, key, place)?,
+                Some(kind) => {
+                    kind.allow_change(key)?;
+                    self.argument(ast, kind, key, place)?
+                }
                 None => self.compile(ast, place)?,
             };
             compiled.push((slot, code));
@@ -167,47 +175,15 @@ impl Compiler {
             settings: values,
         })
     }
-
-    fn search(
-        &mut self,
-        name: &str,
-        search: Search,
-        arguments: &[Ast],
-        place: &Place,
-    ) -> Result<Code> {
-        let [body, Ast::Name(variable), low, high] = arguments else {
-            return Err(
-                invalid!("`{name}` takes an expression, a name, and two ends").hint(format!(
-                    "write, say, {name}(reliability - 0.9, time, 0, 10)"
-                )),
-            );
-        };
-        let known = self.program.named(variable);
-        let slot = known.unwrap_or_else(|| self.add(variable, None, place));
-        let parts = [
-            self.compile(body, place)?,
-            self.compile(low, place)?,
-            self.compile(high, place)?,
-        ];
-        if known.is_none() && !self.used.contains(&slot) {
-            return Err(Error::unknown(
-                "parameter",
-                variable,
-                self.program.slots[..slot].iter().map(|slot| &slot.name),
-            ));
-        }
-        Ok(Code::Search {
-            search,
-            slot,
-            parts: Box::new(parts),
-        })
-    }
 }
 
-fn function_names() -> Vec<&'static str> {
-    let mut names: Vec<_> = function::numeric_names().collect();
-    names.extend(Function::names());
-    names.extend(["model", "root", "argmax", "argmin", "cdf", "fitted"]);
-    names.extend(lifetime::FAMILIES.iter().copied());
-    names
+fn function_names() -> Vec<String> {
+    function::numeric_names()
+        .chain(Function::names())
+        .chain(ranging::NAMED.map(|(name, _)| name))
+        .chain(["model", "cdf", "fitted", "or_missing"])
+        .chain(lifetime::FAMILIES.iter().copied())
+        .map(str::to_owned)
+        .chain(Statistic::names())
+        .collect()
 }

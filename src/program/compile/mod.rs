@@ -4,6 +4,7 @@ mod call;
 mod fitted;
 mod names;
 mod parameter;
+mod ranging;
 
 use crate::error::{At, Place, Result};
 use crate::expr::function::Function;
@@ -30,6 +31,8 @@ pub struct Compiler {
     /// Whether it has come to the columns and claims.
     pub is_past_inputs: bool,
     in_branch: bool,
+    /// The slots that are varied around the piece being compiled, outermost first.
+    locals: Vec<usize>,
     pub folder: Folder,
     /// Slots whose values name failure logs.
     pub(super) logs: Vec<usize>,
@@ -61,15 +64,28 @@ impl Compiler {
             kind,
             definition: Definition::Unset,
             place: place.clone(),
+            is_local: false,
         });
         self.program.slots.len() - 1
+    }
+
+    fn add_local(&mut self, name: &str, place: &Place) -> usize {
+        let slot = self.add(name, None, place);
+        self.program.slots[slot].is_local = true;
+        slot
     }
 
     /// The number that a scalar stands for, which may be an expression of the parameters but not of
     /// the grid.
     pub fn number(&mut self, node: &Node) -> Result<f64> {
         let code = self.expression(node)?;
-        Scope::detached(&self.program, |scope| scope.evaluate(&code)?.number()).at(&node.place)
+        match Scope::detached(&self.program, |scope| scope.evaluate(&code)?.number()) {
+            Err(error) if error.is_pending() => {
+                Err(invalid!("a program's measure cannot be used here"))
+            }
+            number => number,
+        }
+        .at(&node.place)
     }
 
     pub fn expression(&mut self, node: &Node) -> Result<Code> {
@@ -166,7 +182,7 @@ impl Compiler {
                 | Code::Slot(_)
                 | Code::Measure(_)
                 | Code::With(..)
-                | Code::Search { .. }
+                | Code::Over { .. }
                 | Code::Fitted(..)
                 | Code::Foreign { .. }
         );

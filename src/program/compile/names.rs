@@ -12,6 +12,9 @@ impl Compiler {
     /// columns and claims it also hides a file's name, and in columns a record's field. A column
     /// hides a parameter that yields its name.
     pub(super) fn visible(&self, name: &str) -> Option<usize> {
+        if let Some(slot) = self.local(name) {
+            return Some(slot);
+        }
         let is_measure = self.measure(name).is_some();
         let alias = self
             .program
@@ -26,9 +29,11 @@ impl Compiler {
                 && self.program.slots[index + 1..].iter().any(|own| {
                     own.name == name
                         && own.kind.is_none()
+                        && !own.is_local
                         && !matches!(own.definition, Definition::Field(..))
                 });
             yields
+                || slot.is_local
                 || (is_measure && (slot.kind.is_some() || is_field))
                 || self.defining == Some(index)
         };
@@ -39,6 +44,20 @@ impl Compiler {
             .into_iter()
             .chain(named)
             .find(|&index| !is_hidden(index))
+    }
+
+    /// The variable of a sum, integral or search around this piece.
+    pub(super) fn local(&self, name: &str) -> Option<usize> {
+        let is_named = |&slot: &usize| {
+            let slot = &self.program.slots[slot];
+            slot.is_local && slot.name == name
+        };
+        self.locals.iter().copied().rfind(is_named)
+    }
+
+    /// The slot that a call changes by `name`.
+    pub(super) fn settable(&self, name: &str) -> Option<usize> {
+        self.local(name).or_else(|| self.program.named(name))
     }
 
     /// Whether `name` means a slot that the manifest made, and not one of the model's parameters.
@@ -97,19 +116,30 @@ impl Compiler {
         }
     }
 
-    pub(super) fn unknown(&self, what: &str, name: &str, others: &[&'static str]) -> Error {
+    pub(super) fn unknown(&self, what: &str, name: &str, others: &[String]) -> Error {
         let slots = self
             .program
             .slots
             .iter()
             .enumerate()
-            .filter(|(index, _)| self.defining != Some(*index));
-        let measures = self.program.measures().iter().map(|measure| measure.name);
+            .filter(|(index, slot)| {
+                self.defining != Some(*index) && (!slot.is_local || self.locals.contains(index))
+            });
+        let measures = self.program.measures().iter().map(|measure| &*measure.name);
         let known: BTreeSet<&str> = slots
             .map(|(_, slot)| &*slot.name)
             .chain(measures)
-            .chain(others.to_vec())
+            .chain(others.iter().map(String::as_str))
             .collect();
-        Error::unknown(what, name, known)
+        let error = Error::unknown(what, name, known);
+        let has_no_measures = self.program.model.is_some() && self.program.measures().is_empty();
+        let has_it = |model: &&Declaration| model.measures.iter().any(|known| known.name == name);
+        match self.program.vocabulary.models.declarations().find(has_it) {
+            Some(model) if has_no_measures => error.hint(format!(
+                "for a model's measure, name the model, as in `model: {}`",
+                model.name
+            )),
+            _ => error,
+        }
     }
 }

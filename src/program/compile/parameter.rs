@@ -47,6 +47,10 @@ impl Compiler {
                 Code::Map(node.place.clone(), entries)
             }
             (Kind::Record(fields), _) => self.record(node, fields)?,
+            (Kind::Fixed(inner), _) => match self.parameter(node, inner, name)? {
+                code @ Code::Constant(_) => code,
+                _ => return Err(invalid!("`{name}` cannot depend on other names").at(&node.place)),
+            },
             _ => self.scalar(node, kind, name)?,
         };
         self.folded(code).at(&node.place)
@@ -203,6 +207,7 @@ impl Compiler {
                         .program
                         .named(name)
                         .filter(|slot| *slot < self.first_column && plain(slot) && !unset(slot));
+                    let slot = self.local(name).or(slot);
                     if let Some(slot) = slot {
                         self.used.insert(slot);
                         captures.push((name.as_str().into(), Code::Slot(slot)));

@@ -121,6 +121,15 @@ impl Arguments for Scope<'_> {
         Ok(None)
     }
 
+    fn each_name(&self, visit: &mut dyn FnMut(&str, &Value) -> Result<()>) -> Result<()> {
+        for slot in self.program.own_names.clone() {
+            let value = self.admitted(slot)?.unwrap_or(Value::Missing);
+            visit(&self.program.slots[slot].name, &value)
+                .map_err(|error| error.at(&self.place(slot)))?;
+        }
+        Ok(())
+    }
+
     fn times(&self) -> Vec<f64> {
         let slot = self
             .program

@@ -1,27 +1,20 @@
-//! Asks the model for a measure, at one point or at a batch of them.
+//! Asks the model for a measure at one point.
 
 use super::Scope;
 use crate::error::Result;
 use crate::expr::Value;
 use crate::expr::carry::{self, Shift};
 use crate::math::estimate::Estimate;
-use crate::model::{Accuracy, Arguments, Model, Output};
+use crate::model::{Accuracy, Model, Output};
 use std::sync::Arc;
 
 /// What is noted while a model works out one measure.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Question {
     pub shift: Option<Shift>,
     /// The simulated numbers in the parameters that it has read.
     pub sources: Vec<Arc<Estimate>>,
     pub accuracy: Accuracy,
-}
-
-/// A measure's value from a batch. An error counts only once the value is used.
-pub struct Answer {
-    measure: usize,
-    value: Result<Value>,
-    question: Question,
 }
 
 impl Scope<'_> {
@@ -32,47 +25,23 @@ impl Scope<'_> {
             .ok_or_else(|| invalid!("a measure cannot be used here"))
     }
 
-    /// Has the model work out `measure` for all `scopes` at once. Each keeps its answer until it is
-    /// reset.
-    pub fn ask_together(scopes: &mut [&mut Self], measure: usize) {
-        let Some(Ok(model)) = scopes.first().map(|scope| scope.model()) else {
-            return;
-        };
-        let points: Vec<_> = scopes
-            .iter()
-            .map(|scope| &**scope as &dyn Arguments)
-            .collect();
-        let values = model.measure_batch(measure, &points);
-        for (scope, value) in scopes.iter_mut().zip(values) {
-            scope.answers.push(Answer {
-                measure,
-                value,
-                question: scope.question.take(),
-            });
-        }
-    }
-
     #[inline]
     fn ask(&self, measure: usize, shift: Option<&Shift>) -> Result<(Value, Question)> {
-        let (value, question) = match self.answers.iter().find(|answer| answer.measure == measure) {
-            Some(answer) if shift.is_none() => (answer.value.clone(), answer.question.clone()),
-            _ => {
-                let model = self.model()?;
-                // A parameter may itself be a measure, so one question can begin within another.
-                let outer = self.question.replace(Question {
-                    shift: shift.cloned(),
-                    ..Question::default()
-                });
-                let value = model.measure(measure, self);
-                (value, self.question.replace(outer))
-            }
-        };
+        let model = self.model()?;
+        // A parameter may itself be a measure, so one question can begin within another.
+        let outer = self.question.replace(Question {
+            shift: shift.cloned(),
+            ..Question::default()
+        });
+        let value = model.measure(measure, self);
+        let question = self.question.replace(outer);
         match value? {
             Value::Number(x) if x.is_nan() => {
-                let name = self.program.measures()[measure].name;
+                let name = &self.program.measures()[measure].name;
                 Err(unfinished!(
                     "`{name}` cannot be computed in floating point for these parameters"
-                ))
+                )
+                .undefined())
             }
             value => Ok((value, question)),
         }

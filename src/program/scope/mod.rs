@@ -1,5 +1,6 @@
 //! Evaluates code at one point of the grid.
 
+mod accumulate;
 mod arguments;
 mod fitted;
 mod measure;
@@ -13,10 +14,11 @@ use crate::math::lifetime::Lifetime;
 use crate::math::parallel::Pool;
 use crate::math::term::Binary;
 use crate::model::Registry;
+use crate::model::batch::gathered;
 use crate::model::work::{Engine, Work};
-use crate::program::code::MapPart;
+use crate::program::code::{MapPart, Ranging};
 use crate::program::{Code, Definition, Program};
-use measure::{Answer, Question};
+use measure::Question;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -26,6 +28,9 @@ const MAX_DEPTH: usize = 32;
 #[derive(Clone)]
 enum Memo {
     Unknown,
+    /// It is being worked out.
+    Open,
+    /// It rests on an answer that the model has put off.
     Pending,
     Known(Value),
     /// Set by a call or a search, in place of the slot's definition.
@@ -42,8 +47,7 @@ pub struct Scope<'a> {
     memo: RefCell<Vec<Memo>>,
     pub notes: &'a Notes,
     question: RefCell<Question>,
-    /// What the model has said of this point in a batch.
-    answers: Vec<Answer>,
+
     depth: usize,
 }
 
@@ -58,7 +62,7 @@ impl<'a> Scope<'a> {
             memo,
             notes,
             question: RefCell::default(),
-            answers: Vec::new(),
+
             depth: 0,
         }
     }
@@ -72,7 +76,7 @@ impl<'a> Scope<'a> {
     /// Forgets all values, for a new point.
     pub fn reset(&mut self) {
         self.record = 0;
-        self.answers.clear();
+
         self.notes.doubts.borrow_mut().clear();
         self.memo
             .get_mut()
@@ -95,6 +99,11 @@ impl<'a> Scope<'a> {
             .for_each(|(_, memo)| *memo = Memo::Unknown);
     }
 
+    /// Takes `value` for what the slot's definition gives at this point.
+    pub fn recall(&mut self, slot: usize, value: Value) {
+        self.memo.get_mut()[slot] = Memo::Known(value);
+    }
+
     pub fn set(&mut self, slot: usize, value: Value) {
         self.memo.get_mut()[slot] = Memo::Changed(value);
     }
@@ -114,7 +123,8 @@ impl<'a> Scope<'a> {
         let slot = &self.program.slots[index];
         match &self.memo.borrow()[index] {
             Memo::Known(value) | Memo::Changed(value) => return Ok(Some(value.clone())),
-            Memo::Pending => return Err(self.circular(index)),
+            Memo::Open => return Err(self.circular(index)),
+            Memo::Pending => return Err(Error::pending()),
             Memo::Unknown => {}
         }
         let position = |axis: usize| {
@@ -140,11 +150,13 @@ impl<'a> Scope<'a> {
     }
 
     fn remember(&self, slot: usize, code: &Code, place: &Place) -> Result<Value> {
-        self.memo.borrow_mut()[slot] = Memo::Pending;
+        self.memo.borrow_mut()[slot] = Memo::Open;
         let value = self.evaluate(code).at(place);
-        self.memo.borrow_mut()[slot] = value
-            .as_ref()
-            .map_or(Memo::Unknown, |value| Memo::Known(value.clone()));
+        self.memo.borrow_mut()[slot] = match &value {
+            Ok(value) => Memo::Known(value.clone()),
+            Err(error) if error.is_pending() => Memo::Pending,
+            Err(_) => Memo::Unknown,
+        };
         value
     }
 
@@ -187,7 +199,7 @@ impl<'a> Scope<'a> {
             coordinates: self.coordinates.clone(),
             memo,
             question: RefCell::default(),
-            answers: Vec::new(),
+
             depth: self.depth + 1,
             ..*self
         };
@@ -198,7 +210,17 @@ impl<'a> Scope<'a> {
     }
 
     fn all(&self, codes: &[Code]) -> Result<Vec<Value>> {
-        codes.iter().map(|code| self.evaluate(code)).collect()
+        gathered(codes.iter(), |code| self.evaluate(code))
+    }
+
+    /// The first of two operands. If it is pending, the second's questions are noted too.
+    #[inline]
+    fn left(&self, [left, right]: &[Code; 2]) -> Result<Value> {
+        let value = self.evaluate(left);
+        if value.as_ref().is_err_and(Error::is_pending) {
+            _ = self.evaluate(right);
+        }
+        value
     }
 
     pub fn evaluate(&self, code: &Code) -> Result<Value> {
@@ -219,17 +241,11 @@ impl<'a> Scope<'a> {
             }
             Code::Binary(operator, parts) if operator.compares() => self
                 .comparer()
-                .compare(
-                    *operator,
-                    &self.evaluate(&parts[0])?,
-                    &self.evaluate(&parts[1])?,
-                )
+                .compare(*operator, &self.left(parts)?, &self.evaluate(&parts[1])?)
                 .map(Value::Flag),
-            Code::Binary(operator, parts) => arithmetic::binary(
-                *operator,
-                &self.evaluate(&parts[0])?,
-                &self.evaluate(&parts[1])?,
-            ),
+            Code::Binary(operator, parts) => {
+                arithmetic::binary(*operator, &self.left(parts)?, &self.evaluate(&parts[1])?)
+            }
             Code::If(parts) => {
                 let [condition, then, otherwise] = &**parts;
                 let holds = self.evaluate(condition)?.flag()?;
@@ -320,11 +336,22 @@ impl<'a> Scope<'a> {
                 }
                 other.measure(*measure)?
             }
-            Code::Search {
-                search,
+            Code::Over {
+                ranging,
                 slot,
                 parts,
-            } => search::search(self, *search, *slot, parts)?,
+            } => match *ranging {
+                Ranging::Search(search) => search::search(self, search, *slot, parts)?,
+                Ranging::Accumulation(kind) => accumulate::accumulate(self, kind, *slot, parts)?,
+            },
+            Code::OrMissing(inner) => match self.evaluate(inner) {
+                Err(error) if error.is_undefined() => Value::Missing,
+                value => value?,
+            },
+            Code::Statistic(statistic, arguments) => self
+                .build(&self.all(arguments)?, |arguments| {
+                    statistic.apply(arguments)
+                })?,
             _ => self.evaluate(code)?,
         })
     }

@@ -7,6 +7,7 @@ use crate::expr::{Value, carry};
 use crate::math::estimate::Estimate;
 use crate::math::numerics::search;
 use crate::model::Kind;
+use crate::model::batch::gathered;
 use crate::number;
 use crate::program::code::Search;
 use crate::program::{Code, Scope};
@@ -129,6 +130,27 @@ impl Searcher<'_> {
             .any(|trial| trial.value.estimate().is_some())
     }
 
+    /// Has a model that answers in batches take the first points of the search together.
+    fn ask_ahead(&self, low: f64, high: f64) -> Result<()> {
+        let model = self.scope.program.model.as_ref();
+        if model.is_none_or(|model| model.batch().is_none()) || self.is_whole() {
+            return Ok(());
+        }
+        let steps = if self.search == Search::Root {
+            search::SCAN
+        } else {
+            1
+        };
+        let points = (0..=search::SCAN)
+            .step_by(steps)
+            .map(|i| search::scanned(low, high, i));
+        match gathered(points, |x| self.value(x)) {
+            Err(error) if error.is_pending() => Err(error),
+            // Any other error comes again, in its turn.
+            _ => Ok(()),
+        }
+    }
+
     fn between(&self, low: f64, high: f64) -> Result<Value> {
         if !(low.is_finite() && high.is_finite() && low <= high) {
             let (name, low, high) = (self.name(), number::exact(low), number::exact(high));
@@ -136,6 +158,7 @@ impl Searcher<'_> {
                 "the search over `{name}` needs finite ends in rising order, not {low} and {high}"
             ));
         }
+        self.ask_ahead(low, high)?;
         let sign = if self.search == Search::Argmin {
             -1.0
         } else {
@@ -172,6 +195,7 @@ impl Searcher<'_> {
                 end(high)
             )
             .hint("choose ends between which the expression changes sign")
+            .undefined()
         })
     }
 

@@ -50,7 +50,7 @@ impl<'a> Runner<'a> {
         Stamp::read(self.project, entry).filter(|stamp| {
             let result = entry.result();
             stamp.program == *PROGRAM
-                && stamp.meaning == experiment.meaning.to_string()
+                && stamp.meaning == experiment.meaning.table.to_string()
                 && hash_file(&self.project.path(&result))
                     .is_some_and(|hash| stamp.outputs.get(&shown(&result)) == Some(&hash))
         })
@@ -108,6 +108,10 @@ impl<'a> Runner<'a> {
     }
 
     pub fn run(&self, entry: &Entry, force: bool) -> Result<Ran> {
+        if !self.project.engine.runs_commands {
+            // A manifest that runs a program is refused, even if its outputs are up to date.
+            self.project.load(entry)?;
+        }
         let current = || {
             Stamp::read(self.project, entry)
                 .filter(|stamp| !force && stamp.staleness(self.project, entry).is_none())
@@ -189,7 +193,14 @@ impl<'a> Runner<'a> {
         }
         Stamp {
             program: PROGRAM.clone(),
-            meaning: experiment.meaning.to_string(),
+            meaning: experiment.meaning.table.to_string(),
+            row_meaning: experiment.meaning.row.to_string(),
+            column_meanings: experiment
+                .meaning
+                .columns
+                .iter()
+                .map(ToString::to_string)
+                .collect(),
             inputs,
             outputs,
             warnings: made.warnings.clone(),

@@ -1,22 +1,25 @@
 //! The work that a run saves as it goes, for a later run or from a shard.
 
 use super::Runner;
-use crate::compute::Computation;
+use crate::compute::{Computation, Earlier, Points};
 use crate::error::{At, Result};
 use crate::experiment::Experiment;
 use crate::fingerprint::Fingerprint;
 use crate::model::work::{Journal, Progress, Shard, Work};
-use crate::project::stamp::PROGRAM;
+use crate::project::stamp::{PROGRAM, Stamp};
 use crate::project::{self, Entry, Loaded, STATE};
 use std::path::{Path, PathBuf};
 
 /// The folder for what is of no use once the table is complete.
 const UNFINISHED: &str = "unfinished";
 
-/// Saved points, and the pieces that serve only an unfinished run.
+const POINTS: &str = "points";
+
+/// Saved points, the pieces that serve only an unfinished run, and what the model keeps.
 pub(super) struct Saved {
-    points: Journal,
+    points: Points,
     pieces: Journal,
+    kept: Journal,
 }
 
 impl Runner<'_> {
@@ -27,14 +30,41 @@ impl Runner<'_> {
 
     /// The folder is named by all that a point's row depends on, so a stale piece is never found.
     fn saved_folder(&self, entry: &Entry, experiment: &Experiment) -> PathBuf {
+        self.folder_for(entry, &experiment.meaning.row.to_string())
+    }
+
+    fn kept_folder(&self, entry: &Entry, experiment: &Experiment) -> PathBuf {
+        self.folder_for(entry, &experiment.meaning.model.to_string())
+    }
+
+    fn folder_for(&self, entry: &Entry, meaning: &str) -> PathBuf {
         self.all_saved(entry)
-            .join(Fingerprint::of((&*PROGRAM, experiment.definition)).to_string())
+            .join(Fingerprint::of((&*PROGRAM, meaning)).to_string())
+    }
+
+    /// The simulations and the answers of a program that earlier runs have kept.
+    pub fn kept(&self, entry: &Entry, experiment: &Experiment) -> Journal {
+        Journal::open(self.kept_folder(entry, experiment))
+    }
+
+    fn earlier(&self, entry: &Entry, experiment: &Experiment) -> Option<Earlier> {
+        let stamp = Stamp::read(self.project, entry)?;
+        if stamp.row_meaning == experiment.meaning.row.to_string() {
+            return None;
+        }
+        Earlier::new(experiment, &stamp.column_meanings, || {
+            Journal::open(self.folder_for(entry, &stamp.row_meaning).join(POINTS))
+        })
     }
 
     pub(super) fn saved(&self, entry: &Entry, experiment: &Experiment) -> Saved {
         let folder = self.saved_folder(entry, experiment);
         Saved {
-            points: Journal::open(folder.join("points")),
+            points: Points {
+                journal: Journal::open(folder.join(POINTS)),
+                earlier: self.earlier(entry, experiment),
+            },
+            kept: self.kept(entry, experiment),
             pieces: Journal::open(folder.join(UNFINISHED)),
         }
     }
@@ -44,7 +74,7 @@ impl Runner<'_> {
         let current = self.saved_folder(entry, experiment);
         let folders = self.all_saved(entry).read_dir().into_iter().flatten();
         for folder in folders.flatten() {
-            if folder.path() != current {
+            if folder.path() != current && folder.path() != self.kept_folder(entry, experiment) {
                 _ = std::fs::remove_dir_all(folder.path());
             }
         }
@@ -63,6 +93,7 @@ impl Runner<'_> {
         let progress = Progress::new(&entry.name(), experiment.grid.len(), "points");
         let work = Work {
             journal: saved.map(|saved| &saved.pieces),
+            kept: saved.map(|saved| &saved.kept),
             progress: Some(&progress),
             ..self.project.engine.work(experiment.manifest.seed)
         };
@@ -75,7 +106,7 @@ impl Runner<'_> {
 
     /// The file whose presence says that a shard has finished its share of this very grid.
     pub fn shard_marker(&self, entry: &Entry, experiment: &Experiment, shard: Shard) -> PathBuf {
-        let grid = experiment.meaning.to_string();
+        let grid = experiment.meaning.table.to_string();
         self.saved_folder(entry, experiment)
             .join(UNFINISHED)
             .join(format!(

@@ -1,0 +1,261 @@
+//! Deals the waiting requests out to starts of the program, on all threads, and checks that it
+//! answers a line alike each time.
+
+use super::answers::{Answer, Answers, Tallies, Tally, Waiting};
+use super::lines::{Line, Reading};
+use super::pace::Pace;
+use super::program::{Program, Replies};
+use crate::error::Result;
+use crate::fingerprint::Fingerprint;
+use crate::math::parallel::{self, lock};
+use crate::model::Batch;
+use crate::model::work::Work;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+/// A round deals out work for this long, or for as long as all before it took. So a mistake in a
+/// column shows early, and the threads seldom wait for each other.
+const FIRST_ROUND: Duration = Duration::from_secs(1);
+const MAX_BATCH_BYTES: usize = 64 << 20;
+/// The most lines that are asked a second time.
+const MAX_REPEATED: usize = 64;
+
+/// A line with its answer.
+struct Sample {
+    head: Box<[u8]>,
+    seed: Option<u64>,
+    readings: Vec<Reading>,
+}
+
+pub struct Dispatcher {
+    pub program: Program,
+    pub answers: Answers,
+    pace: Mutex<Pace>,
+    spent: Mutex<Duration>,
+    samples: Mutex<Vec<Sample>>,
+    /// What repeating the samples has shown, once that is done.
+    doubt: OnceLock<Option<String>>,
+    doubt_key: Fingerprint,
+}
+
+/// The requests of a round that no thread has taken.
+struct Rest<'a> {
+    requests: &'a [Waiting],
+    lines: usize,
+}
+
+impl<'a> Rest<'a> {
+    /// Requests with about so many lines, and one at least.
+    fn take(&mut self, most: usize) -> Option<&'a [Waiting]> {
+        let (mut count, mut lines, mut bytes) = (0, 0, 0);
+        for request in self.requests {
+            if count > 0 && (lines + request.line_count() > most || bytes > MAX_BATCH_BYTES) {
+                break;
+            }
+            count += 1;
+            lines += request.line_count();
+            bytes += request.bytes();
+        }
+        self.lines -= lines;
+        self.requests
+            .split_off(..count)
+            .filter(|taken| !taken.is_empty())
+    }
+}
+
+impl Batch for Dispatcher {
+    fn is_full(&self) -> bool {
+        self.answers.is_full()
+    }
+
+    fn answer(&self, work: &Work) -> Result<()> {
+        let requests = self.answers.next_round();
+        let lines = requests.iter().map(Waiting::line_count).sum::<usize>();
+        let threads = parallel::threads().min(requests.len()).max(1);
+        let rest = Mutex::new(Rest {
+            requests: &requests,
+            lines,
+        });
+        let (started, budget) = (Instant::now(), FIRST_ROUND.max(*lock(&self.spent)));
+        let has_failed = AtomicBool::new(false);
+        let worker = || {
+            while let Some(batch) = self.next_batch(&rest, lines.div_ceil(threads), threads) {
+                let served = self.serve(batch, work);
+                has_failed.fetch_or(!matches!(served, Ok(true)), Relaxed);
+                served?;
+                if has_failed.load(Relaxed) || started.elapsed() > budget {
+                    break;
+                }
+            }
+            Ok(())
+        };
+        parallel::on_threads(threads, worker)
+            .into_iter()
+            .collect::<Result<()>>()?;
+        *lock(&self.spent) += started.elapsed();
+        if self.doubt.get().is_none() && !has_failed.load(Relaxed) {
+            let doubt = self.repeat_samples(work)?;
+            if let (Some(doubt), Some(kept)) = (&doubt, work.kept) {
+                kept.put(&self.doubt_key, doubt.as_bytes())?;
+            }
+            _ = self.doubt.set(doubt);
+        }
+        Ok(())
+    }
+}
+
+impl Dispatcher {
+    pub fn new(program: Program) -> Self {
+        Self {
+            doubt_key: Fingerprint::of(("doubt", program.identity)),
+            program,
+            answers: Answers::default(),
+            pace: Mutex::default(),
+            spent: Mutex::default(),
+            samples: Mutex::default(),
+            doubt: OnceLock::new(),
+        }
+    }
+
+    /// The warning for a program that has not answered a line alike twice, in this run or in the
+    /// one whose answers were kept.
+    pub fn doubt(&self, work: &Work) -> Option<String> {
+        let earlier = || String::from_utf8(work.kept?.get(&self.doubt_key)?).ok();
+        self.doubt.get().cloned().flatten().or_else(earlier)
+    }
+
+    /// No thread takes more than its `share` of the round. Towards the end batches shrink, as long
+    /// as start-up stays a small part of them, so that the threads finish together.
+    fn next_batch<'a>(
+        &self,
+        rest: &Mutex<Rest<'a>>,
+        share: usize,
+        threads: usize,
+    ) -> Option<&'a [Waiting]> {
+        let (mut rest, pace) = (lock(rest), lock(&self.pace));
+        let mut most = pace.lines(self.program.timeout).min(share);
+        let fair = rest.lines.div_ceil(threads);
+        if pace.expected(fair) > 10 * pace.expected(0) {
+            most = most.min(fair);
+        }
+        rest.take(most)
+    }
+
+    /// Has the program answer `requests`. Returns false if it failed on one.
+    fn serve(&self, requests: &[Waiting], work: &Work) -> Result<bool> {
+        let mut lines = Vec::new();
+        requests
+            .iter()
+            .for_each(|request| request.add_lines(&mut lines));
+        let (started, expected) = (Instant::now(), lock(&self.pace).expected(lines.len()));
+        let replies = self.program.ask(&lines, expected, work.engine)?;
+        lock(&self.pace).note(lines.len(), started.elapsed());
+        self.take_samples(&lines, &replies);
+        if let Some(progress) = work.progress {
+            progress.add_runs(lines.len() as u64);
+        }
+        let mut answers = Vec::with_capacity(requests.len());
+        let mut first = 0;
+        for request in requests {
+            let end = first + request.line_count();
+            let width = self.program.returns.len();
+            let Some(readings) = replies.readings.get(first * width..end * width) else {
+                let (tallies, problem) = (Tallies::new(), replies.failure.clone());
+                answers.push((request.key, Answer { tallies, problem }));
+                break;
+            };
+            answers.push((
+                request.key,
+                self.tallied(&lines[first..end], readings, &replies),
+            ));
+            first = end;
+        }
+        self.answers.keep(answers, work)?;
+        Ok(replies.failure.is_none())
+    }
+
+    fn tallied(&self, lines: &[Line], readings: &[Reading], replies: &Replies) -> Answer {
+        let width = self.program.returns.len();
+        let mut tallies = Tallies::from_elem(Tally::default(), width);
+        let mut problem = None;
+        for (&line, readings) in lines.iter().zip(readings.chunks(width)) {
+            let mut lacks = Vec::new();
+            for (tally, reading) in tallies.iter_mut().zip(readings) {
+                tally.add(reading);
+                if let Reading::Lacking(why) = reading {
+                    lacks.push(&**why);
+                }
+            }
+            if !lacks.is_empty() && problem.is_none() {
+                let error = self
+                    .program
+                    .complaint(&lacks.join(", and "), line, &replies.stderr);
+                let hint = "if it has no value there, leave the cell empty with or_missing(…)";
+                problem = Some(error.hint(hint).undefined());
+            }
+        }
+        Answer { tallies, problem }
+    }
+
+    /// Keeps lines whose answer differs from the one before, so that rare outcomes are among them.
+    fn take_samples(&self, lines: &[Line], replies: &Replies) {
+        if self.doubt.get().is_some() {
+            return;
+        }
+        let mut samples = lock(&self.samples);
+        let answers = replies.readings.chunks(self.program.returns.len());
+        for (position, (line, readings)) in lines.iter().zip(answers).enumerate() {
+            if samples.len() == MAX_REPEATED {
+                return;
+            }
+            if position < 2 || samples.last().is_none_or(|last| last.readings != readings) {
+                samples.push(Sample {
+                    head: line.head.into(),
+                    seed: line.seed,
+                    readings: readings.to_vec(),
+                });
+            }
+        }
+    }
+
+    /// Asks the samples again in reverse, which also shows a program that carries something from
+    /// one line to the next.
+    fn repeat_samples(&self, work: &Work) -> Result<Option<String>> {
+        let mut samples = std::mem::take(&mut *lock(&self.samples));
+        samples.reverse();
+        samples.truncate(lock(&self.pace).lines(self.program.timeout));
+        if samples.is_empty() {
+            return Ok(None);
+        }
+        let lines: Vec<_> = samples
+            .iter()
+            .map(|sample| Line {
+                head: &sample.head,
+                seed: sample.seed,
+            })
+            .collect();
+        let expected = lock(&self.pace).expected(lines.len());
+        let again = self.program.ask(&lines, expected, work.engine)?;
+        let width = self.program.returns.len();
+        let first = samples.iter().flat_map(|sample| &sample.readings);
+        let differs = |(position, reading): &(usize, &Reading)| {
+            again.readings.get(*position) != Some(reading)
+        };
+        let Some((position, _)) = first.enumerate().find(differs) else {
+            return Ok(None);
+        };
+        let line = lines[position / width];
+        let advice = match line.seed {
+            Some(_) => "seed its random numbers from `seed`, anew for each line",
+            None => "if it is random, give `runs`, and seed it from each line's `seed`",
+        };
+        Ok(Some(format!(
+            "{} gave another `{}` when it was asked {} again, so the results cannot be \
+             reproduced; {advice}",
+            self.program.name(),
+            self.program.returns[position % width],
+            line.shown()
+        )))
+    }
+}
