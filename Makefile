@@ -41,7 +41,7 @@ test-released: ## check the whole project of the released commit with today's pr
 	git archive 6601da7 experiments results figures | tar -x -C target/released
 	RELEASED="$(abspath target/released)" $(TEST) --test check released::a_released_project
 
-test-readers: $(READERS) ## read the outputs with Python, R's arrow and pdflatex, and run the docs' Python and R
+test-readers: $(READERS) ## read the outputs with Python, R's arrow and pdflatex, and run models in Python and R
 	PYTHON="$(abspath $(READERS))/bin/python" RSCRIPT="$(RSCRIPT)" $(TEST) --test readers
 
 test-browser: ## test the report in chromium

@@ -15,6 +15,7 @@ case $module in
   models/shared/net*) near=models/net ;;
   models/attack_tree*) near=math/logic ;;
   formats/table*) near=formats/failure_log ;;
+  model/batch | model/work/children) near=models/command ;;
   expr* | math/term* | math/estimate | model/simulation*) near=program ;;
   error | number | input* | manifest*) near=experiment ;;
   fingerprint | project* | model/work/journal) near=compute ;;

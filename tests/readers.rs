@@ -1,5 +1,6 @@
-//! What other programs make of our files: Python's and R's Parquet readers, and pdflatex. Run with
-//! `make test-readers`. `PYTHON` and `RSCRIPT` name the interpreters.
+//! What other programs make of our files: Python's and R's Parquet readers, and pdflatex. Also
+//! models in Python and R. Run with `make test-readers`.
+//! `PYTHON` and `RSCRIPT` name the interpreters.
 
 mod support;
 use std::path::Path;
@@ -72,6 +73,66 @@ fn the_python_and_r_of_the_docs_run() {
             script(&lab, interpreter, body).is(0, &[]);
         }
     }
+}
+
+#[test]
+fn the_docs_models_in_python_and_r_run_and_check() {
+    let interpreters = ["PYTHON", "RSCRIPT"].map(|name| std::env::var(name).expect(name));
+    let pages: Vec<_> = pages()
+        .into_iter()
+        .filter(|page| has_scripts(page))
+        .collect();
+    assert!(pages.len() >= 2);
+    for page in pages {
+        follow(&page, &interpreters.each_ref().map(String::as_str));
+    }
+}
+
+#[test]
+fn a_python_model_gives_the_same_bytes_across_threads_shards_and_a_kill() {
+    let lab = Lab::new();
+    lab.run("new command a")
+        .is(0, &["wrote experiments/a-model.py"]);
+    lab.edit(
+        "experiments/a.yaml",
+        "python3",
+        &std::env::var("PYTHON").unwrap(),
+    );
+    lab.edit("experiments/a.yaml", "runs: 200", "runs: 400");
+    let lines = |output: Output| output.is(0, &[]).logged("lines").iter().sum::<f64>();
+    let all = lines(lab.run("run -v -j1"));
+    let bytes = lab.bytes("results/a.parquet");
+    lab.run("accept").is(0, &[]);
+    let again = |before: &dyn Fn()| {
+        lab.remove(".dependlab");
+        lab.remove("results");
+        before();
+        let lines = lines(lab.run("run -v -j3"));
+        assert!(lab.bytes("results/a.parquet") == bytes);
+        lines
+    };
+    again(&|| ());
+    let shards = || {
+        for shard in ["3/3", "1/3", "2/3"] {
+            lab.run(&format!("run --shard {shard}")).is(0, &[]);
+        }
+    };
+    assert_eq!(again(&shards), 0.0);
+    let kill = || {
+        let mut run = lab.command(&["run", "-j1"]).spawn().unwrap();
+        let size = |file: &std::path::PathBuf| file.metadata().map_or(0, |file| file.len());
+        let saved = || {
+            files_under(&lab.root.join(".dependlab"))
+                .iter()
+                .map(size)
+                .sum::<u64>()
+        };
+        assert!(within_a_minute(|| saved() > 20_000));
+        run.kill().and_then(|()| run.wait()).unwrap();
+        assert!(!lab.has("results/a.parquet"));
+    };
+    assert!((1.0..0.95 * all).contains(&again(&kill)));
+    lab.run("check").is(0, &["1 reproduced"]);
 }
 
 #[test]

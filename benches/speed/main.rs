@@ -5,6 +5,7 @@
 mod support;
 
 mod models;
+mod own;
 mod peers;
 mod pipeline;
 
@@ -69,12 +70,14 @@ fn at_least(what: &str, figure: f64, goal: f64) {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 10] = [
         ("replication", models::replication),
         ("logs", models::logs),
         ("protection", models::protection),
         ("nets", models::nets),
         ("grids", pipeline::grids),
+        ("command", own::command),
+        ("data", own::data),
         ("studies", pipeline::studies),
         ("fault-trees", peers::fault_trees),
         ("markov", peers::markov),

@@ -17,12 +17,15 @@ pub struct Accepted {
 /// If a claim fails, nothing is accepted.
 pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     let project = runner.project;
+    for need in project.needs(entry)? {
+        runner.run(&need, false)?;
+    }
     let warnings = match runner.run(entry, false)? {
         Ran::UpToDate(warnings) => warnings,
         Ran::Computed { summary, .. } => summary.warnings,
     };
     let _lock = runner.lock(entry)?;
-    let loaded = project.load(entry)?;
+    let loaded = runner.load(entry)?;
     let kept = runner.kept(entry, &loaded.experiment);
     let claims = judge(runner, &loaded, Some(&kept))?;
     kept.flush()?;
@@ -96,7 +99,7 @@ fn accept_table(
     let present = || result(project, entry);
     let path = entry.expected(own_ending);
     let comparer = Comparer {
-        experiment: &loaded.experiment,
+        experiment: loaded.experiment.stored(),
         old_name: "expected",
         may_lack_intervals: false,
     };

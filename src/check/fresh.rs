@@ -7,16 +7,49 @@ use crate::input::LOG_LIMIT;
 use crate::model::work::Work;
 use crate::project::{Entry, Loaded, Made, Project, Runner, STATE, shown};
 use crate::table::{Source, parquet, text};
-use std::cell::OnceCell;
-use std::path::Path;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use tempfile::TempPath;
+
+/// Checks some experiments. One that reads another's table gets that afresh too, and never the stored
+/// one.
+pub struct Checker<'a> {
+    pub runner: &'a Runner<'a>,
+    needed: BTreeSet<Entry>,
+    /// The fresh tables of those that are needed.
+    tables: RefCell<BTreeMap<Entry, Rc<TempPath>>>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(runner: &'a Runner<'a>, entries: &[Entry]) -> Self {
+        let needs = entries
+            .iter()
+            .flat_map(|entry| runner.project.needs(entry).unwrap_or_default());
+        Self {
+            runner,
+            needed: needs.collect(),
+            tables: RefCell::default(),
+        }
+    }
+
+    fn table(&self, need: &Entry) -> Result<PathBuf> {
+        if let Some(table) = self.tables.borrow().get(need) {
+            return Ok(table.to_path_buf());
+        }
+        let table = Fresh::compute(self, need)?.table;
+        self.tables.borrow_mut().insert(need.clone(), table.clone());
+        Ok(table.to_path_buf())
+    }
+}
 
 pub struct Fresh<'a> {
     pub runner: &'a Runner<'a>,
     pub entry: &'a Entry,
     pub loaded: Loaded,
     pub manifest_text: String,
-    pub table: TempPath,
+    pub table: Rc<TempPath>,
     pub made: Made,
     /// The table of each cell's stated error, made only once a number has moved. `None` if it
     /// cannot be.
@@ -53,10 +86,19 @@ pub fn open_table(project: &Project, path: &Path) -> Result<Box<dyn Source>> {
 }
 
 impl<'a> Fresh<'a> {
-    pub fn compute(runner: &'a Runner<'a>, entry: &'a Entry) -> Result<Self> {
-        let loaded = runner.project.load(entry)?;
-        let table = scratch(runner.project)?;
+    pub fn compute(checker: &Checker<'a>, entry: &'a Entry) -> Result<Self> {
+        let runner = checker.runner;
+        let loaded = runner
+            .project
+            .load_with(entry, &|need| checker.table(need).map(Some))?;
+        let table = Rc::new(scratch(runner.project)?);
         let made = runner.afresh(entry, &loaded, &table)?;
+        if checker.needed.contains(entry) {
+            checker
+                .tables
+                .borrow_mut()
+                .insert(entry.clone(), table.clone());
+        }
         Ok(Self {
             runner,
             entry,
@@ -104,7 +146,7 @@ impl<'a> Fresh<'a> {
     /// difference.
     pub fn compare(&self, path: &Path, old_name: &str) -> Result<Comparison> {
         let comparer = Comparer {
-            experiment: &self.loaded.experiment,
+            experiment: self.loaded.experiment.stored(),
             old_name,
             may_lack_intervals: self.made.summary.carried,
         };

@@ -12,11 +12,12 @@ mod tables;
 
 pub use accept::accept;
 pub use folder::check_folder;
-pub use fresh::Fresh;
+pub use fresh::{Checker, Fresh};
 pub use orphans::Orphans;
 pub use outcome::{Failure, Kind, Outcome};
 
 use crate::claim::Judgement;
+use crate::compute;
 use crate::error::Result;
 use crate::model::work::{Journal, Work};
 use crate::project::{Entry, Loaded, Runner, shown};
@@ -25,13 +26,13 @@ use crate::project::{Entry, Loaded, Runner, shown};
 pub const CSV_ROWS: usize = 100_000;
 
 /// How the experiment fares, and its fresh outputs unless an error stopped the check.
-pub fn check<'a>(runner: &'a Runner<'a>, entry: &'a Entry) -> (Outcome, Option<Fresh<'a>>) {
+pub fn check<'a>(checker: &Checker<'a>, entry: &'a Entry) -> (Outcome, Option<Fresh<'a>>) {
     let mut outcome = Outcome {
         name: entry.name(),
         path: shown(&entry.manifest),
         ..Outcome::default()
     };
-    match examine(runner, entry, &mut outcome) {
+    match examine(checker, entry, &mut outcome) {
         Ok(fresh) => (outcome, Some(fresh)),
         Err(error) => {
             outcome.failures.push(error.into());
@@ -41,14 +42,14 @@ pub fn check<'a>(runner: &'a Runner<'a>, entry: &'a Entry) -> (Outcome, Option<F
 }
 
 fn examine<'a>(
-    runner: &'a Runner<'a>,
+    checker: &Checker<'a>,
     entry: &'a Entry,
     outcome: &mut Outcome,
 ) -> Result<Fresh<'a>> {
-    let fresh = Fresh::compute(runner, entry)?;
+    let fresh = Fresh::compute(checker, entry)?;
     outcome.warnings.clone_from(&fresh.made.warnings);
     examiner::compare_outputs(&fresh, outcome);
-    outcome.claims = judge(runner, &fresh.loaded, None)?;
+    outcome.claims = judge(checker.runner, &fresh.loaded, None)?;
     for message in claim_failures(&outcome.claims) {
         outcome.failures.push(Failure::new(Kind::Claim, message));
     }
@@ -65,10 +66,14 @@ fn judge(runner: &Runner, loaded: &Loaded, kept: Option<&Journal>) -> Result<Vec
         kept,
         ..runner.project.engine.work(experiment.manifest.seed)
     };
+    if loaded.claims.is_empty() {
+        return Ok(Vec::new());
+    }
+    let experiment = compute::claimed(experiment, work)?;
     loaded
         .claims
         .iter()
-        .map(|claim| claim.judge(experiment, &work))
+        .map(|claim| claim.judge(&experiment, &work))
         .collect()
 }
 

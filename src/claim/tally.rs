@@ -37,7 +37,7 @@ pub struct Example {
 fn is_on_axis(criterion: &Criterion, experiment: &Experiment) -> bool {
     matches!(
         experiment.program.slots[criterion.slot].definition,
-        Definition::Listed(..) | Definition::Ranged(..)
+        Definition::Listed(..) | Definition::Ranged(..) | Definition::Data
     )
 }
 

@@ -3,7 +3,7 @@
 
 use super::arguments::CheckFormat;
 use super::{Status, print, say};
-use crate::check::{self, Kind, Orphans, Outcome, formats};
+use crate::check::{self, Checker, Kind, Orphans, Outcome, formats};
 use crate::error::{Error, Result};
 use crate::model::work::Engine;
 use crate::number::counted;
@@ -37,8 +37,11 @@ pub fn check(
     let runner = Runner::new(&project);
     let selection = project.select(paths)?;
     let mut outcomes = Vec::new();
-    for entry in &selection.entries {
-        let (mut outcome, _) = check::check(&runner, entry);
+    let checker = Checker::new(&runner, &selection.entries);
+    let mut entries = project.in_order(&selection.entries);
+    entries.retain(|entry| selection.entries.contains(entry));
+    for entry in &entries {
+        let (mut outcome, _) = check::check(&checker, entry);
         engine.warn_about(&outcome.name, &outcome.warnings);
         announce(&mut outcome, format, status)?;
         outcomes.push(outcome);

@@ -1,11 +1,12 @@
 //! `--plot FILE`: one figure, with no manifest.
 
 use crate::error::{Place, Result};
-use crate::figure::{self, Drawn, Figure};
+use crate::experiment::data::{NoLibrary, Opener};
+use crate::figure::{self, Drawn, Figure, Layers};
 use crate::input::yaml;
 use crate::model::work::Engine;
-use crate::program::Program;
 use crate::program::grid::Grid;
+use crate::program::{Folder, Program};
 use crate::project;
 use crate::table::{Source, Table};
 use std::path::Path;
@@ -49,7 +50,13 @@ impl<'a> Picture<'a> {
         program: &Program,
     ) -> Result<()> {
         let node = yaml::parse(&format!("{described:#}"), &Place::default())?;
-        let figures = Figure::read_all(&[node], &table.names(), grid, program)?;
+        let folder = Folder::default();
+        let mut layers = Layers::new(Opener {
+            folder: &folder,
+            library: &NoLibrary,
+            manifest: "",
+        });
+        let figures = Figure::read_all(&[node], &table.names(), grid, program, &mut layers)?;
         // With no mark of a manifest's figure, the file is never taken for one whose manifest is
         // gone.
         let figures: Vec<_> = figures

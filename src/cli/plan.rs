@@ -24,10 +24,12 @@ impl Plan {
     fn of(runner: &Runner, entry: &Entry) -> Result<Self> {
         let Loaded {
             experiment, source, ..
-        } = runner.project.load(entry)?;
+        } = runner.load(entry)?;
         let points = points(&experiment).at(&source.place)?;
         let reason = runner.staleness(entry);
-        let seconds = if reason.is_some() && runner.needs_table(entry, &experiment) {
+        let seconds = if !experiment.awaited.is_empty() {
+            None
+        } else if reason.is_some() && runner.needs_table(entry, &experiment) {
             compute::forecast(&experiment, &runner.project.engine).at(&source.place)?
         } else {
             Some(0.0)
@@ -41,6 +43,9 @@ impl Plan {
 }
 
 fn points(experiment: &Experiment) -> Result<String> {
+    if !experiment.awaited.is_empty() {
+        return Ok("its points are not known yet".to_owned());
+    }
     let grid = &experiment.grid;
     let mut text = counted(grid.len(), "point");
     if !grid.axes.is_empty() {
@@ -78,7 +83,7 @@ pub fn plan(engine: &Engine, paths: &[PathBuf], status: &mut Status) -> Result<(
     let mut stale = 0;
     let mut total_seconds = 0.0;
     let mut untimed = 0;
-    for entry in project.select(paths)?.entries {
+    for entry in project.in_order(&project.select(paths)?.entries) {
         let plan = match Plan::of(&runner, &entry) {
             Ok(plan) => plan,
             Err(error) => {
@@ -97,7 +102,21 @@ pub fn plan(engine: &Engine, paths: &[PathBuf], status: &mut Status) -> Result<(
             }
             None => "up to date".to_owned(),
         };
-        print(format!("{}: {}; {state}\n", entry.name(), plan.points))?;
+        let needs: Vec<_> = project
+            .direct_needs(&entry)
+            .iter()
+            .map(Entry::name)
+            .collect();
+        let needs = if needs.is_empty() {
+            String::new()
+        } else {
+            format!("needs {}; ", needs.join(", "))
+        };
+        print(format!(
+            "{}: {}; {needs}{state}\n",
+            entry.name(),
+            plan.points
+        ))?;
     }
     let others = match untimed {
         0 => String::new(),

@@ -7,7 +7,7 @@ use super::{Status, print, say, slurm};
 use crate::error::Result;
 use crate::model::work::{Engine, Shard};
 use crate::number::counted;
-use crate::project::{Entry, Project, Ran, Runner};
+use crate::project::{Entry, Project, Ran, Runner, Share};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -18,22 +18,33 @@ const WATCH_PAUSE: Duration = Duration::from_millis(250);
 pub fn run(engine: &Engine, signals: &Signals, options: &Run, status: &mut Status) -> Result<()> {
     let project = Project::find(engine)?;
     let runner = Runner::new(&project);
-    let mut entries = project.select(&options.paths.paths)?.entries;
+    let selected = project.select(&options.paths.paths)?.entries;
+    let entries = project.in_order(&selected);
     if let Some(shard) = options.shard {
         return run_shard(&runner, &entries, shard, status);
     }
+    // What is only needed is brought up to date, and never forced.
+    let forced = if options.force { &selected[..] } else { &[] };
+    let mut current = 0;
     if let Some(count) = options.slurm {
-        if options.force {
-            for entry in &entries {
-                runner.forget(entry);
-            }
+        forced.iter().for_each(|entry| runner.forget(entry));
+        let mut rest = loadable(&project, entries.clone(), status);
+        while !rest.is_empty() {
+            let is_ready = |entry: &Entry| {
+                let needs = project.direct_needs(entry);
+                !rest.iter().any(|other| needs.contains(other))
+            };
+            let (ready, later): (Vec<_>, _) = rest.iter().cloned().partition(is_ready);
+            let mut sound = ready.clone();
+            sound.retain(|entry| runner.stale_need(entry).is_none());
+            slurm::compute(&runner, signals, &sound, count, &options.sbatch)?;
+            // To force the run that follows Slurm's would drop what the shards have just saved.
+            current += run_each(&runner, &ready, &[], status)?;
+            rest = later;
         }
-        entries = loadable(&project, entries, status);
-        slurm::compute(&runner, signals, &entries, count, &options.sbatch)?;
+    } else {
+        current = run_each(&runner, &entries, forced, status)?;
     }
-    // To force the run that follows Slurm's would drop what the shards have just saved.
-    let force = options.force && options.slurm.is_none();
-    let current = run_each(&runner, &entries, force, status)?;
     if current > 0 || entries.is_empty() {
         print(format!("{} up to date\n", counted(current, "experiment")))?;
     }
@@ -51,7 +62,11 @@ fn run_shard(runner: &Runner, entries: &[Entry], shard: Shard, status: &mut Stat
             continue;
         }
         match runner.share(entry, shard) {
-            Ok(warnings) => {
+            Ok(Share::Waiting(need)) => print(format!(
+                "{}: waits for {need}; put that together with `dependlab run`, and shard again\n",
+                entry.name()
+            ))?,
+            Ok(Share::Saved(warnings)) => {
                 let name = entry.name();
                 runner.project.engine.warn_about(&name, &warnings);
                 let number = shard.index + 1;
@@ -76,11 +91,16 @@ fn loadable(project: &Project, entries: Vec<Entry>, status: &mut Status) -> Vec<
 }
 
 /// Returns how many were up to date already.
-fn run_each(runner: &Runner, entries: &[Entry], force: bool, status: &mut Status) -> Result<usize> {
+fn run_each(
+    runner: &Runner,
+    entries: &[Entry],
+    forced: &[Entry],
+    status: &mut Status,
+) -> Result<usize> {
     let engine = &runner.project.engine;
     let mut current = 0;
     for entry in entries {
-        match runner.run(entry, force) {
+        match runner.run(entry, forced.contains(entry)) {
             Ok(Ran::UpToDate(warnings)) => {
                 engine.warn_about(&entry.name(), &warnings);
                 current += 1;
@@ -134,7 +154,7 @@ fn watch(project: &Project, paths: &[PathBuf]) -> Result<()> {
         let runner = Runner::new(project);
         let entries = project
             .select(paths)
-            .map_or(Vec::new(), |selection| selection.entries);
+            .map_or(Vec::new(), |selection| project.in_order(&selection.entries));
         for entry in entries {
             let mut files = project.list(&entry.folder());
             files.extend(runner.inputs(&entry));
@@ -147,7 +167,7 @@ fn watch(project: &Project, paths: &[PathBuf]) -> Result<()> {
             let earlier = seen.insert(entry.manifest.clone(), glances.clone());
             let has_changed = earlier != Some(glances);
             if has_changed && !is_reported && runner.staleness(&entry).is_some() {
-                run_each(&runner, &[entry], false, &mut Status::default())?;
+                run_each(&runner, &[entry], &[], &mut Status::default())?;
             }
         }
         is_first_round = false;

@@ -80,7 +80,8 @@ fn model(declaration: &Declaration) -> Value {
     let axis = |declared: &Parameter| {
         let value = kind(&declared.kind);
         let list = json!({"type": "array", "items": value});
-        let forms = json!([list, {"$ref": "#/definitions/range"}, value]);
+        let forms =
+            json!([list, {"$ref": "#/definitions/range"}, {"$ref": "#/definitions/table"}, value]);
         json!({"description": declared.help, "anyOf": forms})
     };
     let mut forms: Vec<_> = declaration
@@ -104,6 +105,11 @@ pub fn schema(models: &Registry) -> Value {
     let mut figure = described(figure::KEYS);
     figure["kind"]["enum"] = figure::KINDS.iter().map(|(name, _)| json!(name)).collect();
     figure["panels"]["items"] = json!({"$ref": "#/definitions/figure"});
+    let table = described(experiment::data::KEYS);
+    let mut layer = table.clone();
+    layer.remove("dates");
+    layer.extend(figure::LINE_KEYS.map(|key| (key.to_owned(), figure[key].clone())));
+    figure["layers"]["items"] = object(layer, &[]);
     let mut claim = described(claim::KEYS);
     claim["verdict"]["enum"] = claim::VERDICTS
         .iter()
@@ -120,13 +126,18 @@ pub fn schema(models: &Registry) -> Value {
     top["seed"]["type"] = json!(["integer", "string"]);
     top["params"]["type"] = json!(["object", "null"]);
     top["grid"]["type"] = json!(["object", "null"]);
+    top["grid"]["additionalProperties"] = json!({"anyOf": [
+        {"$ref": "#/definitions/range"},
+        {"$ref": "#/definitions/table"},
+        {"not": {"type": "object"}},
+    ]});
+    top["summary"]["allOf"] = json!([object(described(experiment::SUMMARY_KEYS), &["columns"])]);
     top["figures"]["items"] = json!({"$ref": "#/definitions/figure"});
     top["claims"]["items"] = object(claim, &["says"]);
     let mut schema = object(top, &[]);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("dependlab manifest");
-    schema["definitions"] =
-        json!({"figure": object(figure, &[]), "range": object(range, &["from", "to"])});
+    schema["definitions"] = json!({"figure": object(figure, &[]), "range": object(range, &["from", "to"]), "table": object(table, &[])});
     schema["allOf"] = models.declarations().map(model).collect();
     schema
 }

@@ -284,7 +284,10 @@ impl Computation<'_> {
         rows(self.experiment, scope, known, &mut piece.cells)?;
         let cells = &mut piece.cells[first..];
         if self.work.bounds_errors {
-            cells.iter_mut().for_each(|cell| *cell = error_of(cell));
+            // A summary needs the values too, and gives the errors of its own cells.
+            if self.experiment.summary.is_none() {
+                cells.iter_mut().for_each(|cell| *cell = error_of(cell));
+            }
         } else if notes.doubts.borrow().iter().any(|doubt| doubt.is_equality) {
             notes.warn(
                 "simulated values count as equal on an interval that is wider than they are; \

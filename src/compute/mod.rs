@@ -3,6 +3,7 @@
 mod block;
 mod earlier;
 mod forecast;
+mod groups;
 mod layout;
 mod piece;
 
@@ -11,12 +12,14 @@ pub use forecast::forecast;
 pub use layout::{Column, Layout, Sink, Type};
 
 use crate::error::{Error, Result};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Summary};
+use crate::expr::Notes;
 use crate::math::parallel::{self, lock};
 use crate::model::Batch;
 use crate::model::batch::until_answered;
 use crate::model::work::{Engine, Journal, Progress, Shard, Work};
 use block::Block;
+use groups::Groups;
 use piece::Piece;
 use std::ops::Range;
 use std::sync::Mutex;
@@ -32,7 +35,7 @@ const BLOCKS_FOR_A_THREAD: u64 = 64;
 
 /// What a computation met on the way.
 #[derive(Default)]
-pub struct Summary {
+pub struct Account {
     pub rows: u64,
     /// Points that were taken from saved pieces.
     pub reused: u64,
@@ -74,7 +77,21 @@ impl<'a> Computation<'a> {
     }
 
     /// Computes the whole table into `sink`.
-    pub fn table(self, sink: &mut dyn Sink) -> Result<Summary> {
+    pub fn table(self, sink: &mut dyn Sink) -> Result<Account> {
+        if let Some(summary) = &self.experiment.summary {
+            let (table, mut account) = self.summarised(summary)?;
+            let work = Work {
+                journal: None,
+                progress: None,
+                ..self.work
+            };
+            let own = Computation::new(&table, work, None).table(sink)?;
+            piece::merge(&mut account.warnings, own.warnings);
+            return Ok(Account {
+                rows: own.rows,
+                ..account
+            });
+        }
         // In a table of errors every column has an interval, whose name could be that of a user's
         // column.
         let name = |column: &crate::experiment::Column| {
@@ -93,7 +110,7 @@ impl<'a> Computation<'a> {
         // The columns' types are known only from their values. If a late row needs a wider type,
         // the table starts again.
         'again: loop {
-            let mut summary = Summary::default();
+            let mut account = Account::default();
             let mut waves = self.waves();
             let mut ready = waves.next().map(|wave| self.wave(wave));
             while let Some(pieces) = ready.transpose()? {
@@ -101,31 +118,74 @@ impl<'a> Computation<'a> {
                 let next = waves.next();
                 let stored;
                 (stored, ready) = parallel::beside(
-                    || store(pieces, &mut layout, &mut summary, sink),
+                    || store(pieces, &mut layout, &mut account, sink),
                     || next.clone().map(|wave| self.wave(wave)),
                 );
                 if !stored? {
                     continue 'again;
                 }
             }
-            if summary.rows == 0 {
-                if let Some(filter) = &self.experiment.filter
-                    && self.experiment.records.is_none()
-                {
-                    return Err(invalid!("`where` leaves no point of the grid").at(&filter.place));
-                }
+            if account.rows == 0 {
+                self.check_no_rows()?;
                 sink.start(layout.columns())?;
             }
-            tracing::info!(
-                points = self.experiment.grid.len(),
-                seconds = self.started.elapsed().as_secs_f64(),
-                "computed"
+            return Ok(self.closed(account));
+        }
+    }
+
+    /// The experiment whose points are the groups of this one's rows.
+    fn summarised(&self, summary: &Summary) -> Result<(Experiment, Account)> {
+        let width = self.experiment.columns.len();
+        let notes = Notes::default();
+        let mut groups = Groups::new(summary, width, &self.work, &notes);
+        let mut account = Account::default();
+        let mut waves = self.waves();
+        let mut ready = waves.next().map(|wave| self.wave(wave));
+        while let Some(pieces) = ready.transpose()? {
+            let next = waves.next();
+            let take = |piece: Piece| {
+                piece::merge(&mut account.warnings, piece.warnings);
+                account.rows += (piece.cells.len() / width) as u64;
+                piece
+                    .cells
+                    .chunks(width)
+                    .try_for_each(|row| groups.take(row))
+            };
+            let taken;
+            (taken, ready) = parallel::beside(
+                || pieces.into_iter().try_for_each(take),
+                || next.clone().map(|wave| self.wave(wave)),
             );
-            return Ok(Summary {
-                reused: self.reused.load(Relaxed),
-                carried: self.carried.load(Relaxed),
-                ..summary
-            });
+            taken?;
+        }
+        if account.rows == 0 {
+            self.check_no_rows()?;
+        }
+        let table = summary.over(groups.finish()?)?;
+        piece::merge(&mut account.warnings, notes.take_warnings());
+        Ok((table, self.closed(account)))
+    }
+
+    /// A measure may have no records, but a `where` that keeps nothing is a slip.
+    fn check_no_rows(&self) -> Result<()> {
+        match &self.experiment.filter {
+            Some(filter) if self.experiment.records.is_none() => {
+                Err(invalid!("`where` leaves no point of the grid").at(&filter.place))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn closed(&self, account: Account) -> Account {
+        tracing::info!(
+            points = self.experiment.grid.len(),
+            seconds = self.started.elapsed().as_secs_f64(),
+            "computed"
+        );
+        Account {
+            reused: self.reused.load(Relaxed),
+            carried: self.carried.load(Relaxed),
+            ..account
         }
     }
 
@@ -233,20 +293,20 @@ impl<'a> Computation<'a> {
 fn store(
     pieces: Vec<Piece>,
     layout: &mut Layout,
-    summary: &mut Summary,
+    account: &mut Account,
     sink: &mut dyn Sink,
 ) -> Result<bool> {
     let mut batches = Vec::new();
     for piece in pieces {
         batches.push(piece.cells);
-        piece::merge(&mut summary.warnings, piece.warnings);
+        piece::merge(&mut account.warnings, piece.warnings);
     }
-    if layout.widen(&batches) && summary.rows > 0 {
+    if layout.widen(&batches) && account.rows > 0 {
         return Ok(false);
     }
     let rows = batches.iter().map(Vec::len).sum::<usize>() / layout.width();
     if rows > 0 {
-        if summary.rows == 0 {
+        if account.rows == 0 {
             sink.start(layout.columns())?;
         }
         sink.append(
@@ -255,9 +315,19 @@ fn store(
                 .map(|cells| layout.conform(cells))
                 .collect(),
         )?;
-        summary.rows += rows as u64;
+        account.rows += rows as u64;
     }
     Ok(true)
+}
+
+/// The experiment at whose points claims are judged. A summary's must be computed for that.
+pub fn claimed(experiment: &Experiment, work: Work) -> Result<Experiment> {
+    match &experiment.summary {
+        Some(summary) => Ok(Computation::new(experiment, work, None)
+            .summarised(summary)?
+            .0),
+        None => Ok(experiment.clone()),
+    }
 }
 
 /// The whole table at once, with nothing saved, for `eval`.
@@ -265,7 +335,7 @@ pub fn in_memory(
     experiment: &Experiment,
     engine: &Engine,
     table: &mut dyn Sink,
-) -> Result<Summary> {
+) -> Result<Account> {
     const MAX_POINTS: u64 = 2_000_000;
     if experiment.grid.len() > MAX_POINTS {
         return Err(invalid!("`eval` is limited to {MAX_POINTS} points")
@@ -277,9 +347,9 @@ pub fn in_memory(
         progress: Some(&progress),
         ..engine.work(experiment.manifest.seed)
     };
-    let mut summary = Computation::new(experiment, work, None).table(table)?;
-    summary
+    let mut account = Computation::new(experiment, work, None).table(table)?;
+    account
         .warnings
         .splice(..0, experiment.warnings.iter().cloned());
-    Ok(summary)
+    Ok(account)
 }

@@ -26,6 +26,8 @@ const MAX_KEYS: usize = 100;
 pub struct Sweep<'a> {
     entry: &'a Entry,
     pub keys: Vec<Key<'a>>,
+    /// Whether its points are the rows of a table.
+    pub is_table: bool,
 }
 
 /// A name that an axis sets. A range has no values here; a mapping in a list may leave a name out.
@@ -36,9 +38,24 @@ pub struct Key<'a> {
 }
 
 impl<'a> Sweep<'a> {
+    /// The axis of a table with these `names`.
+    pub fn of_table(entry: &'a Entry, names: &[String]) -> Self {
+        let key = |name: &String| Key {
+            name: name.clone(),
+            place: entry.place.clone(),
+            values: Vec::new(),
+        };
+        Self {
+            entry,
+            keys: names.iter().map(key).collect(),
+            is_table: true,
+        }
+    }
+
     pub fn read(entry: &'a Entry, model: &dyn Model) -> Result<Self> {
         let single = |values| Self {
             entry,
+            is_table: false,
             keys: vec![Key {
                 name: entry.key.clone(),
                 place: entry.place.clone(),
@@ -48,7 +65,7 @@ impl<'a> Sweep<'a> {
         if matches!(entry.value.content, Content::Map(_)) {
             return entry
                 .value
-                .only(&key_names(RANGE_KEYS))
+                .only(&[&key_names(RANGE_KEYS)[..], &["file", "experiment"]].concat())
                 .map(|_| single(Vec::new()));
         }
         let items = entry.value.items();
@@ -78,7 +95,11 @@ impl<'a> Sweep<'a> {
                 }
             }
         }
-        Ok(Self { entry, keys })
+        Ok(Self {
+            entry,
+            keys,
+            is_table: false,
+        })
     }
 
     pub fn define_listed(
@@ -182,7 +203,11 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
             }
         }
         let mut length = sweep.keys.first().map_or(1, |key| key.values.len()) as u64;
-        if length == 0 {
+        if sweep.is_table {
+            for &slot in &slots {
+                compiler.program.slots[slot].definition = Definition::Data;
+            }
+        } else if length == 0 {
             let range = sweep.range(compiler).at(place)?;
             length = range.len();
             let slot = &mut compiler.program.slots[slots[0]];
@@ -198,9 +223,10 @@ pub fn grid(compiler: &mut Compiler, sweeps: &[Sweep]) -> Result<Grid> {
         let time = compiler.program.slot_of(Common::Time.into());
         grid.push(Axis {
             name: sweep.entry.key.clone(),
-            is_time: time.is_some_and(|time| slots == [time]),
+            is_time: time.is_some_and(|time| slots == [time]) && !sweep.is_table,
             slots,
             length,
+            rows: None,
         })
         .at(place)?;
     }

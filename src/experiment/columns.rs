@@ -8,6 +8,7 @@ use crate::model::{Kind, Output};
 use crate::program::{Code, Compiler, Definition, Program};
 use std::collections::{HashMap, HashSet};
 
+#[derive(Clone)]
 pub struct Column {
     pub name: String,
     pub slot: usize,
@@ -140,6 +141,7 @@ pub fn column(program: &Program, index: usize) -> Column {
     let whole = match (slot.kind, &slot.definition) {
         (Some(kind), _) => matches!(kind, Kind::Whole(..)),
         (None, Definition::Ranged(_, range)) => range.is_whole(),
+        (None, Definition::Data) => true,
         (None, Definition::Listed(..)) => slot.codes().len() == slot.constants().count(),
         (None, _) => slot.codes().first().is_some_and(|code| counts(code)),
     };

@@ -3,7 +3,10 @@
 
 use super::axes::{self, Sweep};
 use super::columns::{self, Column};
+use super::data::{Library, Opener};
+use super::data_axes::DataAxes;
 use super::meaning::{Grounds, Meaning};
+use super::summary::SummaryDraft;
 use super::{Experiment, Filter, labels, offers};
 use crate::error::{Error, Place, Result};
 use crate::fingerprint::Fingerprint;
@@ -23,9 +26,11 @@ const MAX_NAMES: usize = 2000;
 
 /// An experiment whose table is settled, and whose compiler is still open for further expressions.
 pub struct Draft {
-    pub manifest: Manifest,
-    pub compiler: Compiler,
-    pub grid: Grid,
+    manifest: Manifest,
+    compiler: Compiler,
+    grid: Grid,
+    data: DataAxes,
+    summary: Option<SummaryDraft>,
     columns: Vec<Column>,
     records: Option<usize>,
     filter: Option<Filter>,
@@ -34,6 +39,13 @@ pub struct Draft {
     range_ends: BTreeSet<usize>,
     /// The files that the table depends on. Those that are read later are no part of its meaning.
     files: Fingerprint,
+}
+
+/// The table that is stored, as figures and claims see it.
+pub struct Outline<'a> {
+    pub names: Vec<String>,
+    pub grid: &'a Grid,
+    pub compiler: &'a mut Compiler,
 }
 
 /// What is done with an experiment's names, beside making its table.
@@ -46,11 +58,24 @@ pub struct Uses<'a> {
 }
 
 impl Draft {
-    pub fn new(mut manifest: Manifest, folder: Folder, engine: &Engine) -> Result<Self> {
+    pub fn new(
+        mut manifest: Manifest,
+        folder: Folder,
+        library: &dyn Library,
+        engine: &Engine,
+    ) -> Result<Self> {
         let mut compiler = Compiler::for_model(&manifest.model, &engine.models)?;
-        compiler.folder = folder;
         let written = manifest.clone();
-        let sweeps = sweeps(&written)?;
+        let text = written.root.to_string();
+        let opener = Opener {
+            folder: &folder,
+            library,
+            manifest: &text,
+        };
+        let data = DataAxes::open(&written, opener)?;
+        data.check_names(&written)?;
+        compiler.folder = folder;
+        let sweeps = sweeps(&written, &data.names())?;
         let keys = keys(&written, &sweeps)?;
 
         // Files come first: they may bring names of their own, which decide what the other keys
@@ -67,12 +92,11 @@ impl Draft {
             &engine.cache,
         )?;
         declare(&mut compiler, &keys)?;
+        data.declare_ends(&mut compiler, &text);
         compiler.first_column = compiler.program.slots.len();
         let declared = manifest.model.declaration().parameters().count();
         compiler.program.own_names = declared..compiler.first_column;
-        if manifest.model.takes_every_name() {
-            compiler.used.extend(declared..compiler.first_column);
-        }
+
         let (own_columns, records) = columns::declare_columns(&mut compiler, &manifest)?;
         define(&mut compiler, &manifest, &sweeps, |kind| {
             !offers::is_source(kind)
@@ -92,6 +116,13 @@ impl Draft {
             None => None,
         };
 
+        data.note_hidden_measures(&mut compiler, &text);
+        let takes_all = manifest.model.takes_every_name() || manifest.columns.is_empty();
+        for slot in compiler.program.own_names.clone() {
+            let is_data = matches!(compiler.program.slots[slot].definition, Definition::Data);
+            compiler.used.extend((takes_all || is_data).then_some(slot));
+        }
+
         let of_axes = grid.axes.iter().flat_map(|axis| axis.slots.clone());
         let slots = of_axes.chain(own_columns.into_iter().flat_map(|column| column.shown));
         let mut columns: Vec<_> = slots
@@ -103,7 +134,13 @@ impl Draft {
         compiler.read_logs()?;
         compiler.is_past_inputs = true;
         let files = Fingerprint::of(&compiler.program.files);
+        let names = column_names(&columns);
+        let summary = manifest.root.get("summary");
+        let summary =
+            summary.map(|node| SummaryDraft::read(node, names, &grid, &mut compiler, &text));
         Ok(Self {
+            summary: summary.transpose()?,
+            data,
             manifest,
             compiler,
             grid,
@@ -116,11 +153,16 @@ impl Draft {
         })
     }
 
-    pub fn column_names(&self) -> Vec<String> {
-        self.columns
-            .iter()
-            .map(|column| column.name.clone())
-            .collect()
+    pub fn table(&mut self) -> Outline<'_> {
+        let (columns, grid, compiler) = match &mut self.summary {
+            Some(summary) => (&summary.columns, &summary.grid, &mut summary.compiler),
+            None => (&self.columns, &self.grid, &mut self.compiler),
+        };
+        Outline {
+            names: column_names(columns),
+            grid,
+            compiler,
+        }
     }
 
     /// The slots that are computed with. Any other may hold labels that only look like numbers.
@@ -148,19 +190,37 @@ impl Draft {
 
     pub fn finish(mut self, uses: &Uses) -> Result<Experiment> {
         self.compiler.read_logs()?;
+        let summarised = self.summary.as_ref().map(|summary| Uses {
+            shown: summary.mentioned(),
+            numeric: summary.numeric(&uses.numeric),
+            computed: Vec::new(),
+        });
+        let uses = summarised.as_ref().unwrap_or(uses);
         check_used(&self.compiler, &self.manifest, &self.offered, &uses.shown)?;
         let numeric = self.numeric_slots(uses);
-        let names = self.column_names();
+        let tables = self.data.names();
         let Self {
             manifest,
-            compiler,
-            grid,
+            mut compiler,
+            mut grid,
+            data,
+            summary,
             columns,
             records,
             filter,
             files,
             ..
         } = self;
+        if let Some(summary) = &summary {
+            for (name, input) in &summary.compiler.program.files {
+                compiler
+                    .program
+                    .files
+                    .entry(name.clone())
+                    .or_insert(input.clone());
+            }
+        }
+        let awaited = data.read(&mut grid, &mut compiler, &numeric)?;
         let Compiler {
             mut program,
             first_column,
@@ -170,25 +230,32 @@ impl Draft {
         let labels = labels::restore(
             &mut program,
             &manifest,
-            &sweeps(&manifest)?,
+            &sweeps(&manifest, &tables)?,
             &numeric,
             &mut warnings,
         )?;
-        warnings.extend(columns::names_alike(&names));
+        let stored = summary
+            .as_ref()
+            .map_or(&columns, |summary| &summary.columns);
+        warnings.extend(columns::names_alike(&column_names(stored)));
 
         let grounds = Grounds {
             program: &program,
+            grid: &grid,
             columns: &columns,
             first_column,
             labels,
             files,
         };
         let meaning = Meaning::of(&manifest, &grounds);
+        let summary = summary.map(|summary| summary.finish(&manifest, &meaning, &mut warnings));
         Ok(Experiment {
             manifest,
-            program,
+            program: Arc::new(program),
             grid,
-            filter,
+            filter: filter.map(Arc::new),
+            summary: summary.map(Arc::new),
+            awaited,
             columns,
             records,
             first_column,
@@ -198,12 +265,22 @@ impl Draft {
     }
 }
 
-fn sweeps(manifest: &Manifest) -> Result<Vec<Sweep<'_>>> {
+/// `tables` has, for each axis that is a table, its names.
+fn sweeps<'a>(manifest: &'a Manifest, tables: &[Option<Vec<String>>]) -> Result<Vec<Sweep<'a>>> {
+    let sweep = |(entry, names): (&'a Entry, &Option<Vec<String>>)| match names {
+        Some(names) => Ok(Sweep::of_table(entry, names)),
+        None => Sweep::read(entry, &*manifest.model),
+    };
     manifest
         .entries("grid")?
         .iter()
-        .map(|entry| Sweep::read(entry, &*manifest.model))
+        .zip(tables)
+        .map(sweep)
         .collect()
+}
+
+fn column_names(columns: &[Column]) -> Vec<String> {
+    columns.iter().map(|column| column.name.clone()).collect()
 }
 
 /// The manifest's own model, if the one that it names makes one.

@@ -4,6 +4,7 @@
 use super::Column;
 use crate::fingerprint::Fingerprint;
 use crate::manifest::Manifest;
+use crate::program::grid::Grid;
 use crate::program::{Code, Program};
 
 #[derive(Clone)]
@@ -21,6 +22,7 @@ pub struct Meaning {
 /// What decides a table, beside the manifest's text.
 pub struct Grounds<'a> {
     pub program: &'a Program,
+    pub grid: &'a Grid,
     pub columns: &'a [Column],
     pub first_column: usize,
     /// The slots that hold labels.
@@ -57,12 +59,19 @@ impl Meaning {
             Fingerprint::of((base, &column.name, written.collect::<Vec<_>>()))
         };
         let columns: Vec<_> = grounds.columns.iter().map(column).collect();
+        let axes = grounds.grid.axes.iter();
+        let tables = axes.filter_map(|axis| Some(axis.rows.as_ref()?.rows.content));
         let row = Fingerprint::of((base, &columns, section("where"), section("columns")));
         Self {
             model,
             columns,
             row,
-            table: Fingerprint::of((row, section("grid"))),
+            table: Fingerprint::of((
+                row,
+                section("grid"),
+                tables.collect::<Vec<_>>(),
+                section("summary"),
+            )),
         }
     }
 }

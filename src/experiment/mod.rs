@@ -3,23 +3,29 @@
 
 mod axes;
 mod columns;
+pub mod data;
+mod data_axes;
 mod draft;
 mod labels;
 mod meaning;
 mod offers;
 mod question;
+mod summary;
 
 pub use axes::RANGE_KEYS;
 pub use columns::Column;
-pub use draft::{Draft, Uses};
+pub use draft::{Draft, Outline, Uses};
 pub use question::{Question, split_at_commas};
+pub use summary::{Aggregate, KEYS as SUMMARY_KEYS, Operation, Summary};
 
 use crate::error::{At, Place, Result};
-use crate::expr::Value;
+use crate::expr::{Value, cells};
 use crate::fingerprint::Fingerprint;
 use crate::manifest::Manifest;
-use crate::program::grid::Grid;
+use crate::program::grid::{Axis, Grid};
+use crate::program::rows::Page;
 use crate::program::{Choice, Code, Definition, Program, Scope};
+use std::sync::Arc;
 
 /// The most points at which `where` is tried just to count them, which must not take long.
 const MAX_COUNTED_POINTS: u64 = 1_000_000;
@@ -30,11 +36,12 @@ pub struct Filter {
     pub place: Place,
 }
 
+#[derive(Clone)]
 pub struct Experiment {
     pub manifest: Manifest,
-    pub program: Program,
+    pub program: Arc<Program>,
     pub grid: Grid,
-    pub filter: Option<Filter>,
+    pub filter: Option<Arc<Filter>>,
     /// The grid's columns, then the manifest's.
     pub columns: Vec<Column>,
     /// The slot of the measure that gives a row for each record, if there is one.
@@ -42,18 +49,31 @@ pub struct Experiment {
     pub first_column: usize,
 
     pub meaning: meaning::Meaning,
+    pub summary: Option<Arc<Summary>>,
+    /// The experiments that its grid reads and that have no table yet. With any, it has no points.
+    pub awaited: Vec<String>,
     /// What looks like a slip in the manifest.
     pub warnings: Vec<String>,
 }
 
 impl Experiment {
+    /// The experiment whose rows are stored: the summary's, or else this one.
+    pub fn stored(&self) -> &Self {
+        self.summary.as_ref().map_or(self, |summary| &summary.table)
+    }
+
     /// Moves `scope` to point `index`, and says whether `where` keeps it.
     #[inline]
     pub fn enter(&self, scope: &mut Scope, index: u64) -> Result<bool> {
         scope.reset();
         scope.coordinates.resize(self.grid.axes.len(), 0);
         self.grid.locate(index, &mut scope.coordinates);
-        let Some(Filter { code, place }) = &self.filter else {
+        for (position, axis) in self.grid.axes.iter().enumerate() {
+            if let Some(rows) = &axis.rows {
+                scope.take_row(position, rows)?;
+            }
+        }
+        let Some(Filter { code, place }) = self.filter.as_deref() else {
             return Ok(true);
         };
         scope.evaluate(code).and_then(|keep| keep.flag()).at(place)
@@ -138,6 +158,11 @@ impl Experiment {
                 Definition::Listed(axis, choices) => {
                     hash_choice(&mut hasher, &choices[scope.coordinates[*axis] as usize]);
                 }
+                Definition::Data => {
+                    let mut bytes = Vec::new();
+                    cells::write(&scope.get(slot).unwrap_or(Value::Missing), &mut bytes);
+                    hasher.update(&bytes);
+                }
                 _ => {}
             }
         }
@@ -154,7 +179,23 @@ impl Experiment {
                 self.cell(scope, slot).ok()?
             ))
         };
-        slots.filter_map(pair).collect::<Vec<_>>().join(", ")
+        let line = |(axis, &index): (&Axis, &u64)| {
+            let table = axis.rows.as_ref()?;
+            let line = table
+                .rows
+                .row(index, &mut Page::default())
+                .ok()?
+                .last()?
+                .to_string();
+            Some(format!(" ({}{line})", table.label.as_ref()?))
+        };
+        let lines = self
+            .grid
+            .axes
+            .iter()
+            .zip(&scope.coordinates)
+            .filter_map(line);
+        slots.filter_map(pair).collect::<Vec<_>>().join(", ") + &lines.collect::<String>()
     }
 }
 

@@ -36,20 +36,19 @@ pub fn declare(
     let program = &compiler.program;
     let text = manifest.root.to_string();
     let values = |slot: &Slot| -> Vec<Value> {
-        // A call such as `mttf(page="b")` may choose any part of a file.
-        let is_changed = text
-            .split(&slot.name)
-            .skip(1)
-            .any(|after| after.trim_start().starts_with('='));
-        let is_open = is_changed && matches!(slot.kind, Some(Kind::Text));
-        if is_source(slot.kind) && !is_open {
+        if is_source(slot.kind) {
             slot.constants().cloned().collect()
         } else {
             Vec::new()
         }
     };
+    let is_changed = |slot: &Slot| {
+        let mut rests = text.split(&slot.name).skip(1);
+        rests.any(|after| after.trim_start().starts_with('='))
+    };
     let sources = Sources {
         cache,
+        changed: program.slots.iter().map(is_changed).collect(),
         values: program.slots.iter().map(values).collect(),
     };
     let (fixed, offers): (Vec<_>, Vec<_>) = manifest

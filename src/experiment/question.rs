@@ -1,7 +1,7 @@
 //! The experiment that a command line's `name=value` settings and measures stand for.
 
-use super::Experiment;
 use super::draft::{Draft, Uses};
+use super::{Experiment, data};
 use crate::error::{Place, Result, abridged};
 use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
@@ -34,14 +34,6 @@ pub fn split_at_commas(text: &str) -> Vec<&str> {
     text.split(separates).map(str::trim).collect()
 }
 
-fn entry(key: &str, content: Content, place: &Place) -> Entry {
-    Entry {
-        key: key.to_owned(),
-        place: place.clone(),
-        value: Node::new(content, place),
-    }
-}
-
 /// The column for `NAME=EXPRESSION`, or for an expression that is its own name.
 fn column(measure: &str) -> Entry {
     let is_name =
@@ -51,7 +43,7 @@ fn column(measure: &str) -> Entry {
         _ => (measure, measure),
     };
     let place = Place::file(&format!("-m {}", abridged(measure)));
-    entry(name.trim(), Content::Scalar(text.trim().to_owned()), &place)
+    Node::entry(name.trim(), Content::Scalar(text.trim().to_owned()), &place)
 }
 
 /// The manifest, as it would have been read from YAML.
@@ -84,11 +76,11 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
             .map(read)
             .collect::<Result<Vec<_>>>()?;
         match values.len() {
-            1 if !structured && values[0].get("from").is_some() => {
-                grid.push(entry(name.trim(), values.remove(0).content, &place))
+            1 if !structured && (values[0].get("from").is_some() || data::is_table(&values[0])) => {
+                grid.push(Node::entry(name.trim(), values.remove(0).content, &place))
             }
-            1 => params.push(entry(name.trim(), values.remove(0).content, &place)),
-            _ => grid.push(entry(name.trim(), Content::List(values), &place)),
+            1 => params.push(Node::entry(name.trim(), values.remove(0).content, &place)),
+            _ => grid.push(Node::entry(name.trim(), Content::List(values), &place)),
         }
     }
     let columns = measures
@@ -106,7 +98,7 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
     let content = Content::Map(
         sections
             .into_iter()
-            .map(|(key, content)| entry(key, content, &Place::default()))
+            .map(|(key, content)| Node::entry(key, content, &Place::default()))
             .collect(),
     );
     Ok(Node::new(content, &Place::default()))
@@ -119,6 +111,7 @@ impl Question<'_> {
         Draft::new(
             Manifest::from_node(root, models)?,
             Folder::default(),
+            &data::NoLibrary,
             engine,
         )?
         .finish(&Uses::default())

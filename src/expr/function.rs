@@ -3,6 +3,7 @@
 use super::Value;
 use super::arithmetic::{binary, interval, unary};
 use super::comparison::Comparer;
+use super::reduce::{Reducer, Reduction};
 use crate::error::Result;
 use crate::math::numerics::close;
 use crate::math::term::{Binary, Unary};
@@ -47,6 +48,7 @@ pub enum Function {
     Sum,
     Product,
     Mean,
+    Reduce(Reducer),
     Length,
     Item,
     Among,
@@ -81,6 +83,12 @@ const SIGNATURES: &[Signature] = &[
     Signature::new("sum", Function::Sum, 1..=usize::MAX),
     Signature::new("product", Function::Product, 1..=usize::MAX),
     Signature::new("mean", Function::Mean, 1..=usize::MAX),
+    Signature::new("median", Function::Reduce(Reducer::Median), 1..=usize::MAX),
+    Signature::new(
+        "stdev",
+        Function::Reduce(Reducer::StandardDeviation),
+        1..=usize::MAX,
+    ),
     Signature::new("len", Function::Length, 1..=1),
     Signature::new("item", Function::Item, 2..=2),
     Signature::new("among", Function::Among, 2..=2),
@@ -128,6 +136,12 @@ impl Function {
                 &fold(Binary::Add, 0.0)?,
                 &items().count().into(),
             )?,
+            Self::Reduce(_) if items().any(|item| matches!(item, Value::Missing)) => Value::Missing,
+            Self::Reduce(reducer) => {
+                let mut reduction = Reduction::new(reducer);
+                items().try_for_each(|item| reduction.take(item))?;
+                reduction.finish()?
+            }
             Self::Length => match first {
                 Value::Records(rows) => rows.len().into(),
                 _ => first.items().len().into(),

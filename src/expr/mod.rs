@@ -6,12 +6,14 @@
 pub mod arithmetic;
 mod ast;
 pub mod carry;
+pub mod cells;
 pub mod comparison;
 mod formula;
 pub mod function;
 mod lexer;
 mod notes;
 mod parser;
+pub mod reduce;
 pub mod statistic;
 mod value;
 

@@ -125,6 +125,11 @@ impl Value {
         interval.into().map_or(Self::Number(value), shown)
     }
 
+    /// A number whose interval goes on, by its ends, into what is computed from it.
+    pub fn bounded(value: f64, low: f64, high: f64) -> Self {
+        Self::Estimate(Arc::new(Estimate::bounded(value, low, high)))
+    }
+
     pub fn records(rows: Vec<Vec<Value>>) -> Self {
         Self::Records(Arc::new(rows))
     }

@@ -4,17 +4,21 @@ use super::numerals::Numerals;
 use super::spec::{Kind, Panel, USUAL_DIGITS, placeholders, template_parts};
 use crate::error::{Error, Result};
 use crate::expr::Value;
+use crate::table::Wanted;
 use std::collections::HashMap;
 
 /// A table's row, followed by the outcome of each of the panel's highlights.
 pub type Row = Vec<Value>;
 
 /// A panel of the manifest, at one value of the columns under its key `panel`.
+#[derive(Clone)]
 pub struct Facet<'a> {
     pub panel: &'a Panel,
     pub title: String,
     /// The rows of each series. There is at least one series, and none is empty.
     pub series: Vec<Vec<Row>>,
+    /// The rows of the panel's layers that belong here.
+    pub layers: Vec<Facet<'a>>,
     /// Which version of the drawing is asked for.
     pub version: u32,
     names: &'a [String],
@@ -116,6 +120,7 @@ impl<'a> Facet<'a> {
             panel,
             title: String::new(),
             series: Vec::new(),
+            layers: Vec::new(),
             version: super::VERSION,
             names,
             keys: HashMap::new(),
@@ -124,6 +129,21 @@ impl<'a> Facet<'a> {
 
     pub fn column(&self, name: &str) -> Result<usize> {
         column_position(self.names, name)
+    }
+
+    /// Whether a layer's facet belongs on this one: they agree in those of the panel's columns that
+    /// the layer has.
+    pub fn hosts(&self, layer: &Facet) -> Result<bool> {
+        for name in &layer.panel.facets {
+            let [own, other] = [
+                &self.series[0][0][self.column(name)?],
+                &layer.series[0][0][layer.column(name)?],
+            ];
+            if !Wanted::new(&other.to_string(), None).matches(own) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The columns with the ends of a column's interval, if it has one.

@@ -28,14 +28,16 @@ mod typeset;
 mod warnings;
 
 pub use document::Document;
-pub use spec::{Figure, KEYS, KINDS};
+pub use spec::{Figure, KEYS, KINDS, LINE_KEYS, Layers};
 
 use crate::error::{At, Result};
 use crate::program::Scope;
 use crate::table::Source;
 use canvas::Canvas;
+use facet::Facet;
 use legend::Legend;
 use selection::Selection;
+use spec::Layer;
 
 /// The version of the drawing code. Raise it with any change to how a figure looks, or to how it
 /// becomes pixels.
@@ -57,6 +59,39 @@ struct Drawing {
     legend: Legend,
 }
 
+/// Gives each of a panel's facets the layer's rows that belong there.
+fn add_layer<'a>(
+    hosts: &mut [Facet<'a>],
+    layer: &'a Layer,
+    figure: &Figure,
+    version: u32,
+) -> Result<()> {
+    let (program, mut selections) =
+        Selection::for_panels(&[&layer.panel], &layer.names, &figure.vocabulary)?;
+    let mut selection = selections.remove(0);
+    Scope::detached(&program, |scope| {
+        layer.each_row(|row| selection.take(row, scope))
+    })?;
+    let mut facets = selection.facets()?;
+    facet::name_facets(&mut facets, version)?;
+    let mut is_drawn = false;
+    for host in hosts {
+        for facet in &facets {
+            if host.hosts(facet)? {
+                host.layers.push(facet.clone());
+                is_drawn = true;
+            }
+        }
+    }
+    if !is_drawn {
+        let columns = layer.panel.facets.join(", ");
+        return Err(invalid!(
+            "no row of this layer has the {columns} of any panel"
+        ));
+    }
+    Ok(())
+}
+
 /// Each figure, as that `version` of the drawing has it. The table is read once, in pieces.
 pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<Vec<Drawn>> {
     if figures.is_empty() {
@@ -76,8 +111,12 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
     let mut drawn = Vec::new();
     for figure in figures {
         let mut facets = Vec::new();
-        for selection in selections.by_ref().take(figure.panels.len()) {
-            facets.extend(selection.facets()?);
+        for (panel, selection) in figure.panels.iter().zip(selections.by_ref()) {
+            let mut own = selection.facets()?;
+            for layer in &panel.layers {
+                add_layer(&mut own, layer, figure, version).at(&layer.panel.place)?;
+            }
+            facets.extend(own);
         }
         facet::name_facets(&mut facets, version).at(&figure.place)?;
         drawn.push(page::compose(figure, &facets, version)?);

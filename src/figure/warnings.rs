@@ -54,6 +54,9 @@ pub fn of_panel(facet: &Facet, drawing: &Drawing) -> Result<Vec<String>> {
         )
     };
     let mut warnings: Vec<_> = dropped(facet)?.into_iter().map(left_out).collect();
+    for layer in &facet.layers {
+        warnings.extend(dropped(layer)?.into_iter().map(left_out));
+    }
     let names = facet.series.iter().map(|rows| facet.series_name(rows));
     if let Some(name) = repeated(names.collect::<Result<Vec<_>>>()?) {
         warnings.push(format!(

@@ -38,6 +38,10 @@ pub const KEYS: &[(&str, &str)] = &[
     ),
     ("where", "Keeps only the points at which this holds."),
     ("columns", "Measures, or names with expressions."),
+    (
+        "summary",
+        "Makes the table a row for each group of its rows.",
+    ),
     ("figures", "What to draw from the table."),
     (
         "claims",
@@ -78,7 +82,18 @@ impl Manifest {
             model,
             seed: seed.transpose()?.unwrap_or(0),
             tolerance: tolerance.transpose()?,
-            columns: columns(root.require("columns")?)?,
+            columns: match root.written("columns") {
+                // A grid alone makes a table, as when it is read from a file.
+                None if root.get("model").is_none()
+                    && !root
+                        .get("grid")
+                        .map_or(Ok(&[][..]), Node::entries)?
+                        .is_empty() =>
+                {
+                    Vec::new()
+                }
+                _ => columns(root.require("columns")?)?,
+            },
             root,
         })
     }
@@ -109,7 +124,7 @@ fn tolerance(node: &Node) -> Result<f64> {
 }
 
 /// Columns may be a mapping, a list of measures, or a list that mixes the two.
-fn columns(node: &Node) -> Result<Vec<Entry>> {
+pub fn columns(node: &Node) -> Result<Vec<Entry>> {
     let mut columns = Vec::new();
     for item in node.items() {
         match &item.content {

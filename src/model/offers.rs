@@ -48,6 +48,8 @@ pub struct Sources<'a> {
     pub cache: &'a Cache,
     /// For each parameter, in the order declared.
     pub values: Vec<Vec<Value>>,
+    /// For each, whether some call may give it yet another value.
+    pub changed: Vec<bool>,
 }
 
 impl Sources<'_> {
@@ -56,6 +58,10 @@ impl Sources<'_> {
             ParameterId::Own(position) => &self.values[position],
             ParameterId::Common(_) => &[],
         }
+    }
+
+    pub fn is_changed(&self, parameter: impl Into<ParameterId>) -> bool {
+        matches!(parameter.into(), ParameterId::Own(position) if self.changed[position])
     }
 
     /// Those of the parameter's values that are single files.

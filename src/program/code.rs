@@ -153,6 +153,8 @@ pub enum Definition {
     /// The axis, and its values.
     Listed(usize, Vec<Choice>),
     Ranged(usize, Range),
+    /// It is set from a row of its axis.
+    Data,
     /// The slot that holds the records, and the field's position.
     Field(usize, usize),
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub type Files = BTreeMap<String, Arc<Input>>;
 
 /// The folder that a manifest's file names are relative to.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Folder {
     pub path: PathBuf,
     /// What messages call it.
@@ -18,6 +18,18 @@ pub struct Folder {
 }
 
 impl Folder {
+    pub fn read(&self, name: &str, format: Format) -> Result<Input> {
+        // A manifest from Windows may have backslashes.
+        let is_as_written = cfg!(windows) || self.path.join(name).exists();
+        let relative = if is_as_written {
+            name
+        } else {
+            &name.replace('\\', "/")
+        };
+        let shown = self.shown.join(relative);
+        Input::load(&self.path.join(relative), &shown.to_string_lossy(), format)
+    }
+
     /// The file `name`. It is added to `files` with all that it includes, unless it is there
     /// already.
     pub fn read_once(&self, name: &str, format: Format, files: &mut Files) -> Result<Arc<Input>> {
@@ -28,19 +40,7 @@ impl Folder {
         {
             return Ok(input.clone());
         }
-        // A manifest from Windows may have backslashes.
-        let is_as_written = cfg!(windows) || self.path.join(name).exists();
-        let relative = if is_as_written {
-            name
-        } else {
-            &name.replace('\\', "/")
-        };
-        let shown = self.shown.join(relative);
-        let input = Arc::new(Input::load(
-            &self.path.join(relative),
-            &shown.to_string_lossy(),
-            format,
-        )?);
+        let input = Arc::new(self.read(name, format)?);
         let mut pending = vec![(name.to_owned(), input.clone())];
         while let Some((name, input)) = pending.pop() {
             let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];

@@ -1,8 +1,10 @@
 //! The grid: every combination of its axes, found by number and never stored.
 
+use super::rows::Rows;
 use crate::error::Result;
 use crate::math::numerics::close;
 use crate::number::{decimal, exact, is_whole, round_to};
+use std::sync::Arc;
 
 /// The most points of one grid.
 pub const MAX_POINTS: u64 = 10_000_000_000;
@@ -210,6 +212,17 @@ impl Range {
     }
 }
 
+/// The table whose rows are an axis's points.
+pub struct AxisRows {
+    pub rows: Rows,
+    /// The slot for each of a row's first cells.
+    pub slots: Vec<usize>,
+    /// A table that was read has each row's line as its last cell, and this goes before it in a
+    /// message. A summary's groups have none.
+    pub label: Option<String>,
+}
+
+#[derive(Clone)]
 pub struct Axis {
     pub name: String,
     /// The slots that move together along it.
@@ -217,24 +230,40 @@ pub struct Axis {
     /// Whether it sets the model's `time`, and nothing else.
     pub is_time: bool,
     pub length: u64,
+    pub rows: Option<Arc<AxisRows>>,
 }
 
 /// The first axis varies slowest.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Grid {
     pub axes: Vec<Axis>,
 }
 
 impl Grid {
     pub fn push(&mut self, axis: Axis) -> Result<()> {
-        let size = self.len() as f64 * axis.length as f64;
+        self.axes.push(axis);
+        self.check_size()
+    }
+
+    /// Gives an axis the rows that are its points. Until then it has none.
+    pub fn fill(&mut self, axis: usize, rows: Arc<AxisRows>) -> Result<()> {
+        self.axes[axis].length = rows.rows.count;
+        self.axes[axis].rows = Some(rows);
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let size: f64 = self
+            .axes
+            .iter()
+            .map(|axis| axis.length.max(1) as f64)
+            .product();
         if size > MAX_POINTS as f64 {
             return Err(invalid!(
                 "the grid has at least {} points, past the limit of {MAX_POINTS}",
                 exact(size)
             ));
         }
-        self.axes.push(axis);
         Ok(())
     }
 

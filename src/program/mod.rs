@@ -6,6 +6,7 @@ mod compile;
 mod files;
 pub mod fitting;
 pub mod grid;
+pub mod rows;
 mod scope;
 mod usage;
 

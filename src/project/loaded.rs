@@ -2,8 +2,9 @@
 
 use crate::claim::Claim;
 use crate::error::Result;
-use crate::experiment::{Draft, Experiment, Uses};
-use crate::figure::Figure;
+use crate::experiment::data::{Library, Opener};
+use crate::experiment::{Draft, Experiment, Outline, Uses};
+use crate::figure::{Figure, Layers};
 use crate::input::Input;
 use crate::manifest::Manifest;
 use crate::model::work::Engine;
@@ -19,18 +20,35 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(manifest: Manifest, source: Input, folder: Folder, engine: &Engine) -> Result<Self> {
-        let mut draft = Draft::new(manifest, folder, engine)?;
-        let described = draft.manifest.items("figures");
-        let figures = Figure::read_all(
-            described,
-            &draft.column_names(),
-            &draft.grid,
-            &draft.compiler.program,
-        )?;
-        let stated = draft.manifest.items("claims").iter();
+    pub fn new(
+        manifest: Manifest,
+        source: Input,
+        folder: &Folder,
+        library: &dyn Library,
+        engine: &Engine,
+    ) -> Result<Self> {
+        let written = manifest.clone();
+        let mut draft = Draft::new(manifest, folder.clone(), library, engine)?;
+        let Outline {
+            names,
+            grid,
+            compiler,
+        } = draft.table();
+        let text = written.root.to_string();
+        let mut layers = Layers::new(Opener {
+            folder,
+            library,
+            manifest: &text,
+        });
+        let described = written.items("figures");
+        let figures = Figure::read_all(described, &names, grid, &compiler.program, &mut layers)?;
+        compiler.warnings.extend(layers.warnings);
+        for (name, input) in layers.inputs {
+            compiler.program.files.entry(name).or_insert(input);
+        }
+        let stated = written.items("claims").iter();
         let claims = stated
-            .map(|node| Claim::read(node, &mut draft.compiler))
+            .map(|node| Claim::read(node, compiler))
             .collect::<Result<Vec<_>>>()?;
         let mut experiment = draft.finish(&Uses {
             shown: figures.iter().flat_map(Figure::columns).collect(),

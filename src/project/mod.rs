@@ -3,6 +3,7 @@
 mod clashes;
 mod entry;
 mod loaded;
+mod needs;
 mod run;
 mod selection;
 mod staging;
@@ -10,7 +11,7 @@ mod stamp;
 
 pub use entry::{Entry, ending};
 pub use loaded::Loaded;
-pub use run::{Made, Ran, Runner};
+pub use run::{Made, Ran, Runner, Share};
 pub use selection::Selection;
 pub use staging::{Staging, write};
 pub use stamp::{hash_file, is_as_written};
@@ -20,6 +21,7 @@ use crate::input::{Input, SOURCE_LIMIT};
 use crate::manifest::{Manifest, Study};
 use crate::model::work::Engine;
 use crate::program::Folder;
+use needs::{Shelf, Tables};
 use std::path::{Path, PathBuf};
 
 pub const EXPERIMENTS: &str = "experiments";
@@ -105,13 +107,26 @@ impl Project {
         Ok((Manifest::parse(&input, &self.engine.models)?, input))
     }
 
-    pub fn load(&self, entry: &Entry) -> Result<Loaded> {
-        let (manifest, source) = self.manifest(entry)?;
-        let folder = Folder {
+    fn folder(&self, entry: &Entry) -> Folder {
+        Folder {
             path: self.path(entry.folder()),
             shown: entry.folder(),
+        }
+    }
+
+    /// The entry with none of the tables that it needs, which is enough to know its names and files.
+    pub fn load(&self, entry: &Entry) -> Result<Loaded> {
+        self.load_with(entry, &|_| Ok(None))
+    }
+
+    pub fn load_with(&self, entry: &Entry, tables: Tables) -> Result<Loaded> {
+        self.needs(entry)?;
+        let (manifest, source) = self.manifest(entry)?;
+        let shelf = Shelf {
+            project: self,
+            tables,
         };
-        let loaded = Loaded::new(manifest, source, folder, &self.engine)?;
+        let loaded = Loaded::new(manifest, source, &self.folder(entry), &shelf, &self.engine)?;
         clashes::check(self, entry, &loaded.figures)?;
         Ok(loaded)
     }

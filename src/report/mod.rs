@@ -1,6 +1,6 @@
 //! A static site that shows what a project reproduces. It needs no network, and no script.
 
-use crate::check::{self, CSV_ROWS, Fresh, Outcome};
+use crate::check::{self, CSV_ROWS, Checker, Fresh, Outcome};
 use crate::error::{Error, Result};
 use crate::figure::raster;
 use crate::project::{self, Entry, Runner, Selection, ending, shown};
@@ -28,7 +28,7 @@ fn link(path: &Path) -> String {
 }
 
 struct Site<'a> {
-    runner: &'a Runner<'a>,
+    checker: Checker<'a>,
     folder: &'a Path,
 }
 
@@ -46,7 +46,7 @@ impl Site<'_> {
             columns: reader.columns().to_vec(),
             cells: reader.next_rows()?,
         };
-        let keys = fresh.loaded.experiment.grid.width();
+        let keys = fresh.loaded.experiment.stored().grid.width();
         let stored = entry.file("files", ".parquet");
         let mut downloads = vec![
             ("Parquet", link(&stored)),
@@ -55,7 +55,7 @@ impl Site<'_> {
                 self.attach(entry, ".yaml", &fresh.manifest_text)?,
             ),
         ];
-        std::fs::copy(&fresh.table, self.folder.join(&stored))
+        std::fs::copy(&*fresh.table, self.folder.join(&stored))
             .map_err(|problem| Error::writing(&stored, problem))?;
         if rows <= CSV_ROWS {
             table.cells.extend(reader.next_rows()?);
@@ -107,14 +107,14 @@ impl Site<'_> {
     }
 
     fn study(&self, folder: &Path, selection: &Selection) -> Result<Option<Json>> {
-        let project = self.runner.project;
+        let project = self.checker.runner.project;
         let mut experiments = Vec::new();
         for entry in selection
             .entries
             .iter()
             .filter(|entry| entry.folder() == folder)
         {
-            let (outcome, fresh) = check::check(self.runner, entry);
+            let (outcome, fresh) = check::check(&self.checker, entry);
             let mut experiment = self.outcome(outcome)?;
             experiment["outputs"] =
                 json!(fresh.map(|fresh| self.outputs(entry, &fresh)).transpose()?);
@@ -144,7 +144,10 @@ impl Site<'_> {
 
 /// Checks the selection and writes the site into `folder`. Returns the number of failed checks.
 pub fn write(runner: &Runner, selection: &Selection, folder: &Path) -> Result<usize> {
-    let site = Site { runner, folder };
+    let site = Site {
+        checker: Checker::new(runner, &selection.entries),
+        folder,
+    };
     let folders: BTreeSet<_> = selection
         .entries
         .iter()

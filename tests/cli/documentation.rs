@@ -1,42 +1,13 @@
-//! Runs what the docs show.
-//!
-//! Each page gets a project of its own. An `sh` block is run there by the shell. A `yaml` or `csv`
-//! block whose info string names a path is saved under it, and any other `yaml` block must be a
-//! manifest that runs.
+//! Runs what the docs show. The pages that need Python or R are left to `tests/readers.rs`.
 
 use crate::support::*;
-use std::path::Path;
 
 const GENERATED: &str = "<!-- `make docs` writes the rest of this page. -->\n\n";
 
 #[test]
 fn every_command_and_manifest_runs() {
-    let path = format!(
-        "{}:{}",
-        Path::new(BINARY).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
-    for page in pages() {
-        let (lab, text) = (Lab::new(), std::fs::read_to_string(&page).unwrap());
-        let mut last_output = String::new();
-        for (info, body) in code_blocks(&text) {
-            match info.split_once(' ').unwrap_or((info, "")) {
-                ("sh", "") => {
-                    last_output = Output::of(
-                        std::process::Command::new("sh")
-                            .args(["-ec", body])
-                            .env("PATH", &path)
-                            .current_dir(&lab.root),
-                    )
-                    .is(0, &[])
-                    .stdout
-                }
-                ("text", "output") => assert_eq!(last_output, body, "{}", page.display()),
-                ("yaml", "") => _ = Lab::with(body).run("accept").is(0, &[]),
-                ("yaml" | "csv", file) => _ = lab.write(file, body),
-                _ => {}
-            }
-        }
+    for page in pages().iter().filter(|page| !has_scripts(page)) {
+        follow(page, &[]);
     }
 }
 

@@ -14,9 +14,12 @@ fn every_new_manifest_runs_and_checks_as_it_is() {
                 .starts_with("# yaml-language-server: $schema=../../dependlab.schema.json\n")
         );
     }
+    // That one needs Python, and is run by `tests/readers.rs`.
+    lab.run("plan mine/command").is(0, &["16 points"]);
+    lab.remove("experiments/mine/command.yaml");
     lab.run("accept").is(0, &[]);
     lab.run("check")
-        .is(0, &[&format!("{} passed", models().len())]);
+        .is(0, &[&format!("{} passed", models().len() - 1)]);
     let schema: serde_json::Value = serde_json::from_str(&lab.run("schema").stdout).unwrap();
     assert_eq!(
         schema["allOf"][0]["then"]["properties"]["params"]["properties"]["rate"]["default"],

@@ -4,4 +4,5 @@
 mod support;
 
 mod large_studies;
+mod needs;
 mod saved_work;

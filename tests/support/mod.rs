@@ -201,6 +201,49 @@ pub fn code_blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
         .filter_map(|block| block.split_once('\n'))
 }
 
+/// Whether the page has a model in Python or R.
+pub fn has_scripts(page: &Path) -> bool {
+    let text = std::fs::read_to_string(page).unwrap();
+    code_blocks(&text).any(|(info, _)| info.starts_with("python ") || info.starts_with("r "))
+}
+
+/// Does what a page shows, in a project of its own, with the folders of `programs` on the path.
+///
+/// An `sh` block is run by the shell. A block whose info string names a path is saved under it, and
+/// any other `yaml` block must be a manifest that runs.
+pub fn follow(page: &Path, programs: &[&str]) -> Lab {
+    let folders = [BINARY]
+        .into_iter()
+        .chain(programs.iter().copied())
+        .filter_map(|program| {
+            Some(Path::new(program).parent()?.display().to_string())
+                .filter(|folder| !folder.is_empty())
+        });
+    let path = folders
+        .chain(std::env::var("PATH"))
+        .collect::<Vec<_>>()
+        .join(":");
+    let (lab, text) = (Lab::new(), std::fs::read_to_string(page).unwrap());
+    let mut last_output = String::new();
+    for (info, body) in code_blocks(&text) {
+        match info.split_once(' ').unwrap_or((info, "")) {
+            ("sh", "") => {
+                let mut shell = Command::new("sh");
+                shell
+                    .args(["-ec", body])
+                    .env("PATH", &path)
+                    .current_dir(&lab.root);
+                last_output = Output::of(&mut shell).is(0, &[]).stdout;
+            }
+            ("text", "output") => assert_eq!(last_output, body, "{}", page.display()),
+            ("yaml", "") => _ = Lab::with(body).run("accept").is(0, &[]),
+            (_, "") => {}
+            (_, file) => _ = lab.write(file, body),
+        }
+    }
+    lab
+}
+
 /// Settings are separated by ` ; `, and measures by commas.
 pub fn ask(model: &str, settings: &str, measures: &str) -> Result<Vec<Map<String, Value>>, String> {
     let settings: Vec<_> = settings

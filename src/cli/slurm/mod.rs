@@ -64,7 +64,7 @@ pub fn compute(
     runner.project.engine.warn_about("slurm", &options.warnings);
     let mut stale = Vec::new();
     for entry in entries {
-        let experiment = runner.project.load(entry)?.experiment;
+        let experiment = runner.load(entry)?.experiment;
         if runner.needs_table(entry, &experiment) {
             stale.push((entry, experiment));
         }

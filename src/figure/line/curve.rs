@@ -64,13 +64,13 @@ fn samples(facet: &Facet, rows: &[Row], column: &str, stroke: Stroke) -> Result<
 /// As much of the series' and the column's names as tells a curve from the others.
 fn legend_name(panel: &Panel, series: &str, column: &str) -> String {
     let has_series = !panel.series.is_empty();
-    let several_columns = panel.y.len() > 1;
+    // A layer's series may have the names of its host's.
+    let several_columns = panel.y.len() > 1 || (panel.is_layer && panel.label.is_none());
+    let has_company = !(panel.points.is_empty() && panel.layers.is_empty());
     match (has_series, several_columns) {
         (true, true) => format!("{series}, {}", panel.name(column)),
         (false, true) => panel.name(column).to_owned(),
-        (false, false) if !panel.points.is_empty() && series.is_empty() => {
-            panel.name(column).to_owned()
-        }
+        (false, false) if has_company && series.is_empty() => panel.name(column).to_owned(),
         _ => series.to_owned(),
     }
 }
@@ -105,6 +105,8 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
             } else {
                 look
             };
+            // It shares the colour of the host's series of that name, and so needs other dashes.
+            let dashes = dashes + usize::from(panel.is_layer && has_series);
             let stroke = panel.stroke(column);
             let mut pen = style::pen(look, dashes);
             if stroke == Stroke::Both {

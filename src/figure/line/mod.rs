@@ -12,7 +12,7 @@ use super::paper::{PAPERS, Paper};
 use super::scale::{Ends, Scale};
 use super::spec::{AxisSpec, Kind, Panel, Stroke};
 use super::style::Styles;
-use crate::error::Result;
+use crate::error::{At, Result};
 use curve::{Curve, Sample};
 use plot::Plot;
 
@@ -118,7 +118,10 @@ fn scale_up(
 pub fn draw(facet: &Facet, area: Size, styles: &mut Styles) -> Result<Drawing> {
     let panel = facet.panel;
     let mut legend = Legend::default();
-    let curves = curve::curves(facet, styles, &mut legend)?;
+    let mut curves = curve::curves(facet, styles, &mut legend)?;
+    for layer in &facet.layers {
+        curves.extend(curve::curves(layer, styles, &mut legend).at(&layer.panel.place)?);
+    }
     let paper = paper(facet)?;
     let across = scale_across(panel, &curves, paper, area.width)?;
     let up = scale_up(panel, &curves, paper, &across, area.height);

@@ -61,6 +61,10 @@ pub const KEYS: &[(&str, &str)] = &[
         "Reference lines, each with `x` or `y`, and a `label`.",
     ),
     (
+        "layers",
+        "Further data on the same axes: each a `file` or an `experiment`, with the keys of a line.",
+    ),
+    (
         "value",
         "The column that colours a heat map, or fills a table's cells.",
     ),
@@ -105,7 +109,7 @@ pub fn demands(kind: Kind) -> Demands {
         Kind::Line => Demands {
             needed_keys: "x y",
             optional_keys: "points series label x_label y_label x_scale y_scale x_range y_range \
-                            style lines",
+                            style lines layers",
             columns: &[],
         },
         Kind::Bar => Demands {

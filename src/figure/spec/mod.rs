@@ -1,17 +1,21 @@
 //! A figure as the manifest describes it. It is checked against the table's columns before
 //! anything is computed.
 
+mod figures;
 mod keys;
+mod layer;
 mod reader;
 mod template;
 
 pub use keys::KEYS;
+pub use layer::{LINE_KEYS, Layers};
 pub use template::{placeholders, template_parts};
 
 use crate::error::Place;
 use crate::figure::paper::Paper;
 use crate::input::yaml::Node;
 use crate::program::Vocabulary;
+use crate::program::rows::Rows;
 use crate::table::Wanted;
 
 /// Significant digits, where the manifest does not choose.
@@ -109,6 +113,16 @@ pub struct Reference {
     pub label: Option<String>,
 }
 
+/// Another table, drawn on a panel's axes.
+pub struct Layer {
+    pub panel: Panel,
+    /// Its table's columns, and then the ends of their intervals if it has any.
+    pub names: Vec<String>,
+    has_intervals: bool,
+    /// `None` for an experiment that has no table yet.
+    rows: Option<Rows>,
+}
+
 pub struct Panel {
     pub kind: Kind,
     pub title: Option<String>,
@@ -135,6 +149,8 @@ pub struct Panel {
     pub y_axis: AxisSpec,
     pub log_colours: bool,
     pub lines: Vec<Reference>,
+    pub layers: Vec<Layer>,
+    pub is_layer: bool,
     pub chosen_digits: Option<usize>,
     /// The grid's columns.
     pub axis_columns: Vec<String>,
@@ -158,20 +174,25 @@ impl Figure {
 
     /// The columns that the figure needs as numbers.
     pub fn numeric_columns(&self) -> impl Iterator<Item = &str> {
-        let columns = self.panels.iter().flat_map(|panel| {
-            let drawn = match panel.kind {
-                Kind::Line | Kind::Probability => vec![&panel.x, &panel.y, &panel.points],
-                Kind::Bar => vec![&panel.y],
-                Kind::Heatmap => vec![&panel.value],
-                Kind::Table | Kind::Timeline | Kind::Graph => Vec::new(),
-            };
-            drawn.into_iter().flatten().chain(&panel.computed)
-        });
-        columns.map(String::as_str)
+        self.panels.iter().flat_map(Panel::numeric_columns)
     }
 }
 
 impl Panel {
+    fn numeric_columns(&self) -> impl Iterator<Item = &str> {
+        let drawn = match self.kind {
+            Kind::Line | Kind::Probability => vec![&self.x, &self.y, &self.points],
+            Kind::Bar => vec![&self.y],
+            Kind::Heatmap => vec![&self.value],
+            Kind::Table | Kind::Timeline | Kind::Graph => Vec::new(),
+        };
+        drawn
+            .into_iter()
+            .flatten()
+            .chain(&self.computed)
+            .map(String::as_str)
+    }
+
     pub fn digits(&self) -> usize {
         self.chosen_digits.unwrap_or(USUAL_DIGITS)
     }

@@ -1,19 +1,15 @@
-//! Reads a figure from a manifest, and checks it against the table's columns.
+//! Reads one panel of a figure, and checks it against the table's columns.
 
-use super::keys::{FIGURE_KEYS, KEYS, PANEL_KEYS, demands};
+use super::keys::{FIGURE_KEYS, PANEL_KEYS, demands};
 use super::template::{is_template, placeholders};
-use super::{AxisSpec, Direction, Figure, ForColumn, KINDS, Kind, Panel, Reference, Stroke};
+use super::{AxisSpec, Direction, ForColumn, KINDS, Kind, Panel, Reference, Stroke};
 use crate::error::{Error, Place, Result};
 use crate::figure::paper::PAPERS;
 use crate::input::yaml::{Content, Node};
-use crate::manifest::key_names;
 use crate::program::grid::Grid;
 use crate::program::{Compiler, NumericUse, Program};
 use crate::table::Wanted;
 
-/// An `id` is part of a file's name, whose length file systems limit.
-const MAX_ID_BYTES: usize = 100;
-const MAX_PER_ROW: usize = 12;
 /// So many digits tell any two floats apart.
 const MAX_DIGITS: usize = 17;
 
@@ -26,83 +22,6 @@ const STROKES: &[(&str, Stroke)] = &[
 
 const DIRECTIONS: &[(&str, Direction)] = &[("right", Direction::Right), ("down", Direction::Down)];
 
-impl Figure {
-    pub fn read_all(
-        nodes: &[Node],
-        columns: &[String],
-        grid: &Grid,
-        program: &Program,
-    ) -> Result<Vec<Self>> {
-        let mut figures: Vec<Self> = Vec::new();
-        for node in nodes {
-            let figure = Self::read(node, columns, grid, program)?;
-            // Some file systems take no notice of case.
-            let folded_id = |figure: &Self| figure.id.as_deref().map(str::to_lowercase);
-            if figures
-                .iter()
-                .any(|other| folded_id(other) == folded_id(&figure))
-            {
-                return Err(invalid!("two figures would have the same file name")
-                    .hint("give each its own `id`")
-                    .at(&node.place));
-            }
-            figures.push(figure);
-        }
-        Ok(figures)
-    }
-
-    fn read(node: &Node, columns: &[String], grid: &Grid, program: &Program) -> Result<Self> {
-        node.only(&key_names(KEYS))?;
-        let id = node.optional_text("id")?;
-        if id.as_deref().is_some_and(|id| !is_valid_id(id)) {
-            return Err(
-                invalid!("an `id` is part of a file's name: use letters, digits, - and _")
-                    .at(&node.require("id")?.place),
-            );
-        }
-        let read = |own| {
-            Reader {
-                own,
-                outer: node,
-                columns,
-                grid,
-                program,
-                mentioned: Vec::new(),
-                computed: Vec::new(),
-            }
-            .panel()
-        };
-        let panels = match node.get("panels").map(Node::items) {
-            Some(panels) if !panels.is_empty() => panels
-                .iter()
-                .map(|own| read(Some(own)))
-                .collect::<Result<_>>()?,
-            _ => vec![read(None)?],
-        };
-        let per_row = node
-            .get("per_row")
-            .map(|count| small_count(count, MAX_PER_ROW, program))
-            .transpose()?;
-        // A title with placeholders goes to the panels instead.
-        let title = node
-            .optional_text("title")?
-            .filter(|title| !is_template(title));
-        Ok(Self {
-            id,
-            title,
-            per_row,
-            panels,
-            vocabulary: program.vocabulary.clone(),
-            description: Some(node.clone()),
-            place: node.place.clone(),
-        })
-    }
-}
-
-fn is_valid_id(id: &str) -> bool {
-    id.len() <= MAX_ID_BYTES && id.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
-}
-
 fn number(node: &Node, program: &Program) -> Result<f64> {
     let x = Compiler::over(&[], &program.vocabulary).number(node)?;
     if !x.is_finite() {
@@ -111,7 +30,7 @@ fn number(node: &Node, program: &Program) -> Result<f64> {
     Ok(x)
 }
 
-fn small_count(node: &Node, most: usize, program: &Program) -> Result<usize> {
+pub(super) fn small_count(node: &Node, most: usize, program: &Program) -> Result<usize> {
     let count = number(node, program)?;
     if count.fract() != 0.0 || !(1.0..=most as f64).contains(&count) {
         return Err(invalid!("expected a whole number from 1 to {most}").at(&node.place));
@@ -147,7 +66,7 @@ fn reference(node: &Node, program: &Program) -> Result<Reference> {
 }
 
 /// Reads one panel: its `own` keys over those of the figure around it.
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     own: Option<&'a Node>,
     outer: &'a Node,
     columns: &'a [String],
@@ -158,13 +77,31 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    pub fn new(
+        own: Option<&'a Node>,
+        outer: &'a Node,
+        columns: &'a [String],
+        grid: &'a Grid,
+        program: &'a Program,
+    ) -> Self {
+        Self {
+            own,
+            outer,
+            columns,
+            grid,
+            program,
+            mentioned: Vec::new(),
+            computed: Vec::new(),
+        }
+    }
+
     fn get(&self, key: &str) -> Option<&'a Node> {
         self.own
             .and_then(|own| own.get(key))
             .or_else(|| self.outer.get(key))
     }
 
-    fn items(&self, key: &str) -> &'a [Node] {
+    pub fn items(&self, key: &str) -> &'a [Node] {
         self.get(key).map_or(&[][..], Node::items)
     }
 
@@ -337,7 +274,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn panel(mut self) -> Result<Panel> {
+    pub fn panel(mut self) -> Result<Panel> {
         let place = self.own.unwrap_or(self.outer).place.clone();
         let kind = self
             .get("kind")
@@ -389,6 +326,8 @@ impl<'a> Reader<'a> {
                 .iter()
                 .map(|line| reference(line, self.program))
                 .collect::<Result<_>>()?,
+            layers: Vec::new(),
+            is_layer: false,
             chosen_digits: self
                 .get("digits")
                 .map(|node| small_count(node, MAX_DIGITS, self.program))

@@ -85,7 +85,8 @@ impl<'a> Selection<'a> {
         let options = context.options;
         let filter = match options.get("where") {
             Some(text) => {
-                let mut filter = Filter::new(text, context.table, &options.names_for_where())?;
+                let (table, names) = (context.table, options.names_for_where());
+                let mut filter = Filter::new(text, &table.header, table.has_semicolons(), &names)?;
                 filter.mark = options.mark;
                 filter.order = options.order();
                 Some(filter)

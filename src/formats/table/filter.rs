@@ -3,9 +3,9 @@
 //! Cells are compared as numbers if both are numbers, as times if both are dates, and otherwise as
 //! text.
 
+use super::column_named;
 use super::numbers::{self, Mark};
 use super::timestamp::{Order, Timestamp};
-use super::{DataTable, column_named};
 use crate::error::{Error, Result, abridged};
 use crate::expr::{self, Ast};
 use crate::math::term::{Binary, Unary};
@@ -189,17 +189,22 @@ fn not_a_condition() -> Error {
 
 impl Filter {
     /// `names` are values from elsewhere that the condition may use.
-    pub fn new(text: &str, table: &DataTable, names: &[(String, String)]) -> Result<Self> {
+    pub fn new(
+        text: &str,
+        header: &[String],
+        has_semicolons: bool,
+        names: &[(String, String)],
+    ) -> Result<Self> {
         let mut builder = Builder {
-            header: &table.header,
+            header,
             names,
             columns: Vec::new(),
         };
-        let condition = builder.condition(&expr::parse(&normalised(text, &table.header))?)?;
+        let condition = builder.condition(&expr::parse(&normalised(text, header))?)?;
         Ok(Self {
             condition,
             columns: builder.columns,
-            has_semicolons: table.has_semicolons(),
+            has_semicolons,
             mark: None,
             order: None,
         })
@@ -242,7 +247,7 @@ impl Filter {
             return Ok(stamp.seconds(order).map(Quantity::Time));
         }
         if !numbers::looks_numeric(text) {
-            return Ok(None);
+            return Ok(numbers::infinity(text).map(Quantity::Number));
         }
         let mark = self
             .mark

@@ -8,6 +8,7 @@ mod filter;
 pub mod numbers;
 mod parquet;
 pub mod timestamp;
+pub mod typed;
 pub mod units;
 mod workbook;
 
@@ -176,6 +177,14 @@ impl DataTable {
         match self.body {
             Body::Parquet(_) => error.at(&self.place).during(format!("row {line}")),
             _ => error.at(&self.place.on_line(line)),
+        }
+    }
+
+    /// What stands before a row's line or number, in a message.
+    pub fn row_label(&self) -> String {
+        match self.body {
+            Body::Parquet(_) => format!("{}, row ", self.place.file),
+            _ => format!("{}:", self.place.file),
         }
     }
 

@@ -95,3 +95,11 @@ pub fn read(cell: &str, mark: Option<Mark>) -> Result<Option<f64>> {
     let plain = cell.replace(is_grouping, "").replace(decimal, ".");
     Ok(crate::number::parse(&plain).filter(|x| x.is_finite() && is_grouped_by_three))
 }
+
+/// The infinity that a cell spells, if it does.
+pub fn infinity(cell: &str) -> Option<f64> {
+    let may_be = cell.len() <= "-infinity".len() && cell.contains(['f', 'F', '∞']);
+    may_be
+        .then(|| crate::number::parse(cell))?
+        .filter(|x| x.is_infinite())
+}

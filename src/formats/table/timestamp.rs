@@ -12,6 +12,11 @@ pub enum Order {
     Ymd,
 }
 
+impl Order {
+    pub const NAMED: [(&str, Self); 3] =
+        [("dmy", Self::Dmy), ("mdy", Self::Mdy), ("ymd", Self::Ymd)];
+}
+
 /// What a time is counted from. Two times can be subtracted only if they agree in this.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Zone {

@@ -41,6 +41,15 @@ impl Node {
         Self::new(Content::Scalar(text.to_owned()), place)
     }
 
+    /// A pair of a mapping that nobody wrote.
+    pub fn entry(key: &str, content: Content, place: &Place) -> Entry {
+        Entry {
+            key: key.to_owned(),
+            place: place.clone(),
+            value: Self::new(content, place),
+        }
+    }
+
     /// Whether this is YAML's word for no value. It keeps its text, since a state or a label may be
     /// called `null`.
     pub fn is_null(&self) -> bool {

@@ -65,9 +65,11 @@ impl Model for StochasticNet {
     }
 
     fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
+        // A call such as `mttf(page="b")` may choose any page.
         let pages: Vec<_> = sources
             .of(Param::Page)
             .iter()
+            .filter(|_| !sources.is_changed(Param::Page))
             .map(Value::to_string)
             .collect();
         let mut offers = Vec::new();

@@ -98,7 +98,7 @@ impl Compiler {
         asts.iter().map(|ast| self.compile(ast, place)).collect()
     }
 
-    pub(super) fn compile(&mut self, ast: &Ast, place: &Place) -> Result<Code> {
+    pub fn compile(&mut self, ast: &Ast, place: &Place) -> Result<Code> {
         let mut inner = |ast: &Ast| self.compile(ast, place);
         let code = match ast {
             Ast::Number(x) => Code::Constant(Value::Number(*x)),

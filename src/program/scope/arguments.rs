@@ -32,6 +32,7 @@ impl Scope<'_> {
     pub(super) fn place(&self, index: usize) -> Place {
         let slot = &self.program.slots[index];
         match &slot.definition {
+            Definition::Data => slot.place.clone(),
             // A changed value has no line of its own: the expression that made the call supplies
             // one.
             _ if matches!(self.memo.borrow()[index], Memo::Changed(_)) => Place::default(),

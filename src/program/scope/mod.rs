@@ -17,6 +17,8 @@ use crate::model::Registry;
 use crate::model::batch::gathered;
 use crate::model::work::{Engine, Work};
 use crate::program::code::{MapPart, Ranging};
+use crate::program::grid::AxisRows;
+use crate::program::rows::Page;
 use crate::program::{Code, Definition, Program};
 use measure::Question;
 use std::cell::RefCell;
@@ -43,6 +45,8 @@ pub struct Scope<'a> {
     pub(super) work: &'a Work<'a>,
     /// The position on each axis; none outside the grid.
     pub coordinates: smallvec::SmallVec<[u64; 8]>,
+    /// For each axis that is a table, the rows at hand.
+    pages: Vec<Page>,
     record: usize,
     memo: RefCell<Vec<Memo>>,
     pub notes: &'a Notes,
@@ -58,6 +62,7 @@ impl<'a> Scope<'a> {
             program,
             work,
             coordinates: Default::default(),
+            pages: Vec::new(),
             record: 0,
             memo,
             notes,
@@ -99,6 +104,24 @@ impl<'a> Scope<'a> {
             .for_each(|(_, memo)| *memo = Memo::Unknown);
     }
 
+    /// Sets the slots of an axis that is a table from its present row.
+    pub fn take_row(&mut self, axis: usize, table: &AxisRows) -> Result<()> {
+        self.pages
+            .resize_with(self.coordinates.len(), Page::default);
+        let row = table
+            .rows
+            .row(self.coordinates[axis], &mut self.pages[axis])?;
+        // What was read has the intervals of runs, which are no error of a solver.
+        let drops_intervals = self.work.bounds_errors && table.label.is_some();
+        for (&slot, cell) in table.slots.iter().zip(row) {
+            self.memo.get_mut()[slot] = Memo::Changed(match cell {
+                Value::Estimate(estimate) if drops_intervals => estimate.mean.into(),
+                _ => cell.clone(),
+            });
+        }
+        Ok(())
+    }
+
     /// Takes `value` for what the slot's definition gives at this point.
     pub fn recall(&mut self, slot: usize, value: Value) {
         self.memo.get_mut()[slot] = Memo::Known(value);
@@ -127,12 +150,11 @@ impl<'a> Scope<'a> {
             Memo::Pending => return Err(Error::pending()),
             Memo::Unknown => {}
         }
-        let position = |axis: usize| {
-            let outside = || invalid!("`{}` is a grid axis, and cannot be used here", slot.name);
-            self.coordinates.get(axis).copied().ok_or_else(outside)
-        };
+        let outside = || invalid!("`{}` is a grid axis, and cannot be used here", slot.name);
+        let position = |axis: usize| self.coordinates.get(axis).copied().ok_or_else(outside);
         let (code, place) = match &slot.definition {
             Definition::Unset => return Ok(None),
+            Definition::Data => return Err(outside()),
             Definition::Code(code) => (code, &slot.place),
             Definition::Ranged(axis, range) => {
                 return Ok(Some(Value::Number(range.at(position(*axis)?))));
@@ -197,6 +219,7 @@ impl<'a> Scope<'a> {
         let memo = RefCell::new(self.memo.borrow().iter().map(kept).collect());
         let mut inner = Scope {
             coordinates: self.coordinates.clone(),
+            pages: Vec::new(),
             memo,
             question: RefCell::default(),
 

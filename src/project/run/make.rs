@@ -2,7 +2,7 @@
 
 use super::Runner;
 use super::saved::Saved;
-use crate::compute::{Computation, Summary};
+use crate::compute::{Account, Computation};
 use crate::error::{At, Result};
 use crate::experiment::Experiment;
 use crate::figure;
@@ -22,7 +22,7 @@ pub(super) enum Origin {
 
 /// What was made beside the table.
 pub struct Made {
-    pub summary: Summary,
+    pub summary: Account,
     /// As SVG.
     pub figures: Vec<String>,
     /// From the manifest, the table and the figures.
@@ -90,7 +90,7 @@ impl Runner<'_> {
             Origin::Resumed(ref saved) => compute(Some(saved))?,
             Origin::Stored(warnings) => {
                 let stored = open(&self.project.path(entry.result()))?;
-                let summary = Summary {
+                let summary = Account {
                     rows: stored.rows() as u64,
                     reused: experiment.grid.len(),
                     warnings,

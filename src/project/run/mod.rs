@@ -4,10 +4,11 @@ mod make;
 mod saved;
 
 pub use make::Made;
+pub use saved::Share;
 
 use super::stamp::{PROGRAM, Stamp, hash_file};
 use super::{Entry, Loaded, Project, STATE, Staging, ending, shown};
-use crate::compute::Summary;
+use crate::compute::Account;
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
 use crate::figure::raster;
@@ -27,7 +28,7 @@ pub enum Ran {
     /// With the warnings of the run that made the outputs.
     UpToDate(Vec<String>),
     Computed {
-        summary: Summary,
+        summary: Account,
         figures: usize,
     },
 }
@@ -39,10 +40,33 @@ impl<'a> Runner<'a> {
 
     /// Why the experiment would run; `None` if it is up to date.
     pub fn staleness(&self, entry: &Entry) -> Option<String> {
+        self.own_staleness(entry)
+            .or_else(|| Some(format!("{} is out of date", self.stale_need(entry)?.name())))
+    }
+
+    fn own_staleness(&self, entry: &Entry) -> Option<String> {
         match Stamp::read(self.project, entry) {
             Some(stamp) => stamp.staleness(self.project, entry),
             None => Some("it has not been run here".to_owned()),
         }
+    }
+
+    /// The first of all that the experiment needs that would have to run.
+    pub fn stale_need(&self, entry: &Entry) -> Option<Entry> {
+        match self.project.needs(entry) {
+            Ok(needs) => needs
+                .into_iter()
+                .find(|need| self.own_staleness(need).is_some()),
+            Err(_circle) => Some(entry.clone()),
+        }
+    }
+
+    /// The entry with the results of those of its needs that are up to date.
+    pub fn load(&self, entry: &Entry) -> Result<Loaded> {
+        self.project.load_with(entry, &|need| {
+            let is_current = self.staleness(need).is_none();
+            Ok(is_current.then(|| self.project.path(need.result())))
+        })
     }
 
     /// The stamp of the stored result, if that still has the rows that the experiment means.
@@ -112,6 +136,14 @@ impl<'a> Runner<'a> {
             // A manifest that runs a program is refused, even if its outputs are up to date.
             self.project.load(entry)?;
         }
+        self.project.needs(entry)?;
+        if let Some(need) = self.stale_need(entry) {
+            return Err(unfinished!(
+                "{} needs {}, which could not be run",
+                entry.name(),
+                need.name()
+            ));
+        }
         let current = || {
             Stamp::read(self.project, entry)
                 .filter(|stamp| !force && stamp.staleness(self.project, entry).is_none())
@@ -124,7 +156,7 @@ impl<'a> Runner<'a> {
         if let Some(stamp) = current() {
             return Ok(Ran::UpToDate(stamp.warnings));
         }
-        let loaded = self.project.load(entry)?;
+        let loaded = self.load(entry)?;
         let experiment = &loaded.experiment;
         if force {
             self.forget(entry);
@@ -146,7 +178,7 @@ impl<'a> Runner<'a> {
         self.tidy(entry, experiment, &stamp);
         stamp.write(self.project, entry)?;
         Ok(Ran::Computed {
-            summary: Summary {
+            summary: Account {
                 warnings: made.warnings,
                 ..made.summary
             },

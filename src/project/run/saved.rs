@@ -22,6 +22,13 @@ pub(super) struct Saved {
     kept: Journal,
 }
 
+pub enum Share {
+    /// With its warnings.
+    Saved(Vec<String>),
+    /// Its points are not known before this experiment has been put together.
+    Waiting(String),
+}
+
 impl Runner<'_> {
     pub(super) fn all_saved(&self, entry: &Entry) -> PathBuf {
         self.project
@@ -116,14 +123,16 @@ impl Runner<'_> {
             ))
     }
 
-    /// Computes a shard's share into the saved pieces. It takes no lock, writes no result, and
-    /// returns its warnings.
-    pub fn share(&self, entry: &Entry, shard: Shard) -> Result<Vec<String>> {
+    /// Computes a shard's share into the saved pieces. It takes no lock, and writes no result.
+    pub fn share(&self, entry: &Entry, shard: Shard) -> Result<Share> {
         let Loaded {
             experiment, source, ..
-        } = self.project.load(entry)?;
+        } = self.load(entry)?;
+        if let Some(need) = experiment.awaited.first() {
+            return Ok(Share::Waiting(need.clone()));
+        }
         if !self.needs_table(entry, &experiment) {
-            return Ok(Vec::new());
+            return Ok(Share::Saved(Vec::new()));
         }
         // Runs shared with an earlier experiment must be saved for this one too, so the cache
         // starts empty.
@@ -136,6 +145,6 @@ impl Runner<'_> {
         drop(saved);
         let warnings = warnings.at(&source.place)?;
         project::write(&self.shard_marker(entry, &experiment, shard), "")?;
-        Ok(warnings)
+        Ok(Share::Saved(warnings))
     }
 }

@@ -1,0 +1,71 @@
+//! What users' own programs and data cost.
+
+use crate::peers::python;
+use crate::support::*;
+use crate::{at_most, best, cost};
+use std::fmt::Write;
+use std::process::Command;
+
+pub fn command() {
+    const POINTS: u32 = 100_000;
+    let lab = Lab::new();
+    let python = python(&lab).get_program().display().to_string();
+    let script = format!("{ROOT}/benches/echo.py");
+    lab.write(
+        "experiments/a.yaml",
+        format!(
+            "model: command\nparams: {{command: ['{python}', '{script}'], returns: [y]}}\n\
+             grid: {{x: {{from: 0.5, to: {POINTS}, step: 1}}}}\ncolumns: [y]\n"
+        ),
+    );
+    let lines = (0..POINTS).map(|x| format!("{{\"x\": {x}.5}}\n"));
+    lab.write("lines", lines.collect::<String>());
+    let mut pipe = Command::new("sh");
+    pipe.args([
+        "-c",
+        "cat lines | \"$0\" \"$1\" | cat > answers",
+        &python,
+        &script,
+    ]);
+    let bare = best(pipe.current_dir(&lab.root)).seconds;
+    let ours = cost(&lab, "run --force").seconds;
+    let what = format!("{POINTS} points in {ours:.3} s, over a bare pipe's {bare:.3} s");
+    at_most(&what, ours / bare, 1.5);
+    let alone = cost(&lab, "run --force --jobs 1").seconds;
+    println!("       the same on one thread: {:.4}", alone / bare);
+}
+
+pub fn data() {
+    const ROWS: &str =
+        "grid: {measured: {file: field.csv}}\ncolumns: {error: share - exp(-hours / 900)}\n";
+    const SUMMARY: &str = "summary: {by: [site], columns: {worst: max(error), rows: len(error)}}\n";
+    let project = |rows: usize| {
+        let (lab, mut dice) = (Lab::new(), Dice::new(1));
+        let mut text = "site,hours,share\n".to_owned();
+        for _ in 0..rows {
+            let (site, hours, share) = (
+                dice.below(100),
+                dice.between(0.0, 5000.0),
+                dice.between(0.0, 1.0),
+            );
+            _ = writeln!(text, "s{site},{hours},{share}");
+        }
+        lab.write("experiments/field.csv", text);
+        lab
+    };
+    let labs = [project(1_000_000), project(10_000_000)];
+    for (what, manifest) in [
+        ("stored", ROWS.to_owned()),
+        ("summarised", format!("{ROWS}{SUMMARY}")),
+    ] {
+        let [few, many] = labs.each_ref().map(|lab| {
+            lab.write("experiments/a.yaml", &manifest);
+            cost(lab, "run --force")
+        });
+        let what = format!(
+            "ten million rows {what} ({:.0} MB), over one million in {:.3} s ({:.0} MB)",
+            many.megabytes, few.seconds, few.megabytes
+        );
+        at_most(&what, many.seconds / few.seconds, 12.0);
+    }
+}
