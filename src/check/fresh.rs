@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use tempfile::TempPath;
 
-/// Checks some experiments. One that reads another's table gets that afresh too, and never the stored
-/// one.
+/// Checks some experiments. One that reads another's table gets that afresh too, and never the
+/// stored one.
 pub struct Checker<'a> {
     pub runner: &'a Runner<'a>,
     needed: BTreeSet<Entry>,

@@ -137,7 +137,11 @@ pub fn schema(models: &Registry) -> Value {
     let mut schema = object(top, &[]);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("dependlab manifest");
-    schema["definitions"] = json!({"figure": object(figure, &[]), "range": object(range, &["from", "to"]), "table": object(table, &[])});
+    schema["definitions"] = json!({
+        "figure": object(figure, &[]),
+        "range": object(range, &["from", "to"]),
+        "table": object(table, &[]),
+    });
     schema["allOf"] = models.declarations().map(model).collect();
     schema
 }

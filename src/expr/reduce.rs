@@ -47,7 +47,8 @@ enum State {
     Product(Value),
     /// The ends are held only from the first interval on.
     All(Box<Lanes<Vec<f64>>>),
-    /// Welford's running mean and sum of squares, and the sum of the squares of the greatest errors.
+    /// Welford's running mean and sum of squares, and the sum of the squares of the greatest
+    /// errors.
     Spread {
         mean: f64,
         squares: f64,

@@ -114,7 +114,8 @@ impl Project {
         }
     }
 
-    /// The entry with none of the tables that it needs, which is enough to know its names and files.
+    /// The entry with none of the tables that it needs, which is enough to know its names and
+    /// files.
     pub fn load(&self, entry: &Entry) -> Result<Loaded> {
         self.load_with(entry, &|_| Ok(None))
     }

@@ -67,7 +67,8 @@ impl Project {
         )
     }
 
-    /// What the manifest itself reads, and where it says so. Its faults are left for `load` to tell.
+    /// What the manifest itself reads, and where it says so. Its faults are left for `load` to
+    /// tell.
     fn own_needs(&self, entry: &Entry) -> Vec<(Entry, Place)> {
         let read = || {
             let input = self.read(&entry.manifest, SOURCE_LIMIT).ok()?;

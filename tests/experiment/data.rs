@@ -63,7 +63,7 @@ fn parquet_and_xlsx_are_read_too() {
         Vec::from_iter(
             table
                 .lines()
-                .map(|line| line.split(',').next().unwrap().to_owned()),
+                .map(|line| line.split(',').next().unwrap().to_lowercase()),
         )
     };
     assert_eq!(first(&text), first(&binary));

@@ -1,7 +1,7 @@
 //! Where runs come from: a [`Simulator`] here, or another program.
 
 use super::Simulator;
-use super::tally::add;
+
 use crate::error::Result;
 use crate::fingerprint::Fingerprint;
 use crate::math::estimate::{Estimate, GROUPS, Support};
@@ -101,5 +101,12 @@ impl<S: Simulator> Runs for Simulated<'_, S> {
         }
         let possible = self.simulator.possible(output, estimate.mean);
         estimate.allowing_for_unseen(possible, totals.runs)
+    }
+}
+
+#[inline]
+pub fn add(sums: &mut [f64], values: &[f64]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += value;
     }
 }

@@ -4,7 +4,7 @@
 //! group. A piece is a stretch of one group's runs, added up in order; pieces are added up in order
 //! too. They are also what is saved, and what shards divide.
 
-use super::Runs;
+use super::runs::{Runs, add};
 use crate::error::Result;
 use crate::fingerprint::Fingerprint;
 use crate::math::estimate::GROUPS;
@@ -105,13 +105,6 @@ pub fn tally(
         "simulated"
     );
     Ok(tally)
-}
-
-#[inline]
-pub fn add(sums: &mut [f64], values: &[f64]) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += value;
-    }
 }
 
 impl Stage<'_> {

@@ -2,7 +2,7 @@
 
 use super::Simulator;
 use super::effort::{Effort, FIRST_STAGE};
-use super::tally::add;
+use super::runs::add;
 use crate::error::Result;
 use crate::math::estimate::{Estimate, GROUPS};
 use crate::math::parallel::lock;

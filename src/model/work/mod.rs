@@ -35,8 +35,8 @@ pub struct Work<'a> {
     pub seed: u64,
     /// Where finished pieces are saved, if they are.
     pub journal: Option<&'a Journal>,
-    /// Where whole simulations and a program's answers are saved, if they are. They outlive the run,
-    /// and serve whatever columns the manifest has next.
+    /// Where whole simulations and a program's answers are saved, if they are. They outlive the
+    /// run, and serve whatever columns the manifest has next.
     pub kept: Option<&'a Journal>,
     /// Set when simulations are to compute this shard's runs only. Their estimates are then mere
     /// stand-ins.
