@@ -19,7 +19,7 @@ const MAX_HELD: u64 = 50_000_000;
 
 enum State {
     Reducing(Reduction),
-    /// With the number of the group's next row.
+    /// With the number of the group's next value.
     Seeking(f64),
     Done(Value),
 }
@@ -188,8 +188,14 @@ impl<'a> Groups<'a> {
 
 /// Gives an aggregate the row that `scope` is at.
 fn step(aggregate: &Aggregate, state: &mut State, scope: &Scope) -> Result<()> {
+    scope.notes.met_missing.set(false);
+    let value = scope.evaluate(&aggregate.operand)?;
+    // An empty cell is neither above a limit nor below it, and must not count as either.
+    if scope.notes.met_missing.get() || matches!(value, Value::Missing) {
+        return Ok(());
+    }
     match (&mut *state, &aggregate.operation) {
-        (State::Reducing(reduction), _) => reduction.take(&scope.evaluate(&aggregate.operand)?)?,
+        (State::Reducing(reduction), _) => reduction.take(&value)?,
         (State::Seeking(position), Operation::Item(index)) => {
             let wanted = scope.evaluate(index)?.number()?;
             if !is_whole(wanted) || wanted < 0.0 {
@@ -199,7 +205,7 @@ fn step(aggregate: &Aggregate, state: &mut State, scope: &Scope) -> Result<()> {
             }
             *position += 1.0;
             if *position > wanted {
-                *state = State::Done(scope.evaluate(&aggregate.operand)?);
+                *state = State::Done(value);
             }
         }
         _ => {}

@@ -34,7 +34,7 @@ pub const KEYS: &[(&str, &str)] = &[
 
 pub enum Operation {
     Reduce(Reducer),
-    /// The value in the group's row of this number.
+    /// The group's value of this number.
     Item(Code),
 }
 
@@ -343,10 +343,14 @@ impl SummaryDraft {
     pub fn numeric(&self, shown_as_numbers: &[&str]) -> Vec<&str> {
         let mut usage = NumericUse::of(&self.of_row.program);
         for aggregate in &self.aggregates {
-            let is_any = matches!(
-                aggregate.operation,
-                Operation::Reduce(Reducer::Length) | Operation::Item(_)
-            );
+            let is_any = match aggregate.operation {
+                Operation::Reduce(Reducer::Length) | Operation::Item(_) => true,
+                // This is how a row's label is picked.
+                Operation::Reduce(Reducer::Min | Reducer::Max) => {
+                    matches!(aggregate.operand, Code::If(_))
+                }
+                Operation::Reduce(_) => false,
+            };
             usage.code(&aggregate.operand, !is_any);
         }
         let keys = self

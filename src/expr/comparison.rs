@@ -28,6 +28,7 @@ impl Comparer<'_> {
         let same = match (a, b) {
             (Value::Number(a), Value::Number(b)) => return Ok(operator.apply(*a, *b) != 0.0),
             (Value::Missing, _) | (_, Value::Missing) if !equality => {
+                self.notes.met_missing.set(true);
                 return Ok(self.notes.is_lenient.get());
             }
             (Value::Missing, other) | (other, Value::Missing) => matches!(other, Value::Missing),

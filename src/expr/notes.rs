@@ -21,6 +21,10 @@ pub struct Notes {
     pub open_orders: Cell<u64>,
     /// Whether such a comparison, or one with a missing value, counts as true.
     pub(super) is_lenient: Cell<bool>,
+    /// Whether a comparison of order has met a missing value.
+    pub met_missing: Cell<bool>,
+    /// The terms and heights that the sum or integral under way has taken, with those within it.
+    pub steps: Cell<Option<u64>>,
     /// Whether a simulated value went into a parameter or a search.
     pub carried: Cell<bool>,
     /// Whether a shard's share of the runs was given up, since the next runs depend on the outcome

@@ -54,6 +54,8 @@ enum State {
         squares: f64,
         errors: f64,
     },
+    /// The first or the last of some texts, in the order of their characters.
+    Text(Value),
     Count,
 }
 
@@ -104,6 +106,21 @@ impl Reduction {
         if self.reducer == Reducer::Length {
             return Ok(());
         }
+        let is_extreme = matches!(self.reducer, Reducer::Min | Reducer::Max);
+        match (&mut self.state, value.as_str()) {
+            (State::Text(best), Some(text)) => {
+                if (Some(text) < best.as_str()) == (self.reducer == Reducer::Min) {
+                    *best = value.clone();
+                }
+                return Ok(());
+            }
+            (State::Text(best), None) => return Err(best.mismatch("a number")),
+            (state, Some(_)) if is_extreme && self.count == 1 => {
+                *state = State::Text(value.clone());
+                return Ok(());
+            }
+            _ => {}
+        }
         let (x, (low, high)) = (value.number()?, interval(value)?);
         let lanes = [x, low, high];
         let is_first_interval = !self.has_intervals && matches!(value, Value::Estimate(_));
@@ -140,7 +157,7 @@ impl Reduction {
                 let error = (high - x).max(x - low);
                 *errors += error * error;
             }
-            State::Count => {}
+            State::Count | State::Text(_) => {}
         }
         Ok(())
     }
@@ -152,7 +169,7 @@ impl Reduction {
             State::Count => return Ok(self.count.into()),
             _ if self.count == 0 => return Ok(Value::Missing),
             State::Spread { .. } if self.count == 1 => return Ok(Value::Missing),
-            State::Product(product) => return Ok(product),
+            State::Product(value) | State::Text(value) => return Ok(value),
             State::Extremes(extremes) => extremes,
             State::Sums(sums) if self.reducer == Reducer::Mean => {
                 sums.map(|sum| sum.value() / count)

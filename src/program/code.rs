@@ -10,7 +10,7 @@ use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
 use crate::model::{Common, Kind, Measure, Model, ParameterId, Registry};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub enum Code {
     Constant(Value),
@@ -61,6 +61,8 @@ pub enum Code {
         slot: usize,
         /// The expression, then the two ends of the slot's range.
         parts: Box<[Code; 3]>,
+        /// What the expression comes to. It is found when it is first needed, once all slots are defined.
+        reached: Box<OnceLock<Reached>>,
     },
 }
 
@@ -212,6 +214,8 @@ pub struct Reached {
     pub asks_model: bool,
     /// Whether any part is evaluated with changed slots.
     pub has_calls: bool,
+    /// Whether it has a condition or a rounding.
+    pub may_jump: bool,
 }
 
 /// Every name of an experiment. The model's declared parameters come first, in their order.
@@ -249,6 +253,10 @@ impl Program {
                 }
                 Code::Measure(_) | Code::Foreign { .. } => reached.asks_model = true,
                 Code::With(..) | Code::Over { .. } => reached.has_calls = true,
+                Code::If(_)
+                | Code::Unary(Unary::Floor | Unary::Ceil | Unary::Round, _)
+                | Code::Binary(Binary::Modulo, _) => reached.may_jump = true,
+                Code::Binary(operator, _) if operator.compares() => reached.may_jump = true,
                 _ => {}
             }
             pending.extend(code.children());

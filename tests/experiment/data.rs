@@ -35,10 +35,17 @@ fn each_row_is_a_point_and_each_column_a_name() {
                 FIELD.replace("1500", "\"1,500\"")
             ),
             format!("# {FIELD}"),
+            format!("{FIELD}Total,,1602.5,,\n"),
+            FIELD.replace("ok\n", "ok\n,,h,,\n"),
             FIELD
                 .lines()
                 .enumerate()
-                .map(|(n, line)| format!("{},{line}\n", if n == 0 { "" } else { "1" }))
+                .map(|(n, line)| {
+                    format!(
+                        "{},{line}\n",
+                        if n == 0 { String::new() } else { n.to_string() }
+                    )
+                })
                 .collect(),
         ]
         .map(Vec::from),
@@ -170,8 +177,8 @@ fn a_summary_equals_the_plain_reductions() {
         .collect();
     let manifest = "params: {limit: 1000025}\ngrid: {d: {file: field.csv}}\nsummary:\n  by: g\n  columns:\n    \
                     n: len(x)\n    rows: len(g)\n    x: mean(x)\n    range: max(x) - min(x)\n    median: median(x)\n    \
-                    sd: stdev(x)\n    twice: sqrt(sum((x - mean(x))^2) / (n - 1))\n    over: sum(x > limit)\n    \
-                    last: x[rows - 2]\n";
+                    sd: stdev(x)\n    twice: sqrt(sum((x - mean(x))^2) / (n - 1))\n    over: n * mean(x > limit)\n    \
+                    last: x[n - 1]\n";
     let lab = project(manifest, format!("g,x\n{text}"));
     let table = lab.table();
     assert_eq!((table.len(), &table[0]["g"]), (5, &rows[0].0.to_string()));
@@ -263,4 +270,31 @@ fn a_layer_draws_its_rows_in_their_own_panels() {
     lab.write("experiments/field.csv", "site,hours,share\neast,100,0.9\n");
     lab.run("run")
         .is(2, &["a.yaml:3", "no row of this layer has the site"]);
+}
+
+#[test]
+fn labels_that_look_like_numbers_can_be_kept_apart() {
+    let manifest = "grid: {d: {file: field.csv, where: x != missing}}\n\
+                    summary: {by: ver, columns: {top: 'max(if(x == max(x), column_1, missing))'}}\n";
+    let lab = project(manifest, ",ver,x\na,1.1,1\nb,1.10,2\nc,1.10,5\nd,1.2,NA\n");
+    lab.run("run")
+        .is(0, &["1 row", "1.1 and 1.10 are one number"]);
+    lab.edit("experiments/a.yaml", "field.csv", "field.csv, text: ver");
+    assert_eq!(csv(&lab), "ver,top\n1.1,a\n1.10,c\n");
+    lab.write("experiments/field.csv", "ver x\n\"1\" 1.1 3\n\"2\" 1.2 4\n");
+    lab.run("run").is(2, &["no header"]);
+}
+
+#[test]
+fn a_parquet_file_keeps_its_types_and_its_empty_rows() {
+    let lab = Lab::with(format!(
+        "grid: {{d: {{file: {}}}}}\n",
+        data("typed.parquet")
+    ));
+    lab.run("run").is(2, &["`price` is of the type DECIMAL"]);
+    lab.edit("experiments/a.yaml", "}}", ", columns: [id, version]}}");
+    assert_eq!(
+        csv(&lab),
+        "id,version\n,\n1234567890123456789,3.1\n1234567890123456790,3.10\n"
+    );
 }

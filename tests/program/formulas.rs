@@ -87,6 +87,32 @@ fn sums_and_products_run_over_an_index() {
         1e-14,
     );
     close(value("product(1 + 0.5^(2^k), k, 0, inf)"), 2.0, 1e-15);
+    close(
+        value("sum(70^k / factorial(k), k, 0, inf)"),
+        70f64.exp(),
+        1e-14,
+    );
+    close(
+        value("sum(if(k % 20 == 0, 0.9^k, 0), k, 0, inf)"),
+        1.0 / (1.0 - 0.9f64.powi(20)),
+        1e-14,
+    );
+    close(
+        value("sum(poisson_pmf(k, 2) + poisson_pmf(k, 200), k, 0, inf)"),
+        2.0,
+        1e-13,
+    );
+    for (sum, said) in [
+        ("sum((-1)^k * choose(50, k) / k, k, 1, 50)", "cancel"),
+        ("sum(choose(1030, k) * 0.5^1030, k, 0, 1030)", "is infinite"),
+        ("sum(poisson_pmf(k, 2e6), k, 0, inf)", "are 0"),
+    ] {
+        assert!(warnings("formula", "", sum).contains(said), "{sum}");
+    }
+    assert_eq!(
+        warnings("formula", "", "sum((-1)^k * choose(9, k), k, 0, 9)"),
+        ""
+    );
     refused("formula", "", "sum(1 / k, k, 1, inf)", &["has not settled"]);
     refused("formula", "", "sum(k, k, 1, 1e9)", &["limited"]);
     refused("formula", "", "sum(k, k, 1, 2.5)", &["whole numbers"]);
@@ -125,6 +151,13 @@ fn integrals_match_their_closed_forms_at_any_scale() {
         ("integral(if(x < 0.3, 1, 0) + abs(x - 0.7), x, 0, 1)", 0.59),
         ("integral(t % 730, t, 0, 8760)", 6.0 * 730.0 * 730.0),
         ("integral(normal_pdf(x, 1000, 1), x, 0, inf)", 1.0),
+        ("integral(if(t % 168 < 1, 1, 0), t, 0, 8736)", 52.0),
+        ("integral(t % 24 < 1, t, 0, 8760)", 365.0),
+        (
+            "integral(exp(-x) + normal_pdf(x, 1000, 10), x, 0, inf)",
+            2.0,
+        ),
+        ("integral(integral(exp(-x - y), y, 0, x), x, 0, inf)", 0.5),
         (
             "integral(exp(-x) + normal_pdf(x, 1e4, 500), x, 0, inf)",
             2.0,

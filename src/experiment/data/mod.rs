@@ -9,6 +9,7 @@ pub use file::mentions;
 pub use upstream::{Library, NoLibrary, Stored, Upstream};
 
 use crate::error::{At, Error, Place, Result};
+use crate::formats::table::typed::Role;
 use crate::formats::table::{Filter, column_named};
 use crate::input::Input;
 use crate::input::yaml::{Content, Node};
@@ -29,6 +30,14 @@ pub const KEYS: &[(&str, &str)] = &[
         "The columns to take; all unless given. `{new: old}` renames them.",
     ),
     ("where", "Takes only the rows at which this holds."),
+    (
+        "text",
+        "The columns that hold labels, however much they look like numbers.",
+    ),
+    (
+        "totals",
+        "`keep` counts a last row such as `Total` or `Mean` as data.",
+    ),
     ("sheet", "The workbook's sheet."),
     (
         "decimal",
@@ -114,7 +123,10 @@ impl Opener<'_> {
                 Origin::File(file::DataFile::open(name, node, self).at(&name.place)?)
             }
             (None, Some(name)) => {
-                if let Some(idle) = ["sheet", "decimal"].iter().find_map(|key| node.get(key)) {
+                if let Some(idle) = ["sheet", "decimal", "text", "totals"]
+                    .iter()
+                    .find_map(|key| node.get(key))
+                {
                     return Err(invalid!("this key is for a `file`").at(&idle.place));
                 }
                 Origin::Experiment(self.library.experiment(name.text()?).at(&name.place)?)
@@ -185,11 +197,28 @@ impl Data {
             Origin::Experiment(_) => None,
         };
         let has_semicolons = file.is_some_and(|file| file.table.has_semicolons());
+        let missing = [("missing".to_owned(), String::new())];
         let mut filter =
-            Filter::new(condition.text()?, header, has_semicolons, &[]).at(&condition.place)?;
+            Filter::new(condition.text()?, header, has_semicolons, &missing).at(&condition.place)?;
+        filter.blanks_are_empty = true;
         filter.mark = file.and_then(|file| file.mark);
         filter.order = self.node.get("dates").map(file::order).transpose()?;
         Ok(Some(filter))
+    }
+
+    fn roles(&self, is_numeric: &dyn Fn(&str) -> bool) -> Result<Vec<Role>> {
+        let role = |name: &String| {
+            if is_numeric(name) {
+                Role::Numbers
+            } else {
+                Role::Open
+            }
+        };
+        let mut roles: Vec<_> = self.names.iter().map(role).collect();
+        for name in self.node.get("text").map_or(&[][..], Node::items) {
+            roles[column_named(&self.names, name.text()?).at(&name.place)?] = Role::Text;
+        }
+        Ok(roles)
     }
 
     /// `None` for an experiment that has no table yet.
@@ -208,11 +237,11 @@ impl Data {
             None
         };
         let source = self.source();
+        let roles = self.roles(reading.is_numeric)?;
         let mut writer = RowWriter::new(self.names.len() + 1);
         let label = match self.origin {
             Origin::File(file) => {
-                let numeric = self.names.iter().map(|name| (reading.is_numeric)(name));
-                let columns = self.positions.iter().copied().zip(numeric);
+                let columns = self.positions.iter().copied().zip(roles);
                 reading
                     .warnings
                     .extend(file.read(columns, filter.as_ref(), &mut writer)?);

@@ -55,8 +55,11 @@ fn samples(facet: &Facet, rows: &[Row], column: &str, stroke: Stroke) -> Result<
             "one line has several values of `{column}` at the same `{}`",
             facet.panel.x[0]
         );
-        return Err(error
-            .hint("name the other axes under `series` or `panel`, or pick one value with `at`"));
+        return Err(error.hint(if facet.panel.is_layer {
+            "give the layer `style: markers`, or its `series`"
+        } else {
+            "name the other axes under `series` or `panel`, or pick one value with `at`"
+        }));
     }
     Ok(samples)
 }

@@ -3,9 +3,9 @@
 //! Cells are compared as numbers if both are numbers, as times if both are dates, and otherwise as
 //! text.
 
-use super::column_named;
 use super::numbers::{self, Mark};
 use super::timestamp::{Order, Timestamp};
+use super::{column_named, is_blank};
 use crate::error::{Error, Result, abridged};
 use crate::expr::{self, Ast};
 use crate::math::term::{Binary, Unary};
@@ -67,6 +67,8 @@ pub struct Filter {
     /// The decimal mark and the order of dates, if the user gave them.
     pub mark: Option<Mark>,
     pub order: Option<Order>,
+    /// Whether `NA` and the like are equal to empty text.
+    pub blanks_are_empty: bool,
 }
 
 /// Lets a condition have `=` for `==`, and a column's name as it stands, with its spaces.
@@ -207,6 +209,7 @@ impl Filter {
             has_semicolons,
             mark: None,
             order: None,
+            blanks_are_empty: false,
         })
     }
 
@@ -284,7 +287,11 @@ impl Filter {
                  out first, as in x != '' and x > 0",
             ));
         }
-        let are_equal = left == right;
+        let is_gap = |cell: Option<&str>, other: Option<&str>| {
+            other == Some("") && cell.is_some_and(is_blank)
+        };
+        let are_equal = left == right
+            || (self.blanks_are_empty && (is_gap(left, right) || is_gap(right, left)));
         if are_equal {
             operands.iter().for_each(Operand::note_met);
         }

@@ -8,11 +8,13 @@ mod filter;
 pub mod numbers;
 mod parquet;
 pub mod timestamp;
+mod totals;
 pub mod typed;
 pub mod units;
 mod workbook;
 
 pub use filter::Filter;
+pub use totals::Totals;
 
 use crate::error::{Error, Place, Result, abridged};
 use crate::input::delimited::{Delimited, MARKS_OR_SPACES};
@@ -29,13 +31,21 @@ pub struct DataTable {
     /// Where the header stands.
     pub place: Place,
     body: Body,
-    has_units_row: bool,
+    /// The names as they were, if a row of units has been added to them.
+    without_units: Option<Vec<String>>,
 }
 
 enum Body {
     Text(String, Delimited),
     Parquet(parquet::Frame),
     Sheet(workbook::Sheet),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Stated {
+    Text,
+    /// With the type's name.
+    Unreadable(String),
 }
 
 const BLANKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "."];
@@ -113,9 +123,11 @@ impl DataTable {
             header,
             place,
             body,
-            has_units_row: false,
+            without_units: None,
         };
-        table.take_units_row();
+        if !matches!(table.body, Body::Parquet(_)) {
+            table.take_units_row();
+        }
         Ok(table)
     }
 
@@ -142,10 +154,10 @@ impl DataTable {
         let is_dashes = first.iter().all(|cell| cell.is_empty() || cell == "-");
         let has_unit = first.iter().zip(second).any(is_unit);
         let has_number = first.iter().any(|cell| numbers::looks_numeric(cell));
-        self.has_units_row = (is_dashes || has_unit) && !has_number;
-        if !self.has_units_row {
+        if has_number || !(is_dashes || has_unit) {
             return;
         }
+        self.without_units = Some(self.header.clone());
         for (name, unit) in self.header.iter_mut().zip(first) {
             if units::Unit::named(unit).is_some() {
                 *name = format!("{name} ({unit})");
@@ -153,7 +165,24 @@ impl DataTable {
         }
     }
 
-    fn first_rows(&self, most: usize, visit: Visit) -> Result<()> {
+    /// Takes the units out of the names again. Returns whether there was a row of them.
+    pub fn drop_units(&mut self) -> bool {
+        if let Some(names) = &self.without_units {
+            self.header.clone_from(names);
+        }
+        self.without_units.is_some()
+    }
+
+    /// The type that a Parquet file states for a column.
+    pub fn stated_type(&self, column: usize) -> Option<Stated> {
+        match &self.body {
+            Body::Parquet(frame) => frame.stated_type(column),
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` with so many rows at most, a row of units among them.
+    pub fn first_rows(&self, most: usize, visit: Visit) -> Result<()> {
         match &self.body {
             Body::Text(text, table) => table.rows(text, most, visit),
             Body::Parquet(frame) => frame.rows(most, visit),
@@ -163,7 +192,7 @@ impl DataTable {
 
     /// Calls `visit` with each row that is not blank. An error is given its row's place.
     pub fn rows(&self, visit: Visit) -> Result<()> {
-        let mut is_units = self.has_units_row;
+        let mut is_units = self.without_units.is_some();
         self.first_rows(usize::MAX, &mut |cells, line| {
             if is_units {
                 is_units = false;

@@ -1,20 +1,31 @@
 //! A table's cells as numbers, truth values or text. A column's type follows from all its cells.
 
 use super::numbers::{self, Mark};
-use super::{DataTable, Filter, is_blank};
+use super::{DataTable, Filter, Stated, Totals, is_blank};
 use crate::error::{Result, abridged};
 use crate::expr::Value;
+use rustc_hash::FxHashMap;
 
 /// A column of text with more than this share of numbers gets a warning.
 const MOSTLY: f64 = 0.8;
 /// A float would change a whole number with more digits, which is most likely a serial number.
 const MAX_DIGITS: usize = 15;
+/// A column with more distinct numbers than this holds no labels.
+const MAX_LABELS: usize = 200;
 
 /// One column that is to be read.
 pub struct Wanted {
     pub position: usize,
-    /// Whether it is computed with. Its cells must then be numbers, whatever they look like.
-    pub is_numeric: bool,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// It is computed with, so its cells must be numbers, whatever they look like.
+    Numbers,
+    Text,
+    /// Its cells decide.
+    Open,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +49,9 @@ struct Survey {
     has_marks: bool,
     mark: Option<Mark>,
     has_both_marks: bool,
+    /// How its first few numbers are spelled, by their bits, and two spellings of one.
+    spellings: FxHashMap<u64, String>,
+    twins: Option<[String; 2]>,
 }
 
 fn flag(cell: &str) -> Option<bool> {
@@ -88,6 +102,19 @@ impl Survey {
         }
     }
 
+    fn note_spelling(&mut self, cell: &str) {
+        if self.spellings.len() < MAX_LABELS
+            && self.twins.is_none()
+            && let Ok(x) = cell.parse::<f64>()
+        {
+            let first = self
+                .spellings
+                .entry(x.to_bits())
+                .or_insert_with(|| cell.to_owned());
+            self.twins = (first != cell).then(|| [first.clone(), cell.to_owned()]);
+        }
+    }
+
     fn is_all_numbers(&self) -> bool {
         self.others + self.flags == 0 && !self.has_both_marks
     }
@@ -99,24 +126,45 @@ pub struct Reader<'a> {
     pub filter: Option<&'a Filter>,
     /// The decimal mark, if the user gave it.
     pub mark: Option<Mark>,
+    /// Whether rows that look like totals count too.
+    pub keeps_totals: bool,
 }
 
 impl Reader<'_> {
-    fn rows(&self, mut visit: impl FnMut(&[&str], usize) -> Result<()>) -> Result<()> {
+    fn rows(&self, mut visit: impl FnMut(&[&str], usize) -> Result<()>) -> Result<Totals> {
+        let mut totals = Totals::default();
         self.table.rows(&mut |cells, line| match self.filter {
+            _ if !self.keeps_totals => totals.offer(
+                self.table,
+                (cells, line),
+                self.filter,
+                &mut visit,
+                &mut |_| (),
+            ),
             Some(filter) if !filter.takes(cells)? => Ok(()),
             _ => visit(cells, line),
-        })
+        })?;
+        Ok(totals)
     }
 
     fn types(&self, warnings: &mut Vec<String>) -> Result<Vec<Type>> {
         let mut surveys: Vec<_> = self.columns.iter().map(|_| Survey::default()).collect();
-        self.rows(|cells, line| {
+        let totals = self.rows(|cells, line| {
             for (survey, column) in surveys.iter_mut().zip(self.columns) {
                 survey.take(cells[column.position], line);
+                if column.role == Role::Open {
+                    survey.note_spelling(cells[column.position]);
+                }
             }
             Ok(())
         })?;
+        let file = &self.table.place.file;
+        warnings.extend(
+            totals
+                .warnings("a row")
+                .iter()
+                .map(|warning| format!("{file}: {warning}")),
+        );
         let numeric = surveys.iter().filter(|survey| survey.is_all_numbers());
         let shown: Vec<_> = numeric.filter_map(|survey| survey.mark).collect();
         let common = shown
@@ -128,11 +176,21 @@ impl Reader<'_> {
             let customary = Mark::customary(self.table.has_semicolons(), survey.has_commas);
             let mark = self.mark.or(survey.mark).or(common).or(customary);
             let is_code = survey.has_codes && !survey.has_marks;
-            types.push(if survey.flags > 0 && survey.numbers + survey.others == 0 {
-                Type::Flags
-            } else if column.is_numeric
-                || (survey.numbers > 0 && survey.is_all_numbers() && !is_code)
-            {
+            let name = &self.table.header[column.position];
+            let stated = self.table.stated_type(column.position);
+            if let Some(Stated::Unreadable(kind)) = stated {
+                return Err(invalid!(
+                    "the column `{name}` is of the type {kind}, which cannot be read"
+                )
+                .hint("save it as DOUBLE or text, or take the others with `columns`")
+                .at(&self.table.place));
+            }
+            types.push(if column.role == Role::Text || (column.role == Role::Open && stated.is_some()) {
+                Type::Text
+            } else if survey.flags > 0 && survey.numbers + survey.others == 0 { Type::Flags } else if column.role == Role::Numbers || (survey.numbers > 0 && survey.is_all_numbers() && !is_code) {
+                warnings.extend(survey.twins.iter().map(|[first, second]| {
+                    format!("{file}: in `{name}`, {first} and {second} are one number; if they are labels, list the column under `text`")
+                }));
                 Type::Numbers(mark)
             } else {
                 warnings.extend(self.doubt(survey, column));
@@ -164,8 +222,9 @@ impl Reader<'_> {
                 None => {
                     let name = &self.table.header[column.position];
                     Err(
-                        invalid!("`{name}` is `{}` here, which is no number", abridged(cell))
-                            .hint("mend or empty the cell, or leave its row out with `where`"),
+                        invalid!("`{name}` is `{}` here, which is no number", abridged(cell)).hint(
+                            "it is used as one; mend the cell, or leave its row out with `where`",
+                        ),
                     )
                 }
             },

@@ -32,6 +32,11 @@ const BLIND_REACH: f64 = 48.0;
 const NEAREST: f64 = 1e-300;
 const FURTHEST: f64 = 1e300;
 const MAX_EVALUATIONS: usize = 400_000;
+const MAX_CHEAP_EVALUATIONS: usize = 4_000_000;
+/// A function that may jump is first cut into panels of at most this share of a walk's reach, or of
+/// their distance if that is greater. One that is cheap and smooth gets the second share.
+const FINE: f64 = 1.0 / 256.0;
+const MEDIUM: f64 = 1.0 / 2.0;
 const MAX_BLIND_EVALUATIONS: usize = 10_000;
 
 /// The function's value, and how far off that may be.
@@ -43,6 +48,13 @@ pub struct Height {
 
 /// Gives the function's height at each of some points.
 pub type Function<'a> = &'a mut dyn FnMut(&[f64]) -> Result<Vec<Height>>;
+
+/// What is known of the function beforehand.
+#[derive(Clone, Copy)]
+pub struct Care {
+    pub may_jump: bool,
+    pub is_cheap: bool,
+}
 
 pub struct Integral {
     /// What each height counts for, in the order in which they were given.
@@ -149,6 +161,7 @@ impl Panel {
 
 struct Integrator<'a> {
     function: Function<'a>,
+    care: Care,
     panels: Vec<Panel>,
     evaluations: usize,
     /// What may lie beyond the walks.
@@ -160,9 +173,10 @@ fn diverges() -> Error {
 }
 
 /// The integral from `low` to `high`, which must be in rising order.
-pub fn integral(function: Function, low: f64, high: f64) -> Result<Integral> {
+pub fn integral(function: Function, low: f64, high: f64, care: Care) -> Result<Integral> {
     let mut integrator = Integrator {
         function,
+        care,
         panels: Vec::new(),
         evaluations: 0,
         remainder: 0.0,
@@ -173,6 +187,7 @@ pub fn integral(function: Function, low: f64, high: f64) -> Result<Integral> {
     } else {
         integrator.cover(low, high)?;
     }
+    integrator.comb()?;
     integrator.refine()?;
     let mut weights = vec![0.0; integrator.evaluations];
     for panel in &integrator.panels {
@@ -276,6 +291,30 @@ impl Integrator<'_> {
         Ok(())
     }
 
+    /// Cuts the wide panels, in which a short pulse or a peak could lie between two nodes.
+    fn comb(&mut self) -> Result<()> {
+        let share = match self.care {
+            Care { may_jump: true, .. } => FINE,
+            Care { is_cheap: true, .. } => MEDIUM,
+            _ => return Ok(()),
+        };
+        let parts = |span: Span| {
+            let outer = span.edges[0].max(span.edges[1]).min(0.0);
+            (2.0 * span.half_width().abs() * libm::exp(outer) / share).ceil()
+        };
+        let mut spans = Vec::new();
+        for Panel { span, .. } in self.panels.extract_if(.., |panel| parts(panel.span) > 1.0) {
+            let count = parts(span);
+            let edge =
+                |part: u32| span.edges[0] + 2.0 * span.half_width() * f64::from(part) / count;
+            spans.extend((0..count as u32).map(|part| Span {
+                edges: [edge(part), edge(part + 1)],
+                ..span
+            }));
+        }
+        self.add(&spans)
+    }
+
     /// Halves the worst panels, all of a round at once.
     fn refine(&mut self) -> Result<()> {
         let mut least_error = f64::INFINITY;
@@ -303,7 +342,12 @@ impl Integrator<'_> {
             };
             let bad = self.panels.iter().filter(|panel| is_bad(panel));
             let halves: Vec<_> = bad.flat_map(|panel| panel.span.halves()).collect();
-            if halves.is_empty() || self.evaluations + halves.len() * NODES > MAX_EVALUATIONS {
+            let most = if self.care.is_cheap {
+                MAX_CHEAP_EVALUATIONS
+            } else {
+                MAX_EVALUATIONS
+            };
+            if halves.is_empty() || self.evaluations + halves.len() * NODES > most {
                 return Ok(());
             }
             self.panels.retain(|panel| !is_bad(panel));

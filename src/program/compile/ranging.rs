@@ -111,6 +111,7 @@ impl Compiler {
             ranging,
             slot,
             parts: Box::new([body, low, high]),
+            reached: Box::default(),
         }))
     }
 }

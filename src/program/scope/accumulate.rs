@@ -6,18 +6,21 @@ use crate::expr::{Value, carry};
 use crate::math::estimate::Estimate;
 use crate::math::numerics::Sum;
 use crate::math::numerics::bounds::meant_as_whole;
-use crate::math::numerics::integral::{Height, Integral, integral};
+use crate::math::numerics::integral::{Care, Height, Integral, integral};
 use crate::math::term::Binary;
 use crate::model::batch::gathered;
 use crate::number::{brief, exact};
-use crate::program::code::Accumulation;
+use crate::program::code::{Accumulation, Reached};
 use crate::program::{Code, Scope};
 use std::sync::Arc;
 
 const MAX_TERMS: f64 = 1e7;
+const MAX_STEPS: u64 = 50_000_000;
 const MAX_TERMS_OF_A_SERIES: f64 = 1e6;
 /// A series ends after so many terms in a row that fall and are too small to matter.
 const QUIET_TERMS: u32 = 16;
+/// Terms that need no model are cheap, so at least this many are looked at, for a second peak.
+const CHEAP_TERMS: f64 = 2000.0;
 /// Terms are asked for in stretches of this length, so that a model can take them together.
 const STRETCH: u64 = 1024;
 /// An integral whose error is above the first share gets a warning, and above the second an error.
@@ -28,6 +31,9 @@ struct Accumulator<'a> {
     scope: &'a Scope<'a>,
     slot: usize,
     body: &'a Code,
+    reached: &'a Reached,
+    /// Whether it is within another sum or integral.
+    is_nested: bool,
 }
 
 pub fn accumulate(
@@ -35,13 +41,23 @@ pub fn accumulate(
     accumulation: Accumulation,
     slot: usize,
     [body, low, high]: &[Code; 3],
+    reached: &Reached,
 ) -> Result<Value> {
     let ends = [scope.evaluate(low)?, scope.evaluate(high)?];
     if ends.iter().any(|end| matches!(end, Value::Missing)) {
         return Ok(Value::Missing);
     }
-    let accumulator = Accumulator { scope, slot, body };
-    carry::build(&ends, scope.notes, |ends| {
+    let steps = &scope.notes.steps;
+    let is_nested = steps.get().is_some();
+    steps.set(steps.get().or(Some(0)));
+    let accumulator = Accumulator {
+        scope,
+        slot,
+        body,
+        reached,
+        is_nested,
+    };
+    let total = carry::build(&ends, scope.notes, |ends| {
         let (low, high) = (ends[0].number()?, ends[1].number()?);
         match accumulation {
             Accumulation::Sum => accumulator.terms(Total::Sum(Sum::default()), low, high),
@@ -53,7 +69,25 @@ pub fn accumulate(
                 binary(Binary::Subtract, &Value::Number(0.0), &area)
             }
         }
-    })
+    });
+    steps.set(steps.get().filter(|_| is_nested));
+    total
+}
+
+/// What tells how far rounding may have moved a sum.
+#[derive(Default)]
+struct Sizes {
+    sum: f64,
+    has_fraction: bool,
+}
+
+impl Sizes {
+    fn take(&mut self, term: &Value) {
+        if let Value::Number(x) = term {
+            self.sum += x.abs();
+            self.has_fraction |= x.fract() != 0.0;
+        }
+    }
 }
 
 /// The terms so far. It turns to `Other` at the first that is no plain number.
@@ -112,6 +146,14 @@ impl Accumulator<'_> {
     }
 
     fn at(&self, x: f64) -> Result<Value> {
+        let steps = &self.scope.notes.steps;
+        steps.set(steps.get().map(|steps| steps + 1));
+        if steps.get() > Some(MAX_STEPS) {
+            return Err(invalid!(
+                "sums and integrals within each other are limited to {MAX_STEPS} terms in all"
+            )
+            .hint("an integral takes about 500; work one out by hand, or give it finite ends"));
+        }
         let value = self.scope.with([(self.slot, Value::Number(x))], self.body);
         value.map_err(|error| error.during(format!("{} = {}", self.name(), exact(x))))
     }
@@ -121,13 +163,8 @@ impl Accumulator<'_> {
             meant_as_whole(x)
                 .filter(|x| crate::number::is_whole(*x))
                 .ok_or_else(|| {
-                    invalid!(
-                        "`{}` runs over whole numbers, and {} is none",
-                        self.name(),
-                        exact(x)
-                    )
-                    .hint("use `floor` or `ceil`")
-                })
+let (name, end) = (self.name(), exact(x));
+invalid!("`{name}` runs over whole numbers of up to 15 digits, and cannot end at {end}").hint("only the upper end may be `inf`; for a fraction, use `floor` or `ceil`") })
         };
         let low = whole(low)?;
         if high == f64::INFINITY {
@@ -137,41 +174,83 @@ impl Accumulator<'_> {
         if count > MAX_TERMS {
             return Err(invalid!("a sum or product is limited to {MAX_TERMS} terms"));
         }
+        let mut sizes = Sizes::default();
         for first in (0..count as u64).step_by(STRETCH as usize) {
             let indices = first..(first + STRETCH).min(count as u64);
             for term in gathered(indices, |index| self.at(low + index as f64))? {
                 total.take(&term)?;
+                sizes.take(&term);
             }
         }
-        Ok(total.value())
+        Ok(self.judged(&total, &sizes))
+    }
+
+    /// The total, with a warning if floats cannot hold it well.
+    fn judged(&self, total: &Total, sizes: &Sizes) -> Value {
+        let name = self.name();
+        let lost = f64::EPSILON * sizes.sum;
+        let is_exact = !sizes.has_fraction && crate::number::is_whole(sizes.sum);
+        if sizes.sum.is_infinite() && !self.reached.asks_model {
+            self.scope.notes.warn(format!(
+                "a term over `{name}` is infinite; if a part of it overflows, use `lgamma` or a \
+                 distribution such as `binomial_pmf`"
+            ));
+        } else if let Total::Sum(sum) = total
+            && lost > WARNED_ERROR * sum.value().abs()
+            && !is_exact
+        {
+            self.scope.notes.warn(format!(
+                "the terms of a sum over `{name}` cancel, and rounding may have moved it by {}",
+                brief(lost, 1)
+            ));
+        }
+        total.value()
     }
 
     /// Goes on until as many more terms as there have been would not change the total.
     fn series(&self, mut total: Total, low: f64) -> Result<Value> {
         let mut quiet = 0;
         let mut last_change = f64::INFINITY;
-        let mut is_all_zero = true;
+        let mut sizes = Sizes::default();
+        let fewest = if self.reached.asks_model {
+            0.0
+        } else {
+            CHEAP_TERMS
+        };
         for count in (0..MAX_TERMS_OF_A_SERIES as u32).map(f64::from) {
-            let term = self.at(low + count)?;
-            if matches!(term, Value::Missing) {
-                return Ok(term);
-            }
+            let term = match self.at(low + count) {
+                Ok(Value::Missing) => return Ok(Value::Missing),
+                // So far out, a formula may overflow where its true value is nothing.
+                Err(error) if quiet > 0 && error.is_undefined() => {
+                    return Ok(self.judged(&total, &sizes));
+                }
+                Ok(Value::Number(x)) if quiet > 0 && x.is_infinite() => {
+                    return Ok(self.judged(&total, &sizes));
+                }
+                term => term?,
+            };
             total.take(&term)?;
-            is_all_zero &= term.number()? == 0.0;
+            sizes.take(&term);
             let change = total.change_by(term.number()?)?;
             let is_quiet = change <= last_change && change * (count + 1.0) < f64::EPSILON;
             quiet = if is_quiet { quiet + 1 } else { 0 };
-            if quiet == QUIET_TERMS {
-                return Ok(total.value());
+            if quiet >= QUIET_TERMS && count >= fewest {
+                return Ok(self.judged(&total, &sizes));
             }
-            last_change = change;
+            // Terms that are 0 by turns say nothing of the others.
+            last_change = if change > 0.0 { change } else { last_change };
         }
-        if is_all_zero {
+        let name = self.name();
+        if sizes.sum == 0.0 && total.value().number()? == 0.0 {
+            self.scope.notes.warn(format!(
+                "the first {MAX_TERMS_OF_A_SERIES} terms of a sum over `{name}` are 0, and no more \
+                 were tried"
+            ));
             return Ok(total.value());
         }
         Err(
             invalid!("the series has not settled after {MAX_TERMS_OF_A_SERIES} terms")
-                .hint(format!("give `{}` a finite end", self.name()))
+                .hint(format!("give `{name}` a finite end"))
                 .undefined(),
         )
     }
@@ -186,7 +265,11 @@ impl Accumulator<'_> {
             values.extend(new);
             Ok(heights)
         };
-        let found = integral(&mut heights, low, high);
+        let care = Care {
+            may_jump: self.reached.may_jump,
+            is_cheap: !self.reached.asks_model && !self.is_nested,
+        };
+        let found = integral(&mut heights, low, high, care);
         if is_missing {
             return Ok(Value::Missing);
         }
@@ -204,7 +287,8 @@ impl Accumulator<'_> {
             let share = brief(found.error / found.size, 1);
             format!("the integral over `{name}` is known only to a relative {share}")
         };
-        if found.size == 0.0 {
+        // An inner integral is often 0, far out in the outer one.
+        if found.size == 0.0 && !self.is_nested {
             self.scope.notes.warn(format!(
                 "an integral over `{name}` is 0 at every point that was tried; if it has a narrow \
                  peak, put an end there"
@@ -212,7 +296,7 @@ impl Accumulator<'_> {
         } else if found.error > REFUSED_ERROR * found.size {
             let error = invalid!("{}", rough());
             return Err(error
-                .hint("split it where it has a pole, or end it sooner")
+                .hint("split it at a pole or a jump, end it sooner, or use a distribution's `_cdf`")
                 .undefined());
         } else if found.error > WARNED_ERROR * found.size {
             self.scope.notes.warn(rough());

@@ -363,9 +363,13 @@ impl<'a> Scope<'a> {
                 ranging,
                 slot,
                 parts,
+                reached,
             } => match *ranging {
                 Ranging::Search(search) => search::search(self, search, *slot, parts)?,
-                Ranging::Accumulation(kind) => accumulate::accumulate(self, kind, *slot, parts)?,
+                Ranging::Accumulation(kind) => {
+                    let reached = reached.get_or_init(|| self.program.reached([&parts[0]]));
+                    accumulate::accumulate(self, kind, *slot, parts, reached)?
+                }
             },
             Code::OrMissing(inner) => match self.evaluate(inner) {
                 Err(error) if error.is_undefined() => Value::Missing,
