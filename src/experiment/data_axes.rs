@@ -73,30 +73,6 @@ impl DataAxes {
         }
     }
 
-    /// Warns where a column hides a measure, so that a residual would be 0 without a word.
-    pub fn note_hidden_measures(&self, compiler: &mut Compiler, text: &str) {
-        for data in self.0.iter().flatten() {
-            for name in &data.names {
-                let program = &compiler.program;
-                if program
-                    .measures()
-                    .iter()
-                    .any(|measure| measure.name == **name)
-                    && program
-                        .slot(name)
-                        .is_some_and(|slot| compiler.used.contains(&slot))
-                    && !mentions(text, &format!("model.{name}"))
-                {
-                    compiler.warnings.push(format!(
-                        "{}: `{name}` means the column of {}; the model's measure is `model.{name}`",
-                        data.place(),
-                        data.source()
-                    ));
-                }
-            }
-        }
-    }
-
     /// Gives the axes their rows. `numeric` has the slots that are computed with. Returns the
     /// experiments that have no table yet, whose axes stay empty.
     pub fn read(

@@ -7,7 +7,7 @@ use super::data::{Library, Opener};
 use super::data_axes::DataAxes;
 use super::meaning::{Grounds, Meaning};
 use super::summary::SummaryDraft;
-use super::{Experiment, Filter, labels, offers};
+use super::{Experiment, Filter, labels, offers, slips};
 use crate::error::{Error, Place, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::Format;
@@ -116,8 +116,12 @@ impl Draft {
             None => None,
         };
 
-        data.note_hidden_measures(&mut compiler, &text);
-        let takes_all = manifest.model.takes_every_name() || manifest.columns.is_empty();
+        let is_program = manifest.model.takes_every_name();
+        slips::note_hidden_measures(&mut compiler, is_program, &text);
+        if is_program {
+            slips::note_unwatched_files(&mut compiler);
+        }
+        let takes_all = is_program || manifest.columns.is_empty();
         for slot in compiler.program.own_names.clone() {
             let is_data = matches!(compiler.program.slots[slot].definition, Definition::Data);
             compiler.used.extend((takes_all || is_data).then_some(slot));
@@ -395,7 +399,13 @@ fn define(
             Some(kind) if value.is_null() && kind.takes_null() => continue,
             Some(kind) => compiler.parameter(value, kind, key)?,
             None if value.entries().is_ok_and(|entries| !entries.is_empty()) => {
-                return Err(unknown_parameter(manifest, key, &[]).at(&value.place));
+                let error = if manifest.model.takes_every_name() {
+                    invalid!("a mapping cannot be sent to a program")
+                        .hint("give each of its parts a name of its own")
+                } else {
+                    unknown_parameter(manifest, key, &[])
+                };
+                return Err(error.at(&value.place));
             }
             None => compiler.own_values(&[value])?.remove(0),
         };

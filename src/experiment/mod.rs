@@ -10,6 +10,7 @@ mod labels;
 mod meaning;
 mod offers;
 mod question;
+mod slips;
 mod summary;
 
 pub use axes::RANGE_KEYS;

@@ -9,7 +9,7 @@ pub mod parquet;
 pub mod xml;
 pub mod yaml;
 
-pub use digest::digest;
+pub use digest::{digest, glance};
 pub use guard::{guarded, silence_guarded_panics};
 
 use crate::error::{At, Place, Result};

@@ -103,7 +103,8 @@ impl Kind {
         match self {
             Self::Fixed(_) => Err(
                 invalid!("`{name}` has one value for the whole manifest").hint(format!(
-                    "set it under `params`; a name of the program's own is `program.{name}`"
+                    "set it once, with a list in brackets; a name of the program's own is \
+ `program.{name}`"
                 )),
             ),
             _ => Ok(()),

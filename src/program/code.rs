@@ -77,6 +77,8 @@ pub struct MapPart {
 #[derive(Clone, Copy)]
 pub enum Ranging {
     Search(Search),
+    /// It tries every whole number, whatever its slot.
+    WholeSearch(Search),
     Accumulation(Accumulation),
 }
 

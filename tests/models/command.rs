@@ -342,7 +342,7 @@ fn no_descendant_outlives_an_interrupt_or_a_timeout() {
         );
         lab.write(
             "experiments/a.sh",
-            "trap '' INT TERM HUP\nsleep 300 &\necho $! > ../id\nmv ../id ../sleeper\nwait\n",
+            "trap '' INT TERM HUP\ntimeout 300 sh -c 'echo $$ > ../id; mv ../id ../sleeper; exec sleep 300' &\nwait\n",
         );
         let mut run = lab.command(&["run"]).stderr(Stdio::null()).spawn().unwrap();
         assert!(within_a_minute(|| lab.has("sleeper")));
@@ -362,4 +362,68 @@ fn no_descendant_outlives_an_interrupt_or_a_timeout() {
             || std::fs::read_to_string(&state).map_or(true, |state| state.contains(") Z"))
         ));
     }
+}
+
+#[test]
+fn a_script_that_is_edited_during_a_run_ends_it() {
+    let action = format!(r#"if (p["x"] == 30) system("echo >> a.sh"); {SQUARE}"#);
+    let lab = project(
+        &action,
+        "  returns: [y]\ngrid: {x: {from: 1, to: 50}}\ncolumns: [y]",
+    );
+    lab.run("run")
+        .is(1, &["a.sh was written while the program ran"]);
+    assert!(!lab.has("results/a.parquet"));
+}
+
+#[test]
+fn a_point_that_cannot_be_reproduced_is_found_among_those_that_can() {
+    let action = r#"printf "{\"y\": %.17g}\n", uniform(1) + (p["x"] == 4) * NR"#;
+    let lab = project(
+        action,
+        "  returns: [y]\n  runs: 500\ngrid: {x: [1, 2, 3, 4]}\ncolumns: [y]",
+    );
+    lab.run("run").is(0, &["gave another `y`", "\"x\": 4"]);
+}
+
+#[test]
+fn more_runs_ask_only_for_the_new_ones() {
+    let lab = project(RANDOM, "  returns: [y]\n  runs: 1000\n  x: 1\ncolumns: [y]");
+    lab.run("run").is(0, &[]);
+    take(&lab, "lines");
+    lab.edit("experiments/a.yaml", "1000", "1100");
+    lab.run("run").is(0, &[]);
+    assert!((100..=164).contains(&take(&lab, "lines").len()));
+}
+
+#[test]
+fn runs_that_all_agree_bound_only_an_event() {
+    let action =
+        r#"printf "{\"y\": %g, \"cost\": 0, \"hit\": false, \"gap\": null}\n", uniform(1)"#;
+    let lab = project(
+        action,
+        "  returns: [y, cost, hit, gap]\n  runs: 200\ncolumns: [y, cost, hit, {z: or_missing(gap)}]",
+    );
+    lab.run("run").is(0, &["`cost` was the same in every run"]);
+    let row = lab.table().remove(0);
+    assert_eq!([&row["cost_high"], &row["z"]], ["inf", ""]);
+    // Wilson's upper end for none of n is z² / (n + z²).
+    close(cell(&row, "hit_high"), 3.8415 / 203.8415, 1e-4);
+    take(&lab, "starts");
+    lab.edit("experiments/a.yaml", "{z: or_missing(gap)}", "gap");
+    lab.run("run").is(1, &["gave `gap` as null"]);
+    assert!(!lab.has("starts"));
+}
+
+#[test]
+fn names_that_may_mislead_get_a_warning_and_a_search_can_be_whole() {
+    let rest = "  returns: [y]\n  x: 0\n  y: 1\n  table: rates.csv\n\
+                columns: {out: y, best: 'argmin(abs(model.y - 40), x, 1, 20, step=1)'}";
+    let lab = project(SQUARE, rest);
+    lab.write("experiments/rates.csv", "");
+    lab.run("run")
+        .is(0, &["a change to rates.csv will go unseen"]);
+    assert_eq!(lab.table()[0]["best"], "6");
+    lab.edit("experiments/a.yaml", "model.y", "x");
+    lab.run("run").is(0, &["the model's measure is `model.y`"]);
 }

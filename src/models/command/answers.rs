@@ -98,6 +98,11 @@ impl Tally {
         }
     }
 
+    pub fn plus(self, other: Self) -> Self {
+        let (own, other) = (self.fields(), other.fields());
+        Self::from_fields(std::array::from_fn(|field| own[field] + other[field]))
+    }
+
     pub fn fields(self) -> [f64; Self::FIELDS] {
         [self.sum, self.numbers, self.others]
     }
@@ -118,6 +123,13 @@ pub struct Answer {
     pub tallies: Tallies,
     /// That failure, or else why a tally is NaN.
     pub problem: Option<Error>,
+}
+
+/// Marks the error as that of a value that a program has not given.
+pub fn lack(error: Error) -> Error {
+    error
+        .hint("if it has no value there, leave the cell empty with or_missing(…)")
+        .undefined()
 }
 
 struct Held {
@@ -161,7 +173,13 @@ impl Answers {
         if let Some(numbers) = work.kept.and_then(|kept| kept.numbers(&request.key)) {
             let (fields, _) = numbers.as_chunks();
             let tallies: Tallies = fields.iter().copied().map(Tally::from_fields).collect();
-            return take(&tallies, None);
+            let why = || String::from_utf8(work.kept?.get(&Fingerprint::of(request.key))?).ok();
+            let is_whole = tallies.iter().all(|tally| !tally.sum.is_nan());
+            match (!is_whole).then(why) {
+                None => return take(&tallies, None),
+                Some(Some(why)) => return take(&tallies, Some(&lack(unfinished!("{why}")))),
+                Some(None) => {}
+            }
         }
         let Request { key, head, piece } = request;
         let head: Box<[u8]> = head.into();
@@ -190,13 +208,16 @@ impl Answers {
         requests
     }
 
-    /// Holds the answers, and saves the sound ones.
+    /// Holds the answers, and saves all but the failures.
     pub fn keep(&self, answers: Vec<(Fingerprint, Answer)>, work: &Work) -> Result<()> {
         if let Some(kept) = work.kept {
             for (key, answer) in answers
                 .iter()
-                .filter(|(_, answer)| answer.problem.is_none())
+                .filter(|(_, answer)| !answer.tallies.is_empty())
             {
+                if let Some(lack) = &answer.problem {
+                    kept.put(&Fingerprint::of(key), lack.message().as_bytes())?;
+                }
                 kept.put_numbers(key, answer.tallies.iter().flat_map(|tally| tally.fields()))?;
             }
             kept.flush()?;

@@ -1,42 +1,30 @@
-//! Deals the waiting requests out to starts of the program, on all threads, and checks that it
-//! answers a line alike each time.
+//! Deals the waiting requests out to starts of the program, on all threads.
 
-use super::answers::{Answer, Answers, Tallies, Tally, Waiting};
+use super::answers::{Answer, Answers, Tallies, Tally, Waiting, lack};
+use super::audit::Audit;
 use super::lines::{Line, Reading};
 use super::pace::Pace;
 use super::program::{Program, Replies};
 use crate::error::Result;
-use crate::fingerprint::Fingerprint;
+
 use crate::math::parallel::{self, lock};
 use crate::model::Batch;
 use crate::model::work::Work;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 /// A round deals out work for this long, or for as long as all before it took. So a mistake in a
 /// column shows early, and the threads seldom wait for each other.
 const FIRST_ROUND: Duration = Duration::from_secs(1);
 const MAX_BATCH_BYTES: usize = 64 << 20;
-/// The most lines that are asked a second time.
-const MAX_REPEATED: usize = 64;
-
-/// A line with its answer.
-struct Sample {
-    head: Box<[u8]>,
-    seed: Option<u64>,
-    readings: Vec<Reading>,
-}
 
 pub struct Dispatcher {
     pub program: Program,
     pub answers: Answers,
     pace: Mutex<Pace>,
     spent: Mutex<Duration>,
-    samples: Mutex<Vec<Sample>>,
-    /// What repeating the samples has shown, once that is done.
-    doubt: OnceLock<Option<String>>,
-    doubt_key: Fingerprint,
+    pub audit: Audit,
 }
 
 /// The requests of a round that no thread has taken.
@@ -94,12 +82,8 @@ impl Batch for Dispatcher {
             .into_iter()
             .collect::<Result<()>>()?;
         *lock(&self.spent) += started.elapsed();
-        if self.doubt.get().is_none() && !has_failed.load(Relaxed) {
-            let doubt = self.repeat_samples(work)?;
-            if let (Some(doubt), Some(kept)) = (&doubt, work.kept) {
-                kept.put(&self.doubt_key, doubt.as_bytes())?;
-            }
-            _ = self.doubt.set(doubt);
+        if !has_failed.load(Relaxed) {
+            self.audit.repeat(&self.program, &lock(&self.pace), work)?;
         }
         Ok(())
     }
@@ -108,21 +92,12 @@ impl Batch for Dispatcher {
 impl Dispatcher {
     pub fn new(program: Program) -> Self {
         Self {
-            doubt_key: Fingerprint::of(("doubt", program.identity)),
+            audit: Audit::new(program.identity),
             program,
             answers: Answers::default(),
             pace: Mutex::default(),
             spent: Mutex::default(),
-            samples: Mutex::default(),
-            doubt: OnceLock::new(),
         }
-    }
-
-    /// The warning for a program that has not answered a line alike twice, in this run or in the
-    /// one whose answers were kept.
-    pub fn doubt(&self, work: &Work) -> Option<String> {
-        let earlier = || String::from_utf8(work.kept?.get(&self.doubt_key)?).ok();
-        self.doubt.get().cloned().flatten().or_else(earlier)
     }
 
     /// No thread takes more than its `share` of the round. Towards the end batches shrink, as long
@@ -151,7 +126,8 @@ impl Dispatcher {
         let (started, expected) = (Instant::now(), lock(&self.pace).expected(lines.len()));
         let replies = self.program.ask(&lines, expected, work.engine)?;
         lock(&self.pace).note(lines.len(), started.elapsed());
-        self.take_samples(&lines, &replies);
+        self.audit
+            .take(&lines, &replies.readings, self.program.returns.len());
         if let Some(progress) = work.progress {
             progress.add_runs(lines.len() as u64);
         }
@@ -191,71 +167,9 @@ impl Dispatcher {
                 let error = self
                     .program
                     .complaint(&lacks.join(", and "), line, &replies.stderr);
-                let hint = "if it has no value there, leave the cell empty with or_missing(…)";
-                problem = Some(error.hint(hint).undefined());
+                problem = Some(lack(error));
             }
         }
         Answer { tallies, problem }
-    }
-
-    /// Keeps lines whose answer differs from the one before, so that rare outcomes are among them.
-    fn take_samples(&self, lines: &[Line], replies: &Replies) {
-        if self.doubt.get().is_some() {
-            return;
-        }
-        let mut samples = lock(&self.samples);
-        let answers = replies.readings.chunks(self.program.returns.len());
-        for (position, (line, readings)) in lines.iter().zip(answers).enumerate() {
-            if samples.len() == MAX_REPEATED {
-                return;
-            }
-            if position < 2 || samples.last().is_none_or(|last| last.readings != readings) {
-                samples.push(Sample {
-                    head: line.head.into(),
-                    seed: line.seed,
-                    readings: readings.to_vec(),
-                });
-            }
-        }
-    }
-
-    /// Asks the samples again in reverse, which also shows a program that carries something from
-    /// one line to the next.
-    fn repeat_samples(&self, work: &Work) -> Result<Option<String>> {
-        let mut samples = std::mem::take(&mut *lock(&self.samples));
-        samples.reverse();
-        samples.truncate(lock(&self.pace).lines(self.program.timeout));
-        if samples.is_empty() {
-            return Ok(None);
-        }
-        let lines: Vec<_> = samples
-            .iter()
-            .map(|sample| Line {
-                head: &sample.head,
-                seed: sample.seed,
-            })
-            .collect();
-        let expected = lock(&self.pace).expected(lines.len());
-        let again = self.program.ask(&lines, expected, work.engine)?;
-        let width = self.program.returns.len();
-        let first = samples.iter().flat_map(|sample| &sample.readings);
-        let differs = |(position, reading): &(usize, &Reading)| {
-            again.readings.get(*position) != Some(reading)
-        };
-        let Some((position, _)) = first.enumerate().find(differs) else {
-            return Ok(None);
-        };
-        let line = lines[position / width];
-        let advice = match line.seed {
-            Some(_) => "seed its random numbers from `seed`, anew for each line",
-            None => "if it is random, give `runs`, and seed it from each line's `seed`",
-        };
-        Ok(Some(format!(
-            "{} gave another `{}` when it was asked {} again, so the results cannot be \
-             reproduced; {advice}",
-            self.program.name(),
-            self.program.returns[position % width],
-            line.shown()
-        )))
     }
 }

@@ -5,8 +5,10 @@
 //! program (`process`). If a batch fails, the line to blame is sought (`program`).
 
 mod answers;
+mod audit;
 mod declaration;
 mod dispatch;
+mod files;
 mod lines;
 mod pace;
 mod process;
@@ -108,14 +110,24 @@ impl Model for Bound {
 
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let has_runs = self.simulates(point)?;
+        if point
+            .optional_number(Param::Precision)?
+            .is_some_and(|share| share >= 1.0)
+        {
+            return Err(
+                invalid!("`precision` is a share of the value, and must be below 1")
+                    .hint("a name of the program's own is `program.precision`")
+                    .at(&point.place(Param::Precision)),
+            );
+        }
         let head = lines::head(point, has_runs)?;
         let value = if has_runs {
-            let runs = runs::ProgramRuns::new(&self.dispatcher, &head, point.work().seed);
+            let runs = runs::ProgramRuns::new(&self.dispatcher, &head, point.work().seed, measure);
             simulation::estimate_of(point, &runs, measure)?
         } else {
             self.single(measure, &head, point)?
         };
-        if let Some(doubt) = self.dispatcher.doubt(point.work()) {
+        if let Some(doubt) = self.dispatcher.audit.doubt(point.work()) {
             point.warn(doubt);
         }
         Ok(value)

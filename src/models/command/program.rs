@@ -1,6 +1,7 @@
 //! A manifest's program, and what it answers to some lines.
 
 use super::declaration::Param;
+use super::files::{self, Watched};
 use super::lines::{self, Line, Reading};
 use super::process::{End, Limits, Outcome, Process, printable};
 use crate::error::{At, Error, Place, Result, abridged};
@@ -18,6 +19,7 @@ const FOR_EVER: f64 = 1e9;
 pub struct Program {
     words: Vec<String>,
     folder: PathBuf,
+    files: Vec<Watched>,
     pub returns: Vec<String>,
     pub timeout: Duration,
     /// That of its words, its files and `returns`.
@@ -73,38 +75,6 @@ fn required(site: &Site, parameter: Param, example: &str) -> Result<Vec<String>>
     Ok(words)
 }
 
-/// Makes the program's own files and its `inputs` part of the experiment, and returns their hashes.
-fn track_files(site: &mut Site, command: &[String]) -> Result<Vec<(String, Fingerprint)>> {
-    // An argument may be a file, or an option such as `--table=rates.csv`.
-    let candidates = command.iter().flat_map(|word| {
-        [
-            Some(&word[..]),
-            word.split_once('=').map(|(_, value)| value),
-        ]
-    });
-    let own = candidates
-        .flatten()
-        .filter(|name| site.folder.join(name).is_file())
-        .map(|name| (name.to_owned(), Param::Command));
-    let inputs = words(site, Param::Inputs).into_iter();
-    let names: Vec<_> = own
-        .chain(inputs.map(|name| (name, Param::Inputs)))
-        .collect();
-    let mut files = Vec::new();
-    for (name, parameter) in names {
-        let content = (site.track)(&name).at(&site.place(parameter))?;
-        files.push((name, content));
-    }
-    if files.is_empty() {
-        let place = site.place(Param::Command);
-        site.warnings.push(format!(
-            "{place}: no word of `command` is a file here, so a change to the program will go \
-             unseen; list its files under `inputs`"
-        ));
-    }
-    Ok(files)
-}
-
 impl Program {
     pub fn read(site: &mut Site) -> Result<Self> {
         let words = required(site, Param::Command, "[python3, model.py]")?;
@@ -125,16 +95,18 @@ impl Program {
             let error = invalid!("`returns` has `{}` twice", returns[at]);
             return Err(error.at(&site.place(Param::Returns)));
         }
-        let files = track_files(site, &words)?;
+        let inputs = self::words(site, Param::Inputs);
+        let files = files::watch(site, &words, inputs)?;
         let seconds = site
             .value(Param::Timeout)
             .map_or(Ok(FOR_EVER), |x| x.number())?;
         Ok(Self {
-            identity: Fingerprint::of((&words, &returns, files)),
+            identity: Fingerprint::of((&words, &returns, &files)),
             folder: std::path::absolute(site.folder.join("."))
                 .map_err(|problem| invalid!("no working directory: {problem}"))?,
             timeout: Duration::from_secs_f64(seconds.min(FOR_EVER)),
             words,
+            files,
             returns,
             place,
         })
@@ -185,6 +157,10 @@ impl Program {
         } = Process::start(self.command(), input, engine)
             .map_err(|problem| self.unstartable(&problem))?
             .finish(&limits)?;
+        self.files
+            .iter()
+            .try_for_each(Watched::check_unchanged)
+            .at(&self.place)?;
         tracing::info!(lines = lines.len(), "started {}", self.name());
         if !stderr.is_empty() {
             tracing::info!("its stderr ends:\n{stderr}");
@@ -239,7 +215,14 @@ impl Program {
                 "failed ({status}) on {lines} lines, but not on fewer"
             ))
             .hint("it may keep something from one line to the next, or fail by chance"),
-            Fault::Crashed(status) if line.seed.is_none() && attempt.stderr.contains("seed") => {
+            Fault::Crashed(status)
+                if line.seed.is_none()
+                    && attempt
+                        .stderr
+                        .lines()
+                        .last()
+                        .is_some_and(|last| last.contains("seed")) =>
+            {
                 complaint(format!("failed ({status})"))
                     .hint("a line has a `seed` only if `runs` or `precision` is given")
             }

@@ -4,17 +4,24 @@ use super::answers::{Piece, Request, Tally};
 use super::dispatch::Dispatcher;
 use crate::error::Result;
 use crate::fingerprint::Fingerprint;
-use crate::math::estimate::{Estimate, Support};
+use crate::math::estimate::{Estimate, GROUPS, Support};
 use crate::math::term::Span;
 use crate::model::Arguments;
+use crate::model::batch::gathered;
 use crate::model::simulation::{Played, Runs, Totals};
 use crate::model::work::Work;
 use std::ops::Range;
+
+/// Runs below this number are saved one by one, so that they still serve when `runs` is raised. It
+/// decides the order of the sums, and so the last bits of results.
+const SINGLE_RUNS: u64 = 10_000;
 
 pub struct ProgramRuns<'a> {
     dispatcher: &'a Dispatcher,
     head: &'a [u8],
     seed: u64,
+    /// The measure that is asked for. Only its lack is an error.
+    measure: usize,
 }
 
 /// What all the runs gave for one measure.
@@ -28,7 +35,10 @@ impl Finding {
         let groups: [_; Tally::FIELDS] =
             std::array::from_fn(|field| totals.groups(Tally::FIELDS * measure + field));
         let total = Tally::from_fields(groups.each_ref().map(|groups| groups.iter().sum()));
-        let support = if total.others == 0.0 {
+        // A number that is always 0 may as well be a rare cost as a rare event.
+        let is_event = total.numbers == 0.0
+            || (total.others == 0.0 && 0.0 < total.sum && total.sum < totals.runs as f64);
+        let support = if is_event {
             Support::Event
         } else {
             Support::Any
@@ -46,11 +56,12 @@ impl Finding {
 }
 
 impl<'a> ProgramRuns<'a> {
-    pub fn new(dispatcher: &'a Dispatcher, head: &'a [u8], seed: u64) -> Self {
+    pub fn new(dispatcher: &'a Dispatcher, head: &'a [u8], seed: u64, measure: usize) -> Self {
         Self {
             dispatcher,
             head,
             seed,
+            measure,
         }
     }
 
@@ -65,7 +76,7 @@ impl<'a> ProgramRuns<'a> {
 
 impl Runs for ProgramRuns<'_> {
     fn identity(&self, _seed: u64) -> Fingerprint {
-        self.request(0..0).key
+        Fingerprint::of((self.request(0..0).key, self.measure))
     }
 
     fn width(&self) -> usize {
@@ -73,17 +84,34 @@ impl Runs for ProgramRuns<'_> {
     }
 
     fn play(&self, runs: Range<u64>, work: &Work) -> Result<Played> {
-        let answers = &self.dispatcher.answers;
-        answers.read(self.request(runs), work, |tallies, lack| match lack {
-            Some(lack) => Err(lack.clone()),
-            None => Ok(Played {
-                sums: tallies.iter().flat_map(|tally| tally.fields()).collect(),
-                ..Played::default()
-            }),
+        let singles = (runs.start..runs.end.min(SINGLE_RUNS)).step_by(GROUPS);
+        let rest = runs.start + (singles.clone().count() * GROUPS) as u64..runs.end;
+        let stretches = singles
+            .map(|run| run..run + 1)
+            .chain(Some(rest).filter(|rest| !rest.is_empty()));
+        let mut totals = vec![Tally::default(); self.dispatcher.program.returns.len()];
+        gathered(stretches, |runs| {
+            self.dispatcher
+                .answers
+                .read(self.request(runs), work, |tallies, lack| {
+                    if let Some(lack) = lack.filter(|_| tallies[self.measure].sum.is_nan()) {
+                        return Err(lack.clone());
+                    }
+                    for (total, tally) in totals.iter_mut().zip(tallies) {
+                        if !tally.sum.is_nan() {
+                            *total = total.plus(*tally);
+                        }
+                    }
+                    Ok(())
+                })
+        })?;
+        Ok(Played {
+            sums: totals.into_iter().flat_map(Tally::fields).collect(),
+            ..Played::default()
         })
     }
 
-    /// Nothing is known of a program's range. Runs that gave only 0 and 1 are taken for an event.
+    /// Nothing is known of a program's range, so runs that all agree bound nothing.
     fn estimate(&self, totals: &Totals, measure: usize, _: &Work) -> Estimate {
         let Finding { estimate, .. } = Finding::of(totals, measure);
         if estimate.has_no_spread() {
@@ -107,15 +135,11 @@ impl Runs for ProgramRuns<'_> {
                  leave out `runs`, and else seed it from `seed` or add runs",
                 program.name()
             ));
-        } else if own.total.others > 0.0 {
-            point.warn(format!(
-                "at some point `{name}` was the same in every run, so nothing bounds what a rare \
-                 run would give, and its interval is infinite; central({name}) is the plain number"
-            ));
         } else if own.total.numbers > 0.0 {
             point.warn(format!(
-                "at some point `{name}` was 0 in every run, or 1, and its interval is that of an \
-                 event; if it is one, print true or false, and else add runs"
+                "at some point `{name}` was the same in every run, so nothing bounds what a rare \
+                 run would give, and its interval is infinite; for an event print true or false, \
+                 and for a plain number write central({name})"
             ));
         }
     }

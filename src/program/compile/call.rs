@@ -151,6 +151,12 @@ impl Compiler {
         };
         let models = &self.program.vocabulary.models;
         let other = Self::for_model(&models.find(model)?, models)?;
+        if other.program.measures().is_empty() {
+            return Err(invalid!(
+                "`model` cannot call `{model}`, which has no measures of its own"
+            )
+            .hint("give it a manifest, and read that with `experiment`"));
+        }
         let Some(Code::Measure(measure)) = other.measure(measure) else {
             return Err(other.unknown("measure", measure, &[]));
         };

@@ -50,6 +50,22 @@ impl Compiler {
         named: &[(String, Ast)],
         place: &Place,
     ) -> Result<Option<Code>> {
+        let (steps, named): (Vec<_>, Vec<_>) =
+            named.iter().cloned().partition(|(key, _)| key == "step");
+        let named = &named[..];
+        let ranging = match (ranging, &steps[..]) {
+            (_, []) => ranging,
+            (
+                Ranging::Search(search @ (Search::Argmax | Search::Argmin)),
+                [(_, Ast::Number(1.0))],
+            ) => Ranging::WholeSearch(search),
+            _ => {
+                return Err(invalid!(
+                    "only `argmax` and `argmin` take `step`, and it must be 1"
+                ));
+            }
+        };
+        let is_search = !matches!(ranging, Ranging::Accumulation(_));
         let may_be_plain = named.is_empty()
             && matches!(
                 ranging,
@@ -59,9 +75,10 @@ impl Compiler {
             if may_be_plain {
                 return Ok(None);
             }
-            let example = match ranging {
-                Ranging::Search(_) => "reliability - 0.9, time, 0, 10",
-                Ranging::Accumulation(_) => "x^2, x, 0, 10",
+            let example = if is_search {
+                "reliability - 0.9, time, 0, 10"
+            } else {
+                "x^2, x, 0, 10"
             };
             return Err(
                 invalid!("`{name}` takes an expression, a name, and two ends")
@@ -83,12 +100,13 @@ impl Compiler {
             return Ok(None);
         }
         let ends = [self.compile(low, place)?, self.compile(high, place)?];
-        let is_hidden =
-            |slot: &usize| self.defining == Some(*slot) && !matches!(ranging, Ranging::Search(_));
+        let is_hidden = |slot: &usize| self.defining == Some(*slot) && !is_search;
         let known = self.settable(variable).filter(|slot| !is_hidden(slot));
         let slot = known.unwrap_or_else(|| match ranging {
             // Later expressions may use a search's name, and another search then varies them.
-            Ranging::Search(_) => self.add(variable, None, &Place::default()),
+            Ranging::Search(_) | Ranging::WholeSearch(_) => {
+                self.add(variable, None, &Place::default())
+            }
             Ranging::Accumulation(_) => self.add_local(variable, place),
         });
         self.locals.push(slot);
@@ -96,8 +114,7 @@ impl Compiler {
         self.locals.pop();
         let body = body?;
         // A sum may well have a constant term, but a measure that ignores the name shows a slip.
-        let must_be_used =
-            matches!(ranging, Ranging::Search(_)) || self.program.reached([&body]).asks_model;
+        let must_be_used = is_search || self.program.reached([&body]).asks_model;
         if known.is_none() && must_be_used && !self.used.contains(&slot) {
             let slots = self.program.slots.iter().filter(|slot| !slot.is_local);
             return Err(Error::unknown(

@@ -365,7 +365,8 @@ impl<'a> Scope<'a> {
                 parts,
                 reached,
             } => match *ranging {
-                Ranging::Search(search) => search::search(self, search, *slot, parts)?,
+                Ranging::Search(search) => search::search(self, search, false, *slot, parts)?,
+                Ranging::WholeSearch(search) => search::search(self, search, true, *slot, parts)?,
                 Ranging::Accumulation(kind) => {
                     let reached = reached.get_or_init(|| self.program.reached([&parts[0]]));
                     accumulate::accumulate(self, kind, *slot, parts, reached)?

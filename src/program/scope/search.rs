@@ -18,6 +18,7 @@ use std::sync::Arc;
 /// outwards.
 const END_ACCURACY: f64 = 0.02;
 const MAX_HALVINGS: usize = 60;
+const MAX_ASKED_AHEAD: u32 = 10_000;
 
 /// The expression's value at one value of the variable.
 struct Trial {
@@ -28,6 +29,7 @@ struct Trial {
 struct Searcher<'a> {
     scope: &'a Scope<'a>,
     search: Search,
+    is_whole: bool,
     slot: usize,
     body: &'a Code,
     trials: RefCell<Vec<Trial>>,
@@ -36,6 +38,7 @@ struct Searcher<'a> {
 pub fn search(
     scope: &Scope,
     search: Search,
+    by_whole_steps: bool,
     slot: usize,
     [body, low, high]: &[Code; 3],
 ) -> Result<Value> {
@@ -43,6 +46,8 @@ pub fn search(
         Searcher {
             scope,
             search,
+            is_whole: by_whole_steps
+                || matches!(scope.program.slots[slot].kind, Some(Kind::Whole(..))),
             slot,
             body,
             trials: RefCell::default(),
@@ -91,13 +96,6 @@ impl Searcher<'_> {
         &self.scope.program.slots[self.slot].name
     }
 
-    fn is_whole(&self) -> bool {
-        matches!(
-            self.scope.program.slots[self.slot].kind,
-            Some(Kind::Whole(..))
-        )
-    }
-
     fn value(&self, x: f64) -> Result<Value> {
         let value = self.scope.with([(self.slot, Value::Number(x))], self.body);
         let value = value.and_then(|value| value.number().map(|_| value));
@@ -111,7 +109,7 @@ impl Searcher<'_> {
         if self.scope.work.runs_of.is_some() && self.is_simulated() {
             if self.search == Search::Root {
                 return Err(self.scope.give_up_share());
-            } else if !self.is_whole() && self.trials.borrow().len() > search::SCAN {
+            } else if !self.is_whole && self.trials.borrow().len() > search::SCAN {
                 return Err(invalid!(
                     "the search is left to be refined when the shards are put together"
                 ));
@@ -133,7 +131,7 @@ impl Searcher<'_> {
     /// Has a model that answers in batches take the first points of the search together.
     fn ask_ahead(&self, low: f64, high: f64) -> Result<()> {
         let model = self.scope.program.model.as_ref();
-        if model.is_none_or(|model| model.batch().is_none()) || self.is_whole() {
+        if model.is_none_or(|model| model.batch().is_none()) {
             return Ok(());
         }
         let steps = if self.search == Search::Root {
@@ -144,7 +142,15 @@ impl Searcher<'_> {
         let points = (0..=search::SCAN)
             .step_by(steps)
             .map(|i| search::scanned(low, high, i));
-        match gathered(points, |x| self.value(x)) {
+        let wholes = (0..=MAX_ASKED_AHEAD)
+            .map(|i| low.ceil() + f64::from(i))
+            .take_while(|x| *x <= high);
+        let points: Vec<_> = if self.is_whole && self.search != Search::Root {
+            wholes.collect()
+        } else {
+            points.collect()
+        };
+        match gathered(points.into_iter(), |x| self.value(x)) {
             Err(error) if error.is_pending() => Err(error),
             // Any other error comes again, in its turn.
             _ => Ok(()),
@@ -166,7 +172,7 @@ impl Searcher<'_> {
         };
         let found = match self.search {
             Search::Root => self.root(low, high)?,
-            _ if self.is_whole() => search::best_whole(|x| Ok(sign * self.mean(x)?), low, high)?,
+            _ if self.is_whole => search::best_whole(|x| Ok(sign * self.mean(x)?), low, high)?,
             _ => search::argmax(|x| Ok(sign * self.mean(x)?), low, high)?,
         };
         if !self.is_simulated() {
@@ -271,7 +277,7 @@ impl Searcher<'_> {
                 last = last.max(index);
             }
         }
-        if !self.is_whole() {
+        if !self.is_whole {
             first = first.saturating_sub(1);
             last = (last + 1).min(trials.len() - 1);
         }
