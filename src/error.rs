@@ -140,7 +140,8 @@ impl Error {
 
     /// Sets the place, unless a more precise one is already known.
     pub(crate) fn at(mut self, place: &Place) -> Self {
-        if !place.file.is_empty() {
+        // Nobody reads a pending error, and threads would contend for the name's count.
+        if !place.file.is_empty() && !self.is_pending() {
             self.0.place.get_or_insert_with(|| place.clone());
         }
         self

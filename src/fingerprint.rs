@@ -8,8 +8,15 @@
 use serde::{Serialize, Serializer};
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fingerprint(pub [u8; 16]);
+
+/// It is a hash already, so a part of it will do.
+impl std::hash::Hash for Fingerprint {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(u128::from_be_bytes(self.0) as u64);
+    }
+}
 
 impl Fingerprint {
     pub fn of(inputs: impl Serialize) -> Self {

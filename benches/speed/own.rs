@@ -2,7 +2,7 @@
 
 use crate::peers::python;
 use crate::support::*;
-use crate::{at_most, best, cost};
+use crate::{at_most, cost, once};
 use std::fmt::Write;
 use std::process::Command;
 
@@ -10,11 +10,12 @@ pub fn command() {
     const POINTS: u32 = 100_000;
     let lab = Lab::new();
     let python = python(&lab).get_program().display().to_string();
+    // With -E, no PYTHONUNBUFFERED can slow the bare pipe.
     let script = format!("{ROOT}/benches/echo.py");
     lab.write(
         "experiments/a.yaml",
         format!(
-            "model: command\nparams: {{command: ['{python}', '{script}'], returns: [y]}}\n\
+            "model: command\nparams: {{command: ['{python}', -E, '{script}'], returns: [y]}}\n\
              grid: {{x: {{from: 0.5, to: {POINTS}, step: 1}}}}\ncolumns: [y]\n"
         ),
     );
@@ -23,15 +24,26 @@ pub fn command() {
     let mut pipe = Command::new("sh");
     pipe.args([
         "-c",
-        "cat lines | \"$0\" \"$1\" | cat > answers",
+        "cat lines | \"$0\" -E \"$1\" | cat > answers",
         &python,
         &script,
     ]);
-    let bare = best(pipe.current_dir(&lab.root)).seconds;
-    let ours = cost(&lab, "run --force").seconds;
+    pipe.current_dir(&lab.root);
+    let commands = [
+        pipe,
+        lab.command(&["run", "--force"]),
+        lab.command(&["run", "--force", "--jobs", "1"]),
+    ];
+    // In turns, so that a slow spell of the machine falls on all three.
+    let mut times = [f64::INFINITY; 3];
+    for _ in 0..10 {
+        for (time, command) in times.iter_mut().zip(&commands) {
+            *time = time.min(once(command).seconds);
+        }
+    }
+    let [bare, ours, alone] = times;
     let what = format!("{POINTS} points in {ours:.3} s, over a bare pipe's {bare:.3} s");
     at_most(&what, ours / bare, 1.5);
-    let alone = cost(&lab, "run --force --jobs 1").seconds;
     println!("       the same on one thread: {:.4}", alone / bare);
 }
 

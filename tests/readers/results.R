@@ -3,7 +3,7 @@ paths <- list.files("results", pattern = "[.]parquet$", recursive = TRUE, full.n
 for (path in paths) {
   frame <- arrow::read_parquet(path)
   table <- arrow::read_parquet(path, as_data_frame = FALSE)
-  stopifnot(grepl("model:", table$metadata$dependlab.manifest))
+  stopifnot(grepl("columns:", table$metadata$dependlab.manifest))
   for (name in names(frame)) {
     values <- frame[[name]][!is.na(frame[[name]])]
     if (length(values) > 0) {

@@ -14,7 +14,7 @@ for path in paths:
     duck = duckdb.read_parquet(str(path))
     assert arrow.to_pylist() == polars.to_dicts(), path
     assert duck.fetchall() == polars.rows(), path
-    assert b"model:" in arrow.schema.metadata[b"dependlab.manifest"], path
+    assert b"columns:" in arrow.schema.metadata[b"dependlab.manifest"], path
     for name, alias in zip(arrow.column_names, duck.columns):
         assert arrow.sort_by([(name, "ascending")]).num_rows == len(pandas), path
         values = polars[name].drop_nulls().to_list()

@@ -5,15 +5,17 @@ use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::math::estimate::GROUPS;
 use crate::math::parallel::lock;
-use crate::model::work::Work;
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::model::work::{Journal, Work};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError, RwLock};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
 
+const BINS: usize = 32;
+/// The most requests that wait. A long one weighs as several.
 const MAX_WAITING: usize = 1 << 17;
-const MAX_WAITING_BYTES: usize = 64 << 20;
+const BYTES_OF_A_WEIGHT: usize = 512;
 /// Past so many answers in memory, those that nobody has read of late are dropped.
 const MAX_HELD: usize = 1 << 20;
 
@@ -135,99 +137,107 @@ pub fn lack(error: Error) -> Error {
 struct Held {
     answer: Answer,
     /// The round in which it was last read.
-    round: AtomicU32,
+    round: u32,
 }
 
+/// The requests whose keys fall to it.
 #[derive(Default)]
-struct Queue {
-    requests: Vec<Waiting>,
-    keys: FxHashSet<Fingerprint>,
-    bytes: usize,
+struct Bin {
+    held: FxHashMap<Fingerprint, Held>,
+    /// Each with its place in the queue.
+    waiting: FxHashMap<Fingerprint, (usize, Waiting)>,
 }
 
+/// They are kept in many bins, so that threads seldom wait for each other.
 #[derive(Default)]
 pub struct Answers {
-    held: RwLock<FxHashMap<Fingerprint, Held>>,
-    queue: Mutex<Queue>,
+    bins: [Mutex<Bin>; BINS],
+    /// The weight of the waiting requests.
+    queued: AtomicUsize,
     round: AtomicU32,
+}
+
+/// What an earlier run saved for a request.
+fn recalled(key: &Fingerprint, kept: &Journal) -> Option<Answer> {
+    let numbers = kept.numbers(key)?;
+    let (fields, _) = numbers.as_chunks();
+    let tallies: Tallies = fields.iter().copied().map(Tally::from_fields).collect();
+    let mut problem = None;
+    if tallies.iter().any(|tally| tally.sum.is_nan()) {
+        let why = String::from_utf8(kept.get(&Fingerprint::of(key))?).ok()?;
+        problem = Some(lack(unfinished!("{why}")));
+    }
+    Some(Answer { tallies, problem })
 }
 
 impl Answers {
+    fn bin(&self, key: &Fingerprint) -> MutexGuard<'_, Bin> {
+        lock(&self.bins[key.offset() as usize % BINS])
+    }
+
     /// What `take` makes of the request's tallies, and of the reason why any is NaN. A request with
     /// no answer yet is put off.
     pub fn read<T>(
         &self,
-        request: Request<&[u8]>,
+        Request { key, head, piece }: Request<&[u8]>,
         work: &Work,
         take: impl FnOnce(&[Tally], Option<&Error>) -> Result<T>,
     ) -> Result<T> {
-        let all = self.held.read().unwrap_or_else(PoisonError::into_inner);
-        if let Some(Held { answer, round }) = all.get(&request.key) {
-            round.store(self.round.load(Relaxed), Relaxed);
+        if let Some(answer) = work.kept.and_then(|kept| recalled(&key, kept)) {
+            return take(&answer.tallies, answer.problem.as_ref());
+        }
+        let mut bin = self.bin(&key);
+        if let Some(Held { answer, round }) = bin.held.get_mut(&key) {
+            *round = self.round.load(Relaxed);
             return match &answer.problem {
                 Some(failure) if answer.tallies.is_empty() => Err(failure.clone()),
                 lack => take(&answer.tallies, lack.as_ref()),
             };
         }
-        drop(all);
-        if let Some(numbers) = work.kept.and_then(|kept| kept.numbers(&request.key)) {
-            let (fields, _) = numbers.as_chunks();
-            let tallies: Tallies = fields.iter().copied().map(Tally::from_fields).collect();
-            let why = || String::from_utf8(work.kept?.get(&Fingerprint::of(request.key))?).ok();
-            let is_whole = tallies.iter().all(|tally| !tally.sum.is_nan());
-            match (!is_whole).then(why) {
-                None => return take(&tallies, None),
-                Some(Some(why)) => return take(&tallies, Some(&lack(unfinished!("{why}")))),
-                Some(None) => {}
-            }
-        }
-        let Request { key, head, piece } = request;
-        let head: Box<[u8]> = head.into();
-        let mut queue = lock(&self.queue);
-        if queue.keys.insert(key) {
-            queue.bytes += head.len();
-            queue.requests.push(Request { key, head, piece });
-        }
+        bin.waiting.entry(key).or_insert_with(|| {
+            let place = self
+                .queued
+                .fetch_add(1 + head.len() / BYTES_OF_A_WEIGHT, Relaxed);
+            let head = head.into();
+            (place, Request { key, head, piece })
+        });
         Err(Error::pending())
     }
 
     pub fn is_full(&self) -> bool {
-        let queue = lock(&self.queue);
-        queue.requests.len() >= MAX_WAITING || queue.bytes >= MAX_WAITING_BYTES
+        self.queued.load(Relaxed) >= MAX_WAITING
     }
 
-    /// Begins a round, and gives the requests that wait.
+    /// Begins a round, and gives the requests that wait, in the order in which they came.
     pub fn next_round(&self) -> Vec<Waiting> {
         let round = self.round.fetch_add(1, Relaxed);
-        let mut all = self.held.write().unwrap_or_else(PoisonError::into_inner);
-        if all.len() > MAX_HELD {
-            all.retain(|_, held| round - *held.round.get_mut() < 2);
+        let mut queue: Vec<Option<Waiting>> = Vec::new();
+        queue.resize_with(self.queued.swap(0, Relaxed), || None);
+        for mut bin in self.bins.iter().map(lock) {
+            if bin.held.len() > MAX_HELD / BINS {
+                bin.held.retain(|_, held| round - held.round < 2);
+            }
+            let count = bin.waiting.len();
+            bin.held.reserve(count);
+            for (_, (place, request)) in bin.waiting.drain() {
+                queue[place] = Some(request);
+            }
         }
-        let requests = std::mem::take(&mut *lock(&self.queue)).requests;
-        all.reserve(requests.len());
-        requests
+        queue.into_iter().flatten().collect()
     }
 
     /// Holds the answers, and saves all but the failures.
     pub fn keep(&self, answers: Vec<(Fingerprint, Answer)>, work: &Work) -> Result<()> {
-        if let Some(kept) = work.kept {
-            for (key, answer) in answers
-                .iter()
-                .filter(|(_, answer)| !answer.tallies.is_empty())
-            {
+        let round = self.round.load(Relaxed);
+        for (key, answer) in answers {
+            if let Some(kept) = work.kept.filter(|_| !answer.tallies.is_empty()) {
                 if let Some(lack) = &answer.problem {
                     kept.put(&Fingerprint::of(key), lack.message().as_bytes())?;
                 }
-                kept.put_numbers(key, answer.tallies.iter().flat_map(|tally| tally.fields()))?;
+                kept.put_numbers(&key, answer.tallies.iter().flat_map(|tally| tally.fields()))?;
             }
-            kept.flush()?;
+            self.bin(&key).held.insert(key, Held { answer, round });
         }
-        let now = self.round.load(Relaxed);
-        let mut all = self.held.write().unwrap_or_else(PoisonError::into_inner);
-        for (key, answer) in answers {
-            let round = AtomicU32::new(now);
-            all.insert(key, Held { answer, round });
-        }
-        Ok(())
+        work.kept.map_or(Ok(()), Journal::flush)
     }
 }

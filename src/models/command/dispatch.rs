@@ -68,7 +68,10 @@ impl Batch for Dispatcher {
         let (started, budget) = (Instant::now(), FIRST_ROUND.max(*lock(&self.spent)));
         let has_failed = AtomicBool::new(false);
         let worker = || {
-            while let Some(batch) = self.next_batch(&rest, lines.div_ceil(threads), threads) {
+            let share = lines.div_ceil(threads).max(1);
+            let mut done = 0;
+            while let Some(batch) = self.next_batch(&rest, share - done % share, threads) {
+                done += batch.iter().map(Waiting::line_count).sum::<usize>();
                 let served = self.serve(batch, work);
                 has_failed.fetch_or(!matches!(served, Ok(true)), Relaxed);
                 served?;
@@ -100,7 +103,7 @@ impl Dispatcher {
         }
     }
 
-    /// No thread takes more than its `share` of the round. Towards the end batches shrink, as long
+    /// No thread takes more than is left of its `share` of the round. Towards the end batches shrink, as long
     /// as start-up stays a small part of them, so that the threads finish together.
     fn next_batch<'a>(
         &self,

@@ -110,9 +110,10 @@ impl Model for Bound {
 
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let has_runs = self.simulates(point)?;
-        if point
-            .optional_number(Param::Precision)?
-            .is_some_and(|share| share >= 1.0)
+        if has_runs
+            && point
+                .optional_number(Param::Precision)?
+                .is_some_and(|share| share >= 1.0)
         {
             return Err(
                 invalid!("`precision` is a share of the value, and must be below 1")

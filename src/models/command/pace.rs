@@ -10,8 +10,10 @@ const USUAL: f64 = 1.0;
 /// It is longer where start-up would otherwise be more than one part in so many.
 const START_UPS: f64 = 10.0;
 /// How far past the largest batch so far the next may go, after a quick start and a slow one.
-const QUICK_GROWTH: f64 = 256.0;
+const QUICK_GROWTH: f64 = 1024.0;
 const SLOW_GROWTH: f64 = 8.0;
+/// Start-up varies by about this share from one start to the next.
+const JITTER: f64 = 0.25;
 const MAX_LINES: f64 = 65_536.0;
 
 #[derive(Clone, Copy)]
@@ -48,7 +50,13 @@ impl Pace {
         if latest.lines <= least.lines {
             return (0.0, latest.seconds / latest.lines);
         }
-        let each = ((latest.seconds - least.seconds) / (latest.lines - least.lines)).max(0.0);
+        let more = latest.seconds - least.seconds;
+        let is_jitter = more < JITTER * least.seconds.min(USUAL);
+        let each = if is_jitter && latest.seconds < USUAL {
+            0.0
+        } else {
+            more.max(0.0) / (latest.lines - least.lines)
+        };
         ((least.seconds - each * least.lines).max(0.0), each)
     }
 
