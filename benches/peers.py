@@ -44,6 +44,29 @@ def lifelines_intervals(path: str) -> float:
     return time.perf_counter() - started
 
 
+def salib(samples: str, seeds: str) -> float:
+    """Sobol's indices of Ishigami's function, with intervals. Prints the six indices for each seed first."""
+    import numpy as np
+    from SALib.analyze import sobol as analyse
+    from SALib.sample import sobol as sample
+
+    problem = {"num_vars": 3, "names": ["a", "b", "c"], "bounds": [[-np.pi, np.pi]] * 3}
+    best = float("inf")
+    for seed in range(1, int(seeds) + 1):
+        started = time.perf_counter()
+        a, b, c = sample.sample(problem, int(samples), calc_second_order=False, seed=seed).T
+        values = np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
+        found = analyse.analyze(problem, values, calc_second_order=False, seed=seed)
+        best = min(best, time.perf_counter() - started)
+        print(*np.column_stack([found["S1"], found["ST"]]).ravel())
+    return best
+
+
 if __name__ == "__main__":
-    PEERS: dict[str, Callable[..., float]] = {"scipy": scipy_table, "storm": storm, "lifelines": lifelines_intervals}
+    PEERS: dict[str, Callable[..., float]] = {
+        "scipy": scipy_table,
+        "storm": storm,
+        "lifelines": lifelines_intervals,
+        "salib": salib,
+    }
     print(PEERS[sys.argv[1]](*sys.argv[2:]))

@@ -14,7 +14,7 @@ pub struct Fingerprint(pub [u8; 16]);
 /// It is a hash already, so a part of it will do.
 impl std::hash::Hash for Fingerprint {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(u128::from_be_bytes(self.0) as u64);
+        hasher.write_u64(self.short());
     }
 }
 
@@ -23,6 +23,11 @@ impl Fingerprint {
         let mut bytes = Vec::with_capacity(256);
         ciborium::into_writer(&inputs, &mut bytes).expect("plain data can be written to memory");
         blake3::hash(&bytes).into()
+    }
+
+    /// A part of it, which is enough to tell a few things apart.
+    pub fn short(self) -> u64 {
+        u128::from_be_bytes(self.0) as u64
     }
 
     /// A number that differs from one piece of work to the next, so that shard 1 does not get the

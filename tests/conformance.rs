@@ -185,3 +185,56 @@ fn life_data() {
         }
     }
 }
+
+/// SCRAM's figures come from 100,000 random samples, so each is allowed four of its own standard
+/// errors. Those are taken from our samples of the same expression.
+#[test]
+fn uncertainty_of_fault_trees() {
+    for case in cases("open-psa-events/answers.csv", |case| {
+        case["kind"] == "uncertainty"
+    }) {
+        let file = corpus(&format!("open-psa-events/{}", case["files"]));
+        let ask = |expression: &str| {
+            number(
+                "fault-tree",
+                &format!("file={file} ; time=8760 ; samples=262144"),
+                expression,
+            )
+        };
+        let known: f64 = case["value"].parse().unwrap();
+        let error = |spread: f64| 4.0 * spread / 1e5f64.sqrt();
+        let share = match &*case["measure"] {
+            "probability at the means" => {
+                close(
+                    number(
+                        "fault-tree",
+                        &format!("file={file} ; time=8760"),
+                        "probability",
+                    ),
+                    known,
+                    1e-5,
+                );
+                continue;
+            }
+            "mean" => {
+                let gap = ask("expected(probability)") - known;
+                assert!(gap.abs() < error(ask("deviation(probability)")), "{case:?}");
+                continue;
+            }
+            "standard_deviation" => {
+                let gap = ask("deviation(probability)^2") - known * known;
+                let spread = ask("deviation((probability - central(expected(probability)))^2)");
+                assert!(gap.abs() < error(spread), "{case:?}");
+                continue;
+            }
+            "quantile_5" => 0.05,
+            "median" => 0.5,
+            _ => 0.95,
+        };
+        let ours = ask(&format!("chance(probability <= {known})"));
+        assert!(
+            (ours - share).abs() < error(f64::sqrt(share * (1.0 - share))),
+            "{ours} for {case:?}"
+        );
+    }
+}

@@ -8,6 +8,7 @@ mod models;
 mod own;
 mod peers;
 mod pipeline;
+mod uncertainty;
 
 use std::process::Command;
 use std::time::Instant;
@@ -70,7 +71,7 @@ fn at_least(what: &str, figure: f64, goal: f64) {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 10] = [
+    let parts: [(&str, fn()); 12] = [
         ("replication", models::replication),
         ("logs", models::logs),
         ("protection", models::protection),
@@ -81,6 +82,8 @@ fn main() {
         ("studies", pipeline::studies),
         ("fault-trees", peers::fault_trees),
         ("markov", peers::markov),
+        ("samples", uncertainty::trees),
+        ("sensitivity", uncertainty::indices),
     ];
     let wanted: Vec<_> = std::env::args()
         .skip(1)

@@ -159,7 +159,8 @@ pub struct Run {
 #[derive(Args)]
 pub struct Eval {
     pub model: String,
-    /// Parameters. A value with commas, or {from: …, to: …, step: …}, is a grid axis
+    /// Parameters. A value with commas, or {from: …, to: …, step: …}, is a grid axis, and NAME~LAW
+    /// is uncertain
     #[arg(value_name = "NAME=VALUE")]
     pub settings: Vec<String>,
     /// Measures or expressions; NAME=EXPRESSION names the column

@@ -125,6 +125,7 @@ pub fn schema(models: &Registry) -> Value {
         .collect();
     top["seed"]["type"] = json!(["integer", "string"]);
     top["params"]["type"] = json!(["object", "null"]);
+    top["uncertain"]["type"] = json!(["object", "null"]);
     top["grid"]["type"] = json!(["object", "null"]);
     top["grid"]["additionalProperties"] = json!({"anyOf": [
         {"$ref": "#/definitions/range"},

@@ -198,7 +198,8 @@ impl Computation<'_> {
     ) -> Result<Need> {
         let (family, families) = self.experiment.grid.family(index);
         if families < FAMILIES_FOR_A_SHARD * shard.count
-            && self.experiment.manifest.model.simulates(scope)?
+            && (!self.experiment.program.uncertainty.subjects.is_empty()
+                || self.experiment.manifest.model.simulates(scope)?)
         {
             if self.share_of_runs(index, shard)? {
                 return Ok(Need::Nothing);

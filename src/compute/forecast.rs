@@ -39,6 +39,7 @@ fn cost(
     index: u64,
     unplayed: &Mutex<f64>,
 ) -> Result<f64> {
+    scope.notes.forget();
     let started = Instant::now();
     let tried = match experiment.enter(scope, index) {
         Ok(true) => rows(experiment, scope, &[], &mut Vec::new()),
@@ -48,7 +49,9 @@ fn cost(
     // Means of a few runs are too rough to hold against the manifest.
     if let Err(error) = tried
         && !error.is_pending()
-        && !(error.is_undefined() && experiment.manifest.model.simulates(scope)?)
+        && !(error.is_undefined()
+            && (!experiment.program.uncertainty.subjects.is_empty()
+                || experiment.manifest.model.simulates(scope)?))
     {
         return Err(error.during(experiment.describe(scope)));
     }

@@ -261,6 +261,7 @@ impl<'a> Computation<'a> {
         let next = AtomicUsize::new(0);
         let must_stop = AtomicBool::new(false);
         let worker = || {
+            let _busy = self.work.engine.occupy(1);
             while !must_stop.load(Relaxed) {
                 let position = next.fetch_add(1, Relaxed);
                 let mut block = lock(blocks.get(position)?);

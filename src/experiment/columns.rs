@@ -5,6 +5,7 @@ use crate::expr::{self, Ast};
 use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
 use crate::model::{Kind, Output};
+use crate::program::uncertainty::Question;
 use crate::program::{Code, Compiler, Definition, Program};
 use std::collections::{HashMap, HashSet};
 
@@ -96,6 +97,13 @@ fn slot_for(compiler: &mut Compiler, manifest: &Manifest, entry: &Entry) -> Resu
 /// The fields of the column's records, if it is a measure that gives them.
 fn record_fields(manifest: &Manifest, entry: &Entry) -> Result<Option<&'static [&'static str]>> {
     let ast = expr::parse(entry.value.text()?).at(&entry.value.place)?;
+    if let Ast::Call {
+        name, arguments, ..
+    } = &ast
+        && let Some(question) = Question::called(name, arguments)
+    {
+        return Ok(question.fields());
+    }
     let (Ast::Name(name) | Ast::Call { name, .. }) = &ast else {
         return Ok(None);
     };

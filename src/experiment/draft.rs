@@ -7,7 +7,7 @@ use super::data::{Library, Opener};
 use super::data_axes::DataAxes;
 use super::meaning::{Grounds, Meaning};
 use super::summary::SummaryDraft;
-use super::{Experiment, Filter, labels, offers, slips};
+use super::{Experiment, Filter, labels, offers, slips, uncertain};
 use crate::error::{Error, Place, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::Format;
@@ -101,6 +101,7 @@ impl Draft {
         define(&mut compiler, &manifest, &sweeps, |kind| {
             !offers::is_source(kind)
         })?;
+        uncertain::define(&mut compiler, &manifest)?;
         define_columns(&mut compiler, &manifest, &own_columns)?;
         check_cycles(&compiler.program)?;
 
@@ -194,6 +195,7 @@ impl Draft {
 
     pub fn finish(mut self, uses: &Uses) -> Result<Experiment> {
         self.compiler.read_logs()?;
+        uncertain::settle(&mut self.compiler, &self.manifest)?;
         let summarised = self.summary.as_ref().map(|summary| Uses {
             shown: summary.mentioned(),
             numeric: summary.numeric(&uses.numeric),
@@ -252,6 +254,7 @@ impl Draft {
             files,
         };
         let meaning = Meaning::of(&manifest, &grounds);
+        program.identity = Some(meaning.table);
         let summary = summary.map(|summary| summary.finish(&manifest, &meaning, &mut warnings));
         Ok(Experiment {
             manifest,
@@ -345,6 +348,7 @@ fn keys<'a>(manifest: &'a Manifest, sweeps: &'a [Sweep]) -> Result<Vec<(&'a str,
     let params = manifest
         .entries("params")?
         .iter()
+        .chain(manifest.entries("uncertain")?)
         .map(|entry| (&*entry.key, &entry.place));
     let axes = sweeps
         .iter()

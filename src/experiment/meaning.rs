@@ -45,7 +45,14 @@ impl Meaning {
         let model = Fingerprint::of((name, manifest.seed, grounds.files));
         let inputs = &program.slots[..first_column];
         let names: Vec<_> = inputs.iter().map(|slot| &slot.name).collect();
-        let base = Fingerprint::of((model, section("params"), names, &grounds.labels));
+        let sampling = (program.uncertainty.samples, program.uncertainty.precision);
+        let base = Fingerprint::of((
+            model,
+            ["params", "uncertain"].map(section),
+            sampling,
+            names,
+            &grounds.labels,
+        ));
         // A model reads any parameter, and a parameter may be made from a column.
         let of_inputs = program.reached(inputs.iter().flat_map(|slot| slot.codes()));
         let column = |column: &Column| {

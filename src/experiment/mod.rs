@@ -12,6 +12,7 @@ mod offers;
 mod question;
 mod slips;
 mod summary;
+mod uncertain;
 
 pub use axes::RANGE_KEYS;
 pub use columns::Column;

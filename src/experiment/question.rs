@@ -56,8 +56,20 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
     } = *question;
     let mut params = Vec::new();
     let mut grid = Vec::new();
+    let mut uncertain = Vec::new();
     for setting in settings {
         let place = Place::file(&abridged(setting));
+        if let Some((name, law)) = setting
+            .split_once('~')
+            .filter(|(name, _)| !name.contains('='))
+        {
+            uncertain.push(Node::entry(
+                name.trim(),
+                Content::Scalar(law.trim().to_owned()),
+                &place,
+            ));
+            continue;
+        }
         let (name, text) = setting.split_once('=').ok_or_else(|| {
             invalid!("expected name=value")
                 .hint("measures follow -m")
@@ -98,6 +110,7 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
     let content = Content::Map(
         sections
             .into_iter()
+            .chain((!uncertain.is_empty()).then_some(("uncertain", Content::Map(uncertain))))
             .map(|(key, content)| Node::entry(key, content, &Place::default()))
             .collect(),
     );

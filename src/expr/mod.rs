@@ -5,6 +5,7 @@
 
 pub mod arithmetic;
 mod ast;
+pub mod belief;
 pub mod carry;
 pub mod cells;
 pub mod comparison;

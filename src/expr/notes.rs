@@ -1,6 +1,9 @@
 //! What evaluation meets on the way, beside the values.
 
+use crate::fingerprint::Fingerprint;
+use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 /// A grid may have a different warning at each point. The first few serve.
 const MAX_WARNINGS: usize = 8;
@@ -10,6 +13,21 @@ pub fn add_warning(warnings: &mut Vec<String>, warning: String) {
     if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
         warnings.push(warning);
     }
+}
+
+const MAX_SMALL: usize = 32;
+const MAX_LARGE: usize = 4;
+
+/// The newest last.
+type Recent = RefCell<Vec<(Fingerprint, Arc<dyn Any + Send + Sync>)>>;
+
+fn keep(recent: &Recent, most: usize, key: Fingerprint, value: Arc<dyn Any + Send + Sync>) {
+    let mut recent = recent.borrow_mut();
+    recent.retain(|(known, _)| *known != key);
+    if recent.len() == most {
+        recent.remove(0);
+    }
+    recent.push((key, value));
 }
 
 #[derive(Default)]
@@ -25,6 +43,13 @@ pub struct Notes {
     pub met_missing: Cell<bool>,
     /// The terms and heights that the sum or integral under way has taken, with those within it.
     pub steps: Cell<Option<u64>>,
+    /// Whether comparisons are to pay intervals no heed.
+    pub by_means: Cell<bool>,
+    /// Whether a measure has been simulated.
+    pub simulated: Cell<bool>,
+    /// The latest answers from samples, and the latest samples themselves.
+    small: Recent,
+    large: Recent,
     /// Whether a simulated value went into a parameter or a search.
     pub carried: Cell<bool>,
     /// Whether a shard's share of the runs was given up, since the next runs depend on the outcome
@@ -45,6 +70,28 @@ impl Notes {
         self.is_lenient.set(outer);
         self.doubts.replace(doubts);
         result
+    }
+
+    pub fn keep(&self, key: Fingerprint, value: Arc<dyn Any + Send + Sync>) {
+        keep(&self.small, MAX_SMALL, key, value);
+    }
+
+    pub fn keep_large(&self, key: Fingerprint, value: Arc<dyn Any + Send + Sync>) {
+        keep(&self.large, MAX_LARGE, key, value);
+    }
+
+    pub fn recall<T: Send + Sync + 'static>(&self, key: Fingerprint) -> Option<Arc<T>> {
+        let (small, large) = (self.small.borrow(), self.large.borrow());
+        let (_, value) = small
+            .iter()
+            .chain(large.iter())
+            .find(|(known, _)| *known == key)?;
+        value.clone().downcast().ok()
+    }
+
+    pub fn forget(&self) {
+        self.small.borrow_mut().clear();
+        self.large.borrow_mut().clear();
     }
 
     pub fn take_warnings(&self) -> Vec<String> {

@@ -6,6 +6,7 @@ use super::facet::{Facet, Interval, Row};
 use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
 use super::scale::{Ends, Scale};
+use super::spec::Kind;
 use super::style::{self, Family, Styles};
 use crate::error::Result;
 use crate::math::numerics::graph::position_or_append;
@@ -108,7 +109,24 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     } = chart;
 
     // Bars grow from the first reference line, such as a ratio of 1, or else from zero.
-    let base = panel.lines.first().map_or(0.0, |line| line.position);
+    let is_tornado = panel.kind == Kind::Tornado;
+    let base = match is_tornado {
+        true => facet.number(&facet.series[0][0], facet.column("nominal")?)?,
+        false => panel.lines.first().map(|line| line.position),
+    };
+    let base = base.unwrap_or(0.0);
+    // A tornado's two bars share a row, unless they lie on one side and would hide each other.
+    let is_above = |bar: &Bar| bar.length > base;
+    let overlap = |bar: &Bar| {
+        bars.iter().any(|other| {
+            other.category == bar.category
+                && other.series != bar.series
+                && is_above(other) == is_above(bar)
+                && other.length != base
+                && bar.length != base
+        })
+    };
+    let is_one_row = is_tornado && !bars.iter().any(overlap);
     let mut values = Vec::new();
     for bar in &bars {
         values.push(bar.length);
@@ -118,7 +136,7 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     values.push(base);
     let scale = Scale::fit(values.into_iter(), &panel.y_axis, MOST_TICKS, Ends::Padded);
 
-    let pitch = THICKNESS * fills.len() as f64 + SPACING;
+    let pitch = THICKNESS * if is_one_row { 1.0 } else { fills.len() as f64 } + SPACING;
     let area = Size {
         width,
         height: pitch * categories.len() as f64,
@@ -134,8 +152,8 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     // `max` turns the NaN of a negative length on a log scale into the left edge.
     let x = |length: f64| frame.x(scale.share(length).clamp(0.0, 1.0).max(0.0));
     for bar in &bars {
-        let top =
-            frame.top + pitch * bar.category as f64 + SPACING / 2.0 + THICKNESS * bar.series as f64;
+        let row = if is_one_row { 0 } else { bar.series };
+        let top = frame.top + pitch * bar.category as f64 + SPACING / 2.0 + THICKNESS * row as f64;
         canvas.shape(
             &corners((x(base), top), (x(bar.length), top + THICKNESS)),
             fills[bar.series],

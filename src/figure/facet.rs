@@ -87,7 +87,7 @@ pub fn name_facets(facets: &mut [Facet], version: u32) -> Result<()> {
                 .or_default()
                 .extend(facet.series.iter().map(|rows| &rows[0][column]));
         }
-        if panel.kind == Kind::Bar {
+        if matches!(panel.kind, Kind::Bar | Kind::Tornado) {
             for name in &panel.x {
                 let column = facet.column(name)?;
                 cells
@@ -148,6 +148,14 @@ impl<'a> Facet<'a> {
 
     /// The columns with the ends of a column's interval, if it has one.
     pub fn interval(&self, name: &str) -> Option<IntervalColumns> {
+        if let [low, high] = &self.panel.band[..]
+            && self.panel.y[0] == name
+        {
+            return Some(IntervalColumns {
+                low: self.column(low).ok()?,
+                high: self.column(high).ok()?,
+            });
+        }
         Some(IntervalColumns {
             low: self.column(&format!("{name}_low")).ok()?,
             high: self.column(&format!("{name}_high")).ok()?,

@@ -46,7 +46,12 @@ pub fn compose(figure: &Figure, facets: &[Facet], version: u32) -> Result<Drawn>
     let usual_per_row = if facets.len() == 3 { 3 } else { 2 };
     let per_row = figure.per_row.unwrap_or(usual_per_row).min(facets.len());
     let mut whole = in_rows(&drawings, per_row);
-    if alone && matches!(facets[0].panel.kind, Kind::Line | Kind::Probability) {
+    if alone
+        && matches!(
+            facets[0].panel.kind,
+            Kind::Line | Kind::Probability | Kind::Histogram | Kind::Cumulative
+        )
+    {
         let corner = (whole.width + 4.0, LEGEND_TOP);
         let taken = shared_legend.draw_column(&mut whole.canvas, corner);
         whole.width += taken.width;
@@ -78,8 +83,10 @@ pub fn compose(figure: &Figure, facets: &[Facet], version: u32) -> Result<Drawn>
 
 fn panel(facet: &Facet, area: Size, styles: &mut Styles) -> Result<Drawing> {
     match facet.panel.kind {
-        Kind::Line | Kind::Probability => line::draw(facet, area, styles),
-        Kind::Bar => bar::draw(facet, area.width, styles),
+        Kind::Line | Kind::Probability | Kind::Histogram | Kind::Cumulative => {
+            line::draw(facet, area, styles)
+        }
+        Kind::Bar | Kind::Tornado => bar::draw(facet, area.width, styles),
         Kind::Heatmap => heatmap::draw(facet, area),
         Kind::Table => typeset::draw(facet),
         Kind::Timeline => timeline::draw(facet, TIMELINE_STRETCH * area.width, styles),

@@ -21,7 +21,7 @@ const CELLS: usize = 160;
 /// How many rows a series may gather before it is first thinned.
 pub fn room(kind: Kind) -> usize {
     match kind {
-        Kind::Line | Kind::Probability => 8 * SLICES,
+        Kind::Line | Kind::Probability | Kind::Histogram | Kind::Cumulative => 8 * SLICES,
         Kind::Heatmap => 4 * CELLS * CELLS,
         _ => MAX_ROWS,
     }

@@ -36,6 +36,18 @@ pub const KEYS: &[(&str, &str)] = &[
         "grid",
         "Axes. Every combination is a row, and the first axis varies slowest.",
     ),
+    (
+        "uncertain",
+        "Laws for parameters and names, which `expected` and its like sample.",
+    ),
+    (
+        "samples",
+        "How many samples they take: 4096 unless given. With `precision`, their cap.",
+    ),
+    (
+        "precision",
+        "Takes samples until the 95% interval is within this share of the value.",
+    ),
     ("where", "Keeps only the points at which this holds."),
     ("columns", "Measures, or names with expressions."),
     (

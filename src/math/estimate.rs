@@ -97,7 +97,7 @@ fn wilson(p: f64, n: f64) -> (f64, f64) {
 
 /// The greatest chance, at 95%, of what none of `n` runs showed: 1 − 0.025^(1/n), by Clopper and
 /// Pearson (1934).
-fn unseen_share(n: f64) -> f64 {
+pub fn unseen_share(n: f64) -> f64 {
     -libm::expm1(libm::log(TAIL) / n)
 }
 
@@ -190,6 +190,12 @@ impl Estimate {
             == (other.mean, other.low, other.high, other.runs())
     }
 
+    /// A share of so many independent trials.
+    pub fn of_trials(share: f64, trials: f64) -> Self {
+        let (low, high) = wilson(share, trials);
+        Self::bounded(share, low, high)
+    }
+
     /// The mean of so many `runs`, from the sum over each group.
     pub fn from_groups(sums: &[f64], runs: u64, support: Support) -> Self {
         let total: f64 = sums.iter().sum();
@@ -240,7 +246,7 @@ impl Estimate {
     ///
     /// It supposes that the value is a smooth function of nearly normal means, so it may be too
     /// narrow where a few runs carry most of a sum.
-    fn jackknife(mean: f64, replicates: Vec<f64>) -> Self {
+    pub fn jackknife(mean: f64, replicates: Vec<f64>) -> Self {
         let groups = replicates.len();
         let squares: f64 = replicates
             .iter()
@@ -259,6 +265,27 @@ impl Estimate {
             high,
             spread: Spread::Runs(replicates),
         }
+    }
+
+    /// With room for a further error, of which its runs know nothing.
+    pub fn widened(self, below: f64, above: f64) -> Self {
+        if below == 0.0 && above == 0.0 {
+            return self;
+        }
+        let (low, high) = hull([self.low - below, self.high + above]);
+        Self::bounded(self.mean, low, high)
+    }
+
+    /// The variance of the value, as its runs show it.
+    pub fn variance(&self) -> f64 {
+        let Spread::Runs(runs) = &self.spread else {
+            return 0.0;
+        };
+        let squares = runs
+            .iter()
+            .filter(|&&x| x != self.mean)
+            .map(|x| (x - self.mean) * (x - self.mean));
+        squares.sum::<f64>() * (runs.len() - 1) as f64 / runs.len() as f64
     }
 
     /// Half the interval, as a share of the value.

@@ -1,6 +1,7 @@
 //! The mathematics. It works on plain numbers, and knows nothing of manifests, values or files.
 
 pub mod chain;
+pub mod draws;
 pub mod estimate;
 pub mod lifetime;
 pub mod logic;
@@ -8,4 +9,5 @@ pub mod net;
 pub mod numerics;
 pub mod parallel;
 pub mod random;
+pub mod sobol;
 pub mod term;

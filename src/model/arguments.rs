@@ -34,12 +34,24 @@ pub trait Arguments {
     /// Serving them too saves work.
     fn times(&self) -> Vec<f64>;
 
+    /// Within a sample, the input's uniform number; else `None`, and it has its usual value.
+    fn share_of(&self, input: &UncertainInput) -> Option<f64>;
+
     fn warn(&self, message: String);
 
     /// Says how far the answer may be from the truth, if that is more than rounding.
     fn state_accuracy(&self, accuracy: Accuracy);
 
     fn work(&self) -> &Work<'_>;
+}
+
+/// Something uncertain, such as a deviate of a file.
+pub struct UncertainInput<'a> {
+    /// The same wherever it is met, and no other's.
+    pub key: u64,
+    /// How many uniform numbers it takes.
+    pub parts: u32,
+    pub name: &'a dyn Fn() -> String,
 }
 
 #[derive(Clone, Copy)]

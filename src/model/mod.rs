@@ -17,7 +17,7 @@ pub mod words;
 pub mod work;
 
 pub use accuracy::Accuracy;
-pub use arguments::{Arguments, Fields, Plain};
+pub use arguments::{Arguments, Fields, Plain, UncertainInput};
 pub use batch::Batch;
 pub use declaration::{Companion, Declaration, Measure, Output, count, measure, records};
 pub use enums::{Choices, Common, ParameterId};

@@ -2,10 +2,13 @@
 
 use super::files::Files;
 use super::grid::Range;
+use super::uncertainty::{Question, Subject, Uncertainty};
 use crate::error::Place;
+use crate::expr::belief::Belief;
 use crate::expr::function::Function;
 use crate::expr::statistic::Statistic;
 use crate::expr::{Ast, Value};
+use crate::fingerprint::Fingerprint;
 use crate::math::lifetime::Constructor;
 use crate::math::term::{Binary, Unary};
 use crate::model::{Common, Kind, Measure, Model, ParameterId, Registry};
@@ -53,6 +56,18 @@ pub enum Code {
     },
     /// Code evaluated with some slots changed.
     With(Vec<(usize, Code)>, Box<Code>),
+    /// The definition of a slot of `uncertain`.
+    Uncertain {
+        slot: usize,
+        belief: Belief,
+        arguments: Vec<Code>,
+    },
+    Sampled {
+        question: Question,
+        subject: Arc<Subject>,
+        /// A quantile's share, or a histogram's bins.
+        argument: Box<Code>,
+    },
     /// Missing where its operand is not defined.
     OrMissing(Box<Code>),
     Over {
@@ -105,12 +120,18 @@ impl Code {
             | Self::Function(_, parts)
             | Self::Law(_, parts)
             | Self::Statistic(_, parts)
+            | Self::Uncertain {
+                arguments: parts, ..
+            }
             | Self::Fitted(_, parts) => parts.iter().collect(),
             Self::Map(_, entries) => entries.iter().map(|entry| &entry.code).collect(),
             Self::Checked { inner, .. }
             | Self::Unary(_, inner)
             | Self::Cdf(inner)
-            | Self::OrMissing(inner) => vec![inner],
+            | Self::OrMissing(inner)
+            | Self::Sampled {
+                argument: inner, ..
+            } => vec![inner],
             Self::Binary(_, parts) => parts.iter().collect(),
             Self::If(parts) => parts.iter().collect(),
             Self::Formula { captures, .. } => captures.iter().map(|(_, code)| code).collect(),
@@ -126,6 +147,7 @@ impl Code {
         let mut children = self.operands();
         match self {
             Self::With(_, inner) => children.push(inner),
+            Self::Sampled { subject, .. } => children.push(&subject.code),
             Self::Over { parts, .. } => children.push(&parts[0]),
             _ => {}
         }
@@ -231,6 +253,9 @@ pub struct Program {
     /// The slot of each of the [`Common`] parameters that the model has.
     pub(super) common: [Option<usize>; Common::NAMES.len()],
     pub files: Files,
+    pub uncertainty: Uncertainty,
+    /// That of the experiment's table, by which pieces of its samples are saved.
+    pub identity: Option<Fingerprint>,
     /// Further names for slots, such as `model.time`. In a manifest they go before the slots' own
     /// names.
     pub aliases: BTreeMap<String, usize>,
@@ -254,7 +279,9 @@ impl Program {
                     pending.extend(self.slots[*slot].codes());
                 }
                 Code::Measure(_) | Code::Foreign { .. } => reached.asks_model = true,
-                Code::With(..) | Code::Over { .. } => reached.has_calls = true,
+                Code::With(..) | Code::Over { .. } | Code::Sampled { .. } => {
+                    reached.has_calls = true
+                }
                 Code::If(_)
                 | Code::Unary(Unary::Floor | Unary::Ceil | Unary::Round, _)
                 | Code::Binary(Binary::Modulo, _) => reached.may_jump = true,

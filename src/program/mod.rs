@@ -8,6 +8,7 @@ pub mod fitting;
 pub mod grid;
 pub mod rows;
 mod scope;
+pub mod uncertainty;
 mod usage;
 
 pub use code::{Choice, Code, Definition, OfferedSlot, Program, Slot, Vocabulary};

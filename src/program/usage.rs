@@ -96,6 +96,7 @@ impl<'a> NumericUse<'a> {
                 }
                 self.code(inner, as_number);
             }
+            Code::Sampled { .. } => self.each(code.children(), true),
             Code::Over { parts, .. } => self.each(parts.iter(), true),
             _ => self.each(operands, true),
         }

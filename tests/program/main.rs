@@ -6,3 +6,4 @@ mod support;
 mod expressions;
 mod formulas;
 mod intervals;
+mod uncertainty;

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::figure::canvas::{BLACK, Pen};
 use crate::figure::facet::{Facet, Interval, Row};
 use crate::figure::legend::{Entry, Legend};
-use crate::figure::spec::{Panel, Stroke};
+use crate::figure::spec::{Kind, Panel, Stroke};
 use crate::figure::style::{self, Family, Marker, Styles};
 use plotters::style::RGBColor;
 
@@ -27,12 +27,16 @@ pub struct Curve {
     pub stroke: Stroke,
     pub pen: Pen,
     pub marker: Marker,
+    /// Whether the area under it is shaded.
+    pub is_filled: bool,
 }
 
 fn samples(facet: &Facet, rows: &[Row], column: &str, stroke: Stroke) -> Result<Vec<Sample>> {
     let x_column = facet.column(&facet.panel.x[0])?;
     let y_column = facet.column(column)?;
-    let interval_columns = facet.interval(column);
+    let interval_columns = facet
+        .interval(column)
+        .filter(|_| facet.panel.kind != Kind::Histogram);
     let mut samples = Vec::new();
     for row in rows {
         if let Some(x) = facet.number(row, x_column)? {
@@ -134,6 +138,7 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
                 stroke,
                 pen,
                 marker,
+                is_filled: panel.kind == Kind::Histogram,
             });
         }
         let pen = curves[first_of_series].pen;
@@ -143,6 +148,7 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
                 stroke: Stroke::Markers,
                 pen,
                 marker: point_marker(position, pen.colour),
+                is_filled: false,
             });
         }
     }

@@ -109,6 +109,12 @@ impl Plot {
             }
             match curve.stroke {
                 Stroke::Line | Stroke::Both => lines.line(&points, curve.pen),
+                Stroke::Steps if curve.is_filled => {
+                    let mut outline = vec![self.at(stretch[0].x, 0.0)];
+                    outline.extend(steps(&points));
+                    lines.fill(&outline, curve.pen.colour, BAND_OPACITY);
+                    lines.line(&outline, curve.pen);
+                }
                 Stroke::Steps => lines.line(&steps(&points), curve.pen),
                 Stroke::Markers => {}
             }

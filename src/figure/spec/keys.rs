@@ -26,6 +26,10 @@ pub const KEYS: &[(&str, &str)] = &[
         "Columns drawn as markers with error bars, over the lines.",
     ),
     (
+        "band",
+        "Two columns between which the first line gets a band.",
+    ),
+    (
         "series",
         "Columns, or a grid axis: one line for each value.",
     ),
@@ -108,7 +112,7 @@ pub fn demands(kind: Kind) -> Demands {
     match kind {
         Kind::Line => Demands {
             needed_keys: "x y",
-            optional_keys: "points series label x_label y_label x_scale y_scale x_range y_range \
+            optional_keys: "points band series label x_label y_label x_scale y_scale x_range y_range \
                             style lines layers",
             columns: &[],
         },
@@ -136,6 +140,16 @@ pub fn demands(kind: Kind) -> Demands {
             needed_keys: "",
             optional_keys: "direction",
             columns: &["from", "to", "label", "style", "layer"],
+        },
+        Kind::Histogram | Kind::Cumulative => Demands {
+            needed_keys: "",
+            optional_keys: "series label x_label y_label x_scale y_scale x_range y_range lines",
+            columns: &["outcome", "share"],
+        },
+        Kind::Tornado => Demands {
+            needed_keys: "",
+            optional_keys: "y_label y_scale y_range lines",
+            columns: &["input", "lowered", "nominal", "raised"],
         },
         Kind::Probability => Demands {
             needed_keys: "",

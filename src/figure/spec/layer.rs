@@ -13,8 +13,8 @@ use crate::program::grid::Grid;
 use std::sync::Arc;
 
 /// Those of a line's keys that a layer may have. The axes are the figure's.
-pub const LINE_KEYS: [&str; 9] = [
-    "x", "y", "points", "series", "label", "style", "at", "where", "names",
+pub const LINE_KEYS: [&str; 10] = [
+    "x", "y", "points", "band", "series", "label", "style", "at", "where", "names",
 ];
 
 /// Where layers come from, and what reading them has met.

@@ -30,6 +30,10 @@ pub enum Kind {
     Timeline,
     Graph,
     Probability,
+    /// These three are read as a line or as bars with fixed columns.
+    Histogram,
+    Cumulative,
+    Tornado,
 }
 
 /// In the order of [`Kind`]'s variants.
@@ -41,6 +45,9 @@ pub const KINDS: &[(&str, Kind)] = &[
     ("timeline", Kind::Timeline),
     ("graph", Kind::Graph),
     ("probability", Kind::Probability),
+    ("histogram", Kind::Histogram),
+    ("cumulative", Kind::Cumulative),
+    ("tornado", Kind::Tornado),
 ];
 
 impl Kind {
@@ -129,6 +136,8 @@ pub struct Panel {
     pub x: Vec<String>,
     pub y: Vec<String>,
     pub points: Vec<String>,
+    /// The columns of the two edges of the first line's band, in place of its own interval.
+    pub band: Vec<String>,
     /// Also a table's `across`.
     pub series: Vec<String>,
     /// The key `panel`: the panel is drawn once for each value of these columns.
@@ -181,8 +190,10 @@ impl Figure {
 impl Panel {
     fn numeric_columns(&self) -> impl Iterator<Item = &str> {
         let drawn = match self.kind {
-            Kind::Line | Kind::Probability => vec![&self.x, &self.y, &self.points],
-            Kind::Bar => vec![&self.y],
+            Kind::Line | Kind::Probability | Kind::Histogram | Kind::Cumulative => {
+                vec![&self.x, &self.y, &self.points, &self.band]
+            }
+            Kind::Bar | Kind::Tornado => vec![&self.y],
             Kind::Heatmap => vec![&self.value],
             Kind::Table | Kind::Timeline | Kind::Graph => Vec::new(),
         };

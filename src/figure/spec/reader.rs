@@ -262,6 +262,8 @@ impl<'a> Reader<'a> {
         for column in demands.columns {
             let source = match kind {
                 Kind::Probability => "the measure `probability_plot`".to_owned(),
+                Kind::Histogram | Kind::Cumulative => format!("a column {name}(…)"),
+                Kind::Tornado => "a column swing(…)".to_owned(),
                 _ => format!("a model's `{name}` or `diagram`"),
             };
             let hint = format!(
@@ -297,6 +299,7 @@ impl<'a> Reader<'a> {
             x: self.columns("x")?,
             y: self.columns("y")?,
             points: self.columns("points")?,
+            band: self.columns("band")?,
             series: self.columns(series_key)?,
             facets: self.columns("panel")?,
             value: self.columns("value")?,
@@ -345,8 +348,13 @@ impl<'a> Reader<'a> {
             mentioned: self.mentioned,
             computed: self.computed,
         };
-        if kind == Kind::Probability {
-            panel.lay_on_paper()?;
+        match kind {
+            Kind::Probability => panel.lay_on_paper()?,
+            Kind::Histogram | Kind::Cumulative | Kind::Tornado => panel.lay_out_samples(),
+            _ => {}
+        }
+        if ![0, 2].contains(&panel.band.len()) {
+            return Err(invalid!("`band` is two columns, as in [R_05, R_95]").at(&panel.place));
         }
         if kind == Kind::Table && panel.series.is_empty() != panel.value.is_empty() {
             return Err(invalid!("in a table, `across` and `value` go together").at(&panel.place));
@@ -386,6 +394,29 @@ impl Panel {
             .at(&self.place));
         }
         Ok(())
+    }
+
+    fn lay_out_samples(&mut self) {
+        let (x, y): (_, &[_]) = match self.kind {
+            Kind::Histogram => ("outcome", &[("share", "share of the samples")]),
+            Kind::Cumulative => ("outcome", &[("share", "chance of at most this")]),
+            _ => (
+                "input",
+                &[
+                    ("lowered", "input at its 5% point"),
+                    ("raised", "input at its 95% point"),
+                ],
+            ),
+        };
+        self.x = vec![x.to_owned()];
+        for &(column, name) in y {
+            self.y.push(column.to_owned());
+            self.names.push((column.to_owned(), name.to_owned()));
+        }
+        self.strokes = vec![ForColumn {
+            only: None,
+            value: Stroke::Steps,
+        }];
     }
 
     /// A table with no `columns` shows all that have no other part in it. With `across`, it shows

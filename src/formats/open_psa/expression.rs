@@ -21,7 +21,8 @@ pub enum Operation {
     Switch,
     Mean,
     BuiltIn(BuiltIn),
-    Deviate(Deviate),
+    /// With its number among the model's deviates, which its copies share.
+    Deviate(Deviate, u32),
     /// A subgroup's share of a common-cause group's probability, from the group's factors.
     Share(Share),
     /// A share, times the probability that it is a share of.

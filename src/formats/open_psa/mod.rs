@@ -48,6 +48,8 @@ pub struct OpenPsa {
     pub flaw: Option<Error>,
     pub substitutions: Substitutions,
     pub phases: Vec<Phase>,
+    /// Tells its deviates from those of other models.
+    pub identity: u64,
 }
 
 /// A stage of a plant's life, with its share of the mission time and its own settings of house
@@ -79,6 +81,9 @@ pub struct Rule {
 
 impl OpenPsa {
     pub fn read(inputs: &[Arc<Input>]) -> Result<Self> {
-        reader::read(&document::read(inputs)?)
+        Ok(Self {
+            identity: crate::fingerprint::Fingerprint::of(inputs).short(),
+            ..reader::read(&document::read(inputs)?)?
+        })
     }
 }

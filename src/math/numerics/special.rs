@@ -57,6 +57,20 @@ pub fn normal_quantile(share: f64) -> f64 {
     z.unwrap_or(f64::INFINITY).copysign(share - 0.5)
 }
 
+/// The same to about 1e-12 and far quicker, for drawing. A first guess (Abramowitz and Stegun,
+/// 26.2.23) is mended by the Taylor series of the inverse, to the third order.
+#[inline]
+pub fn normal_score(share: f64) -> f64 {
+    let tail = share.min(1.0 - share);
+    let t = (-2.0 * libm::log(tail)).sqrt();
+    let z = t
+        - (2.515_517 + t * (0.802_853 + t * 0.010_328))
+            / (1.0 + t * (1.432_788 + t * (0.189_269 + t * 0.001_308)));
+    let step = (normal_tail(z) - tail) * libm::exp(-ln_normal_density(z));
+    let z = z + step * (1.0 + step * (0.5 * z + step * (1.0 + 2.0 * z * z) / 6.0));
+    z.abs().copysign(share - 0.5)
+}
+
 /// P(|T| < t) for Student's t with ν degrees of freedom, from θ = atan(t/√ν).
 ///
 /// It is a finite series of about ν/2 terms in cos θ: Abramowitz and Stegun, 26.7.3 and 26.7.4.
@@ -105,6 +119,12 @@ mod tests {
             (99, 1.98422),
         ] {
             assert!(close(student_95(freedom), t, 1e-5), "{freedom}");
+        }
+        for share in [1e-10, 0.025, 0.3, 0.51, 0.999] {
+            assert!(
+                (normal_score(share) - normal_quantile(share)).abs() < 1e-11,
+                "{share}"
+            );
         }
         assert!(close(normal_tail(Z_95), 0.025, 1e-14));
         assert!(close(ln_normal_tail(30.0), normal_tail(30.0).ln(), 1e-14));

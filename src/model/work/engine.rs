@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::math::parallel::Pool;
 use crate::model::Registry;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 type Listener = dyn Fn(&str) + Send + Sync;
 
@@ -20,7 +20,20 @@ pub struct Engine {
     pub(crate) cancelled: Arc<AtomicBool>,
     pub(crate) children: Arc<Children>,
     pub(crate) runs_commands: bool,
+    /// How many threads are at work on points or samples.
+    busy: Arc<AtomicUsize>,
     listener: Arc<Listener>,
+}
+
+pub(crate) struct Occupied<'a> {
+    pub count: usize,
+    busy: &'a AtomicUsize,
+}
+
+impl Drop for Occupied<'_> {
+    fn drop(&mut self) {
+        self.busy.fetch_sub(self.count, Relaxed);
+    }
 }
 
 /// Sends a warning to `tracing`, or to stderr if no subscriber is set.
@@ -42,6 +55,7 @@ impl Engine {
             cancelled: Arc::default(),
             children: Arc::default(),
             runs_commands: false,
+            busy: Arc::default(),
             listener: Arc::new(log),
         }
     }
@@ -78,6 +92,20 @@ impl Engine {
             Err(unfinished!("cancelled"))
         } else {
             Ok(())
+        }
+    }
+
+    /// The threads that nothing keeps busy, beside the caller's.
+    pub(crate) fn idle_threads(&self) -> usize {
+        crate::math::parallel::threads().saturating_sub(self.busy.load(Relaxed).max(1))
+    }
+
+    /// Counts so many more threads as busy, until the result is dropped.
+    pub(crate) fn occupy(&self, count: usize) -> Occupied<'_> {
+        self.busy.fetch_add(count, Relaxed);
+        Occupied {
+            count,
+            busy: &self.busy,
         }
     }
 

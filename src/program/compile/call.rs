@@ -7,7 +7,7 @@ use crate::expr::function::{self, Function};
 use crate::expr::statistic::Statistic;
 use crate::math::lifetime::{self, Constructor};
 use crate::math::term::{Binary, Unary};
-
+use crate::program::uncertainty::Question;
 use crate::program::{Code, Definition};
 
 impl Compiler {
@@ -38,6 +38,9 @@ impl Compiler {
             && let Some(code) = self.ranging(&lower, ranging, arguments, named, place)?
         {
             return Ok(code);
+        }
+        if let Some(question) = Question::called(name, arguments) {
+            return self.sampled(&lower, question, arguments, named, place);
         }
         let function = Function::called(&lower, arguments.len());
         match (lower.as_str(), arguments) {
@@ -187,6 +190,7 @@ fn function_names() -> Vec<String> {
     function::numeric_names()
         .chain(Function::names())
         .chain(ranging::NAMED.map(|(name, _)| name))
+        .chain(Question::NAMED.map(|(name, _)| name))
         .chain(["model", "cdf", "fitted", "or_missing"])
         .chain(lifetime::FAMILIES.iter().copied())
         .map(str::to_owned)

@@ -5,6 +5,7 @@ mod fitted;
 mod names;
 mod parameter;
 mod ranging;
+mod uncertain;
 
 use crate::error::{At, Place, Result};
 use crate::expr::function::Function;
@@ -183,6 +184,7 @@ impl Compiler {
                 | Code::Measure(_)
                 | Code::With(..)
                 | Code::Over { .. }
+                | Code::Sampled { .. }
                 | Code::Fitted(..)
                 | Code::Foreign { .. }
         );

@@ -4,7 +4,7 @@ use super::Memo;
 use crate::error::{Place, Result};
 use crate::expr::{Value, carry};
 use crate::model::work::Work;
-use crate::model::{Accuracy, Arguments, Common, Given, ParameterId, Plain};
+use crate::model::{Accuracy, Arguments, Common, Given, ParameterId, Plain, UncertainInput};
 use crate::program::{Code, Definition, Scope};
 
 /// How many of an axis's times share one simulation.
@@ -158,6 +158,11 @@ impl Arguments for Scope<'_> {
                 .collect(),
             _ => Vec::new(),
         }
+    }
+
+    #[inline]
+    fn share_of(&self, input: &UncertainInput) -> Option<f64> {
+        self.sample?.share(input, 0)
     }
 
     fn warn(&self, message: String) {

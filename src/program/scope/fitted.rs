@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::expr::Value;
 use crate::formats::failure_log::Setting;
 use crate::math::lifetime::Lifetime;
+use crate::model::UncertainInput;
 use crate::program::Scope;
 use crate::program::fitting::{self, Query};
 use std::sync::Arc;
@@ -38,6 +39,21 @@ impl Scope<'_> {
         for warning in fit.all_warnings() {
             self.notes.warn(warning.clone());
         }
-        Ok(Value::Law(Arc::new(Lifetime::Fitted(fit))))
+        let file = &*fit.sample.place.file;
+        let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
+        let input = UncertainInput {
+            key: fit.source.short(),
+            parts: fit.freedom() as u32,
+            name: &|| name.to_owned(),
+        };
+        let shares: Option<Vec<_>> = (0..input.parts)
+            .map(|part| self.sample?.share(&input, part))
+            .collect();
+        let law = match shares {
+            Some(shares) => fit.drawn(&shares)?,
+            None => Lifetime::Fitted(fit.clone()),
+        };
+        self.note_drawn(name, &law);
+        Ok(Value::Law(Arc::new(law)))
     }
 }

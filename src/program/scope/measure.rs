@@ -53,6 +53,9 @@ impl Scope<'_> {
         let Question {
             sources, accuracy, ..
         } = question;
+        if self.sample.is_some() && !self.work.bounds_errors && value.estimate().is_some() {
+            self.notes.simulated.set(true);
+        }
         if self.work.bounds_errors && self.program.measures()[measure].output != Output::Count {
             value = accuracy.bound(&value);
         }

@@ -4,6 +4,7 @@ mod accumulate;
 mod arguments;
 mod fitted;
 mod measure;
+mod sampling;
 mod search;
 
 use crate::error::{At, Error, Place, Result};
@@ -53,6 +54,8 @@ pub struct Scope<'a> {
     question: RefCell<Question>,
 
     depth: usize,
+    /// The sample that it is within, if any.
+    sample: Option<&'a sampling::Sample<'a>>,
 }
 
 impl<'a> Scope<'a> {
@@ -69,6 +72,7 @@ impl<'a> Scope<'a> {
             question: RefCell::default(),
 
             depth: 0,
+            sample: None,
         }
     }
 
@@ -197,6 +201,16 @@ impl<'a> Scope<'a> {
         invalid!("circular definition: `{}` depends on itself", slot.name).at(&slot.place)
     }
 
+    /// What calls and searches have set, with all else forgotten.
+    #[inline]
+    fn changed_slots(&self) -> Vec<Memo> {
+        let kept = |memo: &Memo| match memo {
+            Memo::Changed(_) => memo.clone(),
+            _ => Memo::Unknown,
+        };
+        self.memo.borrow().iter().map(kept).collect()
+    }
+
     /// Evaluates `code` with some slots changed, and all the others worked out anew.
     pub fn with(
         &self,
@@ -209,14 +223,7 @@ impl<'a> Scope<'a> {
             ));
         }
         self.work.engine.check_cancelled()?;
-        let kept = |memo: &Memo| {
-            if matches!(memo, Memo::Changed(_)) {
-                memo.clone()
-            } else {
-                Memo::Unknown
-            }
-        };
-        let memo = RefCell::new(self.memo.borrow().iter().map(kept).collect());
+        let memo = RefCell::new(self.changed_slots());
         let mut inner = Scope {
             coordinates: self.coordinates.clone(),
             pages: Vec::new(),
@@ -354,6 +361,7 @@ impl<'a> Scope<'a> {
                 settings,
             } => {
                 let mut other = Scope::new(program, self.work, self.notes);
+                other.sample = self.sample;
                 for (slot, code) in settings {
                     other.set(*slot, self.evaluate(code)?);
                 }
@@ -372,6 +380,16 @@ impl<'a> Scope<'a> {
                     accumulate::accumulate(self, kind, *slot, parts, reached)?
                 }
             },
+            Code::Uncertain {
+                slot,
+                belief,
+                arguments,
+            } => self.uncertain(*slot, *belief, arguments)?,
+            Code::Sampled {
+                question,
+                subject,
+                argument,
+            } => self.sampled(*question, subject, argument)?,
             Code::OrMissing(inner) => match self.evaluate(inner) {
                 Err(error) if error.is_undefined() => Value::Missing,
                 value => value?,
@@ -407,7 +425,7 @@ impl<'a> Scope<'a> {
     fn comparer(&self) -> Comparer<'_> {
         Comparer {
             notes: self.notes,
-            by_means: self.work.bounds_errors,
+            by_means: self.work.bounds_errors || self.notes.by_means.get(),
         }
     }
 

@@ -58,12 +58,12 @@ fn operation(name: &str) -> Option<(Operation, Arity)> {
             Operation::BuiltIn(BuiltIn::PeriodicTest),
             OneOf(&[4, 5, 11]),
         ),
-        "uniform-deviate" => (Operation::Deviate(Deviate::Uniform), OneOf(&[2])),
-        "normal-deviate" => (Operation::Deviate(Deviate::Normal), OneOf(&[2])),
-        "lognormal-deviate" => (Operation::Deviate(Deviate::Lognormal), OneOf(&[2, 3])),
-        "gamma-deviate" => (Operation::Deviate(Deviate::Gamma), OneOf(&[2])),
-        "beta-deviate" => (Operation::Deviate(Deviate::Beta), OneOf(&[2])),
-        "histogram" => (Operation::Deviate(Deviate::Histogram), OneOrMore),
+        "uniform-deviate" => (Operation::Deviate(Deviate::Uniform, 0), OneOf(&[2])),
+        "normal-deviate" => (Operation::Deviate(Deviate::Normal, 0), OneOf(&[2])),
+        "lognormal-deviate" => (Operation::Deviate(Deviate::Lognormal, 0), OneOf(&[2, 3])),
+        "gamma-deviate" => (Operation::Deviate(Deviate::Gamma, 0), OneOf(&[2])),
+        "beta-deviate" => (Operation::Deviate(Deviate::Beta, 0), OneOf(&[2])),
+        "histogram" => (Operation::Deviate(Deviate::Histogram, 0), OneOrMore),
         _ => (Operation::Unary(Unary::named(name)?), OneOf(&[1])),
     })
 }
@@ -149,7 +149,11 @@ impl Expression {
             }
             _ => {}
         }
-        let (operation, arity) = operation(tag).ok_or_else(|| element.unsupported())?;
+        let (mut operation, arity) = operation(tag).ok_or_else(|| element.unsupported())?;
+        if let Operation::Deviate(_, number) = &mut operation {
+            *number = reader.deviates;
+            reader.deviates += 1;
+        }
         let arguments = arguments(element)?;
         if !arity.allows(arguments.len()) {
             return Err(invalid!(

@@ -52,6 +52,8 @@ impl Kind {
 #[derive(Default)]
 pub struct Reader {
     pub tree: OpenPsa,
+    /// How many deviates have been read.
+    deviates: u32,
     parts: Names<Named>,
     parameters: Names<usize>,
     /// The basic events that are used and never declared.

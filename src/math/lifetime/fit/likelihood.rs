@@ -33,6 +33,16 @@ pub trait Likelihood: Send + Sync {
     }
 
     fn law(&self, point: &[f64]) -> Lifetime;
+
+    /// The point in coordinates that have no limits. Of two, the shape's is first.
+    fn free(&self, point: &[f64]) -> Vec<f64> {
+        point.to_vec()
+    }
+
+    /// The reverse, with the logarithm of the prior's density over those coordinates.
+    fn unfree(&self, free: &[f64]) -> (Vec<f64>, f64) {
+        (free.to_vec(), 0.0)
+    }
 }
 
 /// A likelihood with its maximum.

@@ -6,6 +6,7 @@ mod likelihood;
 mod location_scale;
 mod mixture;
 mod plot;
+mod posterior;
 mod proportional;
 mod request;
 mod sample;
@@ -22,6 +23,7 @@ use crate::math::parallel::in_pool;
 use crate::number::{brief, counted};
 use intervals::Link;
 use likelihood::Solution;
+use posterior::Posterior;
 use proportional::Proportional;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -51,8 +53,9 @@ pub struct Fit {
     is_shape_given: bool,
     intervals: OnceLock<Result<Vec<[f64; 2]>>>,
     doubt_of_ageing: OnceLock<Result<Option<String>>>,
+    posterior: OnceLock<Result<Posterior>>,
     /// Tells fits apart in the keys of shared work.
-    source: Fingerprint,
+    pub source: Fingerprint,
 }
 
 /// A fit counts by its log and by what was asked of it.
@@ -148,6 +151,7 @@ impl Fit {
             is_shape_given: request.shape.is_some() && family == Family::Weibull,
             intervals: OnceLock::new(),
             doubt_of_ageing: OnceLock::new(),
+            posterior: OnceLock::new(),
             source,
             sample,
         };
@@ -239,6 +243,36 @@ impl Fit {
             )),
             Basis::Steps => Err(invalid!("a Kaplan–Meier curve has no `{wanted}`")),
         }
+    }
+
+    /// How many uniform numbers [`Self::drawn`] takes.
+    pub fn freedom(&self) -> usize {
+        match &self.basis {
+            Basis::Maximum(solution) => solution.maximum.point.len(),
+            Basis::Bound | Basis::Steps => 1,
+        }
+    }
+
+    /// One of the laws that the log allows.
+    pub fn drawn(&self, shares: &[f64]) -> Result<Lifetime> {
+        let solution = match &self.basis {
+            Basis::Maximum(solution) => Ok(solution),
+            Basis::Bound => Err(invalid!(
+                "a log with no failures gives a bound, and no law to draw"
+            )
+            .hint("give the rate a law of your own, under `uncertain`")),
+            Basis::Steps => Err(invalid!("a Kaplan–Meier curve has no parameters to draw")
+                .hint("fit a family, such as weibull")),
+        };
+        let solution = solution.at(&self.sample.place)?;
+        let posterior = self
+            .posterior
+            .get_or_init(|| Posterior::new(solution, self.tally.failures()));
+        let posterior = posterior
+            .as_ref()
+            .map_err(Clone::clone)
+            .at(&self.sample.place)?;
+        Ok(posterior.law(solution, shares))
     }
 
     pub fn log_likelihood(&self) -> Result<f64> {

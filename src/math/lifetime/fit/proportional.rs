@@ -129,6 +129,15 @@ impl Proportional {
 }
 
 impl Likelihood for Proportional {
+    fn free(&self, point: &[f64]) -> Vec<f64> {
+        vec![libm::log(point[0])]
+    }
+
+    /// The prior is d rate / rate.
+    fn unfree(&self, free: &[f64]) -> (Vec<f64>, f64) {
+        (vec![libm::exp(free[0])], 0.0)
+    }
+
     fn survey(&self, point: &[f64]) -> Survey {
         let factor = point[0];
         let rate = factor * self.guess;

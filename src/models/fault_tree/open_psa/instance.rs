@@ -11,7 +11,7 @@ use crate::formats::open_psa::{OpenPsa, Quantity, Source};
 use crate::input::flag;
 use crate::math::numerics::Chance;
 use crate::math::numerics::graph::dependency_order;
-use crate::model::{Arguments, Given};
+use crate::model::{Arguments, Given, UncertainInput};
 use crate::models::shared::failure::{Course, Events};
 use crate::models::shared::laws;
 use std::collections::BTreeMap;
@@ -133,8 +133,24 @@ impl<'a> Instance<'a> {
             }
             (Some(Given { value, place }), _) => Amount::fixed(value.number().at(place)?),
             (None, Source::Expression(own)) => {
+                let met = std::cell::Cell::new(0);
+                let share_of = |number: u32| {
+                    met.set(met.get() + 1);
+                    let name = || match (&*quantity.name, met.get()) {
+                        ("", _) => format!("the deviate on line {}", quantity.place.line),
+                        (name, 1) => name.to_owned(),
+                        (name, count) => format!("{name} (deviate {count})"),
+                    };
+                    let key = self.tree.identity.wrapping_add(number.into());
+                    self.point.share_of(&UncertainInput {
+                        key,
+                        parts: 1,
+                        name: &name,
+                    })
+                };
                 let values = Values {
                     time,
+                    share_of: &share_of,
                     warn: &warn,
                     parameters,
                 };

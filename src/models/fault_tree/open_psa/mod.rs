@@ -1,6 +1,7 @@
 //! What an Open-PSA model means at one point.
 
 mod built_in;
+mod deviate;
 mod instance;
 mod periodic_test;
 mod phase;

@@ -1,4 +1,4 @@
-//! The values of expressions. A deviate stands for its mean.
+//! The values of expressions. Outside a sample, a deviate stands for its mean.
 
 use crate::error::{Result, abridged};
 use crate::formats::open_psa::expression::{BuiltIn, Deviate, Expression, Operation};
@@ -51,6 +51,8 @@ impl Amount {
 pub struct Values<'a> {
     pub time: &'a dyn Fn() -> Result<f64>,
     pub warn: &'a dyn Fn(&str),
+    /// The uniform number of the deviate with this number, within a sample.
+    pub share_of: &'a dyn Fn(u32) -> Option<f64>,
     /// A parameter's error counts only if the parameter is used.
     pub parameters: &'a [Result<Amount>],
 }
@@ -111,12 +113,17 @@ impl Values<'_> {
                 Chance::of(x.iter().sum::<f64>() / x.len() as f64),
                 Unit::common(units.clone()),
             ),
-            Operation::Deviate(deviate) => {
+            Operation::Deviate(deviate, number) => {
                 let keeps_unit = matches!(
                     (deviate, x.len()),
                     (Deviate::Uniform | Deviate::Normal, _) | (Deviate::Lognormal, 3)
                 );
-                (self.mean(deviate, &x)?, result_unit(keeps_unit))
+                let mean = self.mean(deviate, &x)?;
+                let value = match (self.share_of)(number) {
+                    Some(share) => Chance::of(super::deviate::drawn(deviate, &x, share)?),
+                    None => mean,
+                };
+                (value, result_unit(keeps_unit))
             }
             Operation::Share(share) => (Chance::of(share.value(&x)?), None),
             Operation::CommonCause => {

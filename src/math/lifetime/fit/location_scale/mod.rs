@@ -77,6 +77,15 @@ impl Likelihood for LocationScale {
         }
     }
 
+    fn free(&self, point: &[f64]) -> Vec<f64> {
+        vec![libm::log(point[1]), point[0]]
+    }
+
+    /// The prior is d location · d scale / scale, which is da · db / b².
+    fn unfree(&self, free: &[f64]) -> (Vec<f64>, f64) {
+        (vec![free[1], libm::exp(free[0])], -free[0])
+    }
+
     fn law(&self, point: &[f64]) -> Lifetime {
         let Placement { location, scale } = self.axis.placement(point[0], point[1]);
         match self.shape {
