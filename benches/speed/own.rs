@@ -8,6 +8,7 @@ use std::process::Command;
 
 pub fn command() {
     const POINTS: u32 = 100_000;
+    const TURNS: usize = 11;
     let lab = Lab::new();
     let python = python(&lab).get_program().display().to_string();
     // With -E, no PYTHONUNBUFFERED can slow the bare pipe.
@@ -34,17 +35,22 @@ pub fn command() {
         lab.command(&["run", "--force"]),
         lab.command(&["run", "--force", "--jobs", "1"]),
     ];
-    // In turns, so that a slow spell of the machine falls on all three.
-    let mut times = [f64::INFINITY; 3];
-    for _ in 0..10 {
-        for (time, command) in times.iter_mut().zip(&commands) {
-            *time = time.min(once(command).seconds);
-        }
-    }
-    let [bare, ours, alone] = times;
+    // The machine's speed drifts, so each is held against the bare pipe of the same turn.
+    let turns: Vec<_> = (0..TURNS)
+        .map(|_| commands.each_ref().map(|command| once(command).seconds))
+        .collect();
+    let median = |figure: fn(&[f64; 3]) -> f64| {
+        let mut figures: Vec<_> = turns.iter().map(figure).collect();
+        figures.sort_by(f64::total_cmp);
+        figures[TURNS / 2]
+    };
+    let (bare, ours) = (median(|[bare, ..]| *bare), median(|[_, ours, _]| *ours));
     let what = format!("{POINTS} points in {ours:.3} s, over a bare pipe's {bare:.3} s");
-    at_most(&what, ours / bare, 1.5);
-    println!("       the same on one thread: {:.4}", alone / bare);
+    at_most(&what, median(|[bare, ours, _]| ours / bare), 1.5);
+    println!(
+        "       the same on one thread: {:.4}",
+        median(|[bare, _, alone]| alone / bare)
+    );
 }
 
 pub fn data() {

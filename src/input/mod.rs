@@ -87,6 +87,9 @@ impl Input {
 
     /// Stands for the file's bytes, and for those of the files that it includes.
     pub fn content(&self) -> Fingerprint {
+        if self.included.is_empty() {
+            return self.hash.into();
+        }
         let included: Vec<_> = self
             .included
             .iter()

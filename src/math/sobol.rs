@@ -5,9 +5,20 @@
 
 use sobol_burley::NUM_DIMENSIONS;
 use sobol_burley::parts::{owen_scramble_rev, sobol_rev};
+use std::sync::LazyLock;
 
 /// The direction numbers serve so many bits of an index. Further points are scrambled afresh.
 const INDEX_BITS: u32 = 16;
+
+/// For each dimension, what each four bits of a reversed index add to its point.
+static TABLES: LazyLock<Vec<[[u32; 16]; 4]>> = LazyLock::new(|| {
+    let table = |dimension, shift: u32| {
+        std::array::from_fn(|bits| sobol_rev((bits as u32) << shift, dimension))
+    };
+    (0..NUM_DIMENSIONS)
+        .map(|dimension| [16, 20, 24, 28].map(|shift| table(dimension, shift)))
+        .collect()
+});
 
 /// A hash of two numbers, by the last steps of SplitMix64.
 #[inline]
@@ -35,7 +46,12 @@ pub fn uniform(key: u64, index: u32, dimension: u32) -> f64 {
         reversed = owen_scramble_rev(reversed, order as u32);
     }
     let own = mix(key, u64::from(dimension) + 1);
-    let point = sobol_rev(reversed, dimension % NUM_DIMENSIONS);
+    let tables = TABLES[(dimension % NUM_DIMENSIONS) as usize]
+        .iter()
+        .zip((16..32).step_by(4));
+    let point = tables.fold(0, |point, (table, shift)| {
+        point ^ table[(reversed >> shift) as usize % 16]
+    });
     // The last shift makes each point exactly uniform, whatever the scramble's own flaws.
     share(owen_scramble_rev(point, own as u32).reverse_bits() ^ (own >> 32) as u32)
 }

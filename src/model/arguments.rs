@@ -27,6 +27,9 @@ pub trait Arguments {
     /// parameter by accident.
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
 
+    /// Whether [`Self::given`] may have a value for any name.
+    fn gives_any(&self) -> bool;
+
     /// Gives `visit` each of the manifest's own names in `params` and `grid`, with its value.
     fn each_name(&self, visit: &mut dyn FnMut(&str, &Value) -> Result<()>) -> Result<()>;
 

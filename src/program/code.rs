@@ -238,6 +238,7 @@ pub struct Reached {
     pub asks_model: bool,
     /// Whether any part is evaluated with changed slots.
     pub has_calls: bool,
+    pub has_fit: bool,
     /// Whether it has a condition or a rounding.
     pub may_jump: bool,
 }
@@ -279,6 +280,7 @@ impl Program {
                     pending.extend(self.slots[*slot].codes());
                 }
                 Code::Measure(_) | Code::Foreign { .. } => reached.asks_model = true,
+                Code::Fitted(..) => reached.has_fit = true,
                 Code::With(..) | Code::Over { .. } | Code::Sampled { .. } => {
                     reached.has_calls = true
                 }

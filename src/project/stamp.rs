@@ -2,7 +2,9 @@
 
 use super::{Entry, Project, STATE, shown};
 use crate::error::Result;
+use crate::fingerprint::Fingerprint;
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -27,9 +29,24 @@ pub fn hash_file(path: &Path) -> Option<String> {
     Some(crate::input::digest(path).ok()?.to_string())
 }
 
+/// The hash that the linker made of an ELF program, with the file's length. It spares reading it all.
+fn build_id(path: &Path) -> Option<String> {
+    // A note with a name of 4 bytes and a SHA-1 hash of 20, of type 3, as a little-endian file has it.
+    const NOTE: &[u8] = b"\x04\0\0\0\x14\0\0\0\x03\0\0\0GNU\0";
+    let mut file = std::fs::File::open(path).ok()?;
+    let mut start = [0; 4096];
+    file.read_exact(&mut start).ok()?;
+    let note = start
+        .windows(NOTE.len() + 20)
+        .find(|bytes| bytes.starts_with(NOTE))?;
+    Some(Fingerprint::of((note, file.metadata().ok()?.len())).to_string())
+}
+
 /// The hash of the running program. If it cannot be read, nothing is ever up to date.
 pub static PROGRAM: LazyLock<String> = LazyLock::new(|| {
-    let hash = hash_file(Path::new("/proc/self/exe"))
+    let own = Path::new("/proc/self/exe");
+    let hash = build_id(own)
+        .or_else(|| hash_file(own))
         .or_else(|| hash_file(&std::env::current_exe().ok()?));
     hash.unwrap_or_else(|| format!("{:?}", std::time::SystemTime::now()))
 });

@@ -417,3 +417,29 @@ fn swings_histograms_and_distributions_have_their_rows() {
         assert!((float(&row["share"]) - float(&row["outcome"]).powi(2)).abs() < 3e-3);
     }
 }
+
+#[test]
+fn plain_arithmetic_gives_what_the_full_evaluation_does() {
+    let settings = "k=2,3 ; a~normal(mean=k, sd=1) ; b~gamma(shape=2, rate=1) ; c=a * b - k";
+    for formula in [
+        "c^2 / (1 + b) + sin(a)",
+        "c > 0 and not (a < b)",
+        "(a > b) * c",
+    ] {
+        // `if` is never taken for plain arithmetic.
+        let columns = format!("x=expected({formula}), y=expected(if(k > 0, {formula}, 0))");
+        for row in ask("formula", settings, &columns).unwrap() {
+            assert_eq!(
+                [&row["x"], &row["x_low"]],
+                [&row["y"], &row["y_low"]],
+                "{formula}"
+            );
+        }
+    }
+    refused(
+        "formula",
+        settings,
+        "chance(sqrt(a) > 1)",
+        &["not defined", "the sample a = -"],
+    );
+}

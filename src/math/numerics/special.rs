@@ -57,18 +57,43 @@ pub fn normal_quantile(share: f64) -> f64 {
     z.unwrap_or(f64::INFINITY).copysign(share - 0.5)
 }
 
-/// The same to about 1e-12 and far quicker, for drawing. A first guess (Abramowitz and Stegun,
-/// 26.2.23) is mended by the Taylor series of the inverse, to the third order.
+/// The same and far quicker, by the rational functions of Wichura's algorithm AS 241 (1988).
 #[inline]
 pub fn normal_score(share: f64) -> f64 {
-    let tail = share.min(1.0 - share);
-    let t = (-2.0 * libm::log(tail)).sqrt();
-    let z = t
-        - (2.515_517 + t * (0.802_853 + t * 0.010_328))
-            / (1.0 + t * (1.432_788 + t * (0.189_269 + t * 0.001_308)));
-    let step = (normal_tail(z) - tail) * libm::exp(-ln_normal_density(z));
-    let z = z + step * (1.0 + step * (0.5 * z + step * (1.0 + 2.0 * z * z) / 6.0));
-    z.abs().copysign(share - 0.5)
+    #[rustfmt::skip]
+    const CENTRE: [[f64; 8]; 2] = [
+        [3.387_132_872_796_366_5, 133.141_667_891_784_38, 1_971.590_950_306_551_3,
+         13_731.693_765_509_46, 45_921.953_931_549_87, 67_265.770_927_008_7,
+         33_430.575_583_588_13, 2_509.080_928_730_122_7],
+        [1.0, 42.313_330_701_600_91, 687.187_007_492_057_9, 5_394.196_021_424_751,
+         21_213.794_301_586_597, 39_307.895_800_092_71, 28_729.085_735_721_943,
+         5_226.495_278_852_854],
+    ];
+    #[rustfmt::skip]
+    const TAIL: [[f64; 8]; 2] = [
+        [1.423_437_110_749_683_5, 4.630_337_846_156_546, 5.769_497_221_460_691,
+         3.647_848_324_763_204_5, 1.270_458_252_452_368_4, 0.241_780_725_177_450_6,
+         0.022_723_844_989_269_184, 7.745_450_142_783_414e-4],
+        [1.0, 2.053_191_626_637_759, 1.676_384_830_183_803_8, 0.689_767_334_985_1,
+         0.148_103_976_427_480_08, 0.015_198_666_563_616_457, 5.475_938_084_995_345e-4,
+         1.050_750_071_644_416_9e-9],
+    ];
+    let ratio = |[above, below]: &[[f64; 8]; 2], x: f64| {
+        let sum = |terms: &[f64; 8]| {
+            terms[..7]
+                .iter()
+                .rfold(terms[7], |sum, term| sum * x + term)
+        };
+        sum(above) / sum(below)
+    };
+    let offset = share - 0.5;
+    if offset.abs() <= 0.425 {
+        return offset * ratio(&CENTRE, 0.180_625 - offset * offset);
+    }
+    match (-libm::log(share.min(1.0 - share))).sqrt() {
+        depth @ ..=5.0 => ratio(&TAIL, depth - 1.6).copysign(offset),
+        _ => normal_quantile(share),
+    }
 }
 
 /// P(|T| < t) for Student's t with ν degrees of freedom, from θ = atan(t/√ν).
@@ -122,7 +147,7 @@ mod tests {
         }
         for share in [1e-10, 0.025, 0.3, 0.51, 0.999] {
             assert!(
-                (normal_score(share) - normal_quantile(share)).abs() < 1e-11,
+                (normal_score(share) - normal_quantile(share)).abs() < 1e-14,
                 "{share}"
             );
         }

@@ -10,7 +10,7 @@ const USUAL: f64 = 1.0;
 /// It is longer where start-up would otherwise be more than one part in so many.
 const START_UPS: f64 = 10.0;
 /// How far past the largest batch so far the next may go, after a quick start and a slow one.
-const QUICK_GROWTH: f64 = 1024.0;
+const QUICK_GROWTH: f64 = 2048.0;
 const SLOW_GROWTH: f64 = 8.0;
 /// Start-up varies by about this share from one start to the next.
 const JITTER: f64 = 0.25;

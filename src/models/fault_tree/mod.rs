@@ -13,6 +13,7 @@ use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
 use crate::models::shared::failure::{self, Coherence, Metric, Written};
 use crate::models::shared::gates::{self, Solved, Vocabulary};
 use declaration::{DECLARATION, Param};
+use open_psa::Prepared;
 use std::sync::Arc;
 
 pub struct FaultTree;
@@ -37,9 +38,9 @@ fn files(value: &Value) -> Vec<Arc<Input>> {
 }
 
 /// Files are read for the names that they offer, and then again at each point.
-fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<OpenPsa>> {
+fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<Prepared>> {
     let size = inputs.iter().map(|input| input.bytes.len()).sum();
-    cache.shared(inputs, || Ok((OpenPsa::read(inputs)?, size)))
+    cache.shared(inputs, || Ok((Prepared::new(OpenPsa::read(inputs)?), size)))
 }
 
 fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
@@ -52,21 +53,22 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     let Some(first) = inputs.first() else {
         return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
     };
-    let tree = parsed(inputs, &point.work().engine.cache)?;
+    let prepared = parsed(inputs, &point.work().engine.cache)?;
+    let tree = &prepared.tree;
     for warning in &tree.warnings {
         point.warn(warning.clone());
     }
     let structure = &tree.structure;
-    let top = open_psa::top(&tree, point).map_err(|error| error.at(&first.place))?;
+    let top = open_psa::top(tree, point).map_err(|error| error.at(&first.place))?;
     if metric == Metric::Diagram {
         return Ok(
             gates::diagram(structure, top, |event| structure.events[event].clone())?.finish(),
         );
     }
-    let instance = open_psa::Instance::new(&tree, point)?;
-    let solved = Solved::new(point, (inputs, top, &instance.houses), |circuit| {
+    let instance = open_psa::Instance::new(&prepared, point)?;
+    let solved = Solved::new(point, (tree.identity, top, &instance.houses), |circuit| {
         let max_nodes = point.whole(Param::MaxNodes)?;
-        open_psa::signal(&tree, top, &instance.houses, circuit, max_nodes)
+        open_psa::signal(tree, top, &instance.houses, circuit, max_nodes)
     })?;
     let value = failure::evaluate(metric, point, &solved, &instance, Coherence::Unknown)?;
     if metric == Metric::Mttf {
@@ -102,7 +104,7 @@ impl Model for FaultTree {
     fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
         for file in sources.of(Param::File) {
-            names.extend(open_psa::offers(&*parsed(&files(file), sources.cache)?));
+            names.extend(open_psa::offers(&parsed(&files(file), sources.cache)?.tree));
         }
         Ok(names)
     }

@@ -122,6 +122,10 @@ impl Arguments for Scope<'_> {
         Ok(None)
     }
 
+    fn gives_any(&self) -> bool {
+        !self.program.offered.is_empty()
+    }
+
     fn each_name(&self, visit: &mut dyn FnMut(&str, &Value) -> Result<()>) -> Result<()> {
         for slot in self.program.own_names.clone() {
             let value = self.admitted(slot)?.unwrap_or(Value::Missing);

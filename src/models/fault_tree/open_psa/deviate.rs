@@ -1,9 +1,48 @@
 //! A deviate's value at one sample.
 
 use crate::error::Result;
-use crate::formats::open_psa::expression::Deviate;
+use crate::formats::open_psa::expression::{Deviate, Expression, Operation};
+use crate::formats::open_psa::{Quantity, Source};
 use crate::math::numerics::distribution::Distribution;
 use crate::math::numerics::special::normal_score;
+
+#[derive(Clone, Copy)]
+pub struct Lognormal {
+    mean: f64,
+    sigma: f64,
+}
+
+impl Lognormal {
+    fn new(mean: f64, error_factor: f64, level: f64) -> Option<Self> {
+        (mean >= 0.0 && error_factor >= 1.0 && 0.5 < level && level < 1.0).then(|| Self {
+            mean,
+            sigma: libm::log(error_factor) / normal_score(level),
+        })
+    }
+
+    /// The law and the deviate's number, for a quantity that is this deviate of plain numbers and
+    /// nothing else. Most uncertain events are, and their samples need not walk an expression.
+    pub fn of(quantity: &Quantity) -> Option<(Self, u32)> {
+        use Expression::{Apply, Number};
+        match (&quantity.source, quantity.unit) {
+            (
+                Source::Expression(Apply(
+                    Operation::Deviate(Deviate::Lognormal, number),
+                    arguments,
+                )),
+                None,
+            ) if let [Number(mean), Number(factor), Number(level)] = arguments[..] => {
+                Some((Self::new(mean, factor, level)?, *number))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn at(self, share: f64) -> f64 {
+        self.mean * libm::exp(self.sigma * (normal_score(share) - 0.5 * self.sigma))
+    }
+}
 
 /// The value that has `share` of the deviate's law below it. The arguments have been checked.
 pub fn drawn(deviate: Deviate, x: &[f64], share: f64) -> Result<f64> {
@@ -16,18 +55,11 @@ pub fn drawn(deviate: Deviate, x: &[f64], share: f64) -> Result<f64> {
         (Deviate::Normal, &[mean, deviation]) => mean + deviation * normal_score(share),
         (Deviate::Lognormal, &[mu, sigma]) => libm::exp(mu + sigma * normal_score(share)),
         (Deviate::Lognormal, &[mean, error_factor, level]) => {
-            if level <= 0.5 {
-                return Err(invalid!(
-                    "a <lognormal-deviate> needs a level above 0.5 to be drawn"
-                ));
-            }
-            let z = if level == 0.95 {
-                Z_OF_USUAL_LEVEL
-            } else {
-                normal_score(level)
-            };
-            let sigma = libm::log(error_factor) / z;
-            mean * libm::exp(sigma * (normal_score(share) - 0.5 * sigma))
+            Lognormal::new(mean, error_factor, level)
+                .ok_or_else(|| {
+                    invalid!("a <lognormal-deviate> needs a level above 0.5 to be drawn")
+                })?
+                .at(share)
         }
         (Deviate::Gamma, &[0.0, _] | &[_, 0.0]) | (Deviate::Beta, &[0.0, _]) => 0.0,
         (Deviate::Beta, &[_, 0.0]) => 1.0,
@@ -38,8 +70,6 @@ pub fn drawn(deviate: Deviate, x: &[f64], share: f64) -> Result<f64> {
         _ => of_histogram(x[0], &x[1..], share),
     })
 }
-
-const Z_OF_USUAL_LEVEL: f64 = 1.644_853_626_951_472_2;
 
 /// `bins` has each bin's upper bound and weight. Within a bin, all values are alike.
 fn of_histogram(mut lower: f64, bins: &[f64], share: f64) -> f64 {

@@ -1,5 +1,6 @@
 //! A model with the values that one point gives to its parameters and events.
 
+use super::deviate::Lognormal;
 use super::phase;
 use super::probe::{self, Record};
 use super::values::{Amount, Trend, UNCONVERTED, Values};
@@ -19,8 +20,22 @@ use std::collections::BTreeMap;
 /// Rounding may leave a probability a little above 1.
 const MAX_PROBABILITY: f64 = 1.0 + 4.0 * f64::EPSILON;
 
+/// A model with what is worked out once for all its points.
+pub struct Prepared {
+    pub tree: OpenPsa,
+    lognormals: Vec<Option<(Lognormal, u32)>>,
+}
+
+impl Prepared {
+    pub fn new(tree: OpenPsa) -> Self {
+        let lognormals = tree.events.iter().map(Lognormal::of).collect();
+        Self { tree, lognormals }
+    }
+}
+
 pub struct Instance<'a> {
     tree: &'a OpenPsa,
+    lognormals: &'a [Option<(Lognormal, u32)>],
     point: &'a dyn Arguments,
     pub houses: BTreeMap<usize, bool>,
     time_fraction: f64,
@@ -37,12 +52,21 @@ enum Purpose {
 }
 
 impl<'a> Instance<'a> {
-    pub fn new(tree: &'a OpenPsa, point: &'a dyn Arguments) -> Result<Self> {
+    pub fn new(
+        Prepared { tree, lognormals }: &'a Prepared,
+        point: &'a dyn Arguments,
+    ) -> Result<Self> {
+        let gives_any = point.gives_any();
         let given = |kind, quantities: &[Quantity]| {
-            quantities
-                .iter()
-                .map(|quantity| point.given(kind, &quantity.name))
-                .collect::<Result<Vec<_>>>()
+            let mut all = Vec::with_capacity(quantities.len());
+            for quantity in quantities {
+                all.push(if gives_any {
+                    point.given(kind, &quantity.name)?
+                } else {
+                    None
+                });
+            }
+            Ok::<_, crate::error::Error>(all)
         };
         let parameters = given("parameter", &tree.parameters)?;
         let events = given("event", &tree.events)?;
@@ -63,11 +87,22 @@ impl<'a> Instance<'a> {
         }
         Ok(Self {
             tree,
+            lognormals,
             point,
             houses,
             time_fraction: phase.map_or(1.0, |phase| phase.time_fraction),
             parameters,
             events,
+        })
+    }
+
+    /// The uniform number of the deviate with this number, within a sample.
+    fn share_of(&self, number: u32, name: &dyn Fn() -> String) -> Option<f64> {
+        let key = self.tree.identity.wrapping_add(number.into());
+        self.point.share_of(&UncertainInput {
+            key,
+            parts: 1,
+            name,
         })
     }
 
@@ -86,7 +121,10 @@ impl<'a> Instance<'a> {
             used
         };
         let mut roots = Vec::new();
-        for own in events.iter().filter_map(|&event| self.expression(event)) {
+        let events = events
+            .iter()
+            .filter(|&&event| self.lognormals[event].is_none());
+        for own in events.filter_map(|&event| self.expression(event)) {
             own.add_parameters(&mut roots);
         }
         dependency_order(parameters.len(), roots, uses).map_err(|cycle| {
@@ -141,12 +179,7 @@ impl<'a> Instance<'a> {
                         (name, 1) => name.to_owned(),
                         (name, count) => format!("{name} (deviate {count})"),
                     };
-                    let key = self.tree.identity.wrapping_add(number.into());
-                    self.point.share_of(&UncertainInput {
-                        key,
-                        parts: 1,
-                        name: &name,
-                    })
+                    self.share_of(number, &name)
                 };
                 let values = Values {
                     time,
@@ -296,8 +329,15 @@ impl Events for Instance<'_> {
         let mut chances = vec![Chance::NEVER; self.events.len()];
         for &event in needed {
             let (quantity, given) = (&self.tree.events[event], &self.events[event]);
-            let Amount { value, unit, .. } =
-                self.amount(quantity, given, &parameters, time, Purpose::Answer)?;
+            let Amount { value, unit, .. } = match self.lognormals[event] {
+                Some((law, number))
+                    if given.is_none()
+                        && let Some(share) = self.share_of(number, &|| quantity.name.clone()) =>
+                {
+                    Amount::fixed(law.at(share))
+                }
+                _ => self.amount(quantity, given, &parameters, time, Purpose::Answer)?,
+            };
             if unit.is_some_and(Unit::needs_conversion) {
                 self.point
                     .warn(format!("{}: {UNCONVERTED}", quantity.place.file));

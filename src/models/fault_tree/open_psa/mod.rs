@@ -8,7 +8,7 @@ mod phase;
 mod probe;
 mod values;
 
-pub use instance::Instance;
+pub use instance::{Instance, Prepared};
 
 use crate::error::Result;
 use crate::formats::open_psa::{OpenPsa, Quantity, Rule, Source};

@@ -4,6 +4,7 @@ mod inputs;
 mod outcomes;
 mod sampler;
 mod sensitivity;
+mod tape;
 
 pub use inputs::Sample;
 
@@ -86,6 +87,7 @@ impl Scope<'_> {
         let known = match self.notes.recall::<Known>(key) {
             Some(known) => known,
             None => {
+                sampler.tape = tape::Tape::record(self, &subject.code);
                 let value = match question {
                     Question::Sensitivity => sensitivity::indices(self, &mut sampler)?,
                     Question::Swing => sensitivity::swings(&mut sampler)?,

@@ -2,6 +2,7 @@
 //! and divided between shards.
 
 use super::inputs::{Input, Inputs, Position, Sample, Second};
+use super::tape::{Registers, Tape};
 use crate::error::{Error, Result};
 use crate::expr::{Notes, Value, add_warning};
 use crate::fingerprint::Fingerprint;
@@ -38,6 +39,7 @@ pub struct Sampler<'a> {
     /// The slots that calls and searches have changed.
     changed: Vec<Memo>,
     pub inputs: Inputs,
+    pub tape: Option<Tape>,
     /// That of the point and the expression.
     pub identity: Fingerprint,
     pub warnings: Mutex<Vec<String>>,
@@ -48,6 +50,7 @@ pub struct Prober<'a> {
     sampler: &'a Sampler<'a>,
     pub notes: Notes,
     memo: Vec<Memo>,
+    registers: Registers,
 }
 
 /// Some samples of one scramble.
@@ -81,6 +84,11 @@ impl Prober<'_> {
             outside: sampler.work,
             drawn,
         };
+        if let (Some(tape), Position::Drawn { .. }, None) = (&sampler.tape, position, drawn)
+            && let Some(value) = tape.play(&sample, &mut self.registers)
+        {
+            return Ok(value);
+        }
         let work = Work {
             seed: sample.seed(),
             journal: None,
@@ -154,6 +162,7 @@ impl<'a> Sampler<'a> {
             depth: scope.depth + 1,
             changed,
             inputs: Inputs::default(),
+            tape: None,
             warnings: Mutex::default(),
         })
     }
@@ -163,6 +172,7 @@ impl<'a> Sampler<'a> {
             sampler: self,
             notes: Notes::default(),
             memo: Vec::new(),
+            registers: Registers::default(),
         }
     }
 

@@ -27,13 +27,19 @@ fn noise(value: &Value, prober: &Prober) -> f64 {
 /// `centre` is taken off every value, so that the squares lose no digits.
 fn sums(prober: &mut Prober, piece: &Piece, inputs: usize, centre: f64) -> Result<Sums> {
     let mut sums = vec![[0.0; 3]; 1 + inputs];
+    let mut values = Vec::new();
     let seconds = || {
         [Second::None, Second::All]
             .into_iter()
             .chain((0..inputs).map(Second::One))
     };
     gathered(piece.indices.clone(), |index| {
-        let values = gathered(seconds(), |second| prober.value(piece.at(index, second)))?;
+        values.clear();
+        gathered(seconds(), |second| {
+            prober
+                .value(piece.at(index, second))
+                .map(|value| values.push(value))
+        })?;
         let (first, second) = (values[0].number()? - centre, values[1].number()? - centre);
         let noises = noise(&values[0], prober) + noise(&values[1], prober);
         sums[0][0] += first.midpoint(second);
