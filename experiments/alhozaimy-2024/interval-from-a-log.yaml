@@ -18,9 +18,10 @@ figures:
   - x: interval
     y: fitted
     band: [survival_05, survival_95]
+    names: {survival_05: 5%, survival_95: 95%}
     x_scale: log
     x_label: hours between reconfigurations
-    y_label: survival of 400 hours of work, with its 90% band
+    y_label: survival of 400 hours of work
 claims:
   - says: The band holds the fitted curve
     holds: survival_05 < fitted and fitted < survival_95

@@ -18,7 +18,8 @@ figures:
     panels:
       - y: mean_gain
         band: [gain_05, gain_95]
-        y_label: gain in reliability, mean and 90% band
+        names: {gain_05: 5%, gain_95: 95%}
+        y_label: mean gain in reliability
         lines: [{y: 0}]
       - {y: ahead, y_label: chance that four replicas are ahead}
 claims:

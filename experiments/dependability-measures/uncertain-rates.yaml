@@ -18,7 +18,6 @@ columns:
   samples: histogram(probability, scale=log)
 figures:
   - kind: histogram
-    x_scale: log
     x_label: probability of failure within 1000 hours
 claims:
   - says: A failure is more than half as likely again as the mean rates suggest

@@ -7,7 +7,7 @@ use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
 use crate::model::Declaration;
 use crate::model::work::Engine;
-use crate::program::Folder;
+use crate::program::{Folder, uncertainty};
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
@@ -95,6 +95,17 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
             _ => grid.push(Node::entry(name.trim(), Content::List(values), &place)),
         }
     }
+    // With inputs to sample, these two are the manifest's keys, whatever the model has of that
+    // name.
+    let asks = |(name, _): &(&str, _)| {
+        measures
+            .iter()
+            .any(|text| text.contains(&format!("{name}(")))
+    };
+    let is_sampled = !uncertain.is_empty() && uncertainty::Question::NAMED.iter().any(asks);
+    let (keys, params): (Vec<_>, _) = params
+        .into_iter()
+        .partition(|entry| is_sampled && ["samples", "precision"].contains(&&*entry.key));
     let columns = measures
         .iter()
         .flat_map(|measure| split_at_commas(measure))
@@ -112,6 +123,7 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
             .into_iter()
             .chain((!uncertain.is_empty()).then_some(("uncertain", Content::Map(uncertain))))
             .map(|(key, content)| Node::entry(key, content, &Place::default()))
+            .chain(keys)
             .collect(),
     );
     Ok(Node::new(content, &Place::default()))

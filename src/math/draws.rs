@@ -11,6 +11,12 @@ pub const SCRAMBLES: usize = 16;
 /// With fewer samples than this on one side, a share is too skew for a symmetric interval.
 const FEW: f64 = 30.0;
 
+/// A bias below this share of an interval, or noise below this share of a variance, is let pass.
+const NEGLIGIBLE: f64 = 0.05;
+/// The share of the variance that one sample may carry, once there are so many.
+const HEAVY: f64 = 0.1;
+const ENOUGH_FOR_TAILS: usize = 256;
+
 /// The value at one sample.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Draw {
@@ -18,9 +24,11 @@ pub struct Draw {
     /// The ends of its own interval.
     pub low: f64,
     pub high: f64,
-    /// Its variance, if it was simulated. That error differs by chance from sample to sample, so the
-    /// scrambles measure it too. Any other may be the same in all.
+    /// Its variance, if it was simulated. That error differs by chance from sample to sample, so
+    /// the scrambles measure it too. Any other may be the same in all.
     pub noise: Option<f64>,
+    /// How far that noise moves it on average, as it does a curved function of a simulated mean.
+    pub bias: f64,
 }
 
 #[derive(Default)]
@@ -28,7 +36,7 @@ pub struct Draws {
     /// All of one length.
     pub scrambles: [Vec<Draw>; SCRAMBLES],
     /// The values in rising order, and likewise their lower and upper ends.
-    sorted: OnceLock<[Vec<f64>; 3]>,
+    sorted: [OnceLock<Vec<f64>>; 3],
 }
 
 /// A function of the means of some quantities, from their means in each scramble.
@@ -55,6 +63,16 @@ pub fn of_means<const N: usize>(
         without(None),
         (0..SCRAMBLES).map(Some).map(without).collect(),
     )
+}
+
+/// The estimate with an interval that reaches at least so far on each side.
+fn at_least(estimate: Estimate, reach: f64) -> Estimate {
+    let mean = estimate.mean;
+    if estimate.width() < 2.0 * reach {
+        Estimate::following(&estimate, true, mean, mean - reach, mean + reach)
+    } else {
+        estimate
+    }
 }
 
 impl Draws {
@@ -100,11 +118,64 @@ impl Draws {
         [mean(|draw| draw.low), mean(|draw| draw.high)]
     }
 
+    /// How far a mean may be off if every scramble has rounded its count at a jump alike, for each
+    /// unit of that jump.
+    fn rounding(&self) -> f64 {
+        unseen_share(SCRAMBLES as f64) / self.scrambles[0].len() as f64
+    }
+
+    /// The widest gap between neighbouring values that every scramble may have samples beyond.
+    fn jump(&self) -> f64 {
+        let inner = self.sorted(0).get(SCRAMBLES - 1..=self.count() - SCRAMBLES);
+        let gaps = inner
+            .unwrap_or_default()
+            .windows(2)
+            .map(|pair| pair[1] - pair[0]);
+        gaps.filter(|gap| gap.is_finite()).fold(0.0, f64::max)
+    }
+
+    /// The mean bias from simulations, if it matters beside the error of sampling.
+    pub fn bias(&self) -> Option<f64> {
+        let bias = self.mean_of(|draw| draw.bias).mean;
+        let matters = bias != 0.0 && {
+            let mean = self.mean_of(|draw| draw.value);
+            bias.is_nan() || bias.abs() > NEGLIGIBLE * mean.width()
+        };
+        matters.then_some(bias)
+    }
+
+    /// Whether simulations' noise is a part of the values' spread that would show in a figure.
+    pub fn is_blurred(&self) -> bool {
+        let noise = self.mean_of(|draw| draw.noise.unwrap_or(0.0)).mean;
+        noise > NEGLIGIBLE * self.squares().sum::<f64>() / self.count() as f64
+    }
+
+    fn squares(&self) -> impl Iterator<Item = f64> {
+        let centre = self.mean_of(|draw| draw.value).mean;
+        self.all()
+            .map(move |draw| (draw.value - centre) * (draw.value - centre))
+    }
+
+    /// Whether one sample carries so much of the variance that those not drawn may carry more.
+    pub fn is_heavy_tailed(&self) -> bool {
+        let (sum, most) = self.squares().fold((0.0, 0.0), |(sum, most), square| {
+            (sum + square, square.max(most))
+        });
+        self.count() >= ENOUGH_FOR_TAILS && most > HEAVY * sum
+    }
+
     pub fn expected(&self) -> Estimate {
         // Runs that all agree in every sample leave the scrambles nothing to measure.
         let is_constant = self.is_constant();
-        let [below, above] = self.common_error(|draw| draw.noise.is_none() || is_constant);
-        self.mean_of(|draw| draw.value).widened(below, above)
+        let [mut below, mut above] = self.common_error(|draw| draw.noise.is_none() || is_constant);
+        // The jackknife finds only the leading term of a bias, so it gets twice the room.
+        match self.bias() {
+            Some(bias) if bias > 0.0 => below += 2.0 * bias,
+            Some(bias) => above -= 2.0 * bias,
+            None => {}
+        }
+        let mean = self.mean_of(|draw| draw.value);
+        at_least(mean, self.rounding() * self.jump()).widened(below, above)
     }
 
     /// The standard deviation, without what a simulation's noise adds to it.
@@ -115,6 +186,10 @@ impl Draws {
             [step, step * step - draw.noise.unwrap_or(0.0)]
         });
         let variance = of_means(moments, |[step, square]| square - step * step);
+        let [least, greatest] =
+            [SCRAMBLES - 1, self.count() - SCRAMBLES].map(|rank| self.sorted(0)[rank]);
+        let farthest = (centre - least).max(greatest - centre);
+        let variance = at_least(variance, self.rounding() * self.jump() * 2.0 * farthest);
         // It is a norm, so it moves by no more than the norm of the other errors.
         let squared_error = |draw: &Draw| match draw.noise {
             None => libm::pow((draw.high - draw.value).max(draw.value - draw.low), 2.0),
@@ -136,8 +211,7 @@ impl Draws {
             let random = Estimate::of_trials(p, n);
             (low, high) = (low.min(random.low), high.max(random.high));
         }
-        // A scramble's count moves by whole samples, and all may have rounded it alike.
-        let step = unseen_share(SCRAMBLES as f64) / self.scrambles[0].len() as f64;
+        let step = self.rounding();
         (low, high) = (low.min(p - step).max(0.0), high.max(p + step).min(1.0));
         Estimate::following(&share, true, p, low, high)
     }
@@ -150,22 +224,37 @@ impl Draws {
         share.widened(below.min(room[0]), above.min(room[1]))
     }
 
-    fn sorted(&self) -> &[Vec<f64>; 3] {
-        let parts: [fn(&Draw) -> f64; 3] = [|draw| draw.value, |draw| draw.low, |draw| draw.high];
-        self.sorted.get_or_init(|| {
-            parts.map(|part| {
-                let mut values: Vec<_> = self.all().map(part).collect();
-                values.sort_unstable_by(f64::total_cmp);
-                values
-            })
+    fn sorted(&self, part: usize) -> &[f64] {
+        self.sorted[part].get_or_init(|| {
+            let of = |draw: &Draw| [draw.value, draw.low, draw.high][part];
+            let mut values: Vec<_> = self.all().map(of).collect();
+            values.sort_unstable_by(f64::total_cmp);
+            values
         })
+    }
+
+    /// The share of the samples from `low` to `high`, of which `holds` tells the ends. Its interval
+    /// spans all that the samples' own allow.
+    pub fn share_between(&self, low: f64, high: f64, holds: impl Fn(f64) -> bool) -> Estimate {
+        let share = self.share(|draw| holds(draw.value));
+        let (mut unsure, mut near) = (0.0, 0.0);
+        for draw in self.all().filter(|draw| draw.low < draw.high) {
+            if holds(draw.value) {
+                unsure += f64::from(!(holds(draw.low) && holds(draw.high)));
+            } else {
+                near += f64::from(draw.low <= high && low <= draw.high);
+            }
+        }
+        let count = self.count() as f64;
+        let room = [share.low, 1.0 - share.high];
+        share.widened((unsure / count).min(room[0]), (near / count).min(room[1]))
     }
 
     /// The least value that has at least this share of the samples at or below it, and the same for
     /// their lower and upper ends.
     pub fn ranked(&self, share: f64) -> [f64; 3] {
         let rank = ((share * self.count() as f64).ceil() as usize).clamp(1, self.count());
-        self.sorted().each_ref().map(|values| values[rank - 1])
+        [0, 1, 2].map(|part| self.sorted(part)[rank - 1])
     }
 
     /// Its interval holds the values at the ends of the interval of its own share (Woodruff, 1952).

@@ -288,6 +288,21 @@ impl Estimate {
         squares.sum::<f64>() * (runs.len() - 1) as f64 / runs.len() as f64
     }
 
+    /// The jackknife's estimate of its bias, which is 0 for a linear function of means.
+    pub fn bias(&self) -> f64 {
+        let Spread::Runs(runs) = &self.spread else {
+            return 0.0;
+        };
+        let steps = runs
+            .iter()
+            .filter(|&&x| x != self.mean)
+            .map(|x| x - self.mean);
+        match steps.sum::<f64>() * (runs.len() - 1) as f64 / runs.len() as f64 {
+            bias if bias.abs() <= ROUNDING * runs.len() as f64 * self.mean.abs() => 0.0,
+            bias => bias,
+        }
+    }
+
     /// Half the interval, as a share of the value.
     pub fn relative_error(&self) -> f64 {
         if self.high == self.low {

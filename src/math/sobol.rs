@@ -1,4 +1,5 @@
-//! Sobol's points with Owen's scrambling, after Burley (2020). Like a stream, they must never change.
+//! Sobol's points with Owen's scrambling, after Burley (2020). Like a stream, they must never
+//! change.
 //!
 //! Each scramble is a sequence of its own, in which every point is uniform and the points together
 //! are far more even than random ones. Independent scrambles measure their error.

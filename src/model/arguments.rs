@@ -27,6 +27,9 @@ pub trait Arguments {
     /// parameter by accident.
     fn given(&self, kind: &str, name: &str) -> Result<Option<Given>>;
 
+    /// Whether this is a sample of uncertain inputs.
+    fn is_sampled(&self) -> bool;
+
     /// Whether [`Self::given`] may have a value for any name.
     fn gives_any(&self) -> bool;
 

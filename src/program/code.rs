@@ -2,7 +2,7 @@
 
 use super::files::Files;
 use super::grid::Range;
-use super::uncertainty::{Question, Subject, Uncertainty};
+use super::uncertainty::Question;
 use crate::error::Place;
 use crate::expr::belief::Belief;
 use crate::expr::function::Function;
@@ -76,7 +76,8 @@ pub enum Code {
         slot: usize,
         /// The expression, then the two ends of the slot's range.
         parts: Box<[Code; 3]>,
-        /// What the expression comes to. It is found when it is first needed, once all slots are defined.
+        /// What the expression comes to. It is found when it is first needed, once all slots are
+        /// defined.
         reached: Box<OnceLock<Reached>>,
     },
 }
@@ -241,6 +242,35 @@ pub struct Reached {
     pub has_fit: bool,
     /// Whether it has a condition or a rounding.
     pub may_jump: bool,
+}
+
+/// An expression that is sampled. Questions about the same one share its samples.
+pub struct Subject {
+    /// Its position among the program's.
+    pub number: usize,
+    pub ast: Ast,
+    pub code: Code,
+    pub(super) inputs: OnceLock<Vec<Candidate>>,
+    pub(super) reads_record: OnceLock<bool>,
+}
+
+/// A slot of `uncertain` that a subject may depend on.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub slot: usize,
+    /// Whether the expression reads it by itself. If not, the model may or may not.
+    pub is_direct: bool,
+}
+
+#[derive(Default)]
+pub struct Uncertainty {
+    /// The slots of `uncertain`, in the manifest's order.
+    pub slots: Vec<usize>,
+    pub subjects: Vec<Arc<Subject>>,
+    /// Whether a histogram has its bins on a log scale.
+    pub has_log_bins: bool,
+    pub samples: Option<u32>,
+    pub precision: Option<f64>,
 }
 
 /// Every name of an experiment. The model's declared parameters come first, in their order.

@@ -8,6 +8,7 @@ pub mod fitting;
 pub mod grid;
 pub mod rows;
 mod scope;
+mod subject;
 pub mod uncertainty;
 mod usage;
 

@@ -29,9 +29,11 @@ pub fn hash_file(path: &Path) -> Option<String> {
     Some(crate::input::digest(path).ok()?.to_string())
 }
 
-/// The hash that the linker made of an ELF program, with the file's length. It spares reading it all.
+/// The hash that the linker made of an ELF program, with the file's length. It spares reading it
+/// all.
 fn build_id(path: &Path) -> Option<String> {
-    // A note with a name of 4 bytes and a SHA-1 hash of 20, of type 3, as a little-endian file has it.
+    // A note with a name of 4 bytes and a SHA-1 hash of 20, of type 3, as a little-endian file has
+    // it.
     const NOTE: &[u8] = b"\x04\0\0\0\x14\0\0\0\x03\0\0\0GNU\0";
     let mut file = std::fs::File::open(path).ok()?;
     let mut start = [0; 4096];

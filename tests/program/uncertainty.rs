@@ -439,7 +439,69 @@ fn plain_arithmetic_gives_what_the_full_evaluation_does() {
     refused(
         "formula",
         settings,
-        "chance(sqrt(a) > 1)",
+        "chance(sqrt(a) > c)",
         &["not defined", "the sample a = -"],
     );
+}
+
+#[test]
+fn samples_that_agree_or_jump_leave_an_interval() {
+    let measures = "step=expected(if(x < 0.2501, 5, 2)), rare=expected(if(x < 1e-7, 1e6, 0)), \
+                    spread=deviation(if(x < 1e-7, 1e6, 0)), same=expected(3 + 0 * x)";
+    let row = row("formula", "x~uniform(0, 1)", measures);
+    covers(&row, "step", 2.7503, 0.01);
+    covers(&row, "rare", 0.1, 1000.0);
+    covers(&row, "spread", 1e5f64.sqrt(), 1e5);
+    covers(&row, "same", 3.0, 0.0);
+    let settings = "x~choice([1, 1e6], [0.999, 0.001]) ; precision=0.01";
+    covers(
+        &self::row("formula", settings, "m=expected(x)"),
+        "m",
+        1000.999,
+        30.0,
+    );
+}
+
+#[test]
+fn the_bias_and_blur_of_few_runs_are_owned() {
+    let exact = "n=4 ; f=1 ; time=0.5 ; rate~uniform(0.5, 1)";
+    let simulated = format!("{exact} ; method=simulation ; runs=4");
+    for measure in ["m=expected(1 / mttf)", "m=expected(reliability^2)"] {
+        let truth = number("replication", exact, &measure[2..]);
+        let row = row("replication", &simulated, measure);
+        assert!(
+            (float(&row["m_low"])..float(&row["m_high"])).contains(&truth),
+            "{row:?}"
+        );
+        assert!(warnings("replication", &simulated, measure).contains("is biased"));
+    }
+    assert_eq!(
+        warnings("replication", &simulated, "expected(2 * mttf)"),
+        ""
+    );
+    let bins = "histogram(reliability, bins=4)";
+    assert!(warnings("replication", &simulated, bins).contains("widens this distribution"));
+    // No true reliability is below 0.48.
+    assert_eq!(
+        float(&ask("replication", &simulated, bins).unwrap()[0]["share_low"]),
+        0.0
+    );
+}
+
+#[test]
+fn a_log_is_one_input_whatever_its_options() {
+    let lab = Lab::new();
+    let path = lab.write("log.csv", "duration,failed\n100,1\n250,1\n400,1\n");
+    let given = fitted(&path, "weibull, shape=k");
+    let settings = format!("{given} ; k~uniform(1.9999, 2.0001) ; time=100");
+    let rows = ask("lifetime", &settings, "sensitivity(reliability)").unwrap();
+    assert_eq!(rows.len(), 2);
+    for row in rows {
+        let total = f64::from(row["input"] == "log.csv");
+        assert!((float(&row["total"]) - total).abs() < 0.05, "{row:?}");
+    }
+    let settings = format!("{} ; time=100", fitted(&path, "weibull"));
+    let swing = row("lifetime", &settings, "swing(reliability)");
+    let lowest = number("lifetime", &settings, "quantile(reliability, 0.05)");
+    close(float(&swing["lowered"]), lowest, 0.03);
 }

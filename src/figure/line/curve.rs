@@ -8,6 +8,9 @@ use crate::figure::spec::{Kind, Panel, Stroke};
 use crate::figure::style::{self, Family, Marker, Styles};
 use plotters::style::RGBColor;
 
+/// One entry of the legend stands for the bands of every series.
+const BAND_KEY: RGBColor = RGBColor(220, 226, 232);
+
 /// A line with markers on it is thinner, so that their shapes show.
 const MARKED_WIDTH: f64 = 1.2;
 /// A line may jump at one `x`. If it does so once in so many samples, it is several lines mixed.
@@ -27,8 +30,7 @@ pub struct Curve {
     pub stroke: Stroke,
     pub pen: Pen,
     pub marker: Marker,
-    /// Whether the area under it is shaded.
-    pub is_filled: bool,
+    pub kind: Kind,
 }
 
 fn samples(facet: &Facet, rows: &[Row], column: &str, stroke: Stroke) -> Result<Vec<Sample>> {
@@ -138,7 +140,7 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
                 stroke,
                 pen,
                 marker,
-                is_filled: panel.kind == Kind::Histogram,
+                kind: panel.kind,
             });
         }
         let pen = curves[first_of_series].pen;
@@ -148,9 +150,16 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
                 stroke: Stroke::Markers,
                 pen,
                 marker: point_marker(position, pen.colour),
-                is_filled: false,
+                kind: panel.kind,
             });
         }
+    }
+    if let [low, high] = &panel.band[..] {
+        legend.add(Entry {
+            name: format!("{} to {}", panel.name(low), panel.name(high)),
+            fill: Some(BAND_KEY),
+            ..Entry::default()
+        });
     }
     for (position, column) in panel.points.iter().enumerate() {
         // One entry stands for the points of every series.

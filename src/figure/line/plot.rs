@@ -5,6 +5,7 @@ use crate::figure::canvas::{Canvas, Pen, Point};
 use crate::figure::facet::Interval;
 use crate::figure::frame::Frame;
 use crate::figure::scale::Scale;
+use crate::figure::spec::Kind;
 use crate::figure::spec::Stroke;
 
 /// Markers on a line with more points than this are spread out.
@@ -82,8 +83,12 @@ impl Plot {
                     canvas.line(&[low(sample), high(sample)], pen);
                 }
             } else {
-                let mut outline: Vec<Point> = stretch.iter().map(low).collect();
-                outline.extend(stretch.iter().rev().map(high));
+                let edge = |points: Vec<Point>| match curve.kind {
+                    Kind::Cumulative => steps(&points),
+                    _ => points,
+                };
+                let mut outline = edge(stretch.iter().map(low).collect());
+                outline.extend(edge(stretch.iter().map(high).collect()).into_iter().rev());
                 canvas.fill(&outline, curve.pen.colour, BAND_OPACITY);
             }
         }
@@ -109,10 +114,12 @@ impl Plot {
             }
             match curve.stroke {
                 Stroke::Line | Stroke::Both => lines.line(&points, curve.pen),
-                Stroke::Steps if curve.is_filled => {
+                Stroke::Steps if matches!(curve.kind, Kind::Histogram | Kind::Cumulative) => {
                     let mut outline = vec![self.at(stretch[0].x, 0.0)];
                     outline.extend(steps(&points));
-                    lines.fill(&outline, curve.pen.colour, BAND_OPACITY);
+                    if curve.kind == Kind::Histogram {
+                        lines.fill(&outline, curve.pen.colour, BAND_OPACITY);
+                    }
                     lines.line(&outline, curve.pen);
                 }
                 Stroke::Steps => lines.line(&steps(&points), curve.pen),

@@ -293,6 +293,7 @@ impl<'a> Reader<'a> {
             "series"
         };
         let program = self.program;
+        let has_log_bins = program.uncertainty.has_log_bins && self.get("x_scale").is_none();
         let mut panel = Panel {
             kind,
             title: self.template(title)?,
@@ -353,6 +354,7 @@ impl<'a> Reader<'a> {
             Kind::Histogram | Kind::Cumulative | Kind::Tornado => panel.lay_out_samples(),
             _ => {}
         }
+        panel.x_axis.logarithmic |= kind == Kind::Histogram && has_log_bins;
         if ![0, 2].contains(&panel.band.len()) {
             return Err(invalid!("`band` is two columns, as in [R_05, R_95]").at(&panel.place));
         }
@@ -408,6 +410,9 @@ impl Panel {
                 ],
             ),
         };
+        if self.kind == Kind::Cumulative && !self.y_axis.logarithmic {
+            self.y_axis.range.get_or_insert((0.0, 1.0));
+        }
         self.x = vec![x.to_owned()];
         for &(column, name) in y {
             self.y.push(column.to_owned());

@@ -73,8 +73,8 @@ impl Totals {
         (is_label && !self.kept.iter().any(|row| row.label == word)).then_some(word)
     }
 
-    /// Gives the row to `visit` if it counts, or to `pass` if the filter leaves it out. One that may
-    /// be a total is held back until another follows.
+    /// Gives the row to `visit` if it counts, or to `pass` if the filter leaves it out. One that
+    /// may be a total is held back until another follows.
     pub fn offer(
         &mut self,
         table: &DataTable,

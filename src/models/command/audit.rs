@@ -57,7 +57,8 @@ impl Audit {
         self.doubt.get().cloned().or_else(earlier)
     }
 
-    /// Prefers lines whose answer differs from the one before, so that rare outcomes are among them.
+    /// Prefers lines whose answer differs from the one before, so that rare outcomes are among
+    /// them.
     pub fn take(&self, lines: &[Line], readings: &[Reading], width: usize) {
         let answers: Vec<_> = readings.chunks(width).collect();
         let stands_out = |&at: &usize| at < 2 || answers[at] != answers[at - 1];

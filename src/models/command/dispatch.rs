@@ -103,8 +103,8 @@ impl Dispatcher {
         }
     }
 
-    /// No thread takes more than is left of its `share` of the round. Towards the end batches shrink, as long
-    /// as start-up stays a small part of them, so that the threads finish together.
+    /// No thread takes more than is left of its `share` of the round. Towards the end batches
+    /// shrink, as long as start-up stays a small part of them, so that the threads finish together.
     fn next_batch<'a>(
         &self,
         rest: &Mutex<Rest<'a>>,

@@ -133,7 +133,12 @@ fn mean_count(fit: &Fit, point: &dyn Arguments) -> Result<Value> {
 }
 
 /// A power law's mean count, (t / scale)^shape, is the cumulative hazard of its Weibull law.
-fn expected_count(law: &Lifetime, fit: &Fit, point: &dyn Arguments) -> Result<Value> {
+fn expected_count(law: &Lifetime, point: &dyn Arguments) -> Result<Value> {
+    // Within a sample, the fit has become a plain law.
+    if point.is_sampled() && !matches!(law, Lifetime::Fitted(_)) {
+        return Ok(law.cumulative_hazard(age(law, point)?).into());
+    }
+    let fit = fit_of(law, Metric::ExpectedCount)?;
     if fit.family != Family::PowerLaw {
         return Err(invalid!(
             "`expected_count` needs a fit of the family power-law"
@@ -203,7 +208,7 @@ impl Model for Component {
             Metric::Failures => fit()?.tally.failures().into(),
             Metric::ProbabilityPlot => Value::records(drawing::probability_plot(fit()?)?),
             Metric::MeanCount => mean_count(fit()?, point)?,
-            Metric::ExpectedCount => expected_count(law, fit()?, point)?,
+            Metric::ExpectedCount => expected_count(law, point)?,
             Metric::Trend => Value::word(fit()?.sample.trend()?.name()),
         })
     }

@@ -6,7 +6,8 @@ use crate::expr::belief::{Belief, FORMS, Form};
 use crate::expr::{self, Ast, Value};
 use crate::input::yaml::Node;
 use crate::math::lifetime::Constructor;
-use crate::program::uncertainty::{Question, Subject};
+use crate::program::code::Subject;
+use crate::program::uncertainty::Question;
 use crate::program::{Code, Definition};
 use std::sync::Arc;
 
@@ -132,6 +133,7 @@ impl Compiler {
         }
         if is_logarithmic {
             question = Question::LogHistogram;
+            self.program.uncertainty.has_log_bins = true;
         }
         Ok(Code::Sampled {
             question,

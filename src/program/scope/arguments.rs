@@ -122,6 +122,10 @@ impl Arguments for Scope<'_> {
         Ok(None)
     }
 
+    fn is_sampled(&self) -> bool {
+        self.sample.is_some()
+    }
+
     fn gives_any(&self) -> bool {
         !self.program.offered.is_empty()
     }
@@ -166,7 +170,9 @@ impl Arguments for Scope<'_> {
 
     #[inline]
     fn share_of(&self, input: &UncertainInput) -> Option<f64> {
-        self.sample?.share(input, 0)
+        let share = self.sample?.share(input, 0)?;
+        self.note_drawn(input.name, &format_args!("its {:.2}% point", 100.0 * share));
+        Some(share)
     }
 
     fn warn(&self, message: String) {

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::expr::Value;
+use crate::fingerprint::Fingerprint;
 use crate::formats::failure_log::Setting;
 use crate::math::lifetime::Lifetime;
 use crate::model::UncertainInput;
@@ -40,11 +41,23 @@ impl Scope<'_> {
             self.notes.warn(warning.clone());
         }
         let file = &*fit.sample.place.file;
-        let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
+        let name = || {
+            let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
+            match query.settings.iter().find(|setting| setting.key == "where") {
+                Some(rows) => format!("{name} where {}", rows.values.join(", ")),
+                None => name.to_owned(),
+            }
+        };
+        // A given shape may be uncertain itself, and the log stays one input whatever it is.
+        let request = &query.request;
+        let key = match request.shape {
+            Some(_) => Fingerprint::of((log, &query.settings, &request.families)),
+            None => fit.source,
+        };
         let input = UncertainInput {
-            key: fit.source.short(),
+            key: key.short(),
             parts: fit.freedom() as u32,
-            name: &|| name.to_owned(),
+            name: &name,
         };
         let shares: Option<Vec<_>> = (0..input.parts)
             .map(|part| self.sample?.share(&input, part))
@@ -53,7 +66,7 @@ impl Scope<'_> {
             Some(shares) => fit.drawn(&shares)?,
             None => Lifetime::Fitted(fit.clone()),
         };
-        self.note_drawn(name, &law);
+        self.note_drawn(&name, &law);
         Ok(Value::Law(Arc::new(law)))
     }
 }

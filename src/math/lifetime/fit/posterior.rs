@@ -1,9 +1,9 @@
 //! The laws that a log allows, as a distribution to draw from.
 //!
-//! It is the likelihood under the prior that is the same for every location and scale. For a complete
-//! log, or one that ends at a failure, its quantiles are exact confidence limits (Lawless, 1982), and
-//! with other censoring they stay close, however few the failures. One or two parameters are
-//! tabulated, so a draw needs no chain and follows its uniform numbers smoothly.
+//! It is the likelihood under the prior that is the same for every location and scale. For a
+//! complete log, or one that ends at a failure, its quantiles are exact confidence limits (Lawless,
+//! 1982), and with other censoring they stay close, however few the failures. One or two parameters
+//! are tabulated, so a draw needs no chain and follows its uniform numbers smoothly.
 
 use super::likelihood::Solution;
 use crate::error::{Error, Result};
@@ -15,8 +15,8 @@ use crate::math::numerics::special::normal_score;
 const MANY_FAILURES: f64 = 2000.0;
 /// A table ends where the logarithm of the density has fallen by this much.
 const DEPTH: f64 = 18.0;
-/// Or where it rises again, if it has fallen by this much. Without a failure of known age, the prior
-/// outgrows the likelihood far out.
+/// Or where it rises again, if it has fallen by this much. Without a failure of known age, the
+/// prior outgrows the likelihood far out.
 const LEAST_DEPTH: f64 = 7.0;
 /// The nodes to a standard deviation, for one parameter and for two. Further out they are sparser.
 const FINE: f64 = 64.0;
@@ -164,7 +164,13 @@ impl Posterior {
             [first, second] if failures < MANY_FAILURES => {
                 Self::plane(&ln_density, [first, second])?
             }
-            _ => Shape::Normal,
+            _ if failures >= MANY_FAILURES => Shape::Normal,
+            _ => {
+                return Err(
+                    invalid!("a mixture needs {MANY_FAILURES} failures to be drawn")
+                        .hint("fit a family of one or two parameters, such as weibull"),
+                );
+            }
         };
         match &shape {
             Shape::Line(table) | Shape::Plane(table, _) if !table.is_closed() => Err(too_weak()),

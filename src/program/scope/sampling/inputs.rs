@@ -55,8 +55,10 @@ pub enum Position<'a> {
         index: u32,
         second: Second,
     },
-    /// One part of one input is at this share of its law, and the others have their usual values.
-    Moved { input: usize, part: u32, share: f64 },
+    /// One input is at this share of its law, and the others have their usual values.
+    Moved { input: usize, share: f64 },
+    /// The same for an input that is drawn.
+    Alone { input: usize, index: u32 },
 }
 
 #[derive(Clone, Copy)]
@@ -104,14 +106,10 @@ impl Sample<'_> {
                 ];
                 Some(sobol::share(numbers.into_iter().fold(scramble, mix) as u32))
             }
-            (
-                Position::Moved {
-                    input,
-                    part: moved,
-                    share,
-                },
-                Some((position, _)),
-            ) if position == input => Some(if part == moved { share } else { 0.5 }),
+            (Position::Moved { input, share }, Some((own, _))) if own == input => Some(share),
+            (Position::Alone { input, index }, Some((own, _))) if own == input => {
+                Some(sobol::uniform(self.outside.seed, index, part))
+            }
             (Position::Survey(met), _) if !met.borrow().has(input.key) => {
                 met.borrow_mut().add(Input {
                     key: input.key,

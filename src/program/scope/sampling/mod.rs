@@ -18,7 +18,8 @@ use crate::math::parallel::lock;
 use crate::model::UncertainInput;
 use crate::number::counted;
 use crate::program::Code;
-use crate::program::uncertainty::{Question, Subject};
+use crate::program::code::Subject;
+use crate::program::uncertainty::Question;
 use sampler::Sampler;
 use std::ops::Range;
 use std::sync::Arc;
@@ -63,14 +64,14 @@ impl Scope<'_> {
             values.push(self.evaluate(code)?);
         }
         let value = self.build(&values, |values| belief.value(values, share))?;
-        self.note_drawn(name, &value);
+        self.note_drawn(input.name, &value);
         Ok(value)
     }
 
     #[inline]
-    pub(super) fn note_drawn(&self, name: &str, value: &dyn std::fmt::Display) {
+    pub(super) fn note_drawn(&self, name: &dyn Fn() -> String, value: &dyn std::fmt::Display) {
         if let Some(drawn) = self.sample.and_then(|sample| sample.drawn) {
-            crate::expr::add_warning(&mut drawn.borrow_mut(), format!("{name} = {value}"));
+            crate::expr::add_warning(&mut drawn.borrow_mut(), format!("{} = {value}", name()));
         }
     }
 

@@ -6,8 +6,9 @@ use super::{Staged, nothing_uncertain};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::draws::{Draw, Draws};
-use crate::math::estimate::Estimate;
+use crate::math::estimate::{Estimate, unseen_share};
 use crate::math::parallel::lock;
+use crate::math::term::Span;
 use crate::model::batch::gathered;
 use crate::number::{exact, is_whole};
 use crate::program::Scope;
@@ -15,6 +16,8 @@ use crate::program::uncertainty::Question;
 use std::sync::Arc;
 
 const MAX_BINS: f64 = 1000.0;
+/// Where samples all agree, each input is also tried with this share of its law beyond it.
+const FAR_TAIL: f64 = 1e-9;
 /// A cumulative distribution has a row at each of so many equal steps of its share.
 const STEPS: u32 = 200;
 
@@ -37,6 +40,7 @@ fn draw(prober: &mut Prober, position: Position) -> Result<Option<(Draw, bool)>>
         low: value,
         high: value,
         noise: None,
+        bias: 0.0,
     };
     Ok(Some(match &value {
         Value::Missing => return Ok(None),
@@ -56,11 +60,13 @@ fn draw(prober: &mut Prober, position: Position) -> Result<Option<(Draw, bool)>>
         }
         Value::Flag(flag) => (plain(f64::from(*flag)), true),
         _ if let Some(estimate) = value.estimate() => {
+            let is_simulated = prober.notes.simulated.get();
             let draw = Draw {
                 value: estimate.mean,
                 low: estimate.low,
                 high: estimate.high,
-                noise: prober.notes.simulated.get().then(|| estimate.variance()),
+                noise: is_simulated.then(|| estimate.variance()),
+                bias: if is_simulated { estimate.bias() } else { 0.0 },
             };
             (draw, false)
         }
@@ -119,7 +125,8 @@ pub fn answer(
     }
     let sampler = &*sampler;
     let mut sampled = Arc::new(Sampled::default());
-    scope.in_stages(sampler, |indices| {
+    let mut doubt = None;
+    let answer = scope.in_stages(sampler, |indices| {
         let key = crate::fingerprint::Fingerprint::of((sampler.identity, indices.end));
         sampled = match scope.notes.recall(key) {
             Some(known) => known,
@@ -137,12 +144,19 @@ pub fn answer(
             });
         }
         let draws = &sampled.draws;
+        doubt = doubt_of(draws, question).filter(|_| !sampled.is_condition);
         let estimate = match question {
             Question::Chance if !sampled.is_condition => {
                 return Err(invalid!("`chance` needs a condition")
                     .hint("write, say, chance(reliability < 0.99)"));
             }
             Question::Chance | Question::Expected if sampled.is_condition => draws.chance(),
+            Question::Expected | Question::Deviation
+                if draws.is_constant()
+                    && let Some(span) = unseen(sampler, draws)? =>
+            {
+                of_unseen(draws, question, span)
+            }
             Question::Deviation => draws.deviation(),
             Question::Quantile => draws.quantile(argument),
             Question::Histogram => return histogram(draws, argument, false),
@@ -162,7 +176,65 @@ pub fn answer(
             Value::Estimate(Arc::new(estimate))
         };
         Ok(Staged { value, error })
-    })
+    })?;
+    sampler.warn(doubt.into_iter().map(str::to_owned).collect());
+    Ok(answer)
+}
+
+/// Why the answer or its interval may mislead.
+fn doubt_of(draws: &Draws, question: Question) -> Option<&'static str> {
+    match question {
+        Question::Expected | Question::Deviation if draws.bias().is_some() => Some(
+            "a curved function of a simulated measure is biased in each sample; give more `runs`",
+        ),
+        Question::Deviation if draws.is_heavy_tailed() => Some(
+            "one sample carries over a tenth of a variance, so `deviation` may be too low; \
+             `quantile` is safer",
+        ),
+        Question::Histogram | Question::LogHistogram | Question::Cumulative
+            if draws.is_blurred() =>
+        {
+            Some("the noise of the simulations widens this distribution; give more `runs`")
+        }
+        _ => None,
+    }
+}
+
+/// For samples that all agree: the values that far tails of the inputs give, if any differs.
+fn unseen(sampler: &Sampler, draws: &Draws) -> Result<Option<Span>> {
+    let seen = draws.scrambles[0][0];
+    if seen.noise.is_some() {
+        return Ok(None);
+    }
+    let mut prober = sampler.prober();
+    let inputs = 0..sampler.inputs.list.len();
+    let tails = inputs.flat_map(|input| [FAR_TAIL, 1.0 - FAR_TAIL].map(|share| (input, share)));
+    let values = gathered(tails, |(input, share)| {
+        match prober
+            .value(Position::Moved { input, share })
+            .and_then(|value| value.number())
+        {
+            Err(error) if error.is_pending() => Err(error),
+            value => Ok(value.unwrap_or(seen.value)),
+        }
+    })?;
+    let low = values.iter().copied().fold(seen.value, f64::min);
+    let high = values.iter().copied().fold(seen.value, f64::max);
+    Ok((low < high).then_some(Span { low, high }))
+}
+
+/// The answer from samples that all agree, when one that was not drawn could give anything in
+/// `span`.
+fn of_unseen(draws: &Draws, question: Question, span: Span) -> Estimate {
+    let count = draws.count();
+    if question == Question::Expected {
+        let seen = draws.expected();
+        let open = seen.clone().allowing_for_unseen(span, count as u64);
+        Estimate::bounded(seen.mean, open.low.min(seen.low), open.high.max(seen.high))
+    } else {
+        let most = unseen_share(count as f64).sqrt() * (span.high - span.low);
+        draws.deviation().widened(0.0, most)
+    }
 }
 
 /// The answer with the interval that the solvers' stated errors alone leave it.
@@ -205,8 +277,8 @@ fn histogram(draws: &Draws, bins: f64, is_logarithmic: bool) -> Result<Staged> {
     };
     let row = |bin: u32| {
         let (low, high) = (edge(bin), edge(bin + 1));
-        let holds = |draw: &Draw| low <= draw.value && (draw.value < high || high == greatest);
-        (low, draws.share(holds))
+        let holds = |x: f64| low <= x && (x < high || (x == high && high == greatest));
+        (low, draws.share_between(low, high, holds))
     };
     let end = (greatest, Estimate::bounded(0.0, 0.0, 0.0));
     Ok(shares((0..bins as u32).map(row).chain([end])))
@@ -216,9 +288,10 @@ fn cumulative(draws: &Draws) -> Staged {
     let steps = (0..=STEPS).map(|step| draws.ranked(f64::from(step) / f64::from(STEPS))[0]);
     let mut outcomes: Vec<_> = steps.collect();
     outcomes.dedup();
+    let up_to = |outcome: f64| draws.share_between(f64::NEG_INFINITY, outcome, |x| x <= outcome);
     shares(
         outcomes
             .into_iter()
-            .map(|outcome| (outcome, draws.share(|draw| draw.value <= outcome))),
+            .map(|outcome| (outcome, up_to(outcome))),
     )
 }

@@ -1,5 +1,5 @@
-//! Evaluates one expression at many samples: in pieces, which are spread over the idle threads, saved
-//! and divided between shards.
+//! Evaluates one expression at many samples: in pieces, which are spread over the idle threads,
+//! saved and divided between shards.
 
 use super::inputs::{Input, Inputs, Position, Sample, Second};
 use super::tape::{Registers, Tape};
@@ -10,8 +10,8 @@ use crate::math::draws::SCRAMBLES;
 use crate::math::parallel::{self, lock};
 use crate::math::sobol::mix;
 use crate::model::work::Work;
+use crate::program::code::{Candidate, Subject};
 use crate::program::scope::{MAX_DEPTH, Memo};
-use crate::program::uncertainty::{Candidate, Subject};
 use crate::program::{Program, Scope};
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -13,10 +13,12 @@ use std::sync::Arc;
 
 /// A swing moves each input to these shares of its law.
 const SWUNG_TO: [f64; 2] = [0.05, 0.95];
+const DRAWS_ALONE: u32 = 1024;
 
-/// With f at a first point A, at a second B, and at A with one input taken from B, and with that last
-/// less f(A) called d: the sums of f(B) d, of d, and of d² less a simulation's noise in it. The first
-/// entry is for the expression itself, with the sums of the means of f and of f² at A and B.
+/// With f at a first point A, at a second B, and at A with one input taken from B, and with that
+/// last less f(A) called d: the sums of f(B) d, of d, and of d² less a simulation's noise in it.
+/// The first entry is for the expression itself, with the sums of the means of f and of f² at A and
+/// B.
 type Sums = Vec<[f64; 3]>;
 
 fn noise(value: &Value, prober: &Prober) -> f64 {
@@ -124,6 +126,20 @@ pub fn indices(scope: &Scope, sampler: &mut Sampler) -> Result<Value> {
     })
 }
 
+/// The expression at an input's two points. An input of several parts has no order of its own, so
+/// it takes that of the expression.
+fn swung(prober: &mut Prober, input: usize, parts: u32) -> Result<Vec<Value>> {
+    if parts == 1 {
+        let moved = |share| prober.value(Position::Moved { input, share });
+        return gathered(SWUNG_TO.into_iter(), moved);
+    }
+    let drawn = |index| prober.value(Position::Alone { input, index })?.number();
+    let mut values = gathered(0..DRAWS_ALONE, drawn)?;
+    values.sort_unstable_by(f64::total_cmp);
+    let ranked = |share: f64| values[(share * f64::from(DRAWS_ALONE)) as usize].into();
+    Ok(SWUNG_TO.map(ranked).to_vec())
+}
+
 /// The expression with one input at a time moved down and up, the widest swing first.
 pub fn swings(sampler: &mut Sampler) -> Result<Value> {
     let nominal = sampler.survey()??;
@@ -132,24 +148,17 @@ pub fn swings(sampler: &mut Sampler) -> Result<Value> {
         return Err(invalid!("{}", nothing_uncertain()));
     }
     let mut prober = sampler.prober();
-    let parts = inputs.iter().enumerate();
-    let parts = parts.flat_map(|(input, own)| (0..own.parts).map(move |part| (input, part)));
-    let mut rows = gathered(parts, |(input, part)| {
-        let moved = |share| prober.value(Position::Moved { input, part, share });
-        let [lowered, raised] = &gathered(SWUNG_TO.into_iter(), moved)?[..] else {
+    let mut rows = gathered(0..inputs.len(), |input| {
+        let [lowered, raised] = &swung(&mut prober, input, inputs[input].parts)?[..] else {
             unreachable!("there are two shares");
         };
-        let name = match (&inputs[input], part) {
-            (own, _) if own.parts == 1 => own.name.clone(),
-            (own, 0) if own.parts == 2 => format!("{} (shape)", own.name),
-            (own, _) if own.parts == 2 => format!("{} (scale)", own.name),
-            (own, _) => format!("{} (part {})", own.name, part + 1),
-        };
-        let swing = (raised.number()? - lowered.number()?).abs();
+        let ends = [lowered.number()?, nominal.number()?, raised.number()?];
+        let swing =
+            ends.into_iter().fold(ends[0], f64::max) - ends.into_iter().fold(ends[0], f64::min);
         Ok((
             swing,
             vec![
-                Value::text(name),
+                Value::text(&inputs[input].name),
                 lowered.clone(),
                 nominal.clone(),
                 raised.clone(),
