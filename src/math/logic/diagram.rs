@@ -19,10 +19,13 @@ pub struct Diagram {
     pub variables: Vec<Variable>,
 }
 
-/// The chance of an edge, from those of the nodes.
-fn along(edge: u32, chances: &[Chance]) -> Chance {
-    let chance = chances[edge as usize / 2];
-    if edge % 2 == 1 { chance.not() } else { chance }
+/// The chance of an edge, from the two sides of each node's. An odd edge swaps them, with no branch.
+#[inline]
+fn along(edge: u32, sides: &[f64]) -> Chance {
+    Chance {
+        yes: sides[edge as usize],
+        no: sides[edge as usize ^ 1],
+    }
 }
 
 impl Diagram {
@@ -64,23 +67,22 @@ impl Diagram {
         edge == TRUE
     }
 
-    /// The module's chance, from those of its variables. Each node's own is left in `nodes`.
+    /// The module's chance, from those of its variables. Each node's two sides are left in `sides`.
     ///
     /// A node whose variable has the chance p has p · high + (1 − p) · low. Both sides are summed
     /// on their own and nothing is subtracted, so a tiny one keeps its digits until it underflows.
-    pub fn chance(&self, variables: &[Chance], nodes: &mut Vec<Chance>) -> Chance {
-        nodes.clear();
-        nodes.push(Chance::CERTAIN);
-        for node in &self.nodes[1..] {
+    pub fn chance(&self, variables: &[Chance], sides: &mut Vec<f64>) -> Chance {
+        sides.resize(2 * self.nodes.len(), 0.0);
+        let sides = &mut sides[..];
+        sides[..2].copy_from_slice(&[1.0, 0.0]);
+        for (index, node) in self.nodes.iter().enumerate().skip(1) {
             let own = variables[node.variable as usize];
-            let high = along(node.high, nodes);
-            let low = along(node.low, nodes);
-            nodes.push(Chance {
-                yes: own.yes * high.yes + own.no * low.yes,
-                no: own.yes * high.no + own.no * low.no,
-            });
+            let high = along(node.high, sides);
+            let low = along(node.low, sides);
+            sides[2 * index + 1] = own.yes * high.no + own.no * low.no;
+            sides[2 * index] = own.yes * high.yes + own.no * low.yes;
         }
-        let root = along(self.root, nodes);
+        let root = along(self.root, sides);
         Chance::weighing(root.yes, root.no)
     }
 

@@ -191,7 +191,7 @@ impl Solver {
                 without,
             } = of_modules[index];
             let slopes = module.slopes(&inputs[index]);
-            let of_variable = |scratch: &mut Vec<Chance>, variable: usize| {
+            let of_variable = |scratch: &mut Vec<f64>, variable: usize| {
                 let mut given = |fixed: Chance| {
                     let mut chances = inputs[index].clone();
                     chances[variable] = fixed;

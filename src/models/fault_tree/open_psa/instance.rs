@@ -58,15 +58,11 @@ impl<'a> Instance<'a> {
     ) -> Result<Self> {
         let gives_any = point.gives_any();
         let given = |kind, quantities: &[Quantity]| {
-            let mut all = Vec::with_capacity(quantities.len());
-            for quantity in quantities {
-                all.push(if gives_any {
-                    point.given(kind, &quantity.name)?
-                } else {
-                    None
-                });
+            if !gives_any {
+                return Ok(quantities.iter().map(|_| None).collect());
             }
-            Ok::<_, crate::error::Error>(all)
+            let given = |quantity: &Quantity| point.given(kind, &quantity.name);
+            quantities.iter().map(given).collect::<Result<Vec<_>>>()
         };
         let parameters = given("parameter", &tree.parameters)?;
         let events = given("event", &tree.events)?;
