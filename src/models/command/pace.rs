@@ -12,8 +12,8 @@ const START_UPS: f64 = 10.0;
 /// How far past the largest batch so far the next may go, after a quick start and a slow one.
 const QUICK_GROWTH: f64 = 2048.0;
 const SLOW_GROWTH: f64 = 8.0;
-/// Start-up varies by about this share from one start to the next.
-const JITTER: f64 = 0.25;
+/// The lines' cost may hide in this share of a start-up, so they are never taken to be free.
+const JITTER: f64 = 0.025;
 const MAX_LINES: f64 = 65_536.0;
 
 #[derive(Clone, Copy)]
@@ -50,13 +50,8 @@ impl Pace {
         if latest.lines <= least.lines {
             return (0.0, latest.seconds / latest.lines);
         }
-        let more = latest.seconds - least.seconds;
-        let is_jitter = more < JITTER * least.seconds.min(USUAL);
-        let each = if is_jitter && latest.seconds < USUAL {
-            0.0
-        } else {
-            more.max(0.0) / (latest.lines - least.lines)
-        };
+        let more = (latest.seconds - least.seconds).max(JITTER * least.seconds.min(USUAL));
+        let each = more / (latest.lines - least.lines);
         ((least.seconds - each * least.lines).max(0.0), each)
     }
 
@@ -106,6 +101,14 @@ mod tests {
             pace.note(lines, Duration::from_secs_f64(seconds));
         }
         seconds
+    }
+
+    #[test]
+    fn lines_that_hide_in_the_start_up_are_not_free() {
+        let mut pace = Pace::default();
+        pace.note(1, Duration::from_millis(150));
+        pace.note(6, Duration::from_millis(149));
+        assert!(pace.lines(Duration::from_secs(3600)) <= 2000);
     }
 
     #[test]
