@@ -198,3 +198,28 @@ fn jobs_outlive_a_hang_up_and_a_restart_of_the_controller_whatever_the_users_set
             && lab.bytes("results/a.parquet") == alone.bytes("results/a.parquet")
     );
 }
+
+#[test]
+fn a_users_program_and_an_experiment_that_needs_it_give_the_same_bytes() {
+    let cluster = Cluster::start();
+    let (alone, lab) = (Lab::new(), Lab::new());
+    for lab in [&alone, &lab] {
+        lab.run("init --empty").is(0, &[]);
+        lab.run("new command queue").is(0, &[]);
+        lab.edit("experiments/queue.yaml", "runs: 200", "runs: 20");
+        lab.write(
+            "experiments/a.yaml",
+            "grid: {rows: {experiment: queue}}\nsummary: {by: servers, columns: {most: max(waiting)}}\n",
+        );
+    }
+    alone.run("run a").is(0, &[]);
+    let submit = |flags: &[&str]| {
+        let mut command = lab.command(&[&["run", "a", "--slurm", "3"], flags].concat());
+        Output::of(command.env("SLURM_CONF", cluster.settings()))
+    };
+    submit(&["--no-commands"]).is(2, &["not allowed"]);
+    submit(&[]).is(0, &["3 of 3 tasks ended", "16 saved points reused"]);
+    for result in ["results/queue.parquet", "results/a.parquet"] {
+        assert!(lab.bytes(result) == alone.bytes(result), "{result}");
+    }
+}
