@@ -151,12 +151,22 @@ impl Input {
         let text = text
             .trim_start_matches('\u{feff}')
             .trim_end_matches('\u{1a}');
+        let text = unfenced(text);
         Ok(if text.contains('\r') {
             text.replace("\r\n", "\n").replace('\r', "\n")
         } else {
             text.to_owned()
         })
     }
+}
+
+/// Without the fence around text that was copied from Markdown. Its lines keep their numbers.
+fn unfenced(text: &str) -> &str {
+    let inner = text
+        .strip_prefix("```")
+        .and_then(|rest| rest.trim_end().strip_suffix("```"));
+    let after_language = inner.and_then(|inner| inner.get(inner.find(['\r', '\n'])?..));
+    after_language.unwrap_or(text)
 }
 
 /// A file counts by its name too, since what is read from it names it in messages.
