@@ -30,7 +30,7 @@ mod warnings;
 pub use document::Document;
 pub use spec::{Figure, KEYS, KINDS, LINE_KEYS, Layers};
 
-use crate::error::{At, Result};
+use crate::error::{At, Result, abridged};
 use crate::program::Scope;
 use crate::table::Source;
 use canvas::Canvas;
@@ -59,13 +59,14 @@ struct Drawing {
     legend: Legend,
 }
 
-/// Gives each of a panel's facets the layer's rows that belong there.
+/// Gives each of a panel's facets the layer's rows that belong there. Returns a warning of any that
+/// belong nowhere.
 fn add_layer<'a>(
     hosts: &mut [Facet<'a>],
     layer: &'a Layer,
     figure: &Figure,
     version: u32,
-) -> Result<()> {
+) -> Result<Option<String>> {
     let (program, mut selections) =
         Selection::for_panels(&[&layer.panel], &layer.names, &figure.vocabulary)?;
     let mut selection = selections.remove(0);
@@ -74,22 +75,35 @@ fn add_layer<'a>(
     })?;
     let mut facets = selection.facets()?;
     facet::name_facets(&mut facets, version)?;
-    let mut is_drawn = false;
-    for host in hosts {
-        for facet in &facets {
+    let mut strays = Vec::new();
+    for facet in &facets {
+        let mut is_drawn = false;
+        for host in &mut *hosts {
             if host.hosts(facet)? {
                 host.layers.push(facet.clone());
                 is_drawn = true;
             }
         }
+        if !is_drawn {
+            let cell = |name: &String| Ok(facet.series[0][0][facet.column(name)?].to_string());
+            let cells: Result<Vec<_>> = layer.panel.facets.iter().map(cell).collect();
+            strays.push(cells?.join(", "));
+        }
     }
-    if !is_drawn {
-        let columns = layer.panel.facets.join(", ");
+    let columns = layer.panel.facets.join(", ");
+    if strays.len() == facets.len() {
         return Err(invalid!(
             "no row of this layer has the {columns} of any panel"
         ));
     }
-    Ok(())
+    Ok((!strays.is_empty()).then(|| {
+        format!(
+            "{}: there is no panel for the layer's rows with {columns} = {}; if that is meant, \
+             say so with `where`",
+            layer.panel.place,
+            abridged(&strays.join("; "))
+        )
+    }))
 }
 
 /// Each figure, as that `version` of the drawing has it. The table is read once, in pieces.
@@ -111,15 +125,19 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
     let mut drawn = Vec::new();
     for figure in figures {
         let mut facets = Vec::new();
+        let mut warnings = Vec::new();
         for (panel, selection) in figure.panels.iter().zip(selections.by_ref()) {
             let mut own = selection.facets()?;
             for layer in &panel.layers {
-                add_layer(&mut own, layer, figure, version).at(&layer.panel.place)?;
+                warnings
+                    .extend(add_layer(&mut own, layer, figure, version).at(&layer.panel.place)?);
             }
             facets.extend(own);
         }
         facet::name_facets(&mut facets, version).at(&figure.place)?;
-        drawn.push(page::compose(figure, &facets, version)?);
+        let mut composed = page::compose(figure, &facets, version)?;
+        composed.warnings.append(&mut warnings);
+        drawn.push(composed);
     }
     Ok(drawn)
 }
