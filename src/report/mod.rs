@@ -95,6 +95,10 @@ impl Site<'_> {
     /// A check's outcome, with its pictures of differences copied into the site.
     fn outcome(&self, mut outcome: Outcome) -> Result<Json> {
         for failure in &mut outcome.failures {
+            if failure.kind == check::Kind::Error {
+                let engine = &self.checker.runner.project.engine;
+                engine.warn_about("not computed", std::slice::from_ref(&failure.message));
+            }
             if let Some((path, png)) = failure.picture.take() {
                 project::write(&self.folder.join(&path), png)?;
                 failure.image = Some(link(&path));
