@@ -176,6 +176,25 @@ impl Statistic {
         self.at(distribution, &arguments[0])
     }
 
+    /// Values of the argument at `position` that lie within the distribution's bulk, given the other
+    /// `arguments`.
+    pub fn bulk(self, position: usize, arguments: &[f64]) -> Vec<f64> {
+        match (self.aspect, self.family, position) {
+            (Aspect::Quantile | Aspect::UpperQuantile, ..) => Vec::new(),
+            // Not the median, which is often 0 and then says nothing of the scale.
+            (.., 0) => match self.family.distribution(&arguments[1..]) {
+                Ok(law) if law.is_within_limits() => [0.25, 0.75]
+                    .map(|share| law.quantile(Chance::of(share)))
+                    .to_vec(),
+                _ => Vec::new(),
+            },
+            (_, Family::Normal | Family::Poisson, 1) => vec![arguments[0]],
+            (_, Family::Binomial | Family::GammaByScale, 2) => vec![arguments[0] / arguments[1]],
+            (_, Family::Gamma, 2) => vec![arguments[1] / arguments[0]],
+            _ => Vec::new(),
+        }
+    }
+
     fn at(self, distribution: Distribution, argument: &Value) -> Result<Value> {
         let x = match argument {
             Value::Missing => return Ok(Value::Missing),

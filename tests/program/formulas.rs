@@ -102,7 +102,13 @@ fn sums_and_products_run_over_an_index() {
         2.0,
         1e-13,
     );
+    close(
+        value("sum(poisson_pmf(k, 2) + poisson_pmf(k, 9000), k, 0, inf)"),
+        2.0,
+        1e-12,
+    );
     for (sum, said) in [
+        ("sum(0.5^k + (k == 3e6), k, 0, inf)", "does not reach"),
         ("sum((-1)^k * choose(50, k) / k, k, 1, 50)", "cancel"),
         ("sum(choose(1030, k) * 0.5^1030, k, 0, 1030)", "is infinite"),
         ("sum(poisson_pmf(k, 2e6), k, 0, inf)", "are 0"),
@@ -151,6 +157,23 @@ fn integrals_match_their_closed_forms_at_any_scale() {
         ("integral(if(x < 0.3, 1, 0) + abs(x - 0.7), x, 0, 1)", 0.59),
         ("integral(t % 730, t, 0, 8760)", 6.0 * 730.0 * 730.0),
         ("integral(normal_pdf(x, 1000, 1), x, 0, inf)", 1.0),
+        (
+            "integral(exp(-x) + normal_pdf(x, 1e4, 0.1), x, 0, inf)",
+            2.0,
+        ),
+        (
+            "integral(normal_pdf(x, 0, 1e-9) + normal_pdf(x, 50, 1), x, -inf, inf)",
+            2.0,
+        ),
+        (
+            "integral(1 + exp(-(2 * x - 700)^2 * 1e4), x, 0, 1e3)",
+            1e3 + PI.sqrt() / 200.0,
+        ),
+        ("integral(1e-6 + (t > 5000 and t < 5000.5), t, 0, 1e6)", 1.5),
+        (
+            "integral(1e-7 + binomial_pmf(3e6, 1e7, p), p, 0, 1)",
+            1e-7 + 1.0 / (1e7 + 1.0),
+        ),
         ("integral(if(t % 168 < 1, 1, 0), t, 0, 8736)", 52.0),
         ("integral(t % 24 < 1, t, 0, 8760)", 365.0),
         (
@@ -197,8 +220,12 @@ fn an_integral_that_cannot_be_trusted_says_so() {
     assert!(ask("formula", "", "integral(sin(x), x, 0, inf)").is_err());
     assert!(warnings("formula", "", "integral((1 - x)^-0.5, x, 0, 1)").contains("known only to"));
     assert!(
-        warnings("formula", "", "integral(normal_pdf(x, 1e9, 1), x, 0, inf)")
-            .contains("narrow peak")
+        warnings(
+            "formula",
+            "",
+            "integral(normal_pdf(sqrt(x), 1e9, 1), x, 0, inf)"
+        )
+        .contains("narrow peak")
     );
     refused(
         "replication",

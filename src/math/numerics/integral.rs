@@ -3,8 +3,8 @@
 //! Rates and times have no usual size, so the range is walked in the logarithm of the distance from
 //! each finite end. That finds a curve at any scale, and tames a pole at an end, which is never
 //! evaluated. Panels are then halved until Clenshaw and Curtis's rule (1960) is exact enough on
-//! each. That rule samples a panel's edges, so it cannot step over a jump. A narrow peak far from
-//! both ends can still be missed.
+//! each. That rule samples a panel's edges, so it cannot step over a jump. The range is first cut at
+//! the landmarks that the caller knows. A narrow peak far from all of these can still be missed.
 
 use crate::error::{Error, Result};
 use std::f64::consts::PI;
@@ -31,6 +31,8 @@ const BLIND_REACH: f64 = 48.0;
 /// The distances from an end that are looked at, which are nearly all that a float holds.
 const NEAREST: f64 = 1e-300;
 const FURTHEST: f64 = 1e300;
+/// Cuts lie at least this share of their size apart.
+const CLOSEST: f64 = 1e-12;
 const MAX_EVALUATIONS: usize = 400_000;
 const MAX_CHEAP_EVALUATIONS: usize = 4_000_000;
 /// A function that may jump is first cut into panels of at most this share of a walk's reach, or of
@@ -162,6 +164,7 @@ impl Panel {
 struct Integrator<'a> {
     function: Function<'a>,
     care: Care,
+    has_landmarks: bool,
     panels: Vec<Panel>,
     evaluations: usize,
     /// What may lie beyond the walks.
@@ -172,20 +175,23 @@ fn diverges() -> Error {
     invalid!("the integral does not converge").undefined()
 }
 
-/// The integral from `low` to `high`, which must be in rising order.
-pub fn integral(function: Function, low: f64, high: f64, care: Care) -> Result<Integral> {
+/// The integral between two `ends`, which must be in rising order.
+pub fn integral(
+    function: Function,
+    ends: [f64; 2],
+    landmarks: &[f64],
+    care: Care,
+) -> Result<Integral> {
     let mut integrator = Integrator {
         function,
         care,
+        has_landmarks: !landmarks.is_empty(),
         panels: Vec::new(),
         evaluations: 0,
         remainder: 0.0,
     };
-    if low < 0.0 && 0.0 < high {
-        integrator.cover(0.0, high)?;
-        integrator.cover(low, 0.0)?;
-    } else {
-        integrator.cover(low, high)?;
+    for piece in cuts(ends, landmarks).windows(2).rev() {
+        integrator.cover(piece[0], piece[1])?;
     }
     integrator.comb()?;
     integrator.refine()?;
@@ -199,6 +205,16 @@ pub fn integral(function: Function, low: f64, high: f64, care: Care) -> Result<I
         size: integrator.total(|panel| panel.size),
         error: integrator.total(|panel| panel.error) + integrator.remainder,
     })
+}
+
+/// The ends, with 0 and the landmarks between them. One that all but meets a neighbour is left out.
+fn cuts([low, high]: [f64; 2], landmarks: &[f64]) -> Vec<f64> {
+    let is_apart = |a: f64, b: f64| b - a > CLOSEST * a.abs().min(b.abs());
+    let mut inner: Vec<_> = landmarks.iter().copied().chain([0.0]).collect();
+    inner.retain(|&x| is_apart(low, x) && is_apart(x, high));
+    inner.sort_by(f64::total_cmp);
+    inner.dedup_by(|later, earlier| !is_apart(*earlier, *later));
+    [vec![low], inner, vec![high]].concat()
 }
 
 impl Integrator<'_> {
@@ -255,6 +271,8 @@ impl Integrator<'_> {
             (libm::log(FURTHEST) - ln_reach, BLIND_REACH)
         };
         let last = last.max(STRIDE);
+        // Towards a cut other than 0 the floats soon end, and a peak there may be of any width.
+        let goes_all_the_way = stride < 0.0 && origin != 0.0 && self.has_landmarks;
         let mut faded = 0;
         let mut done = 0.0;
         while done < last {
@@ -274,7 +292,7 @@ impl Integrator<'_> {
             let [_, edge] = self.panels[self.panels.len() - 1].at_edges;
             let has_faded = edge <= 0.1 * TOLERANCE * size;
             faded = if has_faded { faded + 1 } else { 0 };
-            if faded > LOOKOUT && (size > 0.0 || done > blind) {
+            if faded > LOOKOUT && !goes_all_the_way && (size > 0.0 || done > blind) {
                 return Ok(());
             }
         }

@@ -1,6 +1,7 @@
 //! `sum`, `product` and `integral` of an expression, as a name runs through a range.
 
-use crate::error::Result;
+use super::landmarks::landmarks;
+use crate::error::{Error, Result};
 use crate::expr::arithmetic::{binary, interval};
 use crate::expr::{Value, carry};
 use crate::math::estimate::Estimate;
@@ -145,6 +146,10 @@ impl Accumulator<'_> {
         &self.scope.program.slots[self.slot].name
     }
 
+    fn landmarks(&self) -> Vec<f64> {
+        landmarks(self.scope, self.slot, self.body)
+    }
+
     fn at(&self, x: f64) -> Result<Value> {
         let steps = &self.scope.notes.steps;
         steps.set(steps.get().map(|steps| steps + 1));
@@ -158,13 +163,17 @@ impl Accumulator<'_> {
         value.map_err(|error| error.during(format!("{} = {}", self.name(), exact(x))))
     }
 
+    fn not_whole(&self, end: f64) -> Error {
+        let (name, end) = (self.name(), exact(end));
+        invalid!("`{name}` runs over whole numbers of up to 15 digits, and cannot end at {end}")
+            .hint("only the upper end may be `inf`; for a fraction, use `floor` or `ceil`")
+    }
+
     fn terms(&self, mut total: Total, low: f64, high: f64) -> Result<Value> {
         let whole = |x: f64| {
             meant_as_whole(x)
                 .filter(|x| crate::number::is_whole(*x))
-                .ok_or_else(|| {
-let (name, end) = (self.name(), exact(x));
-invalid!("`{name}` runs over whole numbers of up to 15 digits, and cannot end at {end}").hint("only the upper end may be `inf`; for a fraction, use `floor` or `ceil`") })
+                .ok_or_else(|| self.not_whole(x))
         };
         let low = whole(low)?;
         if high == f64::INFINITY {
@@ -212,10 +221,22 @@ invalid!("`{name}` runs over whole numbers of up to 15 digits, and cannot end at
         let mut quiet = 0;
         let mut last_change = f64::INFINITY;
         let mut sizes = Sizes::default();
-        let fewest = if self.reached.asks_model {
+        let usual = if self.reached.asks_model {
             0.0
         } else {
             CHEAP_TERMS
+        };
+        let last_landmark = self.landmarks().last().map_or(0.0, |last| last - low);
+        if last_landmark >= MAX_TERMS_OF_A_SERIES {
+            self.scope.notes.warn(format!(
+                "a series over `{}` may have a peak or a jump at {}, which it does not reach",
+                self.name(),
+                brief(last_landmark + low, 3)
+            ));
+        }
+        let fewest = match last_landmark {
+            ..MAX_TERMS_OF_A_SERIES => last_landmark.max(usual),
+            _ => usual,
         };
         for count in (0..MAX_TERMS_OF_A_SERIES as u32).map(f64::from) {
             let term = match self.at(low + count) {
@@ -269,7 +290,7 @@ invalid!("`{name}` runs over whole numbers of up to 15 digits, and cannot end at
             may_jump: self.reached.may_jump,
             is_cheap: !self.reached.asks_model && !self.is_nested,
         };
-        let found = integral(&mut heights, low, high, care);
+        let found = integral(&mut heights, [low, high], &self.landmarks(), care);
         if is_missing {
             return Ok(Value::Missing);
         }

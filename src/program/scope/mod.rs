@@ -3,6 +3,7 @@
 mod accumulate;
 mod arguments;
 mod fitted;
+mod landmarks;
 mod measure;
 mod sampling;
 mod search;
