@@ -4,7 +4,9 @@
 use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
+use crate::math::chain::space::{Explored, Route, Space, Start, System};
 use crate::math::chain::{Chain, Curve, Gather, Process, complement, indicator};
+use crate::model::work::sized;
 use crate::model::{
     Accuracy, Arguments, Common, Fields, Kind, Measure, POSITIVE, Parameter, measure, parameter,
 };
@@ -73,6 +75,28 @@ pub fn too_many_states(limit: usize) -> Error {
         "raise `max_states` if there is memory for it, at about 40 bytes a state and 24 a \
              transition",
     )
+}
+
+/// Explores `system`. Samples share one state space with others of the same `family`, as far as
+/// they differ only in their rates.
+pub fn explore<S: System>(
+    system: &S,
+    start: &Start,
+    family: impl Serialize,
+    point: &dyn Arguments,
+    too_many: impl Fn(&[i32]) -> Error + Sync,
+) -> Result<Explored> {
+    if point.is_sampled() {
+        let find = || sized(Route::find(system, start, &too_many)?, Route::bytes);
+        let route = point
+            .work()
+            .shared((family, &start.ranges, &start.states), find);
+        // An error may be another sample's.
+        if let Some(explored) = route.ok().and_then(|route| route.follow(system, start)) {
+            return Ok(explored);
+        }
+    }
+    Space::explore(system, start, &too_many)
 }
 
 /// A chain, and what tells it from other chains in shared work.

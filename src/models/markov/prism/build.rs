@@ -11,10 +11,10 @@ use crate::formats::prism::syntax::{Source, Type};
 use crate::formats::prism::{parser, property};
 use crate::input::Input;
 use crate::math::chain::Chain;
-use crate::math::chain::space::Space;
+use crate::math::chain::space::{Space, Start};
 use crate::model::work::Cache;
 use crate::model::{Arguments, Common, Fields};
-use crate::models::shared::state_based::too_many_states;
+use crate::models::shared::state_based::{explore, too_many_states};
 use crate::number::counted;
 use std::sync::{Arc, OnceLock};
 
@@ -31,7 +31,7 @@ pub struct ModelFile {
 
 pub struct Built {
     pub system: Compiled,
-    pub space: Space,
+    pub space: Arc<Space>,
     pub chain: Chain,
     pub deadlocks: Vec<u32>,
     /// For every point that uses the chain.
@@ -98,11 +98,17 @@ impl ModelFile {
             .iter()
             .map(|variable| (variable.low, variable.high))
             .collect();
-        let explored = Space::explore(&system, ranges, &initial, limit, |_| {
+        let starts = initial.len();
+        let start = Start {
+            ranges,
+            states: initial,
+            limit,
+        };
+        let explored = explore(&system, &start, self.identity, point, |_| {
             too_many_states(limit).at(&source.file)
         })?;
-        let start = (0..initial.len() as u32)
-            .map(|state| (state, 1.0 / initial.len() as f64))
+        let start = (0..starts as u32)
+            .map(|state| (state, 1.0 / starts as f64))
             .collect();
         let chain = Chain::new(
             explored.matrix,

@@ -5,16 +5,17 @@ use super::explorer::{Explorer, Settled};
 use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
-use crate::math::chain::space::Space;
+use crate::math::chain::space::{Space, Start};
 use crate::math::chain::{Chain, Gather};
 use crate::math::net::Net;
 use crate::math::term::Term;
 use crate::model::work::sized;
 use crate::model::{Arguments, Common, Fields};
-use crate::models::shared::state_based::{Solving, StateMeasure, too_many_states};
+use crate::models::shared::state_based::{Solving, StateMeasure, explore, too_many_states};
+use std::sync::Arc;
 
 struct Built {
-    space: Space,
+    space: Arc<Space>,
     chain: Chain,
     transitions: usize,
     /// What is earned before any time has passed.
@@ -41,7 +42,8 @@ fn past_the_limit(net: &Net, marking: &[i32], limit: usize) -> Error {
     }
 }
 
-fn build(net: &Net, only_while: Option<&Term>, limit: usize, tolerance: f64) -> Result<Built> {
+fn build(net: &Net, only_while: Option<&Term>, point: &dyn Arguments) -> Result<Built> {
+    let limit = point.whole(Common::MaxStates)?;
     if let Some(activity) = net.first_with_memory() {
         return Err(invalid!(
             "an exact solution needs exponential delays, and that of the activity `{}` is not",
@@ -59,13 +61,18 @@ fn build(net: &Net, only_while: Option<&Term>, limit: usize, tolerance: f64) -> 
     let too_many = |marking: &[i32]| past_the_limit(net, marking, limit);
     // A first guess at the most tokens on a place.
     let usual = net.initial.iter().copied().max().unwrap_or(0).max(1);
-    let explored = Space::explore(
-        &explorer,
-        vec![(0, usual); net.places.len()],
-        &markings,
+    let start = Start {
+        ranges: vec![(0, usual); net.places.len()],
+        states: markings,
         limit,
-        too_many,
-    )?;
+    };
+    let activities: Vec<_> = net
+        .activities
+        .iter()
+        .map(|activity| &activity.name)
+        .collect();
+    let family = (&net.places, activities, only_while);
+    let explored = explore(&explorer, &start, family, point, too_many)?;
     let transitions = explored.matrix.entries() - explored.deadlocks.len();
     Ok(Built {
         space: explored.space,
@@ -73,7 +80,7 @@ fn build(net: &Net, only_while: Option<&Term>, limit: usize, tolerance: f64) -> 
             explored.matrix,
             true,
             (0..).zip(chances).collect(),
-            tolerance,
+            point.number(Common::Tolerance)?,
         ),
         transitions,
         first_impulse,
@@ -89,21 +96,21 @@ pub fn measure(question: &Question, measure: StateMeasure, point: &dyn Arguments
     } = question;
     let limit = point.whole(Common::MaxStates)?;
     let tolerance = point.number(Common::Tolerance)?;
-    let explore = |only_while: Option<&Term>| {
+    let built_while = |only_while: Option<&Term>| {
         let key = Fingerprint::of((net, only_while, limit, tolerance));
         let size = |built: &Built| built.space.bytes() + built.chain.matrix.bytes();
-        let built = point.work().shared(key, || {
-            sized(build(net, only_while, limit, tolerance)?, size)
-        });
+        let built = point
+            .work()
+            .shared(key, || sized(build(net, only_while, point)?, size));
         built.map(|built| (key, built))
     };
     // One space serves every question, but what follows the first failure must not block a
     // question that ends there.
     let ends_at_failure =
         matches!(measure, StateMeasure::Dependability(measure) if measure.ends_at_failure());
-    let (key, built) = explore(None).or_else(|error| {
+    let (key, built) = built_while(None).or_else(|error| {
         if ends_at_failure {
-            explore(Some(up))
+            built_while(Some(up))
         } else {
             Err(error)
         }

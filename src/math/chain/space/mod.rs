@@ -4,11 +4,16 @@
 //! Successors are generated on all threads. They are numbered on one, in order, so the numbering is
 //! always the same.
 
+mod route;
+
+pub use route::Route;
+
 use super::Matrix;
 use crate::error::{Error, Result};
 use crate::math::parallel::in_pool;
 use hashbrown::HashTable;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// How many states are expanded at once, and how many of them by one task.
 const BATCH: usize = 1 << 14;
@@ -105,10 +110,31 @@ pub struct Space {
 }
 
 pub struct Explored {
-    pub space: Space,
+    pub space: Arc<Space>,
     /// A state with no transition has a loop here.
     pub matrix: Matrix,
     pub deadlocks: Vec<u32>,
+    /// Empty unless it was asked for.
+    trail: Trail,
+}
+
+/// Where a search starts.
+#[derive(Clone, PartialEq)]
+pub struct Start {
+    /// Those of the variables. One that leaves its range upward gets more bits.
+    pub ranges: Vec<(i32, i32)>,
+    /// Distinct states, which get the first numbers.
+    pub states: Vec<Vec<i32>>,
+    /// The most states.
+    pub limit: usize,
+}
+
+/// The target of each transition, in the order in which the system gave them.
+#[derive(Default)]
+struct Trail {
+    targets: Vec<u32>,
+    /// Where each state's end.
+    ends: Vec<usize>,
 }
 
 enum Stop {
@@ -144,24 +170,39 @@ fn same(a: &[u64], b: &[u64]) -> bool {
     a.iter().zip(b).all(|(a, b)| a == b)
 }
 
+#[inline]
+fn push_row(matrix: &mut Matrix, deadlocks: &mut Vec<u32>, row: &mut Vec<(u32, f64)>) {
+    if row.is_empty() {
+        deadlocks.push(matrix.len() as u32);
+        row.push((matrix.len() as u32, 1.0));
+    }
+    matrix.push_merged(row);
+}
+
 impl Space {
-    /// Explores from the distinct states in `initial`, which get the first numbers. A variable that
-    /// leaves its range upward gets more bits. `too_many` explains that more than `limit` states
-    /// were found, from the last of them.
+    /// `too_many` explains that more states than the limit were found, from the last of them.
     pub fn explore<S: System>(
         system: &S,
-        mut ranges: Vec<(i32, i32)>,
-        initial: &[Vec<i32>],
-        limit: usize,
-        too_many: impl Fn(&[i32]) -> Error + Sync,
+        start: &Start,
+        too_many: &(impl Fn(&[i32]) -> Error + Sync),
     ) -> Result<Explored> {
+        Self::explore_keeping(system, start, false, too_many)
+    }
+
+    fn explore_keeping<S: System>(
+        system: &S,
+        start: &Start,
+        keeps_trail: bool,
+        too_many: &(impl Fn(&[i32]) -> Error + Sync),
+    ) -> Result<Explored> {
+        let mut ranges = start.ranges.clone();
         let started = std::time::Instant::now();
         loop {
             let space = Self {
                 packing: Packing::new(&ranges),
                 packed: Vec::new(),
             };
-            match in_pool(|| space.search(system, initial, limit, &too_many)) {
+            match in_pool(|| space.search(system, start, keeps_trail, too_many)) {
                 Ok(explored) => {
                     tracing::info!(
                         states = explored.space.len(),
@@ -298,15 +339,17 @@ impl Space {
     fn search<S: System>(
         mut self,
         system: &S,
-        initial: &[Vec<i32>],
-        limit: usize,
+        start: &Start,
+        keeps_trail: bool,
         too_many: &impl Fn(&[i32]) -> Error,
     ) -> std::result::Result<Explored, Stop> {
+        let limit = start.limit;
+        let mut trail = Trail::default();
         let mut table = HashTable::new();
         let mut matrix = Matrix::default();
         let mut deadlocks = Vec::new();
         let mut row = Vec::new();
-        for values in initial {
+        for values in &start.states {
             let mut packed = vec![0; self.packing.words];
             for (variable, &value) in values.iter().enumerate() {
                 if !self.packing.set(&mut packed, variable, value) {
@@ -351,11 +394,11 @@ impl Space {
                         row.push((target, rate));
                     }
                     start = end;
-                    if row.is_empty() {
-                        deadlocks.push(matrix.len() as u32);
-                        row.push((matrix.len() as u32, 1.0));
+                    if keeps_trail {
+                        trail.targets.extend(row.iter().map(|&(target, _)| target));
+                        trail.ends.push(trail.targets.len());
                     }
-                    matrix.push_merged(&mut row);
+                    push_row(&mut matrix, &mut deadlocks, &mut row);
                 }
             }
             let room = limit.max(LEAST_ROOM) * TRANSITIONS_PER_STATE;
@@ -367,9 +410,10 @@ impl Space {
             }
         }
         Ok(Explored {
-            space: self,
+            space: Arc::new(self),
             matrix,
             deadlocks,
+            trail,
         })
     }
 }
