@@ -158,6 +158,11 @@ impl Draft {
         })
     }
 
+    /// Whether any expression so far is sampled, as by `expected`.
+    pub fn is_sampled(&self) -> bool {
+        !self.compiler.program.uncertainty.subjects.is_empty()
+    }
+
     pub fn table(&mut self) -> Outline<'_> {
         let (columns, grid, compiler) = match &mut self.summary {
             Some(summary) => (&summary.columns, &summary.grid, &mut summary.compiler),

@@ -7,7 +7,7 @@ use crate::input::yaml::{self, Content, Entry, Node};
 use crate::manifest::Manifest;
 use crate::model::Declaration;
 use crate::model::work::Engine;
-use crate::program::{Folder, uncertainty};
+use crate::program::Folder;
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
@@ -46,8 +46,9 @@ fn column(measure: &str) -> Entry {
     Node::entry(name.trim(), Content::Scalar(text.trim().to_owned()), &place)
 }
 
-/// The manifest, as it would have been read from YAML.
-fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
+/// The manifest, as it would have been read from YAML. If it `is_sampled`, the settings `samples`
+/// and `precision` are its own keys, whatever the model has of those names.
+fn manifest_of(question: &Question, declaration: &Declaration, is_sampled: bool) -> Result<Node> {
     let Question {
         model,
         settings,
@@ -95,14 +96,7 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
             _ => grid.push(Node::entry(name.trim(), Content::List(values), &place)),
         }
     }
-    // With inputs to sample, these two are the manifest's keys, whatever the model has of that
-    // name.
-    let asks = |(name, _): &(&str, _)| {
-        measures
-            .iter()
-            .any(|text| text.contains(&format!("{name}(")))
-    };
-    let is_sampled = !uncertain.is_empty() && uncertainty::Question::NAMED.iter().any(asks);
+
     let (keys, params): (Vec<_>, _) = params
         .into_iter()
         .partition(|entry| is_sampled && ["samples", "precision"].contains(&&*entry.key));
@@ -132,13 +126,16 @@ fn manifest_of(question: &Question, declaration: &Declaration) -> Result<Node> {
 impl Question<'_> {
     pub fn experiment(&self, engine: &Engine) -> Result<Experiment> {
         let models = &engine.models;
-        let root = manifest_of(self, models.find(self.model)?.declaration())?;
-        Draft::new(
-            Manifest::from_node(root, models)?,
-            Folder::default(),
-            &data::NoLibrary,
-            engine,
-        )?
+        let model = models.find(self.model)?;
+        let draft = |is_sampled: bool| {
+            let root = manifest_of(self, model.declaration(), is_sampled)?;
+            let manifest = Manifest::from_node(root, models)?;
+            Draft::new(manifest, Folder::default(), &data::NoLibrary, engine)
+        };
+        match draft(false)? {
+            first if first.is_sampled() => draft(true)?,
+            first => first,
+        }
         .finish(&Uses::default())
     }
 }

@@ -1,9 +1,8 @@
 //! The manifest's `uncertain`, `samples` and `precision`.
 
 use crate::error::{At, Place, Result};
-use crate::expr::Value;
+use crate::input::yaml::Node;
 use crate::manifest::Manifest;
-use crate::model::Common;
 use crate::number::is_whole;
 use crate::program::Compiler;
 
@@ -18,37 +17,14 @@ pub fn define(compiler: &mut Compiler, manifest: &Manifest) -> Result<()> {
     Ok(())
 }
 
-/// The number under `key`. `eval` has no keys, so a name in `params` will do that means nothing
-/// else, and so will the model's own `precision`.
+/// The number under `key`, and its place.
 fn setting(
     compiler: &mut Compiler,
     manifest: &Manifest,
     key: &str,
 ) -> Result<Option<(f64, Place)>> {
-    if let Some(node) = manifest.root.get(key) {
-        return Ok(Some((compiler.number(node)?, node.place.clone())));
-    }
-    let program = &compiler.program;
-    let Some(index) = program
-        .slot(key)
-        .filter(|_| !program.uncertainty.subjects.is_empty())
-    else {
-        return Ok(None);
-    };
-    let slot = &program.slots[index];
-    let is_free = program.own_names.contains(&index) && !compiler.used.contains(&index);
-    let is_models = program.slot_of(Common::Precision.into()) == Some(index);
-    let is_param = manifest
-        .entries("params")?
-        .iter()
-        .any(|entry| entry.key == key);
-    Ok(match slot.constants().next() {
-        Some(&Value::Number(x)) if is_param && (is_free || is_models) => {
-            compiler.used.insert(index);
-            Some((x, slot.place.clone()))
-        }
-        _ => None,
-    })
+    let read = |node: &Node| Ok((compiler.number(node)?, node.place.clone()));
+    manifest.root.get(key).map(read).transpose()
 }
 
 /// Once every expression is compiled.

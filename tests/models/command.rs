@@ -285,7 +285,8 @@ fn only_commands_that_compute_start_it_and_they_can_be_told_not_to() {
         lab.run(&format!("{command} --no-commands"))
             .is(2, &["a.yaml:3", "not allowed"]);
     }
-    lab.run("report --no-commands").is(0, &["1 failed check"]);
+    lab.run("report --no-commands")
+        .is(0, &["1 failed check", "not allowed"]);
     let script = lab.root.join("experiments/a.sh");
     let settings = format!("command=[sh, \"{}\"] ; returns=y ; x=1", script.display());
     refused("command", &settings, "y", &["not allowed"]);
@@ -426,4 +427,24 @@ fn names_that_may_mislead_get_a_warning_and_a_search_can_be_whole() {
     assert_eq!(lab.table()[0]["best"], "6");
     lab.edit("experiments/a.yaml", "model.y", "x");
     lab.run("run").is(0, &["the model's measure is `model.y`"]);
+}
+
+#[test]
+fn in_eval_the_samples_are_ours_and_not_the_programs() {
+    let lab = project(SQUARE, "");
+    let mut command = lab.command(&[
+        "eval",
+        "command",
+        "command=[sh, a.sh]",
+        "returns=y",
+        "x~uniform(0, 3)",
+        "samples=64",
+        "-m",
+        "expected(y)",
+    ]);
+    Output::of(command.current_dir(lab.root.join("experiments"))).is(0, &[]);
+    let lines = take(&lab, "lines");
+    // The samples, the mean, and what is asked again as a check.
+    assert!((65..=130).contains(&lines.len()), "{}", lines.len());
+    assert!(lines.iter().all(|line| !line.contains("samples")));
 }
