@@ -5,6 +5,7 @@ use crate::support::*;
 use crate::{at_most, best, once};
 use std::f64::consts::PI;
 use std::process::Command;
+use std::time::Instant;
 
 /// From small to large, among those that SCRAM samples within a few minutes.
 const TREES: [&str; 5] = ["chinese", "das9205", "baobab2", "baobab1", "edf9205"];
@@ -64,32 +65,20 @@ fn error(indices: &[f64]) -> f64 {
 pub fn indices() {
     let lab = Lab::new();
     let ours = |samples: u32, seed: usize| {
-        let mut command = lab.command(&[
-            "eval",
-            "formula",
+        let samples = format!("samples={samples}");
+        let settings = [
             "a~uniform(-pi, pi)",
             "b~uniform(-pi, pi)",
             "c~uniform(-pi, pi)",
-        ]);
-        command.args([format!("samples={samples}"), format!("--seed={seed}")]);
-        command.args([
-            "--format=json",
-            "-m",
-            "sensitivity(sin(a) + 7 * sin(b)^2 + 0.1 * c^4 * sin(a))",
-        ]);
-        command
+            &samples,
+        ];
+        let indices = "sensitivity(sin(a) + 7 * sin(b)^2 + 0.1 * c^4 * sin(a))";
+        dependlab::evaluate("formula", &settings, &[indices], seed as u64).unwrap()
     };
     let error_of = |samples: u32| {
-        let mut indices = Vec::new();
-        for seed in 1..=SEEDS {
-            let rows: Vec<serde_json::Value> =
-                serde_json::from_str(&once(&ours(samples, seed)).output.stdout).unwrap();
-            indices.extend(
-                rows.iter()
-                    .flat_map(|row| ["first_order", "total"].map(|name| float(&row[name]))),
-            );
-        }
-        error(&indices)
+        let rows = (1..=SEEDS).flat_map(|seed| ours(samples, seed));
+        let indices = rows.flat_map(|row| ["first_order", "total"].map(|name| float(&row[name])));
+        error(&indices.collect::<Vec<_>>())
     };
     for samples in [1024, 16_384] {
         let arguments = [
@@ -108,9 +97,15 @@ pub fn indices() {
             .map(|power| 1 << power)
             .find(|&samples| error_of(samples) <= goal)
             .unwrap();
-        let own = best(&ours(enough, 1)).seconds;
+        // Both are timed as libraries, within a process that has started, by their best seed.
+        let timed = |seed| {
+            let started = Instant::now();
+            ours(enough, seed);
+            started.elapsed().as_secs_f64()
+        };
+        let own = (1..=SEEDS).map(timed).fold(f64::INFINITY, f64::min);
         let what = format!(
-            "an error of {goal:.1e}: {enough} samples in {own:.3} s, over SALib's {samples} in {seconds:.3} s without its start-up"
+            "an error of {goal:.1e}: {enough} samples in {own:.4} s, over SALib's {samples} in {seconds:.4} s"
         );
         at_most(&what, own / seconds, 0.5);
     }

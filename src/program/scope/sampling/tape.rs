@@ -1,7 +1,7 @@
 //! A sampled expression that is plain arithmetic on its inputs, as a list of steps on numbers.
 //!
-//! What no input reaches is worked out once, and an input is drawn once for all the points that
-//! share it. The numbers are those of the full evaluation, which takes over wherever one is
+//! What no input reaches is worked out once, and an input, with each costly function of it,
+//! once for all the points that share it. The numbers are those of the full evaluation, which takes over wherever one is
 //! undefined.
 
 use super::inputs::Sample;
@@ -36,12 +36,31 @@ pub struct Tape {
     result: Operand,
 }
 
-/// One thread's numbers: each step's last value, and for an input its last two shares with their
-/// values.
+/// One thread's numbers: each step's last value, and what it has lately worked out.
 #[derive(Default)]
 pub struct Registers {
     values: Vec<f64>,
-    drawn: Vec<[(f64, f64); 2]>,
+    recent: Vec<Recent>,
+}
+
+/// A function's last arguments, with its values. Sobol's indices mix two points, which take the
+/// places by turns.
+#[derive(Clone, Copy)]
+struct Recent([(u64, f64); 2]);
+
+impl Recent {
+    const EMPTY: Self = Self([(f64::NAN.to_bits(), f64::NAN); 2]);
+
+    #[inline]
+    fn of(&mut self, argument: f64, function: impl FnOnce() -> f64) -> f64 {
+        let bits = argument.to_bits();
+        if let Some(&(_, value)) = self.0.iter().find(|(known, _)| *known == bits) {
+            return value;
+        }
+        let value = function();
+        self.0 = [(bits, value), self.0[0]];
+        value
+    }
 }
 
 struct Recorder<'a> {
@@ -158,10 +177,10 @@ impl Tape {
 
     /// `None` if a step is undefined here.
     pub fn play(&self, sample: &Sample, registers: &mut Registers) -> Option<Value> {
-        let Registers { values, drawn } = registers;
+        let Registers { values, recent } = registers;
         values.clear();
-        drawn.resize(self.steps.len(), [(f64::NAN, 0.0); 2]);
-        for (step, drawn) in self.steps.iter().zip(drawn) {
+        recent.resize(self.steps.len(), Recent::EMPTY);
+        for (step, recent) in self.steps.iter().zip(recent) {
             let x = match *step {
                 Step::Constant(x) => x,
                 Step::Input {
@@ -175,16 +194,17 @@ impl Tape {
                         name: &String::new,
                     };
                     let share = sample.share(&input, 0)?;
-                    match drawn.iter().find(|(known, _)| *known == share) {
-                        Some(&(_, x)) => x,
-                        None => {
-                            let x = belief.value(arguments, Some(share)).ok()?.number().ok()?;
-                            *drawn = [(share, x), drawn[0]];
-                            x
-                        }
-                    }
+                    recent.of(share, || {
+                        let value = belief.value(arguments, Some(share));
+                        value.and_then(|value| value.number()).unwrap_or(f64::NAN)
+                    })
                 }
-                Step::Unary(operator, operand) => operator.apply(values[operand]),
+                Step::Unary(operator, operand) => {
+                    recent.of(values[operand], || operator.apply(values[operand]))
+                }
+                Step::Binary(Binary::Power, a, b) if matches!(self.steps[b], Step::Constant(_)) => {
+                    recent.of(values[a], || Binary::Power.apply(values[a], values[b]))
+                }
                 Step::Binary(operator, a, b) => operator.apply(values[a], values[b]),
             };
             if x.is_nan() {
