@@ -89,17 +89,17 @@ fn of_life(law: &Lifetime, share: Option<f64>) -> Result<f64> {
     })
 }
 
+fn weights(choice: &[Value]) -> Result<Vec<f64>> {
+    match choice.get(1) {
+        Some(weights) => weights.items().iter().map(Value::number).collect(),
+        None => Ok(vec![1.0; choice[0].items().len()]),
+    }
+}
+
 /// Values that are no numbers have no mean, and the likeliest stands for them.
 fn of_choice(arguments: &[Value], share: Option<f64>) -> Result<Value> {
     let values = arguments[0].items();
-    let weights = match arguments.get(1) {
-        Some(weights) => weights
-            .items()
-            .iter()
-            .map(Value::number)
-            .collect::<Result<_>>()?,
-        None => vec![1.0; values.len()],
-    };
+    let weights = weights(arguments)?;
     let total: f64 = weights.iter().sum();
     if weights.len() != values.len()
         || weights.iter().any(|weight| *weight < 0.0)
@@ -136,6 +136,23 @@ fn of_choice(arguments: &[Value], share: Option<f64>) -> Result<Value> {
 }
 
 impl Belief {
+    /// The least of a `choice` of numbers that has half of the weight at or below it.
+    pub fn median_of_choice(arguments: &[Value]) -> Result<Value> {
+        let values = arguments[0].items().iter().map(Value::number);
+        let mut pairs: Vec<_> = values
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .zip(weights(arguments)?)
+            .collect();
+        pairs.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let mut left = 0.5 * pairs.iter().map(|(_, weight)| weight).sum::<f64>();
+        let median = pairs.iter().find(|(_, weight)| {
+            left -= weight;
+            left <= 0.0
+        });
+        Ok(median.map_or(Value::Missing, |&(value, _)| value.into()))
+    }
+
     /// The value that has `share` of the law below it; with none, the mean.
     pub fn value(self, arguments: &[Value], share: Option<f64>) -> Result<Value> {
         match (self, &arguments[0]) {

@@ -31,6 +31,18 @@ pub struct Draw {
     pub bias: f64,
 }
 
+/// One of a draw's numbers.
+#[derive(Clone, Copy)]
+pub enum Part {
+    Value,
+    Low,
+    High,
+}
+
+impl Part {
+    pub const ALL: [Self; 3] = [Self::Value, Self::Low, Self::High];
+}
+
 #[derive(Default)]
 pub struct Draws {
     /// All of one length.
@@ -73,6 +85,12 @@ fn at_least(estimate: Estimate, reach: f64) -> Estimate {
     } else {
         estimate
     }
+}
+
+/// With room for further errors downwards and upwards, as far as 0 and 1 leave it.
+fn widened_share(share: Estimate, [below, above]: [f64; 2]) -> Estimate {
+    let (below, above) = (below.min(share.low), above.min(1.0 - share.high));
+    share.widened(below, above)
 }
 
 impl Draws {
@@ -124,13 +142,26 @@ impl Draws {
         unseen_share(SCRAMBLES as f64) / self.scrambles[0].len() as f64
     }
 
-    /// The widest gap between neighbouring values that every scramble may have samples beyond.
+    /// The values in rising order that every scramble may have samples beyond.
+    fn inner(&self) -> &[f64] {
+        let outer = (SCRAMBLES - 1).min(self.count() / 2 - 1);
+        &self.sorted(Part::Value)[outer..self.count() - outer]
+    }
+
+    /// What each tail beyond the samples may add to the mean of `f`. A few samples cannot show how
+    /// skew their scrambles' means are, so as many as may have gone unseen are taken to lie as far
+    /// out again as the extreme one does beyond the inner values.
+    fn unseen_tails(&self, f: impl Fn(f64) -> f64) -> [f64; 2] {
+        let ends = |values: &[f64]| [f(values[0]), f(values[values.len() - 1])];
+        let (extremes, inner) = (ends(self.sorted(Part::Value)), ends(self.inner()));
+        let gaps = [0, 1].map(|side| extremes[side] - inner[side]);
+        let share = unseen_share(self.count() as f64);
+        gaps.map(|gap| if gap.is_finite() { share * gap } else { 0.0 })
+    }
+
+    /// The widest gap between neighbouring inner values.
     fn jump(&self) -> f64 {
-        let inner = self.sorted(0).get(SCRAMBLES - 1..=self.count() - SCRAMBLES);
-        let gaps = inner
-            .unwrap_or_default()
-            .windows(2)
-            .map(|pair| pair[1] - pair[0]);
+        let gaps = self.inner().windows(2).map(|pair| pair[1] - pair[0]);
         gaps.filter(|gap| gap.is_finite()).fold(0.0, f64::max)
     }
 
@@ -174,29 +205,40 @@ impl Draws {
             Some(bias) => above -= 2.0 * bias,
             None => {}
         }
-        let mean = self.mean_of(|draw| draw.value);
-        at_least(mean, self.rounding() * self.jump()).widened(below, above)
+        let mut mean = at_least(
+            self.mean_of(|draw| draw.value),
+            self.rounding() * self.jump(),
+        );
+        let [lower, upper] = self.unseen_tails(|x| x);
+        mean.low += lower;
+        mean.high += upper;
+        mean.widened(below, above)
     }
 
     /// The standard deviation, without what a simulation's noise adds to it.
     pub fn deviation(&self) -> Estimate {
         let centre = self.mean_of(|draw| draw.value).mean;
+        let inner = self.inner();
+        let farthest = (centre - inner[0]).max(inner[inner.len() - 1] - centre);
+        // In this unit, the squares neither overflow nor vanish.
+        let unit = if farthest.is_normal() { farthest } else { 1.0 };
+        let step = |x: f64| (x - centre) / unit;
         let moments = self.means(|draw| {
-            let step = draw.value - centre;
-            [step, step * step - draw.noise.unwrap_or(0.0)]
+            let step = step(draw.value);
+            [step, step * step - draw.noise.unwrap_or(0.0) / unit / unit]
         });
         let variance = of_means(moments, |[step, square]| square - step * step);
-        let [least, greatest] =
-            [SCRAMBLES - 1, self.count() - SCRAMBLES].map(|rank| self.sorted(0)[rank]);
-        let farthest = (centre - least).max(greatest - centre);
-        let variance = at_least(variance, self.rounding() * self.jump() * 2.0 * farthest);
+        let rounding = 2.0 * self.rounding() * (self.jump() / unit) * (farthest / unit);
+        let mut variance = at_least(variance, rounding);
+        let tails = self.unseen_tails(|x| step(x) * step(x));
+        variance.high += tails[0].max(0.0) + tails[1].max(0.0);
         // It is a norm, so it moves by no more than the norm of the other errors.
         let squared_error = |draw: &Draw| match draw.noise {
             None => libm::pow((draw.high - draw.value).max(draw.value - draw.low), 2.0),
             Some(_) => 0.0,
         };
         let reach = self.mean_of(squared_error).mean.sqrt();
-        let deviation = variance.map(|x| if x < 0.0 { 0.0 } else { x.sqrt() });
+        let deviation = variance.map(|x| if x < 0.0 { 0.0 } else { unit * x.sqrt() });
         let below = reach.min(deviation.low.max(0.0));
         deviation.widened(below, reach)
     }
@@ -219,14 +261,12 @@ impl Draws {
     /// That of a condition, whose ends say whether a simulation has left it open.
     pub fn chance(&self) -> Estimate {
         let share = self.share(|draw| draw.value == 1.0);
-        let [below, above] = self.common_error(|_| true);
-        let room = [share.low, 1.0 - share.high];
-        share.widened(below.min(room[0]), above.min(room[1]))
+        widened_share(share, self.common_error(|_| true))
     }
 
-    fn sorted(&self, part: usize) -> &[f64] {
-        self.sorted[part].get_or_init(|| {
-            let of = |draw: &Draw| [draw.value, draw.low, draw.high][part];
+    fn sorted(&self, part: Part) -> &[f64] {
+        self.sorted[part as usize].get_or_init(|| {
+            let of = |draw: &Draw| [draw.value, draw.low, draw.high][part as usize];
             let mut values: Vec<_> = self.all().map(of).collect();
             values.sort_unstable_by(f64::total_cmp);
             values
@@ -246,33 +286,31 @@ impl Draws {
             }
         }
         let count = self.count() as f64;
-        let room = [share.low, 1.0 - share.high];
-        share.widened((unsure / count).min(room[0]), (near / count).min(room[1]))
+        widened_share(share, [unsure / count, near / count])
     }
 
-    /// The least value that has at least this share of the samples at or below it, and the same for
-    /// their lower and upper ends.
-    pub fn ranked(&self, share: f64) -> [f64; 3] {
+    /// The least number that has this `part` of at least this share of the samples at or below it.
+    pub fn ranked(&self, share: f64, part: Part) -> f64 {
         let rank = ((share * self.count() as f64).ceil() as usize).clamp(1, self.count());
-        [0, 1, 2].map(|part| self.sorted(part)[rank - 1])
+        self.sorted(part)[rank - 1]
     }
 
     /// Its interval holds the values at the ends of the interval of its own share (Woodruff, 1952).
     /// It is infinite on a side where that reaches past the samples.
     pub fn quantile(&self, share: f64) -> Estimate {
-        let [value, own_low, own_high] = self.ranked(share);
+        let [value, own_low, own_high] = Part::ALL.map(|part| self.ranked(share, part));
         let below = self.share(|draw| draw.value <= value);
         let strictly = self.share(|draw| draw.value < value);
         let reach =
             |estimate: &Estimate| (estimate.high - estimate.mean).max(estimate.mean - estimate.low);
         let reach = reach(&below).max(reach(&strictly));
         let low = if share > reach {
-            self.ranked(share - reach)[1]
+            self.ranked(share - reach, Part::Low)
         } else {
             f64::NEG_INFINITY
         };
         let high = if share + reach < 1.0 {
-            self.ranked(share + reach)[2]
+            self.ranked(share + reach, Part::High)
         } else {
             f64::INFINITY
         };

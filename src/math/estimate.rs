@@ -248,12 +248,15 @@ impl Estimate {
     /// narrow where a few runs carry most of a sum.
     pub fn jackknife(mean: f64, replicates: Vec<f64>) -> Self {
         let groups = replicates.len();
-        let squares: f64 = replicates
-            .iter()
-            .filter(|&&x| x != mean)
-            .map(|x| (x - mean) * (x - mean))
-            .sum();
-        let half = STUDENT[groups - 1] * (squares * (groups - 1) as f64 / groups as f64).sqrt();
+        let steps = || replicates.iter().filter(|&&x| x != mean).map(|x| x - mean);
+        // A unit in which the squares neither overflow nor vanish.
+        let unit = match steps().map(f64::abs).fold(0.0, f64::max) {
+            largest if largest.is_normal() && !(1e-100..1e100).contains(&largest) => largest,
+            _ => 1.0,
+        };
+        let squares: f64 = steps().map(|step| (step / unit) * (step / unit)).sum();
+        let half =
+            STUDENT[groups - 1] * (squares * (groups - 1) as f64 / groups as f64).sqrt() * unit;
         let (low, high) = if half.is_finite() {
             (mean - half, mean + half)
         } else {

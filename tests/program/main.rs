@@ -6,4 +6,5 @@ mod support;
 mod expressions;
 mod formulas;
 mod intervals;
+mod uncertain_files;
 mod uncertainty;

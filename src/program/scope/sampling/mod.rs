@@ -8,17 +8,17 @@ mod tape;
 
 pub use inputs::Sample;
 
-use super::Scope;
 use crate::error::Result;
 use crate::expr::Value;
 use crate::expr::belief::Belief;
 use crate::fingerprint::Fingerprint;
 use crate::math::draws::SCRAMBLES;
 use crate::math::parallel::lock;
-use crate::model::UncertainInput;
-use crate::number::counted;
+use crate::model::{Kind, UncertainInput};
+use crate::number::{counted, is_whole};
 use crate::program::Code;
 use crate::program::code::Subject;
+use crate::program::scope::Scope;
 use crate::program::uncertainty::Question;
 use sampler::Sampler;
 use std::ops::Range;
@@ -63,7 +63,15 @@ impl Scope<'_> {
         for code in arguments {
             values.push(self.evaluate(code)?);
         }
-        let value = self.build(&values, |values| belief.value(values, share))?;
+        let mut value = self.build(&values, |values| belief.value(values, share))?;
+        // A count's mean may be no count, and its median then stands for it.
+        if let (Belief::Choice, Some(Kind::Whole(..)), &Value::Number(mean)) =
+            (belief, self.program.slots[slot].kind, &value)
+            && share.is_none()
+            && !is_whole(mean)
+        {
+            value = self.build(&values, Belief::median_of_choice)?;
+        }
         self.note_drawn(input.name, &value);
         Ok(value)
     }

@@ -5,7 +5,7 @@ use super::sampler::{Prober, Sampler};
 use super::{Staged, nothing_uncertain};
 use crate::error::Result;
 use crate::expr::Value;
-use crate::math::draws::{Draw, Draws};
+use crate::math::draws::{Draw, Draws, Part};
 use crate::math::estimate::{Estimate, unseen_share};
 use crate::math::parallel::lock;
 use crate::math::term::Span;
@@ -35,6 +35,11 @@ fn draw(prober: &mut Prober, position: Position) -> Result<Option<(Draw, bool)>>
     let open_orders = prober.notes.open_orders.get();
     prober.notes.simulated.set(false);
     let value = prober.value(position)?;
+    if prober.notes.met_missing.take() {
+        prober
+            .notes
+            .warn("some samples compare a missing value, which counts as false".to_owned());
+    }
     let plain = |value: f64| Draw {
         value,
         low: value,
@@ -138,6 +143,10 @@ pub fn answer(
             return Ok(stand_in);
         }
         if sampled.is_missing {
+            let is_empty = sampled.draws.scrambles.iter().all(Vec::is_empty);
+            doubt = (!is_empty).then_some(
+                "some samples are missing, so what is sampled is too; give them a value with `if`",
+            );
             return Ok(Staged {
                 value: Value::Missing,
                 error: 0.0,
@@ -241,7 +250,7 @@ fn of_unseen(draws: &Draws, question: Question, span: Span) -> Estimate {
 fn solvers_error(draws: &Draws, question: Question, share: f64, answer: f64) -> Value {
     let [below, above] = match question {
         Question::Quantile => {
-            let [value, low, high] = draws.ranked(share);
+            let [value, low, high] = Part::ALL.map(|part| draws.ranked(share, part));
             [value - low, high - value]
         }
         _ => draws.common_error(|_| true),
@@ -262,7 +271,7 @@ fn shares(rows: impl Iterator<Item = (f64, Estimate)>) -> Staged {
 
 /// A row for the lower edge of each bin, and one for the upper edge of the last.
 fn histogram(draws: &Draws, bins: f64, is_logarithmic: bool) -> Result<Staged> {
-    let [least, greatest] = [0.0, 1.0].map(|share| draws.ranked(share)[0]);
+    let [least, greatest] = [0.0, 1.0].map(|share| draws.ranked(share, Part::Value));
     if !(least.is_finite() && greatest.is_finite()) || (is_logarithmic && least <= 0.0) {
         let (least, greatest) = (exact(least), exact(greatest));
         return Err(
@@ -285,7 +294,8 @@ fn histogram(draws: &Draws, bins: f64, is_logarithmic: bool) -> Result<Staged> {
 }
 
 fn cumulative(draws: &Draws) -> Staged {
-    let steps = (0..=STEPS).map(|step| draws.ranked(f64::from(step) / f64::from(STEPS))[0]);
+    let steps =
+        (0..=STEPS).map(|step| draws.ranked(f64::from(step) / f64::from(STEPS), Part::Value));
     let mut outcomes: Vec<_> = steps.collect();
     outcomes.dedup();
     let up_to = |outcome: f64| draws.share_between(f64::NEG_INFINITY, outcome, |x| x <= outcome);
