@@ -168,12 +168,36 @@ impl Statistic {
         let numbers = numbers.collect::<Result<smallvec::SmallVec<[f64; 2]>>>()?;
         let distribution = self.family.distribution(&numbers)?;
         if !distribution.is_within_limits() {
+            if let Some(value) = arguments[0]
+                .number()
+                .ok()
+                .and_then(|x| self.far_from_a_count(distribution, x))
+            {
+                return Ok(Value::Number(value));
+            }
             return Err(invalid!("this distribution is past the limits of its method").hint(
                 "a mean count or a shape may be up to 1e7, and `n` or a beta's greater shape up \
                  to 1e15; so far out, the normal law is close",
             ));
         }
         self.at(distribution, &arguments[0])
+    }
+
+    /// Its value where `x` is so far from a large count's mean that Chernoff's bound on the tail is
+    /// below the least float.
+    fn far_from_a_count(self, distribution: Distribution, x: f64) -> Option<f64> {
+        let mean = match distribution {
+            Distribution::Poisson { mean } => mean,
+            Distribution::Binomial { trials, chance } => trials * chance,
+            _ => return None,
+        };
+        let value = match self.aspect {
+            Aspect::Density => 0.0,
+            Aspect::Below => f64::from(x > mean),
+            Aspect::Above => f64::from(x < mean),
+            Aspect::Quantile | Aspect::UpperQuantile => return None,
+        };
+        ((x - mean).abs() > 50.0 * mean.sqrt() + 2500.0).then_some(value)
     }
 
     /// Values of the argument at `position` that lie within the distribution's bulk, given the other

@@ -146,6 +146,19 @@ fn integrals_match_their_closed_forms_at_any_scale() {
     use std::f64::consts::PI;
     for (integral, known) in [
         ("integral(x^2, x, 0, 3)", 9.0),
+        (
+            "integral(sum(0.2 * normal_pdf(x, 720 * k, 0.1), k, 1, 5), x, 0, 8760)",
+            1.0,
+        ),
+        (
+            "integral(sum(x > 1000 * k and x < 1000 * k + 0.5, k, 1, 10), x, 0, 2e4)",
+            5.0,
+        ),
+        (
+            "integral(poisson_pmf(3, 1000 * x) * gamma_pdf(x, shape=2, rate=1000), x, 0, inf)",
+            0.125,
+        ),
+        ("integral(normal_pdf(x, 1000, 0.01), x, 0, inf)", 1.0),
         ("integral(sin(x), x, pi, 0)", -2.0),
         ("integral(exp(-1e-9 * t), t, 0, inf)", 1e9),
         ("integral(exp(-1e9 * t), t, 0, 1e30)", 1e-9),

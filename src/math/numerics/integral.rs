@@ -33,6 +33,8 @@ const NEAREST: f64 = 1e-300;
 const FURTHEST: f64 = 1e300;
 /// Cuts lie at least this share of their size apart.
 const CLOSEST: f64 = 1e-12;
+/// A function is finite at an end if it goes as a power of the distance that is this near to 0.
+const FLAT: f64 = 1e-3;
 const MAX_EVALUATIONS: usize = 400_000;
 const MAX_CHEAP_EVALUATIONS: usize = 4_000_000;
 /// A function that may jump is first cut into panels of at most this share of a walk's reach, or of
@@ -169,6 +171,8 @@ struct Integrator<'a> {
     evaluations: usize,
     /// What may lie beyond the walks.
     remainder: f64,
+    /// What is known to lie between the walks and their ends.
+    sliver: f64,
 }
 
 fn diverges() -> Error {
@@ -189,6 +193,7 @@ pub fn integral(
         panels: Vec::new(),
         evaluations: 0,
         remainder: 0.0,
+        sliver: 0.0,
     };
     for piece in cuts(ends, landmarks).windows(2).rev() {
         integrator.cover(piece[0], piece[1])?;
@@ -201,7 +206,7 @@ pub fn integral(
     }
     Ok(Integral {
         weights,
-        value: integrator.total(|panel| panel.area),
+        value: integrator.total(|panel| panel.area) + integrator.sliver,
         size: integrator.total(|panel| panel.size),
         error: integrator.total(|panel| panel.error) + integrator.remainder,
     })
@@ -304,7 +309,14 @@ impl Integrator<'_> {
             if fall < 1e-3 {
                 return Err(diverges());
             }
-            self.remainder += edge / fall;
+            // Where the function is merely finite, that is all but exact.
+            if stride < 0.0 && (fall - 1.0).abs() < FLAT {
+                let last = self.panels.len() - 1;
+                self.sliver += edge.copysign(self.panels[last].area);
+                self.remainder += edge * (fall - 1.0).abs();
+            } else {
+                self.remainder += edge / fall;
+            }
         }
         Ok(())
     }

@@ -2,11 +2,14 @@
 
 use crate::expr::Value;
 use crate::math::term::{Binary, Unary};
+use crate::program::code::{Accumulation, Ranging};
 use crate::program::{Code, Definition, Scope};
 use std::collections::BTreeSet;
 
 /// Each costs an integral about 500 evaluations.
-const MOST: usize = 64;
+const MOST: usize = 256;
+/// The most terms of a sum within the expression that are searched.
+const MOST_TERMS: f64 = 128.0;
 
 /// `offset + slope · variable`.
 #[derive(Clone, Copy)]
@@ -83,6 +86,12 @@ impl<'a> Finder<'a> {
                     self.mark(a.plus(b.scaled(sign)), 0.0);
                 }
             }
+            Code::Over {
+                ranging: Ranging::Accumulation(Accumulation::Sum | Accumulation::Product),
+                slot,
+                parts,
+                ..
+            } => self.search_terms(*slot, parts),
             Code::Statistic(statistic, arguments) => {
                 let lines: Option<Vec<_>> = arguments.iter().map(|code| self.line(code)).collect();
                 let lines = lines.unwrap_or_default();
@@ -98,6 +107,26 @@ impl<'a> Finder<'a> {
         code.operands()
             .into_iter()
             .for_each(|part| self.search(part));
+    }
+
+    /// The terms of a short sum or product, such as the parts of a mixture.
+    fn search_terms(&mut self, index: usize, [term, low, high]: &[Code; 3]) {
+        let end = |code| Some(self.line(code).filter(|line| line.is_flat())?.offset);
+        let Some((low, high)) = end(low)
+            .zip(end(high))
+            .filter(|(low, high)| high - low < MOST_TERMS)
+        else {
+            return;
+        };
+        for step in 0..(high - low + 1.0) as u32 {
+            if self.found.len() < MOST
+                && let Ok(scope) = self
+                    .scope
+                    .changed([(index, Value::Number(low + f64::from(step)))])
+            {
+                self.found.extend(landmarks(&scope, self.variable, term));
+            }
+        }
     }
 
     /// Notes where `line` reaches `value`.

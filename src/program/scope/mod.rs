@@ -218,6 +218,11 @@ impl<'a> Scope<'a> {
         changes: impl IntoIterator<Item = (usize, Value)>,
         code: &Code,
     ) -> Result<Value> {
+        self.changed(changes)?.evaluate(code)
+    }
+
+    #[inline]
+    fn changed(&self, changes: impl IntoIterator<Item = (usize, Value)>) -> Result<Self> {
         if self.depth >= MAX_DEPTH {
             return Err(invalid!(
                 "circular definition: calls nest deeper than {MAX_DEPTH} levels"
@@ -237,7 +242,7 @@ impl<'a> Scope<'a> {
         for (slot, value) in changes {
             inner.set(slot, value);
         }
-        inner.evaluate(code)
+        Ok(inner)
     }
 
     fn all(&self, codes: &[Code]) -> Result<Vec<Value>> {
