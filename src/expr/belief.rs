@@ -136,6 +136,17 @@ fn of_choice(arguments: &[Value], share: Option<f64>) -> Result<Value> {
 }
 
 impl Belief {
+    /// The least chance that a value of a `choice` has, of those that have any.
+    pub fn rarest_of_choice(arguments: &[Value]) -> Result<f64> {
+        let weights = weights(arguments)?;
+        let least = weights
+            .iter()
+            .copied()
+            .filter(|weight| *weight > 0.0)
+            .fold(f64::INFINITY, f64::min);
+        Ok(least / weights.iter().sum::<f64>())
+    }
+
     /// The least of a `choice` of numbers that has half of the weight at or below it.
     pub fn median_of_choice(arguments: &[Value]) -> Result<Value> {
         let values = arguments[0].items().iter().map(Value::number);

@@ -45,6 +45,8 @@ pub struct Notes {
     pub steps: Cell<Option<u64>>,
     /// Whether comparisons are to pay intervals no heed.
     pub by_means: Cell<bool>,
+    /// The least chance of any value of a `choice` that has been met.
+    pub rarest_choice: Cell<Option<f64>>,
     /// Whether a measure has been simulated.
     pub simulated: Cell<bool>,
     /// The latest answers from samples, and the latest samples themselves.

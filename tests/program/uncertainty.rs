@@ -456,3 +456,15 @@ fn samples_that_share_a_state_space_get_their_own_chains() {
         close(float(&row["m"]), float(&row["sum"]) / 4.0, 1e-14);
     }
 }
+
+#[test]
+fn a_rare_choice_is_waited_for_or_pointed_out() {
+    let inputs = "x~choice([1, 1000], [0.9995, 0.0005]) ; y~uniform(0, 1)";
+    let row = row(
+        "formula",
+        &format!("{inputs} ; precision=0.05"),
+        "m=expected(x * y)",
+    );
+    covers(&row, "m", 0.749_75, 0.08);
+    assert!(warnings("formula", inputs, "expected(x * y)").contains("too rare"));
+}

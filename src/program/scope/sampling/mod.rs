@@ -29,6 +29,8 @@ const USUAL_SAMPLES: u32 = 4096;
 /// says otherwise.
 const FIRST_STAGE: u32 = 256;
 const USUAL_CAP: u32 = 1 << 20;
+/// A value of a `choice` should be drawn at least so often.
+const RARE_DRAWS: u32 = 8;
 /// `plan` tries so many samples of each scramble.
 const TRIED: u32 = 1;
 
@@ -64,6 +66,12 @@ impl Scope<'_> {
             values.push(self.evaluate(code)?);
         }
         let mut value = self.build(&values, |values| belief.value(values, share))?;
+        if belief == Belief::Choice && share.is_none() {
+            let rarest = Belief::rarest_of_choice(&values)?;
+            self.notes
+                .rarest_choice
+                .update(|known| Some(known.map_or(rarest, |known| known.min(rarest))));
+        }
         // A count's mean may be no count, and its median then stands for it.
         if let (Belief::Choice, Some(Kind::Whole(..)), &Value::Number(mean)) =
             (belief, self.program.slots[slot].kind, &value)
@@ -128,7 +136,18 @@ impl Scope<'_> {
             USUAL_SAMPLES
         };
         let cap = settings.samples.unwrap_or(usual).div_ceil(SCRAMBLES as u32);
-        let first = FIRST_STAGE / SCRAMBLES as u32;
+        // No scramble can measure the error of a value that it does not draw.
+        let to_see_all = sampler
+            .rarest_choice
+            .map_or(1.0, |rarest| (1.0 / rarest).min(f64::from(USUAL_CAP)))
+            .ceil() as u32;
+        let first = (FIRST_STAGE / SCRAMBLES as u32).max(to_see_all.next_power_of_two());
+        if cap * (SCRAMBLES as u32) < RARE_DRAWS * to_see_all {
+            sampler.warn(vec![format!(
+                "a value of a `choice` is too rare for these samples; give {} or more",
+                RARE_DRAWS * to_see_all
+            )]);
+        }
         if let Some(seconds) = self.work.trial {
             let (started, before) = (std::time::Instant::now(), *lock(seconds));
             let Staged { value, error } = stage(0..TRIED)?;

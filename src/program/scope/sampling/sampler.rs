@@ -40,6 +40,8 @@ pub struct Sampler<'a> {
     changed: Vec<Memo>,
     pub inputs: Inputs,
     pub tape: Option<Tape>,
+    /// The least chance of any value of a `choice` among the inputs.
+    pub rarest_choice: Option<f64>,
     /// That of the point and the expression.
     pub identity: Fingerprint,
     pub warnings: Mutex<Vec<String>>,
@@ -163,6 +165,7 @@ impl<'a> Sampler<'a> {
             changed,
             inputs: Inputs::default(),
             tape: None,
+            rarest_choice: None,
             warnings: Mutex::default(),
         })
     }
@@ -193,6 +196,8 @@ impl<'a> Sampler<'a> {
             return Err(Error::pending());
         }
         self.warn(prober.notes.take_warnings());
+        let rarest_choice = prober.notes.rarest_choice.get();
+        self.rarest_choice = rarest_choice;
         let met: Inputs = met.into_inner();
         let candidates = self.subject.candidates(self.program).iter();
         let (read, others): (Vec<&Candidate>, Vec<_>) =
