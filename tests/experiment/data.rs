@@ -35,6 +35,8 @@ fn each_row_is_a_point_and_each_column_a_name() {
                 FIELD.replace("1500", "\"1,500\"")
             ),
             format!("# {FIELD}"),
+            format!("\n  ~~~~ csv\n{FIELD}  ~~~~\n"),
+            format!("{FIELD}```"),
             format!("```csv\n{FIELD}```\n"),
             format!("{FIELD}Total,,1602.5,,\n"),
             FIELD.replace("ok\n", "ok\n,,h,,\n"),
@@ -279,6 +281,8 @@ fn a_layer_draws_its_rows_in_their_own_panels() {
             "no panel for the layer's rows with site = Souht",
         ],
     );
+    lab.write("experiments/field.csv", "Site,hours,share\nnorth,100,0.9\n");
+    lab.run("run").is(0, &["`Site`", "every panel"]);
     lab.write("experiments/field.csv", "site,hours,share\neast,100,0.9\n");
     lab.run("run")
         .is(2, &["a.yaml:3", "no row of this layer has the site"]);

@@ -5,8 +5,8 @@ use super::{Layer, Panel};
 use crate::error::Result;
 use crate::experiment::data::{self, Opener, Reading};
 use crate::expr::Value;
-use crate::input::Input;
 use crate::input::yaml::{Content, Node};
+use crate::input::{Input, same_word};
 use crate::manifest::key_names;
 use crate::program::Program;
 use crate::program::grid::Grid;
@@ -47,6 +47,17 @@ impl<'a> Layers<'a> {
                 .cloned()
                 .collect()
         };
+        for column in host.facets.iter().filter(|column| !names.contains(column)) {
+            if let Some(near) = names
+                .iter()
+                .find(|name| same_word(name, &column.to_lowercase()))
+            {
+                self.warnings.push(format!(
+                    "{}: the layer has `{near}` but no `{column}`, so its rows go to every panel",
+                    node.place
+                ));
+            }
+        }
         let mut entries = node.entries()?.to_vec();
         entries.retain(|entry| LINE_KEYS.contains(&&*entry.key));
         for (key, columns) in [("x", &host.x), ("y", &host.y), ("panel", &host.facets)] {

@@ -82,6 +82,21 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const OLD_OFFICE: &[u8] = b"\xd0\xcf\x11\xe0";
 const PARQUET: &[u8] = b"PAR1";
 
+/// Empties the lines that fence a table in Markdown, such as `~~~csv`.
+fn without_fences(text: String) -> String {
+    if !text.contains("```") && !text.contains("~~~") {
+        return text;
+    }
+    let is_fence = |line: &str| {
+        let line = line.trim();
+        let language = line.trim_start_matches(['`', '~']);
+        line.len() - language.len() >= 3 && language.trim().chars().all(char::is_alphabetic)
+    };
+    text.split_inclusive('\n')
+        .map(|line| if is_fence(line) { "\n" } else { line })
+        .collect()
+}
+
 impl Body {
     fn read(input: &Input, sheet: Option<&str>, rank: Rank) -> Result<Self> {
         if input.bytes.starts_with(ZIP) {
@@ -100,7 +115,7 @@ impl Body {
         if input.bytes.starts_with(PARQUET) {
             return parquet::Frame::read(input).map(Self::Parquet);
         }
-        let text = input.text()?;
+        let text = without_fences(input.text()?);
         let found = Delimited::find(&text, &input.place, MARKS_OR_SPACES, |cells| {
             merit(rank, cells)
         });
