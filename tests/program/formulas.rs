@@ -60,7 +60,14 @@ fn distributions_hold_at_the_edges_of_their_range() {
         &["`n` must be whole"],
     );
     refused("formula", "", "beta_cdf(0.5, 0, 1)", &["`a` must be"]);
-    refused("formula", "", "poisson_cdf(1, 1e9)", &["limits"]);
+    refused("formula", "", "poisson_cdf(1e9, 1e9)", &["limits"]);
+    assert_eq!(
+        [
+            value("poisson_cdf(1, 1e9)"),
+            value("binomial_sf(1, 1e12, 0.5)")
+        ],
+        [0.0, 1.0]
+    );
     refused("formula", "", "normal_quantile(2)", &["from 0 to 1"]);
 }
 
