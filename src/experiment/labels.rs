@@ -94,6 +94,18 @@ fn lost_zero<'a>(values: &[(&'a Node, &Code)]) -> Option<&'a Node> {
     values.iter().map(|(node, _)| *node).find(is_like_version)
 }
 
+/// A value that names another key of its axis, as in `{name: patching, patching: immediate}`.
+fn fellow_key<'a>(name: &str, values: &[(&'a Node, &Code)], sweeps: &[Sweep]) -> Option<&'a Node> {
+    let has = |sweep: &Sweep, name: &str| sweep.keys.iter().any(|key| key.name == name);
+    let sweep = sweeps.iter().find(|sweep| has(sweep, name))?;
+    let names = values
+        .iter()
+        .filter(|(_, code)| matches!(code, Code::Slot(_)));
+    names
+        .map(|(node, _)| *node)
+        .find(|node| node.text().is_ok_and(|text| has(sweep, text)))
+}
+
 /// Turns the manifest's own names into text where they are labels, and returns their slots.
 /// `numeric` holds the slots that are computed with.
 pub fn restore(
@@ -130,6 +142,9 @@ pub fn restore(
             .any(|(node, code)| would_change(node, code, section))
             || would_merge(&values);
         if !is_label {
+            if let Some(node) = fellow_key(name, &values, sweeps) {
+                warnings.push(format!("{}: `{name}` takes the value of `{node}`; for the word itself, write '\"{node}\"'", node.place));
+            }
             if let Some(node) = lost_zero(&values) {
                 warnings.push(format!(
                     "{}: {node} is read as a number; in quotes it keeps its last 0",
