@@ -21,6 +21,11 @@ pub struct Judgement {
     pub because: Option<String>,
     pub printed: String,
     pub ours: String,
+    pub section: Option<String>,
+    /// The manifest's own words for what we get.
+    pub ours_in_words: Option<String>,
+    pub example: Option<String>,
+    pub caveat: Option<String>,
     pub place: String,
     /// Why the claim does not earn its verdict, if it does not.
     pub failure: Option<String>,
@@ -124,7 +129,12 @@ impl Claim {
         };
         let failure = self.failure(&evidence, &printed, &ours);
         let verdict = self.verdict.name();
+        let [ours_in_words, example] = evidence.tally.example.sentences.clone();
         Ok(Judgement {
+            ours_in_words,
+            example,
+            section: self.section.clone(),
+            caveat: self.caveat.clone(),
             says: self.says.clone(),
             verdict,
             standing: if failure.is_some() { FAILED } else { verdict },

@@ -5,6 +5,7 @@ mod judge;
 mod printed;
 mod selector;
 mod tally;
+mod wording;
 
 pub use judge::{FAILED, Judgement};
 
@@ -15,6 +16,7 @@ use crate::program::{Code, Compiler};
 use crate::table::Wanted;
 use printed::{Printed, Within};
 use selector::{Criterion, Selector, selecting};
+use wording::Wording;
 
 /// The keys of a claim, each with what it means.
 pub const KEYS: &[(&str, &str)] = &[
@@ -51,6 +53,19 @@ pub const KEYS: &[(&str, &str)] = &[
         "corrected",
         "The number that should have been printed. Our value must match it.",
     ),
+    ("section", "Where the source says it."),
+    (
+        "ours",
+        "What we get, in a sentence. `{EXPRESSION}` stands for its value.",
+    ),
+    (
+        "example",
+        "A case that a reader can check, with all its inputs, and likewise with `{EXPRESSION}`.",
+    ),
+    (
+        "caveat",
+        "What a reader should know before trusting the verdict.",
+    ),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,6 +93,10 @@ pub struct Claim {
     pub says: String,
     pub verdict: Verdict,
     pub because: Option<String>,
+    section: Option<String>,
+    caveat: Option<String>,
+    /// Its `ours` and its `example`.
+    wordings: [Option<Wording>; 2],
     pub place: Place,
     /// Its `where`.
     filter: Option<Code>,
@@ -144,7 +163,16 @@ impl Claim {
                 .map(|number| Printed::read(number.text()?, within).at(&number.place))
                 .transpose()
         };
+        let mut wording = |key| {
+            node.get(key)
+                .map(|text| Wording::read(text, compiler))
+                .transpose()
+        };
+        let wordings = [wording("ours")?, wording("example")?];
         let mut claim = Self {
+            wordings,
+            section: node.optional_text("section")?,
+            caveat: node.optional_text("caveat")?,
             says: node.require("says")?.text()?.to_owned(),
             verdict,
             because,
@@ -201,14 +229,19 @@ impl Claim {
         Ok(claim)
     }
 
-    /// The expressions that decide the claim. A value that is shown beside a condition does so only
-    /// if it must match a corrected number.
+    /// The expressions that are computed with. A value that is shown beside a condition is only if
+    /// it must match a corrected number.
     pub fn codes(&self) -> impl Iterator<Item = &Code> {
         let corrected = if self.corrected.is_some() {
             self.shown.as_ref()
         } else {
             None
         };
-        self.codes.iter().chain(&self.filter).chain(corrected)
+        let quoted = self.wordings.iter().flatten().flat_map(Wording::codes);
+        self.codes
+            .iter()
+            .chain(&self.filter)
+            .chain(corrected)
+            .chain(quoted)
     }
 }

@@ -32,6 +32,8 @@ pub struct Example {
     pub value: String,
     /// Its point of the grid; empty if there are no axes.
     pub point: String,
+    /// The claim's `ours` and its `example`.
+    pub sentences: [Option<String>; 2],
 }
 
 fn is_on_axis(criterion: &Criterion, experiment: &Experiment) -> bool {
@@ -212,7 +214,14 @@ impl Claim {
             tally.uncorrected = against_correction(corrected, &ours, &text)?;
         }
         if is_example {
+            let [ours, example] = self.wordings.each_ref().map(|wording| {
+                wording
+                    .as_ref()
+                    .map(|wording| wording.filled(scope))
+                    .transpose()
+            });
             tally.example = Example {
+                sentences: [ours?, example?],
                 value: text,
                 point: experiment.describe(scope),
             };
