@@ -4,6 +4,7 @@
 use super::tables::{Comparer, Comparison, Typed};
 use crate::error::{Error, Result};
 use crate::input::LOG_LIMIT;
+use crate::model::drawing::DIAGRAM_FIELDS;
 use crate::model::work::Work;
 use crate::project::{Entry, Loaded, Made, Project, Runner, STATE, shown};
 use crate::table::{Source, parquet, text};
@@ -54,8 +55,8 @@ pub struct Fresh<'a> {
     /// The table of each cell's stated error, made only once a number has moved. `None` if it
     /// cannot be.
     errors: OnceCell<Option<TempPath>>,
-    /// Likewise, the table in which runs that all agree have an interval of no width.
-    narrow: OnceCell<Option<TempPath>>,
+    /// Likewise, the table as the first release made it.
+    first: OnceCell<Option<TempPath>>,
 }
 
 /// A file that goes away by itself: in the project, whose disk holds tables, or else in the
@@ -107,7 +108,7 @@ impl<'a> Fresh<'a> {
             table,
             made,
             errors: OnceCell::new(),
-            narrow: OnceCell::new(),
+            first: OnceCell::new(),
         })
     }
 
@@ -163,16 +164,24 @@ impl<'a> Fresh<'a> {
             Ok(comparison)
         };
         let comparison = compare_with(&|| self.rows())?;
-        if comparison.differs_in_numbers() {
-            let narrow = || {
-                self.variant(&self.narrow, |work| work.ignores_unseen = true)
+        let is_diagram = DIAGRAM_FIELDS.iter().all(|field| {
+            self.loaded
+                .experiment
+                .stored()
+                .columns
+                .iter()
+                .any(|column| column.name == *field)
+        });
+        if comparison.differs_in_numbers() || (is_diagram && !comparison.lines.is_empty()) {
+            let first = || {
+                self.variant(&self.first, |work| work.as_first_released = true)
                     .ok_or(unfinished!("no table"))
             };
-            if let Ok(agreeing) = compare_with(&narrow)
+            if let Ok(agreeing) = compare_with(&first)
                 && agreeing.lines.is_empty()
             {
                 return Ok(Comparison {
-                    has_narrow_intervals: true,
+                    is_as_first_released: true,
                     ..agreeing
                 });
             }

@@ -61,9 +61,8 @@ pub struct Comparison {
     pub only_numbers: bool,
     /// The columns of intervals that the old table lacks.
     pub new_intervals: Vec<String>,
-    /// Whether the old table agrees only if runs that all gave the same have an interval of no
-    /// width.
-    pub has_narrow_intervals: bool,
+    /// Whether it agrees only with the table as the first release made it.
+    pub is_as_first_released: bool,
 }
 
 impl Comparison {

@@ -61,7 +61,7 @@ impl Constructor {
         Self::Fixed,
     ];
 
-    fn family(self) -> &'static str {
+    pub fn family(self) -> &'static str {
         match self {
             Self::ExponentialByRate | Self::ExponentialByMean | Self::ExponentialByFit => {
                 "exponential"

@@ -3,6 +3,7 @@
 
 mod operator;
 mod span;
+mod written;
 
 pub use operator::{Binary, Unary};
 pub use span::Span;

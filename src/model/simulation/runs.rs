@@ -96,7 +96,7 @@ impl<S: Simulator> Runs for Simulated<'_, S> {
     fn estimate(&self, totals: &Totals, output: usize, work: &Work) -> Estimate {
         let estimate =
             Estimate::from_groups(&totals.groups(output), totals.runs, self.supports[output]);
-        if !estimate.has_no_spread() || work.ignores_unseen {
+        if !estimate.has_no_spread() || work.as_first_released {
             return estimate;
         }
         let possible = self.simulator.possible(output, estimate.mean);

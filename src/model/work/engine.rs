@@ -130,7 +130,7 @@ impl Engine {
             progress: None,
             trial: None,
             bounds_errors: false,
-            ignores_unseen: false,
+            as_first_released: false,
         }
     }
 }

@@ -48,9 +48,9 @@ pub struct Work<'a> {
     /// Set when each measure is to have its solver's stated error as its interval, and each cell is
     /// to be the error that this leaves in it.
     pub bounds_errors: bool,
-    /// Set when runs that all agree are to give an interval of no width, as they do in tables of
-    /// format 1.
-    pub ignores_unseen: bool,
+    /// Set to make a table as the first release did: runs that all agree give an interval of no
+    /// width, and the diagram of a net has no delays.
+    pub as_first_released: bool,
 }
 
 impl Work<'_> {

@@ -3,11 +3,14 @@
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::net::{Activity, Delay, Effect, Net};
+use crate::math::term::Term;
 use crate::model::drawing::Drawing;
 use std::collections::BTreeSet;
 
 /// The most tokens that are drawn as dots. More are written as a number.
 const MAX_DOTS: i32 = 5;
+/// The most characters of a rate that is written out.
+const LONGEST_TERM: usize = 40;
 
 /// An arc. Those of one activity are drawn in the order of these fields.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -28,7 +31,7 @@ fn weight_label(tokens: i32) -> String {
 }
 
 impl Net {
-    pub fn diagram(&self) -> Result<Value> {
+    pub fn diagram(&self, with_delays: bool) -> Result<Value> {
         let mut drawing = Drawing::default();
         let mut marked_first: Vec<usize> = (0..self.places.len()).collect();
         marked_first.sort_by_key(|&place| self.initial[place] == 0);
@@ -46,12 +49,36 @@ impl Net {
                 Delay::Instant { .. } => "instant",
                 _ => "timed",
             };
-            drawing.node(&activity.name, &activity.name, style, None)?;
+            let delay = self.delay_in_words(&activity.delay).filter(|_| with_delays);
+            let label = delay.map_or(activity.name.clone(), |delay| {
+                format!("{}\n{delay}", activity.name)
+            });
+            drawing.node(&activity.name, &label, style, None)?;
             for edge in self.edges(activity) {
                 drawing.edge(&edge.from, &edge.to, &edge.label, edge.style)?;
             }
         }
         Ok(drawing.finish())
+    }
+
+    /// `None` for an instantaneous activity with the usual weight.
+    fn delay_in_words(&self, delay: &Delay) -> Option<String> {
+        let term = |term: &Term| match term.written(&self.places) {
+            long if long.chars().count() > LONGEST_TERM => "by marking".to_owned(),
+            short => short,
+        };
+        Some(match delay {
+            Delay::Instant { weight, .. } if weight.constant() == Some(1.0) => return None,
+            Delay::Instant { weight, .. } => format!("weight {}", term(weight)),
+            Delay::Exponential(rate) => format!("rate {}", term(rate)),
+            Delay::Law(law) => law.to_string(),
+            Delay::Varying(law, terms) => format!(
+                "{}({})",
+                law.family(),
+                terms.iter().map(term).collect::<Vec<_>>().join(", ")
+            ),
+            Delay::Density(_) => "general delay".to_owned(),
+        })
     }
 
     /// A place may have the name of an activity, so its node needs another.

@@ -90,7 +90,7 @@ impl Model for StochasticNet {
             point.warn(warning.clone());
         }
         let Some(measure) = metric.of_states() else {
-            return net.diagram();
+            return net.diagram(!point.work().as_first_released);
         };
         let term = |key| {
             point
