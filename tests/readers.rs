@@ -167,18 +167,82 @@ fn a_latex_table_compiles_whatever_its_labels_hold() {
         table.contains("$\\lambda$$_{1}$ = 10$^{-3}$ & $-1 \\times 10^{-9}$ & $-\\infty$")
             && table.contains("\n1e5 &")
     );
-    // Debian's base LaTeX has no booktabs, so its three rules are stood in for.
-    let rules = "\\let\\toprule\\hline\\let\\midrule\\hline\\let\\bottomrule\\hline";
-    lab.write(
-        "page.tex",
-        format!("\\documentclass{{article}}{rules}\\begin{{document}}\n{table}\\end{{document}}\n"),
-    );
-    Output::of(
-        Command::new("pdflatex")
-            .args(["-interaction=nonstopmode", "page.tex"])
-            .current_dir(&lab.root),
-    )
-    .is(0, &["Output written"]);
+    let designed = lab.text("report/files/a.figure.tex");
+    compile(&lab, "", &format!("{table}\n{designed}"));
     Output::of(&mut lab.command(&["eval", "lifetime", "-m", "a=\"成\"", "--format", "latex"]))
         .is(0, &["code points in place of 成"]);
+}
+
+/// Makes `page.pdf`, and returns pdflatex's log.
+fn compile(lab: &Lab, options: &str, body: &str) -> String {
+    let preamble =
+        format!("\\documentclass[{options}]{{article}}\\usepackage{{booktabs,graphicx}}");
+    let wide = "\\textwidth=175mm \\columnsep=5mm \\oddsidemargin=-8mm \\textheight=240mm \\topmargin=-15mm";
+    lab.write(
+        "page.tex",
+        format!("{preamble}{wide}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"),
+    );
+    let mut pdflatex = Command::new("pdflatex");
+    pdflatex.args(["-interaction=nonstopmode", "page.tex"]);
+    Output::of(pdflatex.current_dir(&lab.root))
+        .is(0, &["Output written"])
+        .stdout
+}
+
+#[test]
+fn a_figure_and_a_table_of_the_studies_fit_the_columns_of_a_paper() {
+    let lab = Lab::new();
+    lab.run("init").is(0, &[]);
+    lab.run("run brandao-2012/figure-3 brandao-2012/figure-10 brandao-2012/table-3")
+        .is(0, &[]);
+    let words = "Replication helps only for a while. ".repeat(90);
+    let body = format!(
+        r"\begin{{figure}}[h]\includegraphics{{figures/brandao-2012/figure-3.pdf}}\caption{{Reliability.}}\end{{figure}}
+        \begin{{table}}[h]\caption{{Resilience.}}\centering\footnotesize\setlength\tabcolsep{{3pt}}\input{{figures/brandao-2012/table-3.tex}}\end{{table}}
+        \begin{{figure*}}\includegraphics{{figures/brandao-2012/figure-10.pdf}}\caption{{Availability.}}\end{{figure*}}
+        \sloppy {words}"
+    );
+    let log = compile(&lab, "twocolumn", &body);
+    assert!(
+        !log.contains("Overfull") && !log.contains("pdfTeX warning"),
+        "{log}"
+    );
+    let read = |program: &str, last: &[&str]| {
+        Output::of(
+            Command::new(program)
+                .arg("page.pdf")
+                .args(last)
+                .current_dir(&lab.root),
+        )
+    };
+    read("pdftotext", &["-"]).is(0, &["rejuvenation offset δ", "0.382"]);
+    let fonts = read("pdffonts", &[]).is(0, &["+DejaVuSans-Oblique"]).stdout;
+    assert!(
+        fonts
+            .lines()
+            .filter(|font| font.contains("DejaVu"))
+            .all(|font| font.contains("yes yes yes")),
+        "{fonts}"
+    );
+    std::fs::copy(
+        lab.root.join("page.pdf"),
+        concat!(env!("CARGO_TARGET_TMPDIR"), "/two-columns.pdf"),
+    )
+    .unwrap();
+}
+
+#[test]
+fn every_formula_of_a_heading_compiles() {
+    let formulas = [
+        r"$\frac{\lambda_1^2}{\sqrt{1 - \rho}} \le \sum_{i=1}^n x_i' \cdot 10^{-3}$",
+        r"$\Pr(T > t \mid \bar{X}) \ne \hat\theta\,\mathrm{d}t \quad \log\max\{a, b\}$",
+        r"$\text{50\% of a_b & c} \% \# \& \_ % # & é \left(\mathbf{v}\right. f'^2 {}^{14}C$",
+    ];
+    let names = formulas.map(|formula| format!("'{}'", formula.replace('\'', "''")));
+    let lab = Lab::with(format!(
+        "grid: {{name: [{}]}}\ncolumns: {{y: 1}}\nfigures: [{{kind: table, highlight: y > 0, formats: tex}}]\n",
+        names.join(", ")
+    ));
+    assert_eq!(lab.run("run").is(0, &[]).stderr, "");
+    compile(&lab, "", "\\input{figures/a.tex}");
 }

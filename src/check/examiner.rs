@@ -4,6 +4,7 @@ use super::figures::Likeness;
 use super::tables::Comparison;
 use super::{Failure, Fresh, Kind, Outcome, table_ending};
 use crate::error::Result;
+use crate::figure::Format;
 use crate::input::MODEL_LIMIT;
 use crate::project::{self, Entry, Project, STATE, ending, shown};
 use std::path::{Path, PathBuf};
@@ -66,22 +67,31 @@ impl Examiner<'_> {
 
         // With no stored table, the stored figure was drawn with the expected one.
         let own_table = tables.stored.as_deref().or(tables.expected.as_deref());
-        let path = fresh.entry.file("figures", &ending(figure, "svg"));
+        let path = fresh.entry.figure(figure, Format::Svg);
         let stored = if self.is_there(&path) {
             self.svg(index, &path, own_table, Kind::Stored)
         } else {
             None
         };
 
-        // The stamp's hash shows that this very program made the PNG from this very SVG.
-        let is_vouched_for = is_own_run && stored.as_ref() == Some(&fresh.made.figures[index]);
-        let path = fresh.entry.file("figures", &ending(figure, "png"));
-        if self.is_there(&path) && !is_vouched_for {
-            let passed: Vec<_> = stored.into_iter().chain(expected).collect();
-            let png = self.project.read(&path, MODEL_LIMIT);
-            let likeness =
-                png.and_then(|png| fresh.compare_png(index, &png.bytes, &passed, own_table));
-            self.record(index, &path, likeness, Kind::Stored);
+        // The stamp's hashes show that this very program made the other files with this very SVG.
+        if is_own_run && stored.as_ref() == Some(&fresh.made.figures[index].svg) {
+            return;
+        }
+        let passed: Vec<_> = stored.into_iter().chain(expected).collect();
+        for &format in figure
+            .setup
+            .formats
+            .iter()
+            .filter(|&&format| format != Format::Svg)
+        {
+            let path = fresh.entry.figure(figure, format);
+            if self.is_there(&path) {
+                let file = self.project.read(&path, MODEL_LIMIT);
+                let likeness = file
+                    .and_then(|file| fresh.compare_file(index, format, &file, &passed, own_table));
+                self.record(index, &path, likeness, Kind::Stored);
+            }
         }
     }
 
@@ -148,10 +158,10 @@ impl Examiner<'_> {
                 "{path} lacks the intervals {columns}; `dependlab accept` will add them"
             ));
         }
-        if comparison.has_narrow_intervals {
+        if comparison.is_as_first_released {
             self.outcome.warnings.push(format!(
-                "{path} has intervals that allow for no outcome beyond those seen; \
-                 `dependlab accept` will widen them"
+                "{path} has intervals that allow for no outcome beyond those seen, or a net without \
+                 its delays; `dependlab accept` will widen them, or add these"
             ));
         }
     }
@@ -199,7 +209,9 @@ impl Examiner<'_> {
                     kind,
                     format!("the figure differs from {} in {how}", shown(path)),
                 );
-                self.illustrate(&mut failure, self.picture_path(index), png);
+                if let Some(png) = png {
+                    self.illustrate(&mut failure, self.picture_path(index), png);
+                }
                 self.outcome.failures.push(failure);
             }
             Err(error) => self.fail(kind, format!("{}: {}", shown(path), error.message())),

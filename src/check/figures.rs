@@ -7,9 +7,10 @@
 use super::Fresh;
 use crate::error::{Result, abridged};
 use crate::figure::raster::Picture;
-use crate::figure::{self, DRAWABLE, Document, VERSION};
+use crate::figure::{self, Document, Drawn, Format, VERSION, pdf};
+use crate::input::Input;
 use crate::number::counted;
-use crate::table::Source;
+use std::cell::LazyCell;
 use std::path::Path;
 
 /// By how much a PNG's channels may differ, since processors round the smoothing of an edge
@@ -23,7 +24,7 @@ pub enum Likeness {
     /// Only the version of the drawing code differs.
     Outdated,
     /// How it differs, and a PNG that shows it.
-    Different(String, Vec<u8>),
+    Different(String, Option<Vec<u8>>),
 }
 
 /// How the texts of two figures differ; `None` if they do not.
@@ -51,29 +52,12 @@ fn is_same(old: &str, new: &str) -> Result<bool> {
 }
 
 impl Fresh<'_> {
-    /// The SVG of figure `index` as that version draws it from `table`, if it can.
-    fn redrawn(&self, index: usize, version: u32, table: &mut dyn Source) -> Option<String> {
-        let figure = &self.loaded.figures[index..=index];
-        let drawn = figure::draw(figure, table, version).ok()?.pop()?;
-        Some(drawn.svg)
-    }
-
-    /// Figure `index` as that version draws it: from the fresh table, and then from `own_table`.
-    /// Each is drawn only when it is asked for.
-    fn candidates(
-        &self,
-        index: usize,
-        version: u32,
-        own_table: Option<&Path>,
-    ) -> impl Iterator<Item = String> {
-        let from_fresh = std::iter::once_with(move || match version {
-            VERSION => Some(self.made.figures[index].clone()),
-            _ => self.redrawn(index, version, &mut self.rows().ok()?),
-        });
-        let from_own = own_table
-            .into_iter()
-            .map(move |path| self.redrawn(index, version, &mut self.open(path).ok()?));
-        from_fresh.chain(from_own).flatten()
+    /// Figure `index` from the table that was kept with one of its files.
+    fn redrawn(&self, index: usize, own_table: Option<&Path>) -> Option<Drawn> {
+        let mut table = self.open(own_table?).ok()?;
+        figure::draw(&self.loaded.figures[index..=index], &mut table)
+            .ok()?
+            .pop()
     }
 
     /// Compares `svg` with figure `index`. `own_table` is the table that was kept with it, if that
@@ -84,7 +68,7 @@ impl Fresh<'_> {
         svg: &str,
         own_table: Option<&Path>,
     ) -> Result<Likeness> {
-        let fresh_svg = &self.made.figures[index];
+        let fresh_svg = &self.made.figures[index].svg;
         if svg == fresh_svg {
             return Ok(Likeness::Same);
         }
@@ -94,52 +78,97 @@ impl Fresh<'_> {
                 "it was drawn by a later version of dependlab; upgrade"
             ));
         }
-        if DRAWABLE.contains(&old.version) {
-            for candidate in self.candidates(index, old.version, own_table) {
-                if is_same(svg, &candidate)? {
-                    return Ok(if old.version == VERSION {
-                        Likeness::Same
-                    } else {
-                        Likeness::Outdated
-                    });
-                }
-            }
-        } else if old.is_of(&self.loaded.figures[index], &fresh) {
+        if old.version < VERSION {
             // That version cannot be drawn, so only what the figure is of can be compared.
-            return Ok(Likeness::Outdated);
+            if old.is_of(&self.loaded.figures[index], &fresh) {
+                return Ok(Likeness::Outdated);
+            }
+        } else if is_same(svg, fresh_svg)?
+            || self
+                .redrawn(index, own_table)
+                .map_or(Ok(false), |own| is_same(svg, &own.svg))?
+        {
+            return Ok(Likeness::Same);
         }
         let (was, is) = (Picture::of_svg(svg)?, Picture::of_svg(fresh_svg)?);
         let how = text_difference(&old, &fresh)
             .unwrap_or_else(|| counted(was.differing_pixels(&is, 0), "pixel"));
-        Ok(Likeness::Different(how, was.beside(&is)?))
+        Ok(Likeness::Different(how, Some(was.beside(&is)?)))
     }
 
-    /// Compares `png` with figure `index`. `svgs` are the files of that figure that have passed.
-    pub fn compare_png(
+    /// Compares a file in any other `format`. `svgs` are the files of that figure that have passed.
+    pub fn compare_file(
         &self,
         index: usize,
-        png: &[u8],
+        format: Format,
+        file: &Input,
         svgs: &[String],
         own_table: Option<&Path>,
     ) -> Result<Likeness> {
-        let was = Picture::of_png(png)?;
-        let redrawn = DRAWABLE
-            .rev()
-            .flat_map(|version| self.candidates(index, version, own_table));
-        for svg in svgs.iter().cloned().chain(redrawn) {
-            let slack = if DRAWABLE.contains(&Document::read(&svg)?.version) {
-                PROCESSOR_SLACK
-            } else {
-                RENDERER_SLACK
-            };
-            if was.differing_pixels(&Picture::of_svg(&svg)?, slack) == 0 {
-                return Ok(Likeness::Same);
+        let fresh = &self.made.figures[index];
+        let own = LazyCell::new(|| self.redrawn(index, own_table));
+        let from_own = || std::iter::once_with(|| own.as_ref()).flatten();
+        let sources = || {
+            svgs.iter()
+                .chain([&fresh.svg])
+                .chain(from_own().map(|own| &own.svg))
+        };
+        match format {
+            Format::Svg | Format::Png => compare_png(&file.bytes, sources(), &fresh.svg),
+            Format::Pdf => {
+                for svg in sources() {
+                    if pdf::pdf(svg)? == file.bytes {
+                        return Ok(Likeness::Same);
+                    } else if pdf::is_from_another_release(&file.bytes, svg) {
+                        return Ok(Likeness::Outdated);
+                    }
+                }
+                Ok(Likeness::Different("its content".to_owned(), None))
+            }
+            Format::Tex | Format::Markdown | Format::Csv => {
+                let text = file.text()?;
+                for drawn in [fresh].into_iter().chain(from_own()) {
+                    if drawn.file(format)? == text.as_bytes() {
+                        return Ok(Likeness::Same);
+                    }
+                }
+                let is_earlier =
+                    |svg: &String| Document::read(svg).is_ok_and(|old| old.version < VERSION);
+                if svgs.first().is_some_and(is_earlier) {
+                    return Ok(Likeness::Outdated);
+                }
+                let fresh = String::from_utf8_lossy(&fresh.file(format)?).into_owned();
+                let same = text
+                    .lines()
+                    .zip(fresh.lines())
+                    .take_while(|(was, is)| was == is)
+                    .count();
+                Ok(Likeness::Different(format!("line {}", same + 1), None))
             }
         }
-        let is = Picture::of_svg(&self.made.figures[index])?;
-        Ok(Likeness::Different(
-            counted(was.differing_pixels(&is, PROCESSOR_SLACK), "pixel"),
-            was.beside(&is)?,
-        ))
     }
+}
+
+/// Whether a PNG shows one of `sources`.
+fn compare_png<'a>(
+    png: &[u8],
+    sources: impl Iterator<Item = &'a String>,
+    fresh: &str,
+) -> Result<Likeness> {
+    let was = Picture::of_png(png)?;
+    for svg in sources {
+        let slack = if Document::read(svg)?.version == VERSION {
+            PROCESSOR_SLACK
+        } else {
+            RENDERER_SLACK
+        };
+        if was.differing_pixels(&Picture::of_svg(svg)?, slack) == 0 {
+            return Ok(Likeness::Same);
+        }
+    }
+    let is = Picture::of_svg(fresh)?;
+    Ok(Likeness::Different(
+        counted(was.differing_pixels(&is, PROCESSOR_SLACK), "pixel"),
+        Some(was.beside(&is)?),
+    ))
 }

@@ -34,8 +34,8 @@ fn result_behind(project: &Project, path: &Path) -> Option<parquet::Reader> {
     result(project, &stored.with_extension("parquet"))
 }
 
-/// Whether the file at `path` is an output of ours. A PNG or a CSV bears no mark, and is known by
-/// its fellows.
+/// Whether the file at `path` is an output of ours. All but Parquet and SVG files are known by
+/// their fellows.
 pub fn is_ours(project: &Project, path: &Path) -> bool {
     match path.extension().and_then(|extension| extension.to_str()) {
         Some("parquet") => result(project, path).is_some(),
@@ -45,7 +45,9 @@ pub fn is_ours(project: &Project, path: &Path) -> bool {
                 .and_then(|svg| Document::read(&svg.text()?));
             document.is_ok_and(|document| document.is_ours)
         }
-        Some("png") => path.starts_with("figures") && is_ours(project, &path.with_extension("svg")),
+        Some("png" | "pdf" | "tex" | "md" | "csv") if path.starts_with("figures") => {
+            is_ours(project, &path.with_extension("svg"))
+        }
         Some("csv") if project.path(path).is_file() => {
             result_behind(project, path).is_some_and(|stored| {
                 open_table(project, path).is_ok_and(|table| table.names() == stored.names())
@@ -79,8 +81,13 @@ fn files_of(entry: &Entry, loaded: &Loaded) -> Vec<PathBuf> {
     ];
     for figure in &loaded.figures {
         files.push(entry.expected(&ending(figure, "svg")));
-        files.push(entry.file("figures", &ending(figure, "svg")));
-        files.push(entry.file("figures", &ending(figure, "png")));
+        files.extend(
+            figure
+                .setup
+                .formats
+                .iter()
+                .map(|&format| entry.figure(figure, format)),
+        );
     }
     for input in loaded.experiment.program.files.values() {
         files.push(PathBuf::from(&*input.place.file));

@@ -172,7 +172,7 @@ pub struct Eval {
     /// Keys the random numbers
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
-    /// Also draw the sweep, as .svg or .png
+    /// Also draw the sweep, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 }
@@ -188,8 +188,8 @@ pub struct Fit {
     /// mixture
     #[arg(long = "law", value_name = "LAW", value_delimiter = ',')]
     pub laws: Vec<String>,
-    /// Also draw the best law's probability plot, or the mean count of repaired systems, as .svg or
-    /// .png
+    /// Also draw the best law's probability plot, or the mean count of repaired systems, as .svg,
+    /// .png or .pdf
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Place, Result};
 use crate::experiment::data::{NoLibrary, Opener};
-use crate::figure::{self, Drawn, Figure, Layers};
+use crate::figure::{self, Figure, Format, Layers};
 use crate::input::yaml;
 use crate::model::work::Engine;
 use crate::program::grid::Grid;
@@ -10,11 +10,6 @@ use crate::program::{Folder, Program};
 use crate::project;
 use crate::table::{Source, Table};
 use std::path::Path;
-
-enum Format {
-    Svg,
-    Png,
-}
 
 pub struct Picture<'a> {
     path: &'a Path,
@@ -32,7 +27,12 @@ impl<'a> Picture<'a> {
         let format = match extension.to_string_lossy().to_lowercase().as_str() {
             "svg" => Format::Svg,
             "png" => Format::Png,
-            _ => return Err(invalid!("the name after --plot must end in .svg or .png")),
+            "pdf" => Format::Pdf,
+            _ => {
+                return Err(invalid!(
+                    "the name after --plot must end in .svg, .png or .pdf"
+                ));
+            }
         };
         Ok(Some(Self {
             path,
@@ -56,7 +56,7 @@ impl<'a> Picture<'a> {
             library: &NoLibrary,
             manifest: "",
         });
-        let figures = Figure::read_all(&[node], &table.names(), grid, program, &mut layers)?;
+        let figures = Figure::read_all(&[node], None, &table.names(), grid, program, &mut layers)?;
         // With no mark of a manifest's figure, the file is never taken for one whose manifest is
         // gone.
         let figures: Vec<_> = figures
@@ -66,13 +66,8 @@ impl<'a> Picture<'a> {
                 ..figure
             })
             .collect();
-        let Drawn { svg, warnings } =
-            figure::draw(&figures, &mut table, figure::VERSION)?.remove(0);
-        self.engine.warn_about("--plot", &warnings);
-        let content = match self.format {
-            Format::Svg => svg.into_bytes(),
-            Format::Png => figure::raster::png(&svg)?,
-        };
-        project::write(self.path, content)
+        let drawn = figure::draw(&figures, &mut table)?.remove(0);
+        self.engine.warn_about("--plot", &drawn.warnings);
+        project::write(self.path, drawn.file(self.format)?)
     }
 }

@@ -104,6 +104,10 @@ fn model(declaration: &Declaration) -> Value {
 pub fn schema(models: &Registry) -> Value {
     let mut figure = described(figure::KEYS);
     figure["kind"]["enum"] = figure::KINDS.iter().map(|(name, _)| json!(name)).collect();
+    figure["legend"]["enum"] = figure::LEGEND_PLACES
+        .iter()
+        .map(|(name, _)| json!(name))
+        .collect();
     figure["panels"]["items"] = json!({"$ref": "#/definitions/figure"});
     let table = described(experiment::data::KEYS);
     let mut layer = table.clone();

@@ -1,13 +1,16 @@
 //! Horizontal bars, for comparing named things.
 
-use super::Drawing;
-use super::canvas::{BLACK, Canvas, GREY, Pen, Size, corners};
+use super::canvas::{Canvas, Pen, Spot};
 use super::facet::{Facet, Interval, Row};
 use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
-use super::scale::{Ends, Scale};
-use super::spec::Kind;
-use super::style::{self, Family, Styles};
+use super::numerals::reading;
+use super::plane::{Size, corners};
+use super::room::{Drawing, Room};
+use super::scale::{Ends, Reach, Reaches, Scale};
+use super::shades::{BLACK, GREY};
+use super::spec::{Kind, Spacing};
+use super::style::{Family, Styles};
 use crate::error::Result;
 use crate::math::numerics::graph::position_or_append;
 use plotters::style::RGBColor;
@@ -15,7 +18,10 @@ use plotters::style::RGBColor;
 const THICKNESS: f64 = 12.0;
 /// The space between the bars of one category and those of the next.
 const SPACING: f64 = 8.0;
-const MOST_TICKS: usize = 7;
+/// The thinnest and the thickest bar in a figure of a given height.
+const THICKNESSES: (f64, f64) = (4.0, 30.0);
+/// About how much of the axis a tick needs for its text.
+const TICK_WIDTH: f64 = 42.0;
 
 struct Bar {
     category: usize,
@@ -28,6 +34,7 @@ struct Bar {
 #[derive(Default)]
 struct Chart {
     categories: Vec<String>,
+    names: Vec<String>,
     fills: Vec<RGBColor>,
     bars: Vec<Bar>,
     legend: Legend,
@@ -45,7 +52,10 @@ impl Chart {
         let series = self.fills.len();
         let interval = facet.interval(column);
         for row in rows {
-            let label = facet.describe(None, &facet.panel.x, row)?;
+            let mut label = facet.describe(None, &facet.panel.x, row)?;
+            if facet.panel.kind == Kind::Tornado {
+                label = facet.panel.name(&label).to_owned();
+            }
             let category = position_or_append(&mut self.categories, label);
             if self
                 .bars
@@ -66,12 +76,14 @@ impl Chart {
                 });
             }
         }
-        let look = if name.is_empty() {
-            0
+        let fill = styles
+            .look(Family::Bar, &name, &facet.aliases(rows, column)?)
+            .colour;
+        self.names.push(if name.is_empty() {
+            facet.panel.y_label().to_owned()
         } else {
-            styles.index(Family::Bar, &name)
-        };
-        let fill = style::fill(look);
+            name.clone()
+        });
         self.fills.push(fill);
         self.legend.add(Entry {
             name,
@@ -93,7 +105,7 @@ fn legend_name(facet: &Facet, rows: &[Row], column: &str) -> Result<String> {
     Ok(parts.join(", "))
 }
 
-pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
+pub fn draw(facet: &Facet, room: &Room, styles: &mut Styles) -> Result<Drawing> {
     let panel = facet.panel;
     let mut chart = Chart::default();
     for rows in &facet.series {
@@ -103,6 +115,7 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     }
     let Chart {
         categories,
+        names,
         fills,
         bars,
         mut legend,
@@ -134,45 +147,75 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     }
     values.extend(panel.lines.iter().map(|line| line.position));
     values.push(base);
-    let scale = Scale::fit(values.into_iter(), &panel.y_axis, MOST_TICKS, Ends::Padded);
+    let reach = Reach::of(values.into_iter(), &panel.y_axis, Ends::Padded);
+    let scale = Scale::over(
+        room.shared.y.unwrap_or(reach),
+        (room.area.width / TICK_WIDTH) as usize + 1,
+    );
 
-    let pitch = THICKNESS * if is_one_row { 1.0 } else { fills.len() as f64 } + SPACING;
-    let area = Size {
-        width,
-        height: pitch * categories.len() as f64,
+    let (side, tallest_name) = Axis::of_bands(&categories, room.font, room.width);
+    let rows = if is_one_row { 1.0 } else { fills.len() as f64 };
+    let given = room.area.height / categories.len() as f64;
+    let thickness = match room.has_height {
+        true => ((given - SPACING) / rows).clamp(THICKNESSES.0, THICKNESSES.1),
+        false => THICKNESS,
     };
-    let label = panel.y_axis.label.as_deref().unwrap_or(panel.y_name());
+    let least_pitch = (thickness * rows + SPACING).max(tallest_name + 1.0);
+    let pitch = if room.has_height {
+        given.max(least_pitch)
+    } else {
+        least_pitch
+    };
+    let area = Size {
+        height: pitch * categories.len() as f64,
+        ..room.area
+    };
     let mut canvas = Canvas::default();
-    let (frame, Size { width, height }) = Frame::draw(
+    let (frame, size) = Frame::draw(
         &mut canvas,
         area,
-        &Axis::of_scale(&scale, label),
-        &Axis::of_bands(categories),
+        &Axis::of_scale(&scale, panel.y_label()),
+        &side,
+        room.font,
     );
     // `max` turns the NaN of a negative length on a log scale into the left edge.
     let x = |length: f64| frame.x(scale.share(length).clamp(0.0, 1.0).max(0.0));
-    for bar in &bars {
-        let row = if is_one_row { 0 } else { bar.series };
-        let top = frame.top + pitch * bar.category as f64 + SPACING / 2.0 + THICKNESS * row as f64;
-        canvas.shape(
-            &corners((x(base), top), (x(bar.length), top + THICKNESS)),
-            fills[bar.series],
-            Pen::solid(GREY, 0.5),
+    let mut traces = Vec::new();
+    let has_place = |bar: &&Bar| panel.y_axis.spacing != Spacing::Nines || bar.length < 1.0;
+    for bar in bars.iter().filter(has_place) {
+        let row = if is_one_row { 0.0 } else { bar.series as f64 };
+        let middle =
+            frame.top + pitch * (bar.category as f64 + 0.5) + thickness * (row + 0.5 - rows / 2.0);
+        let outline = corners(
+            (x(base), middle - thickness / 2.0),
+            (x(bar.length), middle + thickness / 2.0),
         );
-        if let Some(interval) = bar.interval {
-            canvas.line(
-                &interval.ends().map(|end| (x(end), top + THICKNESS / 2.0)),
-                Pen::solid(BLACK, 1.2),
-            );
+        canvas.shape(&outline, fills[bar.series], Pen::solid(GREY, 0.5));
+        traces.push(outline.to_vec());
+        let ends = bar.interval.map(Interval::ends);
+        if let Some(ends) = ends {
+            canvas.line(&ends.map(|end| (x(end), middle)), Pen::solid(BLACK, 1.2));
         }
+        let name = format!("{}, {}", categories[bar.category], names[bar.series]);
+        canvas.spots.push(Spot {
+            at: (x(bar.length), middle),
+            values: reading(&name, bar.length, ends),
+        });
     }
     for (index, line) in panel.lines.iter().enumerate() {
         legend.add(frame.reference(&mut canvas, line, true, scale.share(line.position), index));
     }
+    let reaches = Reaches {
+        y: Some(reach),
+        ..Reaches::default()
+    };
     Ok(Drawing {
         canvas,
-        width,
-        height,
+        size,
+        frame: Some(frame),
         legend,
+        reaches,
+        traces,
+        warnings: Vec::new(),
     })
 }

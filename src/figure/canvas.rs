@@ -4,126 +4,31 @@
 //! times too large and scaled back by the `viewBox`. It knows no dashes or clipping, which come
 //! from groups around its elements.
 
+use super::plane::{Bounds, Point, Size};
+use super::text::{Block, Cut, Font, Line, SIZE};
+use crate::number::round_to;
 use plotters::backend::{DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{
-    Color, FontDesc, FontFamily, FontStyle, FontTransform, RGBColor, ShapeStyle,
-};
+use plotters::style::{Color, FontDesc, FontFamily, FontStyle, RGBColor, ShapeStyle};
 use std::fmt::Write;
-use std::sync::LazyLock;
-
-/// `(x, y)`, to the right of and below the top left corner.
-pub type Point = (f64, f64);
-
-#[derive(Clone, Copy, Default)]
-pub struct Size {
-    pub width: f64,
-    pub height: f64,
-}
 
 const ZOOM: f64 = 10.0;
 /// Zoomed coordinates stay within this, so that sums of them fit an `i32`.
 const FARTHEST: f64 = 1e8;
-/// A longer text is cut off.
-const MAX_CHARACTERS: usize = 200;
-/// Level text is lowered by this share of its size, to look centred on its line.
-const TEXT_DROP: f64 = 0.08;
-const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
+/// A line of text has its baseline this share of its size below its middle.
+const BASELINE: f64 = 0.33;
+/// plotters places text by the middle of its small letters, which lies so far above the baseline.
+const HALF_X_HEIGHT: f64 = 0.27;
+/// The width of a fraction's bar.
+const FORMULA_STROKE: f64 = 0.7;
 /// plotters divides a font's size by this.
 const PLOTTERS_FONT_FACTOR: f64 = 1.24;
-
-pub const BLACK: RGBColor = RGBColor(0x1a, 0x1a, 0x1a);
-pub const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
-pub const FAINT: RGBColor = RGBColor(0xe6, 0xe6, 0xe6);
-pub const WHITE: RGBColor = RGBColor(0xff, 0xff, 0xff);
-
-/// The regular face, then the bold one.
-static FACES: LazyLock<[Option<ttf_parser::Face>; 2]> = LazyLock::new(|| {
-    [dejavu::sans::regular(), dejavu::sans::bold()]
-        .map(|font| ttf_parser::Face::parse(font, 0).ok())
-});
-
-#[derive(Clone, Copy)]
-pub struct Font {
-    pub size: f64,
-    pub bold: bool,
-    pub colour: RGBColor,
-}
-
-impl Font {
-    pub const SMALL: Self = Self {
-        size: 10.0,
-        bold: false,
-        colour: BLACK,
-    };
-    pub const BODY: Self = Self {
-        size: 11.0,
-        ..Self::SMALL
-    };
-    pub const LABEL: Self = Self {
-        size: 12.0,
-        ..Self::SMALL
-    };
-    pub const TITLE: Self = Self {
-        size: 13.0,
-        bold: true,
-        colour: BLACK,
-    };
-
-    /// The sum of the glyphs' advances, with no kerning. A missing glyph counts as one em.
-    pub fn width(self, text: &str) -> f64 {
-        let Some(face) = &FACES[usize::from(self.bold)] else {
-            return 0.0;
-        };
-        let advance = |c| {
-            face.glyph_index(c)
-                .and_then(|glyph| face.glyph_hor_advance(glyph))
-                .unwrap_or(face.units_per_em())
-        };
-        printable(text)
-            .chars()
-            .map(|c| f64::from(advance(c)))
-            .sum::<f64>()
-            * self.size
-            / f64::from(face.units_per_em())
-    }
-
-    pub fn has_glyph(c: char) -> bool {
-        FACES
-            .iter()
-            .flatten()
-            .any(|face| face.glyph_index(c).is_some())
-    }
-
-    pub fn widest<S: AsRef<str>>(self, texts: impl IntoIterator<Item = S>) -> f64 {
-        texts
-            .into_iter()
-            .map(|text| self.width(text.as_ref()))
-            .fold(0.0, f64::max)
-    }
-}
-
-/// XML cannot hold control characters, and a figure cannot hold a page of text.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .take(MAX_CHARACTERS)
-        .map(|c| {
-            if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
-                ' '
-            } else {
-                c
-            }
-        })
-        .collect()
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Anchor {
     Start,
     Middle,
     End,
-    /// Centred, and read from below.
-    Upright,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -143,9 +48,25 @@ impl Pen {
     }
 }
 
+/// A line of text as it was placed.
+#[derive(Clone)]
+pub struct Word {
+    pub bounds: Bounds,
+    pub label: String,
+}
+
+/// A point of the data, with its values in words.
+#[derive(Clone)]
+pub struct Spot {
+    pub at: Point,
+    pub values: String,
+}
+
 #[derive(Default)]
 pub struct Canvas {
     elements: String,
+    pub words: Vec<Word>,
+    pub spots: Vec<Spot>,
 }
 
 fn zoomed((x, y): Point) -> (i32, i32) {
@@ -153,10 +74,6 @@ fn zoomed((x, y): Point) -> (i32, i32) {
         (x * ZOOM).round().clamp(-FARTHEST, FARTHEST) as i32,
         (y * ZOOM).round().clamp(-FARTHEST, FARTHEST) as i32,
     )
-}
-
-pub fn corners((left, top): Point, (right, bottom): Point) -> [Point; 4] {
-    [(left, top), (right, top), (right, bottom), (left, bottom)]
 }
 
 impl Canvas {
@@ -229,39 +146,95 @@ impl Canvas {
         }
     }
 
-    /// Text whose middle line passes through the point.
-    pub fn text(&mut self, (x, y): Point, text: &str, font: Font, anchor: Anchor) {
-        let weight = if font.bold {
-            FontStyle::Bold
-        } else {
-            FontStyle::Normal
-        };
-        let description = FontDesc::new(
-            FontFamily::Name(FAMILY),
-            font.size * ZOOM * PLOTTERS_FONT_FACTOR,
-            weight,
+    /// A label whose middle line passes through the point.
+    pub fn text(&mut self, (x, y): Point, label: &str, font: Font, anchor: Anchor) {
+        self.line_of_text((x, y + BASELINE * SIZE), &Line::of(label, font), anchor);
+    }
+
+    /// Lines whose middle lies at the point.
+    pub fn block(&mut self, (x, y): Point, block: &Block, anchor: Anchor) {
+        let mut top = y - block.height / 2.0;
+        for line in &block.lines {
+            let leading = line.pitch() - line.above - line.below;
+            self.line_of_text((x, top + 0.7 * leading + line.above), line, anchor);
+            top += line.pitch();
+        }
+    }
+
+    /// Centred lines that are read from below.
+    pub fn upright(&mut self, (x, y): Point, block: &Block, anchor: Anchor) {
+        let mut level = Self::default();
+        level.block((0.0, 0.0), block, anchor);
+        let (zoomed_x, zoomed_y) = zoomed((x, y));
+        _ = writeln!(
+            self.elements,
+            "<g transform=\"translate({zoomed_x} {zoomed_y}) rotate(-90)\">\n{}</g>",
+            level.elements
         );
-        let (side, turn) = match anchor {
-            Anchor::Start => (HPos::Left, FontTransform::None),
-            Anchor::Middle => (HPos::Center, FontTransform::None),
-            Anchor::End => (HPos::Right, FontTransform::None),
-            Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
+        for Word { bounds, label } in level.words {
+            let Bounds([(left, top), (right, bottom)]) = bounds;
+            let bounds = Bounds([(x + top, y - right), (x + bottom, y - left)]);
+            self.words.push(Word { bounds, label });
+        }
+    }
+
+    /// From a point of its baseline.
+    fn line_of_text(&mut self, (x, y): Point, line: &Line, anchor: Anchor) {
+        let left = match anchor {
+            Anchor::Start => x,
+            Anchor::Middle => x - line.width / 2.0,
+            Anchor::End => x - line.width,
+        };
+        let moved = |(dx, dy): Point| (left + dx, y + dy);
+        match &line.runs[..] {
+            [] => return,
+            // A viewer with another font still gets the anchor right.
+            [run]
+                if line.strokes.is_empty()
+                    && run.start == (0.0, 0.0)
+                    && run.width() == line.width =>
+            {
+                self.run((x, y), &run.text, run.font, anchor)
+            }
+            runs => {
+                for run in runs {
+                    let (start, text) = run.trimmed();
+                    self.run(moved(start), text, run.font, Anchor::Start);
+                }
+            }
+        }
+        for stroke in &line.strokes {
+            let points: Vec<_> = stroke.iter().copied().map(moved).collect();
+            self.line(
+                &points,
+                Pen::solid(line.runs[0].font.colour, FORMULA_STROKE),
+            );
+        }
+        self.words.push(Word {
+            bounds: Bounds([moved((0.0, -line.above)), moved((line.width, line.below))]),
+            label: line.label.clone(),
+        });
+    }
+
+    fn run(&mut self, (x, y): Point, text: &str, font: Font, anchor: Anchor) {
+        let cut = match font.cut {
+            Cut::Regular => FontStyle::Normal,
+            Cut::Bold => FontStyle::Bold,
+            Cut::Italic => FontStyle::Italic,
+        };
+        let size = (font.size * ZOOM).round() * PLOTTERS_FONT_FACTOR;
+        let description = FontDesc::new(FontFamily::Name(font.typeface.family()), size, cut);
+        let side = match anchor {
+            Anchor::Start => HPos::Left,
+            Anchor::Middle => HPos::Center,
+            Anchor::End => HPos::Right,
         };
         let style = description
-            .transform(turn)
             .color(&font.colour)
             .pos(Pos::new(side, VPos::Center));
-        let lowered = if anchor == Anchor::Upright {
-            (x, y)
-        } else {
-            (x, y + TEXT_DROP * font.size)
-        };
+        let middle = zoomed((x, y - HALF_X_HEIGHT * font.size));
         if !text.is_empty() {
-            self.element(|backend| {
-                backend
-                    .draw_text(&printable(text), &style, zoomed(lowered))
-                    .is_ok()
-            });
+            self.element(|backend| backend.draw_text(text, &style, middle).is_ok());
         }
     }
 
@@ -273,9 +246,18 @@ impl Canvas {
             "<g transform=\"translate({x} {y})\">\n{}</g>",
             other.elements
         );
+        let moved = |(x, y): Point| (x + offset.0, y + offset.1);
+        self.words.extend(other.words.iter().map(|word| Word {
+            bounds: Bounds(word.bounds.0.map(moved)),
+            ..word.clone()
+        }));
+        self.spots.extend(other.spots.iter().map(|spot| Spot {
+            at: moved(spot.at),
+            ..spot.clone()
+        }));
     }
 
-    /// Adds what another canvas has between two corners.
+    /// Adds the shapes that another canvas has between two corners.
     pub fn place_clipped(&mut self, other: &Canvas, (left, top): Point, (right, bottom): Point) {
         let (x, y) = zoomed((left, top));
         let (width, height) = zoomed((right - left, bottom - top));
@@ -296,18 +278,19 @@ impl Canvas {
         );
     }
 
-    /// `attributes` go into the root element, each with a space before it.
-    pub fn into_svg(self, width: f64, height: f64, attributes: &str) -> String {
-        let (width, height) = (width.ceil(), height.ceil());
-        let size = format!(
-            "width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\"",
-            width * ZOOM,
-            height * ZOOM
-        );
+    /// A unit is so many `millimetres` on paper, or else a pixel. `attributes` go into the root
+    /// element, each with a space before it.
+    pub fn svg(&self, size: Size, millimetres: Option<f64>, attributes: &str) -> String {
+        let [width, height] = [size.width, size.height].map(|side| match millimetres {
+            Some(unit) => format!("{}mm", round_to(side * unit, 7)),
+            None => side.to_string(),
+        });
+        let [across, down] = [size.width, size.height].map(|side| round_to(side * ZOOM, 7));
         let background = "<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>";
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} \
-             stroke-linejoin=\"round\"{attributes}>\n{background}\n{}</svg>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {across} {down}\" stroke-linejoin=\"round\"{attributes}>\n\
+             {background}\n{}</svg>\n",
             self.elements
         )
     }

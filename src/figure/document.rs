@@ -16,8 +16,8 @@ fn fingerprint(description: &Node) -> String {
 }
 
 /// The marks of a figure, as attributes of its root element.
-pub fn marks(figure: &Figure, version: u32) -> String {
-    let mut marks = format!(" {VERSION}=\"{version}\"");
+pub fn marks(figure: &Figure) -> String {
+    let mut marks = format!(" {VERSION}=\"{}\"", super::VERSION);
     if let Some(node) = &figure.description {
         marks += &format!(" {DESCRIPTION}=\"{}\"", fingerprint(node));
     }

@@ -1,7 +1,7 @@
 //! The rows of one drawn panel, and how its cells are read and named.
 
 use super::numerals::Numerals;
-use super::spec::{Kind, Panel, USUAL_DIGITS, placeholders, template_parts};
+use super::spec::{Kind, Panel, USUAL_DIGITS, filled, placeholders};
 use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::table::Wanted;
@@ -19,8 +19,7 @@ pub struct Facet<'a> {
     pub series: Vec<Vec<Row>>,
     /// The rows of the panel's layers that belong here.
     pub layers: Vec<Facet<'a>>,
-    /// Which version of the drawing is asked for.
-    pub version: u32,
+
     names: &'a [String],
     /// How to print each column whose values name a panel, a series or a bar.
     keys: HashMap<usize, Numerals>,
@@ -73,7 +72,7 @@ pub fn same(a: &Value, b: &Value) -> bool {
 
 /// Gives a figure's facets their titles, and the digits that tell its panels, series and bars
 /// apart. These are the same in every facet, so that a series has one name throughout.
-pub fn name_facets(facets: &mut [Facet], version: u32) -> Result<()> {
+pub fn name_facets(facets: &mut [Facet]) -> Result<()> {
     let mut cells: HashMap<usize, Vec<&Value>> = HashMap::new();
     for facet in facets.iter() {
         let panel = facet.panel;
@@ -99,10 +98,9 @@ pub fn name_facets(facets: &mut [Facet], version: u32) -> Result<()> {
     }
     let keys: HashMap<_, _> = cells
         .into_iter()
-        .map(|(column, cells)| (column, Numerals::for_keys(cells, USUAL_DIGITS, version)))
+        .map(|(column, cells)| (column, Numerals::for_keys(cells, USUAL_DIGITS)))
         .collect();
     for facet in facets {
-        facet.version = version;
         facet.keys = keys.clone();
         facet.title = facet.describe(
             facet.panel.title.as_deref(),
@@ -121,7 +119,7 @@ impl<'a> Facet<'a> {
             title: String::new(),
             series: Vec::new(),
             layers: Vec::new(),
-            version: super::VERSION,
+
             names,
             keys: HashMap::new(),
         }
@@ -172,7 +170,6 @@ impl<'a> Facet<'a> {
             self.rows()
                 .flat_map(|row| columns.iter().map(|&column| &row[column])),
             USUAL_DIGITS,
-            self.version,
         )
     }
 
@@ -206,6 +203,18 @@ impl<'a> Facet<'a> {
         self.describe(self.panel.label.as_deref(), &self.panel.series, &rows[0])
     }
 
+    /// The names by which `colours` may mean a column of the series that has these rows.
+    pub fn aliases(&self, rows: &[Row], column: &str) -> Result<Vec<String>> {
+        let mut aliases = vec![self.series_name(rows)?];
+        for name in &self.panel.series {
+            aliases.push(rows[0][self.column(name)?].to_string());
+        }
+        if self.panel.series.is_empty() {
+            aliases.extend([column, self.panel.name(column)].map(str::to_owned));
+        }
+        Ok(aliases)
+    }
+
     /// The template filled from `row`; without one, the values of `columns`.
     pub fn describe(
         &self,
@@ -218,14 +227,7 @@ impl<'a> Facet<'a> {
                 .map(|column| self.keys[&column].text(&row[column]))
         };
         if let Some(template) = template {
-            let mut text = String::new();
-            for (plain, placeholder) in template_parts(template) {
-                text += plain;
-                if let Some(name) = placeholder {
-                    text += &shown(name)?;
-                }
-            }
-            return Ok(text);
+            return filled(template, shown);
         }
         let mut parts = Vec::new();
         for name in columns {

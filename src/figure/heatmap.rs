@@ -1,17 +1,19 @@
 //! A value over two axes, as colour.
 //!
-//! Each distinct value along an axis gets a cell of the same size, so uneven steps look even. The
-//! colours span the panel's own least and greatest values, so those of two panels do not compare.
+//! Each distinct value along an axis gets a cell of the same size, so uneven steps look even.
 
-use super::Drawing;
-use super::canvas::{Anchor, BLACK, Canvas, Font, GREY, Pen, Size, WHITE, corners};
+use super::canvas::{Anchor, Canvas, Pen, Spot};
 use super::facet::{Facet, same};
 use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
-use super::numerals::Numerals;
-use super::scale::{Ends, Mark, Scale};
-use super::spec::AxisSpec;
+use super::numerals::{Numerals, reading};
+use super::plane::corners;
+use super::room::{Drawing, Room};
+use super::scale::{Ends, Mark, Reach, Reaches, Scale};
+use super::shades::{BLACK, GREY, WHITE};
+use super::spec::{AxisSpec, USUAL_DIGITS};
 use super::style::heat;
+use super::text::{self, Font};
 use crate::error::Result;
 use crate::expr::Value;
 use plotters::style::RGBColor;
@@ -26,15 +28,14 @@ const MAX_LEVELS: usize = 400;
 const MOST_MARKS: usize = 16;
 /// The least digits of a number along an axis.
 const MARK_DIGITS: usize = 3;
-const CELL_FONT: Font = Font {
-    size: 9.0,
-    ..Font::SMALL
-};
 /// A lower cell has no room for its number.
 const LEAST_TEXT_HEIGHT: f64 = 12.0;
 /// The colour bar is a stack of so many strips of one colour.
 const BAR_STRIPS: u32 = 64;
-const BAR_TICKS: usize = 7;
+/// About how much of it a tick needs for its text.
+const TICK_HEIGHT: f64 = 26.0;
+/// A reader can point at so many cells.
+const MOST_SPOTS: usize = 10_000;
 
 /// The distinct values of a column: numbers in rising order, text as it comes.
 fn levels<'a>(facet: &'a Facet, column: usize) -> Vec<&'a Value> {
@@ -49,17 +50,23 @@ fn levels<'a>(facet: &'a Facet, column: usize) -> Vec<&'a Value> {
     levels
 }
 
-fn axis<'a>(levels: &[&Value], label: &'a str, version: u32) -> Axis<'a> {
-    let numerals = Numerals::for_keys(levels.iter().copied(), MARK_DIGITS, version);
+fn axis<'a>(levels: &[&Value], label: &'a str) -> Axis<'a> {
+    let numerals = Numerals::for_keys(levels.iter().copied(), MARK_DIGITS);
     let mark = |index: usize| Mark {
         share: (index as f64 + 0.5) / levels.len() as f64,
         text: numerals.text(levels[index]),
     };
-    let stride = levels.len().div_ceil(MOST_MARKS);
+    let has_names = levels.iter().any(|level| level.as_str().is_some());
+    let stride = if has_names {
+        1
+    } else {
+        levels.len().div_ceil(MOST_MARKS)
+    };
     Axis {
         marks: (0..levels.len()).step_by(stride).map(mark).collect(),
         label,
         grid: false,
+        has_names,
     }
 }
 
@@ -131,58 +138,60 @@ impl ColourBar {
     }
 
     /// Draws the ticks and the name, and returns how far to the right they reach.
-    fn label(&self, canvas: &mut Canvas, scale: &Scale, name: &str) -> f64 {
+    fn label(&self, canvas: &mut Canvas, scale: &Scale, name: &str, font: Font) -> f64 {
         let right = self.right;
         let marks = scale.marks();
         for mark in &marks {
             let y = self.frame.y(mark.share);
             canvas.line(&[(right, y), (right + 3.0, y)], Pen::solid(GREY, 0.9));
-            canvas.text((right + 6.0, y), &mark.text, Font::BODY, Anchor::Start);
+            canvas.text((right + 6.0, y), &mark.text, font, Anchor::Start);
         }
-        let end = right + 28.0 + Font::BODY.widest(marks.iter().map(|mark| &mark.text));
-        canvas.text(
-            (end - 8.0, self.frame.y(0.5)),
-            name,
-            Font::LABEL,
-            Anchor::Upright,
+        let left = right + 9.0 + font.widest(marks.iter().map(|mark| &mark.text));
+        let name = font.block(name, self.frame.height);
+        canvas.upright(
+            (left + name.height / 2.0, self.frame.y(0.5)),
+            &name,
+            Anchor::Middle,
         );
-        end
+        left + name.height
     }
 }
 
-pub fn draw(facet: &Facet, area: Size) -> Result<Drawing> {
+pub fn draw(facet: &Facet, room: &Room) -> Result<Drawing> {
+    let Room { area, font, .. } = *room;
     let panel = facet.panel;
     let Map { across, up, cells } = read(facet)?;
     let values = || cells.iter().flatten().copied();
     let spec = AxisSpec {
-        logarithmic: panel.log_colours,
+        spacing: panel.colour_spacing,
         ..AxisSpec::default()
     };
-    let scale = Scale::fit(values(), &spec, BAR_TICKS, Ends::Tight);
-    let x_label = panel
-        .x_axis
-        .label
-        .as_deref()
-        .unwrap_or(panel.name(&panel.x[0]));
+    let reach = Reach::of(values(), &spec, Ends::Tight);
+    let scale = Scale::over(
+        room.shared.colours.unwrap_or(reach),
+        (area.height / TICK_HEIGHT) as usize + 1,
+    );
+    let (x_label, name) = (panel.x_label(), panel.name(&panel.value[0]));
     let y_label = panel
         .y_axis
         .label
         .as_deref()
         .unwrap_or(panel.name(&panel.y[0]));
     let mut canvas = Canvas::default();
-    let (frame, Size { width, height }) = Frame::draw(
+    let (frame, mut size) = Frame::draw(
         &mut canvas,
         area,
-        &axis(&across, x_label, facet.version),
-        &axis(&up, y_label, facet.version),
+        &axis(&across, x_label),
+        &axis(&up, y_label),
+        font,
     );
 
     let (columns, rows) = (across.len() as f64, up.len() as f64);
-    let numerals = Numerals::rounded(panel.digits(), facet.version);
+    let numerals = Numerals::rounded(panel.chosen_digits(&panel.value[0]).unwrap_or(USUAL_DIGITS));
     let text = |number: f64| numerals.text(&number.into());
     // The cells show their numbers only if all of them fit.
     let annotated = area.height / rows >= LEAST_TEXT_HEIGHT
-        && CELL_FONT.widest(values().map(text)) + 2.0 <= area.width / columns;
+        && font.widest(values().map(text)) + 2.0 <= area.width / columns;
     let mut colours = Canvas::default();
     let mut numbers = Canvas::default();
     let mut legend = Legend::default();
@@ -208,27 +217,52 @@ pub fn draw(facet: &Facet, area: Size) -> Result<Drawing> {
         colours.fill(&corners(at(0.0, 0.0), at(1.0, 1.0)), fill, 1.0);
         if annotated {
             let colour = if DARK.contains(&share) { WHITE } else { BLACK };
-            let font = Font {
-                colour,
-                ..CELL_FONT
-            };
-            numbers.text(at(0.5, 0.5), &text(number), font, Anchor::Middle);
+            numbers.text(
+                at(0.5, 0.5),
+                &text(number),
+                font.coloured(colour),
+                Anchor::Middle,
+            );
+        }
+        if cells.len() <= MOST_SPOTS {
+            let level = |label: &str, level: &Value| format!("{}: {level}", text::plain(label));
+            let lines = [
+                level(x_label, across[index % across.len()]),
+                level(y_label, up[index / across.len()]),
+                reading(name, number, None),
+            ];
+            canvas.spots.push(Spot {
+                at: at(0.5, 0.5),
+                values: lines.join("\n"),
+            });
         }
     }
 
-    let bar = ColourBar {
-        frame,
-        left: width + 6.0,
-        right: width + 19.0,
-    };
-    bar.paint(&mut colours);
+    if !room.repeats_colours {
+        let bar = ColourBar {
+            frame,
+            left: size.width + 4.0,
+            right: size.width + 15.0,
+        };
+        bar.paint(&mut colours);
+        size.width = bar.label(&mut canvas, &scale, name, font);
+    }
     canvas.place_crisp(&colours);
     canvas.place(&numbers, (0.0, 0.0));
-    let width = bar.label(&mut canvas, &scale, panel.name(&panel.value[0]));
+    // Every corner has data.
+    let traces = [[(0.0, 0.0), (1.0, 1.0)], [(0.0, 1.0), (1.0, 0.0)]]
+        .map(|ends| ends.map(|end| frame.at(end)).to_vec());
+    let reaches = Reaches {
+        colours: Some(reach),
+        ..Reaches::default()
+    };
     Ok(Drawing {
         canvas,
-        width,
-        height,
+        size,
+        frame: Some(frame),
         legend,
+        reaches,
+        traces: traces.to_vec(),
+        warnings: Vec::new(),
     })
 }

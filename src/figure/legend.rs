@@ -1,15 +1,22 @@
-//! Legends. They are always set outside the data.
+//! Legends: their entries, in a column or in rows.
 
-use super::canvas::{Anchor, Canvas, Font, GREY, Pen, Point, Size, corners};
+use super::canvas::{Anchor, Canvas, Pen};
+use super::plane::{Point, Size, corners};
+use super::shades::GREY;
 use super::style::Marker;
+use super::symbol::Symbol;
+use super::text::{Block, Font};
 use plotters::style::RGBColor;
 
-/// The length of the piece of line that stands before a name.
-const SAMPLE: f64 = 28.0;
+/// The length of the piece of line that stands before a name, and the width of anything else there.
+const LINE_SAMPLE: f64 = 24.0;
+const SHORT_SAMPLE: f64 = 14.0;
 /// The space between that and the name.
-const NAME_GAP: f64 = 6.0;
-const COLUMN_GAP: f64 = 14.0;
-const LINE_HEIGHT: f64 = 17.0;
+const NAME_GAP: f64 = 5.0;
+const COLUMN_GAP: f64 = 12.0;
+/// The space between rows, and that where names have several lines.
+const ROW_GAP: f64 = 1.0;
+const WIDE_ROW_GAP: f64 = 5.0;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Entry {
@@ -17,6 +24,7 @@ pub struct Entry {
     pub pen: Option<Pen>,
     pub marker: Option<Marker>,
     pub fill: Option<RGBColor>,
+    pub symbol: Option<Symbol>,
 }
 
 #[derive(Clone, Default)]
@@ -26,34 +34,34 @@ pub struct Legend {
 
 impl Entry {
     fn looks_like(&self, other: &Self) -> bool {
-        self.pen == other.pen && self.marker == other.marker && self.fill == other.fill
+        (self.pen, self.marker, self.fill, self.symbol)
+            == (other.pen, other.marker, other.fill, other.symbol)
     }
 
-    fn width(&self) -> f64 {
-        SAMPLE + NAME_GAP + Font::BODY.width(&self.name)
+    /// Whether the two differ only in that one has markers on its line.
+    fn is_same_line(&self, other: &Self) -> bool {
+        let line = |entry: &Self| entry.pen.map(|pen| (pen.colour, pen.dashes));
+        self.name == other.name && line(self).is_some() && line(self) == line(other)
     }
 
-    fn draw(&self, canvas: &mut Canvas, (left, top): Point) {
-        let middle = top + LINE_HEIGHT / 2.0;
+    fn draw_sample(&self, canvas: &mut Canvas, (left, middle): Point, width: f64) {
+        let centre = (left + width / 2.0, middle);
         if let Some(fill) = self.fill {
-            canvas.shape(
-                &corners((left + 10.0, middle - 5.0), (left + SAMPLE, middle + 5.0)),
-                fill,
-                Pen::solid(GREY, 0.5),
+            let patch = corners(
+                (centre.0 - 6.5, middle - 4.5),
+                (centre.0 + 6.5, middle + 4.5),
             );
+            canvas.shape(&patch, fill, Pen::solid(GREY, 0.5));
         }
         if let Some(pen) = self.pen {
-            canvas.line(&[(left, middle), (left + SAMPLE, middle)], pen);
+            canvas.line(&[(left, middle), (left + width, middle)], pen);
         }
         if let Some(marker) = self.marker {
-            marker.draw(canvas, (left + SAMPLE / 2.0, middle));
+            marker.draw(canvas, centre);
         }
-        canvas.text(
-            (left + SAMPLE + NAME_GAP, middle),
-            &self.name,
-            Font::BODY,
-            Anchor::Start,
-        );
+        if let Some(symbol) = self.symbol {
+            symbol.draw_key(canvas, centre);
+        }
     }
 }
 
@@ -63,6 +71,10 @@ impl Legend {
         if !entry.name.is_empty() && !self.entries.contains(&entry) {
             self.entries.push(entry);
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
     }
 
     /// Two entries with different names and the same look.
@@ -76,54 +88,103 @@ impl Legend {
         None
     }
 
-    pub fn is_within(&self, other: &Legend) -> bool {
+    /// One for all of `legends`; `None` if a look would mean one thing here and another there.
+    pub fn merged<'a>(legends: impl Iterator<Item = &'a Self>) -> Option<Self> {
+        let mut all = Self::default();
+        for legend in legends {
+            let earlier = all.clone();
+            for entry in legend
+                .entries
+                .iter()
+                .filter(|entry| !earlier.entries.contains(entry))
+            {
+                if let Some(known) = all
+                    .entries
+                    .iter_mut()
+                    .find(|known| known.is_same_line(entry))
+                {
+                    known.marker = known.marker.or(entry.marker);
+                    continue;
+                }
+                if earlier.entries.iter().any(|other| other.looks_like(entry)) {
+                    return None;
+                }
+                all.add(entry.clone());
+            }
+        }
+        Some(all)
+    }
+
+    fn sample_width(&self) -> f64 {
+        let has_lines = self.entries.iter().any(|entry| entry.pen.is_some());
+        if has_lines { LINE_SAMPLE } else { SHORT_SAMPLE }
+    }
+
+    fn names(&self, font: Font, room: f64) -> Vec<Block> {
+        let room = room - self.sample_width() - NAME_GAP;
         self.entries
             .iter()
-            .all(|entry| other.entries.contains(entry))
+            .map(|entry| font.block(&entry.name, room))
+            .collect()
     }
 
-    /// Draws one entry under another, and returns the room taken.
-    pub fn draw_column(&self, canvas: &mut Canvas, (left, top): Point) -> Size {
-        for (row, entry) in self.entries.iter().enumerate() {
-            entry.draw(canvas, (left, top + row as f64 * LINE_HEIGHT));
-        }
-        let widths = self.entries.iter().map(|entry| entry.width() + 4.0);
-        Size {
-            width: widths.fold(0.0, f64::max),
-            height: self.entries.len() as f64 * LINE_HEIGHT,
-        }
+    /// The width of each column, with the gap after it, if the names run down so many rows.
+    fn column_widths(&self, names: &[Block], rows: usize) -> Vec<f64> {
+        let around = self.sample_width() + NAME_GAP + COLUMN_GAP;
+        let widest = |names: &[Block]| names.iter().map(|name| name.width).fold(0.0, f64::max);
+        names
+            .chunks(rows)
+            .map(|names| around + widest(names))
+            .collect()
     }
 
-    /// Draws the entries in as few even rows as fit `width`, and returns the height taken.
-    pub fn draw_rows(&self, canvas: &mut Canvas, (left, top): Point, width: f64) -> f64 {
-        let widths = |columns: usize| -> Vec<f64> {
-            (0..columns)
-                .map(|column| {
-                    self.entries
-                        .iter()
-                        .skip(column)
-                        .step_by(columns)
-                        .map(|entry| entry.width() + COLUMN_GAP)
-                        .fold(0.0, f64::max)
-                })
-                .collect()
+    /// One entry under another, with names broken to keep within `room`.
+    pub fn column(&self, font: Font, room: f64) -> (Canvas, Size) {
+        self.draw(&self.names(font, room), self.entries.len())
+    }
+
+    /// In as few rows as fit `room`.
+    pub fn rows(&self, font: Font, room: f64) -> (Canvas, Size) {
+        let names = self.names(font, room);
+        let fits = |rows: &usize| {
+            self.column_widths(&names, *rows).iter().sum::<f64>() - COLUMN_GAP <= room
         };
-        let count = self.entries.len();
-        let fitting = (1..=count)
-            .map(|rows| widths(count.div_ceil(rows)))
-            .find(|widths| widths.len() == 1 || widths.iter().sum::<f64>() <= width);
-        let Some(widths) = fitting else { return 0.0 };
-        let start = left + ((width - widths.iter().sum::<f64>() + COLUMN_GAP) / 2.0).max(0.0);
-        for (index, entry) in self.entries.iter().enumerate() {
-            let (row, column) = (index / widths.len(), index % widths.len());
-            entry.draw(
-                canvas,
-                (
-                    start + widths[..column].iter().sum::<f64>(),
-                    top + row as f64 * LINE_HEIGHT,
-                ),
-            );
+        self.draw(&names, (1..names.len()).find(fits).unwrap_or(names.len()))
+    }
+
+    fn draw(&self, names: &[Block], rows: usize) -> (Canvas, Size) {
+        let mut canvas = Canvas::default();
+        if names.is_empty() {
+            return (canvas, Size::default());
         }
-        count.div_ceil(widths.len()) as f64 * LINE_HEIGHT + 6.0
+        let (sample, widths) = (self.sample_width(), self.column_widths(names, rows));
+        let is_broken = names.iter().any(|name| name.lines.len() > 1);
+        let gap = if is_broken { WIDE_ROW_GAP } else { ROW_GAP };
+        let mut top = 0.0;
+        for row in 0..rows {
+            let members = || (row..names.len()).step_by(rows);
+            let height = members()
+                .map(|index| names[index].height)
+                .fold(0.0, f64::max)
+                + gap;
+            let (mut left, middle) = (0.0, top + height / 2.0);
+            for (index, width) in members().zip(&widths) {
+                self.entries[index].draw_sample(&mut canvas, (left, middle), sample);
+                canvas.block(
+                    (left + sample + NAME_GAP, middle),
+                    &names[index],
+                    Anchor::Start,
+                );
+                left += width;
+            }
+            top += height;
+        }
+        (
+            canvas,
+            Size {
+                width: widths.iter().sum::<f64>() - COLUMN_GAP,
+                height: top,
+            },
+        )
     }
 }

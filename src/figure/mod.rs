@@ -1,4 +1,4 @@
-//! Figures, drawn from a table: as SVG, and from that as PNG.
+//! Figures, drawn from a table: as SVG, and from that as PNG and PDF.
 //!
 //! `spec` reads what the manifest asks for. `selection` sorts the table's rows into a `facet` for
 //! each panel to be drawn. The module named after the panel's kind draws it on a `canvas`, and
@@ -16,47 +16,64 @@ mod line;
 mod numerals;
 mod page;
 mod paper;
+pub mod pdf;
+mod plane;
 pub mod raster;
+mod room;
 mod scale;
 mod selection;
+mod shades;
 mod spec;
 mod style;
+mod symbol;
+mod table;
+mod text;
 mod thinning;
 mod ticks;
 mod timeline;
-mod typeset;
+
 mod warnings;
 
 pub use document::Document;
-pub use spec::{Figure, KEYS, KINDS, LINE_KEYS, Layers};
+pub use spec::{Figure, Format, KEYS, KINDS, LEGEND_PLACES, LINE_KEYS, Layers};
+pub use text::plain;
 
 use crate::error::{At, Result, abridged};
 use crate::program::Scope;
 use crate::table::Source;
-use canvas::Canvas;
+use canvas::Spot;
 use facet::Facet;
-use legend::Legend;
+
 use selection::Selection;
 use spec::Layer;
 
 /// The version of the drawing code. Raise it with any change to how a figure looks, or to how it
 /// becomes pixels.
-pub const VERSION: u32 = 2;
-/// The versions that [`draw`] can still make exactly. Version 1 gave every number of a legend or
-/// table the same digits.
-pub const DRAWABLE: std::ops::RangeInclusive<u32> = 1..=VERSION;
+pub const VERSION: u32 = 3;
 
 pub struct Drawn {
     pub svg: String,
+    /// At shares of its width and its height.
+    pub spots: Vec<Spot>,
+    sheets: Vec<table::Sheet>,
     pub warnings: Vec<String>,
 }
 
-/// One panel, drawn with its top left corner at the origin.
-struct Drawing {
-    canvas: Canvas,
-    width: f64,
-    height: f64,
-    legend: Legend,
+impl Drawn {
+    pub fn has_tables(&self) -> bool {
+        !self.sheets.is_empty()
+    }
+
+    pub fn file(&self, format: Format) -> Result<Vec<u8>> {
+        Ok(match format {
+            Format::Svg => self.svg.clone().into_bytes(),
+            Format::Png => raster::png(&self.svg)?,
+            Format::Pdf => pdf::pdf(&self.svg)?,
+            Format::Tex => table::latex(&self.sheets).0.into_bytes(),
+            Format::Markdown => table::markdown(&self.sheets).into_bytes(),
+            Format::Csv => table::csv(&self.sheets).into_bytes(),
+        })
+    }
 }
 
 /// Gives each of a panel's facets the layer's rows that belong there. Returns a warning of any that
@@ -65,7 +82,6 @@ fn add_layer<'a>(
     hosts: &mut [Facet<'a>],
     layer: &'a Layer,
     figure: &Figure,
-    version: u32,
 ) -> Result<Option<String>> {
     let (program, mut selections) =
         Selection::for_panels(&[&layer.panel], &layer.names, &figure.vocabulary)?;
@@ -74,7 +90,7 @@ fn add_layer<'a>(
         layer.each_row(|row| selection.take(row, scope))
     })?;
     let mut facets = selection.facets()?;
-    facet::name_facets(&mut facets, version)?;
+    facet::name_facets(&mut facets)?;
     let mut strays = Vec::new();
     for facet in &facets {
         let mut is_drawn = false;
@@ -106,8 +122,8 @@ fn add_layer<'a>(
     }))
 }
 
-/// Each figure, as that `version` of the drawing has it. The table is read once, in pieces.
-pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<Vec<Drawn>> {
+/// The table is read once, in pieces.
+pub fn draw(figures: &[Figure], table: &mut dyn Source) -> Result<Vec<Drawn>> {
     if figures.is_empty() {
         return Ok(Vec::new());
     }
@@ -129,13 +145,12 @@ pub fn draw(figures: &[Figure], table: &mut dyn Source, version: u32) -> Result<
         for (panel, selection) in figure.panels.iter().zip(selections.by_ref()) {
             let mut own = selection.facets()?;
             for layer in &panel.layers {
-                warnings
-                    .extend(add_layer(&mut own, layer, figure, version).at(&layer.panel.place)?);
+                warnings.extend(add_layer(&mut own, layer, figure).at(&layer.panel.place)?);
             }
             facets.extend(own);
         }
-        facet::name_facets(&mut facets, version).at(&figure.place)?;
-        let mut composed = page::compose(figure, &facets, version)?;
+        facet::name_facets(&mut facets).at(&figure.place)?;
+        let mut composed = page::compose(figure, &facets)?;
         composed.warnings.append(&mut warnings);
         drawn.push(composed);
     }

@@ -1,6 +1,8 @@
-//! Figures as pixels, with the embedded font and no other.
+//! Figures as pixels, with the embedded fonts and no other.
 
-use super::canvas::{Anchor, Canvas, Font};
+use super::canvas::{Anchor, Canvas};
+use super::plane::Size;
+use super::text::{Font, Typeface, font_files};
 use crate::error::Result;
 use resvg::tiny_skia::{Pixmap, PixmapPaint, PremultipliedColorU8, Transform};
 use resvg::usvg;
@@ -8,6 +10,8 @@ use std::sync::{Arc, LazyLock};
 
 /// Pixels for each unit of the SVG, unless that would make more than `MAX_PIXELS`.
 const DENSITY: f32 = 2.0;
+/// The same for a figure with a size on paper, which makes 300 to the inch.
+const PRINT_DENSITY: f32 = 300.0 / 96.0;
 const MAX_PIXELS: f32 = 24e6;
 /// Nor may a side have more pixels than this.
 const MAX_SIDE: f32 = 30_000.0;
@@ -19,7 +23,7 @@ const RED: [u8; 3] = [220, 0, 0];
 
 static FONTS: LazyLock<usvg::FontdbResolver> = LazyLock::new(|| {
     let mut fonts = usvg::fontdb::Database::new();
-    for font in [dejavu::sans::regular(), dejavu::sans::bold()] {
+    for font in font_files() {
         fonts.load_font_source(usvg::fontdb::Source::Binary(Arc::new(font)));
     }
     usvg::FontdbResolver::new(|| fonts)
@@ -32,7 +36,8 @@ fn blank(width: u32, height: u32) -> Result<Pixmap> {
     Ok(picture)
 }
 
-fn render(svg: &str) -> Result<Pixmap> {
+/// The shapes and glyphs of an SVG.
+pub(super) fn tree(svg: &str) -> Result<usvg::Tree> {
     // The SVG may be anyone's, and must not make us read other files.
     let no_images = usvg::ImageHrefResolver {
         resolve_data: Box::new(|_, _, _, _| None),
@@ -42,7 +47,7 @@ fn render(svg: &str) -> Result<Pixmap> {
         font_family: "DejaVu Sans".to_owned(),
         ..Default::default()
     };
-    let tree = usvg::Tree::from_str(
+    usvg::Tree::from_str(
         svg,
         &options,
         &usvg::Resolvers {
@@ -50,9 +55,17 @@ fn render(svg: &str) -> Result<Pixmap> {
             image_href: no_images,
         },
     )
-    .map_err(|problem| invalid!("not a picture: {problem}"))?;
+    .map_err(|problem| invalid!("not a picture: {problem}"))
+}
+
+fn render(svg: &str) -> Result<Pixmap> {
+    let tree = tree(svg)?;
+    let is_for_print = svg
+        .lines()
+        .next()
+        .is_some_and(|root| root.contains("mm\" viewBox"));
     let (width, height) = (tree.size().width(), tree.size().height());
-    let density = DENSITY
+    let density = if is_for_print { PRINT_DENSITY } else { DENSITY }
         .min((MAX_PIXELS / (width * height)).sqrt())
         .min(MAX_SIDE / width.max(height));
     let mut picture = blank((width * density) as u32, (height * density) as u32)?;
@@ -182,10 +195,25 @@ impl Picture {
         ];
         for (index, (picture, name)) in parts.into_iter().enumerate() {
             let mut heading = Canvas::default();
-            heading.text((10.0, 12.0), name, Font::TITLE, Anchor::Start);
+            heading.text(
+                (10.0, 12.0),
+                name,
+                Font::of(Typeface::Sans).bold(),
+                Anchor::Start,
+            );
             let left = index as i32 * (width + GUTTER) as i32;
             for (part, top) in [
-                (&render(&heading.into_svg(100.0, 24.0, ""))?, 0),
+                (
+                    &render(&heading.svg(
+                        Size {
+                            width: 100.0,
+                            height: 24.0,
+                        },
+                        None,
+                        "",
+                    ))?,
+                    0,
+                ),
                 (picture, HEADING as i32),
             ] {
                 sheet.draw_pixmap(

@@ -1,7 +1,7 @@
 //! Scales, which give each value its share of an axis's length.
 
 use super::paper::Paper;
-use super::spec::AxisSpec;
+use super::spec::{AxisSpec, Spacing};
 use super::ticks::{self, SLACK, Tick};
 
 /// The ends of a linear scale stay within this size, so that its length is finite.
@@ -38,18 +38,11 @@ pub struct Mark {
 }
 
 pub struct Scale {
-    /// The ends; their logarithms on a log scale, and their heights on probability paper.
+    /// The places of its ends.
     low: f64,
     high: f64,
     spacing: Spacing,
     ticks: Vec<Tick>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Spacing {
-    Linear,
-    Logarithmic,
-    Paper(Paper),
 }
 
 /// Whether two ends are too close for ticks between them to differ.
@@ -67,56 +60,105 @@ fn reach_around(value: f64, logarithmic: bool) -> f64 {
     }
 }
 
-impl Scale {
-    /// A scale over the range that `spec` gives, or else over `values`, with at most about
-    /// `most_ticks`. Values that have no place on it, such as 0 on a log scale, are passed over.
-    pub fn fit(
-        values: impl Iterator<Item = f64>,
-        spec: &AxisSpec,
-        most_ticks: usize,
-        ends: Ends,
-    ) -> Self {
-        let place = |x: f64| {
-            if spec.logarithmic {
-                libm::log10(x)
-            } else {
-                x.clamp(-LARGEST, LARGEST)
-            }
-        };
+/// What a scale must show.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Reach {
+    spacing: Spacing,
+    /// The places of the least value and of the greatest.
+    span: Option<(f64, f64)>,
+    /// Whether these are the manifest's.
+    is_given: bool,
+    is_whole: bool,
+    ends: Ends,
+}
+
+impl Reach {
+    /// The range that `spec` gives, or else that of `values`. Those that have no place, such as 0 on
+    /// a log scale, are passed over.
+    pub fn of(values: impl Iterator<Item = f64>, spec: &AxisSpec, ends: Ends) -> Self {
+        let place = |x: f64| spec.spacing.place(x.clamp(-LARGEST, LARGEST));
         let values: Vec<f64> = values.filter(|x| x.is_finite()).collect();
-        let (mut low, mut high) = match spec.range {
-            Some((low, high)) => (place(low), place(high)),
-            None => extent(values.iter().copied().map(place)).unwrap_or((0.0, 1.0)),
-        };
-        if is_one_value(low, high) {
-            let reach = reach_around(low, spec.logarithmic);
-            low -= reach;
-            high += reach;
-        } else if ends == Ends::Padded && spec.range.is_none() {
-            let pad = PADDING * (high - low);
-            let from_zero = !spec.logarithmic && low >= 0.0 && low < NEAR_ZERO * high;
-            low = if from_zero { 0.0 } else { low - pad };
-            high += pad;
+        let given = spec.range.map(|(low, high)| (place(low), place(high)));
+        Self {
+            spacing: spec.spacing,
+            span: given.or_else(|| extent(values.iter().copied().map(place))),
+            is_given: given.is_some(),
+            is_whole: values.iter().all(|x| x.fract() == 0.0),
+            ends,
         }
-        let ticks = if !spec.logarithmic {
+    }
+
+    /// What shows both; `None` if no one scale can.
+    pub fn with(self, other: Self) -> Option<Self> {
+        let is_free = !self.is_given && !other.is_given;
+        let spans = self.span.into_iter().chain(other.span);
+        (self.spacing == other.spacing && (is_free || self.span == other.span)).then(|| Self {
+            span: extent(spans.flat_map(|(low, high)| [low, high])),
+            is_whole: self.is_whole && other.is_whole,
+            ends: if self.ends == other.ends {
+                self.ends
+            } else {
+                Ends::Padded
+            },
+            ..self
+        })
+    }
+
+    /// The places of a scale's ends.
+    fn ends(self) -> (f64, f64) {
+        let (low, high) = self.span.unwrap_or((0.0, 1.0));
+        let is_linear = self.spacing == Spacing::Linear;
+        if let (Spacing::Paper(paper), false) = (self.spacing, self.is_given) {
+            let pad = PAPER_PADDING * (high - low);
+            // Only this paper has a place for a share of 0, where its lines start.
+            if paper == Paper::Exponential {
+                return (0.0, high + pad.max(PAPER_PADDING * high));
+            }
+            let pad = pad.max(LEAST_PAPER_PADDING);
+            (low - pad, high + pad)
+        } else if is_one_value(low, high) {
+            let reach = reach_around(low, !is_linear);
+            (low - reach, high + reach)
+        } else if self.ends == Ends::Padded && !self.is_given {
+            let pad = PADDING * (high - low);
+            let from_zero = is_linear && low >= 0.0 && low < NEAR_ZERO * high;
+            (if from_zero { 0.0 } else { low - pad }, high + pad)
+        } else {
+            (low, high)
+        }
+    }
+}
+
+/// Those of a panel's scales.
+#[derive(Clone, Copy, Default)]
+pub struct Reaches {
+    pub x: Option<Reach>,
+    pub y: Option<Reach>,
+    pub colours: Option<Reach>,
+}
+
+impl Scale {
+    /// With at most about `most_ticks`.
+    pub fn over(reach: Reach, most_ticks: usize) -> Self {
+        let (low, high) = reach.ends();
+        let linear = |from: f64, to: f64| ticks::linear(from, to, most_ticks, 0.0);
+        let is_wide = high - low >= LEAST_DECADES;
+        let ticks = match reach.spacing {
             // Counts get whole ticks, if there is room for a few.
-            let whole = values.iter().all(|x| x.fract() == 0.0) && high - low >= 2.0;
-            let least_step = if whole { 1.0 } else { 0.0 };
-            ticks::linear(low, high, most_ticks, least_step)
-        } else if high - low >= LEAST_DECADES {
-            ticks::logarithmic(low, high, most_ticks)
-        } else {
-            ticks::linear(libm::exp10(low), libm::exp10(high), most_ticks, 0.0)
-        };
-        let spacing = if spec.logarithmic {
-            Spacing::Logarithmic
-        } else {
-            Spacing::Linear
+            Spacing::Linear if reach.is_whole && high - low >= 2.0 => {
+                ticks::linear(low, high, most_ticks, 1.0)
+            }
+            Spacing::Linear => linear(low, high),
+            Spacing::Logarithmic if is_wide => ticks::logarithmic(low, high, most_ticks),
+            Spacing::Logarithmic => linear(libm::exp10(low), libm::exp10(high)),
+            Spacing::Nines if is_wide => ticks::nines(low, high, most_ticks),
+            Spacing::Nines => linear(1.0 - libm::exp10(-low), 1.0 - libm::exp10(-high)),
+            Spacing::Paper(paper) => paper.ticks(low, high, most_ticks),
         };
         Self {
             low,
             high,
-            spacing,
+            spacing: reach.spacing,
             ticks,
         }
     }
@@ -137,40 +179,9 @@ impl Scale {
         }
     }
 
-    /// A scale of `shares` on probability paper, with its ticks in percent.
-    pub fn on_paper(
-        paper: Paper,
-        shares: impl Iterator<Item = f64>,
-        spec: &AxisSpec,
-        most_ticks: usize,
-    ) -> Self {
-        let (low, high) = extent(shares.map(|share| paper.place(share))).unwrap_or((0.0, 1.0));
-        let pad = PAPER_PADDING * (high - low);
-        let (low, high) = match spec.range {
-            Some((low, high)) => (paper.place(low), paper.place(high)),
-            // Only this paper has a place for a share of 0, where its lines start.
-            None if paper == Paper::Exponential => (0.0, high + pad.max(PAPER_PADDING * high)),
-            None => {
-                let pad = pad.max(LEAST_PAPER_PADDING);
-                (low - pad, high + pad)
-            }
-        };
-        Self {
-            low,
-            high,
-            spacing: Spacing::Paper(paper),
-            ticks: paper.ticks(low, high, most_ticks),
-        }
-    }
-
     /// From 0 at the low end to 1 at the high end; not finite where the scale has no place for `x`.
     pub fn share(&self, x: f64) -> f64 {
-        let place = match self.spacing {
-            Spacing::Linear => x,
-            Spacing::Logarithmic => libm::log10(x),
-            Spacing::Paper(paper) => paper.place(x),
-        };
-        (place - self.low) / (self.high - self.low)
+        (self.spacing.place(x) - self.low) / (self.high - self.low)
     }
 
     /// Whether `x` lies between the ends, or on one.

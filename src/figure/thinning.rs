@@ -2,12 +2,11 @@
 //! memory.
 //!
 //! A series is thinned whenever it outgrows its room, over the range that it has by then. So which
-//! rows stay depends on their order. `x_range` plays no part: a figure that shows a small stretch
-//! of a long line should pick that stretch with `where`.
+//! rows stay depends on their order, unless the figure has an `x_range`.
 
 use super::facet::{Facet, Row};
 use super::scale::extent;
-use super::spec::Kind;
+use super::spec::{Kind, Spacing};
 use crate::error::Result;
 use std::collections::HashSet;
 
@@ -21,7 +20,7 @@ const CELLS: usize = 160;
 /// How many rows a series may gather before it is first thinned.
 pub fn room(kind: Kind) -> usize {
     match kind {
-        Kind::Line | Kind::Probability | Kind::Histogram | Kind::Cumulative => 8 * SLICES,
+        _ if kind.has_curves() => 8 * SLICES,
         Kind::Heatmap => 4 * CELLS * CELLS,
         _ => MAX_ROWS,
     }
@@ -44,10 +43,9 @@ pub fn thin(facet: &mut Facet, series: usize) -> Result<()> {
         Kind::Line => extremes(facet, &rows)?,
         Kind::Heatmap => lattice(facet, &rows)?,
         _ => {
-            return Err(
-                invalid!("this kind of figure is limited to {MAX_ROWS} rows")
-                    .hint("pick some with `at` or `where`"),
-            );
+            let most = room(facet.panel.kind);
+            return Err(invalid!("this kind of figure is limited to {most} rows")
+                .hint("pick some with `at` or `where`"));
         }
     };
     facet.series[series] = rows
@@ -65,17 +63,28 @@ fn slices(
     rows: &[Row],
     column: usize,
     count: usize,
-    logarithmic: bool,
+    spacing: Spacing,
+    shown: Option<(f64, f64)>,
 ) -> Result<Vec<usize>> {
     let mut places = Vec::with_capacity(rows.len());
     for row in rows {
-        places.push(match facet.number(row, column)? {
-            Some(x) if logarithmic => libm::log(x),
-            Some(x) => x,
-            None => f64::NAN,
-        });
+        places.push(
+            facet
+                .number(row, column)?
+                .map_or(f64::NAN, |x| spacing.place(x)),
+        );
     }
-    let (low, high) = extent(places.iter().copied()).unwrap_or((0.0, 1.0));
+    let shown = shown.map(|(low, high)| (spacing.place(low), spacing.place(high)));
+    let (low, high) = shown
+        .or_else(|| extent(places.iter().copied()))
+        .unwrap_or((0.0, 1.0));
+    // What lies beyond the ends has a slice on each side.
+    let step = if shown.is_some() {
+        (high - low) / (count - 2) as f64
+    } else {
+        0.0
+    };
+    let (low, high) = (low - step, high + step);
     let slice = |x: f64| (((x - low) / (high - low) * count as f64) as usize).min(count - 1);
     Ok(places.into_iter().map(slice).collect())
 }
@@ -116,7 +125,14 @@ impl Extremes {
 fn extremes(facet: &Facet, rows: &[Row]) -> Result<Vec<bool>> {
     let panel = facet.panel;
     let x = facet.column(&panel.x[0])?;
-    let slice_of = slices(facet, rows, x, SLICES, panel.x_axis.logarithmic)?;
+    let slice_of = slices(
+        facet,
+        rows,
+        x,
+        SLICES,
+        panel.x_axis.spacing,
+        panel.x_axis.range,
+    )?;
     let mut keep = vec![false; rows.len()];
     keep[0] = true;
     for name in panel.x.iter().chain(&panel.y).chain(&panel.points) {
@@ -146,7 +162,7 @@ fn lattice(facet: &Facet, rows: &[Row]) -> Result<Vec<bool>> {
         if rows.iter().map(bits).collect::<HashSet<_>>().len() <= CELLS {
             continue;
         }
-        let slice_of = slices(facet, rows, column, CELLS, false)?;
+        let slice_of = slices(facet, rows, column, CELLS, Spacing::Linear, None)?;
         let mut first_in_slice = vec![None; CELLS];
         for ((row, slice), keep) in rows.iter().zip(slice_of).zip(&mut keep) {
             let first = *first_in_slice[slice].get_or_insert(bits(row));

@@ -1,7 +1,7 @@
 //! Chooses the round numbers that are printed along an axis.
 
 use super::numerals::typeset;
-use crate::number::round_to;
+use crate::number::{exact, round_to};
 
 /// Rounding must not cost a tick its place at the very end of an axis, nor a step its roundness.
 pub const SLACK: f64 = 1e-9;
@@ -14,8 +14,11 @@ const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
 /// Nor has a log axis whose ends lie between these powers: about 0.0004 and 25 000.
 const LEAST_PLAIN_POWER: f64 = -3.4;
 const GREATEST_PLAIN_POWER: f64 = 4.4;
-/// A log axis of at most so many decades has ticks at 2 and 5 too.
-const FEW_DECADES: f64 = 2.1;
+/// A log axis of at most so many decades has ticks at 2 and 5 too, if there is room.
+const FEW_DECADES: f64 = 2.7;
+
+/// More nines than these cannot be counted at a glance, and are written as 1 − 10⁻ⁿ.
+const MOST_PLAIN_NINES: f64 = 6.0;
 
 pub struct Tick {
     pub value: f64,
@@ -70,7 +73,7 @@ fn scientific(value: f64) -> String {
 /// A range well short of a decade may hold no tick at all, and is better served by [`linear`].
 pub fn logarithmic(low: f64, high: f64, most: usize) -> Vec<Tick> {
     let stride = ((high - low) / most as f64).ceil().max(1.0) as i32;
-    let factors: &[u8] = if high - low <= FEW_DECADES {
+    let factors: &[u8] = if high - low <= FEW_DECADES.min(most as f64 / 2.0).max(1.5) {
         &[1, 2, 5]
     } else {
         &[1]
@@ -93,4 +96,23 @@ pub fn logarithmic(low: f64, high: f64, most: usize) -> Vec<Tick> {
         }
     }
     ticks
+}
+
+/// Ticks at 0.9, 0.99 and so on, between ends that are given in nines.
+pub fn nines(low: f64, high: f64, most: usize) -> Vec<Tick> {
+    let is_plain = high < MOST_PLAIN_NINES + 1.0;
+    let of_rest = |Tick { value: rest, .. }| {
+        let value = 1.0 - rest;
+        let text = if is_plain || rest >= 1.0 {
+            typeset(&exact(round_to(value, TICK_DIGITS)))
+        } else {
+            format!("1−{}", typeset(&format!("{rest:e}")))
+        };
+        Tick { value, text }
+    };
+    logarithmic(-high, -low, most)
+        .into_iter()
+        .rev()
+        .map(of_rest)
+        .collect()
 }

@@ -1,21 +1,27 @@
 //! Lanes over time: a stretch in a state is a bar, and an instant is a stroke with a marker.
 
-use super::Drawing;
-use super::canvas::{Canvas, GREY, Pen, Size, corners};
+use super::canvas::{Canvas, Pen, Spot};
 use super::facet::Facet;
 use super::frame::{Axis, Frame};
 use super::legend::{Entry, Legend};
-use super::scale::{Ends, Scale};
-use super::style::{self, Family, Marker, Shape, Styles};
+use super::numerals::reading;
+use super::plane::{Size, corners};
+use super::room::{Drawing, Room};
+use super::scale::{Ends, Reach, Reaches, Scale};
+use super::shades::GREY;
+use super::style::{Family, Look, Marker, Shape, Styles};
 use crate::error::Result;
 use crate::math::numerics::graph::position_or_append;
 
 /// From one lane to the next.
-const PITCH: f64 = 32.0;
-const HALF_THICKNESS: f64 = 8.0;
+const PITCH: f64 = 20.0;
+/// What that grows by if there are instants, whose markers stand above the bars.
+const MARKER_ROOM: f64 = 10.0;
+const HALF_THICKNESS: f64 = 7.0;
 /// The briefest stretch is still drawn this wide, so that it can be seen.
 const LEAST_WIDTH: f64 = 0.8;
-const MOST_TICKS: usize = 10;
+/// About how much of the axis a tick needs for its text.
+const TICK_WIDTH: f64 = 42.0;
 /// Instants take these in turn. The first points down at its stroke.
 const INSTANT_SHAPES: [Shape; 5] = [
     Shape::TriangleDown,
@@ -24,8 +30,6 @@ const INSTANT_SHAPES: [Shape; 5] = [
     Shape::Square,
     Shape::TriangleUp,
 ];
-/// Their places in the palette: black, blue, green, purple and orange.
-const INSTANT_COLOURS: [usize; 5] = [3, 0, 2, 4, 5];
 
 struct Span {
     lane: usize,
@@ -65,32 +69,49 @@ fn read(facet: &Facet) -> Result<(Vec<String>, Vec<Span>)> {
     Ok((lanes, spans))
 }
 
-fn instant_marker(index: usize) -> Marker {
+fn instant_marker(Look { index, colour }: Look) -> Marker {
     Marker {
         shape: INSTANT_SHAPES[index % INSTANT_SHAPES.len()] as usize,
-        colour: style::pen(INSTANT_COLOURS[index % INSTANT_COLOURS.len()], 0).colour,
+        colour,
         hollow: index % 2 == 1,
     }
 }
 
-pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
+pub fn draw(facet: &Facet, room: &Room, styles: &mut Styles) -> Result<Drawing> {
     let (lanes, mut spans) = read(facet)?;
     // Instants go on top of the bars.
     spans.sort_by_key(Span::is_instant);
     let axis = &facet.panel.x_axis;
     let times = spans.iter().flat_map(|span| [span.start, span.end]);
-    let scale = Scale::fit(times, axis, MOST_TICKS, Ends::Tight);
+    let reach = Reach::of(times, axis, Ends::Tight);
+    let scale = Scale::over(
+        room.shared.x.unwrap_or(reach),
+        (room.area.width / TICK_WIDTH) as usize + 1,
+    );
+    let (side, tallest_name) = Axis::of_bands(&lanes, room.font, room.width);
+    let marker_room = if spans.iter().any(Span::is_instant) {
+        MARKER_ROOM
+    } else {
+        0.0
+    };
+    let given = if room.has_height {
+        room.area.height / lanes.len() as f64
+    } else {
+        0.0
+    };
+    let pitch = (PITCH + marker_room).max(tallest_name).max(given);
     let area = Size {
-        width,
-        height: PITCH * lanes.len() as f64,
+        height: pitch * lanes.len() as f64,
+        ..room.area
     };
     let label = axis.label.as_deref().unwrap_or("time");
     let mut canvas = Canvas::default();
-    let (frame, Size { width, height }) = Frame::draw(
+    let (frame, size) = Frame::draw(
         &mut canvas,
         area,
         &Axis::of_scale(&scale, label),
-        &Axis::of_bands(lanes),
+        &side,
+        room.font,
     );
 
     let mut legend = Legend::default();
@@ -98,11 +119,19 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
     for span in spans {
         let [left, right] =
             [span.start, span.end].map(|time| frame.x(scale.share(time).clamp(0.0, 1.0)));
-        // A little below the middle of the lane, to leave room for markers.
-        let middle = frame.top + PITCH * (span.lane as f64 + 0.5) + 2.0;
+        let middle = frame.top + pitch * (span.lane as f64 + 0.5) + marker_room / 4.0;
+        let name = format!("{}, {}", lanes[span.lane], span.state);
+        let values = match span.is_instant() {
+            true => reading(&name, span.start, None),
+            false => reading(&name, span.end - span.start, Some([span.start, span.end])),
+        };
+        canvas.spots.push(Spot {
+            at: (left.midpoint(right), middle),
+            values,
+        });
         let (top, bottom) = (middle - HALF_THICKNESS, middle + HALF_THICKNESS);
         if span.is_instant() {
-            let marker = instant_marker(styles.index(Family::Instant, &span.state));
+            let marker = instant_marker(styles.look(Family::Instant, &span.state, &[]));
             canvas.line(
                 &[(left, top - 3.0), (left, bottom)],
                 Pen::solid(marker.colour, 1.2),
@@ -114,7 +143,7 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
                 ..Entry::default()
             });
         } else {
-            let fill = style::fill(styles.index(Family::State, &span.state));
+            let fill = styles.look(Family::State, &span.state, &[]).colour;
             let bar = corners((left, top), (right.max(left + LEAST_WIDTH), bottom));
             canvas.shape(&bar, fill, Pen::solid(GREY, 0.4));
             legend.add(Entry {
@@ -124,10 +153,19 @@ pub fn draw(facet: &Facet, width: f64, styles: &mut Styles) -> Result<Drawing> {
             });
         }
     }
+    let lanes = (0..lanes.len()).map(|lane| frame.top + pitch * (lane as f64 + 0.5));
     Ok(Drawing {
         canvas,
-        width,
-        height,
+        size,
+        frame: Some(frame),
         legend,
+        reaches: Reaches {
+            x: Some(reach),
+            ..Reaches::default()
+        },
+        traces: lanes
+            .map(|y| vec![(frame.x(0.0), y), (frame.x(1.0), y)])
+            .collect(),
+        warnings: Vec::new(),
     })
 }

@@ -6,7 +6,7 @@ use crate::input::{Input, flag};
 
 #[derive(serde::Serialize)]
 pub struct Study {
-    pub title: String,
+    pub title: Option<String>,
     pub citation: Option<String>,
     pub doi: Option<String>,
     pub note: Option<String>,
@@ -25,9 +25,25 @@ pub struct Item {
 }
 
 impl Study {
+    pub fn figure_defaults(input: &Input) -> Result<Option<Node>> {
+        match input.text() {
+            Ok(text) if text.contains("figure_defaults") => Ok(yaml::parse(&text, &input.place)?
+                .get("figure_defaults")
+                .cloned()),
+            _ => Ok(None),
+        }
+    }
+
     pub fn parse(input: &Input) -> Result<Self> {
         let root = yaml::parse(&input.text()?, &input.place)?;
-        root.only(&["title", "citation", "doi", "note", "items"])?;
+        root.only(&[
+            "title",
+            "citation",
+            "doi",
+            "note",
+            "items",
+            "figure_defaults",
+        ])?;
         let mut items = Vec::new();
         for entry in root.get("items").map_or(Ok(&[][..]), Node::entries)? {
             let node = entry.value.only(&["title", "covers", "data"])?;
@@ -44,7 +60,7 @@ impl Study {
             });
         }
         Ok(Self {
-            title: root.require("title")?.text()?.to_owned(),
+            title: root.optional_text("title")?,
             citation: root.optional_text("citation")?,
             doi: root.optional_text("doi")?,
             note: root.optional_text("note")?,

@@ -1,7 +1,7 @@
 //! One manifest of a project, and the names of its files.
 
 use super::{EXPECTED, EXPERIMENTS, shown};
-use crate::figure::Figure;
+use crate::figure::{Figure, Format};
 use std::path::{Path, PathBuf};
 
 /// What stands between the hyphens of a name. Numbers sort by value, so figure-2 comes before
@@ -76,6 +76,10 @@ impl Entry {
 
     pub fn result(&self) -> PathBuf {
         self.file("results", ".parquet")
+    }
+
+    pub fn figure(&self, figure: &Figure, format: Format) -> PathBuf {
+        self.file("figures", &ending(figure, format.extension()))
     }
 
     pub fn expected(&self, ending: &str) -> PathBuf {

@@ -6,6 +6,7 @@ use crate::experiment::data::{Library, Opener};
 use crate::experiment::{Draft, Experiment, Outline, Uses};
 use crate::figure::{Figure, Layers};
 use crate::input::Input;
+use crate::input::yaml::Node;
 use crate::manifest::Manifest;
 use crate::model::work::Engine;
 use crate::program::Folder;
@@ -17,12 +18,15 @@ pub struct Loaded {
     pub claims: Vec<Claim>,
     /// The manifest's file.
     pub source: Input,
+    /// The fingerprint of those that the figures were read with.
+    pub(super) figure_defaults: Option<String>,
 }
 
 impl Loaded {
     pub fn new(
         manifest: Manifest,
         source: Input,
+        defaults: Option<&Node>,
         folder: &Folder,
         library: &dyn Library,
         engine: &Engine,
@@ -41,7 +45,14 @@ impl Loaded {
             manifest: &text,
         });
         let described = written.items("figures");
-        let figures = Figure::read_all(described, &names, grid, &compiler.program, &mut layers)?;
+        let figures = Figure::read_all(
+            described,
+            defaults,
+            &names,
+            grid,
+            &compiler.program,
+            &mut layers,
+        )?;
         compiler.warnings.extend(layers.warnings);
         for (name, input) in layers.inputs {
             compiler.program.files.entry(name).or_insert(input);
@@ -63,6 +74,7 @@ impl Loaded {
             figures,
             claims,
             source,
+            figure_defaults: super::stamp::fingerprint(defaults),
         })
     }
 }

@@ -17,6 +17,7 @@ pub use staging::{Staging, write};
 pub use stamp::{hash_file, is_as_written};
 
 use crate::error::Result;
+use crate::input::yaml::Node;
 use crate::input::{Input, SOURCE_LIMIT};
 use crate::manifest::{Manifest, Study};
 use crate::model::work::Engine;
@@ -94,12 +95,23 @@ impl Project {
         paths
     }
 
+    fn study_file(&self, folder: &Path) -> Option<Result<Input>> {
+        let path = self.list(folder).into_iter().find(|path| is_study(path))?;
+        Some(self.read(&path, SOURCE_LIMIT))
+    }
+
     pub fn study(&self, folder: &Path) -> Result<Option<Study>> {
-        self.list(folder)
-            .iter()
-            .find(|path| is_study(path))
-            .map(|path| Study::parse(&self.read(path, SOURCE_LIMIT)?))
+        self.study_file(folder)
+            .map(|input| Study::parse(&input?))
             .transpose()
+    }
+
+    /// Those of the entry's study. Any other fault of its file is left to `check`.
+    fn figure_defaults(&self, entry: &Entry) -> Result<Option<Node>> {
+        match self.study_file(&entry.folder()) {
+            Some(Ok(input)) => Study::figure_defaults(&input),
+            _ => Ok(None),
+        }
     }
 
     pub fn manifest(&self, entry: &Entry) -> Result<(Manifest, Input)> {
@@ -127,7 +139,15 @@ impl Project {
             project: self,
             tables,
         };
-        let loaded = Loaded::new(manifest, source, &self.folder(entry), &shelf, &self.engine)?;
+        let defaults = self.figure_defaults(entry)?;
+        let loaded = Loaded::new(
+            manifest,
+            source,
+            defaults.as_ref(),
+            &self.folder(entry),
+            &shelf,
+            &self.engine,
+        )?;
         clashes::check(self, entry, &loaded.figures)?;
         Ok(loaded)
     }

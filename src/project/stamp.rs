@@ -3,6 +3,7 @@
 use super::{Entry, Project, STATE, shown};
 use crate::error::Result;
 use crate::fingerprint::Fingerprint;
+use crate::input::yaml::Node;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,12 @@ pub struct Stamp {
     pub warnings: Vec<String>,
     /// Those of the warnings that came from computing the table.
     pub table_warnings: Vec<String>,
+    /// The fingerprint of the study's, if it has any.
+    pub figure_defaults: Option<String>,
+}
+
+pub fn fingerprint(defaults: Option<&Node>) -> Option<String> {
+    defaults.map(|node| node.fingerprint().to_string())
 }
 
 pub fn hash_file(path: &Path) -> Option<String> {
@@ -93,6 +100,14 @@ impl Stamp {
             Some("the manifest was renamed".to_owned())
         } else if self.program != *PROGRAM {
             Some("the program has changed".to_owned())
+        } else if project
+            .figure_defaults(entry)
+            .ok()
+            .map(|node| fingerprint(node.as_ref()))
+            .as_ref()
+            != Some(&self.figure_defaults)
+        {
+            Some("the study's `figure_defaults` have changed".to_owned())
         } else {
             self.inputs.iter().chain(&self.outputs).find_map(changed)
         }

@@ -27,8 +27,9 @@ const NEEDS_T1: &str = "ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
 /// What LaTeX sets as it is, beside ASCII and those letters.
 const PUNCTUATION: &str = "¡£§©®°µ¶¿–—‘’“”…†‡•€™‰";
 
+/// Characters with their source in a formula.
 #[rustfmt::skip]
-const MATHEMATICS: &[(char, &str)] = &[
+pub const MATHEMATICS: &[(char, &str)] = &[
     ('<', "<"), ('>', ">"), ('|', "|"), ('\\', r"\backslash"), ('−', "-"), ('±', r"\pm"),
     ('∓', r"\mp"), ('×', r"\times"), ('÷', r"\div"), ('·', r"\cdot"), ('⋅', r"\cdot"),
     ('⟨', r"\langle"), ('⟩', r"\rangle"), ('⌊', r"\lfloor"), ('⌋', r"\rfloor"), ('⌈', r"\lceil"),
@@ -47,7 +48,11 @@ const MATHEMATICS: &[(char, &str)] = &[
     ('τ', r"\tau"), ('υ', r"\upsilon"), ('φ', r"\varphi"), ('ϕ', r"\phi"), ('χ', r"\chi"),
     ('ψ', r"\psi"), ('ω', r"\omega"), ('Γ', r"\Gamma"), ('Δ', r"\Delta"), ('Θ', r"\Theta"),
     ('Λ', r"\Lambda"), ('Ξ', r"\Xi"), ('Π', r"\Pi"), ('Σ', r"\Sigma"), ('Υ', r"\Upsilon"),
-    ('Φ', r"\Phi"), ('Ψ', r"\Psi"), ('Ω', r"\Omega"),
+    ('Φ', r"\Phi"), ('Ψ', r"\Psi"), ('Ω', r"\Omega"), ('ϑ', r"\vartheta"), ('ϱ', r"\varrho"),
+    ('≃', r"\simeq"), ('⊃', r"\supset"), ('∖', r"\setminus"), ('∣', r"\mid"), ('⊥', r"\perp"),
+    ('⊤', r"\top"), ('⇐', r"\Leftarrow"), ('⇔', r"\Leftrightarrow"), ('∇', r"\nabla"),
+    ('∘', r"\circ"), ('∗', r"\ast"), ('⋆', r"\star"), ('⊕', r"\oplus"), ('⊗', r"\otimes"),
+    ('⋯', r"\cdots"),
 ];
 
 impl Script {
@@ -84,7 +89,7 @@ fn character(c: char) -> Option<String> {
 
 /// `text` as LaTeX. What pdflatex cannot set is added to `lacking`; XeLaTeX and LuaLaTeX get it as
 /// it is, and pdflatex its code point.
-fn escaped(text: &str, lacking: &mut Vec<char>) -> String {
+pub fn escaped(text: &str, lacking: &mut Vec<char>) -> String {
     let mut latex = String::new();
     let mut chars = text.chars().peekable();
     while let Some(c) = chars.next() {
@@ -151,13 +156,15 @@ pub fn tabular(table: &Table, keys: usize) -> (String, Option<String>) {
         "\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}\n",
         lines.concat()
     );
-    if lacking.is_empty() {
-        return (latex, None);
-    }
-    let lacking = crate::error::abridged(&String::from_iter(lacking));
-    let warning = format!(
-        "pdflatex will show code points in place of {lacking}; use XeLaTeX or LuaLaTeX with a font \
-         that has them"
-    );
-    (latex, Some(warning))
+    (latex, warning(&lacking))
+}
+
+pub fn warning(lacking: &[char]) -> Option<String> {
+    (!lacking.is_empty()).then(|| {
+        format!(
+            "pdflatex will show code points in place of {}; use XeLaTeX or LuaLaTeX with a font \
+             that has them",
+            crate::error::abridged(&String::from_iter(lacking))
+        )
+    })
 }

@@ -59,7 +59,7 @@ fn figures_of_an_earlier_drawing_pass_until_accept_updates_them() {
         .is(0, &["`dependlab accept` will update them"]);
     lab.run("accept brandao-2012")
         .is(0, &[&format!("changed {HEAT_MAP}")]);
-    // Today's drawing prints more digits in some of its cells.
+
     assert_ne!(
         before.split_once('\n').unwrap().1,
         lab.text(HEAT_MAP).split_once('\n').unwrap().1
@@ -75,11 +75,11 @@ fn an_earlier_drawing_excuses_nothing_else() {
             "kind: heatmap",
             "kind: heatmap\n    x_label: other",
         ),
-        (HEAT_MAP, "#1A1A1A", "#3A1A1A"),
+        (HEAT_MAP, "nodes n", "replicas"),
         (
             "figures/brandao-2012/longest-interval.svg",
-            "#1A1A1A",
-            "#3A1A1A",
+            "nodes n",
+            "replicas",
         ),
     ];
     for (path, old, new) in changes {
@@ -98,13 +98,13 @@ fn a_drawing_that_can_no_longer_be_made_is_known_by_its_description() {
         lab.run("accept").is(0, &[]);
         lab.remove("figures");
         // Stored figures hold this mark, so no release may compute it differently.
-        let marks = " data-dependlab-drawing=\"2\" data-dependlab-figure=\"8cf0d78d20f1f739\"";
+        let marks = " data-dependlab-drawing=\"3\" data-dependlab-figure=\"8cf0d78d20f1f739\"";
         let svg = lab
             .text("experiments/expected/a.svg")
             .replace("#0072B2", "#000000");
         assert!(svg.contains(marks), "{}", svg.lines().next().unwrap());
         let older = if is_marked {
-            svg.replace("drawing=\"2\"", "drawing=\"0\"")
+            svg.replace("drawing=\"3\"", "drawing=\"0\"")
         } else {
             svg.replace(marks, "")
                 .replacen(" width=", " data-dependlab-drawing=\"0\" width=", 1)
@@ -166,4 +166,17 @@ columns: [reward_total]
         );
         lab.run("check").is(status, &[message]);
     }
+}
+
+#[test]
+fn a_net_that_was_drawn_without_its_delays_passes_with_a_warning() {
+    let lab = Lab::with(
+        "model: net\nparams:\n  places: {on: 2}\n  activities: {fail: {delay: exponential(rate=(1 + on) / 2), take: {on: 1}}}\ncolumns: [diagram]\n",
+    );
+    lab.run("accept").is(0, &[]);
+    let delay = "\"fail\nrate (1 + #on)/2\"";
+    lab.edit("experiments/expected/a.csv", delay, "fail");
+    lab.run("check").is(0, &["a net without its delays"]);
+    lab.edit("experiments/expected/a.csv", "timed", "instant");
+    lab.run("check").is(1, &["instant"]);
 }

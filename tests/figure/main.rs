@@ -4,3 +4,5 @@
 mod support;
 
 mod drawing;
+mod files;
+mod paper;

@@ -67,7 +67,7 @@ pub fn outdated(outcomes: &[Outcome]) -> Option<String> {
     let files: usize = outcomes.iter().map(|outcome| outcome.outdated.len()).sum();
     (files > 0).then(|| {
         format!(
-            "an earlier version drew {}, with no other difference; \
+            "an earlier version drew {}, of which only the description could be compared; \
              `dependlab accept` will update them",
             counted(files, "figure file")
         )

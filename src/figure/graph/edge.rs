@@ -1,13 +1,14 @@
 //! A graph's edges: what their styles mean, and how they are stroked.
 
 use super::layout::Link;
-use super::node::OUTLINE;
-use crate::figure::canvas::{Canvas, Pen, Point};
+use crate::figure::canvas::{Canvas, Pen};
 use crate::figure::legend::Entry;
+use crate::figure::plane::{Point, distance};
 use crate::figure::style;
+use crate::figure::symbol::OUTLINE;
 
-const ARROW_LENGTH: f64 = 8.0;
-const ARROW_HALF_WIDTH: f64 = 3.2;
+const ARROW_LENGTH: f64 = 7.0;
+const ARROW_HALF_WIDTH: f64 = 2.7;
 /// An arrowhead points away from the last point of the course that is at least this far from its
 /// tip. The very last piece may be too short to have a direction.
 const ARROW_BASELINE: f64 = 5.0;
@@ -34,7 +35,7 @@ impl Edge {
     /// A style of the form `dashed: rejuvenation` also names the edge in the legend.
     pub fn new(link: Link, label: String, style: &str) -> Self {
         let (look, legend_name) = style.split_once(": ").unwrap_or((style, ""));
-        let routing = match style {
+        let routing = match look {
             "branch" => Routing::Branch,
             "wire" => Routing::Wire,
             _ => Routing::Curved,
@@ -43,11 +44,11 @@ impl Edge {
             "dashed" => Pen {
                 width: 1.1,
                 dashes: &[4, 3],
-                ..style::pen(0, 0)
+                ..style::pen(style::COLOURS[0], 0)
             },
             "bold" => Pen {
                 width: 1.8,
-                ..style::pen(1, 0)
+                ..style::pen(style::COLOURS[1], 0)
             },
             _ => OUTLINE,
         };
@@ -61,10 +62,6 @@ impl Edge {
         }
     }
 
-    pub fn is_loop(&self) -> bool {
-        self.link.from == self.link.to
-    }
-
     pub fn legend_entry(&self) -> Entry {
         Entry {
             name: self.legend_name.clone(),
@@ -74,15 +71,19 @@ impl Edge {
     }
 
     pub fn draw(&self, canvas: &mut Canvas, course: &[Point]) {
-        canvas.line(course, self.pen);
-        if self.has_arrow {
-            canvas.fill(&arrowhead(course), self.pen.colour, 1.0);
+        if !self.has_arrow {
+            return canvas.line(course, self.pen);
         }
+        // The line stops within the arrowhead, whose tip it would blunt.
+        let [tip, left, right] = arrowhead(course);
+        let shaft = course
+            .iter()
+            .rposition(|&point| distance(point, tip) > ARROW_LENGTH)
+            .unwrap_or(0);
+        let base = (left.0.midpoint(right.0), left.1.midpoint(right.1));
+        canvas.line(&[&course[..=shaft], &[base]].concat(), self.pen);
+        canvas.fill(&[tip, left, right], self.pen.colour, 1.0);
     }
-}
-
-pub fn distance((ax, ay): Point, (bx, by): Point) -> f64 {
-    libm::hypot(ax - bx, ay - by)
 }
 
 fn arrowhead(course: &[Point]) -> [Point; 3] {

@@ -1,13 +1,21 @@
 //! Places the nodes of a graph in layers, after Sugiyama, Tagawa and Toda (1981).
 //!
 //! Nodes are given a layer each, and then a position along it that is near their neighbours'. This
-//! is a heuristic: it neither counts crossings nor finds the fewest. An edge that skips layers has
+//! is a heuristic, which need not find the fewest crossings. An edge that skips layers has
 //! no room kept for it in between, and must bend around what is there.
 
+use crate::figure::plane::{Point, distance};
+use crate::figure::scale::extent;
 use std::collections::VecDeque;
 
 /// The sweeps need not settle, so their number is fixed.
 const SWEEPS: usize = 10;
+/// The most nodes among which swaps are tried.
+const MOST_UNTANGLED: usize = 40;
+/// An edge that comes this near to a node's centre runs through it.
+const NODE_RADIUS: f64 = 18.0;
+/// So much more length is as bad as a crossing.
+const LENGTH_OF_A_CROSSING: f64 = 150.0;
 
 /// The ends of an edge, as the numbers of two nodes.
 #[derive(Clone, Copy, PartialEq)]
@@ -91,6 +99,28 @@ pub fn positions(layers: &[usize], room: &[f64], links: &[Link]) -> Vec<f64> {
     positions
 }
 
+/// Moves each junction at which several links end to the middle of where they come from.
+pub fn centre_joins(
+    positions: &mut [f64],
+    layers: &[usize],
+    links: &[Link],
+    is_junction: impl Fn(usize) -> bool,
+) {
+    let mut junctions: Vec<_> = (0..layers.len())
+        .filter(|&node| is_junction(node))
+        .collect();
+    junctions.sort_by_key(|&node| layers[node]);
+    for node in junctions {
+        let sources = links
+            .iter()
+            .filter(|link| link.to == node)
+            .map(|link| positions[link.from]);
+        if let Some((low, high)) = extent(sources).filter(|(low, high)| low < high) {
+            positions[node] = low.midpoint(high);
+        }
+    }
+}
+
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut sum = 0.0;
     let mut count = 0.0;
@@ -141,5 +171,64 @@ fn spread(wishes: &[Wish], room: &[f64], positions: &mut [f64]) {
         .flat_map(|pool| std::iter::repeat_n(pool.shift(), pool.nodes));
     for ((wish, offset), shift) in wishes.iter().zip(offsets).zip(shifts) {
         positions[wish.node] = offset + shift;
+    }
+}
+
+/// Which side of the line from `a` to `b` the point lies on.
+fn side((ax, ay): Point, (bx, by): Point, (x, y): Point) -> f64 {
+    (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+}
+
+/// How untidy straight edges would be: their crossings, the nodes that they run through, and their
+/// lengths.
+fn untidiness(centres: &[Point], links: &[Link]) -> f64 {
+    let mut cost = 0.0;
+    for (index, link) in links
+        .iter()
+        .enumerate()
+        .filter(|(_, link)| link.from != link.to)
+    {
+        let (a, b) = (centres[link.from], centres[link.to]);
+        let crosses = |other: &&Link| {
+            let (c, d) = (centres[other.from], centres[other.to]);
+            side(a, b, c) * side(a, b, d) < 0.0 && side(c, d, a) * side(c, d, b) < 0.0
+        };
+        let length = distance(a, b);
+        let is_between = |point: &&Point| {
+            let (near, far) = (distance(a, **point), distance(b, **point));
+            near.min(far) > 0.0
+                && near.max(far) < length
+                && side(a, b, **point).abs() < NODE_RADIUS * length
+        };
+        let (crossings, hits) = (
+            links[..index].iter().filter(crosses).count(),
+            centres.iter().filter(is_between).count(),
+        );
+        cost += crossings as f64 + 1.5 * hits as f64 + length / LENGTH_OF_A_CROSSING;
+    }
+    cost
+}
+
+/// Lets two nodes of a small graph change places, if `may_swap` them, as long as that helps.
+pub fn untangle(centres: &mut [Point], links: &[Link], may_swap: impl Fn(usize, usize) -> bool) {
+    if centres.len().max(links.len() / 2) > MOST_UNTANGLED {
+        return;
+    }
+    let mut least = untidiness(centres, links);
+    for _ in 0..SWEEPS {
+        let before = least;
+        for (a, b) in (0..centres.len())
+            .flat_map(|a| (0..a).map(move |b| (a, b)))
+            .filter(|&(a, b)| may_swap(a, b))
+        {
+            centres.swap(a, b);
+            match untidiness(centres, links) {
+                cost if cost < least - 1e-9 => least = cost,
+                _ => centres.swap(a, b),
+            }
+        }
+        if least == before {
+            return;
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! Turns a facet's rows into curves, each with a look and a name in the legend.
 
 use crate::error::Result;
-use crate::figure::canvas::{BLACK, Pen};
+use crate::figure::canvas::Pen;
 use crate::figure::facet::{Facet, Interval, Row};
 use crate::figure::legend::{Entry, Legend};
+use crate::figure::shades::BLACK;
 use crate::figure::spec::{Kind, Panel, Stroke};
-use crate::figure::style::{self, Family, Marker, Styles};
+use crate::figure::style::{self, Family, Look, Marker, Styles};
 use plotters::style::RGBColor;
 
 /// One entry of the legend stands for the bands of every series.
@@ -25,6 +26,8 @@ pub struct Sample {
 }
 
 pub struct Curve {
+    /// Its series and its column, for a reader who points at it.
+    pub name: String,
     /// In the order of `x`.
     pub samples: Vec<Sample>,
     pub stroke: Stroke,
@@ -84,6 +87,13 @@ fn legend_name(panel: &Panel, series: &str, column: &str) -> String {
     }
 }
 
+fn full_name(panel: &Panel, series: &str, column: &str) -> String {
+    match series {
+        "" => panel.name(column).to_owned(),
+        _ => format!("{series}, {}", panel.name(column)),
+    }
+}
+
 /// The marker of the column at `position` under `points`.
 fn point_marker(position: usize, colour: RGBColor) -> Marker {
     Marker {
@@ -104,11 +114,14 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
         let first_of_series = curves.len();
         for (position, column) in panel.y.iter().enumerate() {
             let name = legend_name(panel, &series, column);
-            let look = if name.is_empty() {
-                0
-            } else {
-                styles.index(Family::Line, if has_series { &series } else { &name })
-            };
+            let Look {
+                index: look,
+                colour,
+            } = styles.look(
+                Family::Line,
+                if has_series { &series } else { &name },
+                &facet.aliases(rows, column)?,
+            );
             let dashes = if has_series {
                 look * panel.y.len() + position
             } else {
@@ -117,7 +130,7 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
             // It shares the colour of the host's series of that name, and so needs other dashes.
             let dashes = dashes + usize::from(panel.is_layer && has_series);
             let stroke = panel.stroke(column);
-            let mut pen = style::pen(look, dashes);
+            let mut pen = style::pen(colour, dashes);
             if stroke == Stroke::Both {
                 pen.width = MARKED_WIDTH;
             }
@@ -132,10 +145,11 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
                     name,
                     pen: stroke.has_line().then_some(pen),
                     marker: stroke.has_markers().then_some(marker),
-                    fill: None,
+                    ..Entry::default()
                 });
             }
             curves.push(Curve {
+                name: full_name(panel, &series, column),
                 samples,
                 stroke,
                 pen,
@@ -146,6 +160,7 @@ pub fn curves(facet: &Facet, styles: &mut Styles, legend: &mut Legend) -> Result
         let pen = curves[first_of_series].pen;
         for (position, column) in panel.points.iter().enumerate() {
             curves.push(Curve {
+                name: full_name(panel, &series, column),
                 samples: samples(facet, rows, column, Stroke::Markers)?,
                 stroke: Stroke::Markers,
                 pen,

@@ -1,18 +1,21 @@
 //! Draws curves inside a frame.
 
 use super::curve::{Curve, Sample};
-use crate::figure::canvas::{Canvas, Pen, Point};
+use crate::figure::canvas::{Canvas, Pen, Spot};
 use crate::figure::facet::Interval;
 use crate::figure::frame::Frame;
+use crate::figure::numerals::reading;
+use crate::figure::plane::Point;
 use crate::figure::scale::Scale;
-use crate::figure::spec::Kind;
-use crate::figure::spec::Stroke;
+use crate::figure::spec::{Kind, Stroke};
 
 /// Markers on a line with more points than this are spread out.
-const MOST_MARKERS: usize = 40;
+const MOST_MARKERS: usize = 41;
 /// Points are drawn at most so many frames away, which keeps their coordinates small. A line to a
 /// point that lies further off leaves the frame at a slightly wrong angle.
 const FAR: f64 = 50.0;
+/// A reader can point at so many points of a curve.
+const MOST_SPOTS: usize = 500;
 const BAND_OPACITY: f64 = 0.2;
 
 pub struct Plot {
@@ -22,7 +25,8 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub fn draw(&self, canvas: &mut Canvas, curves: &[Curve]) {
+    /// Returns the lines that it has drawn.
+    pub fn draw(&self, canvas: &mut Canvas, curves: &[Curve]) -> Vec<Vec<Point>> {
         // Lines and bands are clipped to the frame, but a marker on its edge is drawn whole.
         let mut clipped = Canvas::default();
         let mut markers = Canvas::default();
@@ -37,6 +41,55 @@ impl Plot {
         // A line along the top or the bottom keeps its full width.
         canvas.place_clipped(&clipped, (left, top - 1.0), (right, bottom + 1.0));
         canvas.place(&markers, (0.0, 0.0));
+        curves.iter().flat_map(|curve| self.traces(curve)).collect()
+    }
+
+    /// Where a curve and the ends of its intervals run.
+    fn traces(&self, curve: &Curve) -> Vec<Vec<Point>> {
+        let ends = |sample: &Sample| {
+            sample
+                .interval
+                .map_or([sample.y; 2], Interval::ends)
+                .map(|y| self.at(sample.x, y))
+        };
+        let mut traces = Vec::new();
+        for stretch in self.stretches(curve) {
+            traces.extend(stretch.iter().map(|sample| ends(sample).to_vec()));
+            let points: Vec<_> = stretch
+                .iter()
+                .map(|sample| self.at(sample.x, sample.y))
+                .collect();
+            match curve.stroke {
+                Stroke::Markers => {}
+                Stroke::Steps => traces.push(steps(&points)),
+                Stroke::Line | Stroke::Both => traces.push(points),
+            }
+        }
+        traces
+    }
+
+    pub fn spots(&self, curves: &[Curve], x_label: &str) -> Vec<Spot> {
+        let mut spots = Vec::new();
+        for curve in curves {
+            let is_shown =
+                |sample: &&Sample| self.across.shows(sample.x) && self.up.shows(sample.y);
+            let shown: Vec<_> = curve.samples.iter().filter(is_shown).collect();
+            let spot = |sample: &&Sample| Spot {
+                at: self.at(sample.x, sample.y),
+                values: [
+                    reading(x_label, sample.x, None),
+                    reading(&curve.name, sample.y, sample.interval.map(Interval::ends)),
+                ]
+                .join("\n"),
+            };
+            spots.extend(
+                shown
+                    .iter()
+                    .step_by(shown.len().div_ceil(MOST_SPOTS).max(1))
+                    .map(spot),
+            );
+        }
+        spots
     }
 
     /// A `y` with no place, such as an interval's negative end on a log scale, goes far below.
@@ -83,8 +136,8 @@ impl Plot {
                     canvas.line(&[low(sample), high(sample)], pen);
                 }
             } else {
-                let edge = |points: Vec<Point>| match curve.kind {
-                    Kind::Cumulative => steps(&points),
+                let edge = |points: Vec<Point>| match curve.stroke {
+                    Stroke::Steps => steps(&points),
                     _ => points,
                 };
                 let mut outline = edge(stretch.iter().map(low).collect());

@@ -2,9 +2,9 @@
 
 use super::keys::KEYS;
 use super::layer::Layers;
-use super::reader::{Reader, small_count};
+use super::reader::{Reader, label, small_count};
 use super::template::is_template;
-use super::{Figure, Kind};
+use super::{Figure, Kind, Panel, Setup};
 use crate::error::Result;
 use crate::input::yaml::Node;
 use crate::manifest::key_names;
@@ -18,6 +18,7 @@ const MAX_PER_ROW: usize = 12;
 impl Figure {
     pub fn read_all(
         nodes: &[Node],
+        defaults: Option<&Node>,
         columns: &[String],
         grid: &Grid,
         program: &Program,
@@ -25,7 +26,7 @@ impl Figure {
     ) -> Result<Vec<Self>> {
         let mut figures: Vec<Self> = Vec::new();
         for node in nodes {
-            let figure = Self::read(node, columns, grid, program, layers)?;
+            let figure = Self::read(node, defaults, columns, grid, program, layers)?;
             // Some file systems take no notice of case.
             let folded_id = |figure: &Self| figure.id.as_deref().map(str::to_lowercase);
             if figures
@@ -43,6 +44,7 @@ impl Figure {
 
     fn read(
         node: &Node,
+        defaults: Option<&Node>,
         columns: &[String],
         grid: &Grid,
         program: &Program,
@@ -68,7 +70,7 @@ impl Figure {
             }
             Ok(panel)
         };
-        let panels = match node.get("panels").map(Node::items) {
+        let panels: Vec<Panel> = match node.get("panels").map(Node::items) {
             Some(panels) if !panels.is_empty() => panels
                 .iter()
                 .map(|own| read(Some(own)))
@@ -81,9 +83,13 @@ impl Figure {
             .transpose()?;
         // A title with placeholders goes to the panels instead.
         let title = node
-            .optional_text("title")?
+            .get("title")
+            .map(label)
+            .transpose()?
             .filter(|title| !is_template(title));
+        let is_table = panels.iter().all(|panel| panel.kind == Kind::Table);
         Ok(Self {
+            setup: Setup::read(node, defaults, is_table)?,
             id,
             title,
             per_row,

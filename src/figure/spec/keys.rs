@@ -52,8 +52,8 @@ pub const KEYS: &[(&str, &str)] = &[
     ("names", "What to call each column."),
     ("x_label", "The horizontal axis's label."),
     ("y_label", "The vertical axis's label."),
-    ("x_scale", "`linear` or `log`."),
-    ("y_scale", "`linear` or `log`."),
+    ("x_scale", "`linear`, `log` or `nines`."),
+    ("y_scale", "`linear`, `log` or `nines`."),
     ("x_range", "The axis's two ends."),
     ("y_range", "The axis's two ends."),
     (
@@ -72,7 +72,10 @@ pub const KEYS: &[(&str, &str)] = &[
         "value",
         "The column that colours a heat map, or fills a table's cells.",
     ),
-    ("scale", "A heat map's colour scale: `linear` or `log`."),
+    (
+        "scale",
+        "A heat map's colour scale: `linear`, `log` or `nines`.",
+    ),
     ("columns", "The columns that a table shows."),
     (
         "across",
@@ -85,13 +88,30 @@ pub const KEYS: &[(&str, &str)] = &[
     ),
     (
         "digits",
-        "Significant digits in tables and heat maps; 4 unless given.",
+        "Significant digits in tables and heat maps, or a mapping from columns to them; 4 unless given.",
     ),
     ("direction", "Which way a graph grows: `right` or `down`."),
     (
         "paper",
         "A probability figure's axes: `weibull`, `lognormal`, `normal`, `loglogistic` or \
          `exponential`.",
+    ),
+    (
+        "formats",
+        "Further files: `pdf`, and for a table `tex`, `md` and `csv`.",
+    ),
+    ("width", "The width on paper, such as 85mm or 3.3in."),
+    ("height", "The height on paper."),
+    (
+        "font_size",
+        "The size of the text on paper; 8pt unless given.",
+    ),
+    ("font", "`sans` or `serif`."),
+    ("legend", "Where the legend stands."),
+    ("colours", "A mapping from series to their colours."),
+    (
+        "shared_axes",
+        "The scales that the panels have in common: `x`, `y`, `both` or `none`.",
     ),
 ];
 

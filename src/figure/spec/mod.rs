@@ -5,11 +5,13 @@ mod figures;
 mod keys;
 mod layer;
 mod reader;
+mod setup;
 mod template;
 
 pub use keys::KEYS;
 pub use layer::{LINE_KEYS, Layers};
-pub use template::{placeholders, template_parts};
+pub use setup::{Corner, Format, LEGEND_PLACES, LegendPlace, Setup, Shared};
+pub use template::{filled, placeholders};
 
 use crate::error::Place;
 use crate::figure::paper::Paper;
@@ -55,6 +57,13 @@ impl Kind {
         let (name, _) = KINDS[self as usize];
         name
     }
+
+    pub fn has_curves(self) -> bool {
+        matches!(
+            self,
+            Self::Line | Self::Probability | Self::Histogram | Self::Cumulative
+        )
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,6 +108,7 @@ pub struct Figure {
     pub title: Option<String>,
     pub per_row: Option<usize>,
     pub panels: Vec<Panel>,
+    pub setup: Setup,
     /// What its conditions can name, beside the columns.
     pub vocabulary: Vocabulary,
     /// The entry of the manifest that describes it.
@@ -106,10 +116,33 @@ pub struct Figure {
     pub place: Place,
 }
 
+/// How values are spread along an axis.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Spacing {
+    #[default]
+    Linear,
+    Logarithmic,
+    /// 0.9, 0.99 and 0.999 are evenly spaced.
+    Nines,
+    Paper(Paper),
+}
+
+impl Spacing {
+    /// Where `x` lies; not finite if it has no place.
+    pub fn place(self, x: f64) -> f64 {
+        match self {
+            Self::Linear => x,
+            Self::Logarithmic => libm::log10(x),
+            Self::Nines => -libm::log1p(-x) / std::f64::consts::LN_10,
+            Self::Paper(paper) => paper.place(x),
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct AxisSpec {
     pub label: Option<String>,
-    pub logarithmic: bool,
+    pub spacing: Spacing,
     pub range: Option<(f64, f64)>,
 }
 
@@ -156,11 +189,11 @@ pub struct Panel {
     pub x_axis: AxisSpec,
     /// In a bar chart, the axis of the lengths, although it runs across the page.
     pub y_axis: AxisSpec,
-    pub log_colours: bool,
+    pub colour_spacing: Spacing,
     pub lines: Vec<Reference>,
     pub layers: Vec<Layer>,
     pub is_layer: bool,
-    pub chosen_digits: Option<usize>,
+    digits: Vec<ForColumn<usize>>,
     /// The grid's columns.
     pub axis_columns: Vec<String>,
     pub direction: Option<Direction>,
@@ -204,12 +237,26 @@ impl Panel {
             .map(String::as_str)
     }
 
-    pub fn digits(&self) -> usize {
-        self.chosen_digits.unwrap_or(USUAL_DIGITS)
+    pub fn chosen_digits(&self, column: &str) -> Option<usize> {
+        self.digits
+            .iter()
+            .find(|digits| digits.applies_to(column))
+            .map(|digits| digits.value)
+    }
+
+    pub fn y_label(&self) -> &str {
+        self.y_axis.label.as_deref().unwrap_or(self.y_name())
+    }
+
+    pub fn x_label(&self) -> &str {
+        self.x_axis
+            .label
+            .as_deref()
+            .unwrap_or(self.name(&self.x[0]))
     }
 
     /// The label of the axis that `y` is drawn along, where the manifest gives none.
-    pub fn y_name(&self) -> &str {
+    fn y_name(&self) -> &str {
         match &self.y[..] {
             [column] => self.name(column),
             _ => "value",

@@ -1,10 +1,12 @@
 //! Reads one panel of a figure, and checks it against the table's columns.
 
 use super::keys::{FIGURE_KEYS, PANEL_KEYS, demands};
+use super::setup::SETUP_KEYS;
 use super::template::{is_template, placeholders};
-use super::{AxisSpec, Direction, ForColumn, KINDS, Kind, Panel, Reference, Stroke};
-use crate::error::{Error, Place, Result};
+use super::{AxisSpec, Direction, ForColumn, KINDS, Kind, Panel, Reference, Spacing, Stroke};
+use crate::error::{At, Error, Place, Result};
 use crate::figure::paper::PAPERS;
+use crate::figure::text;
 use crate::input::yaml::{Content, Node};
 use crate::program::grid::Grid;
 use crate::program::{Compiler, NumericUse, Program};
@@ -18,6 +20,12 @@ const STROKES: &[(&str, Stroke)] = &[
     ("markers", Stroke::Markers),
     ("both", Stroke::Both),
     ("steps", Stroke::Steps),
+];
+
+const SPACINGS: &[(&str, Spacing)] = &[
+    ("linear", Spacing::Linear),
+    ("log", Spacing::Logarithmic),
+    ("nines", Spacing::Nines),
 ];
 
 const DIRECTIONS: &[(&str, Direction)] = &[("right", Direction::Right), ("down", Direction::Down)];
@@ -38,16 +46,22 @@ pub(super) fn small_count(node: &Node, most: usize, program: &Program) -> Result
     Ok(count as usize)
 }
 
-fn range(node: &Node, logarithmic: bool, program: &Program) -> Result<(f64, f64)> {
+/// A text that the figure shows.
+pub(super) fn label(node: &Node) -> Result<String> {
+    text::check(node.text()?).at(&node.place)?;
+    Ok(node.text()?.to_owned())
+}
+
+fn range(node: &Node, spacing: Spacing, program: &Program) -> Result<(f64, f64)> {
     let ends: Vec<f64> = node
         .items()
         .iter()
         .map(|end| number(end, program))
         .collect::<Result<_>>()?;
     match ends[..] {
-        [low, high] if low < high && (low > 0.0 || !logarithmic) => Ok((low, high)),
+        [low, high] if low < high && [low, high].iter().all(|&end| spacing.place(end).is_finite()) => Ok((low, high)),
         _ => Err(
-            invalid!("a range is two rising numbers, as in [0, 1]; above 0 on a log scale")
+            invalid!("a range is two rising numbers, as in [0, 1]; above 0 on a log scale, and below 1 in nines")
                 .at(&node.place),
         ),
     }
@@ -59,7 +73,7 @@ fn reference(node: &Node, program: &Program) -> Result<Reference> {
         (Some(at), None) | (None, Some(at)) => Ok(Reference {
             vertical: node.get("x").is_some(),
             position: number(at, program)?,
-            label: node.optional_text("label")?,
+            label: node.get("label").map(label).transpose()?,
         }),
         _ => Err(invalid!("a reference line has either `x` or `y`").at(&node.place)),
     }
@@ -105,12 +119,6 @@ impl<'a> Reader<'a> {
         self.get(key).map_or(&[][..], Node::items)
     }
 
-    fn text(&self, key: &str) -> Result<Option<String>> {
-        self.get(key)
-            .map(|node| node.text().map(str::to_owned))
-            .transpose()
-    }
-
     /// Checks that `name` is a column or an end of its interval, and notes the mention.
     fn column(&mut self, name: &str, place: &Place) -> Result<String> {
         let base = name.strip_suffix("_low").or(name.strip_suffix("_high"));
@@ -154,7 +162,7 @@ impl<'a> Reader<'a> {
         for name in placeholders(node.text()?) {
             self.column(name, &node.place)?;
         }
-        Ok(Some(node.text()?.to_owned()))
+        label(node).map(Some)
     }
 
     /// A value for all columns, or a mapping from columns to values.
@@ -195,6 +203,18 @@ impl<'a> Reader<'a> {
         Ok(pairs)
     }
 
+    /// In a graph or a tornado, `names` may also rename the nodes, labels or inputs.
+    fn names(&mut self, kind: Kind) -> Result<Vec<(String, String)>> {
+        if !matches!(kind, Kind::Graph | Kind::Tornado) {
+            return self.mapping("names", |_, node| label(node));
+        }
+        let entries = self.get("names").map_or(Ok(&[][..]), Node::entries)?;
+        entries
+            .iter()
+            .map(|entry| Ok((entry.key.clone(), label(&entry.value)?)))
+            .collect()
+    }
+
     /// Compiles a condition only to check it and to learn which columns it uses. It is compiled
     /// again when the figure is drawn, against the columns that the table then has.
     fn condition(&mut self, node: &Node) -> Result<Node> {
@@ -222,20 +242,19 @@ impl<'a> Reader<'a> {
         Ok(node.clone())
     }
 
-    fn is_log(&self, key: &str) -> Result<bool> {
-        self.get(key).map_or(Ok(false), |node| {
-            node.choice("scale", &[("linear", false), ("log", true)])
-        })
+    fn spacing(&self, key: &str) -> Result<Spacing> {
+        self.get(key)
+            .map_or(Ok(Spacing::Linear), |node| node.choice("scale", SPACINGS))
     }
 
     fn axis(&self, axis: &str) -> Result<AxisSpec> {
-        let logarithmic = self.is_log(&format!("{axis}_scale"))?;
+        let spacing = self.spacing(&format!("{axis}_scale"))?;
         let range = self
             .get(&format!("{axis}_range"))
-            .map(|node| range(node, logarithmic, self.program));
+            .map(|node| range(node, spacing, self.program));
         Ok(AxisSpec {
-            label: self.text(&format!("{axis}_label"))?,
-            logarithmic,
+            label: self.get(&format!("{axis}_label")).map(label).transpose()?,
+            spacing,
             range: range.transpose()?,
         })
     }
@@ -257,6 +276,7 @@ impl<'a> Reader<'a> {
         ]
         .iter()
         .flat_map(|keys| keys.split_whitespace())
+        .chain(SETUP_KEYS.into_iter().filter(|_| self.own.is_none()))
         .collect();
         self.own.unwrap_or(self.outer).only(&allowed)?;
         for column in demands.columns {
@@ -320,11 +340,11 @@ impl<'a> Reader<'a> {
                 .transpose()?,
             highlights: self.per_column("highlight", Self::condition)?,
             label: self.template(self.get("label"))?,
-            names: self.mapping("names", |_, node| node.text().map(str::to_owned))?,
+            names: self.names(kind)?,
             strokes: self.per_column("style", |_, node| node.choice("style", STROKES))?,
             x_axis: self.axis("x")?,
             y_axis: self.axis("y")?,
-            log_colours: self.is_log("scale")?,
+            colour_spacing: self.spacing("scale")?,
             lines: self
                 .items("lines")
                 .iter()
@@ -332,10 +352,7 @@ impl<'a> Reader<'a> {
                 .collect::<Result<_>>()?,
             layers: Vec::new(),
             is_layer: false,
-            chosen_digits: self
-                .get("digits")
-                .map(|node| small_count(node, MAX_DIGITS, self.program))
-                .transpose()?,
+            digits: self.per_column("digits", |_, node| small_count(node, MAX_DIGITS, program))?,
             axis_columns: self.columns[..self.grid.width()].to_vec(),
             direction: self
                 .get("direction")
@@ -354,7 +371,9 @@ impl<'a> Reader<'a> {
             Kind::Histogram | Kind::Cumulative | Kind::Tornado => panel.lay_out_samples(),
             _ => {}
         }
-        panel.x_axis.logarithmic |= kind == Kind::Histogram && has_log_bins;
+        if kind == Kind::Histogram && has_log_bins {
+            panel.x_axis.spacing = Spacing::Logarithmic;
+        }
         if ![0, 2].contains(&panel.band.len()) {
             return Err(invalid!("`band` is two columns, as in [R_05, R_95]").at(&panel.place));
         }
@@ -410,7 +429,7 @@ impl Panel {
                 ],
             ),
         };
-        if self.kind == Kind::Cumulative && !self.y_axis.logarithmic {
+        if self.kind == Kind::Cumulative && self.y_axis.spacing == Spacing::Linear {
             self.y_axis.range.get_or_insert((0.0, 1.0));
         }
         self.x = vec![x.to_owned()];

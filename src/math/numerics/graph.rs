@@ -111,7 +111,7 @@ pub fn components<'a, E>(
 }
 
 /// Where `name` is among `names`. A new one is added at the end.
-pub fn position_or_append(names: &mut Vec<String>, name: String) -> usize {
+pub fn position_or_append<T: PartialEq>(names: &mut Vec<T>, name: T) -> usize {
     if let Some(position) = names.iter().position(|known| *known == name) {
         return position;
     }

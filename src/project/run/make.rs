@@ -23,8 +23,7 @@ pub(super) enum Origin {
 /// What was made beside the table.
 pub struct Made {
     pub summary: Account,
-    /// As SVG.
-    pub figures: Vec<String>,
+    pub figures: Vec<figure::Drawn>,
     /// From the manifest, the table and the figures.
     pub warnings: Vec<String>,
 }
@@ -101,7 +100,7 @@ impl Runner<'_> {
             }
         };
         writer.finish()?;
-        let drawn = figure::draw(&loaded.figures, &mut open(table)?, figure::VERSION)?;
+        let drawn = figure::draw(&loaded.figures, &mut open(table)?)?;
         let mut warnings = experiment.warnings.clone();
         warnings.extend_from_slice(&summary.warnings);
         for figure in &drawn {
@@ -109,7 +108,7 @@ impl Runner<'_> {
         }
         Ok(Made {
             summary,
-            figures: drawn.into_iter().map(|drawn| drawn.svg).collect(),
+            figures: drawn,
             warnings,
         })
     }

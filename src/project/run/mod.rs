@@ -7,11 +7,11 @@ pub use make::Made;
 pub use saved::Share;
 
 use super::stamp::{PROGRAM, Stamp, hash_file};
-use super::{Entry, Loaded, Project, STATE, Staging, ending, shown};
+use super::{Entry, Loaded, Project, STATE, Staging, shown};
 use crate::compute::Account;
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
-use crate::figure::raster;
+use crate::figure::Drawn;
 use crate::math::parallel;
 use make::Origin;
 use rayon::prelude::*;
@@ -186,28 +186,34 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// Stages each figure as SVG and as PNG, and returns the files' paths in the project.
+    /// Stages each figure in each of its formats, and returns the files' paths in the project.
     fn stage_figures(
         &self,
         entry: &Entry,
         loaded: &Loaded,
-        svgs: &[String],
+        drawn: &[Drawn],
         staging: &mut Staging,
     ) -> Result<Vec<PathBuf>> {
-        let pngs: Vec<_> = parallel::in_pool(|| {
-            svgs.par_iter()
-                .map(|svg| raster::png(svg))
+        let mut wanted = Vec::new();
+        for (figure, drawn) in loaded.figures.iter().zip(drawn) {
+            wanted.extend(
+                figure
+                    .setup
+                    .formats
+                    .iter()
+                    .map(|&format| (entry.figure(figure, format), drawn, format)),
+            );
+        }
+        let contents: Vec<_> = parallel::in_pool(|| {
+            wanted
+                .par_iter()
+                .map(|(_, drawn, format)| drawn.file(*format))
                 .collect::<Result<_>>()
         })?;
-        let mut paths = Vec::new();
-        for ((figure, svg), png) in loaded.figures.iter().zip(svgs).zip(&pngs) {
-            for (extension, content) in [("svg", svg.as_bytes()), ("png", png)] {
-                let path = entry.file("figures", &ending(figure, extension));
-                staging.add(&self.project.path(&path), content)?;
-                paths.push(path);
-            }
+        for ((path, ..), content) in wanted.iter().zip(contents) {
+            staging.add(&self.project.path(path), &content)?;
         }
-        Ok(paths)
+        Ok(wanted.into_iter().map(|(path, ..)| path).collect())
     }
 
     /// The record of a run whose files, at `paths`, are in place.
@@ -237,6 +243,7 @@ impl<'a> Runner<'a> {
             outputs,
             warnings: made.warnings.clone(),
             table_warnings: made.summary.warnings.clone(),
+            figure_defaults: loaded.figure_defaults.clone(),
         }
     }
 

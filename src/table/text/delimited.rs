@@ -14,7 +14,7 @@ fn looks_like_formula(text: &str) -> bool {
         .starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
-fn csv_field(text: &str) -> String {
+pub fn csv_field(text: &str) -> String {
     let text = if looks_like_formula(text) {
         format!("'{text}")
     } else {

@@ -2,7 +2,7 @@
 
 mod delimited;
 
-pub use delimited::{csv, read_csv};
+pub use delimited::{csv, csv_field, read_csv};
 
 use super::Table;
 use crate::compute::Column;
