@@ -101,11 +101,11 @@ fn a_failed_claim_is_shown_and_counted_as_failed() {
         .is(1, &["\"standing\": \"failed\""]);
     lab.run("report").is(0, &["1 failed check"]);
     let page = lab.text("report/index.html");
-    assert_eq!(page.matches("<span class=\"verdict\">failed<").count(), 2);
+    assert_eq!(page.matches("<span class=\"verdict failed\">").count(), 2);
     assert!(page.contains("<td>1<td>0<td>0<td>0<td>1\n") && !page.contains("claim reproduced"));
     assert!(
         lab.text("report/errata.md")
-            .contains("| Three | failed | 3 | 2 | printed 3, but we get 2 |")
+            .contains(": failed\n\n- **Stated:** Three. It prints 3.\n- **We get:** 2.\n")
     );
 }
 
@@ -168,4 +168,23 @@ fn a_comma_that_may_group_thousands_gets_a_warning() {
         .run("accept")
         .is(0, &["t.csv:2: `1,000` is read with a decimal comma"]);
     assert!(!output.stderr.contains("0,250"));
+}
+
+#[test]
+fn an_erratum_stands_alone_with_numbers_that_are_computed() {
+    let lab = Lab::with(
+        "grid: {x: [1, 2, 3]}\ncolumns: {y: x^2}\nclaims:\n  - says: Every square is below 3\n    section: Theorem 1\n    holds: y < 3\n    \
+         verdict: erratum\n    because: Squares grow.\n    caveat: We had no pictures\n    ours: The square of {x} is {y}.\n    \
+         example: 'In {{1, 2}}, take x = 2/3: y = {y(x=2 / 3):2}'\n",
+    );
+    lab.run("report").is(0, &[]);
+    let entry = "### Theorem 1: erratum\n\n- **Stated:** Every square is below 3.\n- **We get:** The square of 2 is 4.\n\
+                 - **To check:** In {1, 2}, take x = 2/3: y = 0.44.\n- **Why:** Squares grow.\n- **Caveat:** We had no pictures.\n";
+    assert!(
+        lab.text("report/errata.md").contains(entry),
+        "{}",
+        lab.text("report/errata.md")
+    );
+    lab.edit("experiments/a.yaml", "{y}.", "{why}.");
+    lab.run("check").is(2, &["a.yaml:10", "`why`"]);
 }
