@@ -13,28 +13,33 @@ columns:
   whole_work: survival
 figures:
   - kind: line
+    shared_axes: y
+    width: 175mm
     y: overhead
     y_scale: log
     style: both
-    y_label: total time over τ
+    y_label: overhead $E_r/\tau$
     names: {one_segment: probability that one segment survives, whole_work: probability that the whole work survives}
     panels:
       - {title: with the quoted probabilities, x: one_segment}
       - {title: with those of equation 3, x: whole_work}
 claims:
-  # The paper quotes four pairs of overhead and probability, and no τ. Each τ here is the one that gives the overhead.
-  - {says: At τ = 100 the overhead is 1, at: {segment: 100}, value: overhead, printed: "1"}
-  - {says: At τ = 37 it is 2.8, at: {segment: 37}, value: overhead, printed: "2.8"}
-  - {says: At τ = 6 it is 22, at: {segment: 6}, value: overhead, printed: "22"}
-  - {says: At τ = 1 it is 298, at: {segment: 1}, value: overhead, printed: "298"}
+  # The paper quotes four pairs of overhead and probability, and no τ. Each τ here is the one that gives the overhead,
+  # so only the probability is a test.
   - {says: The overhead of 1 goes with a probability of 0.3, at: {segment: 100}, value: whole_work, printed: "0.3"}
   - {says: One segment survives with 0.9 at an overhead of 2.8, at: {segment: 37}, value: one_segment, printed: "0.9"}
   - {says: One segment survives with 0.9975 at an overhead of 22, at: {segment: 6}, value: one_segment, printed: "0.9975"}
   - {says: One segment survives with 0.9999 at an overhead of 298, at: {segment: 1}, value: one_segment, printed: "0.9999"}
-  - says: At an overhead of 298 the work survives with probability 0.9999
+  - says: The probability that the system does not fail reaches 0.9999 where the overhead Eᵣ/τ is 298
+    section: Section 5, the text on Figure 10
     at: {segment: 1}
     value: whole_work
     printed: "0.9999"
     corrected: "0.99308"
     verdict: erratum
+    ours: There the whole work survives with probability {whole_work:5}, and one segment with {one_segment:5}.
+    example: >-
+      Take E = 100, t* = 120, ρ = 2, F(t) = (t/t*)² and τ = 1. Then Eᵣ/τ = (100 + 99 × 2)/1 = {overhead}, and equation 3
+      gives (1 − 1/14400)¹⁰⁰ = {whole_work:5}.
     because: The quoted probabilities are those of one segment, 1 − F(τ), and not those of the whole work.
+    caveat: The text gives no τ. We take the one that has this overhead.

@@ -20,6 +20,8 @@ columns:
   mechanism: best_mechanism
 figures:
   - kind: line
+    width: 175mm
+    where: round <= 50        # later all runs agree, and an interval then only says how many might not
     x: round
     y: [learned, informed]
     panel: name

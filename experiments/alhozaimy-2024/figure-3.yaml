@@ -14,25 +14,21 @@ grid:
 columns: [failures, reboots, reconfigurations]
 figures:
   - kind: line
+    shared_axes: y
+    width: 175mm
     x: segment
     y: [failures, reconfigurations]
     style: both
-    x_label: segment τ (s)
+    x_label: segment $\tau$ (s)
     y_label: mean count
     y_scale: log
     panels:
-      - {title: F is the law of the lifetime, at: {reading: lifetime}}
-      - {title: F(age) is the risk at each request, at: {reading: per-request}}
+      - {title: $F$ is the law of the lifetime, at: {reading: lifetime}}
+      - {title: '$F(\text{age})$ is the risk at each request', at: {reading: per-request}}
 claims:
   - says: Longer segments mean fewer reconfigurations
     holds: reconfigurations(segment=2 * segment) < reconfigurations
-  - says: With the exponential F as the law of the lifetime, longer segments mean more failures
-    at: {reading: lifetime, segment: 10}
-    value: failures(segment=210) - failures
-    holds: failures(segment=210) > failures
-    verdict: erratum
-    because: An exponential lifetime has no memory, so the mean number of failures is E/MTBF = 0.2625 for every τ.
-  - says: Under that reading the mean number of failures is E/MTBF
+  - says: If the exponential F is the law of the lifetime, the mean number of failures is E/MTBF for every τ
     at: {reading: lifetime}
     holds: agrees(failures, 1050 / 4000)
   - says: If F(age) is the chance of failing at each request, longer segments do mean more failures

@@ -11,8 +11,8 @@ figures:
   - kind: line
     x: time
     y: [without, with]
-    y_label: failure function F
-    names: {without: no reconfiguration, with: "τ = 1, ρ = 0.5"}
+    y_label: failure function $F$
+    names: {without: no reconfiguration, with: '$\tau = 1$, $\rho = 0.5$'}
 claims:
   - {says: Work that ends at t = 2 has risked 0.4, at: {time: 2}, value: without, printed: "0.4"}
   - {says: Failure is certain from t* = 5 on, where: time >= 5, holds: without == 1}

@@ -15,8 +15,8 @@ figures:
   - kind: line
     x: time
     y: [without, with]
-    y_label: failure function F
-    names: {without: no reconfiguration, with: "τ = 1, ρ = 0.5"}
+    y_label: failure function $F$
+    names: {without: no reconfiguration, with: '$\tau = 1$, $\rho = 0.5$'}
 claims:
   - {says: Work that ends at t = 2 has risked 0.865, at: {time: 2}, value: without, printed: "0.865"}
   - {says: With τ = 1 the function peaks at 0.63, at: {time: 1}, value: with, printed: "0.63"}

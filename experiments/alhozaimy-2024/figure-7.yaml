@@ -7,7 +7,7 @@ grid:
   share: {from: 0.01, to: 1, step: 0.005}
 columns: [availability]
 figures:
-  - {kind: line, x: share, y: availability, series: pause, style: steps, names: {share: τ/E, pause: ρ, availability: availability A}}
+  - {kind: line, x: share, y: availability, series: pause, style: steps, names: {share: $\tau/E$, pause: $\rho$, availability: availability $A$}}
 claims:
   - {says: With no reconfiguration the availability is 1, at: {share: 1}, value: availability, printed: "1.000"}
   - {says: Longer pauses lower it, where: share < 1, holds: availability(pause=pause + 1) < availability}

@@ -7,8 +7,8 @@ params:
   segment: work / count
 grid:
   failure_law:
-    - {name: linear F, power: 1}
-    - {name: quadratic F, power: 2}
+    - {name: linear $F$, power: 1}
+    - {name: quadratic $F$, power: 2}
   count: {from: 1, to: 50}
 columns:
   share: segment / work
@@ -19,7 +19,7 @@ figures:
     x: share
     y: [with, without]
     series: name
-    x_label: τ/E
+    x_label: $\tau/E$
     y_label: probability of no failure
     names: {with: reconfigured, without: not reconfigured}
 claims:

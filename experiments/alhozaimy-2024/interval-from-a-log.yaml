@@ -23,5 +23,6 @@ figures:
     x_label: hours between reconfigurations
     y_label: survival of 400 hours of work
 claims:
-  - says: The band holds the fitted curve
-    holds: survival_05 < fitted and fitted < survival_95
+  - says: With four segments, the band lies below the true law's survival
+    at: {segments_of_work: 4}
+    holds: survival_95 < survival(segment=interval, lifetime=weibull(shape=2.2, scale=300))

@@ -8,7 +8,8 @@ grid:
 columns: [probability_plot]
 figures:
   - kind: probability
-    panel: law
+    width: 175mm
+    panels: [{title: Weibull law, at: {law: weibull}}, {title: lognormal law, at: {law: lognormal}}]
     x_label: hours since the last restart
 claims:
   - says: The Weibull law fits far better than the lognormal

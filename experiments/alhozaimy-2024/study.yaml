@@ -3,7 +3,11 @@ citation: >-
   Alhozaimy, Menascé, Albanese. Resilience and performance quantification of dynamic reconfiguration.
   Future Generation Computer Systems (2024).
 doi: 10.1016/j.future.2024.05.040
-note: We had the text but not the pictures, so figures are redrawn from their captions.
+note: We had text that was extracted from the article, and not its pictures, so figures are redrawn from their captions.
+figure_defaults:
+  formats: [pdf, tex]
+  width: 85mm
+  font_size: 7pt
 items:
   Figure 1: {title: A taxonomy, data: false}
   Figure 2: {title: A flow chart of the client and server, data: false}

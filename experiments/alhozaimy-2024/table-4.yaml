@@ -24,7 +24,8 @@ figures:
   - kind: table
     columns: [row, s1, s2, s3, s4, s5, s6, s7, E]
     digits: 3
-    names: {s1: τ₁/E, s2: τ₂/E, s3: τ₃/E, s4: τ₄/E, s5: τ₅/E, s6: τ₆/E, s7: τ₇/E}
+    width: 100mm
+    names: {s1: $\tau_1/E$, s2: $\tau_2/E$, s3: $\tau_3/E$, s4: $\tau_4/E$, s5: $\tau_5/E$, s6: $\tau_6/E$, s7: $\tau_7/E$, E: $E$}
 claims:
   - says: The table's shares are those of whole segments that add up to E
     cells: table-4.csv

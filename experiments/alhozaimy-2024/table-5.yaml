@@ -21,8 +21,9 @@ columns:
   total: total_time(segment=work / 7)
 figures:
   - kind: table
+    width: 120mm
     columns: [row, p1, p2, p3, p4, p5, p6, total]
-    names: {p1: ρ₁ in % of E, p2: ρ₂, p3: ρ₃, p4: ρ₄, p5: ρ₅, p6: ρ₆, total: total time}
+    names: {p1: $\rho_1/E$ (%), p2: $\rho_2/E$ (%), p3: $\rho_3/E$ (%), p4: $\rho_4/E$ (%), p5: $\rho_5/E$ (%), p6: $\rho_6/E$ (%), total: total time}
 claims:
   - says: The table's percentages are those of whole pauses
     cells: table-5.csv

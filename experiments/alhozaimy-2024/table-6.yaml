@@ -23,13 +23,26 @@ columns:
   X: expansion
 figures:
   - kind: table
+    width: 140mm
     columns: [row, limit, linear_without, linear, quadratic_without, quadratic, A, X]
+    digits: {X: 5}
     highlight: {A: row == 8, X: row == 8}
-    names: {limit: t*, linear_without: "linear, without", linear: with, quadratic_without: "quadratic, without", quadratic: with, A: A (%)}
+    names: {limit: $t^*$, linear_without: "linear, without", linear: "linear, with", quadratic_without: "quadratic, without", quadratic: "quadratic, with", A: $A$ (%), X: $X$}
 claims:
   - says: Every cell but the last two of row 8
     cells: table-6.csv
-  - {says: Row 8 has an availability of 91.76%, at: {row: 8}, value: A, printed: "91.76", corrected: "91.72", verdict: erratum, because: &sum "Its pauses in Table 5 add up to 199, and the printed value needs 198."}
-  - {says: Row 8 has an expansion of 1.0898, at: {row: 8}, value: X, printed: "1.0898", corrected: "1.0902", verdict: erratum, because: *sum}
+  - says: The eighth example has an availability of 91.76% and an expansion of 1.0898
+    section: Section 5, Table 6, row 8
+    at: {row: 8}
+    value: A
+    holds: round(A, 2) == 91.76 or round(X, 4) == 1.0898
+    corrected: "91.72"
+    verdict: erratum
+    ours: The availability is {A}% and the expansion {X:5}.
+    example: >-
+      Tables 4 and 5 give E = 2205 and the pauses 30, 31, 32, 35, 35 and 36, which add up to {total_time - 2205}. So the
+      expansion is {total_time}/2205 = {X:5}, and the availability is its inverse.
+    because: Both printed values would follow from pauses that add up to 198.
+    caveat: Table 5 prints the pauses as percentages of E. They add up to 9.0249%, which gives the same.
   - {says: Reconfiguration raises survival in every example, holds: linear > linear_without and quadratic > quadratic_without}
-  - {says: Availability ranges from 89.94% to 98.02%, holds: 89.935 < A < 98.025}
+  - {says: No example has an availability outside 89.94% to 98.02%, holds: 89.935 < A < 98.025}

@@ -6,4 +6,4 @@ grid:
   attack: [parallel, sequential]
 columns: [diagram]
 figures:
-  - {kind: graph, panel: attack, title: "{attack} attack; double rings are failed for f = 1"}
+  - {kind: graph, panel: attack, title: "{attack} attack, $f = 1$", width: 140mm}

@@ -17,6 +17,8 @@ columns:
   simulated: if(f > 0 and among(interval, [0.1, 0.4]), availability(method=simulation, time=1e5 * interval), missing)
 figures:
   - kind: line
+    shared_axes: y
+    width: 175mm
     x: interval
     y: A
     points: simulated
@@ -24,13 +26,14 @@ figures:
     label: ⟨{n},{f},1⟩
     panel: attack
     title: "{attack} attack"
-    x_label: rejuvenation offset δ
-    y_label: availability A
+    x_label: rejuvenation offset $\delta$
+    y_label: availability $A$
 claims:
   - says: With two nodes online and f = 1, availability beats one node's at every δ
     at: {n: 3}
     holds: gain > 0
-  # The authors read these four off simulated curves with steps of up to 0.01.
+  # The authors read these four off simulated curves with steps of up to 0.01. Such a step is a tenth of the
+  # first, and the one that is far smaller is held to that share.
   - says: Three nodes online beat one up to δ = 0.10 under parallel attack
     at: {attack: parallel, n: 4, interval: 0.01}
     value: root(gain, interval, 0.001, 1)
@@ -45,7 +48,7 @@ claims:
     at: {attack: parallel, n: 5, interval: 0.01}
     value: root(gain, interval, 0.001, 1)
     printed: "0.024"
-    within: 0.01
+    within: 10%
   - says: Four nodes online beat one up to δ = 0.11 under sequential attack
     at: {attack: sequential, n: 5, interval: 0.01}
     value: root(gain, interval, 0.001, 1)
@@ -54,11 +57,15 @@ claims:
   - says: The paper's simulation protocol estimates the long-run availability
     where: simulated != missing
     holds: agrees(simulated, A)
-  - says: The reference curve is (1 − eʳ)/r
+  - says: The availability of the single reference node is (1 − eʳ)/r
+    section: Section 4.3, the caption of Figure 10
     at: {n: 2}
     holds: close(A, (1 - exp(interval)) / interval)
     verdict: erratum
-    because: That expression is negative. The exponent has lost its minus sign.
+    ours: It is (1 − e⁻ʳ)/r.
+    example: At r = 0.5 the printed expression is {(1 - exp(0.5)) / 0.5}, and the availability is {A(interval=0.5)}.
+    because: The exponent has lost its minus sign.
+    caveat: This rests on extracted text, which may have lost the sign itself. The journal's erratum may correct it too.
   - says: With the sign restored, the reference curve is (1 − e⁻ʳ)/r
     at: {n: 2}
     holds: close(A, (1 - exp(-interval)) / interval)

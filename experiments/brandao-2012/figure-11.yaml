@@ -17,12 +17,13 @@ columns:
   simulated: if(k == 1 and among(r, [0.05, 0.1, 0.6]), availability(method=simulation, time=1e5 * interval), missing)
 figures:
   - kind: line
+    width: 175mm
     x: r
     y: A
     points: simulated
     series: case
-    x_label: time r to rejuvenate one node
-    y_label: availability A
+    x_label: time $r$ to rejuvenate one node
+    y_label: availability $A$
     panels:
       - {title: quick rejuvenation, where: r <= 0.15}
       - {title: the whole range}

@@ -14,11 +14,12 @@ where: n <= 20
 columns: [mttf]
 figures:
   - kind: line
+    width: 175mm
     x: n
     y: mttf
     series: family
     style: both
-    x_label: nodes n
+    x_label: nodes $n$
     y_label: mean time to failure (one node = 1)
     lines: [{y: 1, label: one node}]
     panels:

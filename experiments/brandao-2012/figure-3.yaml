@@ -21,8 +21,8 @@ figures:
     y: R
     series: system
     label: ⟨{n},{f}⟩
-    x_label: mission time τ = λt
-    y_label: reliability R
+    x_label: mission time $\tau = \lambda t$
+    y_label: reliability $R$
 claims:
   - says: ⟨4,1⟩ stops beating one node at τ = 0.264
     at: {n: 4, f: 1, time: 0}

@@ -14,8 +14,9 @@ figures:
     x: time
     y: longer
     series: f
-    x_label: one node's mission time τ
-    y_label: equally reliable mission time τ′
+    x_label: one node's mission time $\tau$
+    y_label: equally reliable mission time $\tau'$
+    names: {f: $f$}
 claims:
   - says: With f = 4, τ = 0.01 becomes τ′ = 1.28
     at: {f: 4, time: 0.01}

@@ -10,7 +10,7 @@ grid:
     - {rejuvenation: sequential, k: 2, interval: 1}
 columns: [timeline]
 figures:
-  - {kind: timeline, panel: schedule, title: "{rejuvenation}, k = {k}", x_label: "time, in units of Δ/4"}
+  - {kind: timeline, panel: schedule, title: "{rejuvenation}, $k = {k}$", x_label: 'time, in units of $\Delta/4$', width: 175mm}
 claims:
   - says: A node is offline for r = kδ at a time
     where: state != "online" and start > 0 and end < time

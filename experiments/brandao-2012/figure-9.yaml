@@ -1,4 +1,4 @@
-title: Sequential rejuvenation with no offline node
+title: Sequential rejuvenation with no offline node, where the rightmost node is next
 source: Figure 9
 model: replication
 params: {f: 1, attack: sequential, rejuvenation: sequential, interval: 0.2}
@@ -6,4 +6,4 @@ grid:
   n: [2, 3, 4]
 columns: [diagram]
 figures:
-  - {kind: graph, panel: n, per_row: 1, title: "n = {n}; the rightmost node is rejuvenated next"}
+  - {kind: graph, panel: n, title: "$n = {n}$", per_row: 1, width: 120mm}

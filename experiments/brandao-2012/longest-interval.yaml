@@ -15,6 +15,7 @@ columns:
   longest: if(n == f + 1, inf, root(excess, interval, 1e-6, 100))
 figures:
   - kind: heatmap
+    width: 175mm
     x: n
     y: f
     value: longest
@@ -22,8 +23,8 @@ figures:
     title: "{attack} attack"
     scale: log
     digits: 1
-    names: {n: nodes n, f: tolerated intrusions f, longest: longest interval λδ}
+    names: {n: nodes $n$, f: tolerated intrusions $f$, longest: longest interval $\lambda\delta$}
 claims:
-  - says: With n = f + 1, replication is ahead at short and long intervals alike
+  - says: With n = f + 1, replication is ahead at short intervals, and not behind at long ones
     where: n == f + 1
     holds: excess(interval=0.01) < 0 and excess(interval=1) < 0 and excess(interval=10) < 1e-12

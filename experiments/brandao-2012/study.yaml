@@ -5,8 +5,14 @@ citation: >-
 doi: 10.1007/s13173-012-0062-x
 note: >-
   The cells of Tables 1 and 2 are those of the earlier version: Brandão, Bessani, On the Reliability and Availability
-  of Systems Tolerant to Stealth Intrusion, LADC 2011, 35–44. We had the text but not the pictures, so figures are
-  redrawn from their captions. We have not seen the journal's erratum (18:74).
+  of Systems Tolerant to Stealth Intrusion, LADC 2011, 35–44. We had text that was extracted from the articles, and not
+  their pictures, so figures are redrawn from their captions. The journal has published an erratum (18:74) that we have
+  not seen, and it may already correct what we list.
+figure_defaults:
+  formats: [pdf, tex]
+  width: 85mm
+  font_size: 7pt
+  colours: {"⟨1,0⟩": black, "⟨2,0,1⟩": black}
 items:
   Figure 1: {title: Intrusion of three nodes, covers: nothing in the 2011 version}
   Figure 2: {title: Mean time to failure, covers: Figures 1 and 2 of 2011}

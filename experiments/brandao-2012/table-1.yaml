@@ -23,17 +23,15 @@ columns:
   desirable: reliability > reliability(n=1, f=0)
 figures:
   - kind: table
+    formats: [pdf, tex, md, csv]
     columns: system
     across: time
     value: R
     digits: 3
+    width: 105mm
     highlight: desirable
-    names: {time: τ, R: reliability (highlighted where above one node's)}
+    names: {n: $n$, f: $f$, time: $\tau$, R: reliability (highlighted where above one node's)}
 claims:
   - says: All 60 reliabilities of the table
     value: R
     cells: table-1.csv
-  - says: If a node lasts a year on average, τ = 0.2 is 2.4 months
-    at: {n: 1, time: 0.2}
-    value: time * mttf * 12
-    printed: "2.4"

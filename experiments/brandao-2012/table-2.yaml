@@ -25,14 +25,15 @@ columns:
   longest: if(n == f + 1, if(c <= n, inf, 0), if(c >= f + 1, 0, root(factor - c, time, 1e-6, 20)))
 figures:
   - kind: table
+    width: 120mm
     columns: system
     across: c
     value: longest
     digits: 3
     highlight: longest >= 1
-    names: {longest: longest mission time τₘₐₓ (highlighted from 1 up)}
+    names: {n: $n$, f: $f$, c: $c$, longest: longest mission time $\tau_\max$ (highlighted from 1 up)}
 claims:
-  - says: All 84 mission times of the table
+  - says: All 84 mission times of the table, of which 44 are roots and 40 the limits that the next claims test
     value: longest
     cells: table-2.csv
   - says: With n = f + 1 a factor holds for every mission time or for none
@@ -43,7 +44,7 @@ claims:
     holds: factor(time=1e-12) < f + 1 and factor(time=1e-12) > 0.8 * (f + 1) and factor(time=20) < c
   - says: Replication with no tolerance always has less resilience than one node
     where: n > 1 and f == 0 and c >= 1
-    holds: longest == 0
+    holds: max(factor(time=1e-6), factor(time=0.1), factor(time=1), factor(time=20)) < 1
   - says: With f ≥ 1, some factor above 1 holds for a short mission
     where: f >= 1 and c == 1.25
     holds: longest > 0
@@ -51,10 +52,14 @@ claims:
   - {says: That is a resilience of 5.0, at: {n: 1, c: 2}, value: resilience(time=0.0319), printed: "5.0"}
   - {says: "At τ = 0.0319, ⟨7,2⟩ has a reliability of 99.9%", at: {n: 7, f: 2, c: 2}, value: reliability(time=0.0319), printed: "99.9%"}
   - {says: That is a resilience of 10.0, at: {n: 7, f: 2, c: 2}, value: resilience(time=0.0319), printed: "10.0"}
-  - says: If a node lasts a year on average, that mission is 11.4 days long
+  - says: If a node lasts a year on average, ⟨7,2⟩ has twice one node's resilience for a mission of about 11.4 days
+    section: Section 3.3, the example of ⟨7,2⟩
     at: {n: 7, f: 2, c: 2}
     value: 365 * round(longest, 4)
     printed: "11.4"
     corrected: "11.6"
     verdict: erratum
-    because: 0.0319 of a year is 11.6 days.
+    ours: From the printed 0.0319 of a year, the mission is {365 * round(longest, 4):3} days long.
+    example: The paper gives the mission as 0.0319 of a year, as we do, and 0.0319 × 365 = {0.0319 * 365}.
+    because: It is a slip in the conversion to days, and changes no conclusion.
+    caveat: We have not seen the journal's erratum, which may correct it.

@@ -16,7 +16,7 @@ figures:
     value: shortest
     digits: 3
     highlight: shortest < 1
-    names: {shortest: shortest mission time τₘᵢₙ (highlighted below 1)}
+    names: {f: $f$, c: $c$, shortest: shortest mission time $\tau_\min$ (highlighted below 1)}
 claims:
   - says: Any mission time will do whenever c ≤ f + 1
     where: c <= f + 1

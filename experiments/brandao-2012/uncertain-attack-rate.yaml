@@ -14,6 +14,7 @@ columns:
   ahead: chance(gain > 0)
 figures:
   - x: time
+    width: 175mm
     x_label: mission time, in median times to intrude one node
     panels:
       - y: mean_gain

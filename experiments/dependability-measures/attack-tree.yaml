@@ -15,7 +15,7 @@ params:
     edit_ledger: {probability: 0.8, cost: 1, time: 1}
 columns: [diagram]
 figures:
-  - {kind: graph}
+  - {kind: graph, width: 130mm}
 claims:
   - says: The shared leaf counts once in the chance of success
     holds: close(probability, 0.4 * (1 - 0.7 * (1 - 0.56)) + 0.6 * 0.8 * 0.3)

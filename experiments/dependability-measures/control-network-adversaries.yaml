@@ -18,7 +18,7 @@ grid:
   time: {from: 0, to: 100, step: 2}
 columns: [compromise, detection, expected_cost, mttf, likeliest_path]
 figures:
-  - {kind: line, x: time, series: adversary, x_label: days, names: {compromise: probability of compromise, detection: probability of detection}, panels: [{y: compromise}, {y: detection}]}
+  - {kind: line, x: time, series: adversary, x_label: days, names: {compromise: probability of compromise, detection: probability of detection}, panels: [{y: compromise}, {y: detection}], width: 175mm}
   - {kind: table, id: paths, at: {time: 100}, columns: [adversary, likeliest_path, mttf, expected_cost], digits: 3, names: {likeliest_path: likeliest path, mttf: mean days to compromise, expected_cost: cost by day 100}}
 claims:
   - says: The thrifty adversary goes through the office, the cautious one bribes, and the expert uses the modem

@@ -11,7 +11,7 @@ params:
   goal: controller
 columns: [diagram]
 figures:
-  - {kind: graph}
+  - {kind: graph, width: 175mm}
 claims:
   - says: Three minimal sets of steps block the goal, and the likeliest path is through the office
     holds: len(blocking_sets) == 3 and likeliest_path == "phish_operator → cross_firewall → reprogram"

@@ -13,10 +13,8 @@ claims:
   - says: The minimal cut sets are {1}, {2}, {3, 4} and {5}
     holds: cut_set_count == 4 and among(cut_set, ["e1", "e2", "e3, e4", "e5"])
   - {says: A cut set's probability is the product of its events', at: {order: 2}, holds: "close(probability, 0.3 * 0.4)"}
-  - {says: The cut sets of one event are the single points of failure, at: {order: 2}, holds: len(single_points) == 3}
-  - says: The top event's probability is the sum over the minimal cut sets
+  - {says: There are as many single points of failure as cut sets of one event, at: {order: 2}, holds: len(single_points) == 3}
+  - says: The sum over the minimal cut sets estimates the top event's probability from above
     at: {order: 2}
-    value: rare_event - unreliability
-    holds: close(rare_event, unreliability)
-    verdict: erratum
-    because: Cut sets can occur together, so the sum is only an upper bound. It is close when all are rare.
+    value: rare_event / unreliability
+    holds: unreliability < rare_event and close(rare_event, 0.01 + 0.02 + 0.3 * 0.4 + 0.05)

@@ -18,7 +18,7 @@ grid:
   time: {from: 0, to: 3, step: 0.03}
 columns: [point_availability, reliability]
 figures:
-  - {kind: line, x: time, y: [point_availability, reliability], x_label: λt, y_label: "probability, with μ = 5λ", names: {point_availability: availability A(t), reliability: reliability R(t)}}
+  - {kind: line, x: time, y: [point_availability, reliability], x_label: $\lambda t$, y_label: 'probability, with $\mu = 5\lambda$', names: {point_availability: availability $A(t)$, reliability: reliability $R(t)$}}
 claims:
   - says: The closed form of A(t)
     holds: >-
@@ -29,10 +29,14 @@ claims:
     holds: >-
       close(reliability, 4 * l^2 * exp(-(3*l + m - r) * time / 2) / ((3*l + m) * r - r^2)
       - 4 * l^2 * exp(-(3*l + m + r) * time / 2) / ((3*l + m) * r + r^2))
-  - says: The last entry of the rate matrix is μ, which is 5 here
+  - says: The last row of the rate matrix of two processors with repair is (0, μ, μ)
+    section: The slide “Dual processor system with repair”
     at: {time: 0}
     value: -point_availability(initial=none, time=1e-9) / 1e-9
     printed: "5"
     corrected: "-5.0000"
     verdict: erratum
-    because: It is −μ, since each row of a rate matrix adds up to 0.
+    ours: It is (0, μ, −μ).
+    example: With μ = 5, the printed row adds up to 10. With −5 as its last entry it adds up to 0.
+    because: Each row of a rate matrix adds up to 0. The slide's closed forms are right.
+    caveat: This rests on extracted text, which may have lost the sign itself.

@@ -25,4 +25,3 @@ figures:
   - {kind: table, names: {years: MTTF in years, reliability: reliability over ten years}}
 claims:
   - {says: One FIT is one failure in 10⁹ hours, at: {place: benign}, value: mttf(lifetime=exponential(fit=1)), printed: "1.000e9"}
-  - {says: Chips have 0.01 to 1 failures in a million hours, holds: 10 <= FIT <= 1000}

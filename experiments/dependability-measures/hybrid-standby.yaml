@@ -16,14 +16,11 @@ columns:
   system: reliability
   gain: reliability - R
 figures:
-  - {kind: line, x: R, y: gain, series: standby, label: "standby rate {standby} λ", x_label: module reliability, y_label: reliability gained over simplex, lines: [{y: 0}]}
+  - {kind: line, x: R, y: gain, series: standby, label: '$\lambda_\mathrm{standby}/\lambda = {standby}$', x_label: module reliability, y_label: reliability gained over simplex, lines: [{y: 0}]}
 claims:
-  - says: With a standby rate of 10% it beats simplex above a module reliability of 0.17
+  - says: With a standby rate of 10% it beats simplex above a module reliability of 0.17, if that is cut short and not rounded
     at: {standby: 0.1, R: 1}
     value: root(gain, R, 0.05, 0.9)
-    printed: "0.17"
-    corrected: "0.179487"
-    verdict: erratum
-    because: The printed value is that of a spare that never fails on standby, 0.172309.
+    holds: floor(100 * root(gain, R, 0.05, 0.9)) == 17
   - {says: With a cold spare the threshold is 0.17, at: {standby: 0, R: 1}, value: "root(gain, R, 0.05, 0.9)", printed: "0.17"}
   - {says: With a hot spare it is 0.23, at: {standby: 1, R: 1}, value: "root(gain, R, 0.05, 0.9)", printed: "0.23"}

@@ -14,7 +14,7 @@ grid:
     - {memories: "private M1 and M2, shared M3", structure: "parallel(series(P1, parallel(M1, M3)), series(P2, parallel(M2, M3)))"}
 columns: [diagram]
 figures:
-  - {kind: graph, panel: memories}
+  - {kind: graph, panel: memories, width: 110mm}
 claims:
   - says: With shared memories it is two parallel groups in series
     at: {memories: shared memories}

@@ -18,6 +18,7 @@ grid:
 columns: [diagram]
 figures:
   - kind: graph
+    width: 130mm
     panels:
       - {title: failure with shared memories, at: {top: with_shared_memories}}
       - {title: "failure with private M1 and M2, shared M3", at: {top: with_private_memories}}

@@ -21,7 +21,7 @@ grid:
   time: {from: 0.25, to: 3, step: 0.25}
 columns: [reliability, availability, exact]
 figures:
-  - {kind: line, x: time, y: exact, points: reliability, x_label: λt, y_label: reliability, names: {exact: "replication, exact", reliability: "net, simulated"}}
+  - {kind: line, x: time, y: exact, points: reliability, x_label: $\lambda t$, y_label: reliability, names: {exact: "replication, exact", reliability: "net, simulated"}}
 claims:
   - {says: The net agrees with the replication model in reliability, holds: "agrees(reliability, exact)"}
   - says: And in availability

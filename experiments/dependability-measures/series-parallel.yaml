@@ -10,7 +10,7 @@ grid:
   time: {from: 0, to: 3, step: 0.05}
 columns: [reliability]
 figures:
-  - {kind: line, x: time, y: reliability, series: M, label: "{M} of 4", x_label: λt}
+  - {kind: line, x: time, y: reliability, series: M, label: "{M} of 4", x_label: $\lambda t$}
 claims:
   - {says: In series the rates add up, at: {M: 4}, holds: "close(reliability(structure=series(a, b, c, d)), exp(-4 * time)) and close(mttf, 1 / 4)"}
   - {says: In parallel the unreliabilities multiply, at: {M: 1}, holds: "close(unreliability(structure=parallel(a, b, c, d)), (1 - r)^4)"}

@@ -13,7 +13,7 @@ grid:
   time: {from: 0, to: 3, step: 0.02}
 columns: [point_availability, reliability]
 figures:
-  - {kind: line, x: time, y: point_availability, series: mu, label: "μ = {mu} λ", x_label: λt, y_label: probability of working}
+  - {kind: line, x: time, y: point_availability, series: mu, label: '$\mu/\lambda = {mu}$', x_label: $\lambda t$, y_label: probability of working}
 claims:
   - says: Availability is a steady term and one that decays
     holds: close(point_availability, mu / (lambda + mu) + lambda / (lambda + mu) * exp(-(lambda + mu) * time))

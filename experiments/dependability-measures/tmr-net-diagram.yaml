@@ -10,6 +10,6 @@ params:
   up: working >= 2
 columns: [diagram]
 figures:
-  - {kind: graph}
+  - {kind: graph, width: 130mm}
 claims:
   - {says: An instantaneous activity adds no state, holds: "states == 4 and close(mttf, 10 / 6)"}

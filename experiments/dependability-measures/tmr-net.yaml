@@ -15,7 +15,7 @@ grid:
   time: {from: 0, to: 4, step: 0.1}
 columns: [reliability, point_availability]
 figures:
-  - {kind: line, x: time, series: name, x_label: λt, names: {point_availability: availability A(t)}, panels: [{y: reliability}, {y: point_availability}]}
+  - {kind: line, x: time, series: name, x_label: $\lambda t$, names: {point_availability: availability $A(t)$}, panels: [{y: reliability}, {y: point_availability}], width: 175mm}
 claims:
   - says: With exponential repair the net has the chain's MTTF, (5λ + μ)/6λ²
     at: {name: "exponential repair, exact", time: 0}

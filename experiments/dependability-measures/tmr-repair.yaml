@@ -19,7 +19,7 @@ columns:
   TMR: reliability(mu=0)
   simplex: exp(-lambda * time)
 figures:
-  - {kind: line, x: time, y: [repaired, TMR, simplex], x_label: λt, y_label: reliability, names: {repaired: "TMR with repair, μ = 10λ"}}
+  - {kind: line, x: time, y: [repaired, TMR, simplex], x_label: $\lambda t$, y_label: reliability, names: {repaired: 'TMR with repair, $\mu = 10\lambda$'}}
 claims:
   - says: The closed form of the reliability
     holds: close(repaired, (b + d) / (2 * d) * exp(-(b - d) * time / 2) - (b - d) / (2 * d) * exp(-(b + d) * time / 2))

@@ -17,7 +17,7 @@ uncertain:
 columns:
   swings: swing(probability)
 figures:
-  - {kind: tornado, y_label: probability of failure within 1000 hours}
+  - {kind: tornado, names: {memory_rate: memories' rate, processor_rate: processors' rate}, y_label: probability of failure within 1000 hours}
 claims:
   - says: The memories' rate at its 95% point, ln(20) / 10000, gives the tree's closed form
     at: {input: memory_rate}

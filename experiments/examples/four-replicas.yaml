@@ -11,7 +11,7 @@ columns: [reliability]
 figures:
   - {kind: line, x: time, y: reliability, series: system}
 claims:
-  - says: Four replicas are ahead only until time 0.26
+  - says: The two curves cross at time 0.26
     at: {system: one node, time: 0}
     value: root(reliability(n=4, f=1) - reliability, time, 0.01, 2)
     printed: "0.26"

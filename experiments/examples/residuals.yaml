@@ -13,6 +13,7 @@ columns:
   residual: measured - modelled
 figures:
   - x: hours
+    width: 175mm
     x_scale: log
     x_label: hours between failures
     panels:

@@ -8,6 +8,8 @@ grid:
 columns: [pfd]
 figures:
   - kind: line
+    shared_axes: y
+    width: 175mm
     x: cleansing
     y: pfd
     series: downtime
@@ -15,7 +17,7 @@ figures:
     style: both
     x_scale: log
     y_scale: log
-    names: {cleansing: days between cleansings, downtime: T, pfd: mean pfd of the first 50 days}
+    names: {cleansing: days between cleansings, downtime: $T$, pfd: mean pfd of the first 50 days}
 claims:
   - says: The paper's daily cleansing is too frequent for independent attacks, and too rare for synchronised ones
     at: {attack: independent, downtime: 0.01, cleansing: 1}

@@ -10,4 +10,4 @@ params:
   time: 14
 columns: [timeline]
 figures:
-  - {kind: timeline, x_label: days}
+  - {kind: timeline, x_label: days, colours: {clean: "#d9ecf7", compromised: "#f0e442"}, width: 175mm}

@@ -10,10 +10,10 @@ grid:
     - {name: "cleansing, T = 0.03", cleansing: 1, downtime: 0.03}
     - {name: "cleansing, T = 0.1", cleansing: 1, downtime: 0.1}
     - {name: "patching, T = 0.01", patching: immediate}
-  time: {from: 10, to: 350, step: 10}
+  time: {from: 50, to: 350, step: 50}
 columns: [pfd]
 figures:
-  - {kind: line, x: time, y: pfd, series: name, y_scale: log, names: {time: days, pfd: system pfd (mean of 50 days)}}
+  - {kind: line, x: time, y: pfd, series: name, style: both, y_scale: log, names: {time: days, pfd: system pfd (mean of 50 days)}}
 claims:
   - says: Shorter maintenance makes cleansing more effective
     where: cleansing == 1 and downtime > 0.001

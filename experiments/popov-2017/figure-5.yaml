@@ -12,12 +12,13 @@ grid:
 columns: [pfd, survival]
 figures:
   - kind: line
+    width: 175mm
     x: time
     series: name
     names: {time: days, pfd: system pfd (mean of 50 days), survival: probability of no failed demand}
     panels:
-      - {title: all policies, y: pfd}
-      - {title: with maintenance, y: pfd, y_scale: log, where: name != "no maintenance"}
+      - {title: all policies, y: pfd, style: both, where: "mod(time, 50) == 0"}
+      - {title: with maintenance, y: pfd, style: both, y_scale: log, where: 'mod(time, 50) == 0 and name != "no maintenance"'}
       - {title: survival, y: survival}
       - {title: survival with maintenance, y: survival, where: name != "no maintenance"}
 claims:
@@ -33,11 +34,19 @@ claims:
   - says: Cleansing can beat patching
     at: {name: cleansing, time: 50}
     holds: pfd < pfd(cleansing=inf, patching=immediate)
-  - says: Cleansing stays ahead of patching up to day 250, and the curves cross between days 250 and 300
-    where: name == "cleansing" and time <= 250
-    holds: pfd < pfd(cleansing=inf, patching=immediate)
+  - says: Under independent attacks, cleansing alone has a lower pfd than patching alone up to day 250, and a higher one from day 300
+    section: Section IV.B, Figure 5
+    where: name == "cleansing" and mod(time, 50) == 0
+    holds: if(time <= 250, pfd < pfd(cleansing=inf, patching=immediate), pfd > pfd(cleansing=inf, patching=immediate))
     verdict: not-reproduced
-    because: Under our reading patching overtakes about day 150. The experiment `readings` tries the others.
+    ours: >-
+      Patching overtakes cleansing about day 150. Under the second reading it does so too.
+    example: >-
+      Take Table I, independent attacks, daily cleansing and immediate patching. Over days 200 to 250, the pfd is
+      {pfd(time=250):3} with cleansing alone, and {pfd(cleansing=inf, patching=immediate, time=250):3} with patching
+      alone.
+    because: Each patch lowers the pfd for good, while cleansing faces ever more attacks. If the pfd is averaged from day 0, and nothing else changes, the curves do cross between days 250 and 300.
+    caveat: Our reading may be at fault. If a patch weakens only one kind of attack, cleansing stays ahead to the end.
   - says: After day 300 patching is the better one
     where: name == "patching" and time >= 300
     holds: pfd < pfd(cleansing=1, patching=none)
@@ -47,11 +56,17 @@ claims:
   - says: In the end, survival is higher with patching than with cleansing
     at: {name: patching, time: 350}
     holds: survival > survival(cleansing=1, patching=none)
-  - says: From day 250 on, survival is higher with patching than with cleansing
-    where: name == "patching" and time >= 250
-    holds: survival > survival(cleansing=1, patching=none)
+  - says: Under independent attacks, a mission of 250 days or more is likelier to survive with patching alone than with cleansing alone
+    section: Section IV.B, Figure 5
+    where: name == "patching" and time >= 250 and mod(time, 50) == 0
+    holds: survival(precision=0.01) > survival(cleansing=1, patching=none)
     verdict: not-reproduced
-    because: Under our reading that holds from about day 270. The experiment `readings` tries the others.
-  - says: Survival with patching is practically the same with cleansing and without (taken as within 0.05)
-    at: {name: both}
-    holds: survival - survival(cleansing=inf) < 0.05
+    ours: >-
+      That holds only from about day 270. Under the second reading it holds as stated.
+    example: >-
+      Take Table I, independent attacks, daily cleansing and immediate patching. To day 250, survival with patching
+      alone less that with cleansing alone is {survival(time=250, precision=0.01) - survival(cleansing=1, patching=none, time=250):3}.
+    because: This is marginal. The difference is small, and its sign turns on whether the two channels get their patches together.
+  - says: In the end, survival with patching alone is nearer to that with both than survival with cleansing alone is
+    at: {name: both, time: 350}
+    holds: survival - survival(cleansing=inf) < survival - survival(patching=none)

@@ -20,8 +20,8 @@ columns:
   survival_250: survival(patching=immediate, time=250) / survival(cleansing=1, time=250)
 figures:
   - kind: table
+    width: 175mm
     title: Ratios (of pfd, unless marked) under each reading; highlighted where the paper's statement holds
-    digits: 3
     per_row: 1
     names:
       name: reading

@@ -29,9 +29,11 @@ figures:
 claims:
   - says: The model's defaults are the table's values
     cells: table-1.csv
-  - says: Patches come at intervals of 0.15 days
+  - says: The interval between patches is exponential, and its parameter patchingInterval is 0.15 days
+    section: Section IV.A, Table I
     at: {entry: patchingInterval}
-    value: 1 / patch_rate
-    printed: "0.15"
+    holds: round(7 / setting) == 1       # patches a week, if the number is an interval
     verdict: erratum
-    because: The text says about once a week, which fits a rate of 0.15 a day. We take it as the rate.
+    ours: The number must be a rate of 0.15 a day, which is a mean interval of {1 / patch_rate:2} days.
+    example: Section IV.C has patches once a week on average. An interval of 0.15 days would give {7 / 0.15:2} a week.
+    because: The table's unit is that of an interval. We take the number as the rate, and all our results with patching rest on that.
