@@ -55,7 +55,7 @@ const fn gaps(between: f64, within: f64, is_narrow: bool) -> Gaps {
 }
 
 /// In the order in which they are tried.
-const GAPS: [Gaps; 12] = [
+const GAPS: [Gaps; 13] = [
     gaps(1.0, 1.0, false),
     gaps(1.0, 1.5, false),
     gaps(1.8, 1.3, false),
@@ -67,6 +67,7 @@ const GAPS: [Gaps; 12] = [
     gaps(0.5, 1.0, true),
     gaps(0.5, 2.2, true),
     gaps(1.0, 0.5, true),
+    gaps(1.6, 0.7, false),
     gaps(2.0, 3.0, true),
 ];
 
