@@ -238,3 +238,17 @@ fn uncertainty_of_fault_trees() {
         );
     }
 }
+
+/// SCRAM sums steps of 0.1 hours, and so is off by up to half a step at each test.
+#[test]
+fn average_unavailability_of_a_safety_function() {
+    for case in cases("open-psa-events/answers.csv", |case| case["kind"] == "SIL") {
+        let file = corpus(&format!("open-psa-events/{}", case["files"]));
+        let (measure, tolerance) = match &*case["measure"] {
+            "PFD-avg" => ("unavailability", 1e-4),
+            other => (other, 1e-5),
+        };
+        let ours = number("fault-tree", &format!("file={file} ; time=8760"), measure);
+        close(ours, case["value"].parse().unwrap(), tolerance);
+    }
+}

@@ -13,3 +13,4 @@ mod net;
 mod protection;
 mod reconfiguration;
 mod replication;
+mod safety;

@@ -6,7 +6,7 @@
 mod document;
 pub mod expression;
 mod reader;
-mod share;
+pub mod share;
 pub mod units;
 
 use crate::error::{Error, Place, Result};

@@ -31,7 +31,7 @@ impl Share {
     ///
     /// - Beta factor: 1 − β for a member alone, and β for all m at once.
     /// - Multiple Greek letters: ρ₂ ⋯ ρₖ (1 − ρₖ₊₁) / C, where a factor past the last is 0.
-    /// - Alpha factor: k αₖ / (C Σ i αᵢ), which is NaN if every factor is 0.
+    /// - Alpha factor: k αₖ / (C Σ i αᵢ).
     /// - Phi factor: φₖ, for each subgroup and not divided by C.
     ///
     /// The first three are the models of NUREG/CR-5485 (Mosleh, Rasmuson and Marshall). In them,
@@ -57,6 +57,9 @@ impl Share {
             Model::Alpha => {
                 let weighted = |level: usize| level as f64 * factors[level - 1];
                 let total: f64 = (1..=factors.len()).map(weighted).sum();
+                if total == 0.0 {
+                    return Err(invalid!("the alpha factors are all 0"));
+                }
                 weighted(level) / subgroups / total
             }
             Model::Phi => {

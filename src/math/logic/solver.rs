@@ -174,6 +174,23 @@ impl Solver {
         self.chances(events).top
     }
 
+    /// The derivative of the top's probability by each event's, in one pass over each module.
+    pub fn birnbaum(&self, events: &[Chance]) -> Vec<(usize, f64)> {
+        let inputs = self.chances(events).variables;
+        let mut found = Vec::new();
+        let mut of_modules = vec![1.0; self.modules.len()];
+        for (index, module) in self.modules.iter().enumerate().rev() {
+            let outer = of_modules[index];
+            for (variable, slope) in module.variables.iter().zip(module.slopes(&inputs[index])) {
+                match *variable {
+                    Variable::Event(event) => found.push((event, outer * slope)),
+                    Variable::Module(inner) => of_modules[inner] = outer * slope,
+                }
+            }
+        }
+        found
+    }
+
     /// Each event's importance. The conditional probabilities are computed in full, so one that is
     /// 0 is exactly 0.
     ///

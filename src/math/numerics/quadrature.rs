@@ -1,4 +1,5 @@
-//! The mean of a lifetime, as the area under its survival function.
+//! Areas under curves of known shape: a survival function, whose area is the mean of a lifetime, and
+//! one with no jumps.
 
 use crate::error::Result;
 
@@ -11,6 +12,15 @@ const MIN_TIME: f64 = 1e-300;
 const MAX_TIME: f64 = 1e300;
 /// A panel that is nested more deeply is taken as it is.
 const MAX_DEPTH: u32 = 20;
+
+/// How far the two rules may differ on a smooth curve. The finer is then far better.
+const SMOOTH_TOLERANCE: f64 = 1e-9;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Falling,
+    Any,
+}
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -45,10 +55,25 @@ pub fn mean_lifetime_until(survival: &impl Fn(f64) -> Result<f64>, end: f64) -> 
             return Ok(f64::INFINITY);
         }
         let right = Point::on(survival, end.min(2.0 * left.time))?;
-        area += lobatto(survival, left, right, TOLERANCE * area, 0)?;
+        area += lobatto(survival, Shape::Falling, [left, right], TOLERANCE * area, 0)?;
         left = right;
     }
     Ok(area)
+}
+
+/// The area under a curve that is never negative, and has no jump between these ends.
+pub fn smooth_area(curve: &impl Fn(f64) -> Result<f64>, from: f64, to: f64) -> Result<f64> {
+    let ends = [Point::on(curve, from)?, Point::on(curve, to)?];
+    let rough = lobatto(curve, Shape::Any, ends, f64::INFINITY, 0)?;
+    // The times are rounded, which shows in a short stretch that comes late.
+    let noise = f64::EPSILON * to / (to - from);
+    lobatto(
+        curve,
+        Shape::Any,
+        ends,
+        (SMOOTH_TOLERANCE + 10.0 * noise) * rough,
+        0,
+    )
 }
 
 /// A time up to which the curve is flat, or which is too short to matter.
@@ -73,15 +98,15 @@ fn end_of_flat_start(survival: &impl Fn(f64) -> Result<f64>, end: f64) -> Result
 /// disagree, the six panels between the points are taken in turn.
 fn lobatto(
     f: &impl Fn(f64) -> Result<f64>,
-    left: Point,
-    right: Point,
+    shape: Shape,
+    [left, right]: [Point; 2],
     tolerance: f64,
     depth: u32,
 ) -> Result<f64> {
     let middle = 0.5 * (left.time + right.time);
     let half = 0.5 * (right.time - left.time);
-    // The curve never rises, so a panel with nearly equal ends is as good as flat.
-    if half * (left.height - right.height).abs() <= tolerance {
+    // If the curve never rises, a panel with nearly equal ends is as good as flat.
+    if shape == Shape::Falling && half * (left.height - right.height).abs() <= tolerance {
         return Ok(half * (left.height + right.height));
     }
     let outer = (2.0f64 / 3.0).sqrt();
@@ -103,6 +128,6 @@ fn lobatto(
     }
     points
         .windows(2)
-        .map(|ends| lobatto(f, ends[0], ends[1], tolerance, depth + 1))
+        .map(|ends| lobatto(f, shape, [ends[0], ends[1]], tolerance, depth + 1))
         .sum()
 }

@@ -3,7 +3,7 @@
 use crate::input::Format;
 use crate::model::words::TIME;
 use crate::model::{Declaration, Kind, parameter, parameters};
-use crate::models::shared::failure::{EVENT, LISTED, Metric};
+use crate::models::shared::failure::{COMMON_CAUSE, EVENT, LISTED, Metric};
 use crate::models::shared::gates::MAX_NODES;
 
 parameters!(
@@ -26,6 +26,11 @@ parameters!(
             "events",
             Kind::Named(&EVENT),
             "Each event: a probability, a law, rates, or true or false for a house event.",
+        ),
+        CommonCauses = parameter(
+            "common_causes",
+            Kind::Named(&COMMON_CAUSE),
+            "Groups of `events` that can fail together.",
         ),
         Top = parameter(
             "top",

@@ -44,7 +44,7 @@ fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<Prepared>> {
 }
 
 fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
-    if point.has(Param::Gates)? || point.has(Param::Events)? {
+    if point.has(Param::Gates)? || point.has(Param::Events)? || point.has(Param::CommonCauses)? {
         return Err(
             invalid!("a tree comes from `file`, or from `gates` and `events`, not both")
                 .at(&point.place(Param::File)),
@@ -79,7 +79,12 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
 
 fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let written = point.mapping(Param::Gates)?;
-    let events = Written::read(point, Param::Events)?;
+    let mut events = Written::read(point, Param::Events)?;
+    if point.has(Param::CommonCauses)? {
+        for group in &point.mapping(Param::CommonCauses)?.entries {
+            events.add_group(group)?;
+        }
+    }
     let identity = (&written, events.identity());
     let structure = point.work().shared(&identity, || {
         let structure = gates::from_formulas(&gates::formulas(&written)?, &events.map, GATES)?;

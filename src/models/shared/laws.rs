@@ -41,3 +41,11 @@ pub fn note_advice(law: &Lifetime, point: &dyn Arguments) -> Result<()> {
     }
     Ok(())
 }
+
+/// `None` for a law that may have jumps, which no density shows.
+pub fn density(law: &Lifetime, time: f64) -> Option<f64> {
+    match law.plain() {
+        Lifetime::Fixed(_) | Lifetime::Steps(_) | Lifetime::Custom(_) => None,
+        _ => law.density(time).ok(),
+    }
+}

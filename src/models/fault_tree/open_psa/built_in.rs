@@ -1,11 +1,12 @@
 //! Open-PSA's built-in models of a component's failure.
 
-use super::periodic_test::{Tested, instant_test};
+use super::periodic_test::Tested;
 use crate::error::Result;
 use crate::formats::open_psa::expression::BuiltIn;
 use crate::formats::open_psa::units::Dimension;
 use crate::math::numerics::Chance;
 use crate::models::shared::failure::repairable;
+use crate::models::shared::failure::tested::{Schedule, instant_test};
 
 impl BuiltIn {
     /// What each of `count` arguments measures.
@@ -53,6 +54,40 @@ impl BuiltIn {
                 instant_test(failure, repair, period, first, time)
             }
             _ => Tested::from_arguments(x)?.down(x[x.len() - 1]),
+        }
+    }
+
+    /// How often it goes down at that time, given its `chance` of being so. A test that takes time
+    /// or breaks things has no such rate.
+    pub(super) fn intensity(self, x: &[f64], chance: Chance) -> Option<f64> {
+        let hazard = match (self, x) {
+            (Self::Weibull, &[.., shift, time]) if time <= shift => 0.0,
+            (Self::Weibull, &[scale, shape, shift, time]) => {
+                shape / scale * libm::pow((time - shift) / scale, shape - 1.0)
+            }
+            (Self::Glm, _) => x[1],
+            _ if x.len() <= 5 => x[0],
+            _ => return None,
+        };
+        Some(if chance.no > 0.0 {
+            hazard * chance.no
+        } else {
+            0.0
+        })
+    }
+
+    /// The times at which its chance jumps.
+    pub(super) fn jumps(self, x: &[f64]) -> Vec<Schedule> {
+        match (self, x) {
+            (Self::PeriodicTest, &[_, period, first, _] | &[_, _, period, first, _]) => {
+                vec![Schedule { first, period }]
+            }
+            (Self::PeriodicTest, &[_, _, _, period, first, _, duration, ..]) => {
+                [first, first + duration]
+                    .map(|first| Schedule { first, period })
+                    .to_vec()
+            }
+            _ => Vec::new(),
         }
     }
 }

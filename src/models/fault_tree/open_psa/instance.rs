@@ -13,8 +13,10 @@ use crate::input::flag;
 use crate::math::numerics::Chance;
 use crate::math::numerics::graph::dependency_order;
 use crate::model::{Arguments, Given, UncertainInput};
+use crate::models::shared::failure::tested::Schedule;
 use crate::models::shared::failure::{Course, Events};
 use crate::models::shared::laws;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 /// Rounding may leave a probability a little above 1.
@@ -42,6 +44,8 @@ pub struct Instance<'a> {
     /// What the manifest gives in place of each parameter, and of each event.
     parameters: Vec<Option<Given>>,
     events: Vec<Option<Given>>,
+    /// Those that an evaluation for [`Purpose::Tests`] has met.
+    tests: RefCell<Vec<Schedule>>,
 }
 
 /// Whether an evaluation passes on its warnings. One that only probes the model does not.
@@ -49,6 +53,9 @@ pub struct Instance<'a> {
 enum Purpose {
     Answer,
     Probe,
+    /// A probe that notes the times of tests, and one that needs intensities.
+    Tests,
+    Intensities,
 }
 
 impl<'a> Instance<'a> {
@@ -89,6 +96,7 @@ impl<'a> Instance<'a> {
             time_fraction: phase.map_or(1.0, |phase| phase.time_fraction),
             parameters,
             events,
+            tests: RefCell::default(),
         })
     }
 
@@ -163,6 +171,9 @@ impl<'a> Instance<'a> {
                     value: law.survival(time).not(),
                     unit: None,
                     trend: Trend::Lifetime,
+                    intensity: (purpose == Purpose::Intensities)
+                        .then(|| laws::density(law, time))
+                        .flatten(),
                 }
             }
             (Some(Given { value, place }), _) => Amount::fixed(value.number().at(place)?),
@@ -181,6 +192,7 @@ impl<'a> Instance<'a> {
                     time,
                     share_of: &share_of,
                     warn: &warn,
+                    tests: (purpose == Purpose::Tests).then_some(&self.tests),
                     parameters,
                 };
                 values.of(own).at(&quantity.place)?
@@ -217,6 +229,20 @@ impl<'a> Instance<'a> {
             values[parameter] = self.amount(quantity, given, &values, time, purpose);
         }
         values
+    }
+
+    fn amounts(&self, events: &[usize], time: f64, purpose: Purpose) -> Result<Vec<Amount>> {
+        let parameters = self.parameter_values(&self.parameters_of(events)?, &|| Ok(time), purpose);
+        let amount = |&event: &usize| {
+            self.amount(
+                &self.tree.events[event],
+                &self.events[event],
+                &parameters,
+                &|| Ok(time),
+                purpose,
+            )
+        };
+        events.iter().map(amount).collect()
     }
 
     /// The parameter that a common-cause event is a share of.
@@ -384,6 +410,23 @@ impl Events for Instance<'_> {
             .into_iter()
             .filter_map(|course| course.or_else(|| probed.next()))
             .collect())
+    }
+
+    fn intensities(&self, needed: &[usize], time: f64) -> Result<Vec<Option<f64>>> {
+        let mut intensities = vec![None; self.events.len()];
+        for (&event, amount) in
+            needed
+                .iter()
+                .zip(self.amounts(needed, time, Purpose::Intensities)?)
+        {
+            intensities[event] = amount.intensity;
+        }
+        Ok(intensities)
+    }
+
+    fn tests(&self, events: &[usize]) -> Result<Vec<Schedule>> {
+        self.amounts(events, 0.0, Purpose::Tests)?;
+        Ok(self.tests.take())
     }
 
     fn has_value(&self, event: usize) -> bool {

@@ -5,7 +5,9 @@ use crate::formats::open_psa::expression::{BuiltIn, Deviate, Expression, Operati
 use crate::formats::open_psa::units::{Dimension, Unit};
 use crate::math::numerics::Chance;
 use crate::math::term::{Binary, Unary};
+use crate::models::shared::failure::tested::Schedule;
 use smallvec::SmallVec;
+use std::cell::RefCell;
 
 /// What an expression's form tells of how it goes with the mission time. The order matters: a
 /// function of several values goes by the last of their trends.
@@ -36,6 +38,8 @@ pub struct Amount {
     pub value: Chance,
     pub unit: Option<Unit>,
     pub trend: Trend,
+    /// How often the event with this probability occurs, if its form tells.
+    pub intensity: Option<f64>,
 }
 
 impl Amount {
@@ -44,6 +48,7 @@ impl Amount {
             value: Chance::of(x),
             unit: None,
             trend: Trend::Fixed,
+            intensity: Some(0.0),
         }
     }
 }
@@ -51,6 +56,8 @@ impl Amount {
 pub struct Values<'a> {
     pub time: &'a dyn Fn() -> Result<f64>,
     pub warn: &'a dyn Fn(&str),
+    /// Where to note the tests that are met, if anywhere.
+    pub tests: Option<&'a RefCell<Vec<Schedule>>>,
     /// The uniform number of the deviate with this number, within a sample.
     pub share_of: &'a dyn Fn(u32) -> Option<f64>,
     /// A parameter's error counts only if the parameter is used.
@@ -73,6 +80,7 @@ impl Values<'_> {
                     value: Chance::of((self.time)()?),
                     unit: Some(*unit),
                     trend: Trend::Clock,
+                    intensity: None,
                 });
             }
             Expression::Apply(Operation::Switch, arguments) => return self.chosen(arguments),
@@ -92,11 +100,21 @@ impl Values<'_> {
             }
         };
         let mut trend = Trend::of_function(amounts.iter().map(|amount| amount.trend));
+        let mut intensity = (trend == Trend::Fixed).then_some(0.0);
         let (value, unit) = match operation {
             Operation::BuiltIn(model) => {
                 let x = self.in_one_unit(model, &amounts);
                 trend = model.trend(&amounts).unwrap_or(trend);
-                (model.chance(&x)?, None)
+                let chance = model.chance(&x)?;
+                if let [others @ .., time] = &amounts[..]
+                    && time.trend == Trend::Clock
+                    && others.iter().all(|other| other.trend == Trend::Fixed)
+                {
+                    intensity = model.intensity(&x, chance);
+                    self.tests
+                        .inspect(|tests| tests.borrow_mut().extend(model.jumps(&x)));
+                }
+                (chance, None)
             }
             Operation::Unary(operator @ (Unary::Abs | Unary::Negate)) => {
                 (Chance::of(operator.apply(x[0])), amounts[0].unit)
@@ -136,6 +154,7 @@ impl Values<'_> {
                 }
                 if share.trend == Trend::Fixed {
                     trend = whole.trend;
+                    intensity = whole.intensity.map(|whole| share.value.yes * whole);
                 }
                 (Chance::of(share.value.yes * whole.value.yes), whole.unit)
             }
@@ -147,7 +166,12 @@ impl Values<'_> {
                 abridged(&arguments.join(", "))
             ));
         }
-        Ok(Amount { value, unit, trend })
+        Ok(Amount {
+            value,
+            unit,
+            trend,
+            intensity,
+        })
     }
 
     /// The value of the first case that holds. The others are not worked out.
@@ -168,6 +192,7 @@ impl Values<'_> {
         let mut amount = self.of(chosen)?;
         if conditions != Trend::Fixed {
             amount.trend = Trend::of_function([conditions, amount.trend].into_iter());
+            amount.intensity = None;
         }
         Ok(amount)
     }

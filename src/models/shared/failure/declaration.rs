@@ -1,9 +1,10 @@
 //! The parameters and measures that fault trees and block diagrams share.
 
 use crate::model::drawing::DIAGRAM;
-use crate::model::words::{MTTF, RELIABILITY, UNRELIABILITY};
+use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, UNAVAILABILITY, UNRELIABILITY};
 use crate::model::{
-    Kind, NON_NEGATIVE, PROBABILITY, Parameter, count, measure, measures, parameter, records,
+    Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, count, measure, measures,
+    parameter, records,
 };
 
 pub const LISTED: Parameter = parameter(
@@ -35,7 +36,51 @@ pub const EVENT: Kind = Kind::Either(&[
             NON_NEGATIVE,
             "With `failure_rate`: the rate of repair.",
         ),
+        parameter(
+            "repair_time",
+            NON_NEGATIVE,
+            "Or the mean time that a repair takes.",
+        ),
+        parameter(
+            "test_interval",
+            POSITIVE,
+            "With `failure_rate`: a failure stays hidden until the next of these tests.",
+        ),
+        parameter(
+            "first_test",
+            NON_NEGATIVE,
+            "The time of the first test; `test_interval` unless given.",
+        ),
+        parameter(
+            "test_coverage",
+            PROBABILITY,
+            "The share of the failure rate that a test reveals; 1 unless given.",
+        ),
+        parameter(
+            "overhaul_interval",
+            POSITIVE,
+            "The time between overhauls, which reveal the rest; none unless given.",
+        ),
     ]),
+]);
+
+pub const COMMON_CAUSE: Kind = Kind::Record(&[
+    parameter("members", NAMES, "Events that are alike."),
+    parameter(
+        "beta",
+        PROBABILITY,
+        "The share of a member's failures in which all fail.",
+    ),
+    parameter(
+        "mgl",
+        Kind::List(&PROBABILITY),
+        "Or the multiple Greek letters β, γ, …: one less than there are members.",
+    ),
+    parameter(
+        "alpha",
+        Kind::List(&PROBABILITY),
+        "Or the alpha factors, one for each number of members.",
+    ),
 ]);
 
 measures!(
@@ -82,5 +127,11 @@ measures!(
             "The sum of the minimal cut sets' probabilities, an upper bound.",
         ),
         Diagram = DIAGRAM,
+        Availability = AVAILABILITY,
+        Unavailability = UNAVAILABILITY,
+        FailureFrequency = measure(
+            "failure_frequency",
+            "The mean number of the system's failures in [0, `time`], over `time`; the long-run rate at `inf`.",
+        ),
     }
 );

@@ -1,66 +1,8 @@
 //! The events of a structure, and how their probabilities go with time.
 
+use super::tested::Schedule;
 use crate::error::Result;
-use crate::expr::{Map, MapEntry, Value};
-use crate::math::lifetime::Lifetime;
-use crate::math::logic::{Circuit, Signal};
 use crate::math::numerics::Chance;
-use crate::model::{Arguments, Fields, ParameterId};
-use crate::models::shared::laws;
-use std::sync::Arc;
-
-/// An event of a manifest.
-pub enum Event {
-    /// A house event, which is part of the structure.
-    Set(bool),
-    Constant(Chance),
-    Law(Arc<Lifetime>),
-    Repairable {
-        failure: f64,
-        repair: f64,
-    },
-}
-
-impl Event {
-    pub fn read(entry: &MapEntry) -> Result<Self> {
-        let fields = match &entry.value {
-            Value::Flag(set) => return Ok(Self::Set(*set)),
-            Value::Law(law) => return Ok(Self::Law(law.clone())),
-            Value::Map(fields) => fields,
-            number => return Ok(Self::Constant(Chance::of(number.number()?))),
-        };
-        Ok(match fields.keys().collect::<Vec<_>>()[..] {
-            ["probability"] => Self::Constant(Chance::of(fields.number("probability")?)),
-            ["reliability"] => Self::Constant(Chance::of(fields.number("reliability")?).not()),
-            ["lifetime"] => Self::Law(fields.law("lifetime")?),
-            ["failure_rate"] | ["failure_rate", "repair_rate"] => {
-                let failure = fields.number("failure_rate")?;
-                match fields.optional_number("repair_rate")? {
-                    None | Some(0.0) => {
-                        Self::Law(Arc::new(Lifetime::Exponential { rate: failure }))
-                    }
-                    Some(repair) => Self::Repairable { failure, repair },
-                }
-            }
-            _ => {
-                return Err(invalid!(
-                    "`{}` needs one of probability, reliability, lifetime, or failure_rate \
-                     with or without repair_rate",
-                    entry.key
-                )
-                .at(&entry.place));
-            }
-        })
-    }
-
-    pub fn setting(&self) -> Option<bool> {
-        if let Self::Set(set) = self {
-            Some(*set)
-        } else {
-            None
-        }
-    }
-}
 
 /// The chance that a component is down at `time`, if it starts down with chance `start`.
 ///
@@ -99,6 +41,13 @@ pub trait Events {
     /// The course of each of `events`.
     fn courses(&self, events: &[usize]) -> Result<Vec<Course>>;
 
+    /// How often each of the `needed` events occurs at `time`, for each unit of time; `None` where
+    /// that is not known.
+    fn intensities(&self, needed: &[usize], time: f64) -> Result<Vec<Option<f64>>>;
+
+    /// When any of `events` is tested.
+    fn tests(&self, events: &[usize]) -> Result<Vec<Schedule>>;
+
     fn has_value(&self, _event: usize) -> bool {
         true
     }
@@ -106,74 +55,5 @@ pub trait Events {
     /// The share of the mission time that the events live through.
     fn share_of_time(&self) -> f64 {
         1.0
-    }
-}
-
-/// The events of a manifest, and the mapping that names them.
-pub struct Written<'a> {
-    pub map: Arc<Map>,
-    pub events: Vec<Event>,
-    point: &'a dyn Arguments,
-}
-
-impl<'a> Written<'a> {
-    pub fn read(point: &'a dyn Arguments, key: impl Into<ParameterId>) -> Result<Self> {
-        let map = point.mapping(key.into())?;
-        Ok(Self {
-            events: map.entries.iter().map(Event::read).collect::<Result<_>>()?,
-            map,
-            point,
-        })
-    }
-
-    /// What the circuit depends on: the names, and the house events' settings.
-    pub fn identity(&self) -> Vec<(&str, Option<bool>)> {
-        self.map
-            .keys()
-            .zip(self.events.iter().map(Event::setting))
-            .collect()
-    }
-
-    pub fn signal(&self, circuit: &mut Circuit, event: usize) -> Signal {
-        match self.events[event].setting() {
-            Some(set) => Signal::FALSE.negated_if(set),
-            None => circuit.event(event),
-        }
-    }
-}
-
-impl Events for Written<'_> {
-    fn name(&self, event: usize) -> &str {
-        &self.map.entries[event].key
-    }
-
-    fn chances(&self, needed: &[usize], time: &dyn Fn() -> Result<f64>) -> Result<Vec<Chance>> {
-        let mut chances = vec![Chance::NEVER; self.events.len()];
-        for &event in needed {
-            chances[event] = match &self.events[event] {
-                Event::Set(set) => Chance::of(f64::from(*set)),
-                Event::Constant(chance) => *chance,
-                Event::Law(law) => {
-                    let time = time()?;
-                    laws::note_use(law, time, self.point);
-                    law.survival(time).not()
-                }
-                Event::Repairable { failure, repair } => {
-                    repairable(0.0, *failure, *repair, time()?)
-                }
-            };
-        }
-        Ok(chances)
-    }
-
-    fn courses(&self, events: &[usize]) -> Result<Vec<Course>> {
-        let course = |&event: &usize| match self.events[event] {
-            Event::Set(_) | Event::Constant(_) => Course::Fixed,
-            Event::Law(_) => Course::Rising,
-            Event::Repairable { .. } => {
-                Course::Undone(format!("`{}` is repaired", self.name(event)))
-            }
-        };
-        Ok(events.iter().map(course).collect())
     }
 }

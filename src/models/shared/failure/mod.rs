@@ -1,12 +1,17 @@
 //! The measures of a system that fails when a structure of independent events does: a fault tree or
 //! a block diagram.
 
+mod average;
 mod cut_sets;
 mod declaration;
+mod event;
 mod events;
+pub mod tested;
+mod written;
 
-pub use declaration::{EVENT, LISTED, Metric};
-pub use events::{Course, Events, Written, repairable};
+pub use declaration::{COMMON_CAUSE, EVENT, LISTED, Metric};
+pub use events::{Course, Events, repairable};
+pub use written::Written;
 
 use super::gates::Solved;
 use crate::error::Result;
@@ -15,6 +20,7 @@ use crate::math::logic::{Importance, Solver};
 use crate::math::numerics::Chance;
 use crate::math::numerics::quadrature::mean_lifetime;
 use crate::model::{Arguments, Common, Fields};
+use average::Mission;
 
 /// What is known of a structure's negations, whatever its circuit looks like.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,7 +80,18 @@ pub fn evaluate(
         check_stays_failed(metric, solver, events, coherence)?;
     }
     let chances = || events.chances(&solver.events, &time);
+    let mission = || {
+        time().map(|end| Mission {
+            point,
+            solver,
+            events,
+            end,
+        })
+    };
     Ok(match metric {
+        Metric::Availability => mission()?.share(false)?.into(),
+        Metric::Unavailability => mission()?.share(true)?.into(),
+        Metric::FailureFrequency => mission()?.failure_frequency(coherence)?.into(),
         Metric::CutSetCount => solved.cut_sets()?.sum(|_| 1.0).into(),
         Metric::Mttf => {
             let reliability = |time: f64| -> Result<f64> {
