@@ -252,3 +252,25 @@ fn average_unavailability_of_a_safety_function() {
         close(ours, case["value"].parse().unwrap(), tolerance);
     }
 }
+
+#[test]
+fn sequences_of_event_trees() {
+    for case in cases("open-psa-events/answers.csv", |case| {
+        case["kind"].contains("event tree")
+    }) {
+        let files: Vec<_> = case["files"]
+            .split(' ')
+            .map(|file| corpus(&format!("open-psa-events/{file}")))
+            .collect();
+        let (initiator, sequence) = case["item"].split_once('/').unwrap();
+        let settings = format!(
+            "file=[{}] ; time=8760 ; initiator={initiator} ; outcome={sequence}",
+            files.join(", ")
+        );
+        close(
+            number("event-tree", &settings, "probability"),
+            case["value"].parse().unwrap(),
+            1e-5,
+        );
+    }
+}

@@ -5,6 +5,7 @@ mod attack_graph;
 mod attack_tree;
 mod block_diagram;
 mod command;
+mod event_tree;
 mod fault_tree;
 mod lifetime;
 mod markov;
@@ -24,6 +25,7 @@ pub fn built_in() -> Registry {
         Arc::new(reconfiguration::Reconfiguration),
         Arc::new(protection::Protection),
         Arc::new(fault_tree::FaultTree),
+        Arc::new(event_tree::EventTree),
         Arc::new(block_diagram::BlockDiagram),
         Arc::new(attack_tree::AttackTree),
         Arc::new(markov::Markov),

@@ -6,6 +6,7 @@
 //! other gaps.
 
 mod edge;
+mod event_tree;
 mod gate;
 mod label;
 mod layout;
@@ -298,6 +299,9 @@ impl Graph {
 
 pub fn draw(facet: &Facet, room: &Room) -> Result<Drawing> {
     let mut graph = Graph::read(facet, room.font)?;
+    if graph.nodes.iter().any(|node| node.look == Look::Heading) {
+        return event_tree::draw(&graph.nodes, &graph.edges, room);
+    }
     let directions = match facet.panel.direction {
         Some(direction) => vec![direction],
         None if graph.nodes.iter().any(Node::is_gate) => vec![Direction::Down],

@@ -36,6 +36,8 @@ pub enum Look {
     Instant,
     /// A dot with no text, where wires meet.
     Junction,
+    /// The head of a column of an event tree.
+    Heading,
     WhiteBox,
     TintedBox,
     /// A basic event as a circle around its name.
@@ -55,6 +57,7 @@ impl Look {
             "timed" => Self::Timed,
             "instant" => Self::Instant,
             "point" => Self::Junction,
+            "heading" => Self::Heading,
             "block" => Self::TintedBox,
             "event" => Self::Event,
             _ => style.strip_prefix("gate ").map_or(Self::WhiteBox, |name| {

@@ -1,6 +1,7 @@
 //! Joins a model's files into one tree of elements, and looks for attributes that nothing would
 //! read.
 
+use super::Extent;
 use crate::error::{At, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::xml::{self, Element};
@@ -13,18 +14,22 @@ const ROOT: &str = "opsa-mef";
 /// In place of a pointer, for a file that is taken whole.
 const WHOLE_FILE: &str = "";
 
-/// Descriptions, and the parts of a model that no fault tree depends on.
+/// Descriptions, and the parts of a model that no probability depends on.
 const PASSED_OVER: &[&str] = &[
     "label",
     "attributes",
+    "define-consequence",
+    "define-consequence-group",
+    "define-extern-library",
+    "define-extern-function",
+];
+
+/// The definitions that only event trees need.
+pub const OF_EVENT_TREES: &[&str] = &[
     "define-event-tree",
     "define-initiating-event",
     "define-initiating-event-group",
-    "define-consequence",
-    "define-consequence-group",
     "define-rule",
-    "define-extern-library",
-    "define-extern-function",
 ];
 
 #[derive(Default)]
@@ -44,6 +49,7 @@ enum Level {
 
 #[derive(Default)]
 struct Joiner {
+    also_passed_over: &'static [&'static str],
     /// The files whose definitions stand at the top level. Two files may include the same data.
     seen: HashSet<Fingerprint>,
     /// The elements and attributes that have had a warning.
@@ -51,8 +57,15 @@ struct Joiner {
     warnings: Vec<String>,
 }
 
-pub fn read(inputs: &[Arc<Input>]) -> Result<Document> {
-    let mut joiner = Joiner::default();
+pub fn read(inputs: &[Arc<Input>], extent: Extent) -> Result<Document> {
+    let mut joiner = Joiner {
+        also_passed_over: if extent == Extent::FaultTrees {
+            OF_EVENT_TREES
+        } else {
+            &[]
+        },
+        ..Joiner::default()
+    };
     let mut elements = Vec::new();
     for input in inputs {
         if joiner
@@ -79,10 +92,12 @@ impl Joiner {
         level: Level,
     ) -> Result<Vec<Element>> {
         let mut kept = Vec::with_capacity(elements.len());
-        for mut element in elements
-            .into_iter()
-            .filter(|element| !PASSED_OVER.contains(&&*element.name))
-        {
+        let passed_over = [PASSED_OVER, self.also_passed_over];
+        for mut element in elements.into_iter().filter(|element| {
+            !passed_over
+                .iter()
+                .any(|names| names.contains(&&*element.name))
+        }) {
             self.check_attributes(&element);
             if element.name != "include" {
                 element.children = self.content(element.children, file, Level::Inner)?;
@@ -192,6 +207,16 @@ fn known_attributes(element: &str) -> &'static [&'static str] {
         "define-parameter" => &["name", "role", "unit"],
         "define-CCF-group" => &["name", "role", "model"],
         "define-substitution" | "event" => &["name", "type"],
+        "define-event-tree"
+        | "define-functional-event"
+        | "define-sequence"
+        | "define-branch"
+        | "define-rule" => &["name"],
+        "sequence" | "branch" | "rule" | "event-tree" | "test-initiating-event" => &["name"],
+        "define-initiating-event" => &["name", "event-tree"],
+        "test-functional-event" => &["name", "state"],
+        "fork" => &["functional-event"],
+        "path" => &["state"],
         "define-phase" => &["name", "time-fraction"],
         "set-house-event" => &["name", "direction"],
         "define-alignment" | "gate" | "basic-event" | "house-event" | "extern-function" => {

@@ -10,6 +10,14 @@ pub enum Expression {
     Parameter(usize),
     MissionTime(Unit),
     Apply(Operation, Vec<Expression>),
+    Test(Box<Test>),
+}
+
+/// A question about the path that an event tree has taken so far.
+#[derive(Clone)]
+pub enum Test {
+    Initiator(String),
+    Function { name: String, state: String },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +58,22 @@ pub enum Deviate {
 }
 
 impl Expression {
-    /// Calls `visit` on each number, parameter and mission time.
+    /// A copy in which each test is replaced by its answer.
+    pub fn answered(&self, holds: &impl Fn(&Test) -> bool) -> Self {
+        match self {
+            Self::Test(test) => Self::Number(holds(test).into()),
+            Self::Apply(operation, arguments) => Self::Apply(
+                *operation,
+                arguments
+                    .iter()
+                    .map(|argument| argument.answered(holds))
+                    .collect(),
+            ),
+            other => other.clone(),
+        }
+    }
+
+    /// Calls `visit` on all that is no operation.
     pub fn leaves(&self, visit: &mut impl FnMut(&Self)) {
         match self {
             Self::Apply(_, arguments) => {

@@ -1,9 +1,10 @@
-//! Fault trees in the Open-PSA Model Exchange Format, read as SCRAM reads them.
+//! Fault trees and event trees in the Open-PSA Model Exchange Format, read as SCRAM reads them.
 //!
 //! A mistake in a definition is kept with it, and is reported only if the question needs that
 //! definition.
 
 mod document;
+pub mod event_tree;
 pub mod expression;
 mod reader;
 pub mod share;
@@ -12,10 +13,18 @@ pub mod units;
 use crate::error::{Error, Place, Result};
 use crate::input::Input;
 use crate::math::logic::Structure;
+use event_tree::EventTrees;
 use expression::Expression;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use units::Unit;
+
+/// How much of a model is read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    FaultTrees,
+    WithEventTrees,
+}
 
 /// A parameter, or an event's probability.
 pub struct Quantity {
@@ -48,6 +57,7 @@ pub struct OpenPsa {
     pub flaw: Option<Error>,
     pub substitutions: Substitutions,
     pub phases: Vec<Phase>,
+    pub event_trees: EventTrees,
     /// Tells its deviates from those of other models.
     pub identity: u64,
 }
@@ -80,10 +90,10 @@ pub struct Rule {
 }
 
 impl OpenPsa {
-    pub fn read(inputs: &[Arc<Input>]) -> Result<Self> {
+    pub fn read(inputs: &[Arc<Input>], extent: Extent) -> Result<Self> {
         Ok(Self {
             identity: crate::fingerprint::Fingerprint::of(inputs).short(),
-            ..reader::read(&document::read(inputs)?)?
+            ..reader::read(&document::read(inputs, extent)?)?
         })
     }
 }

@@ -1,37 +1,16 @@
 //! The parameters of `fault-tree`.
 
-use crate::input::Format;
 use crate::model::words::TIME;
 use crate::model::{Declaration, Kind, parameter, parameters};
-use crate::models::shared::failure::{COMMON_CAUSE, EVENT, LISTED, Metric};
+use crate::models::shared::failure::{COMMON_CAUSES, EVENTS, FILE, GATES, LISTED, Metric};
 use crate::models::shared::gates::MAX_NODES;
 
 parameters!(
     pub enum Param {
-        File = parameter(
-            "file",
-            Kind::Either(&[
-                Kind::File(Format::Xml),
-                Kind::List(&Kind::File(Format::Xml)),
-            ]),
-            "Open-PSA files, read as one model. Its parameters, basic events and house events can \
-             be set by name.",
-        ),
-        Gates = parameter(
-            "gates",
-            Kind::Named(&Kind::Formula),
-            "Each gate: names joined by `and`, `or`, `not`, `xor(…)` and `atleast(K, …)`.",
-        ),
-        Events = parameter(
-            "events",
-            Kind::Named(&EVENT),
-            "Each event: a probability, a law, rates, or true or false for a house event.",
-        ),
-        CommonCauses = parameter(
-            "common_causes",
-            Kind::Named(&COMMON_CAUSE),
-            "Groups of `events` that can fail together.",
-        ),
+        File = FILE,
+        Gates = GATES,
+        Events = EVENTS,
+        CommonCauses = COMMON_CAUSES,
         Top = parameter(
             "top",
             Kind::Text,

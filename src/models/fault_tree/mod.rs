@@ -1,47 +1,22 @@
 //! Fault trees, written in the manifest or read from Open-PSA XML.
 
 mod declaration;
-mod open_psa;
 
 use crate::error::Result;
 use crate::expr::Value;
-use crate::formats::open_psa::OpenPsa;
+use crate::formats::open_psa::Extent;
 use crate::input::Input;
-use crate::math::logic::Connective;
-use crate::model::work::Cache;
 use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
 use crate::models::shared::failure::{self, Coherence, Metric, Written};
-use crate::models::shared::gates::{self, Solved, Vocabulary};
+use crate::models::shared::gates::{self, Solved};
+use crate::models::shared::open_psa::{self, files, parsed};
 use declaration::{DECLARATION, Param};
-use open_psa::Prepared;
 use std::sync::Arc;
 
 pub struct FaultTree;
 
-const GATES: Vocabulary = &[
-    ("atleast", Connective::AtLeast(0)),
-    ("at_least", Connective::AtLeast(0)),
-    ("xor", Connective::Xor),
-    ("not", Connective::Not),
-];
-
 /// The rough memory of a gate that a manifest writes.
 const GATE_BYTES: usize = 200;
-
-fn files(value: &Value) -> Vec<Arc<Input>> {
-    value
-        .items()
-        .iter()
-        .filter_map(Value::as_file)
-        .cloned()
-        .collect()
-}
-
-/// Files are read for the names that they offer, and then again at each point.
-fn parsed(inputs: &[Arc<Input>], cache: &Cache) -> Result<Arc<Prepared>> {
-    let size = inputs.iter().map(|input| input.bytes.len()).sum();
-    cache.shared(inputs, || Ok((Prepared::new(OpenPsa::read(inputs)?), size)))
-}
 
 fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
     if point.has(Param::Gates)? || point.has(Param::Events)? || point.has(Param::CommonCauses)? {
@@ -53,13 +28,13 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     let Some(first) = inputs.first() else {
         return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
     };
-    let prepared = parsed(inputs, &point.work().engine.cache)?;
+    let prepared = parsed(inputs, Extent::FaultTrees, &point.work().engine.cache)?;
     let tree = &prepared.tree;
     for warning in &tree.warnings {
         point.warn(warning.clone());
     }
     let structure = &tree.structure;
-    let top = open_psa::top(tree, point).map_err(|error| error.at(&first.place))?;
+    let top = open_psa::top(tree, point, Param::Top).map_err(|error| error.at(&first.place))?;
     if metric == Metric::Diagram {
         return Ok(
             gates::diagram(structure, top, |event| structure.events[event].clone())?.finish(),
@@ -79,15 +54,11 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
 
 fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let written = point.mapping(Param::Gates)?;
-    let mut events = Written::read(point, Param::Events)?;
-    if point.has(Param::CommonCauses)? {
-        for group in &point.mapping(Param::CommonCauses)?.entries {
-            events.add_group(group)?;
-        }
-    }
+    let events = Written::read(point, Param::Events)?.with_groups(Param::CommonCauses)?;
     let identity = (&written, events.identity());
     let structure = point.work().shared(&identity, || {
-        let structure = gates::from_formulas(&gates::formulas(&written)?, &events.map, GATES)?;
+        let structure =
+            gates::from_formulas(&gates::formulas(&written)?, &events.map, gates::LOGIC)?;
         Ok((structure, GATE_BYTES * written.entries.len()))
     })?;
     let top = gates::top(&structure, point, Param::Top)?;
@@ -109,7 +80,9 @@ impl Model for FaultTree {
     fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
         for file in sources.of(Param::File) {
-            names.extend(open_psa::offers(&parsed(&files(file), sources.cache)?.tree));
+            names.extend(open_psa::offers(
+                &parsed(&files(file), Extent::FaultTrees, sources.cache)?.tree,
+            ));
         }
         Ok(names)
     }

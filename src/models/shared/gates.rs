@@ -30,6 +30,14 @@ const MAX_TOPS_NAMED: usize = 8;
 /// `AtLeast`.
 pub type Vocabulary = &'static [(&'static str, Connective)];
 
+/// The gates of a fault tree.
+pub const LOGIC: Vocabulary = &[
+    ("atleast", Connective::AtLeast(0)),
+    ("at_least", Connective::AtLeast(0)),
+    ("xor", Connective::Xor),
+    ("not", Connective::Not),
+];
+
 /// Gates written as expressions over the names of `events` and of each other.
 pub fn from_formulas(
     gates: &[(&str, &Formula)],

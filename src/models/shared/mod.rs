@@ -5,4 +5,5 @@ pub mod failure;
 pub mod gates;
 pub mod laws;
 pub mod net;
+pub mod open_psa;
 pub mod state_based;

@@ -58,7 +58,7 @@ pub fn read(reader: &mut Reader, alignment: &Element, scope: &Scope) -> Result<(
 }
 
 /// A `<set-house-event>`, as the event and the value that it is given.
-fn setting(reader: &mut Reader, instruction: &Element, scope: &Scope) -> Result<(usize, bool)> {
+pub fn setting(reader: &mut Reader, instruction: &Element, scope: &Scope) -> Result<(usize, bool)> {
     if instruction.name != "set-house-event" {
         return Err(instruction.unsupported());
     }

@@ -28,9 +28,13 @@ struct Definition<'a> {
     scope: Scope,
 }
 
-pub fn read_all(reader: &mut Reader, elements: &[Element]) -> Result<()> {
+pub fn read_all(reader: &mut Reader, elements: &[&Element]) -> Result<()> {
     let mut definitions = Vec::new();
-    gather(elements, &Scope::default(), &mut definitions)?;
+    gather(
+        elements.iter().copied(),
+        &Scope::default(),
+        &mut definitions,
+    )?;
     let mut numbers = Vec::new();
     for definition in &definitions {
         numbers.push(reader.declare(definition)?);
@@ -43,7 +47,7 @@ pub fn read_all(reader: &mut Reader, elements: &[Element]) -> Result<()> {
 
 /// Lists the definitions in `elements` and in the containers among them.
 fn gather<'a>(
-    elements: &'a [Element],
+    elements: impl IntoIterator<Item = &'a Element>,
     scope: &Scope,
     into: &mut Vec<Definition<'a>>,
 ) -> Result<()> {

@@ -4,7 +4,7 @@ use super::Reader;
 use super::names::Scope;
 use crate::error::Result;
 use crate::formats::open_psa::document::leaf;
-use crate::formats::open_psa::expression::{BuiltIn, Deviate, Expression, Operation};
+use crate::formats::open_psa::expression::{BuiltIn, Deviate, Expression, Operation, Test};
 use crate::formats::open_psa::units::Unit;
 use crate::input::xml::Element;
 use crate::math::term::{Binary, Unary};
@@ -139,6 +139,16 @@ impl Expression {
                 };
                 reader.note_mission_time(unit, place);
                 return Ok(Self::MissionTime(unit));
+            }
+            "test-initiating-event" | "test-functional-event" if reader.is_in_event_trees => {
+                let name = leaf(element)?.attribute("name")?.to_owned();
+                return Ok(Self::Test(Box::new(match tag {
+                    "test-initiating-event" => Test::Initiator(name),
+                    _ => Test::Function {
+                        name,
+                        state: element.attribute("state")?.to_owned(),
+                    },
+                })));
             }
             "extern-function" => {
                 return Err(

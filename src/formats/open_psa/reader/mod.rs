@@ -3,6 +3,7 @@
 mod alignment;
 mod common_cause;
 mod definition;
+mod event_tree;
 mod expression;
 mod formula;
 mod names;
@@ -10,7 +11,7 @@ mod reference;
 mod substitution;
 
 use crate::error::{Place, Result, abridged};
-use crate::formats::open_psa::document::Document;
+use crate::formats::open_psa::document::{Document, OF_EVENT_TREES};
 use crate::formats::open_psa::units::Unit;
 use crate::formats::open_psa::{OpenPsa, Quantity, Source};
 use crate::input::xml::Element;
@@ -62,12 +63,19 @@ pub struct Reader {
     hints: usize,
     /// The units that the mission time has been given.
     time_units: Vec<Unit>,
+    is_in_event_trees: bool,
 }
 
 pub fn read(document: &Document) -> Result<OpenPsa> {
     let mut reader = Reader::default();
     reader.tree.warnings.clone_from(&document.warnings);
-    definition::read_all(&mut reader, &document.elements)?;
+    let (of_event_trees, others): (Vec<_>, Vec<_>) = document
+        .elements
+        .iter()
+        .partition(|element| OF_EVENT_TREES.contains(&&*element.name));
+    definition::read_all(&mut reader, &others)?;
+    reader.is_in_event_trees = true;
+    reader.tree.event_trees = event_tree::read(&mut reader, &of_event_trees)?;
     Ok(reader.finish())
 }
 

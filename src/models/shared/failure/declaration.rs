@@ -1,11 +1,40 @@
-//! The parameters and measures that fault trees and block diagrams share.
+//! The parameters and measures that fault trees, event trees and block diagrams share.
 
+use crate::input::Format;
 use crate::model::drawing::DIAGRAM;
 use crate::model::words::{AVAILABILITY, MTTF, RELIABILITY, UNAVAILABILITY, UNRELIABILITY};
 use crate::model::{
     Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, count, measure, measures,
     parameter, records,
 };
+
+pub const FILE: Parameter = parameter(
+    "file",
+    Kind::Either(&[
+        Kind::File(Format::Xml),
+        Kind::List(&Kind::File(Format::Xml)),
+    ]),
+    "Open-PSA files, read as one model. Its parameters, basic events and house events can \
+             be set by name.",
+);
+
+pub const GATES: Parameter = parameter(
+    "gates",
+    Kind::Named(&Kind::Formula),
+    "Each gate: names joined by `and`, `or`, `not`, `xor(…)` and `atleast(K, …)`.",
+);
+
+pub const EVENTS: Parameter = parameter(
+    "events",
+    Kind::Named(&EVENT),
+    "Each event: a probability, a law, rates, or true or false for a house event.",
+);
+
+pub const COMMON_CAUSES: Parameter = parameter(
+    "common_causes",
+    Kind::Named(&COMMON_CAUSE),
+    "Groups of `events` that can fail together.",
+);
 
 pub const LISTED: Parameter = parameter(
     "max_cut_sets",
@@ -64,7 +93,7 @@ pub const EVENT: Kind = Kind::Either(&[
     ]),
 ]);
 
-pub const COMMON_CAUSE: Kind = Kind::Record(&[
+const COMMON_CAUSE: Kind = Kind::Record(&[
     parameter("members", NAMES, "Events that are alike."),
     parameter(
         "beta",

@@ -9,7 +9,7 @@ mod events;
 pub mod tested;
 mod written;
 
-pub use declaration::{COMMON_CAUSE, EVENT, LISTED, Metric};
+pub use declaration::{COMMON_CAUSES, EVENT, EVENTS, FILE, GATES, LISTED, Metric};
 pub use events::{Course, Events, repairable};
 pub use written::Written;
 

@@ -52,7 +52,6 @@ pub fn periods_in(span: f64, period: f64) -> f64 {
 /// Let f and m be the chances of being down a period after a test, for a component that was working
 /// at the test and for one that was not. The chance of being down at a test then follows
 /// dₖ₊₁ = f + r dₖ with r = m − f, so that dₙ = rⁿ d₀ + f (1 − rⁿ) / (1 − r).
-
 pub fn instant_test(
     failure: f64,
     repair: f64,

@@ -76,8 +76,19 @@ impl<'a> Written<'a> {
         })
     }
 
+    /// Applies the common-cause groups under `key`, if there are any.
+    pub fn with_groups(mut self, key: impl Into<ParameterId>) -> Result<Self> {
+        let key = key.into();
+        if self.point.has(key)? {
+            for group in &self.point.mapping(key)?.entries {
+                self.add_group(group)?;
+            }
+        }
+        Ok(self)
+    }
+
     /// Splits the failures of a common-cause group's members among its subgroups.
-    pub fn add_group(&mut self, entry: &MapEntry) -> Result<()> {
+    fn add_group(&mut self, entry: &MapEntry) -> Result<()> {
         let Value::Map(group) = &entry.value else {
             return Err(entry
                 .value

@@ -11,15 +11,35 @@ mod values;
 pub use instance::{Instance, Prepared};
 
 use crate::error::Result;
-use crate::formats::open_psa::{OpenPsa, Quantity, Rule, Source};
+use crate::expr::Value;
+use crate::formats::open_psa::{Extent, OpenPsa, Quantity, Rule, Source};
+use crate::input::Input;
 use crate::math::logic::{Circuit, CutSets, Signal, Solver};
-use crate::model::{Arguments, Fields, Offer, Standing};
-use crate::models::fault_tree::declaration::Param;
+use crate::model::work::Cache;
+use crate::model::{Arguments, Fields, Offer, ParameterId, Standing};
 use crate::models::shared::gates;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The most cut sets that rules are applied to, since they take them one by one.
 const MAX_CUT_SETS: usize = 100_000;
+
+pub fn files(value: &Value) -> Vec<Arc<Input>> {
+    value
+        .items()
+        .iter()
+        .filter_map(Value::as_file)
+        .cloned()
+        .collect()
+}
+
+/// Files are read for the names that they offer, and then again at each point.
+pub fn parsed(inputs: &[Arc<Input>], extent: Extent, cache: &Cache) -> Result<Arc<Prepared>> {
+    let size = inputs.iter().map(|input| input.bytes.len()).sum();
+    cache.shared((inputs, extent as u8), || {
+        Ok((Prepared::new(OpenPsa::read(inputs, extent)?), size))
+    })
+}
 
 /// The names that a manifest may set.
 pub fn offers(tree: &OpenPsa) -> impl Iterator<Item = Offer> {
@@ -41,23 +61,33 @@ pub fn offers(tree: &OpenPsa) -> impl Iterator<Item = Offer> {
         .chain(phase)
 }
 
-/// The top gate at a point.
-pub fn top(tree: &OpenPsa, point: &dyn Arguments) -> Result<usize> {
+/// The top gate at a point, which may name it under `key`.
+pub fn top(tree: &OpenPsa, point: &dyn Arguments, key: impl Into<ParameterId>) -> Result<usize> {
+    let key = key.into();
     if let Some(flaw) = &tree.flaw
-        && !point.has(Param::Top)?
+        && !point.has(key)?
     {
         return Err(flaw.clone());
     }
-    let top = gates::top(&tree.structure, point, Param::Top)?;
-    if !tree.broken.is_empty() {
-        let needed = tree
-            .structure
-            .ordered(tree.substitutions.constraints.iter().copied().chain([top]))?;
-        if let Some(error) = needed.iter().find_map(|gate| tree.broken.get(gate)) {
-            return Err(error.clone());
-        }
-    }
+    let top = gates::top(&tree.structure, point, key)?;
+    check_sound(
+        tree,
+        tree.substitutions.constraints.iter().copied().chain([top]),
+    )?;
     Ok(top)
+}
+
+/// Reports a gate under `roots` that could not be read.
+pub fn check_sound(tree: &OpenPsa, roots: impl IntoIterator<Item = usize>) -> Result<()> {
+    if tree.broken.is_empty() {
+        return Ok(());
+    }
+    let needed = tree.structure.ordered(roots)?;
+    needed
+        .iter()
+        .find_map(|gate| tree.broken.get(gate))
+        .cloned()
+        .map_or(Ok(()), Err)
 }
 
 /// Adds the gate `top` to a circuit, with the house events set and the substitutions applied.

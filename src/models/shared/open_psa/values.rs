@@ -75,6 +75,7 @@ impl Values<'_> {
         let (operation, arguments) = match expression {
             Expression::Number(x) => return Ok(Amount::fixed(*x)),
             Expression::Parameter(parameter) => return self.parameters[*parameter].clone(),
+            Expression::Test(_) => return Err(invalid!("only an event tree can test its path")),
             Expression::MissionTime(unit) => {
                 return Ok(Amount {
                     value: Chance::of((self.time)()?),

@@ -4,7 +4,7 @@ use super::deviate::Lognormal;
 use super::phase;
 use super::probe::{self, Record};
 use super::values::{Amount, Trend, UNCONVERTED, Values};
-use crate::error::{At, Result, abridged};
+use crate::error::{At, Place, Result, abridged};
 use crate::expr::Value;
 use crate::formats::open_psa::expression::{Expression, Operation};
 use crate::formats::open_psa::units::Unit;
@@ -116,6 +116,38 @@ impl<'a> Instance<'a> {
 
     /// The parameters that `events` depend on, each after those that it uses.
     fn parameters_of(&self, events: &[usize]) -> Result<Vec<usize>> {
+        let events = events
+            .iter()
+            .filter(|&&event| self.lognormals[event].is_none());
+        self.parameters_in(events.filter_map(|&event| self.expression(event)))
+    }
+
+    /// The value of an expression that belongs to no event or parameter.
+    pub fn value(
+        &self,
+        expression: Expression,
+        place: &Place,
+        time: &dyn Fn() -> Result<f64>,
+    ) -> Result<f64> {
+        let parameters =
+            self.parameter_values(&self.parameters_in([&expression])?, time, Purpose::Answer);
+        let quantity = Quantity {
+            name: String::new(),
+            source: Source::Expression(expression),
+            unit: None,
+            place: place.clone(),
+        };
+        let amount = self.amount(&quantity, &None, &parameters, time, Purpose::Answer)?;
+        if amount.unit.is_some_and(Unit::needs_conversion) {
+            self.point.warn(format!("{}: {UNCONVERTED}", place.file));
+        }
+        Ok(amount.value.yes)
+    }
+
+    fn parameters_in<'e>(
+        &self,
+        expressions: impl IntoIterator<Item = &'e Expression>,
+    ) -> Result<Vec<usize>> {
         let parameters = &self.tree.parameters;
         let uses = |parameter: usize| {
             let mut used = Vec::new();
@@ -125,10 +157,7 @@ impl<'a> Instance<'a> {
             used
         };
         let mut roots = Vec::new();
-        let events = events
-            .iter()
-            .filter(|&&event| self.lognormals[event].is_none());
-        for own in events.filter_map(|&event| self.expression(event)) {
+        for own in expressions {
             own.add_parameters(&mut roots);
         }
         dependency_order(parameters.len(), roots, uses).map_err(|cycle| {
