@@ -55,8 +55,9 @@ struct Wish {
 /// Each node's position along its layer, given the room that it needs there.
 ///
 /// Sweeps run back and forth. In each, a layer is sorted by the mean position of its neighbours in
-/// the layers already swept, and its nodes come as close to those means as their room allows.
-pub fn positions(layers: &[usize], room: &[f64], links: &[Link]) -> Vec<f64> {
+/// the layers already swept, and its nodes come as close to those means as their room allows. A
+/// tree's layers are not sorted: its branches would cross, and the order of a gate's inputs can matter.
+pub fn positions(layers: &[usize], room: &[f64], links: &[Link], is_tree: bool) -> Vec<f64> {
     let depth = layers.iter().max().map_or(0, |deepest| deepest + 1);
     let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); layers.len()];
     for &Link { from, to } in links {
@@ -88,11 +89,13 @@ pub fn positions(layers: &[usize], room: &[f64], links: &[Link]) -> Vec<f64> {
                 .map(wish)
                 .collect();
             // Nodes with the same wish keep their order.
-            wishes.sort_by(|a, b| {
-                a.position
-                    .total_cmp(&b.position)
-                    .then(positions[a.node].total_cmp(&positions[b.node]))
-            });
+            if !is_tree {
+                wishes.sort_by(|a, b| {
+                    a.position
+                        .total_cmp(&b.position)
+                        .then(positions[a.node].total_cmp(&positions[b.node]))
+                });
+            }
             spread(&wishes, room, &mut positions);
         }
     }

@@ -167,7 +167,8 @@ impl Graph {
             .iter()
             .map(|node| extents(node).1 + gaps.within * within)
             .collect();
-        let mut positions = layout::positions(&layers, &room, &links);
+        let is_tree = nodes.iter().any(Node::is_gate);
+        let mut positions = layout::positions(&layers, &room, &links, is_tree);
         layout::centre_joins(&mut positions, &layers, &links, |node| {
             nodes[node].look == Look::Junction
         });
