@@ -16,6 +16,8 @@ pub struct Parameter {
     /// Whether a manifest that does not set it may give its name to a column. Manifests that are
     /// older than the parameter may have done so.
     pub yields: bool,
+    /// Whether its keys are what names in the model's formulas mean, whatever else has those names.
+    pub names_parts: bool,
 }
 
 pub const fn parameter(name: &'static str, kind: Kind, help: &'static str) -> Parameter {
@@ -25,12 +27,18 @@ pub const fn parameter(name: &'static str, kind: Kind, help: &'static str) -> Pa
         default: None,
         help,
         yields: false,
+        names_parts: false,
     }
 }
 
 impl Parameter {
     pub const fn or(mut self, default: &'static str) -> Self {
         self.default = Some(default);
+        self
+    }
+
+    pub const fn naming_parts(mut self) -> Self {
+        self.names_parts = true;
         self
     }
 

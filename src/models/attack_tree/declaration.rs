@@ -47,7 +47,8 @@ parameters!(
             Kind::Named(&Kind::Formula),
             "Each gate: names joined by `and`, `or`, and `sand(…)` for steps in order.",
         ),
-        Leaves = parameter("leaves", Kind::Named(&LEAF), "The attacker's basic steps."),
+        Leaves =
+            parameter("leaves", Kind::Named(&LEAF), "The attacker's basic steps.").naming_parts(),
         Goal = parameter(
             "goal",
             Kind::Text,

@@ -28,7 +28,8 @@ parameters!(
             Kind::Named(&EVENT),
             "Each block: a law, rates, or `{reliability: …}`. A block that is named twice is one \
              block.",
-        ),
+        )
+        .naming_parts(),
         Structure = parameter(
             "structure",
             Kind::Formula,

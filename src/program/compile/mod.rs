@@ -25,6 +25,10 @@ pub struct Compiler {
     pub program: Program,
     /// The slots that some expression reads.
     pub used: BTreeSet<usize>,
+    /// Those of them that an expression reads, and not only a formula that is left for the model.
+    pub evaluated: BTreeSet<usize>,
+    /// Each mapping's name, with each key that the manifest gives it.
+    pub keys: BTreeSet<(String, String)>,
     /// The slots before this one are parameters and grid names; columns follow.
     pub first_column: usize,
     /// The column being defined. Inside its own definition, its name means the measure.

@@ -94,6 +94,7 @@ impl Compiler {
     pub(super) fn resolve(&mut self, name: &str) -> Option<Code> {
         if let Some(slot) = self.visible(name) {
             self.used.insert(slot);
+            self.evaluated.insert(slot);
             return Some(Code::Slot(slot));
         }
         let constant = function::constant(name).or_else(|| self.choice(name));

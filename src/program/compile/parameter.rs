@@ -38,6 +38,7 @@ impl Compiler {
             (Kind::Named(part), _) => {
                 let mut entries = Vec::new();
                 for entry in node.entries()? {
+                    self.keys.insert((name.to_owned(), entry.key.to_string()));
                     entries.push(MapPart {
                         key: entry.key.as_str().into(),
                         place: entry.place.clone(),
