@@ -56,6 +56,7 @@ test-install: ## install from the package and from git, and start a project with
 test-peers: build $(PEERS) ## compare with SCRAM and Storm on FILES=1000 random files each (needs scram)
 	$(PEERS)/bin/python tests/peers/compare.py target/release/dependlab open-psa $(or $(FILES),1000)
 	$(PEERS)/bin/python tests/peers/compare.py target/release/dependlab prism $(or $(FILES),1000)
+	$(PEERS)/bin/python tests/peers/dynamic.py target/release/dependlab $(or $(FILES),1000)
 
 fuzz: ## fuzz each parser for SECONDS=600
 	FUZZ_SECONDS=$(or $(SECONDS),600) $(TEST) --test formats fuzzing -- --nocapture

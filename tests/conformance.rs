@@ -274,3 +274,28 @@ fn sequences_of_event_trees() {
         );
     }
 }
+
+#[test]
+fn dynamic_fault_trees() {
+    for case in cases("galileo/answers.csv", |case| !case["time"].is_empty()) {
+        println!("{}", case["file"]);
+        let mut known = ["unreliability_min", "unreliability_max", "mttf"]
+            .map(|key| case[key].parse::<f64>().unwrap());
+        if case["file"] == "ftpp_standard.dft" {
+            // Storm's reduction by symmetry is wrong here, and gives 0.01806. These are its answers without it.
+            known = [
+                0.019218576424930495,
+                0.019218576424930495,
+                4.595033384480143,
+            ];
+        }
+        let settings = format!(
+            "file={} ; time={}",
+            corpus(&format!("galileo/{}", case["file"])),
+            case["time"]
+        );
+        let ours = number("fault-tree", &settings, "unreliability");
+        close(ours, ours.clamp(known[0], known[1]), 1e-8);
+        close(number("fault-tree", &settings, "mttf"), known[2], 1e-8);
+    }
+}

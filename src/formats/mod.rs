@@ -1,6 +1,7 @@
 //! Users' data files: text in, plain data out.
 
 pub mod failure_log;
+pub mod galileo;
 pub mod open_psa;
 pub mod pnpro;
 pub mod prism;

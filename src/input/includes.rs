@@ -49,7 +49,7 @@ impl Loader {
                  {MAX_DEPTH} levels"
             ));
         }
-        if !input.text()?.contains("include") {
+        if !input.text()?.contains("include") || input.is_galileo() {
             return Ok(input);
         }
         let root = xml::parse(&input)?;

@@ -85,6 +85,15 @@ impl Input {
         }
     }
 
+    /// Whether it is named as a dynamic fault tree and is no XML.
+    pub fn is_galileo(&self) -> bool {
+        let extension = Path::new(&*self.place.file).extension();
+        extension.is_some_and(|own| own.eq_ignore_ascii_case("dft"))
+            && !self
+                .text()
+                .is_ok_and(|text| text.trim_start().starts_with('<'))
+    }
+
     /// Stands for the file's bytes, and for those of the files that it includes.
     pub fn content(&self) -> Fingerprint {
         if self.included.is_empty() {

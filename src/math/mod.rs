@@ -2,6 +2,7 @@
 
 pub mod chain;
 pub mod draws;
+pub mod dynamic;
 pub mod estimate;
 pub mod lifetime;
 pub mod logic;

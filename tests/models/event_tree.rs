@@ -90,6 +90,21 @@ fn a_common_cause_spans_two_functions() {
 }
 
 #[test]
+fn names_that_miss_their_mark_are_warned_of() {
+    let warned = |rest: &str| {
+        let branches = "branches={p: {fails: a, success: spare, failure: spar}, spare: {fails: b, success: safe, failure: melt}}";
+        warnings("event-tree", &format!("{branches} ; {rest}"), "sequences")
+    };
+    let both = warned("events={a: 0.1, b: 0.1} ; a=0.5");
+    assert!(
+        both.contains("did you mean the branch `spare`")
+            && both.contains("this `a` does not change"),
+        "{both}"
+    );
+    assert!(!warned("events={a: a, b: 0.1} ; a=0.5").contains("does not change"));
+}
+
+#[test]
 fn slips_in_branches_are_refused() {
     for (branches, message) in [
         (
@@ -97,7 +112,7 @@ fn slips_in_branches_are_refused() {
             "no path leads to the branch `b`",
         ),
         (
-            "a: {fails: e, success: ok, failure: a}",
+            "a: {fails: e, success: bda, failure: a}",
             "leads back to itself",
         ),
         ("a: {fails: e, success: ok}", "`failure`"),
@@ -213,6 +228,8 @@ fn slips_in_a_file_are_reported() {
             &[message, "m.xml:"],
         );
     }
+    let vain = with(r#"name="G" state="down""#, r#"name="G" state="dwon""#);
+    assert!(warnings("event-tree", &vain, "sequences").contains("never true"));
     let bare = with(
         r#"<collect-formula><not><basic-event name="a"/></not></collect-formula>"#,
         "",

@@ -6,6 +6,7 @@ mod support;
 mod attack_graph;
 mod block_diagram;
 mod command;
+mod dynamic_tree;
 mod event_tree;
 mod fault_tree;
 mod lifetime;

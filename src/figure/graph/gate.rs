@@ -52,15 +52,16 @@ pub fn draw(canvas: &mut Canvas, foot: &Foot, (x, top): Point, font: Font) {
 }
 
 /// AND is round above a flat base, and OR is pointed above a hollow one. A vote has its numbers
-/// within, and any other gate its name beside it.
+/// within and a dynamic gate its name. Any other has its name beside it.
 fn gate(canvas: &mut Canvas, name: &str, (x, base): Point, font: Font) {
     let is_vote = name.contains('/');
-    let half_width = if is_vote {
+    let is_within = is_vote || ["pand", "por", "spare", "seq", "mutex"].contains(&name);
+    let half_width = if is_within {
         HALF_WIDTH.max(font.width(name) / 2.0 + 6.0)
     } else {
         HALF_WIDTH
     };
-    let outline = if matches!(name, "or" | "xor") || is_vote {
+    let outline = if matches!(name, "or" | "xor" | "por" | "mutex") || is_vote {
         let side = |share: f64| {
             (
                 half_width * (1.0 - share * share * share),
@@ -75,13 +76,13 @@ fn gate(canvas: &mut Canvas, name: &str, (x, base): Point, font: Font) {
             .chain(arc((x, base), half_width, HOLLOW, 0.5).into_iter().rev())
             .collect()
     } else {
-        let dome = arc((x, base - HEIGHT + half_width), half_width, half_width, 0.5);
+        let dome = arc((x, base - HEIGHT + HALF_WIDTH), half_width, HALF_WIDTH, 0.5);
         [dome, vec![(x - half_width, base), (x + half_width, base)]].concat()
     };
     canvas.shape(&outline, WHITE, OUTLINE);
     match name {
         "and" | "or" => {}
-        _ if is_vote => canvas.text((x, base - HOLLOW - 6.0), name, font, Anchor::Middle),
+        _ if is_within => canvas.text((x, base - HOLLOW - 6.0), name, font, Anchor::Middle),
         _ => canvas.text(
             (x + half_width + 3.0, base - HEIGHT / 2.0),
             &name.to_uppercase(),

@@ -15,9 +15,26 @@ pub enum Connective {
     Not,
     /// True for an odd number of inputs.
     Xor,
+    /// The gates of dynamic fault trees, which no circuit can hold.
+    PriorityAnd,
+    PriorityOr,
+    Spare,
+    /// An AND whose inputs cannot fail out of order.
+    InOrder,
+    /// An OR of which only one input can fail.
+    Exclusive,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+impl Connective {
+    pub fn is_dynamic(self) -> bool {
+        matches!(
+            self,
+            Self::PriorityAnd | Self::PriorityOr | Self::Spare | Self::InOrder | Self::Exclusive
+        )
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 pub enum Part {
     Event(usize),
     Gate(usize),
@@ -113,6 +130,10 @@ impl Structure {
                 Connective::Xor => inputs
                     .into_iter()
                     .fold(Signal::FALSE, |odd, input| circuit.xor(odd, input)),
+                _ => {
+                    return Err(invalid!("this gate is dynamic, and cannot stand here")
+                        .at(&self.gates[gate].place));
+                }
             };
         }
         Ok(signals)

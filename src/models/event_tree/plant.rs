@@ -122,6 +122,11 @@ impl Plant<'_> {
         let names = || self.trees.sequences.iter().map(|sequence| &sequence.name);
         let mut chosen = vec![false; self.trees.sequences.len()];
         let wanted = self.point.value(Param::Outcome)?;
+        if wanted.items().is_empty() {
+            return Err(
+                invalid!("`outcome` names no sequence").at(&self.point.place(Param::Outcome))
+            );
+        }
         for name in wanted.items().iter().map(Value::to_string) {
             let unknown =
                 || Error::unknown("sequence", &name, names()).at(&self.point.place(Param::Outcome));

@@ -11,6 +11,9 @@ use crate::math::numerics::graph::{dependency_order, position_or_append};
 use crate::model::{Arguments, Fields};
 use crate::models::shared::gates;
 
+/// Shorter names, such as `s1` and `b1`, are often one letter apart on purpose.
+const LEAST_TELLING_LENGTH: usize = 4;
+
 /// The gates, the first of which tell when each branch fails.
 pub fn structure(branches: &Map, gates: Option<&Map>, events: &Map) -> Result<Structure> {
     let mut conditions = Vec::new();
@@ -20,12 +23,9 @@ pub fn structure(branches: &Map, gates: Option<&Map>, events: &Map) -> Result<St
             .map()
             .and_then(|fork| fork.value("fails"))
             .at(&entry.place)?;
-        conditions.push((format!("branches.{}", entry.key), fails.formula()?.clone()));
+        conditions.push(fails.formula()?.clone());
     }
-    let mut formulas: Vec<_> = conditions
-        .iter()
-        .map(|(name, fails)| (&**name, &**fails))
-        .collect();
+    let mut formulas: Vec<_> = conditions.iter().map(|fails| ("", &**fails)).collect();
     formulas.extend(gates.map(gates::formulas).transpose()?.unwrap_or_default());
     gates::from_formulas(&formulas, events, gates::LOGIC)
 }
@@ -80,6 +80,21 @@ pub fn tree(
         return Err(invalid!("no path leads to the branch `{}`", entry.key)
             .hint("the tree starts with the first branch; check the names under `success` and `failure`")
             .at(&entry.place));
+    }
+    for name in sequences
+        .iter()
+        .filter(|name| name.len() >= LEAST_TELLING_LENGTH)
+    {
+        if let Some(entry) = branches
+            .entries
+            .iter()
+            .find(|entry| strsim::osa_distance(name, &entry.key) == 1)
+        {
+            point.warn(format!(
+                "{}: `{name}` is taken for a sequence; did you mean the branch `{}`?",
+                entry.place, entry.key
+            ));
+        }
     }
     trees.branches.extend(arms);
     let sequence = |name| Routine {

@@ -2,14 +2,15 @@
 
 use crate::model::words::TIME;
 use crate::model::{Declaration, Kind, parameter, parameters};
-use crate::models::shared::failure::{COMMON_CAUSES, EVENTS, FILE, GATES, LISTED, Metric};
+use crate::models::shared::failure::{COMMON_CAUSES, DYNAMIC_EVENTS, FILE, GATES, LISTED, Metric};
 use crate::models::shared::gates::MAX_NODES;
+use crate::models::shared::state_based::MAX_STATES;
 
 parameters!(
     pub enum Param {
         File = FILE,
         Gates = GATES,
-        Events = EVENTS,
+        Events = DYNAMIC_EVENTS,
         CommonCauses = COMMON_CAUSES,
         Top = parameter(
             "top",
@@ -19,12 +20,13 @@ parameters!(
         Time = TIME,
         MaxCutSets = LISTED,
         MaxNodes = MAX_NODES,
+        MaxStates = MAX_STATES.yielding(),
     }
 );
 
 pub static DECLARATION: Declaration = Declaration {
     name: "fault-tree",
-    summary: "a fault tree, written here or read from Open-PSA XML, solved exactly",
+    summary: "a fault tree, static or dynamic, written here or read from Open-PSA or Galileo, solved exactly",
     parameters: Param::DECLARED,
     groups: &[],
     measures: Metric::DECLARED,

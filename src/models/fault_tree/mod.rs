@@ -1,9 +1,12 @@
-//! Fault trees, written in the manifest or read from Open-PSA XML.
+//! Fault trees, written in the manifest or read from Open-PSA or Galileo files.
 
 mod declaration;
+mod dynamic;
+mod galileo;
 
 use crate::error::Result;
 use crate::expr::Value;
+use crate::fingerprint::Fingerprint;
 use crate::formats::open_psa::Extent;
 use crate::input::Input;
 use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
@@ -28,6 +31,15 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     let Some(first) = inputs.first() else {
         return Err(invalid!("`file` names no file").at(&point.place(Param::File)));
     };
+    if let Some(input) = inputs.iter().find(|input| input.is_galileo()) {
+        if inputs.len() > 1 {
+            return Err(invalid!(
+                "a Galileo file holds a whole tree, and cannot be joined to others"
+            )
+            .at(&point.place(Param::File)));
+        }
+        return galileo::measure(metric, point, input);
+    }
     let prepared = parsed(inputs, Extent::FaultTrees, &point.work().engine.cache)?;
     let tree = &prepared.tree;
     for warning in &tree.warnings {
@@ -57,11 +69,33 @@ fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let events = Written::read(point, Param::Events)?.with_groups(Param::CommonCauses)?;
     let identity = (&written, events.identity());
     let structure = point.work().shared(&identity, || {
-        let structure =
-            gates::from_formulas(&gates::formulas(&written)?, &events.map, gates::LOGIC)?;
+        let structure = gates::from_formulas(
+            &gates::formulas(&written)?,
+            &events.map,
+            gates::WITH_DYNAMIC,
+        )?;
         Ok((structure, GATE_BYTES * written.entries.len()))
     })?;
-    let top = gates::top(&structure, point, Param::Top)?;
+    let dependencies = dynamic::dependencies(&events.map, &structure)?;
+    let triggers: Vec<_> = dependencies.iter().map(|own| own.trigger).collect();
+    let top = gates::top_beside(&structure, &triggers, point, Param::Top)?;
+    if !dependencies.is_empty()
+        || structure
+            .gates
+            .iter()
+            .any(|gate| gate.connective.is_dynamic())
+    {
+        let identity = Fingerprint::of(&identity);
+        return dynamic::Tree {
+            point,
+            structure: &structure,
+            top,
+            dependencies,
+            events,
+            identity,
+        }
+        .measure(metric);
+    }
     if metric == Metric::Diagram {
         let label = |event: usize| structure.events[event].replace('_', " ");
         return Ok(gates::diagram(&structure, top, label)?.finish());
@@ -80,6 +114,10 @@ impl Model for FaultTree {
     fn offers(&self, sources: &Sources) -> Result<Vec<Offer>> {
         let mut names = Vec::new();
         for file in sources.of(Param::File) {
+            if let Some(input) = files(file).iter().find(|input| input.is_galileo()) {
+                names.extend(galileo::offers(&*galileo::parsed(input, sources.cache)?));
+                continue;
+            }
             names.extend(open_psa::offers(
                 &parsed(&files(file), Extent::FaultTrees, sources.cache)?.tree,
             ));

@@ -30,12 +30,19 @@ const MAX_TOPS_NAMED: usize = 8;
 /// `AtLeast`.
 pub type Vocabulary = &'static [(&'static str, Connective)];
 
-/// The gates of a fault tree.
-pub const LOGIC: Vocabulary = &[
+/// The static gates of a fault tree.
+pub const LOGIC: Vocabulary = WITH_DYNAMIC.split_at(4).0;
+
+pub const WITH_DYNAMIC: Vocabulary = &[
     ("atleast", Connective::AtLeast(0)),
     ("at_least", Connective::AtLeast(0)),
     ("xor", Connective::Xor),
     ("not", Connective::Not),
+    ("pand", Connective::PriorityAnd),
+    ("por", Connective::PriorityOr),
+    ("spare", Connective::Spare),
+    ("seq", Connective::InOrder),
+    ("mutex", Connective::Exclusive),
 ];
 
 /// Gates written as expressions over the names of `events` and of each other.
@@ -56,7 +63,7 @@ pub fn from_formulas(
     // All gates get their numbers first, so that a formula may use one that comes later.
     for (name, formula) in gates {
         let part = structure.add(name, Connective::Or, Vec::new(), &formula.place);
-        if parts.insert(name, part).is_some() {
+        if !name.is_empty() && parts.insert(name, part).is_some() {
             return Err(invalid!(
                 "`{name}` is defined twice, as a gate and as what gates are made of"
             )
@@ -183,6 +190,16 @@ pub fn top(
     point: &dyn Arguments,
     key: impl Into<ParameterId>,
 ) -> Result<usize> {
+    top_beside(structure, &[], point, key)
+}
+
+/// The same, where these parts have a use outside the gates.
+pub fn top_beside(
+    structure: &Structure,
+    others: &[Part],
+    point: &dyn Arguments,
+    key: impl Into<ParameterId>,
+) -> Result<usize> {
     let key = key.into();
     let names = || {
         structure
@@ -199,7 +216,12 @@ pub fn top(
             .ok_or_else(|| Error::unknown("gate", &wanted, names()).at(&point.place(key)));
     }
     let mut used = vec![false; structure.gates.len()];
-    for part in structure.gates.iter().flat_map(|gate| &gate.inputs) {
+    for part in structure
+        .gates
+        .iter()
+        .flat_map(|gate| &gate.inputs)
+        .chain(others)
+    {
         if let Part::Gate(inner) = part {
             used[*inner] = true;
         }
@@ -263,6 +285,11 @@ pub fn diagram(
             Connective::Or => "or".to_owned(),
             Connective::Not => "not".to_owned(),
             Connective::Xor => "xor".to_owned(),
+            Connective::PriorityAnd => "pand".to_owned(),
+            Connective::PriorityOr => "por".to_owned(),
+            Connective::Spare => "spare".to_owned(),
+            Connective::InOrder => "seq".to_owned(),
+            Connective::Exclusive => "mutex".to_owned(),
         };
         drawing.node(
             &id,

@@ -6,11 +6,19 @@ use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::math::chain::space::{Explored, Route, Space, Start, System};
 use crate::math::chain::{Chain, Curve, Gather, Process, complement, indicator};
+use crate::math::numerics::Chance;
 use crate::model::work::sized;
 use crate::model::{
     Accuracy, Arguments, Common, Fields, Kind, Measure, POSITIVE, Parameter, measure, parameter,
 };
 use serde::Serialize;
+
+pub const MAX_STATES: Parameter = parameter(
+    "max_states",
+    Kind::Whole(1, 1_000_000_000),
+    "The most states, with 30 transitions allowed for each.",
+)
+.or("10000000");
 
 pub const SOLVING: &[Parameter] = &[
     parameter(
@@ -19,12 +27,7 @@ pub const SOLVING: &[Parameter] = &[
         "The relative error allowed. Chains of up to 1000 states are solved to 1e-10 at least.",
     )
     .or("1e-6"),
-    parameter(
-        "max_states",
-        Kind::Whole(1, 1_000_000_000),
-        "The most states, with 30 transitions allowed for each.",
-    )
-    .or("10000000"),
+    MAX_STATES,
 ];
 
 /// A probability within so many tolerances of 1 is found from its complement.
@@ -251,12 +254,24 @@ impl<'a> Solving<'a> {
             measure,
             Dependability::Unreliability | Dependability::Unavailability
         );
-        let share = self.share(measure, wants_down, &what, &up)?;
+        let time = self.point.number(Common::Time)?;
+        let share = self.share(measure, wants_down, time, &what, &up)?;
         // The error is relative to the value, and so near 1 it would swamp the distance from 1.
         if !wants_down && 1.0 - share < (NINES_MARGIN * chain.tolerance()).min(NINES_REACH) {
-            return Ok(1.0 - self.share(measure, true, &what, &up)?);
+            return Ok(1.0 - self.share(measure, true, time, &what, &up)?);
         }
         Ok(share.min(1.0))
+    }
+
+    /// The chance of having left the `up` states by `time`, with the digits of both tails.
+    pub fn failed_by(self, time: f64, up: impl Fn() -> Result<Vec<bool>>) -> Result<Chance> {
+        let share = |wants_down| self.share(Dependability::Reliability, wants_down, time, (), &up);
+        let failed = share(true)?;
+        Ok(if failed <= 0.5 {
+            Chance::of(failed)
+        } else {
+            Chance::of(share(false)?).not()
+        })
     }
 
     /// The reliability or availability that `measure` asks for, or its complement.
@@ -264,11 +279,11 @@ impl<'a> Solving<'a> {
         self,
         measure: Dependability,
         wants_down: bool,
+        time: f64,
         what: impl Serialize,
         up: impl Fn() -> Result<Vec<bool>>,
     ) -> Result<f64> {
         let chain = self.chain;
-        let time = self.point.number(Common::Time)?;
         let counted = |up: &[bool]| {
             indicator(&if wants_down {
                 complement(up)

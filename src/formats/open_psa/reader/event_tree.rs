@@ -11,6 +11,7 @@ use crate::formats::open_psa::event_tree::{
 use crate::formats::open_psa::expression::Expression;
 use crate::input::xml::Element;
 use crate::math::logic::Connective;
+use std::collections::HashSet;
 
 const PARTS_OF_A_TREE: [&str; 4] = [
     "define-functional-event",
@@ -73,6 +74,35 @@ fn called<'a>(elements: impl IntoIterator<Item = &'a Element>, tag: &str) -> Vec
         .collect()
 }
 
+/// A test of a name or a state that the model does not have is false, as in SCRAM.
+fn warn_of_vain_tests(reader: &mut Reader, elements: &[&Element]) {
+    let all = |tag| {
+        called(
+            elements.iter().flat_map(|element| element.descendants()),
+            tag,
+        )
+    };
+    let mut possible = HashSet::new();
+    for initiator in all("define-initiating-event") {
+        possible.insert((initiator.optional("name"), None));
+    }
+    for fork in all("fork") {
+        possible.extend(
+            fork.children
+                .iter()
+                .map(|path| (fork.optional("functional-event"), path.optional("state"))),
+        );
+    }
+    for test in [all("test-initiating-event"), all("test-functional-event")].concat() {
+        if !possible.contains(&(test.optional("name"), test.optional("state"))) {
+            reader.warn(
+                &test.place,
+                format!("this <{}> is never true; check its spelling", test.name),
+            );
+        }
+    }
+}
+
 pub fn read(reader: &mut Reader, elements: &[&Element]) -> Result<EventTrees> {
     let all = |tag| called(elements.iter().copied(), tag);
     if let Some(group) = all("define-initiating-event-group").first() {
@@ -85,6 +115,7 @@ pub fn read(reader: &mut Reader, elements: &[&Element]) -> Result<EventTrees> {
         trees.iter().flat_map(|tree| &tree.children),
         "define-sequence",
     );
+    warn_of_vain_tests(reader, elements);
     let mut own = TreeReader {
         reader,
         trees: Numbers::new("event tree", &trees, 0)?,

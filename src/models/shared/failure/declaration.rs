@@ -24,17 +24,17 @@ pub const GATES: Parameter = parameter(
     "Each gate: names joined by `and`, `or`, `not`, `xor(…)` and `atleast(K, …)`.",
 );
 
-pub const EVENTS: Parameter = parameter(
-    "events",
-    Kind::Named(&EVENT),
-    "Each event: a probability, a law, rates, or true or false for a house event.",
-);
+const EVENTS_HELP: &str =
+    "Each event: a probability, a law, rates, or true or false for a house event.";
+
+pub const EVENTS: Parameter = parameter("events", Kind::Named(&EVENT), EVENTS_HELP).naming_parts();
 
 pub const COMMON_CAUSES: Parameter = parameter(
     "common_causes",
     Kind::Named(&COMMON_CAUSE),
     "Groups of `events` that can fail together.",
-);
+)
+.yielding();
 
 pub const LISTED: Parameter = parameter(
     "max_cut_sets",
@@ -43,55 +43,81 @@ pub const LISTED: Parameter = parameter(
 )
 .or("1000");
 
-pub const EVENT: Kind = Kind::Either(&[
-    PROBABILITY,
-    Kind::Law,
-    Kind::Flag,
-    Kind::Record(&[
-        parameter(
-            "probability",
+/// What an event can be, with these further keys.
+macro_rules! event {
+    ($($further:expr),*) => {
+        Kind::Either(&[
             PROBABILITY,
-            "The probability of having failed, at any time.",
-        ),
-        parameter("reliability", PROBABILITY, "Or the probability of working."),
-        parameter("lifetime", Kind::Law, "Or the law of the time to failure."),
-        parameter(
-            "failure_rate",
-            NON_NEGATIVE,
-            "Or a constant rate of failure.",
-        ),
-        parameter(
-            "repair_rate",
-            NON_NEGATIVE,
-            "With `failure_rate`: the rate of repair.",
-        ),
-        parameter(
-            "repair_time",
-            NON_NEGATIVE,
-            "Or the mean time that a repair takes.",
-        ),
-        parameter(
-            "test_interval",
-            POSITIVE,
-            "With `failure_rate`: a failure stays hidden until the next of these tests.",
-        ),
-        parameter(
-            "first_test",
-            NON_NEGATIVE,
-            "The time of the first test; `test_interval` unless given.",
-        ),
-        parameter(
-            "test_coverage",
-            PROBABILITY,
-            "The share of the failure rate that a test reveals; 1 unless given.",
-        ),
-        parameter(
-            "overhaul_interval",
-            POSITIVE,
-            "The time between overhauls, which reveal the rest; none unless given.",
-        ),
-    ]),
-]);
+            Kind::Law,
+            Kind::Flag,
+            Kind::Record(&[
+                parameter(
+                    "probability",
+                    PROBABILITY,
+                    "The probability of having failed, at any time.",
+                ),
+                parameter("reliability", PROBABILITY, "Or the probability of working."),
+                parameter("lifetime", Kind::Law, "Or the law of the time to failure."),
+                parameter(
+                    "failure_rate",
+                    NON_NEGATIVE,
+                    "Or a constant rate of failure.",
+                ),
+                parameter(
+                    "repair_rate",
+                    NON_NEGATIVE,
+                    "With `failure_rate`: the rate of repair.",
+                ),
+                parameter(
+                    "repair_time",
+                    NON_NEGATIVE,
+                    "Or the mean time that a repair takes.",
+                ),
+                parameter(
+                    "test_interval",
+                    POSITIVE,
+                    "With `failure_rate`: a failure stays hidden until the next of these tests.",
+                ),
+                parameter(
+                    "first_test",
+                    NON_NEGATIVE,
+                    "The time of the first test; `test_interval` unless given.",
+                ),
+                parameter(
+                    "test_coverage",
+                    PROBABILITY,
+                    "The share of the failure rate that a test reveals; 1 unless given.",
+                ),
+                parameter(
+                    "overhaul_interval",
+                    POSITIVE,
+                    "The time between overhauls, which reveal the rest; none unless given.",
+                ),
+                $($further,)*
+            ]),
+        ])
+    };
+}
+
+pub const EVENT: Kind = event!();
+
+const DORMANCY: Parameter = parameter(
+    "dormancy",
+    NON_NEGATIVE,
+    "The factor on its rate while it waits as a spare: 0 is cold; 1, hot, unless given.",
+);
+const TRIGGERS: Parameter = parameter(
+    "triggered_by",
+    Kind::Either(&[Kind::Text, NAMES, Kind::Named(&PROBABILITY)]),
+    "Events or gates whose failure fails it too: always, or with these probabilities.",
+);
+
+pub const DYNAMIC_EVENTS: Parameter = parameter(
+    "events",
+    Kind::Named(&event!(DORMANCY, TRIGGERS)),
+    EVENTS_HELP,
+)
+.naming_parts();
 
 const COMMON_CAUSE: Kind = Kind::Record(&[
     parameter("members", NAMES, "Events that are alike."),

@@ -13,6 +13,9 @@ use std::sync::Arc;
 /// The keys that need `test_interval`.
 const TEST_KEYS: [&str; 3] = ["first_test", "test_coverage", "overhaul_interval"];
 
+/// The keys that go with any of the others.
+const DYNAMIC_KEYS: [&str; 2] = ["dormancy", "triggered_by"];
+
 #[derive(Clone)]
 pub enum Event {
     /// A house event, which is part of the structure.
@@ -35,7 +38,10 @@ impl Event {
             Value::Map(fields) => fields,
             number => return Ok(Self::Constant(Chance::of(number.number()?))),
         };
-        let keys: Vec<_> = fields.keys().collect();
+        let keys: Vec<_> = fields
+            .keys()
+            .filter(|key| !DYNAMIC_KEYS.contains(key))
+            .collect();
         let has_any = |others: &[&str]| others.iter().any(|key| keys.contains(key));
         let refused = |problem: &str| Err(invalid!("`{}` {problem}", entry.key).at(&entry.place));
         match keys[..] {

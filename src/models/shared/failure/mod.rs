@@ -9,7 +9,7 @@ mod events;
 pub mod tested;
 mod written;
 
-pub use declaration::{COMMON_CAUSES, EVENT, EVENTS, FILE, GATES, LISTED, Metric};
+pub use declaration::{COMMON_CAUSES, DYNAMIC_EVENTS, EVENT, EVENTS, FILE, GATES, LISTED, Metric};
 pub use events::{Course, Events, repairable};
 pub use written::Written;
 

@@ -7,6 +7,8 @@ use crate::error::{At, Result};
 use crate::expr::{Map, MapEntry, Value};
 use crate::fingerprint::Fingerprint;
 use crate::formats::open_psa::share::{Model, Share};
+use crate::math::dynamic::Life;
+use crate::math::lifetime::Lifetime;
 use crate::math::logic::{Circuit, Signal};
 use crate::math::numerics::{Chance, ones};
 use crate::model::{Arguments, Fields, ParameterId};
@@ -67,7 +69,10 @@ fn factors(group: &Map, size: usize) -> Result<(Model, Vec<f64>)> {
 
 impl<'a> Written<'a> {
     pub fn read(point: &'a dyn Arguments, key: impl Into<ParameterId>) -> Result<Self> {
-        let map = point.mapping(key.into())?;
+        Self::of(point, point.mapping(key.into())?)
+    }
+
+    pub fn of(point: &'a dyn Arguments, map: Arc<Map>) -> Result<Self> {
         Ok(Self {
             events: map.entries.iter().map(Event::read).collect::<Result<_>>()?,
             map,
@@ -158,6 +163,55 @@ impl<'a> Written<'a> {
             return Err(invalid!("a group needs two members at least"));
         }
         Ok(members)
+    }
+
+    /// How many there are, with the joint failures.
+    pub fn count(&self) -> usize {
+        self.events.len()
+    }
+
+    /// How an event fails within a dynamic module.
+    pub fn life(&self, event: usize) -> Result<Life> {
+        let entry = &self.map.entries[event];
+        let refused = |problem: &str| {
+            invalid!(
+                "`{}` is part of a dynamic module, and so cannot {problem}",
+                entry.key
+            )
+            .at(&entry.place)
+        };
+        if self
+            .joints
+            .iter()
+            .any(|joint| joint.members.contains(&event))
+        {
+            return Err(refused("be in a common-cause group")
+                .hint("write the cause as an event, under `triggered_by`"));
+        }
+        let dormancy = match &entry.value {
+            Value::Map(fields) => fields.optional_number("dormancy")?,
+            _ => None,
+        };
+        match &self.events[event] {
+            Event::Set(set) => Ok(Life {
+                at_start: f64::from(*set),
+                ..Life::default()
+            }),
+            Event::Constant(chance) => Ok(Life {
+                at_start: chance.yes,
+                ..Life::default()
+            }),
+            Event::Law(law, _) if let Lifetime::Exponential { rate } = *law.plain() => Ok(Life {
+                at_start: 0.0,
+                rate,
+                dormant_rate: rate * dormancy.unwrap_or(1.0),
+            }),
+            Event::Law(..) => Err(refused("have a law that is not exponential")
+                .hint("a `net` model can simulate that")),
+            Event::Repairable { .. } | Event::Tested(_) => {
+                Err(refused("be repaired").hint("use a `markov` or `net` model"))
+            }
+        }
     }
 
     /// What the circuit depends on: the names, the house events' settings, and the subgroups.

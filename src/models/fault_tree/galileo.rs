@@ -1,0 +1,123 @@
+//! A Galileo file with the values that one point gives to its parameters and events.
+
+use super::declaration::Param;
+use super::dynamic::Tree;
+use crate::error::{At, Place, Result};
+use crate::expr::{Map, MapEntry, Value};
+use crate::fingerprint::Fingerprint;
+use crate::formats::galileo::{Amount, Galileo};
+use crate::input::Input;
+use crate::math::dynamic::Dependency;
+use crate::model::work::Cache;
+use crate::model::{Arguments, Fields, Kind, NON_NEGATIVE, Offer, PROBABILITY, Standing};
+use crate::models::shared::failure::{Metric, Written};
+use crate::models::shared::gates;
+use std::sync::Arc;
+
+pub fn parsed(input: &Arc<Input>, cache: &Cache) -> Result<Arc<Galileo>> {
+    cache.shared(input, || Ok((Galileo::read(input)?, input.bytes.len())))
+}
+
+pub fn offers(tree: &Galileo) -> impl Iterator<Item = Offer> {
+    let offer = |kind, is_open| {
+        move |name: &String| Offer {
+            name: name.clone(),
+            kind,
+            standing: Standing::open_if(is_open),
+        }
+    };
+    let parameters = tree.parameters.iter().map(offer("parameter", true));
+    parameters.chain(
+        tree.structure.events[..tree.own_events]
+            .iter()
+            .map(offer("event", false)),
+    )
+}
+
+fn number(
+    amount: &Amount,
+    key: &str,
+    kind: &Kind,
+    place: &Place,
+    point: &dyn Arguments,
+) -> Result<Value> {
+    let value = match amount {
+        Amount::Number(x) => Value::from(*x),
+        Amount::Parameter(name) => {
+            let open = || {
+                invalid!("`{name}` has no value")
+                    .hint("give it one under `params`")
+                    .at(place)
+            };
+            point.given("parameter", name)?.ok_or_else(open)?.value
+        }
+    };
+    kind.admit(key, value).at(place)
+}
+
+/// The events, as a manifest would write them.
+fn events(tree: &Galileo, file: &Place, point: &dyn Arguments) -> Result<Map> {
+    let mut entries = Vec::new();
+    for (name, event) in tree.structure.events.iter().zip(&tree.events) {
+        let place = &event.place;
+        let entry = |key: &str, value| MapEntry {
+            key: key.into(),
+            place: place.clone(),
+            value,
+        };
+        let (key, word, kind) = if event.is_rate {
+            ("failure_rate", "lambda", NON_NEGATIVE)
+        } else {
+            ("probability", "prob", PROBABILITY)
+        };
+        let own = match point.given("event", name)? {
+            Some(given) => kind.admit(name, given.value).at(&given.place)?,
+            None => number(&event.amount, word, &kind, place, point)?,
+        };
+        let fields = vec![
+            entry(key, own),
+            entry(
+                "dormancy",
+                number(&event.dormancy, "dorm", &NON_NEGATIVE, place, point)?,
+            ),
+        ];
+        entries.push(entry(
+            name,
+            Value::Map(Arc::new(Map::new(fields, place.clone()))),
+        ));
+    }
+    Ok(Map::new(entries, file.clone()))
+}
+
+pub fn measure(metric: Metric, point: &dyn Arguments, input: &Arc<Input>) -> Result<Value> {
+    let tree = parsed(input, &point.work().engine.cache)?;
+    for warning in &tree.warnings {
+        point.warn(warning.clone());
+    }
+    let structure = &tree.structure;
+    let top = if point.has(Param::Top)? {
+        gates::top(structure, point, Param::Top)?
+    } else {
+        tree.top
+    };
+    let mut dependencies = Vec::new();
+    for own in &tree.dependencies {
+        let probability =
+            number(&own.probability, "pdep", &PROBABILITY, &own.place, point)?.number()?;
+        dependencies.push(Dependency {
+            trigger: own.trigger,
+            target: own.target,
+            probability,
+        });
+    }
+    let events = Written::of(point, Arc::new(events(&tree, &input.place, point)?))?;
+    Tree {
+        point,
+        structure,
+        top,
+        dependencies,
+        events,
+        identity: Fingerprint::of(input),
+    }
+    .measure(metric)
+}
