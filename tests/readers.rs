@@ -127,7 +127,8 @@ fn a_python_model_gives_the_same_bytes_across_threads_shards_and_a_kill() {
                 .map(size)
                 .sum::<u64>()
         };
-        assert!(within_a_minute(|| saved() > 20_000));
+        // About a tenth of the work, since a twentieth must be found saved.
+        assert!(within_a_minute(|| saved() > 80_000));
         run.kill().and_then(|()| run.wait()).unwrap();
         assert!(!lab.has("results/a.parquet"));
     };
