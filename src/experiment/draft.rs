@@ -208,7 +208,7 @@ impl Draft {
         });
         let uses = summarised.as_ref().unwrap_or(uses);
         check_used(&self.compiler, &self.manifest, &self.offered, &uses.shown)?;
-        warn_of_hidden_names(&mut self.compiler, &self.manifest);
+        slips::note_hidden_names(&mut self.compiler, self.manifest.model.declaration());
         let numeric = self.numeric_slots(uses);
         let tables = self.data.names();
         let Self {
@@ -466,33 +466,6 @@ fn unknown_parameter(manifest: &Manifest, name: &str, offered: &[String]) -> Err
         name,
         declared.chain(offered.iter().map(String::as_str)),
     )
-}
-
-/// A name that only a gate mentions does nothing, if an event has that name too.
-fn warn_of_hidden_names(compiler: &mut Compiler, manifest: &Manifest) {
-    let parameters = manifest.model.declaration().parameters();
-    for parts in parameters
-        .filter(|parameter| parameter.names_parts)
-        .map(|parameter| parameter.name)
-    {
-        for (index, slot) in compiler.program.slots[..compiler.first_column]
-            .iter()
-            .enumerate()
-        {
-            let name = &slot.name;
-            if slot.kind.is_none()
-                && !compiler.evaluated.contains(&index)
-                && compiler
-                    .keys
-                    .contains(&(parts.to_owned(), name.to_string()))
-            {
-                compiler.warnings.push(format!(
-                    "{}: this `{name}` does not change the one under `{parts}`; use it there, as in `{name}: {name}`",
-                    slot.place
-                ));
-            }
-        }
-    }
 }
 
 fn check_used(

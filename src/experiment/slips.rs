@@ -1,6 +1,7 @@
 //! Warnings for a manifest's own names that may not mean what its author thinks.
 
 use super::data::mentions;
+use crate::model::Declaration;
 use crate::program::{Compiler, Definition};
 
 /// A column of data, or an input of a program, may hide a measure. A residual would then be 0.
@@ -24,6 +25,33 @@ pub fn note_hidden_measures(compiler: &mut Compiler, is_program: bool, text: &st
                 "{}: `{name}` means what is set here; the model's measure is `model.{name}`",
                 slot.place
             ));
+        }
+    }
+}
+
+/// A name that only a gate mentions does nothing, if an event has that name too.
+pub fn note_hidden_names(compiler: &mut Compiler, declaration: &Declaration) {
+    for parts in declaration
+        .parameters()
+        .filter(|parameter| parameter.names_parts)
+        .map(|parameter| parameter.name)
+    {
+        for (index, slot) in compiler.program.slots[..compiler.first_column]
+            .iter()
+            .enumerate()
+        {
+            let name = &slot.name;
+            if slot.kind.is_none()
+                && !compiler.evaluated.contains(&index)
+                && compiler
+                    .keys
+                    .contains(&(parts.to_owned(), name.to_string()))
+            {
+                compiler.warnings.push(format!(
+                    "{}: this `{name}` does not change the one under `{parts}`; use it there, as in `{name}: {name}`",
+                    slot.place
+                ));
+            }
         }
     }
 }
