@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::formats::open_psa::Extent;
-use crate::math::logic::Signal;
 use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
 use crate::models::shared::failure::{Events, Written};
 use crate::models::shared::open_psa::{self, Instance, files, parsed};
@@ -62,10 +61,7 @@ fn from_files(metric: Metric, point: &dyn Arguments, file: &Value) -> Result<Val
         structure: &tree.structure,
         identity: Fingerprint::of((DECLARATION.name, tree.identity, &instance.houses)),
         events: &instance,
-        signal: &|circuit, event| match instance.houses.get(&event) {
-            Some(&set) => Signal::FALSE.negated_if(set),
-            None => circuit.event(event),
-        },
+        signal: &|circuit, event| open_psa::event_signal(&instance.houses, circuit, event),
         check_sound: &|gate| open_psa::check_sound(tree, [gate]),
         evaluate: &|expression, place| instance.value(expression, place, &time),
     }

@@ -90,6 +90,14 @@ pub fn check_sound(tree: &OpenPsa, roots: impl IntoIterator<Item = usize>) -> Re
         .map_or(Ok(()), Err)
 }
 
+/// Adds an event to a circuit, or its setting if it is a house event.
+pub fn event_signal(houses: &BTreeMap<usize, bool>, circuit: &mut Circuit, event: usize) -> Signal {
+    match houses.get(&event) {
+        Some(&set) => Signal::FALSE.negated_if(set),
+        None => circuit.event(event),
+    }
+}
+
 /// Adds the gate `top` to a circuit, with the house events set and the substitutions applied.
 pub fn signal(
     tree: &OpenPsa,
@@ -98,10 +106,7 @@ pub fn signal(
     circuit: &mut Circuit,
     max_nodes: usize,
 ) -> Result<Signal> {
-    let event = |circuit: &mut Circuit, event: usize| match houses.get(&event) {
-        Some(&set) => Signal::FALSE.negated_if(set),
-        None => circuit.event(event),
-    };
+    let event = |circuit: &mut Circuit, event| event_signal(houses, circuit, event);
     let constrained = |circuit: &mut Circuit| {
         let roots = [&[top], &tree.substitutions.constraints[..]].concat();
         let signals = tree.structure.signals(&roots, circuit, event)?;
