@@ -2,22 +2,22 @@
 //! between.
 
 use super::axes::{self, Sweep};
+use super::checks::{check_cycles, check_used, unknown_parameter};
 use super::columns::{self, Column};
 use super::data::{Library, Opener};
 use super::data_axes::DataAxes;
 use super::meaning::{Grounds, Meaning};
 use super::summary::SummaryDraft;
 use super::{Experiment, Filter, labels, offers, slips, uncertain};
-use crate::error::{Error, Place, Result};
+use crate::error::{Place, Result};
 use crate::fingerprint::Fingerprint;
 use crate::input::Format;
 use crate::input::yaml::Entry;
 use crate::manifest::{Manifest, repeated};
-use crate::math::numerics::graph::dependency_order;
 use crate::model::work::Engine;
 use crate::model::{Kind, Model, Site};
 use crate::program::grid::Grid;
-use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Program, Slot};
+use crate::program::{Code, Compiler, Definition, Folder, NumericUse, Slot};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -59,12 +59,44 @@ pub struct Uses<'a> {
 
 impl Draft {
     pub fn new(
+        manifest: Manifest,
+        folder: Folder,
+        library: &dyn Library,
+        engine: &Engine,
+    ) -> Result<Self> {
+        let attempt = |own: &[&str]| {
+            Self::with_own_names(own, manifest.clone(), folder.clone(), library, engine)
+        };
+        attempt(&[]).or_else(|error| {
+            let own = slips::maybe_own_names(&manifest);
+            let Some(mut draft) = (!own.is_empty()).then(|| attempt(&own).ok()).flatten() else {
+                return Err(error);
+            };
+            draft.compiler.warnings.push(format!(
+                "`{}` is taken for a name of your own, since the model cannot use it: {error}",
+                own.join("`, `")
+            ));
+            Ok(draft)
+        })
+    }
+
+    /// `own` are names of the model's parameters that the manifest has for something else.
+    fn with_own_names(
+        own: &[&str],
         mut manifest: Manifest,
         folder: Folder,
         library: &dyn Library,
         engine: &Engine,
     ) -> Result<Self> {
         let mut compiler = Compiler::for_model(&manifest.model, &engine.models)?;
+        for slot in compiler
+            .program
+            .slots
+            .iter_mut()
+            .filter(|slot| own.contains(&&*slot.name))
+        {
+            slot.name = format!("model.{}", slot.name).into();
+        }
         let written = manifest.clone();
         let text = written.root.to_string();
         let opener = Opener {
@@ -425,78 +457,4 @@ fn define(
         sweep.define_listed(compiler, axis, &*manifest.model, &wanted)?;
     }
     Ok(())
-}
-
-fn check_cycles(program: &Program) -> Result<()> {
-    fn reads(code: &Code, into: &mut Vec<usize>) {
-        if let Code::Slot(slot) = code {
-            into.push(*slot);
-        }
-        for operand in code.operands() {
-            reads(operand, into);
-        }
-    }
-    let inputs = |slot: usize| {
-        let mut inputs = Vec::new();
-        for code in program.slots[slot].codes() {
-            reads(code, &mut inputs);
-        }
-        inputs
-    };
-    let count = program.slots.len();
-    let Err(cycle) = dependency_order(count, 0..count, inputs) else {
-        return Ok(());
-    };
-    let names: Vec<_> = cycle
-        .iter()
-        .map(|&slot| &*program.slots[slot].name)
-        .collect();
-    let place = &program.slots[cycle[0]].place;
-    Err(invalid!("circular definition: {}", names.join(" → ")).at(place))
-}
-
-fn unknown_parameter(manifest: &Manifest, name: &str, offered: &[String]) -> Error {
-    let declared = manifest
-        .model
-        .declaration()
-        .parameters()
-        .map(|parameter| parameter.name);
-    Error::unknown(
-        "parameter",
-        name,
-        declared.chain(offered.iter().map(String::as_str)),
-    )
-}
-
-fn check_used(
-    compiler: &Compiler,
-    manifest: &Manifest,
-    offered: &offers::Offered,
-    shown: &BTreeSet<&str>,
-) -> Result<()> {
-    let slots = compiler.program.slots[..compiler.first_column]
-        .iter()
-        .enumerate();
-    let mut own = slots
-        .filter(|(index, slot)| slot.kind.is_none() && !compiler.used.contains(index))
-        .map(|(_, slot)| slot);
-    let Some(slot) = own.find(|slot| !shown.contains(&*slot.name)) else {
-        return Ok(());
-    };
-    let in_file = slot.name.rsplit('.').next().unwrap_or_default();
-    if offered.fixed.iter().any(|name| name == in_file) {
-        return Err(
-            invalid!("`{in_file}` is defined in the file, and cannot be set")
-                .hint(offers::UNFIX)
-                .at(&slot.place),
-        );
-    }
-    let model = manifest.model.declaration().name;
-    let message = format!(
-        "`{}` is not a parameter of {model}, and no expression or figure uses it",
-        slot.name
-    );
-    Err(unknown_parameter(manifest, &slot.name, &offered.settable)
-        .reworded(message)
-        .at(&slot.place))
 }

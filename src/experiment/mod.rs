@@ -2,6 +2,7 @@
 //! read.
 
 mod axes;
+mod checks;
 mod columns;
 pub mod data;
 mod data_axes;

@@ -1,8 +1,8 @@
 //! The names that input files bring, kept apart from the model's own and from each other.
 //!
 //! `file.NAME` and `KIND.NAME` always mean the file's, and `model.NAME` the model's. A bare name
-//! that is both means the file's if the file needs a value for it or the model has only a measure
-//! of that name, and else the model's.
+//! that is both means the file's if the file needs a value for it, or the model has only a measure
+//! or a yielding parameter of that name, and else the model's.
 
 use crate::error::{Place, Result};
 use crate::expr::Value;
@@ -164,6 +164,12 @@ fn bare(
         .measures()
         .iter()
         .any(|measure| measure.name == name);
+    let yields = compiler
+        .program
+        .model
+        .iter()
+        .flat_map(|model| model.declaration().parameters())
+        .any(|known| known.name == name && known.yields);
     let mut warn = |meaning: &str| {
         let both = |place| {
             format!("{place}: `{name}` is a name in the file and of the model too; {meaning}")
@@ -177,7 +183,7 @@ fn bare(
         Some(slot) if is_open && compiler.program.slot_of(Common::Time.into()) == Some(slot) => {
             return Some(slot);
         }
-        Some(slot) if !is_open || is_source(compiler.program.slots[slot].kind) => {
+        Some(slot) if !yields && (!is_open || is_source(compiler.program.slots[slot].kind)) => {
             warn(&format!(
                 "it sets the model's, as `model.{name}` does, \
                  and `file.{name}` would set the file's"

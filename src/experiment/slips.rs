@@ -1,6 +1,7 @@
 //! Warnings for a manifest's own names that may not mean what its author thinks.
 
 use super::data::mentions;
+use crate::manifest::Manifest;
 use crate::model::Declaration;
 use crate::program::{Compiler, Definition};
 
@@ -76,4 +77,19 @@ pub fn note_unwatched_files(compiler: &mut Compiler) {
             ));
         }
     }
+}
+
+/// The yielding parameters that the manifest sets and also uses, as it would a name of its own.
+pub fn maybe_own_names(manifest: &Manifest) -> Vec<&'static str> {
+    let text = manifest.root.to_string();
+    let uses = |name: &str| {
+        text.split(|c: char| !c.is_alphanumeric() && c != '_')
+            .filter(|word| *word == name)
+            .count()
+    };
+    let parameters = manifest.model.declaration().parameters();
+    parameters
+        .filter(|known| known.yields && uses(known.name) > 1)
+        .map(|known| known.name)
+        .collect()
 }

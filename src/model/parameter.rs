@@ -13,8 +13,8 @@ pub struct Parameter {
     /// As a manifest would write it.
     pub default: Option<&'static str>,
     pub help: &'static str,
-    /// Whether a manifest that does not set it may give its name to a column. Manifests that are
-    /// older than the parameter may have done so.
+    /// Whether a manifest may have its name for something else: a column, a name in a file, or a
+    /// value that it cannot take. Manifests that are older than the parameter may do so.
     pub yields: bool,
     /// Whether its keys are what names in the model's formulas mean, whatever else has those names.
     pub names_parts: bool,
