@@ -1,5 +1,6 @@
 //! Users' data files: text in, plain data out.
 
+pub mod adtool;
 pub mod failure_log;
 pub mod galileo;
 pub mod open_psa;

@@ -8,7 +8,7 @@ const MAX_DEPTH: usize = 256;
 /// What opens and closes each kind of markup in which `<` and `>` are plain text.
 const LITERALS: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
 
-/// An element, without its text and its comments.
+/// An element, without its comments.
 #[derive(Clone)]
 pub struct Element {
     /// Without its namespace.
@@ -16,6 +16,8 @@ pub struct Element {
     /// Those in a namespace are left out, since they speak to XML tools and not to us.
     pub attributes: Vec<(String, String)>,
     pub children: Vec<Element>,
+    /// Its own text, with each run of white space as one space and none at the ends.
+    pub text: String,
     pub place: Place,
 }
 
@@ -56,6 +58,11 @@ impl Element {
         let plain = node
             .attributes()
             .filter(|attribute| attribute.namespace().is_none());
+        let text: String = node
+            .children()
+            .filter(|child| child.is_text())
+            .filter_map(|child| child.text())
+            .collect();
         Self {
             name: node.tag_name().name().to_owned(),
             attributes: plain
@@ -66,6 +73,7 @@ impl Element {
                 .filter(|child| child.is_element())
                 .map(|c| Self::copy(c, lines, file))
                 .collect(),
+            text: text.split_whitespace().collect::<Vec<_>>().join(" "),
             place: file.on_line(lines.at(node.range().start)),
         }
     }

@@ -1,5 +1,6 @@
 //! The parameters and measures of `attack-tree`.
 
+use crate::input::Format;
 use crate::model::drawing::DIAGRAM;
 use crate::model::{
     Declaration, Kind, NAMES, NON_NEGATIVE, PROBABILITY, count, measure, measures, parameter,
@@ -11,33 +12,38 @@ const LEAF: Kind = Kind::Record(&[
     parameter(
         "probability",
         PROBABILITY,
-        "The chance that this step succeeds.",
-    )
-    .or("1"),
-    parameter("cost", NON_NEGATIVE, "What it costs the attacker.").or("0"),
-    parameter("time", NON_NEGATIVE, "How long it takes.").or("0"),
+        "The chance that this step succeeds; 1 unless given.",
+    ),
+    parameter(
+        "cost",
+        NON_NEGATIVE,
+        "What it costs the attacker; 0 unless given.",
+    ),
+    parameter("time", NON_NEGATIVE, "How long it takes; 0 unless given."),
 ]);
 
 const COUNTERMEASURE: Kind = Kind::Record(&[
-    parameter("against", NAMES, "The leaves that it hinders."),
+    parameter("against", NAMES, "The leaves and gates that it hinders."),
+    parameter(
+        "countered_by",
+        NAMES,
+        "Leaves and gates, any of which defeats it.",
+    ),
     parameter(
         "effectiveness",
         PROBABILITY,
-        "The share of their successes that it stops.",
-    )
-    .or("1"),
+        "The share of their successes that it stops; 1 unless given.",
+    ),
     parameter(
         "added_cost",
         NON_NEGATIVE,
         "What it adds to the cost of each.",
-    )
-    .or("0"),
+    ),
     parameter(
         "added_time",
         NON_NEGATIVE,
         "What it adds to the time of each.",
-    )
-    .or("0"),
+    ),
 ]);
 
 parameters!(
@@ -61,6 +67,19 @@ parameters!(
         ),
         Deployed = parameter("deployed", NAMES, "The countermeasures in place.").or("none"),
         MaxNodes = MAX_NODES,
+        File = parameter(
+            "file",
+            Kind::File(Format::Xml),
+            "Instead of `gates`: a tree that ADTool has exported as XML.",
+        )
+        .yielding(),
+        Removed = parameter(
+            "removed",
+            NAMES,
+            "The file's defences that are not in place, or `all`.",
+        )
+        .or("none")
+        .yielding(),
     }
 );
 

@@ -1,11 +1,12 @@
-//! The attacker's basic steps, and what countermeasures do to them.
+//! The attacker's basic steps.
 
-use super::declaration::Param;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::expr::Map;
-use crate::model::{Arguments, Fields};
+use crate::formats::adtool::Attribute;
+use crate::model::Fields;
 use crate::number::brief;
 
+#[derive(Clone, Copy)]
 pub struct Leaf {
     pub probability: f64,
     pub cost: f64,
@@ -19,7 +20,53 @@ pub struct Best {
     pub leaves: Vec<usize>,
 }
 
+/// The keys of a leaf, for each [`Attribute`].
+pub const KEYS: [&str; 3] = ["probability", "cost", "time"];
+
 impl Leaf {
+    /// It is sure to succeed, and takes nothing.
+    pub const FREE: Self = Self {
+        probability: 1.0,
+        cost: 0.0,
+        time: 0.0,
+    };
+
+    /// With the values that `fields` give in place of its own.
+    pub fn with(self, fields: &Map) -> Result<Self> {
+        let own = |attribute: Attribute, or| {
+            Ok::<_, crate::error::Error>(
+                fields
+                    .optional_number(KEYS[attribute as usize])?
+                    .unwrap_or(or),
+            )
+        };
+        Ok(Self {
+            probability: own(Attribute::Probability, self.probability)?,
+            cost: own(Attribute::Cost, self.cost)?,
+            time: own(Attribute::Time, self.time)?,
+        })
+    }
+
+    /// Getting past a countermeasure by luck, with the values that its `fields` give.
+    pub fn past(self, fields: &Map) -> Result<Self> {
+        Ok(Self {
+            probability: fields
+                .optional_number("effectiveness")?
+                .map_or(self.probability, |share| 1.0 - share),
+            cost: fields.optional_number("added_cost")?.unwrap_or(self.cost),
+            time: fields.optional_number("added_time")?.unwrap_or(self.time),
+        })
+    }
+
+    /// This step, and then another.
+    pub fn then(self, other: Self) -> Self {
+        Self {
+            probability: self.probability * other.probability,
+            cost: self.cost + other.cost,
+            time: self.time + other.time,
+        }
+    }
+
     /// What a diagram shows.
     pub fn label(&self, name: &str) -> String {
         let name = name.replace('_', " ");
@@ -27,37 +74,4 @@ impl Leaf {
             [self.probability, self.cost, self.time].map(|x| brief(x, 3));
         format!("{name}\np = {probability}\ncost {cost}, time {time}")
     }
-}
-
-/// The leaves, with the deployed countermeasures applied.
-pub fn read(written: &Map, point: &dyn Arguments) -> Result<Vec<Leaf>> {
-    let mut leaves = Vec::new();
-    for entry in &written.entries {
-        let fields = entry.value.map()?;
-        leaves.push(Leaf {
-            probability: fields.number("probability")?,
-            cost: fields.number("cost")?,
-            time: fields.number("time")?,
-        });
-    }
-    let countermeasures = point.mapping(Param::Countermeasures)?;
-    let deployed = point.names_among(Param::Deployed, &countermeasures, "countermeasure")?;
-    for entry in &countermeasures.entries {
-        let fields = entry.value.map()?;
-        let is_deployed = deployed.iter().any(|name| **name == *entry.key);
-        // A slip in a leaf's name is reported even if the countermeasure is not deployed.
-        for target in fields.value("against")?.items() {
-            let name = target.to_string();
-            let position = written.position(&name).ok_or_else(|| {
-                Error::unknown("leaf", &name, written.keys()).at(&fields.place("against"))
-            })?;
-            if is_deployed {
-                let leaf = &mut leaves[position];
-                leaf.probability *= 1.0 - fields.number("effectiveness")?;
-                leaf.cost += fields.number("added_cost")?;
-                leaf.time += fields.number("added_time")?;
-            }
-        }
-    }
-    Ok(leaves)
 }

@@ -5,22 +5,20 @@ mod declaration;
 mod front;
 mod leaves;
 mod schedule;
+mod tree;
 
 use crate::error::Result;
 use crate::expr::Value;
+use crate::formats::adtool::Attribute;
 use crate::math::logic::{Circuit, Connective, Signal, Structure};
 use crate::math::numerics::Chance;
-use crate::model::{Arguments, Declaration, Fields, Model};
-use crate::models::shared::gates::{self, Solved, Vocabulary};
-use declaration::{DECLARATION, Metric, Param};
+use crate::model::{Arguments, Declaration, Model};
+use crate::models::shared::gates::{self, Solved};
+use declaration::{DECLARATION, Metric};
 use leaves::{Best, Leaf};
+use tree::Tree;
 
 pub struct AttackTree;
-
-const GATES: Vocabulary = &[
-    ("sand", Connective::Sequence),
-    ("sequence", Connective::Sequence),
-];
 
 /// The cheapest attack, if there is any attack.
 fn cheapest(solved: &Solved, leaves: &[Leaf]) -> Result<Option<Best>> {
@@ -50,27 +48,38 @@ impl Model for AttackTree {
 
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
         let metric = Metric::ALL[measure];
-        let gates = point.mapping(Param::Gates)?;
-        let written = point.mapping(Param::Leaves)?;
-        let structure = gates::from_formulas(&gates::formulas(&gates)?, &written, GATES)?;
-        let leaves = leaves::read(&written, point)?;
-        let goal = gates::top(&structure, point, Param::Goal)?;
-        // A leaf that cannot succeed is part of no attack.
+        let needed: &[_] = match metric {
+            Metric::Probability => &[Attribute::Probability],
+            Metric::CheapestCost | Metric::CheapestAttack => &[Attribute::Cost],
+            Metric::FastestTime | Metric::FastestAttack => &[Attribute::Time],
+            Metric::Front => &[Attribute::Probability, Attribute::Cost],
+            Metric::AttackCount | Metric::Diagram => &[],
+        };
+        let Tree {
+            structure,
+            goal,
+            leaves,
+        } = Tree::read(point, needed)?;
+        // A leaf that cannot succeed is part of no attack. Nor is one that no money buys, where cost counts.
+        let is_possible = |leaf: &Leaf| {
+            leaf.probability > 0.0 && (leaf.cost.is_finite() || !needed.contains(&Attribute::Cost))
+        };
         let times: Vec<Option<f64>> = leaves
             .iter()
-            .map(|leaf| (leaf.probability > 0.0).then_some(leaf.time))
+            .map(|leaf| is_possible(leaf).then_some(leaf.time))
             .collect();
         let signal = |circuit: &mut Circuit, leaf: usize| match times[leaf] {
             Some(_) => circuit.event(leaf),
             None => Signal::FALSE,
         };
-        let possible: Vec<_> = structure
-            .events
+        let possible: Vec<_> = times.iter().map(Option::is_some).collect();
+        let shape: Vec<_> = structure
+            .gates
             .iter()
-            .zip(times.iter().map(Option::is_some))
+            .map(|gate| (gate.connective == Connective::Or, &gate.inputs))
             .collect();
         let solved = || {
-            Solved::new(point, (&gates, &possible, goal), |circuit| {
+            Solved::new(point, (&shape, &possible, goal), |circuit| {
                 structure.signal(goal, circuit, signal)
             })
         };
