@@ -57,7 +57,7 @@ impl<'a> Attempt<'a> {
     pub fn proceed(&mut self, budget: usize) -> Result<u32, Full> {
         self.budget = budget;
         for variable in self.edges.len()..self.order.len() {
-            let edge = self.node(variable as u32, TRUE, FALSE)?;
+            let edge = self.table.edge(variable as u32, TRUE, FALSE)?;
             self.edges.insert(self.order[variable], edge);
         }
         let mut edge = TRUE;
@@ -102,20 +102,6 @@ impl<'a> Attempt<'a> {
     }
 
     #[inline]
-    fn node(&mut self, variable: u32, high: u32, low: u32) -> Result<u32, Full> {
-        if high == low {
-            return Ok(high);
-        }
-        let flip = high & 1;
-        let number = self.table.number(Node {
-            variable,
-            high: high ^ flip,
-            low: low ^ flip,
-        })?;
-        Ok(2 * number + flip)
-    }
-
-    #[inline]
     fn and(&mut self, a: u32, b: u32) -> Result<u32, Full> {
         let (a, b) = (a.min(b), a.max(b));
         match a {
@@ -151,9 +137,26 @@ impl<'a> Attempt<'a> {
         } else if (high, low) == (b_high, b_low) {
             b
         } else {
-            self.node(variable, high, low)?
+            self.table.edge(variable, high, low)?
         };
         self.table.remember(a, b, edge);
         Ok(edge)
+    }
+}
+
+impl Table {
+    /// The edge to a node with these branches, which is added if it is new.
+    #[inline]
+    pub fn edge(&mut self, variable: u32, high: u32, low: u32) -> Result<u32, Full> {
+        if high == low {
+            return Ok(high);
+        }
+        let flip = high & 1;
+        let number = self.number(Node {
+            variable,
+            high: high ^ flip,
+            low: low ^ flip,
+        })?;
+        Ok(2 * number + flip)
     }
 }

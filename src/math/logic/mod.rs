@@ -6,16 +6,19 @@
 //! sets.
 
 mod bdd;
+mod bounds;
 mod circuit;
 mod cut_sets;
 mod diagram;
 mod modules;
 mod nodes;
 mod ordering;
+mod pruned;
 mod race;
 mod solver;
 mod structure;
 
+pub use bounds::bounds;
 pub use circuit::{Circuit, Signal};
 pub use cut_sets::CutSets;
 pub use solver::{Importance, Solver};

@@ -56,7 +56,7 @@ struct Chances {
 
 /// The gates of the module at `head`, without those of the modules in it. Each comes after its
 /// inputs.
-fn own_gates(circuit: &Circuit, head: usize, is_module: &[bool]) -> Vec<usize> {
+pub(super) fn own_gates(circuit: &Circuit, head: usize, is_module: &[bool]) -> Vec<usize> {
     let mut gates = vec![head];
     let mut seen = FxHashSet::default();
     let mut next = 0;

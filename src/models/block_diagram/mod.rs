@@ -10,7 +10,7 @@ use crate::expr::{Map, Value};
 use crate::math::logic::{Circuit, Connective};
 use crate::model::{Arguments, Declaration, Fields, Model};
 use crate::models::shared::failure::{self, Coherence, Metric, Written};
-use crate::models::shared::gates::{self, Solved, Vocabulary};
+use crate::models::shared::gates::{self, Vocabulary};
 use declaration::{DECLARATION, Param};
 use network::Network;
 
@@ -54,7 +54,7 @@ impl Model for BlockDiagram {
         refuse_bare_numbers(&blocks.map)?;
         // A diagram says when the system works, while the solver's events are failures.
         let works = |circuit: &mut Circuit, block: usize| !blocks.signal(circuit, block);
-        let solved = match (
+        match (
             point.formula(Param::Structure)?,
             point.optional(Param::Edges)?,
         ) {
@@ -68,26 +68,22 @@ impl Model for BlockDiagram {
                 if metric == Metric::Diagram {
                     return layout::diagram(&structure()?, TOP);
                 }
-                Solved::new(point, (&formula, &groups, blocks.identity()), |circuit| {
-                    Ok(!structure()?.signal(TOP, circuit, works)?)
-                })?
+                let fails = |circuit: &mut Circuit| Ok(!structure()?.signal(TOP, circuit, works)?);
+                let identity = (&formula, &groups, blocks.identity());
+                failure::of_circuit(metric, point, identity, fails, &blocks, Coherence::Coherent)
             }
             (None, Some(edges)) => {
                 let network = Network::read(&edges, &blocks.map, point)?;
                 if metric == Metric::Diagram {
                     return network.diagram(&blocks.map);
                 }
-                Solved::new(point, &network, |circuit| {
-                    Ok(!network.connected(circuit, works))
-                })?
+                let fails = |circuit: &mut Circuit| Ok(!network.connected(circuit, works));
+                failure::of_circuit(metric, point, &network, fails, &blocks, Coherence::Coherent)
             }
-            _ => {
-                return Err(
-                    invalid!("a block diagram needs either `structure` or `edges`")
-                        .at(&point.place(Param::Blocks)),
-                );
-            }
-        };
-        failure::evaluate(metric, point, &solved, &blocks, Coherence::Coherent)
+            _ => Err(
+                invalid!("a block diagram needs either `structure` or `edges`")
+                    .at(&point.place(Param::Blocks)),
+            ),
+        }
     }
 }

@@ -104,7 +104,7 @@ pub const EVENT: Kind = event!();
 const DORMANCY: Parameter = parameter(
     "dormancy",
     NON_NEGATIVE,
-    "The factor on its rate while it waits as a spare: 0 is cold; 1, hot, unless given.",
+    "The speed at which it ages while it waits as a spare: 0 is cold; 1, hot, unless given.",
 );
 const TRIGGERS: Parameter = parameter(
     "triggered_by",
@@ -187,6 +187,11 @@ measures!(
         FailureFrequency = measure(
             "failure_frequency",
             "The mean number of the system's failures in [0, `time`], over `time`; the long-run rate at `inf`.",
+        ),
+        Bounds = records(
+            "probability_bounds",
+            &["lower", "upper"],
+            "Guaranteed bounds on `probability`, for a structure too large to solve.",
         ),
     }
 );

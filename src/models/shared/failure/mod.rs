@@ -16,11 +16,12 @@ pub use written::Written;
 use super::gates::Solved;
 use crate::error::Result;
 use crate::expr::Value;
-use crate::math::logic::{Importance, Solver};
+use crate::math::logic::{Circuit, Importance, Signal, Solver, bounds};
 use crate::math::numerics::Chance;
 use crate::math::numerics::quadrature::mean_lifetime;
 use crate::model::{Arguments, Common, Fields};
 use average::Mission;
+use serde::Serialize;
 
 /// What is known of a structure's negations, whatever its circuit looks like.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,7 +33,7 @@ pub enum Coherence {
 
 /// With repair or negation a system can come back, and whether it works now no longer tells whether
 /// it ever failed.
-fn check_stays_failed(
+pub fn check_stays_failed(
     metric: Metric,
     solver: &Solver,
     events: &dyn Events,
@@ -111,8 +112,39 @@ pub fn evaluate(
         Metric::SinglePoints => cut_sets::single_points(point, solved, events, &time)?,
         Metric::CutSets => cut_sets::listed(point, solved, events, &time)?,
         Metric::Importance => importance(solver, events, &chances()?),
+        Metric::Bounds => {
+            let exact = solver.probability(&chances()?).yes;
+            Value::records(vec![vec![exact.into(); 2]])
+        }
         Metric::Diagram => unreachable!("each model draws its own diagram"),
     })
+}
+
+/// The same for the circuit that `build` makes, which is solved only if the measure needs that.
+pub fn of_circuit(
+    metric: Metric,
+    point: &dyn Arguments,
+    identity: impl Serialize,
+    build: impl FnOnce(&mut Circuit) -> Result<Signal>,
+    events: &dyn Events,
+    coherence: Coherence,
+) -> Result<Value> {
+    if metric != Metric::Bounds {
+        return evaluate(
+            metric,
+            point,
+            &Solved::new(point, identity, build)?,
+            events,
+            coherence,
+        );
+    }
+    let mut circuit = Circuit::default();
+    let top = build(&mut circuit)?;
+    let time = || Ok(point.number(Common::Time)? * events.share_of_time());
+    let found = bounds(&circuit, top, point.whole(Common::MaxNodes)?, |needed| {
+        events.chances(needed, &time)
+    })?;
+    Ok(Value::records(vec![found.ends().map(Value::from).to_vec()]))
 }
 
 /// With P the top's probability, P₁ and P₀ the same with an event certain and impossible, and p the
