@@ -3,9 +3,11 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod attack_defence;
 mod attack_graph;
 mod block_diagram;
 mod command;
+mod dynamic_methods;
 mod dynamic_tree;
 mod event_tree;
 mod fault_tree;
@@ -16,3 +18,4 @@ mod protection;
 mod reconfiguration;
 mod replication;
 mod safety;
+mod tree_bounds;

@@ -9,8 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use words::Statement;
 
 /// The keys of an event that are read, and those that Storm passes over with a warning.
-const KEYS: [&str; 3] = ["lambda", "prob", "dorm"];
+const KEYS: [&str; 8] = [
+    "dorm", "prob", "lambda", "phases", "shape", "rate", "mean", "stddev",
+];
 const PASSED_OVER: [&str; 3] = ["cov", "res", "interval"];
+
+const LAWS: &str = "an event has `prob`; `lambda`, with or without `phases`; `shape` and `rate`; or `mean` and `stddev`. It may have `dorm`";
 
 #[derive(Clone, PartialEq)]
 pub enum Amount {
@@ -18,10 +22,26 @@ pub enum Amount {
     Parameter(String),
 }
 
+pub enum Failure {
+    /// That of having failed from the start.
+    Probability(Amount),
+    Rate(Amount),
+    Erlang {
+        rate: Amount,
+        phases: Amount,
+    },
+    Weibull {
+        shape: Amount,
+        scale: Amount,
+    },
+    Lognormal {
+        mu: Amount,
+        sigma: Amount,
+    },
+}
+
 pub struct Event {
-    /// A rate of failure, or else the probability of having failed from the start.
-    pub amount: Amount,
-    pub is_rate: bool,
+    pub failure: Failure,
     pub dormancy: Amount,
     pub place: Place,
 }
@@ -183,8 +203,15 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn warn_once(&mut self, place: &Place, message: &str) {
+        let warning = format!("{}: {message}", place.file);
+        if !self.tree.warnings.contains(&warning) {
+            self.tree.warnings.push(warning);
+        }
+    }
+
     fn event(&mut self, words: &[String], place: &Place) -> Result<Event> {
-        let mut amounts = [None, None, None];
+        let mut amounts = KEYS.map(|_| None);
         for word in words {
             let stray = || {
                 invalid!("`{}` is no key with a value", abridged(word)).hint("is a `;` missing?")
@@ -195,26 +222,46 @@ impl<'a> Reader<'a> {
                     return Err(invalid!("`{key}` is given twice"));
                 }
             } else if PASSED_OVER.contains(&key) {
-                let warning = format!("{}: `{key}` is passed over, as in Storm", place.file);
-                if !self.tree.warnings.contains(&warning) {
-                    self.tree.warnings.push(warning);
-                }
-            } else if !matches!(
-                (key, crate::number::parse(text)),
-                ("repl" | "phases", Some(1.0))
-            ) {
-                return Err(invalid!("`{key}` is not supported")
-                    .hint("an event has `lambda` or `prob`, and may have `dorm`"));
+                self.warn_once(place, &format!("`{key}` is passed over, as in Storm"));
+            } else if !matches!((key, crate::number::parse(text)), ("repl", Some(1.0))) {
+                return Err(invalid!("`{key}` is not supported").hint(LAWS));
             }
         }
-        let [rate, probability, dormancy] = amounts;
-        let is_rate = rate.is_some();
-        let amount = rate
-            .xor(probability)
-            .ok_or_else(|| invalid!("an event needs either `lambda` or `prob`"))?;
+        let [dormancy, law @ ..] = amounts;
+        let failure = match law {
+            [Some(probability), None, None, None, None, None, None] => {
+                Failure::Probability(probability)
+            }
+            [
+                None,
+                Some(rate),
+                None | Some(Amount::Number(1.0)),
+                None,
+                None,
+                None,
+                None,
+            ] => Failure::Rate(rate),
+            [None, Some(rate), Some(phases), None, None, None, None] => {
+                Failure::Erlang { rate, phases }
+            }
+            [None, None, None, Some(shape), Some(scale), None, None] => {
+                self.warn_once(
+                    place,
+                    "as in Storm, a Weibull law's `rate` is its scale: a time, not a rate",
+                );
+                Failure::Weibull { shape, scale }
+            }
+            [None, None, None, None, None, Some(mu), Some(sigma)] => {
+                self.warn_once(
+                    place,
+                    "as in Storm, `mean` and `stddev` are those of the life's logarithm",
+                );
+                Failure::Lognormal { mu, sigma }
+            }
+            _ => return Err(invalid!("these keys give no one law").hint(LAWS)),
+        };
         Ok(Event {
-            amount,
-            is_rate,
+            failure,
             dormancy: dormancy.unwrap_or(Amount::Number(1.0)),
             place: place.clone(),
         })
@@ -264,7 +311,8 @@ impl<'a> Reader<'a> {
         } = &mut self.tree;
         let gate = &structure.gates[gate];
         let is_warm = |event: usize| {
-            events[event].is_rate && matches!(events[event].dormancy, Amount::Number(x) if x > 0.0)
+            !matches!(events[event].failure, Failure::Probability(_))
+                && matches!(events[event].dormancy, Amount::Number(x) if x > 0.0)
         };
         let warm: BTreeSet<_> = gate.inputs[1..]
             .iter()
@@ -295,8 +343,7 @@ impl<'a> Reader<'a> {
             let draw = tree.events.len();
             tree.structure.events.push(name.to_owned());
             tree.events.push(Event {
-                amount: Amount::Number(0.0),
-                is_rate: true,
+                failure: Failure::Rate(Amount::Number(0.0)),
                 dormancy: Amount::Number(1.0),
                 place: place.clone(),
             });

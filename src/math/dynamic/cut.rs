@@ -28,6 +28,9 @@ struct Cutter {
     network: Network,
     crown: Crown,
     first_module: usize,
+    /// For a node that is dynamic or under a dynamic one, the only such node through which its part
+    /// bears on the rest, if there is only one.
+    outlets: Vec<Option<usize>>,
 }
 
 /// The modules become the events from `first_module` on.
@@ -46,8 +49,10 @@ pub fn cut(
             modules: Vec::new(),
         },
         first_module,
+        outlets: Vec::new(),
     };
     let root = cutter.network.number(Part::Gate(top));
+    cutter.outlets = cutter.outlets(root);
     let all = &cutter.network.order;
     let leaders = cutter.components(all);
     let members: Vec<_> = all
@@ -79,18 +84,77 @@ impl Cutter {
         )
     }
 
-    fn is_static(&self, members: &[usize]) -> bool {
+    fn outlets(&self, root: usize) -> Vec<Option<usize>> {
+        let Network { nodes, order, .. } = &self.network;
+        let mut is_under = vec![false; nodes.len()];
+        for &node in order.iter().rev() {
+            let is_written_dynamic = matches!(self.network.part(node), Part::Gate(gate) if self.crown.structure.gates.get(gate).is_some_and(|gate| gate.connective.is_dynamic()));
+            if is_under[node] || is_written_dynamic || !nodes[node].kind.is_static() {
+                is_under[node] = true;
+                nodes[node]
+                    .inputs
+                    .iter()
+                    .for_each(|&input| is_under[input] = true);
+            }
+        }
+        let (under, above): (Vec<_>, Vec<_>) = order.iter().partition(|&&node| is_under[node]);
+        let leaders = self.components(&under);
+        let mut outlets = BTreeMap::new();
+        for &node in above
+            .iter()
+            .flat_map(|&gate| &nodes[gate].inputs)
+            .chain([&root])
+            .filter(|&&node| is_under[node])
+        {
+            let only = outlets.entry(leaders[node]).or_insert(Some(node));
+            *only = only.filter(|&only| only == node);
+        }
+        leaders.iter().map(|leader| *outlets.get(leader)?).collect()
+    }
+
+    /// Whether these are static, but for parts that have one outlet each.
+    fn fits_crown(&self, members: &[usize]) -> bool {
         members
             .iter()
-            .all(|&node| self.network.nodes[node].kind.is_static())
+            .all(|&node| self.network.nodes[node].kind.is_static() || self.outlets[node].is_some())
+    }
+
+    /// Leaves `members` in the crown, with a module for each outlet. Gives what stands for `roots`.
+    fn crowned(&mut self, roots: &[usize], members: &[usize]) -> Vec<Part> {
+        let mut parts = BTreeMap::<usize, Vec<usize>>::new();
+        for &node in members {
+            if let Some(outlet) = self.outlets[node] {
+                parts.entry(outlet).or_default().push(node);
+            }
+        }
+        let modules: BTreeMap<_, _> = parts
+            .iter()
+            .map(|(&outlet, members)| (outlet, self.module(members, 1, &[outlet])))
+            .collect();
+        let stand_in = |node: &usize| {
+            modules
+                .get(node)
+                .copied()
+                .unwrap_or(self.network.part(*node))
+        };
+        for &node in members.iter().filter(|&&node| self.outlets[node].is_none()) {
+            if let Part::Gate(gate) = self.network.part(node) {
+                self.crown.structure.gates[gate].inputs = self.network.nodes[node]
+                    .inputs
+                    .iter()
+                    .map(stand_in)
+                    .collect();
+            }
+        }
+        roots.iter().map(stand_in).collect()
     }
 
     /// What stands for `root` in the crown. Nothing but `members` bears on it.
     fn part(&mut self, root: usize, members: &[usize], depth: usize) -> Part {
         let (part, Node { kind, inputs, .. }) =
             (self.network.part(root), self.network.nodes[root].clone());
-        if self.is_static(members) {
-            return part;
+        if depth < MAX_DEPTH && self.fits_crown(members) {
+            return self.crowned(&[root], members)[0];
         }
         let is_used = members
             .iter()
@@ -118,7 +182,7 @@ impl Cutter {
             Kind::Vote(least) if least == inputs.len() => Connective::And,
             _ if groups
                 .values()
-                .any(|(inputs, members)| inputs.len() > 1 && !self.is_static(members)) =>
+                .any(|(inputs, members)| inputs.len() > 1 && !self.fits_crown(members)) =>
             {
                 return self.module(members, 1, &[root]);
             }
@@ -128,9 +192,7 @@ impl Cutter {
         for (inputs, members) in groups.values() {
             match inputs[..] {
                 [input] => parts.push(self.part(input, members, depth + 1)),
-                _ if self.is_static(members) => {
-                    parts.extend(inputs.iter().map(|&input| self.network.part(input)))
-                }
+                _ if self.fits_crown(members) => parts.extend(self.crowned(inputs, members)),
                 _ if connective == Connective::And => {
                     parts.push(self.module(members, inputs.len(), inputs))
                 }

@@ -3,9 +3,9 @@
 //! A state has a status for each node, then for each spare gate the position of the input in use,
 //! and then for each spare unit whether it is active.
 
+use super::cascade::stakes;
 use super::network::{Kind, Node};
-use crate::error::Result;
-use crate::math::chain::space::{Changes, Start, System};
+use crate::math::lifetime::Lifetime;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,11 +17,7 @@ pub(super) const SAFE: i32 = 2;
 /// Nothing depends on it any more.
 pub(super) const GONE: i32 = 3;
 
-/// Of the dependent failures that one failure brings, over all their outcomes.
-const MAX_CASCADE: usize = 100_000;
-
 /// Each node comes after its inputs, and the last is the module's top.
-#[derive(Serialize)]
 pub struct Module {
     pub(super) nodes: Vec<Node>,
     pub(super) units: usize,
@@ -38,33 +34,61 @@ impl Module {
         })
     }
 
+    /// All that its behaviour depends on but the lives, so that like modules can share their work.
+    pub fn shape(&self) -> impl Serialize + use<> {
+        let mut listed: Vec<_> = self.events().collect();
+        listed.sort_unstable();
+        let mut nodes = self.nodes.clone();
+        for node in &mut nodes {
+            if let Kind::Event(event) = &mut node.kind {
+                *event = listed.partition_point(|other| other < event);
+            }
+        }
+        nodes
+    }
+
     pub fn has_negation(&self) -> bool {
         self.nodes.iter().any(|node| node.kind == Kind::Negating)
     }
 }
 
 /// How an event fails.
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Life {
     pub at_start: f64,
-    pub rate: f64,
-    pub dormant_rate: f64,
+    pub law: Lifetime,
+    /// The speed at which it ages while it waits as a spare.
+    pub dormancy: f64,
 }
 
-/// In which dependencies act that are due at once.
-#[derive(Clone, Copy, PartialEq, Serialize)]
-pub enum Order {
-    Written,
-    Reversed,
-}
+impl Life {
+    /// It has failed at the start with this probability, and otherwise never does.
+    pub fn of_chance(at_start: f64) -> Self {
+        Self {
+            at_start,
+            law: Lifetime::Exponential { rate: 0.0 },
+            dormancy: 1.0,
+        }
+    }
 
-type Outcomes = BTreeMap<Vec<i32>, f64>;
+    /// `None` unless its law is exponential.
+    pub fn rate(&self) -> Option<f64> {
+        match self.law {
+            Lifetime::Exponential { rate } => Some(rate),
+            _ => None,
+        }
+    }
+}
 
 pub struct Machine {
     pub(super) nodes: Vec<Node>,
     pub(super) top: usize,
-    lives: Vec<(usize, Life)>,
-    dependencies: Vec<usize>,
+    /// Each event's node, with its life.
+    pub(super) lives: Vec<(usize, Life)>,
+    /// In the written order.
+    pub(super) dependencies: Vec<usize>,
+    /// For a dependency, the nodes that it can reach and that mind the order of failures.
+    pub(super) stakes: Vec<Vec<usize>>,
     pub(super) restrictions: Vec<usize>,
     pub(super) spares: Vec<usize>,
     /// For a spare gate, where the state has its input in use.
@@ -73,13 +97,12 @@ pub struct Machine {
     length: usize,
     /// For each node, the spare gates that can claim it or its unit, and the dependencies that can fail it.
     pub(super) actors: Vec<Vec<usize>>,
-    order: Order,
-    order_matters: AtomicBool,
+    has_raced: AtomicBool,
 }
 
 impl Machine {
     /// `lives` go with the module's events.
-    pub fn new(module: &Module, lives: &[Life], order: Order) -> Self {
+    pub fn new(module: &Module, lives: &[Life]) -> Self {
         let mut nodes = module.nodes.clone();
         let top = nodes.len() - 1;
         let all = |nodes: &[Node], wanted: fn(Kind) -> bool| -> Vec<usize> {
@@ -89,13 +112,13 @@ impl Machine {
         };
         let lives: Vec<_> = all(&nodes, |kind| matches!(kind, Kind::Event(_)))
             .into_iter()
-            .zip(lives.iter().copied())
+            .zip(lives.iter().cloned())
             .collect();
         let written = all(&nodes, |kind| matches!(kind, Kind::Dependency(_)));
         // Events fail at the start in the order in which the tree lists them.
         let listed: BTreeMap<_, _> = module.events().zip(&lives).collect();
-        for &&(event, life) in listed.values().filter(|(_, life)| life.at_start > 0.0) {
-            nodes.push(Node::new(Kind::Dependency(life.at_start), vec![event]));
+        for &(event, life) in listed.values().filter(|(_, life)| life.at_start > 0.0) {
+            nodes.push(Node::new(Kind::Dependency(life.at_start), vec![*event]));
         }
         let dependencies: Vec<_> = (top + 1..nodes.len()).chain(written).collect();
         let spares = all(&nodes, |kind| kind == Kind::Spare);
@@ -117,6 +140,7 @@ impl Machine {
         }
         let first_unit = nodes.len() + spares.len();
         Self {
+            stakes: stakes(&nodes, &actors, &dependencies),
             restrictions: all(&nodes, |kind| {
                 matches!(kind, Kind::InOrder | Kind::Exclusive)
             }),
@@ -129,52 +153,59 @@ impl Machine {
             slots,
             first_unit,
             actors,
-            order,
-            order_matters: AtomicBool::new(false),
+            has_raced: AtomicBool::new(false),
         }
     }
 
-    /// Where the search starts, and the chance of each of those states.
-    pub fn start(&self, limit: usize) -> Result<(Start, Vec<(u32, f64)>)> {
+    /// The state before any dependency has acted.
+    pub(super) fn first_state(&self) -> Vec<i32> {
         let mut state = vec![WORKING; self.length];
         self.activate(&mut state);
         self.forget(&mut state);
-        let outcomes = self.outcomes(state)?;
-        let mut ranges = vec![(WORKING, GONE); self.nodes.len()];
-        ranges.extend(
-            self.spares
-                .iter()
-                .map(|&spare| (0, self.nodes[spare].inputs.len() as i32 - 1)),
-        );
-        ranges.resize(self.length, (0, 1));
-        let chances = (0..).zip(outcomes.values().copied()).collect();
-        Ok((
-            Start {
-                ranges,
-                states: outcomes.into_keys().collect(),
-                limit,
-            },
-            chances,
-        ))
+        state
     }
 
-    pub fn has_failed(&self, state: &[i32]) -> bool {
+    /// Whether two spare gates have wanted one spare in the same step, in any state so far.
+    pub fn has_raced(&self) -> bool {
+        self.has_raced.load(Ordering::Relaxed)
+    }
+
+    /// Whether its gates or events could keep the top from ever failing.
+    pub fn may_last(&self) -> bool {
+        let forbids = |node: &Node| {
+            matches!(
+                node.kind,
+                Kind::PriorityAnd | Kind::PriorityOr | Kind::Exclusive
+            )
+        };
+        self.nodes.iter().any(forbids)
+            || self
+                .lives
+                .iter()
+                .any(|(_, life)| life.law.survival(f64::INFINITY).yes > 0.0)
+    }
+
+    pub(super) fn has_failed(&self, state: &[i32]) -> bool {
         state[self.top] == FAILED
     }
 
-    /// Whether the other order has led to other states, in the search so far.
-    pub fn order_matters(&self) -> bool {
-        self.order_matters.load(Ordering::Relaxed)
-    }
-
-    fn is_active(&self, state: &[i32], node: usize) -> bool {
+    pub(super) fn is_active(&self, state: &[i32], node: usize) -> bool {
         self.nodes[node]
             .unit
             .is_none_or(|unit| state[self.first_unit + unit] == 1)
     }
 
-    fn in_use(&self, state: &[i32], spare: usize) -> usize {
+    pub(super) fn in_use(&self, state: &[i32], spare: usize) -> usize {
         self.nodes[spare].inputs[state[self.slots[spare]] as usize]
+    }
+
+    /// The spare gate that has `input` in use.
+    pub(super) fn user(&self, state: &[i32], input: usize) -> Option<usize> {
+        self.actors[input].iter().copied().find(|&gate| {
+            self.nodes[gate].kind == Kind::Spare
+                && state[gate] == WORKING
+                && self.in_use(state, gate) == input
+        })
     }
 
     /// Wakes the units that active spare gates use, which may hold spare gates in turn.
@@ -192,14 +223,16 @@ impl Machine {
     }
 
     /// The status of a spare gate, which takes the next free input if its own has failed.
-    fn claim(&self, state: &mut [i32], spare: usize) -> i32 {
+    fn claim(&self, before: &[i32], state: &mut [i32], spare: usize) -> i32 {
         if state[self.in_use(state, spare)] != FAILED {
             return WORKING;
         }
         let is_taken = |input| {
-            self.spares
-                .iter()
-                .any(|&other| state[other] == WORKING && self.in_use(state, other) == input)
+            let user = self.user(state, input);
+            if user.is_some_and(|user| self.in_use(before, user) != input) {
+                self.has_raced.store(true, Ordering::Relaxed);
+            }
+            user.is_some()
         };
         let mut later = self.nodes[spare]
             .inputs
@@ -216,8 +249,8 @@ impl Machine {
     }
 
     /// The state after `event` has failed, unless a restriction forbids that.
-    fn after(&self, state: &[i32], event: usize) -> Option<Vec<i32>> {
-        let mut state = state.to_vec();
+    pub(super) fn after(&self, before: &[i32], event: usize) -> Option<Vec<i32>> {
+        let mut state = before.to_vec();
         state[event] = FAILED;
         for (number, Node { kind, inputs, .. }) in self.nodes.iter().enumerate().skip(event + 1) {
             if state[number] != WORKING {
@@ -237,7 +270,7 @@ impl Machine {
                 Kind::PriorityAnd if count(SAFE) > 0 || !is_in_order() => SAFE,
                 Kind::PriorityOr if state[inputs[0]] != WORKING => state[inputs[0]],
                 Kind::PriorityOr if count(FAILED) > 0 => SAFE,
-                Kind::Spare => self.claim(&mut state, number),
+                Kind::Spare => self.claim(before, &mut state, number),
                 Kind::InOrder if !is_in_order() => return None,
                 Kind::Exclusive if count(FAILED) > 1 => return None,
                 _ => WORKING,
@@ -246,116 +279,5 @@ impl Machine {
         self.activate(&mut state);
         self.forget(&mut state);
         Some(state)
-    }
-
-    fn is_due(&self, state: &[i32], dependency: usize) -> bool {
-        state[dependency] == WORKING
-            && self.nodes[dependency]
-                .inputs
-                .get(1)
-                .is_none_or(|&trigger| state[trigger] == FAILED)
-    }
-
-    /// Where the dependencies lead from `state`, and whether several were ever due at once.
-    fn cascade(&self, state: Vec<i32>, order: Order) -> Result<(Outcomes, bool)> {
-        let (mut outcomes, mut pending) = (Outcomes::new(), Outcomes::from([(state, 1.0)]));
-        let mut had_choice = false;
-        for _ in 0..MAX_CASCADE {
-            let Some((mut state, chance)) = pending.pop_first() else {
-                return Ok((outcomes, had_choice));
-            };
-            let mut due: Vec<_> = self
-                .dependencies
-                .iter()
-                .copied()
-                .filter(|&own| self.is_due(&state, own))
-                .collect();
-            had_choice |= due.len() > 1;
-            if order == Order::Reversed {
-                due.reverse();
-            }
-            let next = due.into_iter().find_map(|own| match self.nodes[own].kind {
-                Kind::Dependency(probability) => Some((
-                    own,
-                    probability,
-                    self.after(&state, self.nodes[own].inputs[0])?,
-                )),
-                _ => None,
-            });
-            let Some((dependency, probability, failed)) = next else {
-                *outcomes.entry(state).or_default() += chance;
-                continue;
-            };
-            if probability > 0.0 {
-                *pending.entry(failed).or_default() += chance * probability;
-            }
-            if probability < 1.0 {
-                state[dependency] = GONE;
-                self.forget(&mut state);
-                *pending.entry(state).or_default() += chance * (1.0 - probability);
-            }
-        }
-        Err(invalid!(
-            "one failure brings more than {MAX_CASCADE} combinations of dependent ones"
-        ))
-    }
-
-    fn outcomes(&self, state: Vec<i32>) -> Result<Outcomes> {
-        let (outcomes, had_choice) = self.cascade(state.clone(), self.order)?;
-        if had_choice && self.order == Order::Written && !self.order_matters() {
-            let (others, _) = self.cascade(state, Order::Reversed)?;
-            let agrees = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * a;
-            if !outcomes.keys().eq(others.keys())
-                || !outcomes.values().zip(others.values()).all(agrees)
-            {
-                self.order_matters.store(true, Ordering::Relaxed);
-            }
-        }
-        Ok(outcomes)
-    }
-}
-
-impl System for Machine {
-    type Scratch = Vec<(u32, i32)>;
-
-    fn successors(
-        &self,
-        state: &[i32],
-        changes: &mut Self::Scratch,
-        emit: &mut impl FnMut(&Changes, f64),
-    ) -> Result<()> {
-        let mut go = |next: &[i32], rate: f64| {
-            changes.clear();
-            changes.extend(
-                (0..)
-                    .zip(next.iter().copied())
-                    .filter(|&(at, value)| state[at as usize] != value),
-            );
-            emit(changes, rate);
-        };
-        for &(event, life) in self
-            .lives
-            .iter()
-            .filter(|&&(event, _)| state[event] == WORKING)
-        {
-            let rate = if self.is_active(state, event) {
-                life.rate
-            } else {
-                life.dormant_rate
-            };
-            let Some(next) = (rate > 0.0).then(|| self.after(state, event)).flatten() else {
-                continue;
-            };
-            if !self.dependencies.iter().any(|&own| self.is_due(&next, own)) {
-                go(&next, rate);
-                continue;
-            }
-            for (next, chance) in self.outcomes(next)? {
-                if rate * chance > 0.0 {
-                    go(&next, rate * chance);
-                }
-            }
-        }
-        Ok(())
     }
 }

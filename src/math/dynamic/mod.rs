@@ -1,13 +1,19 @@
 //! Dynamic fault trees, by Storm's rules.
 //!
 //! A tree is cut into a static crown and the independent modules in which order matters. Each module
-//! is a Markov chain.
+//! is a Markov chain, or is simulated.
 
+mod cascade;
+mod chain;
 mod cut;
 mod machine;
 mod network;
+mod play;
 mod relevance;
+mod symmetry;
 
-pub use cut::{Grain, cut};
-pub use machine::{Life, Machine, Module, Order};
+pub use cascade::Order;
+pub use chain::ModuleChain;
+pub use cut::{Crown, Grain, cut};
+pub use machine::{Life, Machine, Module};
 pub use network::Dependency;

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use tally::tally;
 use trial::trial;
 
-const MAX_RUNS: u64 = 1_000_000_000_000;
+const MOST_RUNS: u64 = 1_000_000_000_000;
 /// The most events in one run. A run that needs more is refused, not left to hang.
 pub const MAX_EVENTS: u64 = 200_000_000;
 
@@ -46,24 +46,23 @@ impl Method {
 pub const METHOD: &[Parameter] =
     &[parameter("method", Method::KIND, "How the measures are found.").or("exact")];
 
-pub const SAMPLING: &[Parameter] = &[
-    parameter(
-        "runs",
-        Kind::Whole(2, MAX_RUNS),
-        "Simulation runs: 10000 unless given. With `precision`, their cap.",
-    ),
-    parameter(
-        "precision",
-        POSITIVE,
-        "Instead of `runs`: simulate until the 95% interval is within this share of the value.",
-    ),
-    parameter(
-        "max_runs",
-        Kind::Whole(2, MAX_RUNS),
-        "The cap on the runs when `precision` is given.",
-    )
-    .or("1000000"),
-];
+pub const RUNS: Parameter = parameter(
+    "runs",
+    Kind::Whole(2, MOST_RUNS),
+    "Simulation runs: 10000 unless given. With `precision`, their cap.",
+);
+pub const PRECISION: Parameter = parameter(
+    "precision",
+    POSITIVE,
+    "Instead of `runs`: simulate until the 95% interval is within this share of the value.",
+);
+pub const MAX_RUNS: Parameter = parameter(
+    "max_runs",
+    Kind::Whole(2, MOST_RUNS),
+    "The cap on the runs when `precision` is given.",
+)
+.or("1000000");
+pub const SAMPLING: &[Parameter] = &[RUNS, PRECISION, MAX_RUNS];
 
 /// A model's side of a simulation. Its runs are shared and saved by its fingerprint.
 pub trait Simulator: Serialize + Sync {

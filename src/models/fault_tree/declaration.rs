@@ -1,5 +1,6 @@
 //! The parameters of `fault-tree`.
 
+use crate::model::simulation::{MAX_RUNS, Method, PRECISION, RUNS};
 use crate::model::words::TIME;
 use crate::model::{Declaration, Kind, parameter, parameters};
 use crate::models::shared::failure::{COMMON_CAUSES, DYNAMIC_EVENTS, FILE, GATES, LISTED, Metric};
@@ -21,12 +22,21 @@ parameters!(
         MaxCutSets = LISTED,
         MaxNodes = MAX_NODES,
         MaxStates = MAX_STATES.yielding(),
+        Method = parameter(
+            "method",
+            Method::KIND,
+            "For dynamic modules. Unless given: exact if their laws are exponential, and simulation if not.",
+        )
+        .yielding(),
+        Runs = RUNS.yielding(),
+        Precision = PRECISION.yielding(),
+        MaxRuns = MAX_RUNS.yielding(),
     }
 );
 
 pub static DECLARATION: Declaration = Declaration {
     name: "fault-tree",
-    summary: "a fault tree, static or dynamic, written here or read from Open-PSA or Galileo, solved exactly",
+    summary: "a fault tree, static or dynamic, written here or read from Open-PSA or Galileo",
     parameters: Param::DECLARED,
     groups: &[],
     measures: Metric::DECLARED,

@@ -1,88 +1,37 @@
-//! The measures of a tree that may have dynamic parts. Each of its modules is solved as a chain, and
-//! stands as an event in the rest.
+//! The measures of a dynamic tree. Each of its modules is solved as a chain or simulated, and stands
+//! as an event in the rest.
 
 use super::declaration::Param;
-use crate::error::{Error, Result, abridged};
-use crate::expr::{Map, Value};
+use super::simulated::{self, Simulated};
+use super::tree::Tree;
+use crate::error::{Result, abridged};
+use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::math::chain::Chain;
-use crate::math::chain::space::Space;
-use crate::math::dynamic::{Dependency, Grain, Life, Machine, Module, Order, cut};
-use crate::math::logic::{Connective, Part, Structure};
+use crate::math::dynamic::{Crown, Grain, Life, Machine, Module, ModuleChain, Order, cut};
+use crate::math::logic::{Circuit, Signal};
 use crate::math::numerics::Chance;
+use crate::model::simulation::Method;
 use crate::model::work::sized;
 use crate::model::{Arguments, Fields};
 use crate::models::shared::failure::tested::Schedule;
 use crate::models::shared::failure::{self, Coherence, Course, Events, Metric, Written};
-use crate::models::shared::gates::{self, Solved};
+use crate::models::shared::gates::Solved;
 use crate::models::shared::state_based::{Dependability, Solving, too_many_states};
-use crate::number::brief;
 use std::sync::Arc;
 
 /// Of each chain.
 const TOLERANCE: f64 = 1e-10;
 /// Two orders of dependent failures give the same answer if it differs by less than this share.
 const SAME_ANSWER: f64 = 1e-8;
-
+/// The most states of a chain that holds a whole tree, for its mean time to failure.
 const SMALL_CHAIN: usize = 20_000;
-
-pub struct Tree<'a> {
-    pub point: &'a dyn Arguments,
-    pub structure: &'a Structure,
-    pub top: usize,
-    pub dependencies: Vec<Dependency>,
-    pub events: Written<'a>,
-    /// All that the structure depends on.
-    pub identity: Fingerprint,
-}
-
-/// The dependencies that a manifest's events state with `triggered_by`.
-pub fn dependencies(events: &Map, structure: &Structure) -> Result<Vec<Dependency>> {
-    let mut dependencies = Vec::new();
-    for (target, entry) in events.entries.iter().enumerate() {
-        let Value::Map(fields) = &entry.value else {
-            continue;
-        };
-        let triggers: Vec<(String, f64)> = match fields.optional("triggered_by")? {
-            None => continue,
-            Some(Value::Map(chances)) => chances
-                .keys()
-                .map(|name| Ok((name.to_owned(), chances.number(name)?)))
-                .collect::<Result<_>>()?,
-            Some(names) => names
-                .items()
-                .iter()
-                .map(|name| (name.to_string(), 1.0))
-                .collect(),
-        };
-        for (name, probability) in triggers {
-            let gates = || structure.gates.iter().map(|gate| &*gate.name);
-            let trigger = events
-                .position(&name)
-                .map(Part::Event)
-                .or_else(|| gates().position(|own| own == name).map(Part::Gate));
-            let unknown = || {
-                Error::unknown(
-                    "trigger",
-                    &name,
-                    events.keys().chain(gates().filter(|own| !own.is_empty())),
-                )
-                .at(&fields.place("triggered_by"))
-            };
-            dependencies.push(Dependency {
-                trigger: trigger.ok_or_else(unknown)?,
-                target,
-                probability,
-            });
-        }
-    }
-    Ok(dependencies)
-}
 
 struct Built {
     chain: Chain,
     up: Vec<bool>,
     order_matters: bool,
+    has_raced: bool,
 }
 
 /// A module's chain for one order of dependent failures.
@@ -99,20 +48,24 @@ impl Solution {
         limit: usize,
         point: &dyn Arguments,
     ) -> Result<Self> {
-        let key = Fingerprint::of((module, lives, order, limit));
+        let key = Fingerprint::of((module.shape(), lives, order, limit));
         let built = point.work().shared(key, || {
-            let machine = Machine::new(module, lives, order);
-            let (start, initial) = machine.start(limit)?;
-            let explored = Space::explore(&machine, &start, &|_| too_many_states(limit))?;
-            let up = (0..explored.space.len())
-                .map(|state| !machine.has_failed(&explored.space.values(state)))
-                .collect();
-            let chain = Chain::new(explored.matrix, true, initial, TOLERANCE);
+            let machine = Machine::new(module, lives);
+            let too_many =
+                || too_many_states(limit).hint("raise `max_states`, or use `method: simulation`");
+            let ModuleChain {
+                matrix,
+                initial,
+                up,
+                order_matters,
+            } = ModuleChain::new(&machine, order, limit, too_many)?;
+            let chain = Chain::new(matrix, true, initial, TOLERANCE);
             sized(
                 Built {
                     chain,
                     up,
-                    order_matters: machine.order_matters(),
+                    order_matters,
+                    has_raced: machine.has_raced(),
                 },
                 |built| built.chain.matrix.bytes(),
             )
@@ -133,7 +86,8 @@ impl Solution {
 struct Parts<'a> {
     point: &'a dyn Arguments,
     events: &'a Written<'a>,
-    modules: Vec<Solution>,
+    /// One that is simulated has no chain, and stands here as if it never failed.
+    modules: Vec<Option<Solution>>,
 }
 
 impl Parts<'_> {
@@ -158,11 +112,12 @@ impl Events for Parts<'_> {
     fn chances(&self, needed: &[usize], time: &dyn Fn() -> Result<f64>) -> Result<Vec<Chance>> {
         let mut chances = self.events.chances(&self.own(needed), time)?;
         for module in &self.modules {
-            chances.push(
-                module
+            chances.push(match module {
+                Some(module) => module
                     .solving(self.point)
                     .failed_by(time()?, || module.up())?,
-            );
+                None => Chance::NEVER,
+            });
         }
         Ok(chances)
     }
@@ -189,173 +144,256 @@ impl Events for Parts<'_> {
     }
 }
 
-impl Tree<'_> {
-    /// Refuses gates that could be read in more than one way.
-    fn check_gates(&self) -> Result<()> {
-        let mut firsts = Vec::new();
-        for gate in self
-            .structure
-            .gates
-            .iter()
-            .filter(|gate| gate.connective.is_dynamic())
-        {
-            let inputs = &gate.inputs;
-            if (1..inputs.len()).any(|position| inputs[..position].contains(&inputs[position])) {
-                return Err(invalid!("a dynamic gate has the same input twice").at(&gate.place));
-            }
-            if gate.connective == Connective::Spare {
-                if firsts.contains(&inputs[0]) {
-                    return Err(invalid!("two spare gates start with the same input")
-                        .hint("name one gate, and use it in both places")
-                        .at(&gate.place));
-                }
-                firsts.push(inputs[0]);
-            }
-        }
-        Ok(())
-    }
+/// A tree with its modules cut out.
+struct Cut<'a> {
+    tree: &'a Tree<'a>,
+    grain: Grain,
+    crown: Crown,
+    /// For each module.
+    lives: Vec<Vec<Life>>,
+}
 
-    fn lives(&self, module: &Module) -> Result<Vec<Life>> {
-        if module.has_negation() {
-            let names = abridged(&self.structure.names(&module.events().collect::<Vec<_>>()));
-            return Err(invalid!(
-                "`not` and `xor` cannot be part of a dynamic module, as they are of the one with {names}"
-            ));
-        }
-        module
-            .events()
-            .map(|event| self.events.life(event))
-            .collect()
-    }
-
-    /// An event's name, and under it its triggers.
-    fn label(&self, event: usize) -> String {
-        let mut lines = vec![self.structure.events[event].clone()];
-        for own in self.dependencies.iter().filter(|own| own.target == event) {
-            let name = match own.trigger {
-                Part::Event(event) => &self.structure.events[event],
-                Part::Gate(gate) => &self.structure.gates[gate].name,
-            };
-            lines.push(match own.probability {
-                1.0 => format!("← {name}"),
-                probability => format!("← {name} ({})", brief(probability, 4)),
-            });
-        }
-        lines.join("\n").replace('_', " ")
-    }
-
-    pub fn measure(&self, metric: Metric) -> Result<Value> {
-        if metric == Metric::Diagram {
-            return Ok(
-                gates::diagram(self.structure, self.top, |event| self.label(event))?.finish(),
-            );
-        }
-        self.check_gates()?;
-        let limit = self.point.whole(Param::MaxStates)?;
-        // One small chain gives the mean far sooner than an integral over several, if it can hold the tree.
-        if metric == Metric::Mttf
-            && let Ok(mean) = self.solve(metric, Grain::Whole, limit.min(SMALL_CHAIN))
-        {
-            return Ok(mean);
-        }
-        self.solve(metric, Grain::Finest, limit)
-    }
-
-    fn solve(&self, metric: Metric, grain: Grain, limit: usize) -> Result<Value> {
-        let Self {
+pub fn measure(tree: &Tree, metric: Metric) -> Result<Value> {
+    let point = tree.point;
+    let finest = Cut::new(tree, Grain::Finest)?;
+    if finest.crown.modules.is_empty() {
+        let build = |circuit: &mut Circuit| finest.signal(circuit);
+        return failure::of_circuit(
+            metric,
             point,
-            structure,
-            top,
-            ref events,
-            ..
-        } = *self;
-        let crown = cut(structure, top, &self.dependencies, events.count(), grain)?;
-        let links: Vec<_> = self
+            finest.identity(),
+            build,
+            &tree.events,
+            Coherence::Unknown,
+        );
+    }
+    use Metric::{
+        Bounds, CutSetCount, CutSets, FailureFrequency, Importance, RareEvent, SinglePoints,
+    };
+    if matches!(
+        metric,
+        Bounds | CutSetCount | CutSets | SinglePoints | RareEvent | Importance | FailureFrequency
+    ) {
+        return Err(invalid!("`{metric}` needs independent events whose order does not matter, and this tree is dynamic").hint("ask for `unreliability` or `mttf`"));
+    }
+    let limit = point.whole(Param::MaxStates)?;
+    let simulated = finest.simulated()?;
+    if simulated.contains(&true) {
+        return finest.simulate(metric, &simulated, limit);
+    }
+    // One small chain gives the mean far sooner than an integral over several, if it can hold the tree.
+    if metric == Metric::Mttf
+        && let Ok(whole) = Cut::new(tree, Grain::Whole)
+        && whole
+            .lives
+            .iter()
+            .flatten()
+            .all(|life| life.rate().is_some())
+        && let Ok(mean) = whole.solve(metric, limit.min(SMALL_CHAIN))
+    {
+        return Ok(mean.into());
+    }
+    Ok(finest.solve(metric, limit)?.into())
+}
+
+impl<'a> Cut<'a> {
+    fn new(tree: &'a Tree<'a>, grain: Grain) -> Result<Self> {
+        let crown = cut(
+            tree.structure,
+            tree.top,
+            &tree.dependencies,
+            tree.events.count(),
+            grain,
+        )?;
+        let lives = |module: &Module| {
+            if module.has_negation() {
+                let names = abridged(&tree.structure.names(&module.events().collect::<Vec<_>>()));
+                return Err(invalid!(
+                    "`not` and `xor` cannot be part of a dynamic module, as they are of the one with {names}"
+                ));
+            }
+            module
+                .events()
+                .map(|event| tree.events.life(event))
+                .collect()
+        };
+        Ok(Self {
+            tree,
+            grain,
+            lives: crown.modules.iter().map(lives).collect::<Result<_>>()?,
+            crown,
+        })
+    }
+
+    fn identity(&self) -> Fingerprint {
+        let tree = self.tree;
+        let links: Vec<_> = tree
             .dependencies
             .iter()
             .map(|own| (own.trigger, own.target))
             .collect();
-        let solved = Solved::new(point, (self.identity, top, links, grain), |circuit| {
-            crown
-                .structure
-                .signal(crown.top, circuit, |circuit, event| {
-                    if event < events.count() {
-                        events.signal(circuit, event)
-                    } else {
-                        circuit.event(event)
-                    }
-                })
-        })?;
-        if crown.modules.is_empty() {
-            return failure::evaluate(metric, point, &solved, events, Coherence::Unknown);
-        }
-        use Metric::{CutSetCount, CutSets, FailureFrequency, Importance, RareEvent, SinglePoints};
-        if matches!(
-            metric,
-            CutSetCount | CutSets | SinglePoints | RareEvent | Importance | FailureFrequency
-        ) {
-            return Err(invalid!("`{metric}` needs independent events whose order does not matter, and this tree is dynamic").hint("ask for `unreliability` or `mttf`"));
-        }
-        let lives: Vec<_> = crown
+        Fingerprint::of((tree.identity, tree.top, links, self.grain))
+    }
+
+    fn signal(&self, circuit: &mut Circuit) -> Result<Signal> {
+        let events = &self.tree.events;
+        self.crown
+            .structure
+            .signal(self.crown.top, circuit, |circuit, event| {
+                if event < events.count() {
+                    events.signal(circuit, event)
+                } else {
+                    circuit.event(event)
+                }
+            })
+    }
+
+    fn solved(&self) -> Result<Solved<'a>> {
+        Solved::new(self.tree.point, self.identity(), |circuit| {
+            self.signal(circuit)
+        })
+    }
+
+    /// Which of the modules are simulated.
+    fn simulated(&self) -> Result<Vec<bool>> {
+        let method = Method::of(self.tree.point)?;
+        let is_simulated = |(module, lives): (&Module, &Vec<Life>)| {
+            let ageing = module
+                .events()
+                .zip(lives)
+                .find(|(_, life)| life.rate().is_none());
+            match (method, ageing) {
+                (Some(Method::Exact), Some((event, _))) => {
+                    let entry = &self.tree.events.map.entries[event];
+                    Err(invalid!(
+                        "`{}` is part of a dynamic module, and its law is not exponential",
+                        entry.key
+                    )
+                    .hint("leave `method` out, so that the module is simulated")
+                    .at(&entry.place))
+                }
+                (None, _) => Ok(ageing.is_some()),
+                (Some(method), _) => Ok(method != Method::Exact),
+            }
+        };
+        self.crown
             .modules
             .iter()
-            .map(|module| self.lives(module))
-            .collect::<Result<_>>()?;
+            .zip(&self.lives)
+            .map(is_simulated)
+            .collect()
+    }
+
+    /// Gives `value` for the written order, and warns if that order decides it.
+    fn in_written_order(
+        &self,
+        metric: Metric,
+        simulated: &[bool],
+        limit: usize,
+        value: impl Fn(&Parts) -> Result<f64>,
+    ) -> Result<(f64, Parts<'a>)> {
+        let point = self.tree.point;
         let parts = |order| {
-            let modules = crown
+            let solution = |(index, module): (usize, _)| {
+                (simulated.get(index) != Some(&true))
+                    .then(|| Solution::new(module, &self.lives[index], order, limit, point))
+                    .transpose()
+            };
+            let modules = self
+                .crown
                 .modules
                 .iter()
-                .zip(&lives)
-                .map(|(module, lives)| Solution::new(module, lives, order, limit, point));
-            Ok::<_, Error>(Parts {
+                .enumerate()
+                .map(solution)
+                .collect::<Result<_>>();
+            modules.map(|modules| Parts {
                 point,
-                events,
-                modules: modules.collect::<Result<_>>()?,
+                events: &self.tree.events,
+                modules,
             })
         };
         let written = parts(Order::Written)?;
-        let value = self.value(metric, &solved, &written)?;
-        if written
-            .modules
-            .iter()
-            .any(|module| module.built.order_matters)
-        {
-            let other = self.value(metric, &solved, &parts(Order::Reversed)?)?;
-            if value != other && (value - other).abs() >= SAME_ANSWER * value.min(other) {
+        let own = value(&written)?;
+        let built = || written.modules.iter().flatten().map(|module| &module.built);
+        if built().any(|built| built.order_matters) {
+            let other = value(&parts(Order::Reversed)?)?;
+            if own != other && (own - other).abs() >= SAME_ANSWER * own.min(other) {
                 point.warn(format!("`{metric}` depends on the order in which dependent events fail; the written order is taken"));
             }
         }
-        Ok(value.into())
+        if built().any(|built| built.has_raced) {
+            point.warn(simulated::RACE.to_owned());
+        }
+        Ok((own, written))
+    }
+
+    fn solve(&self, metric: Metric, limit: usize) -> Result<f64> {
+        let solved = self.solved()?;
+        let (value, _) = self.in_written_order(metric, &[], limit, |parts| {
+            self.value(metric, &solved, parts)
+        })?;
+        Ok(value)
+    }
+
+    fn simulate(&self, metric: Metric, simulated: &[bool], limit: usize) -> Result<Value> {
+        let point = self.tree.point;
+        // These follow from the whole history, and not from each module's state at one time.
+        if matches!(
+            metric,
+            Metric::Mttf | Metric::Availability | Metric::Unavailability
+        ) {
+            let whole = Cut::new(self.tree, Grain::Whole)?;
+            return Simulated::new(&whole.crown.modules[0], &whole.lives[0], point)
+                .of_history(metric);
+        }
+        let solved = self.solved()?;
+        let solver = &solved.solver;
+        let time = point.number(Param::Time)?;
+        let first = self.tree.events.count();
+        let mut estimates = Vec::new();
+        for (index, module) in self
+            .crown
+            .modules
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| simulated[index])
+        {
+            estimates.push((
+                first + index,
+                Simulated::new(module, &self.lives[index], point).failed_by(time)?,
+            ));
+        }
+        let with_estimates = |parts: &Parts| {
+            if matches!(metric, Metric::Reliability | Metric::Unreliability) {
+                failure::check_stays_failed(metric, solver, parts, Coherence::Unknown)?;
+            }
+            let chances = parts.chances(&solver.events, &|| Ok(time))?;
+            simulated::of_crown(metric, solver, &chances, &estimates)
+        };
+        let (_, parts) = self.in_written_order(metric, simulated, limit, |parts| {
+            Ok(with_estimates(parts)?.mean)
+        })?;
+        Ok(Value::Estimate(Arc::new(with_estimates(&parts)?)))
     }
 
     fn value(&self, metric: Metric, solved: &Solved, parts: &Parts) -> Result<f64> {
-        let solver = &solved.solver;
-        let stays_failed = || {
-            Ok::<_, Error>(
-                solver.negated.is_empty()
-                    && parts
-                        .courses(&solver.events)?
-                        .iter()
-                        .all(|course| !matches!(course, Course::Undone(_))),
-            )
-        };
-        if metric == Metric::Mttf && stays_failed()? {
-            if let ([module], [event]) = (&parts.modules[..], &solver.events[..])
-                && *event == self.events.count()
+        let (point, solver) = (self.tree.point, &solved.solver);
+        if metric == Metric::Mttf {
+            failure::check_stays_failed(metric, solver, parts, Coherence::Unknown)?;
+            if let ([Some(module)], [event]) = (&parts.modules[..], &solver.events[..])
+                && *event == self.tree.events.count()
+                && solver.negated.is_empty()
             {
                 return module
-                    .solving(self.point)
+                    .solving(point)
                     .dependability(Dependability::Mttf, (), || module.up());
             }
             // The integral would find this out only at times that no chain can be followed to.
-            if solver
-                .probability(&parts.chances(&solver.events, &|| Ok(f64::INFINITY))?)
-                .no
-                > 0.0
-            {
+            let ever = parts.chances(&solver.events, &|| Ok(f64::INFINITY))?;
+            if solver.probability(&ever).no > 0.0 {
                 return Ok(f64::INFINITY);
             }
         }
-        failure::evaluate(metric, self.point, solved, parts, Coherence::Unknown)?.number()
+        failure::evaluate(metric, point, solved, parts, Coherence::Unknown)?.number()
     }
 }

@@ -1,18 +1,23 @@
 //! A Galileo file with the values that one point gives to its parameters and events.
 
 use super::declaration::Param;
-use super::dynamic::Tree;
+use super::tree::Tree;
 use crate::error::{At, Place, Result};
 use crate::expr::{Map, MapEntry, Value};
 use crate::fingerprint::Fingerprint;
-use crate::formats::galileo::{Amount, Galileo};
+use crate::formats::galileo::{Amount, Event, Failure, Galileo};
 use crate::input::Input;
 use crate::math::dynamic::Dependency;
+use crate::math::lifetime::Lifetime;
 use crate::model::work::Cache;
-use crate::model::{Arguments, Fields, Kind, NON_NEGATIVE, Offer, PROBABILITY, Standing};
+use crate::model::{
+    Arguments, FINITE, Fields, Kind, NON_NEGATIVE, Offer, POSITIVE, PROBABILITY, Standing,
+};
 use crate::models::shared::failure::{Metric, Written};
 use crate::models::shared::gates;
 use std::sync::Arc;
+
+const PHASES: Kind = Kind::Whole(1, 1000);
 
 pub fn parsed(input: &Arc<Input>, cache: &Cache) -> Result<Arc<Galileo>> {
     cache.shared(input, || Ok((Galileo::read(input)?, input.bytes.len())))
@@ -55,6 +60,40 @@ fn number(
     kind.admit(key, value).at(place)
 }
 
+/// The key under which a manifest would say how an event fails, and its value.
+fn failure(name: &str, event: &Event, point: &dyn Arguments) -> Result<(&'static str, Value)> {
+    let (key, kind) = match event.failure {
+        Failure::Probability(_) => ("probability", PROBABILITY),
+        Failure::Rate(_) => ("failure_rate", NON_NEGATIVE),
+        _ => ("lifetime", Kind::Law),
+    };
+    if let Some(given) = point.given("event", name)? {
+        return Ok(match given.value {
+            Value::Law(_) => ("lifetime", given.value),
+            value => (key, kind.admit(name, value).at(&given.place)?),
+        });
+    }
+    let read =
+        |amount, word, kind: &Kind| number(amount, word, kind, &event.place, point)?.number();
+    let law = match &event.failure {
+        Failure::Probability(amount) => return Ok((key, read(amount, "prob", &kind)?.into())),
+        Failure::Rate(amount) => return Ok((key, read(amount, "lambda", &kind)?.into())),
+        Failure::Erlang { rate, phases } => Lifetime::Erlang {
+            shape: read(phases, "phases", &PHASES)? as usize,
+            rate: read(rate, "lambda", &POSITIVE)?,
+        },
+        Failure::Weibull { shape, scale } => Lifetime::Weibull {
+            shape: read(shape, "shape", &POSITIVE)?,
+            scale: read(scale, "rate", &POSITIVE)?,
+        },
+        Failure::Lognormal { mu, sigma } => Lifetime::Lognormal {
+            mu: read(mu, "mean", &FINITE)?,
+            sigma: read(sigma, "stddev", &POSITIVE)?,
+        },
+    };
+    Ok((key, Value::Law(Arc::new(law))))
+}
+
 /// The events, as a manifest would write them.
 fn events(tree: &Galileo, file: &Place, point: &dyn Arguments) -> Result<Map> {
     let mut entries = Vec::new();
@@ -65,15 +104,7 @@ fn events(tree: &Galileo, file: &Place, point: &dyn Arguments) -> Result<Map> {
             place: place.clone(),
             value,
         };
-        let (key, word, kind) = if event.is_rate {
-            ("failure_rate", "lambda", NON_NEGATIVE)
-        } else {
-            ("probability", "prob", PROBABILITY)
-        };
-        let own = match point.given("event", name)? {
-            Some(given) => kind.admit(name, given.value).at(&given.place)?,
-            None => number(&event.amount, word, &kind, place, point)?,
-        };
+        let (key, own) = failure(name, event, point)?;
         let fields = vec![
             entry(key, own),
             entry(

@@ -3,18 +3,22 @@
 mod declaration;
 mod dynamic;
 mod galileo;
+mod simulated;
+mod tree;
 
 use crate::error::Result;
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::formats::open_psa::Extent;
 use crate::input::Input;
+use crate::math::logic::Circuit;
 use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
 use crate::models::shared::failure::{self, Coherence, Metric, Written};
 use crate::models::shared::gates::{self, Solved};
 use crate::models::shared::open_psa::{self, files, parsed};
 use declaration::{DECLARATION, Param};
 use std::sync::Arc;
+use tree::Tree;
 
 pub struct FaultTree;
 
@@ -53,12 +57,21 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
         );
     }
     let instance = open_psa::Instance::new(&prepared, point)?;
-    let solved = Solved::new(point, (tree.identity, top, &instance.houses), |circuit| {
+    let identity = (tree.identity, top, &instance.houses);
+    let build = |circuit: &mut Circuit| {
         let max_nodes = point.whole(Param::MaxNodes)?;
         open_psa::signal(tree, top, &instance.houses, circuit, max_nodes)
-    })?;
-    let value = failure::evaluate(metric, point, &solved, &instance, Coherence::Unknown)?;
+    };
+    let value = failure::of_circuit(
+        metric,
+        point,
+        identity,
+        build,
+        &instance,
+        Coherence::Unknown,
+    )?;
     if metric == Metric::Mttf {
+        let solved = Solved::new(point, identity, build)?;
         instance.warn_of_shared_causes(&solved.solver.events)?;
     }
     Ok(value)
@@ -67,8 +80,8 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
 fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let written = point.mapping(Param::Gates)?;
     let events = Written::read(point, Param::Events)?.with_groups(Param::CommonCauses)?;
-    let identity = (&written, events.identity());
-    let structure = point.work().shared(&identity, || {
+    let identity = Fingerprint::of((&written, events.identity()));
+    let structure = point.work().shared(identity, || {
         let structure = gates::from_formulas(
             &gates::formulas(&written)?,
             &events.map,
@@ -76,34 +89,18 @@ fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
         )?;
         Ok((structure, GATE_BYTES * written.entries.len()))
     })?;
-    let dependencies = dynamic::dependencies(&events.map, &structure)?;
+    let dependencies = tree::dependencies(&events.map, &structure)?;
     let triggers: Vec<_> = dependencies.iter().map(|own| own.trigger).collect();
     let top = gates::top_beside(&structure, &triggers, point, Param::Top)?;
-    if !dependencies.is_empty()
-        || structure
-            .gates
-            .iter()
-            .any(|gate| gate.connective.is_dynamic())
-    {
-        let identity = Fingerprint::of(&identity);
-        return dynamic::Tree {
-            point,
-            structure: &structure,
-            top,
-            dependencies,
-            events,
-            identity,
-        }
-        .measure(metric);
+    Tree {
+        point,
+        structure: &structure,
+        top,
+        dependencies,
+        identity,
+        events,
     }
-    if metric == Metric::Diagram {
-        let label = |event: usize| structure.events[event].replace('_', " ");
-        return Ok(gates::diagram(&structure, top, label)?.finish());
-    }
-    let solved = Solved::new(point, (&identity, top), |circuit| {
-        structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
-    })?;
-    failure::evaluate(metric, point, &solved, &events, Coherence::Unknown)
+    .measure(metric)
 }
 
 impl Model for FaultTree {

@@ -8,10 +8,9 @@ use crate::expr::{Map, MapEntry, Value};
 use crate::fingerprint::Fingerprint;
 use crate::formats::open_psa::share::{Model, Share};
 use crate::math::dynamic::Life;
-use crate::math::lifetime::Lifetime;
 use crate::math::logic::{Circuit, Signal};
 use crate::math::numerics::{Chance, ones};
-use crate::model::{Arguments, Fields, ParameterId};
+use crate::model::{Arguments, Common, Fields, ParameterId};
 use crate::models::shared::laws;
 use std::sync::Arc;
 
@@ -175,7 +174,7 @@ impl<'a> Written<'a> {
         let entry = &self.map.entries[event];
         let refused = |problem: &str| {
             invalid!(
-                "`{}` is part of a dynamic module, and so cannot {problem}",
+                "`{}` is part of a dynamic module or of a simulation, and so cannot {problem}",
                 entry.key
             )
             .at(&entry.place)
@@ -193,21 +192,17 @@ impl<'a> Written<'a> {
             _ => None,
         };
         match &self.events[event] {
-            Event::Set(set) => Ok(Life {
-                at_start: f64::from(*set),
-                ..Life::default()
-            }),
-            Event::Constant(chance) => Ok(Life {
-                at_start: chance.yes,
-                ..Life::default()
-            }),
-            Event::Law(law, _) if let Lifetime::Exponential { rate } = *law.plain() => Ok(Life {
-                at_start: 0.0,
-                rate,
-                dormant_rate: rate * dormancy.unwrap_or(1.0),
-            }),
-            Event::Law(..) => Err(refused("have a law that is not exponential")
-                .hint("a `net` model can simulate that")),
+            Event::Set(set) => Ok(Life::of_chance(f64::from(*set))),
+            Event::Constant(chance) => Ok(Life::of_chance(chance.yes)),
+            Event::Law(law, _) => {
+                let time = self.point.optional_number(Common::Time)?;
+                laws::note_use(law, time.unwrap_or(0.0), self.point);
+                Ok(Life {
+                    at_start: 0.0,
+                    law: law.plain().clone(),
+                    dormancy: dormancy.unwrap_or(1.0),
+                })
+            }
             Event::Repairable { .. } | Event::Tested(_) => {
                 Err(refused("be repaired").hint("use a `markov` or `net` model"))
             }

@@ -1,0 +1,100 @@
+//! One random history of a module, whose events may have any laws.
+//!
+//! Each event has a life to use up. It ages at full speed while it is active, at its dormancy while
+//! it waits, and not at all while a restriction forbids its failure.
+
+use super::cascade::Order;
+use super::machine::{Machine, WORKING};
+use crate::math::random::Random;
+
+/// All the chance of one run.
+struct Draws {
+    /// For each of the machine's events.
+    lives: Vec<f64>,
+    /// A uniform number for each node that is a dependency.
+    coins: Vec<f64>,
+}
+
+pub struct History {
+    /// When the top failed; infinite if it did not, up to the horizon.
+    pub failure: f64,
+    /// Whether that is another time with dependent failures in the reversed order.
+    pub order_matters: bool,
+    pub events: u64,
+}
+
+impl Machine {
+    pub fn play(&self, horizon: f64, random: &mut Random) -> History {
+        let lives = self
+            .lives
+            .iter()
+            .map(|(_, life)| life.law.sample(random))
+            .collect();
+        let mut coins = vec![0.0; self.nodes.len()];
+        for &dependency in &self.dependencies {
+            coins[dependency] = random.uniform();
+        }
+        let draws = Draws { lives, coins };
+        let mut history = self.follow(&draws, horizon, Order::Written);
+        history.order_matters = history.order_matters
+            && self.follow(&draws, horizon, Order::Reversed).failure != history.failure;
+        history
+    }
+
+    /// Here `order_matters` says only that it might.
+    fn follow(&self, draws: &Draws, horizon: f64, order: Order) -> History {
+        let mut history = History {
+            failure: f64::INFINITY,
+            order_matters: false,
+            events: 0,
+        };
+        let mut left = draws.lives.clone();
+        let mut speeds = vec![0.0; left.len()];
+        let mut state = self.first_state();
+        let mut now = 0.0;
+        loop {
+            while let Some(due) = self.next_due(&state, order) {
+                history.order_matters = history.order_matters || self.is_contested(&state);
+                if draws.coins[due.dependency] < due.probability {
+                    state = due.failed;
+                } else {
+                    self.dismiss(&mut state, due.dependency);
+                }
+            }
+            if self.has_failed(&state) {
+                return History {
+                    failure: now,
+                    ..history
+                };
+            }
+            let (mut wait, mut first) = (f64::INFINITY, None);
+            for (((event, life), speed), left) in self.lives.iter().zip(&mut speeds).zip(&left) {
+                let is_allowed =
+                    || self.restrictions.is_empty() || self.after(&state, *event).is_some();
+                *speed = match (
+                    state[*event] == WORKING && is_allowed(),
+                    self.is_active(&state, *event),
+                ) {
+                    (false, _) => 0.0,
+                    (true, true) => 1.0,
+                    (true, false) => life.dormancy,
+                };
+                if *speed > 0.0 && left / *speed < wait {
+                    (wait, first) = (left / *speed, Some(*event));
+                }
+            }
+            now += wait;
+            let Some(next) = first
+                .filter(|_| now <= horizon)
+                .and_then(|event| self.after(&state, event))
+            else {
+                return history;
+            };
+            for (left, speed) in left.iter_mut().zip(&speeds) {
+                *left = (*left - wait * speed).max(0.0);
+            }
+            state = next;
+            history.events += 1;
+        }
+    }
+}

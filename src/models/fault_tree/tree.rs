@@ -1,0 +1,153 @@
+//! A tree from a manifest or a Galileo file, which may have dynamic parts.
+
+use super::dynamic;
+use crate::error::{Error, Result};
+use crate::expr::{Map, Value};
+use crate::fingerprint::Fingerprint;
+use crate::math::dynamic::Dependency;
+use crate::math::logic::{Circuit, Connective, Part, Structure};
+use crate::model::{Arguments, Fields};
+use crate::models::shared::failure::{self, Coherence, Metric, Written};
+use crate::models::shared::gates;
+use crate::number::brief;
+
+pub struct Tree<'a> {
+    pub point: &'a dyn Arguments,
+    pub structure: &'a Structure,
+    pub top: usize,
+    pub dependencies: Vec<Dependency>,
+    pub events: Written<'a>,
+    /// All that the structure depends on.
+    pub identity: Fingerprint,
+}
+
+/// The dependencies that a manifest's events state with `triggered_by`.
+pub fn dependencies(events: &Map, structure: &Structure) -> Result<Vec<Dependency>> {
+    let mut dependencies = Vec::new();
+    for (target, entry) in events.entries.iter().enumerate() {
+        let Value::Map(fields) = &entry.value else {
+            continue;
+        };
+        let triggers: Vec<(String, f64)> = match fields.optional("triggered_by")? {
+            None => continue,
+            Some(Value::Map(chances)) => chances
+                .keys()
+                .map(|name| Ok((name.to_owned(), chances.number(name)?)))
+                .collect::<Result<_>>()?,
+            Some(names) => names
+                .items()
+                .iter()
+                .map(|name| (name.to_string(), 1.0))
+                .collect(),
+        };
+        for (name, probability) in triggers {
+            let gates = || structure.gates.iter().map(|gate| &*gate.name);
+            let trigger = events
+                .position(&name)
+                .map(Part::Event)
+                .or_else(|| gates().position(|own| own == name).map(Part::Gate));
+            let unknown = || {
+                Error::unknown(
+                    "trigger",
+                    &name,
+                    events.keys().chain(gates().filter(|own| !own.is_empty())),
+                )
+                .at(&fields.place("triggered_by"))
+            };
+            dependencies.push(Dependency {
+                trigger: trigger.ok_or_else(unknown)?,
+                target,
+                probability,
+            });
+        }
+    }
+    Ok(dependencies)
+}
+
+impl Tree<'_> {
+    fn name(&self, part: Part) -> &str {
+        match part {
+            Part::Event(event) => &self.structure.events[event],
+            Part::Gate(gate) => &self.structure.gates[gate].name,
+        }
+    }
+
+    /// Refuses gates that could be read in more than one way.
+    fn check_gates(&self) -> Result<()> {
+        let mut firsts = Vec::new();
+        for gate in self
+            .structure
+            .gates
+            .iter()
+            .filter(|gate| gate.connective.is_dynamic())
+        {
+            let inputs = &gate.inputs;
+            if let Some(twice) =
+                (1..inputs.len()).find(|&position| inputs[..position].contains(&inputs[position]))
+            {
+                let name = self.name(inputs[twice]);
+                return Err(
+                    invalid!("a dynamic gate has the same input twice: `{name}`").at(&gate.place),
+                );
+            }
+            if gate.connective == Connective::Spare {
+                if firsts.contains(&inputs[0]) {
+                    return Err(invalid!(
+                        "two spare gates start with the same input, `{}`",
+                        self.name(inputs[0])
+                    )
+                    .hint("name one gate, and use it in both places")
+                    .at(&gate.place));
+                }
+                firsts.push(inputs[0]);
+            }
+        }
+        Ok(())
+    }
+
+    /// An event's name, and under it its triggers.
+    fn label(&self, event: usize) -> String {
+        let mut lines = vec![self.structure.events[event].clone()];
+        for own in self.dependencies.iter().filter(|own| own.target == event) {
+            let name = self.name(own.trigger);
+            lines.push(match own.probability {
+                1.0 => format!("← {name}"),
+                probability => format!("← {name} ({})", brief(probability, 4)),
+            });
+        }
+        lines.join("\n").replace('_', " ")
+    }
+
+    pub fn measure(&self, metric: Metric) -> Result<Value> {
+        let Self {
+            point,
+            structure,
+            top,
+            ref events,
+            ..
+        } = *self;
+        if metric == Metric::Diagram {
+            return Ok(gates::diagram(structure, top, |event| self.label(event))?.finish());
+        }
+        if !self.dependencies.is_empty()
+            || structure
+                .gates
+                .iter()
+                .any(|gate| gate.connective.is_dynamic())
+        {
+            self.check_gates()?;
+            return dynamic::measure(self, metric);
+        }
+        let build = |circuit: &mut Circuit| {
+            structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
+        };
+        failure::of_circuit(
+            metric,
+            point,
+            (self.identity, top),
+            build,
+            events,
+            Coherence::Unknown,
+        )
+    }
+}
