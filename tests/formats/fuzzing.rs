@@ -195,6 +195,24 @@ fn open_psa() {
 }
 
 #[test]
+fn galileo() {
+    let tree = texts(&["pumps.dft"]).remove(0);
+    let exponential = tree
+        .replace(" phases=2", "")
+        .replace("shape=2 rate", "lambda");
+    fuzz("Galileo", vec![tree, exponential], |lab, text| {
+        readers::galileo(&lab.root, text.as_bytes())
+    });
+}
+
+#[test]
+fn adtool() {
+    fuzz("ADTool", texts(&["ledger.xml"]), |lab, text| {
+        readers::adtool(&lab.root, text.as_bytes())
+    });
+}
+
+#[test]
 fn prism() {
     let properties = [
         "P=? [ a U[1,2] P>0.5 [ G<=3 !\"down\" ] ] + R{\"work\"}=? [ C<=lambda ]",

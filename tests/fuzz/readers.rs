@@ -39,6 +39,27 @@ pub fn open_psa(folder: &Path, input: &[u8]) -> String {
     ) + &outcome("fault-tree", &settings, "reliability")
 }
 
+pub fn galileo(folder: &Path, input: &[u8]) -> String {
+    let path = folder.join("tree.dft");
+    std::fs::write(&path, input).unwrap();
+    let settings = [
+        &format!("file={}", path.display()),
+        "time=1",
+        "max_states=300",
+        "runs=20",
+    ];
+    outcome("fault-tree", &settings, "unreliability") + &outcome("fault-tree", &settings, "mttf")
+}
+
+pub fn adtool(folder: &Path, input: &[u8]) -> String {
+    let settings = [&saved(folder, "file", input), "max_nodes=100000"];
+    outcome(
+        "attack-tree",
+        &settings,
+        "probability, cheapest_cost, fastest_time, front",
+    )
+}
+
 /// The input is a model, then `@`, and then its properties.
 pub fn prism(folder: &Path, input: &[u8]) -> String {
     let mut parts = input.splitn(2, |&byte| byte == b'@');

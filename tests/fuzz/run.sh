@@ -7,8 +7,10 @@ seconds=$1
 shift
 RUSTC_WORKSPACE_WRAPPER="$PWD/tests/fuzz/instrument.sh" "${CARGO:-cargo}" build --release --locked --example fuzz --features libfuzzer
 
-mkdir -p target/fuzz/open-psa target/fuzz/prism target/fuzz/pnpro
+mkdir -p target/fuzz/open-psa target/fuzz/galileo target/fuzz/adtool target/fuzz/prism target/fuzz/pnpro
 cp tests/data/plant.xml target/fuzz/open-psa
+cp tests/data/pumps.dft target/fuzz/galileo
+cp tests/data/ledger.xml target/fuzz/adtool
 sed 's/<template name="N" type=/<constant name="N" value="3" consttype=/' tests/data/repair.PNPRO > target/fuzz/pnpro/repair
 { sed 's/lambda;/lambda=1;/' tests/data/units.sm; echo '@P=? [ true U[1,2] P>0.5 [ G<=3 !"down" ] ]'; } > target/fuzz/prism/units
 
