@@ -33,6 +33,23 @@ def storm(path: str, constants: str, formula: str) -> float:
     return time.perf_counter() - started
 
 
+def storm_tree(path: str, mode: str) -> float:
+    """A Galileo file's unreliability at time 1, with symmetry reduction and don't-care states. Prints it first."""
+    import stormpy
+    from stormpy import dft
+
+    started = time.perf_counter()
+    tree = dft.load_dft_galileo_file(path)
+    settings = dft.DftEnvironment()
+    settings.model_builder_environment.use_symmetry_reduction = True
+    settings.model_builder_environment.allow_dc_for_relevant_events = True
+    settings.analysis_environment.use_modularisation = mode == "modules"
+    # Modularisation prepares the tree itself.
+    tree = tree if mode == "modules" else dft.prepare_for_analysis(tree)
+    print(dft.analyze_dft(tree, stormpy.parse_properties('Pmax=? [F<=1 "failed"]'), environment=settings)[0])
+    return time.perf_counter() - started
+
+
 def lifelines_intervals(path: str) -> float:
     """Reads a log of intervals and fits a Weibull law. Prints its shape first."""
     import pandas as pd
@@ -66,6 +83,7 @@ if __name__ == "__main__":
     PEERS: dict[str, Callable[..., float]] = {
         "scipy": scipy_table,
         "storm": storm,
+        "storm-tree": storm_tree,
         "lifelines": lifelines_intervals,
         "salib": salib,
     }

@@ -4,6 +4,7 @@
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
+mod dynamic;
 mod models;
 mod own;
 mod peers;
@@ -71,7 +72,7 @@ fn at_least(what: &str, figure: f64, goal: f64) {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 12] = [
+    let parts: [(&str, fn()); 14] = [
         ("replication", models::replication),
         ("logs", models::logs),
         ("protection", models::protection),
@@ -81,6 +82,8 @@ fn main() {
         ("data", own::data),
         ("studies", pipeline::studies),
         ("fault-trees", peers::fault_trees),
+        ("bounds", peers::bounds),
+        ("dynamic-trees", dynamic::trees),
         ("markov", peers::markov),
         ("samples", uncertainty::trees),
         ("sensitivity", uncertainty::indices),

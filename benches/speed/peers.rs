@@ -114,6 +114,22 @@ pub fn fault_trees() {
     );
 }
 
+pub fn bounds() {
+    let Some(file) = corpus("open-psa/nus9601.xml") else {
+        return;
+    };
+    let cost = once(&Lab::new().command(&[
+        "eval",
+        "fault-tree",
+        &format!("file={file}"),
+        "-m",
+        "probability_bounds",
+    ]));
+    println!("{}", cost.output.stdout);
+    at_most("seconds for the bounds of nus9601", cost.seconds, 60.0);
+    at_most("megabytes", cost.megabytes, 2000.0);
+}
+
 pub fn markov() {
     let Some(folder) = corpus("prism") else {
         return;
