@@ -79,10 +79,23 @@ impl AttackDefence {
         let mut reader = Reader::default();
         reader.check_children(&root, &["node", "domain"]);
         reader.find_domains(&root);
-        let [top] = named(&root, "node").collect::<Vec<_>>()[..] else {
-            return Err(invalid!("a tree needs one <node> at its top").at(&root.place));
+        let tops: Vec<_> = named(&root, "node").collect();
+        let [top] = tops[..] else {
+            return Err(invalid!("a tree needs one <node> at its top")
+                .at(&tops.get(1).map_or(&root, |second| second).place));
         };
-        let part = reader.node(top, Role::Attacker)?;
+        let role = if switches_role(top).at(&top.place)? {
+            Role::Defender
+        } else {
+            Role::Attacker
+        };
+        if role == Role::Defender {
+            reader.warn(
+                &top.place,
+                "the root is a defence, so the attacker's goal is to get past it",
+            );
+        }
+        let part = reader.node(top, role)?;
         let mut tree = reader.tree;
         if let Part::Event(_) = part {
             tree.structure
@@ -182,6 +195,12 @@ impl<'a> Reader<'a> {
         let own = if inputs.is_empty() {
             self.action(node, role, label)?
         } else {
+            if named(node, "parameter").any(|own| own.optional("category") == Some("basic")) {
+                self.warn(
+                    &node.place,
+                    "values on refined nodes are passed over, as in ADTool",
+                );
+            }
             let connective = connective(node, role).at(&node.place)?;
             let name = if counters.is_empty() { &name } else { "" };
             self.tree
@@ -276,7 +295,8 @@ fn value(text: &str, attribute: Attribute) -> Result<f64> {
     } else {
         crate::number::parse(text)
     };
-    number
-        .filter(|x| (0.0..=most).contains(x))
-        .ok_or_else(|| invalid!("`{}` is not {wanted}", abridged(text)))
+    number.filter(|x| (0.0..=most).contains(x)).ok_or_else(|| {
+        invalid!("`{}` is not {wanted}", abridged(text))
+            .hint("write a number such as 0.5, with a point")
+    })
 }

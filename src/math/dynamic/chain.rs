@@ -132,12 +132,7 @@ impl System for Explorer<'_> {
             .iter()
             .filter(|(event, _)| state[*event] == WORKING)
         {
-            let speed = if machine.is_active(state, *event) {
-                1.0
-            } else {
-                life.dormancy
-            };
-            rates[*event] = speed * life.rate().unwrap_or_default();
+            rates[*event] = machine.speed(state, *event, life) * life.rate().unwrap_or_default();
         }
         self.symmetry.gather(machine, state, &mut rates);
         for (event, rate) in rates

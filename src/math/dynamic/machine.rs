@@ -7,7 +7,7 @@ use super::cascade::stakes;
 use super::network::{Kind, Node};
 use crate::math::lifetime::Lifetime;
 use serde::Serialize;
-use std::collections::BTreeMap;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) const WORKING: i32 = 0;
@@ -83,7 +83,7 @@ impl Life {
 pub struct Machine {
     pub(super) nodes: Vec<Node>,
     pub(super) top: usize,
-    /// Each event's node, with its life.
+    /// Each event's node with its life, in the order in which the tree lists them.
     pub(super) lives: Vec<(usize, Life)>,
     /// In the written order.
     pub(super) dependencies: Vec<usize>,
@@ -110,14 +110,17 @@ impl Machine {
                 .filter(|&node| wanted(nodes[node].kind))
                 .collect()
         };
-        let lives: Vec<_> = all(&nodes, |kind| matches!(kind, Kind::Event(_)))
+        let mut lives: Vec<_> = all(&nodes, |kind| matches!(kind, Kind::Event(_)))
             .into_iter()
             .zip(lives.iter().cloned())
             .collect();
         let written = all(&nodes, |kind| matches!(kind, Kind::Dependency(_)));
         // Events fail at the start in the order in which the tree lists them.
-        let listed: BTreeMap<_, _> = module.events().zip(&lives).collect();
-        for &(event, life) in listed.values().filter(|(_, life)| life.at_start > 0.0) {
+        lives.sort_by_key(|&(node, _)| match nodes[node].kind {
+            Kind::Event(event) => event,
+            _ => 0,
+        });
+        for (event, life) in lives.iter().filter(|(_, life)| life.at_start > 0.0) {
             nodes.push(Node::new(Kind::Dependency(life.at_start), vec![*event]));
         }
         let dependencies: Vec<_> = (top + 1..nodes.len()).chain(written).collect();
@@ -189,10 +192,19 @@ impl Machine {
         state[self.top] == FAILED
     }
 
-    pub(super) fn is_active(&self, state: &[i32], node: usize) -> bool {
+    fn is_active(&self, state: &[i32], node: usize) -> bool {
         self.nodes[node]
             .unit
             .is_none_or(|unit| state[self.first_unit + unit] == 1)
+    }
+
+    /// At which an event ages, if nothing forbids its failure.
+    pub(super) fn speed(&self, state: &[i32], event: usize, life: &Life) -> f64 {
+        if self.is_active(state, event) {
+            1.0
+        } else {
+            life.dormancy
+        }
     }
 
     pub(super) fn in_use(&self, state: &[i32], spare: usize) -> usize {

@@ -18,9 +18,20 @@ struct Draws {
 pub struct History {
     /// When the top failed; infinite if it did not, up to the horizon.
     pub failure: f64,
-    /// Whether that is another time with dependent failures in the reversed order.
+    /// Whether that is another time if failures that are due at once come in the reversed order.
     pub order_matters: bool,
     pub events: u64,
+}
+
+/// Whether a time has come by another, as on paper: 0.1 + 0.2 is no later than 0.3.
+fn is_by(time: f64, other: f64) -> bool {
+    time <= other * (1.0 + 1e-13)
+}
+
+impl History {
+    pub fn has_failed_by(&self, time: f64) -> bool {
+        self.failure.is_finite() && is_by(self.failure, time)
+    }
 }
 
 impl Machine {
@@ -67,25 +78,34 @@ impl Machine {
                     ..history
                 };
             }
-            let (mut wait, mut first) = (f64::INFINITY, None);
-            for (((event, life), speed), left) in self.lives.iter().zip(&mut speeds).zip(&left) {
+            for ((event, life), speed) in self.lives.iter().zip(&mut speeds) {
                 let is_allowed =
                     || self.restrictions.is_empty() || self.after(&state, *event).is_some();
-                *speed = match (
-                    state[*event] == WORKING && is_allowed(),
-                    self.is_active(&state, *event),
-                ) {
-                    (false, _) => 0.0,
-                    (true, true) => 1.0,
-                    (true, false) => life.dormancy,
+                *speed = if state[*event] == WORKING && is_allowed() {
+                    self.speed(&state, *event, life)
+                } else {
+                    0.0
                 };
-                if *speed > 0.0 && left / *speed < wait {
-                    (wait, first) = (left / *speed, Some(*event));
-                }
             }
+            let waits = || {
+                (0..left.len())
+                    .filter(|&own| speeds[own] > 0.0)
+                    .map(|own| (own, left[own] / speeds[own]))
+            };
+            let wait = waits().map(|(_, wait)| wait).fold(f64::INFINITY, f64::min);
+            let mut due = waits()
+                .filter(|&(_, own)| own.is_finite() && is_by(now + own, now + wait))
+                .map(|(own, _)| self.lives[own].0);
+            let (first, last) = (due.next(), due.next_back());
+            history.order_matters |= last.is_some();
             now += wait;
-            let Some(next) = first
-                .filter(|_| now <= horizon)
+            let event = if order == Order::Written {
+                first
+            } else {
+                last.or(first)
+            };
+            let Some(next) = event
+                .filter(|_| is_by(now, horizon))
                 .and_then(|event| self.after(&state, event))
             else {
                 return history;

@@ -53,7 +53,8 @@ impl Model for AttackTree {
             Metric::CheapestCost | Metric::CheapestAttack => &[Attribute::Cost],
             Metric::FastestTime | Metric::FastestAttack => &[Attribute::Time],
             Metric::Front => &[Attribute::Probability, Attribute::Cost],
-            Metric::AttackCount | Metric::Diagram => &[],
+            Metric::Diagram => &[Attribute::Probability, Attribute::Cost, Attribute::Time],
+            Metric::AttackCount => &[],
         };
         let Tree {
             structure,
