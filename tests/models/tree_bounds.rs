@@ -31,7 +31,7 @@ fn tree(dice: &mut Dice, negates: bool) -> String {
 
 #[test]
 fn bounds_hold_the_exact_probability() {
-    let (mut dice, mut informative) = (Dice::new(7), 0);
+    let (mut dice, mut pruned) = (Dice::new(7), 0);
     for turn in 0..60 {
         let tree = tree(&mut dice, turn % 2 == 1);
         let exact = number("fault-tree", &tree, "probability");
@@ -42,13 +42,10 @@ fn bounds_hold_the_exact_probability() {
                 "probability_bounds",
             );
             let [lower, upper] = ["lower", "upper"].map(|end| float(&found[end]));
-            assert!(
-                lower <= exact * (1.0 + 1e-12) && exact * (1.0 - 1e-12) <= upper,
-                "{exact} and {found:?}"
-            );
-            assert!(limit < 60_000_000 || lower == upper);
-            informative += usize::from(lower < upper && upper < 2.0 * lower);
+            assert!(lower <= exact && exact <= upper, "{exact} and {found:?}");
+            assert!(limit < 60_000_000 || upper - lower <= 1e-8 * upper);
+            pruned += usize::from(0.0 < lower && lower < 0.999_999 * upper && upper < 1.0);
         }
     }
-    assert!(informative > 20, "{informative}");
+    assert!(pruned > 20, "{pruned}");
 }

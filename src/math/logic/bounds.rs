@@ -26,6 +26,8 @@ const RACE_SHARE: usize = 10;
 const CLOSE_ENOUGH: f64 = 1e-9;
 /// The share by which the bounds are moved apart, for the rounding of up to a million variables.
 const ROUNDING: f64 = 1e-9;
+/// The same where nothing was pruned.
+const EXACT_ROUNDING: f64 = 1e-12;
 
 /// Each end has its complement, so that both keep their digits.
 #[derive(Clone, Copy)]
@@ -120,7 +122,11 @@ impl Bounds {
 
     /// The two probabilities, moved apart by what rounding could have hidden.
     pub fn ends(self) -> [f64; 2] {
-        let margin = if self.gap() > 0.0 { ROUNDING } else { 0.0 };
+        let margin = if self.gap() > 0.0 {
+            ROUNDING
+        } else {
+            EXACT_ROUNDING
+        };
         [
             self.lower.yes * (1.0 - margin),
             (self.upper.yes * (1.0 + margin)).min(1.0),

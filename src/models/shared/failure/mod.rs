@@ -144,7 +144,11 @@ pub fn of_circuit(
     let found = bounds(&circuit, top, point.whole(Common::MaxNodes)?, |needed| {
         events.chances(needed, &time)
     })?;
-    Ok(Value::records(vec![found.ends().map(Value::from).to_vec()]))
+    let [lower, upper] = found.ends();
+    if upper > 2.0 * lower {
+        point.warn("the bounds are far apart; a larger `max_nodes` brings them closer".to_owned());
+    }
+    Ok(Value::records(vec![vec![lower.into(), upper.into()]]))
 }
 
 /// With P the top's probability, P₁ and P₀ the same with an event certain and impossible, and p the
