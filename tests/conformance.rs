@@ -113,8 +113,39 @@ fn dining_philosophers() {
 /// refused.
 #[test]
 fn prism_regression_suite() {
+    assert!(share_right(&["dtmc", "ctmc"]) >= 0.8);
+}
+
+/// Those that are refused have LTL or several objectives.
+#[test]
+fn prism_regression_suite_of_decision_processes() {
+    assert!(share_right(&["mdp"]) >= 0.55);
+}
+
+#[test]
+fn decision_processes() {
+    for case in cases("prism-mdp/answers.csv", |_| true) {
+        let (file, constants) = (
+            corpus(&format!("prism-mdp/{}", case["model"])),
+            case["constants"].replace(',', " ; "),
+        );
+        let found = row(
+            "markov",
+            &format!("file={file} ; property={} ; {constants}", case["property"]),
+            "value, states",
+        );
+        match case["value"].parse() {
+            Ok(known) => close(float(&found["value"]), known, 1e-6),
+            Err(_) => assert_eq!(found["value"].to_string(), case["value"]),
+        }
+        assert_eq!(float(&found["states"]).to_string(), case["states"]);
+    }
+}
+
+/// None may be wrong.
+fn share_right(types: &[&str]) -> f64 {
     let cases = cases("prism-tests/cases.csv", |case| {
-        ["dtmc", "ctmc"].contains(&case["type"].as_str())
+        types.contains(&case["type"].as_str())
     });
     let (mut right, mut wrong) = (0, Vec::new());
     for case in &cases {
@@ -127,7 +158,9 @@ fn prism_regression_suite() {
         );
         let settings =
             format!("file={model} ; properties={properties} ; property={number} ; {constants}");
-        let Ok(rows) = ask("markov", &settings, "value") else {
+        let Ok(rows) =
+            ask("markov", &settings, "value").inspect_err(|error| println!("refused: {error}"))
+        else {
             continue;
         };
         let ours = &rows[0]["value"];
@@ -144,7 +177,7 @@ fn prism_regression_suite() {
     }
     println!("{right} of {} are right", cases.len());
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    assert!(right * 5 >= cases.len() * 4);
+    f64::from(right) / cases.len() as f64
 }
 
 /// Real failure data, from their unchanged files. The known intervals have four digits.

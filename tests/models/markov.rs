@@ -111,8 +111,8 @@ fn mistakes_in_a_model_name_the_line_and_the_state() {
         ),
         (
             "dtmc",
-            "mdp",
-            "walk.pm:1: the model type `mdp` is not supported",
+            "pta",
+            "walk.pm:1: the model type `pta` is not supported",
         ),
         ("x-1", "x/2", "walk.pm:6: expected a value of type int"),
         ("0.4", "p", "circular"),

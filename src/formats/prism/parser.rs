@@ -9,40 +9,24 @@ use crate::input::Input;
 /// Each module is compared with all the others, so their number is bounded.
 const MAX_MODULES: usize = 1000;
 
-/// The model types that are known, and are not Markov chains.
+/// The model types that are known, and are not supported.
 const OTHER_TYPES: &[&str] = &[
-    "mdp",
-    "nondeterministic",
-    "pta",
-    "pomdp",
-    "popta",
-    "smg",
-    "csg",
-    "tsg",
-    "lts",
-    "ctmdp",
-    "ma",
-    "imdp",
-    "idtmc",
+    "pta", "pomdp", "popta", "smg", "csg", "tsg", "lts", "ctmdp", "ma", "imdp", "idtmc",
 ];
 
-#[derive(Clone, Copy, PartialEq)]
-enum Time {
-    Discrete,
-    Continuous,
-}
-
-impl Time {
-    /// That of the model type which `word` names.
-    fn of_type(word: &str) -> Option<Self> {
-        let is = |name: &str| word.eq_ignore_ascii_case(name);
-        if is("dtmc") || is("probabilistic") {
-            Some(Self::Discrete)
-        } else if is("ctmc") || is("stochastic") {
-            Some(Self::Continuous)
-        } else {
-            None
-        }
+impl ModelType {
+    fn named(word: &str) -> Option<Self> {
+        let names = [
+            ("dtmc", Self::Dtmc),
+            ("probabilistic", Self::Dtmc),
+            ("ctmc", Self::Ctmc),
+            ("stochastic", Self::Ctmc),
+            ("mdp", Self::Mdp),
+            ("nondeterministic", Self::Mdp),
+        ];
+        names
+            .into_iter()
+            .find_map(|(name, own)| word.eq_ignore_ascii_case(name).then_some(own))
     }
 }
 
@@ -54,31 +38,26 @@ pub fn model(input: &Input) -> Result<Source> {
         file: input.place.clone(),
         ..Source::default()
     };
-    let mut time: Option<Time> = None;
+    let mut model_type = None;
     while parser.peek(0) != Token::End {
         match parser.peek(0) {
-            Token::Word(word) if let Some(named) = Time::of_type(word) => {
-                if time.is_some_and(|earlier| earlier != named) {
+            Token::Word(word) if let Some(named) = ModelType::named(word) => {
+                if model_type.is_some_and(|earlier| earlier != named) {
                     return Err(parser.error("the file names two model types".to_owned()));
                 }
-                time = Some(named);
+                model_type = Some(named);
                 parser.position += 1;
             }
             Token::Word(word) if OTHER_TYPES.contains(&word) => {
                 return Err(parser
                     .error(format!("the model type `{word}` is not supported"))
-                    .hint("only dtmc and ctmc are"));
+                    .hint("only dtmc, ctmc and mdp are"));
             }
             _ => parser.model_part(&mut source)?,
         }
     }
-    let Some(time) = time else {
-        let error = invalid!("the file names no model type, which PRISM takes for an `mdp`");
-        return Err(error
-            .hint("begin it with dtmc or ctmc")
-            .at(&input.place.on_line(1)));
-    };
-    source.continuous = time == Time::Continuous;
+    source.is_untyped = model_type.is_none();
+    source.model_type = model_type.unwrap_or_default();
     check_modules(&source)?;
     if source.modules.is_empty() {
         return Err(parser.unexpected("a module"));

@@ -6,6 +6,7 @@ use super::expression::ordering;
 use super::lexer::Token;
 use super::syntax::*;
 use crate::error::{Error, Place, Result};
+use crate::math::chain::decision::Direction;
 use crate::math::term::{Binary, Unary};
 
 /// A whole property file, which may also declare constants, formulas and labels.
@@ -168,8 +169,10 @@ impl Parser<'_> {
         } else {
             None
         };
-        // A chain has no choices, so its least and its greatest value are the same.
-        self.take_one_of(&["min", "max"]);
+        let extreme = self.take_one_of(&["min", "max"]).unwrap_or(word);
+        let direction = [("min", Direction::Least), ("max", Direction::Greatest)]
+            .into_iter()
+            .find_map(|(ending, direction)| extreme.ends_with(ending).then_some(direction));
         let threshold = self.threshold()?;
         self.expect("[")?;
         let query = match word {
@@ -178,7 +181,7 @@ impl Parser<'_> {
             "T" | "Tmin" | "Tmax" => Query::Reward(Rewarded::Time, self.until_goal()?),
             _ => Query::Reward(Rewarded::Structure(structure), self.gathering()?),
         };
-        let mut form = Form::Query(Box::new(query), threshold);
+        let mut form = Form::Query(Box::new(query), direction, threshold);
         if self.take("{") {
             form = self.older_filter(form)?;
         }
@@ -214,7 +217,7 @@ impl Parser<'_> {
             }
             self.expect("}")?;
         }
-        let has_threshold = matches!(query, Form::Query(_, Some(_)));
+        let has_threshold = matches!(query, Form::Query(.., Some(_)));
         let operation = match (asks_least, asks_greatest) {
             _ if has_threshold => "forall",
             (false, false) => "state",

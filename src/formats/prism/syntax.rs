@@ -1,6 +1,7 @@
 //! PRISM files as trees. Every `line` is a line of the file.
 
 use crate::error::{Place, Result};
+use crate::math::chain::decision::Direction;
 use crate::math::term::{Binary, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -8,6 +9,14 @@ pub enum Type {
     Int,
     Double,
     Bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum ModelType {
+    Dtmc,
+    Ctmc,
+    #[default]
+    Mdp,
 }
 
 #[derive(Clone, Debug)]
@@ -26,8 +35,8 @@ pub enum Form {
     /// The condition, the value if it holds, and the value if not.
     If(Box<[Expr; 3]>),
     Call(String, Vec<Expr>),
-    /// P, S or R, with a threshold unless it asks for the number.
-    Query(Box<Query>, Option<(Binary, Box<Expr>)>),
+    /// P, S or R, with its `min` or `max`, and with a threshold unless it asks for the number.
+    Query(Box<Query>, Option<Direction>, Option<(Binary, Box<Expr>)>),
     /// `E`: whether some path does so. `A` is that none does otherwise.
     Exists(Box<Path>),
     /// The operation, the property, and the states.
@@ -211,7 +220,9 @@ pub struct Property {
 #[derive(Default)]
 pub struct Source {
     pub file: Place,
-    pub continuous: bool,
+    pub model_type: ModelType,
+    /// Whether the file names none.
+    pub is_untyped: bool,
     pub constants: Vec<Constant>,
     pub formulas: Vec<(String, Expr)>,
     pub labels: Vec<(String, Expr)>,

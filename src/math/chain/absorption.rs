@@ -15,7 +15,7 @@ use crate::math::numerics::graph::components;
 use smallvec::SmallVec;
 
 /// The largest float below 1, which marks a probability that rounds to 1 and is not.
-const ALMOST: f64 = 1.0 - f64::EPSILON / 2.0;
+pub(super) const ALMOST: f64 = 1.0 - f64::EPSILON / 2.0;
 /// A chance below this, at the end of a float's range, has lost its digits and bounds nothing.
 const LEAST_CHANCE: f64 = 1e-290;
 

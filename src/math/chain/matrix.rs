@@ -1,4 +1,4 @@
-//! A sparse square matrix, row after row.
+//! A sparse matrix, row after row. Whatever speaks of a diagonal needs a square one.
 
 use crate::math::parallel::in_pool;
 use rayon::prelude::*;
@@ -65,6 +65,21 @@ impl Matrix {
     #[inline]
     pub fn targets(&self, row: usize) -> &[u32] {
         &self.columns[self.starts[row] as usize..self.starts[row + 1] as usize]
+    }
+
+    /// Those of several rows, one after another.
+    #[inline]
+    pub fn targets_of(&self, rows: Range<usize>) -> &[u32] {
+        &self.columns[self.starts[rows.start] as usize..self.starts[rows.end] as usize]
+    }
+
+    /// Adds `weight` times a row to `into`.
+    #[inline]
+    pub fn add_row(&self, row: usize, weight: f64, into: &mut [f64]) {
+        if weight != 0.0 {
+            self.row(row)
+                .for_each(|(column, value)| into[column] += weight * value);
+        }
     }
 
     #[inline]

@@ -5,6 +5,7 @@
 //! stops when they meet.
 
 mod absorption;
+pub mod decision;
 mod dense;
 mod elimination;
 mod likely;
@@ -15,6 +16,7 @@ mod process;
 pub mod space;
 mod stepping;
 mod tail;
+pub mod timed;
 mod transient;
 
 pub use matrix::Matrix;
@@ -44,16 +46,11 @@ pub struct Chain {
 
 impl Chain {
     pub fn new(matrix: Matrix, continuous: bool, initial: Vec<(u32, f64)>, tolerance: f64) -> Self {
-        let tolerance = if matrix.len() <= SMALL {
-            tolerance.min(SMALL_TOLERANCE)
-        } else {
-            tolerance
-        };
         Self {
+            tolerance: tolerance_for(matrix.len(), tolerance),
             matrix,
             continuous,
             initial,
-            tolerance,
         }
     }
 
@@ -69,6 +66,15 @@ impl Chain {
     /// The mean of a value of each state, over the initial distribution.
     pub fn start(&self, values: &[f64]) -> f64 {
         weighted(&self.initial, values)
+    }
+}
+
+/// The tolerance to which so many states are solved, when this one is asked for.
+pub fn tolerance_for(states: usize, asked: f64) -> f64 {
+    if states <= SMALL {
+        asked.min(SMALL_TOLERANCE)
+    } else {
+        asked
     }
 }
 

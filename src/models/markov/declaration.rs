@@ -52,7 +52,7 @@ parameters!(
         File = parameter(
             "file",
             Kind::File(Format::Source),
-            "Instead of the above: a PRISM `dtmc` or `ctmc`. Its open constants become parameters.",
+            "Instead of the above: a PRISM `dtmc`, `ctmc` or `mdp`. Its open constants become parameters.",
         ),
         Property = parameter(
             "property",
@@ -87,6 +87,11 @@ measures!(
         States = count("states", "The reachable states."),
         Transitions = count("transitions", "The transitions between them."),
         Diagram = DIAGRAM,
+        Strategy = records(
+            "strategy",
+            &["state", "step", "action", "commands", "value"],
+            "The choices of an `mdp` that attain the value of `property`.",
+        ),
     }
 );
 
@@ -107,14 +112,14 @@ impl Metric {
             Self::States => StateMeasure::States,
             Self::Transitions => StateMeasure::Transitions,
             Self::Distribution => StateMeasure::Distribution,
-            Self::Value | Self::Diagram => return None,
+            Self::Value | Self::Diagram | Self::Strategy => return None,
         })
     }
 }
 
 pub static DECLARATION: Declaration = Declaration {
     name: "markov",
-    summary: "a Markov chain in discrete or continuous time, written here or in the PRISM language",
+    summary: "a Markov chain in discrete or continuous time, or a decision process; written here or in the PRISM language",
     parameters: Param::DECLARED,
     groups: &[SOLVING],
     measures: Metric::DECLARED,

@@ -4,7 +4,7 @@ mod declaration;
 mod named;
 mod prism;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
 use declaration::{DECLARATION, Metric, Param};
@@ -13,6 +13,11 @@ use declaration::{DECLARATION, Metric, Param};
 const LABEL_DIGITS: usize = 3;
 
 pub struct Markov;
+
+fn no_choices() -> Error {
+    invalid!("a chain has no choices, and so no `strategy`")
+        .hint("give a PRISM `mdp` as the `file`")
+}
 
 impl Model for Markov {
     fn declaration(&self) -> &Declaration {
@@ -31,6 +36,7 @@ impl Model for Markov {
             )
             .at(&point.place(Param::File))),
             Some(input) => prism::measure(metric, point, &input),
+            None if metric == Metric::Strategy => Err(no_choices()),
             None => named::measure(metric, point),
         }
     }

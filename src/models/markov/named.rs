@@ -207,7 +207,7 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     Ok(match metric.of_states() {
         None if metric == Metric::Diagram => named.diagram(point)?,
         None => return Err(invalid!("`{metric}` needs a PRISM `file` and a `property`")),
-        Some(StateMeasure::States) => named.states.len().into(),
+        Some(StateMeasure::States | StateMeasure::SolvedStates) => named.states.len().into(),
         Some(StateMeasure::Transitions) => named.chain.matrix.entries().into(),
         Some(StateMeasure::Distribution) => {
             solving.distribution(|state| named.states[state].clone())?

@@ -33,8 +33,15 @@ const UNKNOWN: u32 = u32::MAX;
 /// New values for some variables.
 pub type Changes = [(u32, i32)];
 
+/// In place of a rate, it ends one of a state's rows.
+pub const END_OF_ROW: f64 = -1.0;
+
 pub trait System: Sync {
     type Scratch: Default;
+
+    /// Whether a state may have several rows, such as one for each choice. Each then ends with
+    /// [`END_OF_ROW`].
+    const HAS_ROWS: bool = false;
 
     /// Calls `emit` with each transition's changes and its rate or probability, which is above 0.
     fn successors(
@@ -113,6 +120,8 @@ pub struct Explored {
     pub space: Arc<Space>,
     /// A state with no transition has a loop here.
     pub matrix: Matrix,
+    /// Where each state's rows begin, and where the last end. Empty unless the system has rows.
+    pub firsts: Vec<u32>,
     pub deadlocks: Vec<u32>,
     /// Empty unless it was asked for.
     trail: Trail,
@@ -171,10 +180,15 @@ fn same(a: &[u64], b: &[u64]) -> bool {
 }
 
 #[inline]
-fn push_row(matrix: &mut Matrix, deadlocks: &mut Vec<u32>, row: &mut Vec<(u32, f64)>) {
+fn push_row(
+    matrix: &mut Matrix,
+    deadlocks: &mut Vec<u32>,
+    state: usize,
+    row: &mut Vec<(u32, f64)>,
+) {
     if row.is_empty() {
-        deadlocks.push(matrix.len() as u32);
-        row.push((matrix.len() as u32, 1.0));
+        deadlocks.push(state as u32);
+        row.push((state as u32, 1.0));
     }
     matrix.push_merged(row);
 }
@@ -305,6 +319,9 @@ impl Space {
         for state in states {
             self.packing.unpack(self.packed(state), &mut values);
             let mut emit = |changes: &Changes, rate: f64| {
+                if S::HAS_ROWS && rate == END_OF_ROW {
+                    return expanded.transitions.push((UNKNOWN, rate));
+                }
                 next.iter_mut()
                     .zip(self.packed(state))
                     .for_each(|(next, word)| *next = *word);
@@ -358,13 +375,11 @@ impl Space {
             }
             self.number(&mut table, &packed);
         }
-        while matrix.len() < self.len() {
-            let batch = if matrix.len() == 0 {
-                1
-            } else {
-                (BATCH_TRANSITIONS * matrix.len() / matrix.entries()).clamp(1, BATCH)
-            };
-            let first = matrix.len();
+        let mut firsts = vec![0; usize::from(S::HAS_ROWS)];
+        let mut done = 0;
+        while done < self.len() {
+            let batch = (BATCH_TRANSITIONS * done / matrix.entries().max(1)).clamp(1, BATCH);
+            let first = done;
             let end = self.len().min(first + batch);
             let task = |start: usize| self.expand(system, &table, start..end.min(start + TASK));
             let tasks: Vec<_> = if end - first <= TASK {
@@ -385,7 +400,12 @@ impl Space {
                 let mut fresh = fresh.chunks(self.packing.words);
                 let mut start = 0;
                 for end in ends {
+                    let is_deadlock = start == end;
                     for &(known, rate) in &transitions[start..end] {
+                        if S::HAS_ROWS && rate == END_OF_ROW {
+                            matrix.push_merged(&mut row);
+                            continue;
+                        }
                         let target = if known == UNKNOWN {
                             self.number(&mut table, fresh.next().unwrap_or_default())
                         } else {
@@ -398,7 +418,11 @@ impl Space {
                         trail.targets.extend(row.iter().map(|&(target, _)| target));
                         trail.ends.push(trail.targets.len());
                     }
-                    push_row(&mut matrix, &mut deadlocks, &mut row);
+                    if is_deadlock || !S::HAS_ROWS {
+                        push_row(&mut matrix, &mut deadlocks, done, &mut row);
+                    }
+                    firsts.extend(S::HAS_ROWS.then_some(matrix.len() as u32));
+                    done += 1;
                 }
             }
             let room = limit.max(LEAST_ROOM) * TRANSITIONS_PER_STATE;
@@ -412,6 +436,7 @@ impl Space {
         Ok(Explored {
             space: Arc::new(self),
             matrix,
+            firsts,
             deadlocks,
             trail,
         })

@@ -63,12 +63,13 @@ impl Route {
             if !agrees || targets.next().is_some() {
                 return None;
             }
-            push_row(&mut matrix, &mut deadlocks, &mut row);
+            push_row(&mut matrix, &mut deadlocks, state, &mut row);
             first = end;
         }
         Some(Explored {
             space: self.space.clone(),
             matrix,
+            firsts: Vec::new(),
             deadlocks,
             trail: Trail::default(),
         })

@@ -1,17 +1,18 @@
-//! From a PRISM file to its chain. Points that agree in the constants that the model uses share
+//! From a PRISM file to its chain or decision process. Points that agree in the constants that the model uses share
 //! one, and such a point compiles nothing of the model.
 
 use super::commands::Declarations;
 use super::compile::{Names, Setting};
 use super::initial;
-use super::system::Compiled;
-use crate::error::{Place, Result};
+use super::system::{Choosing, Compiled};
+use crate::error::Result;
 use crate::fingerprint::Fingerprint;
-use crate::formats::prism::syntax::{Source, Type};
+use crate::formats::prism::syntax::{ModelType, Source, Type};
 use crate::formats::prism::{parser, property};
 use crate::input::Input;
-use crate::math::chain::Chain;
+use crate::math::chain::decision::Decisions;
 use crate::math::chain::space::{Space, Start};
+use crate::math::chain::{Chain, Matrix};
 use crate::model::work::Cache;
 use crate::model::{Arguments, Common, Fields};
 use crate::models::shared::state_based::{explore, too_many_states};
@@ -29,10 +30,17 @@ pub struct ModelFile {
     constants: OnceLock<Vec<String>>,
 }
 
+pub enum Dynamics {
+    Chain(Chain),
+    Decisions(Decisions),
+}
+
 pub struct Built {
     pub system: Compiled,
     pub space: Arc<Space>,
-    pub chain: Chain,
+    /// So many of the first states are initial.
+    pub starts: usize,
+    pub dynamics: Dynamics,
     pub deadlocks: Vec<u32>,
     /// For every point that uses the chain.
     pub warnings: Vec<String>,
@@ -104,27 +112,35 @@ impl ModelFile {
             states: initial,
             limit,
         };
-        let explored = explore(&system, &start, self.identity, point, |_| {
-            too_many_states(limit).at(&source.file)
-        })?;
-        let start = (0..starts as u32)
-            .map(|state| (state, 1.0 / starts as f64))
-            .collect();
-        let chain = Chain::new(
-            explored.matrix,
-            source.continuous,
-            start,
-            point.number(Common::Tolerance)?,
-        );
+        let too_many = |_: &[i32]| too_many_states(limit).at(&source.file);
+        let tolerance = point.number(Common::Tolerance)?;
+        let explored = match source.model_type {
+            ModelType::Mdp => explore(&Choosing(&system), &start, self.identity, point, too_many)?,
+            _ => explore(&system, &start, self.identity, point, too_many)?,
+        };
+        let dynamics = if source.model_type == ModelType::Mdp {
+            Dynamics::Decisions(Decisions::new(explored.firsts, explored.matrix, tolerance))
+        } else {
+            let start = (0..starts as u32)
+                .map(|state| (state, 1.0 / starts as f64))
+                .collect();
+            Dynamics::Chain(Chain::new(
+                explored.matrix,
+                source.model_type == ModelType::Ctmc,
+                start,
+                tolerance,
+            ))
+        };
         let warnings = names.warnings.take();
         let mut built = Built {
             system,
             space: explored.space,
-            chain,
+            starts,
+            dynamics,
             deadlocks: explored.deadlocks,
             warnings,
         };
-        built.note_oddities(&source.file);
+        built.note_oddities(source);
         Ok(built)
     }
 }
@@ -135,10 +151,38 @@ impl Built {
     }
 
     pub fn bytes(&self) -> usize {
-        self.space.bytes() + self.chain.matrix.bytes()
+        self.space.bytes() + self.matrix().bytes()
     }
 
-    fn note_oddities(&mut self, file: &Place) {
+    pub fn matrix(&self) -> &Matrix {
+        match &self.dynamics {
+            Dynamics::Chain(chain) => &chain.matrix,
+            Dynamics::Decisions(decisions) => &decisions.matrix,
+        }
+    }
+
+    pub fn tolerance(&self) -> f64 {
+        match &self.dynamics {
+            Dynamics::Chain(chain) => chain.tolerance(),
+            Dynamics::Decisions(decisions) => decisions.tolerance(),
+        }
+    }
+
+    pub fn chain(&self) -> Result<&Chain> {
+        match &self.dynamics {
+            Dynamics::Chain(chain) => Ok(chain),
+            Dynamics::Decisions(_) => Err(invalid!("this needs a chain, and the file is an `mdp`")
+                .hint("give a `property`, and ask for `value` or `strategy`")),
+        }
+    }
+
+    fn note_oddities(&mut self, source: &Source) {
+        let file = &source.file;
+        if source.is_untyped {
+            self.warnings.push(format!(
+                "{file}: it names no model type, and so is taken for an `mdp`, as in PRISM"
+            ));
+        }
         if let Some(&first) = self.deadlocks.first() {
             let count = counted(self.deadlocks.len(), "deadlock");
             let first = self.describe(first as usize);

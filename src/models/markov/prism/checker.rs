@@ -1,15 +1,18 @@
 //! Evaluates a property. Each operator gives a value for every state, and then counts as one more
 //! variable.
 
-use super::build::Built;
+use super::build::{Built, Dynamics};
 use super::compile::{Names, Setting, Typed, UNDEFINED};
+use super::optimum::Optimiser;
 use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
+use crate::fingerprint::Fingerprint;
 use crate::formats::prism::syntax::*;
 use crate::math::chain::indicator;
 use crate::math::numerics::close;
 use crate::math::term::{Binary, Term};
-use crate::models::shared::state_based::Solving;
+use crate::model::Arguments;
+
 use std::cell::RefCell;
 use std::collections::HashMap;
 
@@ -23,7 +26,9 @@ pub struct Checker<'a> {
     /// The property file, whose named properties others may use.
     pub declared: &'a Source,
     pub names: &'a Names<'a>,
-    pub solving: Solving<'a>,
+    pub point: &'a dyn Arguments,
+    /// What tells the model from others in shared work.
+    pub key: Fingerprint,
     /// Where the property is written.
     pub file: &'a Place,
     /// Whether the values in all states are used, and not only those in the initial ones.
@@ -75,11 +80,12 @@ enum Operand {
 impl<'a> Checker<'a> {
     /// The value in the initial state.
     pub fn answer(&self, property: &Expr) -> Result<Value> {
-        let initial = self.built.chain.initial.len();
+        let initial = self.built.starts;
         let place = self.file.on_line(property.line);
         match &property.form {
-            Form::Query(query, None)
+            Form::Query(query, _, None)
                 if initial == 1
+                    && self.built.chain().is_ok()
                     && let Some(value) = self.along_a_curve(query).at(&place)? =>
             {
                 return Ok(value.into());
@@ -99,7 +105,7 @@ impl<'a> Checker<'a> {
         let tolerance = if kind == Type::Int {
             0.0
         } else {
-            self.built.chain.tolerance()
+            self.built.tolerance()
         };
         if at_start
             .iter()
@@ -225,17 +231,27 @@ impl<'a> Checker<'a> {
         let built = self.built;
         Ok(Operand::Values(match &expr.form {
             Form::Label(label) if label == "init" => {
-                self.states_where(|state| state < built.chain.initial.len())
+                self.states_where(|state| state < built.starts)
             }
             Form::Label(label) if label == "deadlock" => {
                 self.states_where(|state| built.deadlocks.binary_search(&(state as u32)).is_ok())
             }
             Form::Label(name) => return self.label(name),
-            Form::Query(query, None) => Values {
+            Form::Query(query, direction, threshold)
+                if let Dynamics::Decisions(decisions) = &built.dynamics =>
+            {
+                Optimiser {
+                    checker: self,
+                    decisions,
+                }
+                .operator(query, *direction, threshold.as_ref())?
+            }
+            // A chain has no choices, so its least and its greatest value are the same.
+            Form::Query(query, _, None) => Values {
                 values: self.query(query)?,
                 kind: Type::Double,
             },
-            Form::Query(query, Some((relation, bound))) => {
+            Form::Query(query, _, Some((relation, bound))) => {
                 Values::truths(&self.compared(query, *relation, self.constant(bound)?)?)
             }
             Form::Exists(path) => Values::truths(&self.is_possible(path, true)?),

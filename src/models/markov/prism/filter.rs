@@ -143,7 +143,7 @@ impl Checker<'_> {
         } else {
             lines.join("; ")
         };
-        self.solving.point.warn(format!(
+        self.point.warn(format!(
             "filter({name}) leaves the value as it is, and shows these states: {listed}"
         ));
     }
@@ -153,7 +153,7 @@ impl Checker<'_> {
         let tolerance = if chosen.kind == Type::Int {
             0.0
         } else {
-            self.built.chain.tolerance().max(TIE)
+            self.built.tolerance().max(TIE)
         };
         let mut set = vec![false; chosen.values.len()];
         for &state in &chosen.states {

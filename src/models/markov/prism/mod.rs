@@ -1,4 +1,4 @@
-//! Discrete- and continuous-time chains from PRISM files, and their properties.
+//! Chains and decision processes from PRISM files, and their properties.
 
 mod build;
 mod checker;
@@ -8,8 +8,10 @@ mod filter;
 mod guards;
 mod initial;
 mod moves;
+mod optimum;
 mod overlap;
 mod query;
+mod rewards;
 mod system;
 mod wanted;
 
@@ -19,14 +21,15 @@ use crate::formats::prism::lexer;
 use crate::formats::prism::syntax::Source;
 use crate::input::Input;
 use crate::model::drawing::Drawing;
-use crate::model::{Arguments, Fields, Offer, Sources, Standing, work};
-use crate::models::markov::LABEL_DIGITS;
+use crate::model::{Accuracy, Arguments, Fields, Offer, Sources, Standing, work};
 use crate::models::markov::declaration::{Metric, Param};
+use crate::models::markov::{LABEL_DIGITS, no_choices};
 use crate::models::shared::state_based::Solving;
 use crate::number::{Digits, brief};
-use build::Built;
+use build::{Built, Dynamics};
 use checker::{Checker, References};
 use compile::Names;
+use optimum::Optimiser;
 use std::sync::Arc;
 use wanted::{Wanted, is_written_out};
 
@@ -82,7 +85,7 @@ pub fn offers(sources: &Sources) -> Result<Vec<Offer>> {
 
 fn diagram(built: &Built) -> Result<Value> {
     let states = 0..built.space.len();
-    let matrix = &built.chain.matrix;
+    let matrix = &built.chain()?.matrix;
     let weights = states
         .clone()
         .flat_map(|from| matrix.row(from).map(|(_, weight)| weight));
@@ -109,7 +112,7 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
     let key = model.fingerprint(point)?;
     // A slip in the property is found before the states are explored.
     let asked = match metric {
-        Metric::Value => {
+        Metric::Value | Metric::Strategy => {
             let declared = match point.file(Param::Properties)? {
                 Some(input) => build::property_file(&input, cache)?,
                 None => Arc::default(),
@@ -122,7 +125,7 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
     for warning in &built.warnings {
         point.warn(warning.clone());
     }
-    let solving = Solving::new(&built.chain, key, point);
+    point.state_accuracy(Accuracy::relative(built.tolerance()));
     if let Some((Wanted { property, file }, declared)) = asked {
         let names = Names::new(&model.source, point)?.with_properties(&declared)?;
         let checker = Checker {
@@ -130,21 +133,32 @@ pub(super) fn measure(metric: Metric, point: &dyn Arguments, input: &Input) -> R
             source: &model.source,
             declared: &declared,
             names: &names,
-            solving,
+            point,
+            key,
             file: &file,
             is_nested: false,
             references: &References::default(),
         };
-        let value = checker.answer(&property).at(&point.place(Param::Property));
+        let value = match (metric, &built.dynamics) {
+            (Metric::Value, _) => checker.answer(&property),
+            (_, Dynamics::Decisions(decisions)) => Optimiser {
+                checker: &checker,
+                decisions,
+            }
+            .strategy(&property),
+            _ => Err(no_choices()),
+        };
         for warning in names.warnings.take() {
             point.warn(warning);
         }
-        return value;
+        return value.at(&point.place(Param::Property));
     }
     match metric {
         Metric::States => Ok(built.space.len().into()),
-        Metric::Transitions => Ok(built.chain.matrix.entries().into()),
-        Metric::Distribution => solving.distribution(|state| built.describe(state)),
+        Metric::Transitions => Ok(built.matrix().entries().into()),
+        Metric::Distribution => {
+            Solving::new(built.chain()?, key, point).distribution(|state| built.describe(state))
+        }
         Metric::Diagram => diagram(&built),
         _ => Err(
             invalid!("`{metric}` is for a chain written in the manifest")

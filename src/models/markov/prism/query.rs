@@ -1,38 +1,25 @@
 //! The operators P, S, R and E, in terms of the chain's solvers.
 
+use super::build::Dynamics;
 use super::checker::Checker;
-use super::compile::Setting;
-use super::system::Scratch;
-use crate::error::{At, Error, Result};
+use crate::error::{At, Result};
 use crate::formats::prism::syntax::*;
 use crate::math::chain::{Gather, Process, Until, complement, indicator};
 use crate::math::term::{Binary, Term};
-use crate::models::shared::state_based::{Counting, signed};
+use crate::models::shared::state_based::{Counting, Solving, signed, whole_steps};
 use crate::number::{brief, exact};
-use serde::Serialize;
 
 /// A sum of Poisson weights can round to either side of 1. A probability that is closer than this
 /// is taken to be 1.
 const ROUNDING: f64 = 1e-13;
 /// Above this threshold, a comparison that is in doubt is made again on the complement.
-const NEAR_ONE: f64 = 0.9;
+pub const NEAR_ONE: f64 = 0.9;
 /// Stands for any probability that is neither 0 nor 1.
 const IN_BETWEEN: f64 = 0.5;
 
-/// One line of a reward structure.
-#[derive(Serialize)]
-struct Item<'a> {
-    /// For a transition reward: its action, or none for transitions with no action.
-    action: Option<Option<&'a str>>,
-    guard: Term,
-    value: Term,
-    #[serde(skip)]
-    line: usize,
-}
-
 impl Query {
     /// The query whose probability is 1 less this one's.
-    fn complement(&self) -> Option<Self> {
+    pub fn complement(&self) -> Option<Self> {
         match self.clone() {
             Self::Probability(path) => Some(Self::Probability(path.not())),
             Self::LongRun(states) => Some(Self::LongRun(states.not())),
@@ -42,18 +29,30 @@ impl Query {
 }
 
 impl Checker<'_> {
-    fn time(&self, expr: &Expr) -> Result<f64> {
+    fn solving(&self) -> Result<Solving<'_>> {
+        Ok(Solving::new(self.built.chain()?, self.key, self.point))
+    }
+
+    fn is_discrete(&self) -> bool {
+        self.source.model_type != ModelType::Ctmc
+    }
+
+    pub fn time(&self, expr: &Expr) -> Result<f64> {
         let time = self.constant(expr)?;
         let place = self.file.on_line(expr.line);
         if time < 0.0 {
             return Err(invalid!("a time bound cannot be negative").at(&place));
         }
-        self.solving.check_time(time).at(&place)
+        if self.is_discrete() {
+            whole_steps(time).at(&place)
+        } else {
+            Ok(time)
+        }
     }
 
     /// The window's two ends. In discrete time a strict end moves by one step.
     fn window(&self, window: &Window) -> Result<(f64, f64)> {
-        let step = f64::from(!self.built.chain.continuous);
+        let step = f64::from(self.is_discrete());
         let end = |end: &Option<(Expr, bool)>, open: f64, inward: f64| {
             end.as_ref().map_or(Ok(open), |(time, strict)| {
                 Ok(self.time(time)? + if *strict { inward } else { 0.0 })
@@ -70,7 +69,7 @@ impl Checker<'_> {
         }
     }
 
-    fn until(&self, hold: &Expr, goal: &Expr, negated: bool, window: &Window) -> Result<Until> {
+    pub fn until(&self, hold: &Expr, goal: &Expr, negated: bool, window: &Window) -> Result<Until> {
         let (from, to) = self.window(window)?;
         Ok(Until {
             hold: self.set(hold)?,
@@ -78,100 +77,6 @@ impl Checker<'_> {
             from,
             to,
             negated,
-        })
-    }
-
-    fn rewards(&self, rewarded: &Rewarded) -> Result<Vec<Item<'_>>> {
-        let all = &self.source.rewards;
-        let setting = Setting::of(&self.source.file, None);
-        let (found, wanted) = match rewarded {
-            Rewarded::Time => {
-                return Ok(vec![Item {
-                    action: None,
-                    guard: Term::TRUE,
-                    value: Term::TRUE,
-                    line: 0,
-                }]);
-            }
-            Rewarded::Structure(Some(Expr {
-                form: Form::Label(name),
-                ..
-            })) => (
-                all.iter().find(|(known, _)| known.as_ref() == Some(name)),
-                name.clone(),
-            ),
-            Rewarded::Structure(Some(number)) => {
-                let number = self.constant(number)?;
-                let is_position = number >= 1.0 && number.fract() == 0.0;
-                let found = if is_position {
-                    all.get(number as usize - 1)
-                } else {
-                    None
-                };
-                (found, number.to_string())
-            }
-            Rewarded::Structure(None) => (all.first(), "1".to_owned()),
-        };
-        let names = all.iter().filter_map(|(name, _)| name.as_ref());
-        let (_, items) = found.ok_or_else(|| Error::unknown("reward structure", &wanted, names))?;
-        let mut compiled = Vec::new();
-        for Reward {
-            action,
-            guard,
-            value,
-        } in items
-        {
-            if let Some(action) = action
-                .iter()
-                .flatten()
-                .find(|action| !self.built.system.has_action(action))
-            {
-                return Err(invalid!("no command has the action `{action}`")
-                    .at(&self.source.file.on_line(guard.line)));
-            }
-            compiled.push(Item {
-                action: action.as_ref().map(Option::as_deref),
-                guard: self.names.term(guard, setting, Type::Bool)?,
-                value: self.names.term(value, setting, Type::Double)?,
-                line: guard.line,
-            });
-        }
-        Ok(compiled)
-    }
-
-    /// Each state's reward for a unit of time or a step, with that of its transitions if they
-    /// count.
-    ///
-    /// A transition's reward r is gathered at the rate w·r, where w is the transition's weight.
-    fn reward_rates(&self, rewards: &[Item], with_transitions: bool) -> Result<Vec<f64>> {
-        let (system, file) = (&self.built.system, &self.source.file);
-        self.built.space.map(|_, state, scratch: &mut Scratch| {
-            let mut total = 0.0;
-            for item in rewards
-                .iter()
-                .filter(|item| item.action.is_none() || with_transitions)
-            {
-                let mut frequency = item.guard.value(state);
-                if let Some(action) = item.action
-                    && frequency > 0.0
-                {
-                    frequency = 0.0;
-                    system.transitions(state, scratch, &mut |own, _, weight| {
-                        frequency += if own == action { weight } else { 0.0 }
-                    })?;
-                }
-                total += if frequency == 0.0 {
-                    0.0
-                } else {
-                    frequency * item.value.value(state)
-                };
-                if !total.is_finite() {
-                    return Err(invalid!("the reward is not finite")
-                        .at(&file.on_line(item.line))
-                        .during(format!("the state ({})", system.describe(state))));
-                }
-            }
-            Ok(total)
         })
     }
 
@@ -206,7 +111,7 @@ impl Checker<'_> {
                     };
                     Ok(Counting { rewards, frozen })
                 };
-                self.solving
+                self.solving()?
                     .curve((terms, negated, from > 0.0), to, Gather::At, define)
                     .map(|value| Some(value.min(1.0)))
             }
@@ -224,7 +129,7 @@ impl Checker<'_> {
                     let rates = self.reward_rates(&rewards, gather == Gather::Total)?;
                     Ok(Counting::throughout(rates))
                 };
-                self.solving
+                self.solving()?
                     .curve((&rewards, gather), self.time(time)?, gather, define)
                     .map(Some)
             }
@@ -237,7 +142,7 @@ impl Checker<'_> {
     /// `X` is the share of a state's outgoing weight that leads into the goal. The rest are left to
     /// the chain's solvers, and have their accuracy.
     pub fn query(&self, query: &Query) -> Result<Vec<f64>> {
-        let chain = &self.built.chain;
+        let chain = self.built.chain()?;
         match query {
             Query::Probability(Path::Next(goal)) => {
                 let goal = indicator(&self.set(goal)?);
@@ -275,7 +180,7 @@ impl Checker<'_> {
     }
 
     fn gathered(&self, rewards: &[f64], gathering: &Gathering) -> Result<Vec<f64>> {
-        let chain = &self.built.chain;
+        let chain = self.built.chain()?;
         let by_time = |time, gather| {
             let process = Process::new(chain, |_| false);
             let time = self.time(time)?;
@@ -308,7 +213,10 @@ impl Checker<'_> {
     /// The states from which a path has a probability above 0; or with `any_path`, from which there
     /// is one at all.
     pub fn is_possible(&self, path: &Path, any_path: bool) -> Result<Vec<bool>> {
-        let chain = &self.built.chain;
+        let chain = match &self.built.dynamics {
+            Dynamics::Chain(chain) => chain,
+            Dynamics::Decisions(decisions) => &decisions.at_random(),
+        };
         match path {
             Path::Next(goal) => self.set(goal).map(|goal| {
                 (0..chain.len())
@@ -327,7 +235,7 @@ impl Checker<'_> {
     fn is_positive(&self, query: &Query) -> Result<Vec<bool>> {
         match query {
             Query::Probability(path) => self.is_possible(path, false),
-            Query::LongRun(states) => Ok(self.built.chain.can_recur(&self.set(states)?)),
+            Query::LongRun(states) => Ok(self.built.chain()?.can_recur(&self.set(states)?)),
             Query::Reward(..) => Ok(self
                 .query(query)?
                 .into_iter()
@@ -341,7 +249,7 @@ impl Checker<'_> {
     /// A probability is compared with 0 or 1 on the graph, which is exact. Otherwise there is a
     /// warning if a value that is used lies within the chain's relative tolerance of the threshold.
     pub fn compared(&self, query: &Query, relation: Binary, threshold: f64) -> Result<Vec<bool>> {
-        let chain = &self.built.chain;
+        let chain = self.built.chain()?;
         let opposite = query.complement();
         let holds = |value: f64| relation.apply(value, threshold) != 0.0;
         // On the graph, a probability is known to be at the bound, or else somewhere in between.
@@ -394,14 +302,18 @@ impl Checker<'_> {
             }
         }
         if let Some(&state) = doubtful.first() {
-            self.solving.point.warn(format!(
-                "at ({}) the value {} lies within its error of the threshold {}, so the \
-                 comparison could go either way",
-                self.describe(state),
-                brief(values[state], 12),
-                exact(threshold)
-            ));
+            self.warn_of_doubt(state, values[state], threshold);
         }
         Ok(set)
+    }
+
+    pub fn warn_of_doubt(&self, state: usize, value: f64, threshold: f64) {
+        self.point.warn(format!(
+            "at ({}) the value {} lies within its error of the threshold {}, so the \
+             comparison could go either way",
+            self.describe(state),
+            brief(value, 12),
+            exact(threshold)
+        ));
     }
 }

@@ -6,10 +6,11 @@ use super::guards::{GuardTables, WORD};
 use super::moves::{Move, Moves};
 use super::overlap::{Competitor, Overlap};
 use crate::error::{Error, Place, Result};
-use crate::formats::prism::syntax::{Source, Type};
-use crate::math::chain::space::{Changes, System};
+use crate::formats::prism::syntax::{ModelType, Source, Type};
+use crate::math::chain::space::{Changes, END_OF_ROW, System};
 use crate::math::numerics::ones;
 use crate::number::{brief, exact};
+use smallvec::SmallVec;
 use std::collections::BTreeSet;
 
 /// How far from 1 a command's probabilities may add up to, as in PRISM.
@@ -140,7 +141,7 @@ impl Compiled {
             partial,
             overlap: Overlap::default(),
             guards,
-            continuous: source.continuous,
+            continuous: source.model_type == ModelType::Ctmc,
             file: source.file.clone(),
         })
     }
@@ -192,6 +193,78 @@ impl Compiled {
         Ok(())
     }
 
+    #[inline]
+    fn by_module<'a>(&'a self, group: &'a [usize]) -> impl Iterator<Item = &'a [usize]> + Clone {
+        group.chunk_by(|&a, &b| self.commands[a].module == self.commands[b].module)
+    }
+
+    /// The enabled commands of each move that can be made. A command with no action is one by itself.
+    /// An action needs a command from every module that has it.
+    #[inline]
+    fn moves<'a>(&'a self, enabled: &'a [usize]) -> impl Iterator<Item = &'a [usize]> + Clone {
+        let groups = enabled.chunk_by(|&a, &b| self.groups[a].moves_with(self.groups[b]));
+        groups.filter(|group| {
+            let needed = self.groups[group[0]].modules;
+            group.len() >= needed && self.by_module(group).count() == needed
+        })
+    }
+
+    #[inline]
+    fn check_count(&self, transitions: f64, group: &[usize], state: &[i32]) -> Result<()> {
+        if transitions <= MAX_COMBINATIONS {
+            return Ok(());
+        }
+        let message = format!(
+            "this action has more transitions from one state than the limit of {MAX_COMBINATIONS}"
+        );
+        Err(self.fault(group[0], state, message))
+    }
+
+    /// Calls `visit` with the commands of each choice of a decision process, one from each module of a
+    /// move.
+    #[inline]
+    pub fn choices(
+        &self,
+        state: &[i32],
+        scratch: &mut Scratch,
+        visit: &mut impl FnMut(&[usize], &mut Scratch) -> Result<()>,
+    ) -> Result<()> {
+        let mut enabled = std::mem::take(&mut scratch.enabled);
+        self.find_enabled(state, &mut scratch.allowed, &mut enabled)?;
+        for group in self.moves(&enabled) {
+            if group.len() == self.groups[group[0]].modules {
+                visit(group, scratch)?;
+                continue;
+            }
+            let updates = |own: &[usize]| {
+                own.iter()
+                    .map(|&command| self.commands[command].updates.len() as f64)
+                    .sum::<f64>()
+            };
+            self.check_count(self.by_module(group).map(updates).product(), group, state)?;
+            for mut number in 0..self.by_module(group).map(<[usize]>::len).product() {
+                let pick = |own: &[usize]| {
+                    let position = number % own.len();
+                    number /= own.len();
+                    own[position]
+                };
+                visit(
+                    &self
+                        .by_module(group)
+                        .map(pick)
+                        .collect::<SmallVec<[usize; 8]>>(),
+                    scratch,
+                )?;
+            }
+        }
+        scratch.enabled = enabled;
+        Ok(())
+    }
+
+    pub fn command(&self, number: usize) -> &Command {
+        &self.commands[number]
+    }
+
     /// Calls `visit` with each transition's action, changes and weight.
     ///
     /// As in PRISM, a transition takes one update from each module of a move, and its weight is
@@ -213,18 +286,8 @@ impl Compiled {
             changes,
         } = scratch;
         self.find_enabled(state, allowed, enabled)?;
-        // A command with no action is a choice by itself. An action needs a command from every
-        // module that has it.
-        let by_module = |group| {
-            <[usize]>::chunk_by(group, |&a, &b| {
-                self.commands[a].module == self.commands[b].module
-            })
-        };
-        let groups = enabled.chunk_by(|&a, &b| self.groups[a].moves_with(self.groups[b]));
-        let groups = groups.filter(|group| {
-            let needed = self.groups[group[0]].modules;
-            group.len() >= needed && by_module(group).count() == needed
-        });
+        let by_module = |group| self.by_module(group);
+        let groups = self.moves(enabled);
         // In discrete time, one of the enabled choices is taken at random.
         let choices = || {
             groups
@@ -260,13 +323,7 @@ impl Compiled {
                 combinations *= (branches.len() - module_ends.last().unwrap_or(&0)) as f64;
                 module_ends.push(branches.len());
             }
-            if combinations > MAX_COMBINATIONS {
-                let message = format!(
-                    "this action has more transitions from one state than the limit of \
-                     {MAX_COMBINATIONS}"
-                );
-                return Err(self.fault(group[0], state, message));
-            }
+            self.check_count(combinations, group, state)?;
             let action = self.commands[group[0]].action.as_deref();
             self.combine(
                 state,
@@ -398,6 +455,43 @@ impl System for Compiled {
     ) -> Result<()> {
         self.transitions(state, scratch, &mut |_, changes, weight| {
             emit(changes, weight)
+        })
+    }
+}
+
+/// The model as a decision process, with a row for each choice.
+pub struct Choosing<'a>(pub &'a Compiled);
+
+impl System for Choosing<'_> {
+    type Scratch = Scratch;
+    const HAS_ROWS: bool = true;
+
+    fn successors(
+        &self,
+        state: &[i32],
+        scratch: &mut Scratch,
+        emit: &mut impl FnMut(&Changes, f64),
+    ) -> Result<()> {
+        let Self(system) = self;
+        system.choices(state, scratch, &mut |commands, scratch| {
+            let Scratch {
+                branches,
+                module_ends,
+                changes,
+                ..
+            } = scratch;
+            branches.clear();
+            module_ends.clear();
+            let mut combinations = 1.0;
+            for &command in commands {
+                system.weigh(command, state, branches)?;
+                combinations *= (branches.len() - module_ends.last().unwrap_or(&0)) as f64;
+                module_ends.push(branches.len());
+            }
+            system.check_count(combinations, commands, state)?;
+            system.combine(state, (branches, 0), module_ends, 1.0, changes, emit)?;
+            emit(&[], END_OF_ROW);
+            Ok(())
         })
     }
 }
