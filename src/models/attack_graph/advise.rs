@@ -12,7 +12,7 @@ use crate::model::{Arguments, Fields};
 use crate::number::brief;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
-use std::collections::{HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 
 pub const MAX_STATES: usize = 1_000_000;
 /// The most pairs of a state and a horizon that planning may look at.
@@ -28,6 +28,8 @@ const TIE: f64 = 1e-12;
 pub enum Adversary {
     Race,
     Planner(Profile),
+    /// With the step that it takes in each state, once that is worked out.
+    Optimal(BTreeMap<u64, usize>),
 }
 
 #[derive(Serialize)]
@@ -163,11 +165,14 @@ impl Adversary {
                 profile.map()?.clone()
             }
             name if same_word(&name.to_string(), "race") => return Ok(Self::Race),
+            name if same_word(&name.to_string(), "optimal") => {
+                return Ok(Self::Optimal(BTreeMap::new()));
+            }
             name => {
                 return Err(Error::unknown(
                     "adversary",
                     &name.to_string(),
-                    profiles.keys().chain(["race"]),
+                    profiles.keys().chain(["race", "optimal"]),
                 )
                 .at(&point.place(Param::Adversary)));
             }
@@ -252,6 +257,7 @@ impl Adversary {
         Ok(match self {
             _ if graph.is_goal(held) => Vec::new(),
             Self::Race => graph.enabled(held).collect(),
+            Self::Optimal(steps) => steps.get(&held).copied().into_iter().collect(),
             Self::Planner(profile) => profile
                 .plan(graph, held, profile.horizon, plans)?
                 .step

@@ -103,7 +103,7 @@ parameters!(
         Adversary = parameter(
             "adversary",
             Kind::Either(&[Kind::Text, PROFILE]),
-            "`race`, which tries every enabled step at once; an ADVISE profile; or the \
+            "`race`, which tries every enabled step at once; `optimal`; an ADVISE profile; or the \
              name of one.",
         )
         .or("race"),
@@ -157,6 +157,11 @@ measures!(
             "What the attacker can come to hold, cleansing aside.",
         ),
         Diagram = DIAGRAM,
+        Strategy = records(
+            "strategy",
+            &["held", "step"],
+            "What the adversary attempts, for all that it can come to hold.",
+        ),
     }
 );
 

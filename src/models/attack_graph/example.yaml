@@ -8,7 +8,7 @@ params:
     copy_data: {requires: admin, duration: exponential(mean=3), gains: data}
   goal: data
   adversary: race             # or a profile: {payoffs: {data: 1000}, weights: {payoff: 1}, horizon: 3}
-  runs: 2000                  # a fixed period of cleansing means simulation
+  method: exact               # with a fixed period of cleansing, it is simulated unless this is given
 grid:
   cleansing: [inf, 7]
   time: {from: 0, to: 100, step: 5}
