@@ -26,3 +26,7 @@ claims:
     holds: >-
       close(mttf(adversary=thrifty), 4 / 0.5 + 6 / 0.6 + 2 / 0.9) and close(mttf(adversary=cautious), 20 / 0.9 + 2 / 0.9)
       and close(mttf(adversary=expert), 30 / 0.7)
+  - says: None of the three does better than the optimal adversary
+    at: {time: 30, adversary: race}
+    holds: >-
+      compromise(adversary=optimal) >= max(compromise(adversary=thrifty), compromise(adversary=cautious), compromise(adversary=expert))

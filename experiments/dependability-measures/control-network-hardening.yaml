@@ -15,7 +15,7 @@ params:
   weak_4: if(step == 4, 0.1, 1)
   weak_5: if(step == 5, 0.1, 1)
   time: 30
-  runs: 20000
+  method: exact
 grid:
   defence:
     - {name: harden reprogramming, step: 5}

@@ -14,6 +14,7 @@ params:
       activities:
         intrude: {delay: exponential(rate=1), when: intruded == 0, give: {intruded: 1}}
   up: node.intruded <= 1
+  method: simulation
   runs: 20000
   # The same system in the replication model.
   exact: model(replication, reliability, n=3, f=1, rejuvenation=sequential, interval=0.3, time=time)

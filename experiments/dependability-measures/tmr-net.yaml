@@ -10,8 +10,8 @@ params:
   runs: 40000
 grid:
   repair:
-    - {name: "exponential repair, exact", mending: exponential(mean=0.2)}
-    - {name: "fixed repair, simulated", mending: fixed(0.2)}
+    - {name: "exponential repair, exact", mending: exponential(mean=0.2), method: exact}
+    - {name: "fixed repair, simulated", mending: fixed(0.2), method: simulation}
   time: {from: 0, to: 4, step: 0.1}
 columns: [reliability, point_availability]
 figures:

@@ -124,7 +124,7 @@ fn broken_nets_name_the_activity_or_the_place() {
     );
     refused(
         "net",
-        "places={a: 1} ; activities={t: {delay: fixed(1)}} ; up=a ; time=1 ; method=exact",
+        "places={a: 1} ; activities={t: {delay: 'uniform(1, 2)'}} ; up=a ; time=1 ; method=exact",
         "reliability",
         &["`t`", "exponential"],
     );

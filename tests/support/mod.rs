@@ -1,6 +1,8 @@
 //! A temporary project around the real binary, and shorthand for asking a model one question.
 #![allow(dead_code, reason = "each test program uses a part")]
 
+pub mod nets;
+
 use serde_json::{Map, Value};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -1,6 +1,7 @@
 //! A net with its submodels copied out and its expressions compiled, and the rules by which it
 //! fires.
 
+pub mod copies;
 pub mod density;
 
 use crate::error::{Error, Place, Result, abridged};
@@ -8,8 +9,10 @@ use crate::fingerprint::Fingerprint;
 use crate::math::lifetime::{Constructor, Lifetime};
 use crate::math::term::{Binary, Term, Unary};
 use crate::number::{brief, exact};
+use copies::Submodel;
 use density::Density;
 use serde::Serialize;
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 /// A constant change of tokens below this is kept as an `i32`, with room to spare.
@@ -36,6 +39,14 @@ pub enum Delay {
 }
 
 impl Delay {
+    pub fn is_fixed(&self) -> bool {
+        match self {
+            Self::Law(law) => matches!(law.plain(), Lifetime::Fixed(_)),
+            Self::Varying(constructor, _) => constructor.family() == "fixed",
+            _ => false,
+        }
+    }
+
     pub fn of(law: Arc<Lifetime>) -> Self {
         if let Lifetime::Exponential { rate } = law.plain() {
             Self::Exponential(Term::Constant(*rate))
@@ -187,8 +198,10 @@ pub struct Net {
     pub places: Vec<String>,
     pub initial: Vec<i32>,
     pub activities: Vec<Activity>,
-    /// Each submodel's name and number of copies. A copy's places are named as in `channel_2.up`.
-    pub submodels: Vec<(String, usize)>,
+    /// A copy's places are named as in `channel_2.up`.
+    pub submodels: Vec<Submodel>,
+    /// A place of each copy that something tells apart from the others.
+    pub singled_out: BTreeSet<usize>,
     /// The constants of its file, which `up` and `reward` may use.
     pub constants: Vec<(String, f64)>,
     /// What its reader has to say.
@@ -202,12 +215,13 @@ impl Serialize for Net {
         &self,
         serializer: S,
     ) -> std::result::Result<S::Ok, S::Error> {
-        // What is left out serves only to read formulas and to warn.
+        // What is left out serves only to read formulas, to find like copies, and to warn.
         let Self {
             places,
             initial,
             activities,
             submodels: _,
+            singled_out: _,
             constants: _,
             warnings: _,
             digest,
@@ -254,6 +268,16 @@ impl Net {
                     self.activities.iter().map(|activity| &activity.name),
                 ));
             }
+            let own = self
+                .activities
+                .iter()
+                .position(|activity| activity.name == *name);
+            self.singled_out.extend(
+                self.submodels
+                    .iter()
+                    .filter_map(|submodel| submodel.copy_with(own?))
+                    .map(|copy| copy.place),
+            );
             let cases = self
                 .activities
                 .iter_mut()
@@ -264,6 +288,72 @@ impl Net {
             }
         }
         Ok(())
+    }
+
+    /// The same net with one more place, which gets a token as soon as `condition` holds, even in a
+    /// marking in which no time passes.
+    pub fn noting(&self, condition: Term, place: &Place) -> Self {
+        let mut net = Self {
+            places: self.places.clone(),
+            initial: self.initial.clone(),
+            activities: self.activities.clone(),
+            submodels: self.submodels.clone(),
+            singled_out: self.singled_out.clone(),
+            ..Self::default()
+        };
+        let noted = net.add_place("(failed)", 0);
+        let mut activity = Activity::new(
+            "(failure)",
+            Delay::Instant {
+                weight: Term::TRUE,
+                priority: usize::MAX,
+            },
+            place,
+        );
+        activity.conditions = vec![Term::unary(Unary::Not, Term::Variable(noted)), condition];
+        activity.cases[0].set(noted, Term::TRUE);
+        net.activities.push(activity);
+        net
+    }
+
+    /// The first activity whose delay is neither exponential nor fixed.
+    pub fn first_general(&self) -> Option<&Activity> {
+        self.activities
+            .iter()
+            .find(|activity| activity.pace().is_none() && !activity.delay.is_fixed())
+    }
+
+    /// The law of a delay that is drawn in this marking, unless it is exponential or a density.
+    pub fn law(&self, activity: &Activity, marking: &[i32]) -> Result<Option<Arc<Lifetime>>> {
+        Ok(match &activity.delay {
+            Delay::Law(law) => Some(law.clone()),
+            Delay::Varying(constructor, terms) => Some(Arc::new(self.varying(
+                activity,
+                *constructor,
+                terms,
+                marking,
+            )?)),
+            _ => None,
+        })
+    }
+
+    #[inline]
+    pub fn varying(
+        &self,
+        activity: &Activity,
+        constructor: Constructor,
+        terms: &[Term],
+        marking: &[i32],
+    ) -> Result<Lifetime> {
+        let numbers: smallvec::SmallVec<[f64; 2]> =
+            terms.iter().map(|term| term.value(marking)).collect();
+        constructor.build(&numbers).map_err(|error| {
+            self.fault(
+                activity,
+                marking,
+                format!("has no delay: {}", error.message()),
+            )
+        })
     }
 
     /// The condition that no activity can fire.

@@ -129,6 +129,13 @@ parameters!(
             "For a simulated long run: the time that one run averages over, after a fifth as \
              much again to warm up. Unless given, the time of 10000 firings.",
         ),
+        VanishingFailures = parameter(
+            "vanishing_failures",
+            Kind::Flag,
+            "Whether a marking in which no time passes can be the first failure.",
+        )
+        .or("false")
+        .yielding(),
     }
 );
 
@@ -153,6 +160,10 @@ measures!(
             "Each marking's probability at `time`.",
         ),
         Diagram = DIAGRAM,
+        SolvedStates = count(
+            "solved_states",
+            "The states that are solved, once like copies are lumped.",
+        ),
     }
 );
 
@@ -171,6 +182,7 @@ impl Metric {
             Self::RewardAt => StateMeasure::Reward(Gather::At),
             Self::RewardTotal => StateMeasure::Reward(Gather::Total),
             Self::States => StateMeasure::States,
+            Self::SolvedStates => StateMeasure::SolvedStates,
             Self::Transitions => StateMeasure::Transitions,
             Self::Distribution => StateMeasure::Distribution,
             Self::Diagram => return None,

@@ -6,7 +6,8 @@ params:
     fail: {delay: exponential(rate=0.01 * working), take: {working: 1}, give: {broken: 1}}
     repair: {delay: fixed(4), take: {broken: 1}, give: {working: 1}}
   up: working >= 2
-  runs: 2000                  # a fixed delay means simulation; exponential ones are solved exactly
+  method: simulation          # or exact, since only one fixed delay runs at a time
+  runs: 2000
 grid:
   time: {from: 0, to: 1000, step: 50}
 columns: [reliability, availability]

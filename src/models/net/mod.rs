@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::expr::Value;
 use crate::formats::pnpro;
 use crate::math::net::Net;
-use crate::math::term::Term;
+use crate::math::term::{Term, Unary};
 use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
 use crate::models::shared::net::Question;
 use crate::models::shared::state_based::StateMeasure;
@@ -92,10 +92,11 @@ impl Model for StochasticNet {
         let Some(measure) = metric.of_states() else {
             return net.diagram(!point.work().as_first_released);
         };
+        let reader = written::Reader::outside(&net);
         let term = |key| {
             point
                 .formula(key)?
-                .map(|formula| written::Reader::outside(&net).term(&formula))
+                .map(|formula| reader.term(&formula))
                 .transpose()
         };
         let up = term(Param::Up)?;
@@ -113,9 +114,24 @@ impl Model for StochasticNet {
             }
             _ => {}
         }
+        let singled_out = reader.singled_out.take();
+        let lumps = net
+            .submodels
+            .iter()
+            .filter_map(|submodel| submodel.lump(&singled_out))
+            .collect();
+        let (mut net, mut up) = (net.clone(), up.unwrap_or(Term::TRUE));
+        if measure.ends_at_failure()
+            && matches!(point.value(Param::VanishingFailures)?, Value::Flag(true))
+        {
+            let failed = Term::Variable(net.places.len());
+            net = Arc::new(net.noting(Term::unary(Unary::Not, up), &point.place(Param::Up)));
+            up = Term::unary(Unary::Not, failed);
+        }
         let question = Question {
             net,
-            up: up.unwrap_or(Term::TRUE),
+            lumps,
+            up,
             reward: reward.unwrap_or(Term::Constant(0.0)),
             reward_place: point.place(Param::Reward),
         };

@@ -4,10 +4,13 @@ use super::declaration::Param;
 use crate::error::{At, Error, Result, nearest};
 use crate::expr::{Ast, Formula, Map, MapEntry, Value};
 use crate::math::lifetime::{Constructor, FAMILIES};
+use crate::math::net::copies::{self, Submodel};
 use crate::math::net::{Activity, Case, Delay, Net};
 use crate::math::term::{Binary, Term};
 use crate::model::{Arguments, Fields};
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -45,6 +48,8 @@ pub struct Reader<'a> {
     net: &'a Net,
     places: Rc<FxHashMap<&'a str, usize>>,
     copy: Option<Instance<'a>>,
+    /// The places that have been named from outside their copies, and one of each copy whose `index` has been read.
+    pub singled_out: Rc<RefCell<BTreeSet<usize>>>,
 }
 
 pub fn read(point: &dyn Arguments) -> Result<Net> {
@@ -68,7 +73,23 @@ pub fn read(point: &dyn Arguments) -> Result<Net> {
             )
             .at(place));
         }
-        net.submodels.push((key.to_string(), copies));
+        let first = copies::Instance {
+            place: sections
+                .iter()
+                .map(|section| section.places.entries.len())
+                .sum(),
+            activity: sections
+                .iter()
+                .map(|section| section.activities.entries.len())
+                .sum(),
+        };
+        net.submodels.push(Submodel {
+            name: key.to_string(),
+            copies,
+            first,
+            places: places.entries.len(),
+            activities: activities.entries.len(),
+        });
         sections.extend((1..=copies).map(|index| Section {
             copy: Some(Instance {
                 submodel: key,
@@ -99,6 +120,7 @@ pub fn read(point: &dyn Arguments) -> Result<Net> {
             activities.push(reader.activity(&full_name(section.copy, &entry.key), entry)?);
         }
     }
+    net.singled_out = outside.singled_out.take();
     net.activities = activities;
     Ok(net)
 }
@@ -109,6 +131,7 @@ impl<'a> Reader<'a> {
             net,
             places: Rc::new(net.places.iter().map(String::as_str).zip(0..).collect()),
             copy: None,
+            singled_out: Rc::new(RefCell::new(net.singled_out.clone())),
         }
     }
 
@@ -119,7 +142,16 @@ impl<'a> Reader<'a> {
         {
             return Some(own);
         }
-        self.places.get(name).copied()
+        let place = self.places.get(name).copied();
+        self.singled_out.borrow_mut().extend(place);
+        place
+    }
+
+    fn submodel(&self, name: &str) -> Option<&'a Submodel> {
+        self.net
+            .submodels
+            .iter()
+            .find(|submodel| submodel.name == name)
     }
 
     /// The place that a formula names with a word that would otherwise be read as infinity.
@@ -153,12 +185,7 @@ impl<'a> Reader<'a> {
 
     /// The sum of an expression over a submodel's copies.
     fn over_copies(&self, submodel: &str, formula: &Formula, body: &Ast) -> Result<Option<Term>> {
-        let Some((name, copies)) = self
-            .net
-            .submodels
-            .iter()
-            .find(|(known, _)| known == submodel)
-        else {
+        let Some(Submodel { name, copies, .. }) = self.submodel(submodel) else {
             return Ok(None);
         };
         let terms = (1..=*copies).map(|index| {
@@ -202,6 +229,10 @@ impl<'a> Reader<'a> {
                 if name == "index"
                     && let Some(copy) = self.copy =>
             {
+                let own = self
+                    .submodel(copy.submodel)
+                    .map(|submodel| submodel.copy(copy.index - 1).place);
+                self.singled_out.borrow_mut().extend(own);
                 Ok(Some(Term::Constant(copy.index as f64)))
             }
             Ast::Name(name) if name == "deadlock" && !self.net.activities.is_empty() => {

@@ -69,8 +69,15 @@ pub enum StateMeasure {
     Dependability(Dependability),
     Reward(Gather),
     States,
+    SolvedStates,
     Transitions,
     Distribution,
+}
+
+impl StateMeasure {
+    pub fn ends_at_failure(self) -> bool {
+        matches!(self, Self::Dependability(measure) if measure.ends_at_failure())
+    }
 }
 
 pub fn too_many_states(limit: usize) -> Error {
@@ -78,6 +85,15 @@ pub fn too_many_states(limit: usize) -> Error {
         "raise `max_states` if there is memory for it, at about 40 bytes a state and 24 a \
              transition",
     )
+}
+
+pub fn whole_steps(time: f64) -> Result<f64> {
+    if time.is_infinite() || time.fract() == 0.0 {
+        return Ok(time);
+    }
+    Err(invalid!(
+        "time counts steps in a discrete chain, and cannot be {time}"
+    ))
 }
 
 /// Explores `system`. Samples share one state space with others of the same `family`, as far as
@@ -89,7 +105,7 @@ pub fn explore<S: System>(
     point: &dyn Arguments,
     too_many: impl Fn(&[i32]) -> Error + Sync,
 ) -> Result<Explored> {
-    if point.is_sampled() {
+    if point.is_sampled() && !S::HAS_ROWS {
         let find = || sized(Route::find(system, start, &too_many)?, Route::bytes);
         let route = point
             .work()
@@ -134,7 +150,7 @@ struct SignedCurve {
 }
 
 /// The sizes of the rewards that have this sign, and 0 for the others.
-fn of_sign(rewards: &[f64], sign: f64) -> Vec<f64> {
+pub fn of_sign(rewards: &[f64], sign: f64) -> Vec<f64> {
     rewards
         .iter()
         .map(|reward| (sign * reward).max(0.0))
@@ -167,12 +183,11 @@ impl<'a> Solving<'a> {
     }
 
     pub fn check_time(self, time: f64) -> Result<f64> {
-        if self.chain.continuous || time.is_infinite() || time.fract() == 0.0 {
-            return Ok(time);
+        if self.chain.continuous {
+            Ok(time)
+        } else {
+            whole_steps(time)
         }
-        Err(invalid!(
-            "time counts steps in a discrete chain, and cannot be {time}"
-        ))
     }
 
     /// A reward's mean at a finite time, or its total until then, in the chain with some states

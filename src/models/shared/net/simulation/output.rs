@@ -42,7 +42,10 @@ impl Output {
             StateMeasure::Dependability(Dependability::Mttf) => Self::Mttf,
             StateMeasure::Reward(Gather::At) => Self::RewardAt,
             StateMeasure::Reward(Gather::Total) => Self::RewardTotal,
-            StateMeasure::States | StateMeasure::Transitions | StateMeasure::Distribution => {
+            StateMeasure::States
+            | StateMeasure::SolvedStates
+            | StateMeasure::Transitions
+            | StateMeasure::Distribution => {
                 return None;
             }
         })

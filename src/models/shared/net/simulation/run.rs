@@ -10,7 +10,6 @@ use crate::math::net::{Delay, Net};
 use crate::math::random::Random;
 use crate::model::simulation::MAX_EVENTS;
 use crate::models::shared::net::Question;
-use smallvec::SmallVec;
 
 /// The most firings with no time passing between them.
 const MAX_AT_ONCE: u64 = 1_000_000;
@@ -190,14 +189,9 @@ impl<'a> Run<'a> {
             },
             Delay::Density(density) => Moment::meant_by(density.quantile(self.random.uniform())),
             Delay::Varying(constructor, terms) => {
-                let numbers: SmallVec<[f64; 2]> = terms
-                    .iter()
-                    .map(|term| term.value(&state.marking))
-                    .collect();
-                let law = constructor.build(&numbers).map_err(|error| {
-                    let problem = format!("has no delay: {}", error.message());
-                    self.net.fault(activity, &state.marking, problem)
-                })?;
+                let law = self
+                    .net
+                    .varying(activity, *constructor, terms, &state.marking)?;
                 if let Lifetime::Fixed(delay) = law {
                     Moment::meant_by(delay)
                 } else {
