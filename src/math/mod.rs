@@ -10,5 +10,6 @@ pub mod net;
 pub mod numerics;
 pub mod parallel;
 pub mod random;
+pub mod rare;
 pub mod sobol;
 pub mod term;

@@ -69,7 +69,7 @@ pub trait Model: Send + Sync {
     /// Whether the measures at this point come from runs, which shards can then divide between
     /// them.
     fn simulates(&self, point: &dyn Arguments) -> Result<bool> {
-        Ok(Method::of(point)? == Some(Method::Simulation))
+        Ok(Method::of(point)?.is_some_and(|method| method != Method::Exact))
     }
 
     /// The names that the model's input files bring.

@@ -92,6 +92,17 @@ impl Machine {
         stakes.windows(2).any(|pair| pair[0] == pair[1])
     }
 
+    /// Whether any two dependencies, or fixed lives, could make their order matter.
+    pub fn may_hang_on_order(&self) -> bool {
+        let mut stakes: Vec<_> = self.stakes.iter().flatten().collect();
+        stakes.sort_unstable();
+        let fixed = self
+            .lives
+            .iter()
+            .filter(|(_, life)| matches!(life.law, crate::math::lifetime::Lifetime::Fixed(_)));
+        stakes.windows(2).any(|pair| pair[0] == pair[1]) || fixed.count() > 1
+    }
+
     /// The first dependency that is due and that no restriction holds back.
     pub(super) fn next_due(&self, state: &[i32], order: Order) -> Option<Due> {
         let acting = |dependency: usize| match &self.nodes[dependency] {

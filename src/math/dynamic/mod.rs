@@ -9,6 +9,7 @@ mod cut;
 mod machine;
 mod network;
 mod play;
+mod rare;
 mod relevance;
 mod symmetry;
 

@@ -1,6 +1,7 @@
 //! Numeric expressions over numbered variables, for inner loops: guards, rates, rewards,
 //! distribution functions.
 
+mod distance;
 mod operator;
 mod span;
 mod written;

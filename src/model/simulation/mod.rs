@@ -2,6 +2,7 @@
 //! spread.
 
 mod effort;
+pub mod rare;
 mod runs;
 mod tally;
 mod trial;
@@ -30,6 +31,7 @@ choices!(
     pub enum Method {
         Exact = "exact",
         Simulation = "simulation",
+        Rare = "rare",
     }
 );
 
@@ -43,8 +45,13 @@ impl Method {
     }
 }
 
-pub const METHOD: &[Parameter] =
-    &[parameter("method", Method::KIND, "How the measures are found.").or("exact")];
+/// For a model that has no `rare`.
+pub const METHOD: &[Parameter] = &[parameter(
+    "method",
+    Kind::Choice(&["exact", "simulation"]),
+    "How the measures are found.",
+)
+.or("exact")];
 
 pub const RUNS: Parameter = parameter(
     "runs",
@@ -229,4 +236,14 @@ pub fn uses_chance<S: Simulator + ?Sized>(simulator: &S) -> bool {
         .run(&mut simulator.scratch(), &mut random, &mut outputs)
         .is_err()
         || random.draws() > 0
+}
+
+/// What [`estimate`] gave. A trial gives a plain number.
+pub fn as_estimate(value: Value) -> Result<Estimate> {
+    match value {
+        Value::Estimate(estimate) => Ok(Arc::unwrap_or_clone(estimate)),
+        trial => trial
+            .number()
+            .map(|mean| Estimate::bounded(mean, mean, mean)),
+    }
 }

@@ -343,8 +343,8 @@ impl<'a> Cut<'a> {
             Metric::Mttf | Metric::Availability | Metric::Unavailability
         ) {
             let whole = Cut::new(self.tree, Grain::Whole)?;
-            return Simulated::new(&whole.crown.modules[0], &whole.lives[0], point)
-                .of_history(metric);
+            return Simulated::new(&whole.crown.modules[0], &whole.lives[0], point, metric)
+                .of_history();
         }
         let solved = self.solved()?;
         let solver = &solved.solver;
@@ -360,7 +360,7 @@ impl<'a> Cut<'a> {
         {
             estimates.push((
                 first + index,
-                Simulated::new(module, &self.lives[index], point).failed_by(time)?,
+                Simulated::new(module, &self.lives[index], point, metric).failed_by(time)?,
             ));
         }
         let with_estimates = |parts: &Parts| {
@@ -373,7 +373,13 @@ impl<'a> Cut<'a> {
         let (_, parts) = self.in_written_order(metric, simulated, limit, |parts| {
             Ok(with_estimates(parts)?.mean)
         })?;
-        Ok(Value::Estimate(Arc::new(with_estimates(&parts)?)))
+        let estimate = with_estimates(&parts)?;
+        let is_missed =
+            |&precision: &f64| estimates.len() > 1 && estimate.relative_error() > precision;
+        if let Some(precision) = point.optional_number(Param::Precision)?.filter(is_missed) {
+            point.warn(format!("the precision of {precision} is for each simulated module, and the tree's interval is wider"));
+        }
+        Ok(Value::Estimate(Arc::new(estimate)))
     }
 
     fn value(&self, metric: Metric, solved: &Solved, parts: &Parts) -> Result<f64> {

@@ -8,13 +8,19 @@ use crate::math::estimate::{Estimate, Support};
 use crate::math::logic::Solver;
 use crate::math::numerics::Chance;
 use crate::math::random::Random;
-use crate::model::simulation::{self, Simulator, observation_times};
+use crate::math::rare::Aim;
+use crate::model::simulation::{self, Method, Simulator, observation_times};
 use crate::model::{Arguments, Common, Fields};
 use crate::models::shared::failure::Metric;
 use serde::Serialize;
 use std::sync::Arc;
 
 pub const RACE: &str = "two spare gates can want one spare in the same step; the one that the top reaches first gets it";
+
+const ORDER: &str =
+    "some runs depend on the order of failures that are due at once; the written order is taken";
+/// A law's tail is heavy if the life that one in 10,000 reaches is so many times its mean.
+const HEAVY: f64 = 50.0;
 
 /// The outputs start with whether a run's result hung on the order of dependent failures, and
 /// whether it saw spare gates race.
@@ -38,6 +44,8 @@ struct Question<'a> {
     #[serde(skip)]
     lives: &'a [Life],
     asked: Asked,
+    /// Whether it reports the complement, to which `precision` then applies.
+    counts_up: bool,
     /// In rising order, with an answer for each.
     times: Vec<f64>,
 }
@@ -66,12 +74,13 @@ impl Simulator for Question<'_> {
         outputs[HAS_RACED] = f64::from(machine.has_raced());
         let failure = history.failure;
         for (output, &time) in outputs[FIRST_ANSWER..].iter_mut().zip(&self.times) {
-            let has_failed = failure <= time && failure.is_finite();
-            *output = match self.asked {
+            let has_failed = history.has_failed_by(time);
+            let down = match self.asked {
                 Asked::Life => failure,
-                Asked::ShareDown if has_failed && time > 0.0 => 1.0 - failure / time,
+                Asked::ShareDown if has_failed && time > 0.0 => (1.0 - failure / time).max(0.0),
                 Asked::ShareDown | Asked::FailedBy => f64::from(has_failed),
             };
+            *output = if self.counts_up { 1.0 - down } else { down };
         }
         Ok(history.events)
     }
@@ -81,11 +90,18 @@ pub struct Simulated<'a> {
     module: &'a Module,
     lives: &'a [Life],
     point: &'a dyn Arguments,
+    metric: Metric,
 }
 
 impl<'a> Simulated<'a> {
-    pub fn new(module: &'a Module, lives: &'a [Life], point: &'a dyn Arguments) -> Self {
+    pub fn new(
+        module: &'a Module,
+        lives: &'a [Life],
+        point: &'a dyn Arguments,
+        metric: Metric,
+    ) -> Self {
         Self {
+            metric,
             module,
             lives,
             point,
@@ -97,38 +113,58 @@ impl<'a> Simulated<'a> {
             module,
             lives,
             point,
+            metric,
         } = *self;
+        let identity = Fingerprint::of((module.shape(), lives));
+        if Method::of(point)? == Some(Method::Rare) && asked != Asked::Life {
+            return self.rare(identity, asked, time);
+        }
         let (times, position) = if time.is_finite() {
             observation_times(point, time)
         } else {
             (vec![time], 0)
         };
+        let counts_up = matches!(
+            metric,
+            Metric::Reliability | Metric::PointAvailability | Metric::Availability
+        );
         let question = Question {
-            identity: Fingerprint::of((module.shape(), lives)),
+            identity,
             module,
             lives,
             asked,
+            counts_up,
             times,
         };
-        let is_seen = |output| {
-            Ok::<_, crate::error::Error>(
-                simulation::rough_estimate(point, &question, output)?.number()? > 0.0,
-            )
+        for (output, warning) in [(ORDER_MATTERS, ORDER), (HAS_RACED, RACE)] {
+            if simulation::rough_estimate(point, &question, output)?.number()? > 0.0 {
+                point.warn(warning.to_owned());
+            }
+        }
+        let estimate = simulation::as_estimate(simulation::estimate(
+            point,
+            &question,
+            FIRST_ANSWER + position,
+        )?)?;
+        Ok(if counts_up {
+            estimate.map(|up| 1.0 - up)
+        } else {
+            estimate
+        })
+    }
+
+    fn rare(&self, identity: Fingerprint, asked: Asked, time: f64) -> Result<Estimate> {
+        let machine = Machine::new(self.module, self.lives);
+        if machine.may_hang_on_order() {
+            self.point.warn("failures that are due at once may meet at a dynamic gate; the written order is taken".to_owned());
+        }
+        let estimate = |aim, most| {
+            simulation::rare::estimate(self.point, &machine, identity, aim, (0.0, most))
         };
-        if is_seen(ORDER_MATTERS)? {
-            point.warn("some runs depend on the order in which dependent events fail; the written order is taken".to_owned());
+        if asked == Asked::ShareDown && time > 0.0 && time.is_finite() {
+            return Ok(estimate(Aim::Between(0.0, time), time)?.map(|down| down / time));
         }
-        if is_seen(HAS_RACED)? {
-            point.warn(RACE.to_owned());
-        }
-        Ok(
-            match simulation::estimate(point, &question, FIRST_ANSWER + position)? {
-                Value::Estimate(estimate) => (*estimate).clone(),
-                trial => trial
-                    .number()
-                    .map(|mean| Estimate::bounded(mean, mean, mean))?,
-            },
-        )
+        estimate(Aim::ReachedBy(time), 1.0)
     }
 
     pub fn failed_by(&self, time: f64) -> Result<Estimate> {
@@ -136,7 +172,8 @@ impl<'a> Simulated<'a> {
     }
 
     /// `mttf`, `availability` or `unavailability`, of a module that is the whole tree.
-    pub fn of_history(&self, metric: Metric) -> Result<Value> {
+    pub fn of_history(&self) -> Result<Value> {
+        let metric = self.metric;
         let share_down = || self.estimate(Asked::ShareDown, self.point.number(Common::Time)?);
         let estimate = match metric {
             Metric::Availability => share_down()?.map(|down| 1.0 - down),
@@ -151,6 +188,23 @@ impl<'a> Simulated<'a> {
                 "every run failed, but if a history that none met never fails, `mttf` is infinite"
                     .to_owned(),
             );
+        }
+        let is_heavy = |life: &&Life| {
+            life.law.mean().is_ok_and(|mean| {
+                mean.is_infinite() && life.rate().is_none()
+                    || life.law.age_at(libm::log(1e4)) > HEAVY * mean
+            })
+        };
+        if let Some(life) = self
+            .lives
+            .iter()
+            .find(is_heavy)
+            .filter(|_| metric == Metric::Mttf)
+        {
+            self.point.warn(format!(
+                "{} has so heavy a tail that the interval of `mttf` may be too narrow",
+                life.law
+            ));
         }
         Ok(Value::Estimate(Arc::new(estimate)))
     }
@@ -186,9 +240,10 @@ pub fn of_crown(
         .iter()
         .any(|(event, _)| solver.negated.contains(event))
     {
-        return Err(invalid!(
-            "of several simulated modules, none can be under `not` or `xor`"
-        ));
+        return Err(
+            invalid!("of several simulated modules, none can be under `not` or `xor`")
+                .hint("ask for the probability of each module, as its own `top`"),
+        );
     }
     let (a, b) = (value(&|own| own.low), value(&|own| own.high));
     Ok(Estimate::bounded(

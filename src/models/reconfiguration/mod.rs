@@ -129,7 +129,7 @@ impl Model for Reconfiguration {
         Ok(Value::Number(match metric {
             Metric::Survival => match point.choice(Common::Method)? {
                 Method::Exact => survival(point)?,
-                Method::Simulation => return server::measure(metric, point),
+                Method::Simulation | Method::Rare => return server::measure(metric, point),
             },
             Metric::SurvivalWithout => survival_without(point)?,
             Metric::Segments => read::schedule(point)?.len() as f64,
