@@ -64,8 +64,8 @@ fuzz: ## fuzz each parser for SECONDS=600
 fuzz-readers: ## fuzz the readers of Open-PSA, Galileo, ADTool, PRISM and GreatSPN files by coverage, for SECONDS=600 each (needs g++)
 	CARGO="$(CARGO)" tests/fuzz/run.sh $(or $(SECONDS),600) open-psa galileo adtool prism pnpro
 
-bench: $(PEERS) ## measure speed (ONLY=name picks a part; CORPUS=folder adds SCRAM and Storm; TREES=folder has Galileo files)
-	CORPUS="$(CORPUS)" TREES="$(TREES)" PEERS_PYTHON="$(abspath $(PEERS))/bin/python" $(CARGO) bench --locked --bench speed -- $(ONLY)
+bench: $(PEERS) ## measure speed (ONLY=name picks a part; CORPUS=folder adds SCRAM and Storm; TREES and SUITE add public models)
+	CORPUS="$(CORPUS)" TREES="$(TREES)" SUITE="$(SUITE)" PEERS_PYTHON="$(abspath $(PEERS))/bin/python" $(CARGO) bench --locked --bench speed -- $(ONLY)
 
 $(PEERS): benches/requirements.txt
 $(READERS): tests/readers/requirements.txt

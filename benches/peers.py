@@ -21,7 +21,7 @@ def scipy_table(path: str) -> float:
 
 
 def storm(path: str, constants: str, formula: str) -> float:
-    """Builds and solves one PRISM model in Storm's sound mode."""
+    """Builds and solves one PRISM model in Storm's sound mode. Prints the value first."""
     import stormpy
 
     started = time.perf_counter()
@@ -29,7 +29,9 @@ def storm(path: str, constants: str, formula: str) -> float:
     properties = stormpy.parse_properties(formula, program)
     program, properties = stormpy.instantiate_constants(program, constants, properties=properties)
     model = stormpy.build_model(program, properties)
-    stormpy.model_checking(model, properties[0], only_initial_states=True, environment=stormpy.environments.sound())
+    sound = stormpy.environments.sound()
+    found = stormpy.model_checking(model, properties[0], only_initial_states=True, environment=sound)
+    print(found[model.initial_states[0]])
     return time.perf_counter() - started
 
 

@@ -6,7 +6,7 @@ use crate::{at_most, best};
 use std::process::Command;
 
 /// Either tool is stopped after this many seconds, which then count as its time.
-const PATIENCE: f64 = 20.0;
+const PATIENCE: f64 = 10.0;
 /// A tree counts if Storm needs more seconds than this.
 const LEAST: f64 = 1.0;
 /// The status with which `timeout` says that it stopped its command.

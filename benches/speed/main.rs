@@ -72,11 +72,13 @@ fn at_least(what: &str, figure: f64, goal: f64) {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 14] = [
+    let parts: [(&str, fn()); 17] = [
         ("replication", models::replication),
         ("logs", models::logs),
         ("protection", models::protection),
         ("nets", models::nets),
+        ("replicas", models::replicas),
+        ("rare", models::rare),
         ("grids", pipeline::grids),
         ("command", own::command),
         ("data", own::data),
@@ -85,6 +87,7 @@ fn main() {
         ("bounds", peers::bounds),
         ("dynamic-trees", dynamic::trees),
         ("markov", peers::markov),
+        ("decisions", peers::decisions),
         ("samples", uncertainty::trees),
         ("sensitivity", uncertainty::indices),
     ];

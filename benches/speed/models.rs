@@ -186,3 +186,51 @@ pub fn nets() {
         );
     }
 }
+
+/// The cost of `eval net`, and the value of its one measure.
+fn of_net(settings: &str, measure: &str) -> (f64, f64) {
+    let mut command = Lab::new().command(&["eval", "net", "--format", "json"]);
+    let cost = best(
+        command
+            .current_dir(ROOT)
+            .args(settings.split(" ;").map(str::trim))
+            .args(["-m", measure]),
+    );
+    let rows: serde_json::Value = serde_json::from_str(&cost.output.stdout).unwrap();
+    (cost.seconds, float(&rows[0][measure]))
+}
+
+pub fn replicas() {
+    let net = nets::REPLICAS.replace("MEND", "exponential(mean=8)") + " ; n=1000 ; time=inf";
+    at_most(
+        "seconds for 1000 copies with a shared repairer",
+        of_net(&net, "unavailability").0,
+        1.0,
+    );
+}
+
+pub fn rare() {
+    let duplex = [1e-2, 1e-5, 1e-7].map(|rate| {
+        (
+            format!("{} ; rate={rate}", nets::DUPLEX),
+            "unavailability",
+            nets::duplex_unavailability(rate),
+        )
+    });
+    let missions = [10.0, 100.0, 1000.0].into_iter().flat_map(|time| {
+        let down = nets::mission_unavailability(time);
+        let known = [
+            ("unreliability", nets::mission_unreliability(time)),
+            ("unavailability", down),
+            ("reward_total", down * time),
+        ];
+        known.map(|(measure, truth)| (format!("{} ; time={time}", nets::MISSION), measure, truth))
+    });
+    let (mut slowest, mut worst) = (0f64, 0f64);
+    for (net, measure, truth) in duplex.into_iter().chain(missions) {
+        let (seconds, value) = of_net(&format!("{net} ; method=rare"), measure);
+        (slowest, worst) = (slowest.max(seconds), worst.max((value / truth - 1.0).abs()));
+    }
+    at_most("seconds for the slowest of 12 rare events", slowest, 10.0);
+    at_most("their worst relative error", worst, 0.1);
+}

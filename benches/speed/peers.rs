@@ -130,42 +130,43 @@ pub fn bounds() {
     at_most("megabytes", cost.megabytes, 2000.0);
 }
 
-pub fn markov() {
-    let Some(folder) = corpus("prism") else {
-        return;
-    };
-    let (lab, mut times, mut memories) = (Lab::new(), Vec::new(), Vec::new());
-    for case in csv_rows(format!("{folder}/cases.csv"))
-        .iter()
-        .filter(|case| case["states"].parse::<u32>().unwrap() > 10_000)
-    {
-        let file = format!("{folder}/{}", case["file"]);
-        let mut command = lab.command(&[
-            "eval",
-            "markov",
-            &format!("file={file}"),
-            &format!("property={}", case["property"]),
-        ]);
-        let ours = best(
-            command
-                .args(case["constants"].split_terminator(','))
-                .args(["-m", "value"]),
-        );
-        let storm = once(python(&lab).args([
-            &format!("{ROOT}/benches/peers.py"),
-            "storm",
-            &file,
-            &case["constants"],
-            &case["property"],
-        ]));
-        let seconds: f64 = storm.output.stdout.lines().last().unwrap().parse().unwrap();
-        println!(
-            "       {:11} {:24} {:.3} s, {:.0} MB; Storm {seconds:.3} s, {:.0} MB",
-            case["file"], case["constants"], ours.seconds, ours.megabytes, storm.megabytes
-        );
-        times.push(ours.seconds / seconds);
-        memories.push(ours.megabytes / storm.megabytes);
-    }
+/// Our time and our memory for a PRISM file, each over Storm's.
+fn beside_storm(file: &str, constants: &str, property: &str) -> (f64, f64) {
+    let lab = Lab::new();
+    let mut command = lab.command(&[
+        "eval",
+        "markov",
+        &format!("file={file}"),
+        &format!("property={property}"),
+    ]);
+    let ours = best(
+        command
+            .args(constants.split_terminator(','))
+            .args(["-m", "value"]),
+    );
+    let storm = once(python(&lab).args([
+        &format!("{ROOT}/benches/peers.py"),
+        "storm",
+        file,
+        constants,
+        property,
+    ]));
+    let values = [
+        ours.output.stdout.lines().last(),
+        storm.output.stdout.lines().nth_back(1),
+    ]
+    .map(|line| line.unwrap().trim().to_owned());
+    let seconds: f64 = storm.output.stdout.lines().last().unwrap().parse().unwrap();
+    let name = file.rsplit('/').next().unwrap();
+    println!(
+        "       {name:18} {constants:24} {:.3} s, {:.0} MB; Storm {seconds:.3} s, {:.0} MB; {values:?}",
+        ours.seconds, ours.megabytes, storm.megabytes
+    );
+    (ours.seconds / seconds, ours.megabytes / storm.megabytes)
+}
+
+fn report(ratios: impl Iterator<Item = (f64, f64)>) {
+    let (times, memories): (Vec<_>, Vec<_>) = ratios.unzip();
     at_most(
         "time over Storm's, geometric mean",
         geometric_mean(&times),
@@ -176,4 +177,56 @@ pub fn markov() {
         memories.into_iter().fold(0.0, f64::max),
         1.0,
     );
+}
+
+pub fn markov() {
+    let Some(folder) = corpus("prism") else {
+        return;
+    };
+    let cases = csv_rows(format!("{folder}/cases.csv"));
+    let large = cases
+        .iter()
+        .filter(|case| case["states"].parse::<u32>().unwrap() > 10_000);
+    report(large.map(|case| {
+        beside_storm(
+            &format!("{folder}/{}", case["file"]),
+            &case["constants"],
+            &case["property"],
+        )
+    }));
+}
+
+/// From the PRISM Benchmark Suite: each family's smallest model of over 100,000 states, with all its
+/// numeric properties.
+pub fn decisions() {
+    let Some(suite) = std::env::var("SUITE")
+        .ok()
+        .filter(|suite| !suite.is_empty())
+    else {
+        return println!("left out: this needs SUITE");
+    };
+    let mut files = files_under(format!("{suite}/models/mdps").as_ref());
+    files.sort();
+    let properties = files
+        .iter()
+        .filter(|file| file.extension().is_some_and(|ending| ending == "pctl"));
+    report(properties.filter_map(|file| {
+        let text = std::fs::read_to_string(file).unwrap();
+        let property = text.lines().find(|line| line.contains("=?"))?;
+        let states = |model: &std::collections::HashMap<String, String>| {
+            model["states"].parse::<u64>().unwrap_or(0)
+        };
+        let model = csv_rows(file.with_file_name("models.csv"))
+            .into_iter()
+            .filter(|model| states(model) > 100_000)
+            .min_by_key(states)?;
+        Some(beside_storm(
+            &file
+                .with_file_name(&model["model_file"])
+                .display()
+                .to_string(),
+            &model["model_consts"],
+            property,
+        ))
+    }));
 }
