@@ -204,3 +204,24 @@ fn the_optimal_adversary_changes_its_mind_when_time_is_short() {
     );
     refused("attack-graph", WAYS, "mttf(cleansing=1)", &["exponential"]);
 }
+
+#[test]
+fn a_choice_that_gains_less_than_rounding_in_one_step_is_found() {
+    let lab = Lab::new();
+    for quitting in ["s=0", "s<N-1"] {
+        let source = format!(
+            "mdp const int N; module m s : [0..N+1];
+     [] {quitting} -> 0.5:(s'=N) + 0.5:(s'=N+1);
+     [] s<N-1 -> 0.1:(s'=s+1) + 0.9:(s'=0);
+     [] s=N-1 -> 0.99:(s'=N) + 0.01:(s'=N+1); endmodule"
+        );
+        close(
+            property_value(&lab.write("m.nm", source), "N=40", "Pmax=? [ F s=N ]"),
+            0.99,
+            1e-10,
+        );
+    }
+    let steps = "goal=g ; adversary=optimal ; cleansing=exponential(rate=10) ; steps={slow: {duration: exponential(rate=1), gains: x},
+   fast: {duration: exponential(rate=2), gains: x}, last: {requires: x, duration: exponential(rate=1), gains: g, success: 1e-16}}";
+    close(number("attack-graph", steps, "mttf"), 6e16, 1e-9);
+}

@@ -3,10 +3,11 @@
 use super::advise::{Adversary, State, reachable};
 use super::graph::Graph;
 use crate::error::{Error, Place, Result};
-use crate::math::chain::decision::{Decisions, Direction, Jumps, Objective};
+use crate::math::chain::decision::{Decisions, Direction, Jumps, Objective, Solution};
 use crate::math::chain::{Matrix, complement, indicator};
 use crate::math::lifetime::Lifetime;
 use crate::model::{Accuracy, Arguments, Common, Fields};
+use crate::models::shared::state_based::{note_doubt, too_many_states};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -31,13 +32,17 @@ fn rate_of(law: &Lifetime) -> Option<f64> {
 
 fn has_memory(what: &str, place: &Place) -> Error {
     invalid!("for this measure, the `optimal` adversary needs {what} to be exponential")
-        .hint("write exponential(mean=…); with no cleansing, `mttf` takes any durations")
+        .hint("write exponential(mean=…); a finite `time` also takes a fixed period of cleansing, and with none `mttf` takes any durations")
         .at(place)
 }
 
 impl<'a> Game<'a> {
     pub fn new(graph: &'a Graph, point: &'a dyn Arguments) -> Result<Self> {
         let states = reachable(graph, &Adversary::Race, true)?;
+        let limit = point.whole(Common::MaxStates)?;
+        if states.len() > limit {
+            return Err(too_many_states(limit));
+        }
         let numbers = states.iter().map(|state| state.held).zip(0..).collect();
         Ok(Self {
             graph,
@@ -45,6 +50,16 @@ impl<'a> Game<'a> {
             numbers,
             point,
         })
+    }
+
+    fn until(
+        &self,
+        decisions: &Decisions,
+        objective: Objective,
+        outside: Vec<f64>,
+        staying: f64,
+    ) -> Result<Solution> {
+        note_doubt(decisions.until(objective, outside, staying)?, self.point)
     }
 
     fn goals(&self) -> Vec<bool> {
@@ -98,11 +113,11 @@ impl<'a> Game<'a> {
             .collect::<Result<_>>()?;
         if let Some(step) = means
             .iter()
-            .position(|&mean| mean == 0.0)
+            .position(|&mean| !mean.is_normal())
             .map(|step| &self.graph.steps[step])
         {
             return Err(invalid!(
-                "the `optimal` adversary needs `{}` to take some time",
+                "the `optimal` adversary needs `{}` to have a finite mean duration above 0",
                 step.name
             )
             .at(&step.place));
@@ -168,8 +183,8 @@ impl<'a> Game<'a> {
             rewards: Some(&times),
             ..likeliest
         };
-        let fastest = decisions.until(fastest, vec![0.0; goals.len()], f64::INFINITY)?;
-        let likeliest = decisions.until(likeliest, indicator(&goals), 0.0)?;
+        let fastest = self.until(&decisions, fastest, vec![0.0; goals.len()], f64::INFINITY)?;
+        let likeliest = self.until(&decisions, likeliest, indicator(&goals), 0.0)?;
         let step = |(number, state): (usize, &State)| {
             let best = if fastest.values[number].is_finite() {
                 &fastest
@@ -192,8 +207,8 @@ impl<'a> Game<'a> {
             inside: &complement(&goals),
             rewards: Some(&times),
         };
-        Ok(decisions
-            .until(objective, vec![0.0; goals.len()], f64::INFINITY)?
+        Ok(self
+            .until(&decisions, objective, vec![0.0; goals.len()], f64::INFINITY)?
             .values[0])
     }
 
@@ -213,9 +228,7 @@ impl<'a> Game<'a> {
                 rewards: None,
             };
             return Ok(self
-                .jumps()?
-                .0
-                .until(objective, last, f64::from(counts_misses))?
+                .until(&self.jumps()?.0, objective, last, f64::from(counts_misses))?
                 .values[0]);
         }
         self.check_durations()?;

@@ -4,6 +4,7 @@
 use crate::error::{Error, Result};
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
+use crate::math::chain::decision::Solution;
 use crate::math::chain::space::{Explored, Route, Space, Start, System};
 use crate::math::chain::{Chain, Curve, Gather, Process, complement, indicator};
 use crate::math::numerics::Chance;
@@ -352,4 +353,15 @@ impl<'a> Solving<'a> {
             chances?.into_iter().enumerate().map(row).collect(),
         ))
     }
+}
+
+/// States the error that a decision process's ties may hide, and warns if that is large.
+pub fn note_doubt(solution: Solution, point: &dyn Arguments) -> Result<Solution> {
+    point.state_accuracy(Accuracy::relative(
+        solution.doubt.min(point.number(Common::Tolerance)?),
+    ));
+    if solution.doubt > point.number(Common::Tolerance)? {
+        point.warn("some choices tie within rounding, and the process can take so many steps that a better strategy may have gone unseen".to_owned());
+    }
+    Ok(solution)
 }

@@ -11,6 +11,10 @@ use crate::math::chain::{LEAST_SWEEP_TOLERANCE, SMALL};
 
 /// A choice replaces another if it is better by more than this share, which rounding could explain.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// Values that differ by less than this share may be equal.
+const TIE: f64 = 64.0 * ROUNDING;
+/// The entries of all the strategies that are solved to settle ties.
+const TRIAL_WORK: usize = 5_000_000;
 /// The entries that rounds of improvement may look at. Some parts need a round for every state.
 const IMPROVEMENT_WORK: usize = 1_000_000_000;
 /// Sweeps come first for so long, and then elimination with so many steps for each entry.
@@ -55,22 +59,30 @@ pub fn solve(
         done: 0,
         patience: 1.0,
     };
+    let by_strategies = |budget| {
+        Some(equations.settle_ties(
+            equations.improve(strategy.clone(), budget)?,
+            budget,
+            tolerance,
+        ))
+    };
     if part.len() <= SMALL {
-        return equations
-            .improve(strategy, usize::MAX)
-            .or_else(|| sweeps.run(SWEEP_WORK / size));
+        return by_strategies(usize::MAX).or_else(|| sweeps.run(SWEEP_WORK / size));
     }
-    let solution = sweeps
-        .run(BRIEF_SWEEPS)
-        .or_else(|| equations.improve(strategy.clone(), BRIEF_STEPS_PER_ENTRY * size))
-        .or_else(|| sweeps.run(SWEEP_WORK / size))
-        .or_else(|| equations.improve(strategy, FULL_BUDGET));
-    tracing::debug!(
-        states = part.len(),
-        sweeps = sweeps.done,
-        "solved a component"
-    );
-    solution
+    // Neither way is always the faster, so both get more and more room.
+    let mut effort = size;
+    while BRIEF_SWEEPS * effort < SWEEP_WORK {
+        let solution = sweeps
+            .run(BRIEF_SWEEPS * effort / size)
+            .or_else(|| by_strategies(BRIEF_STEPS_PER_ENTRY * effort));
+        if solution.is_some() {
+            return solution;
+        }
+        effort *= 8;
+    }
+    sweeps
+        .run(SWEEP_WORK / size)
+        .or_else(|| by_strategies(FULL_BUDGET))
 }
 
 impl Equations<'_> {
@@ -99,18 +111,116 @@ impl Equations<'_> {
                     .map(|(target, chance)| (target as u32, chance)),
             );
         }
-        let chosen = strategy
-            .iter()
-            .map(|&choice| &self.part.choices[choice as usize]);
-        let (leaving, gains): (Vec<_>, Vec<_>) = chosen.map(|own| (own.leaving, own.gain)).unzip();
+        let chosen = |&choice: &u32| {
+            (
+                self.part.choices[choice as usize].leaving,
+                self.terms[choice as usize][0],
+            )
+        };
+        let (leaving, gains): (Vec<_>, Vec<_>) = strategy.iter().map(chosen).unzip();
         Some(Elimination::new(&matrix, &leaving, budget)?.solve(&gains))
             .filter(|values| values.iter().all(|x| x.is_finite()))
     }
 
+    fn is_better(&self, new: f64, old: f64, margin: f64) -> bool {
+        self.direction.prefers(new, old) && (new - old).abs() > margin * old
+    }
+
+    fn gains_anywhere(&self, new: &[f64], old: &[f64]) -> bool {
+        new.iter()
+            .zip(old)
+            .any(|(&new, &old)| self.is_better(new, old, TIE))
+    }
+
+    /// Each choice that is not taken and that is as good for one step, with its state.
+    fn ties(
+        &self,
+        Solution {
+            values, choices, ..
+        }: &Solution,
+    ) -> Vec<(usize, usize)> {
+        let all = (0..values.len()).flat_map(|state| {
+            self.part
+                .choices_of(state)
+                .map(move |choice| (state, choice))
+        });
+        all.filter(|&(state, choice)| {
+            choice != choices[state] as usize
+                && !self.is_better(values[state], self.value(choice, values), TIE)
+        })
+        .collect()
+    }
+
+    /// The strategy that stays longest, of those that differ from `choices` only in `ties`. Its values
+    /// are its mean steps.
+    fn slowest(&self, choices: &[u32], ties: &[(usize, usize)], budget: usize) -> Option<Solution> {
+        let mut terms: Vec<_> = self
+            .terms
+            .iter()
+            .map(|&[_, scale]| [f64::NEG_INFINITY, scale])
+            .collect();
+        for choice in choices
+            .iter()
+            .map(|&choice| choice as usize)
+            .chain(ties.iter().map(|&(_, choice)| choice))
+        {
+            let [gain, scale] = &mut terms[choice];
+            *gain = 1.0 / *scale;
+        }
+        Self {
+            part: self.part,
+            direction: Direction::Greatest,
+            terms,
+        }
+        .improve(choices.to_vec(), budget)
+    }
+
+    /// What rounding hides in one step adds up over all the steps. Where that could pass the
+    /// tolerance, tied choices are judged by solving their strategies, and what may be left is noted.
+    fn settle_ties(&self, mut solution: Solution, budget: usize, tolerance: f64) -> Solution {
+        let mut trials = TRIAL_WORK / (self.part.inner.entries() + self.terms.len() + 1000);
+        loop {
+            let ties = self.ties(&solution);
+            if ties.is_empty() {
+                return solution;
+            }
+            let slowest = self.slowest(&solution.choices, &ties, budget);
+            let steps = slowest.as_ref().map_or(f64::INFINITY, |own| {
+                own.values.iter().copied().fold(0.0, f64::max)
+            });
+            if ROUNDING * steps <= tolerance {
+                return solution;
+            }
+            let switched = ties.iter().map(|&(state, choice)| {
+                let mut choices = solution.choices.clone();
+                choices[state] = choice as u32;
+                choices
+            });
+            let mut candidates = slowest
+                .map(|own| own.choices)
+                .into_iter()
+                .chain(switched)
+                .take(trials)
+                .inspect(|_| trials -= 1);
+            let better = candidates.find_map(|choices| {
+                let values = self.values_of(&choices, budget)?;
+                let is_better = self.gains_anywhere(&values, &solution.values)
+                    && !self.gains_anywhere(&solution.values, &values);
+                is_better.then(|| self.improve(choices, budget))?
+            });
+            match better {
+                Some(better) => solution = better,
+                None => {
+                    return Solution {
+                        doubt: ROUNDING * steps,
+                        ..solution
+                    };
+                }
+            }
+        }
+    }
+
     fn improve(&self, mut choices: Vec<u32>, budget: usize) -> Option<Solution> {
-        let is_better = |new: f64, old: f64, margin: f64| {
-            self.direction.prefers(new, old) && (new - old).abs() > margin * old
-        };
         let mut values = self.values_of(&choices, budget)?;
         for round in 0..IMPROVEMENT_WORK / (self.part.inner.entries() + self.terms.len() + 1000) {
             // A better value is passed on within the round, which saves rounds.
@@ -119,7 +229,7 @@ impl Equations<'_> {
                 let own = self.value(*choice as usize, &hopes);
                 let (best, value) = self.best(state, &hopes);
                 hopes[state] = own;
-                if is_better(value, own, ROUNDING) {
+                if self.is_better(value, own, ROUNDING) {
                     (*choice, hopes[state]) = (best as u32, value);
                 }
             }
@@ -129,13 +239,13 @@ impl Equations<'_> {
                 self.values_of(&better, budget)?
             };
             // Choices that tie may still change places by rounding, to no avail.
-            if !improved
-                .iter()
-                .zip(&values)
-                .any(|(&new, &old)| is_better(new, old, 64.0 * ROUNDING))
-            {
+            if !self.gains_anywhere(&improved, &values) {
                 tracing::debug!(states = values.len(), round, "improved a strategy");
-                return Some(Solution { values, choices });
+                return Some(Solution {
+                    values,
+                    choices,
+                    doubt: 0.0,
+                });
             }
             (choices, values) = (better, improved);
         }
@@ -210,6 +320,7 @@ impl Sweeps<'_> {
                 &self.lower
             };
             return Some(Solution {
+                doubt: 0.0,
                 choices: (0..upper.len())
                     .map(|state| self.equations.best(state, cautious).0 as u32)
                     .collect(),

@@ -22,6 +22,8 @@ use std::ops::Range;
 
 /// The most entries that are looked at in taking steps.
 const MAX_WORK: f64 = 1e11;
+/// Over more steps, changes too small for a float could add up to anything.
+const MAX_STEPS: f64 = 1e10;
 /// So many states take a step on one thread.
 const BLOCK: usize = 4096;
 
@@ -74,6 +76,8 @@ pub struct Decisions {
 pub struct Solution {
     pub values: Vec<f64>,
     pub choices: Vec<u32>,
+    /// The share by which a better strategy could differ, unseen because its choices tie within rounding. It is 0 where that is within the tolerance.
+    pub doubt: f64,
 }
 
 /// What is gathered, and where.
@@ -146,6 +150,7 @@ impl Decisions {
         Solution {
             values,
             choices: self.firsts[..self.len()].to_vec(),
+            doubt: 0.0,
         }
     }
 
@@ -174,7 +179,11 @@ impl Decisions {
         let mut numbers = Vec::new();
         let mut large_components = 0.0;
         let solve = |members: &mut [u32]| -> Result<()> {
-            let Solution { values, choices } = &mut solution;
+            let Solution {
+                values,
+                choices,
+                doubt,
+            } = &mut solution;
             if let [state] = *members {
                 let state = state as usize;
                 let value = |choice| match self
@@ -221,6 +230,7 @@ impl Decisions {
             let own = part
                 .solve(objective, staying, tolerance)
                 .ok_or_else(|| not_reached(self.tolerance, self.len()))?;
+            *doubt += own.doubt;
             for ((&state, value), choice) in members.iter().zip(own.values).zip(own.choices) {
                 values[state as usize] = value;
                 choices[state as usize] = part.choices[choice as usize].origin;
@@ -245,13 +255,21 @@ impl Decisions {
         objective: Objective,
         last: Vec<f64>,
         steps: f64,
-        mut visit: Option<&mut dyn FnMut(&Solution) -> Result<()>>,
+        mut visit: Option<&mut dyn FnMut(&Solution)>,
     ) -> Result<Vec<f64>> {
         let mut now = self.ending_with(last.clone());
         let mut later = last;
         let affordable = MAX_WORK / (self.matrix.entries() + 100) as f64;
+        // Values that stop changing end the steps early, which is worth a short try.
+        let patience = if steps <= affordable {
+            steps
+        } else if steps <= MAX_STEPS {
+            affordable / 100.0
+        } else {
+            -1.0
+        };
         for step in 0..steps as u64 {
-            if step as f64 > affordable {
+            if step as f64 > patience {
                 return Err(
                     unfinished!("{steps} steps are too many for {} states", self.len())
                         .hint("ask for fewer, or for no bound"),
@@ -282,7 +300,7 @@ impl Decisions {
                 });
             }
             match &mut visit {
-                Some(visit) => visit(&now)?,
+                Some(visit) => visit(&now),
                 None if now.values == later => break,
                 None => {}
             }

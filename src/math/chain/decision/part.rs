@@ -137,6 +137,7 @@ impl Part {
                 .map(|&group| solution.values[group as usize])
                 .collect(),
             choices,
+            doubt: solution.doubt,
         })
     }
 
@@ -152,6 +153,7 @@ impl Part {
         let mut solution = Solution {
             values: vec![f64::INFINITY; self.len()],
             choices: vec![OUTSIDE; self.len()],
+            doubt: 0.0,
         };
         let choices = &mut solution.choices;
         let mut is_usable = self.where_choice(|own| own.gain.is_finite());
@@ -197,6 +199,7 @@ impl Part {
         if !open.is_empty() {
             let (rest, start) = self.among(&open, &is_usable, &leaves, &solution.values);
             let own = iteration::solve(&rest, start, objective.direction, tolerance)?;
+            solution.doubt = own.doubt;
             for ((&state, value), choice) in open.iter().zip(own.values).zip(own.choices) {
                 solution.values[state] = objective.between(value, 0.0, 1.0);
                 choices[state] = rest.choices[choice as usize].origin;

@@ -7,7 +7,8 @@
 
 use super::{Decisions, Direction, MAX_WORK};
 use crate::error::Result;
-use crate::math::chain::{add_scaled, not_reached};
+use crate::math::chain::add_scaled;
+use crate::math::numerics::counting::Count;
 
 /// The tolerance is first shared out among so many stretches.
 const STRETCHES: f64 = 64.0;
@@ -65,8 +66,9 @@ impl Pass<'_> {
         let strategy: Vec<_> = (0..decisions.len()).map(best).collect();
         let mut advantages = vec![0.0; decisions.matrix.len()];
         let (mut sum, mut term, mut weight) = (vec![0.0; values.len()], values.to_vec(), 1.0);
-        for power in 0..MAX_TERMS {
-            add_scaled(&mut sum, weight * libm::exp(-steps), &term);
+        let counts = Count::Poisson(steps).masses();
+        for power in 0..=MAX_TERMS {
+            add_scaled(&mut sum, counts.at(power), &term);
             let mut next = term.clone();
             for (state, &chosen) in strategy.iter().enumerate() {
                 let own = self.drift(state, chosen, &term);
@@ -84,7 +86,9 @@ impl Pass<'_> {
             term = next;
             weight *= steps / (power + 1) as f64;
             self.work += (decisions.matrix.entries() + decisions.matrix.len() + 20) as f64;
-            if weight < TRUNCATION * self.allowance {
+            if weight < TRUNCATION * self.allowance || power == MAX_TERMS {
+                // The last term stands for the rest, so that no probability leaks away.
+                add_scaled(&mut sum, counts.at_least(power + 1), &term);
                 break;
             }
         }
@@ -100,7 +104,7 @@ impl Pass<'_> {
         while left > 0.0 {
             steps = steps.min(left);
             let (earlier, loss) = self.stretch(&values, steps);
-            if self.work > MAX_WORK / 10.0 {
+            if self.work > MAX_WORK / 50.0 {
                 return None;
             } else if loss > self.allowance {
                 steps /= 4.0;
@@ -128,7 +132,9 @@ impl Decisions {
         let rate = (0..self.matrix.len())
             .map(exit_rate)
             .fold(f64::MIN_POSITIVE, f64::max);
-        let too_much = || not_reached(tolerance, self.len());
+        let too_much = || {
+            unfinished!("a time of {time} is too long beside a rate of {rate:e}, for an error of {tolerance:e}").hint("give a shorter `time` or `inf`, or a larger `tolerance`")
+        };
         let count = jumps.map_or(0.0, |jumps| (time / jumps.period).floor());
         if (count + rate * time) * (self.matrix.entries() + 100) as f64 > MAX_WORK / 100.0 {
             return Err(too_much());

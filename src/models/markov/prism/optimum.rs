@@ -9,6 +9,7 @@ use crate::formats::prism::syntax::*;
 use crate::math::chain::decision::{Decisions, Direction, Objective, Solution};
 use crate::math::chain::{complement, indicator};
 use crate::math::term::Binary;
+use crate::models::shared::state_based::note_doubt;
 use std::collections::BTreeSet;
 
 /// The most choices that are kept for a strategy that depends on the step.
@@ -111,7 +112,6 @@ impl Optimiser<'_, '_> {
                 solution: solution.clone(),
                 inside: objective.inside.to_vec(),
             });
-            Ok(())
         };
         self.decisions
             .before(objective, last, steps, Some(&mut keep))
@@ -133,7 +133,10 @@ impl Optimiser<'_, '_> {
                     .hint("use `C<=` or `I=`"),
             );
         }
-        let solution = self.decisions.until(objective, outside, staying)?;
+        let solution = note_doubt(
+            self.decisions.until(objective, outside, staying)?,
+            self.checker.point,
+        )?;
         let values = solution.values.clone();
         if let Some(strategy) = strategy {
             strategy.ever_after = Some(Stage {
