@@ -228,7 +228,8 @@ const MEASURES: [&str; 6] = [
     "unavailability(time=3.1)",
     "reward_total(time=2.9)",
     "point_availability(time=4.4)",
-    "mttf(up=node.b + node.c < 2)", "reward_at(time=inf)",
+    "mttf(up=node.b + node.c < 2)",
+    "reward_at(time=inf)",
 ];
 
 #[test]

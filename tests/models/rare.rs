@@ -155,3 +155,15 @@ fn threads_and_shards_give_the_same_bytes() {
     });
     assert!(tables[0] == tables[1] && tables[0] == tables[2]);
 }
+
+#[test]
+fn several_short_delays_in_a_row_are_seen_beside_a_direct_way() {
+    let net = "places={k: 0} ; up=k < 6 ; time=6.1 ; activities={step: {delay: 'uniform(1, 2)', when: k < 6, give: {k: 1}},
+   jump: {delay: exponential(rate=1e-12), when: k < 6, set: {k: 6}}}";
+    finds(
+        "net",
+        net,
+        "unreliability",
+        0.1f64.powi(6) / 720.0 + 6.1e-12,
+    );
+}

@@ -14,6 +14,10 @@ use std::rc::Rc;
 const NEGLIGIBLE_SHARE: f64 = 1e-3;
 const LEAST_MASS: f64 = 1e-30;
 const MAX_GENERATIONS: u64 = 100_000;
+/// Where time is short, a step towards the target is split by how soon it comes: these are the
+/// shares of its mass, with more haste in each.
+const HASTES: [[f64; 2]; 3] = [[0.125, 1.0], [0.015625, 0.125], [0.0, 0.015625]];
+const ANY_WAIT: [f64; 2] = [0.0, 1.0];
 /// A plain history of so many moves must come back to its start so often, for cycles to be used.
 const TRIAL_MOVES: usize = 5000;
 const TRIAL_RETURNS: usize = 20;
@@ -44,6 +48,7 @@ struct History {
     state: usize,
     ways: Rc<Ways>,
     weight: f64,
+    haste: u32,
     now: f64,
     /// One for each of the state's clocks.
     clocks: SmallVec<[Running; 3]>,
@@ -128,6 +133,7 @@ impl<'a> Stage<'a> {
                 state: start,
                 ways,
                 weight: 1.0,
+                haste: 0,
                 now: 0.0,
                 clocks,
             },
@@ -146,19 +152,70 @@ impl<'a> Stage<'a> {
                 .all(|clock| history.lasting(clock.id, way).is_none()))
     }
 
+    fn branch(&self, number: usize, history: &History, way: usize, mass: f64) -> Branch {
+        let (_, state) = history.ways.moves[way];
+        let level = self.atlas.entries[state].level;
+        let haste = if level > self.atlas.entries[history.state].level {
+            0
+        } else {
+            history.haste
+        };
+        Branch {
+            history: number,
+            way,
+            state,
+            level,
+            shares: ANY_WAIT,
+            haste,
+            mass,
+        }
+    }
+
+    /// Whether a branch leads nearer to the target, which it may not reach by `end` at the usual pace.
+    fn is_pressed(
+        &self,
+        history: &History,
+        race: Option<&Race>,
+        branch: &Branch,
+        end: f64,
+    ) -> bool {
+        let (cause, _) = history.ways.moves[branch.way];
+        let (Some(race), (Some(winner @ Winner::Clock(_)), _)) =
+            (race, cause.winner(&history.ways))
+        else {
+            return false;
+        };
+        end.is_finite()
+            && (1..self.atlas.entries[history.state].level).contains(&branch.level)
+            && race.is_pressed(
+                winner,
+                &runners(&history.clocks, history.ways.rate),
+                branch.level as f64 + 1.0,
+                end - history.now,
+            )
+    }
+
     fn after(
         &mut self,
         history: &History,
         race: Option<&Race>,
-        way: usize,
-        weight: f64,
+        branch: Branch,
         random: &mut Random,
     ) -> Result<History> {
+        let Branch {
+            way,
+            shares: [low, high],
+            haste,
+            mass,
+            ..
+        } = branch;
         let (cause, state) = history.ways.moves[way];
         let (wait, factor) = match (cause.winner(&history.ways), race) {
-            ((Some(winner), _), Some(race)) => {
-                race.draw(winner, &runners(&history.clocks, history.ways.rate), random)
-            }
+            ((Some(winner), _), Some(race)) => race.draw(
+                winner,
+                &runners(&history.clocks, history.ways.rate),
+                low + (high - low) * random.uniform(),
+            ),
             _ => (0.0, 1.0),
         };
         let ways = self.atlas.ways(self.system, state)?;
@@ -177,7 +234,8 @@ impl<'a> Stage<'a> {
         };
         Ok(History {
             state,
-            weight: weight * factor,
+            weight: mass * factor,
+            haste,
             now: history.now + wait,
             clocks: ways.clocks.iter().map(running).collect(),
             ways,
@@ -199,7 +257,12 @@ pub fn regenerates(system: &dyn Stochastic, random: &mut Random) -> Result<bool>
         }
         let way = random.pick(masses, total);
         returns += usize::from(stage.renews(&history, way)?);
-        history = stage.after(&history, race.as_ref(), way, 1.0, random)?;
+        history = stage.after(
+            &history,
+            race.as_ref(),
+            stage.branch(0, &history, way, 1.0),
+            random,
+        )?;
     }
     Ok(returns == TRIAL_RETURNS)
 }
@@ -266,14 +329,20 @@ pub fn run(
                 aim.credit(history, race, value, random, &mut found)?;
             }
             for (way, mass) in history.masses(race.as_ref()).enumerate() {
-                let ((_, state), mass) = (history.ways.moves[way], history.weight * mass);
-                if mass >= f64::MIN_POSITIVE && !(is_cycle && stage.renews(history, way)?) {
+                let branch = stage.branch(number, history, way, history.weight * mass);
+                if branch.mass < f64::MIN_POSITIVE || (is_cycle && stage.renews(history, way)?) {
+                    continue;
+                }
+                if !stage.is_pressed(history, race.as_ref(), &branch, end) {
+                    branches.push(branch);
+                    continue;
+                }
+                for (haste, shares @ [low, high]) in (branch.haste..).zip(HASTES) {
                     branches.push(Branch {
-                        history: number,
-                        way,
-                        state,
-                        level: stage.atlas.entries[state].level,
-                        mass,
+                        shares,
+                        haste,
+                        mass: branch.mass * (high - low),
+                        ..branch
                     });
                 }
             }
@@ -287,15 +356,11 @@ pub fn run(
         };
         let negligible = (NEGLIGIBLE_SHARE * at_target.min(counted)).max(LEAST_MASS);
         let mut next = Vec::new();
-        for Branch {
-            history, way, mass, ..
-        } in select(&branches, negligible, random)
-        {
+        for branch in select(&branches, negligible, random) {
             let own = stage.after(
-                &histories[history],
-                races[history].as_ref(),
-                way,
-                mass,
+                &histories[branch.history],
+                races[branch.history].as_ref(),
+                branch,
                 random,
             )?;
             next.extend((own.weight > 0.0 && own.now.is_finite()).then_some(own));
@@ -307,7 +372,8 @@ pub fn run(
         histories = next;
     }
     Err(
-        unfinished!("a run of `method: rare` has not ended after {MAX_GENERATIONS} firings")
-            .hint("give a finite or shorter `time`, or a shorter `horizon`"),
+        unfinished!("a run of `method: rare` has not ended after {MAX_GENERATIONS} firings").hint(
+            "the net may never come back from where it can go; give a finite or shorter `time`",
+        ),
     )
 }

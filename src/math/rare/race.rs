@@ -186,24 +186,22 @@ impl Race {
         }
     }
 
-    /// A wait for this winner, and the factor that turns its mass into an estimate of its chance.
-    pub fn draw(
-        &self,
-        winner: Winner,
-        Runners(runners): &Runners,
-        random: &mut Random,
-    ) -> (f64, f64) {
+    /// The wait for this winner below which lies this `share` of its mass, and the factor that turns
+    /// the mass into an estimate of its chance.
+    pub fn draw(&self, winner: Winner, Runners(runners): &Runners, share: f64) -> (f64, f64) {
         let Some(runner) = self.winners.iter().position(|&own| own == winner) else {
             return (self.deadline, 1.0);
         };
         let masses: SmallVec<[f64; 16]> = self.masses(runner).collect();
-        let stratum = if masses.len() == 1 {
-            0
-        } else {
-            random.pick(masses.iter().copied(), masses.iter().sum())
-        };
+        let (mut stratum, mut left) = (0, share * masses.iter().sum::<f64>());
+        let last = masses.iter().rposition(|&mass| mass > 0.0).unwrap_or(0);
+        while stratum < last && left >= masses[stratum] {
+            left -= masses[stratum];
+            stratum += 1;
+        }
+        let within = (left / masses[stratum]).min(1.0 - f64::EPSILON);
         let (before, after) = (self.at(stratum), self.at(stratum + 1));
-        let more = -libm::log1p(random.uniform() * libm::expm1(before[runner] - after[runner]));
+        let more = -libm::log1p(within * libm::expm1(before[runner] - after[runner]));
         let wait = runners[runner]
             .wait(before[runner] + more)
             .clamp(self.times[stratum], self.times[stratum + 1]);
@@ -219,6 +217,12 @@ impl Race {
                     .sum(),
             ),
         )
+    }
+
+    /// Whether so many waits like this winner's would take much of the time that is `left`.
+    pub fn is_pressed(&self, winner: Winner, runners: &Runners, waits: f64, left: f64) -> bool {
+        let (median, _) = self.draw(winner, runners, 0.5);
+        self.winners.contains(&winner) && 2.0 * waits * median > left
     }
 
     /// A wait for whatever comes first, by the true laws.

@@ -1,6 +1,6 @@
 //! Which branches live on, how often, and with what weight. Every branch keeps its mass on average.
 //!
-//! Branches into one state form a bin. Each distance from the target has some places. Half go to its
+//! Branches into one state, with the same haste, form a bin. Each distance from the target has some places. Half go to its
 //! bins by their mass, and half evenly to the orders of magnitude among them, since a rare bin may
 //! be nearer to the target than it looks.
 
@@ -24,6 +24,10 @@ pub(super) struct Branch {
     pub way: usize,
     pub state: usize,
     pub level: u64,
+    /// The shares of the wait's distribution between which it lies.
+    pub shares: [f64; 2],
+    /// How unusually quick its steps towards the target have been.
+    pub haste: u32,
     pub mass: f64,
 }
 
@@ -44,7 +48,9 @@ impl Bin {
 pub(super) fn select(branches: &[Branch], negligible: f64, random: &mut Random) -> Vec<Branch> {
     let (mut bins, mut numbers) = (Vec::<Bin>::new(), FxHashMap::default());
     for (position, branch) in branches.iter().enumerate() {
-        let number = *numbers.entry(branch.state).or_insert(bins.len());
+        let number = *numbers
+            .entry((branch.state, branch.haste))
+            .or_insert(bins.len());
         if number == bins.len() {
             bins.push(Bin {
                 level: branch.level,

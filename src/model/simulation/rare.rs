@@ -16,7 +16,7 @@ use std::ops::Range;
 /// The precision and the cap on the runs, if neither `runs` nor `precision` is given.
 const USUAL_EFFORT: Effort = Effort {
     runs: 20_000,
-    precision: Some(0.02),
+    precision: Some(0.05),
 };
 /// An interval is trusted if the estimate is spread over the runs as it would be over so many equal
 /// ones: (Σx)²/Σx². With fewer, the runs that matter most are likely to be missing still.
@@ -74,6 +74,21 @@ fn effective_runs(totals: &Totals) -> f64 {
     }
 }
 
+impl Judged<'_> {
+    fn doubt(&self, totals: &Totals) -> Option<&'static str> {
+        let drift = mean_of(totals, BESIDE);
+        let is_long_run = matches!(self.runs.simulator.aim, Aim::Between(from, _) if from > 0.0);
+        match effective_runs(totals) {
+            0.0 => Some("no history reached what is asked about"),
+            ..EFFECTIVE_RUNS => Some("too few runs carry the estimate; give more `runs`"),
+            _ if is_long_run && drift.mean.abs() > drift.width() => {
+                Some("it still drifts; give a longer `horizon`")
+            }
+            _ => None,
+        }
+    }
+}
+
 impl Runs for Judged<'_> {
     fn identity(&self, seed: u64) -> Fingerprint {
         self.runs.identity(seed)
@@ -95,7 +110,7 @@ impl Runs for Judged<'_> {
             Aim::ReachedBy(_) | Aim::At(_) | Aim::Between(..) => rare,
         };
         let (least, most) = self.range;
-        if effective_runs(totals) < EFFECTIVE_RUNS {
+        if self.doubt(totals).is_some() {
             return Estimate::bounded(estimate.mean.clamp(least, most), least, most);
         }
         if estimate.relative_error() < NARROWEST {
@@ -109,19 +124,8 @@ impl Runs for Judged<'_> {
     }
 
     fn remark(&self, totals: &Totals, _: usize, point: &dyn Arguments) {
-        let doubt = match effective_runs(totals) {
-            0.0 => "no history reached what is asked about",
-            ..EFFECTIVE_RUNS => "too few runs carry the estimate",
-            _ => "",
-        };
-        if !doubt.is_empty() {
-            point.warn(format!("`method: rare` cannot be trusted here, and its interval is left open: {doubt}; give more `runs`, or use `method: exact`"));
-        }
-        let drift = mean_of(totals, BESIDE);
-        if matches!(self.runs.simulator.aim, Aim::Between(from, _) if from > 0.0)
-            && drift.mean.abs() > drift.width()
-        {
-            point.warn("the estimate still drifts within the horizon, so it is not yet the long-run value; give a longer `horizon`".to_owned());
+        if let Some(doubt) = self.doubt(totals) {
+            point.warn(format!("`method: rare` cannot be trusted here, so its interval is all that the value could be: {doubt}"));
         }
     }
 }

@@ -66,8 +66,16 @@ impl Question {
         for activity in self.influences(subject) {
             activity.reads_at_all(&mut |place| matters[place] = true);
             for (place, effect) in activity.effects() {
-                gains[*place] |= !matches!(effect, Effect::Add(..=0));
-                loses[*place] |= !matches!(effect, Effect::Add(0..));
+                // To set a place to more than it had at first is taken for a gain.
+                let change = match effect {
+                    Effect::Add(more) => Some(f64::from(*more)),
+                    Effect::Set(tokens) => tokens
+                        .constant()
+                        .map(|tokens| tokens - f64::from(self.net.initial[*place]))
+                        .filter(|&change| change != 0.0),
+                };
+                gains[*place] |= change.is_none_or(|change| change > 0.0);
+                loses[*place] |= change.is_none_or(|change| change < 0.0);
             }
         }
         (0..count)
@@ -142,15 +150,20 @@ pub fn are_deterministic(activities: &[&Activity], time: f64) -> bool {
 impl Activity {
     /// The median of the delay, in the `initial` marking or else with one token everywhere.
     pub fn usual_delay(&self, initial: &[i32]) -> Option<f64> {
+        self.delay_at(LN_2, initial)
+    }
+
+    /// The same for the point at which the cumulative hazard is this.
+    pub fn delay_at(&self, hazard: f64, initial: &[i32]) -> Option<f64> {
         let in_marking = |marking: &[i32]| {
             let delay = match &self.delay {
                 Delay::Instant { .. } => 0.0,
-                Delay::Exponential(rate) => LN_2 / rate.value(marking),
-                Delay::Law(law) => law.age_at(LN_2),
-                Delay::Density(density) => density.quantile(0.5),
+                Delay::Exponential(rate) => hazard / rate.value(marking),
+                Delay::Law(law) => law.age_at(hazard),
+                Delay::Density(density) => density.quantile(-libm::expm1(-hazard)),
                 Delay::Varying(constructor, terms) => {
                     let numbers: Vec<_> = terms.iter().map(|term| term.value(marking)).collect();
-                    constructor.build(&numbers).ok()?.age_at(LN_2)
+                    constructor.build(&numbers).ok()?.age_at(hazard)
                 }
             };
             delay.is_finite().then_some(delay)

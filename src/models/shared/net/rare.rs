@@ -17,6 +17,8 @@ use std::sync::Arc;
 
 /// With no cycles, a long run warms up and then averages, each over so many of the slowest delay.
 const SLOWEST_DELAYS: f64 = 8.0;
+/// Or over the time that one of its draws in 10,000 exceeds, if that is longer.
+const FAR_HAZARD: f64 = 9.21;
 
 struct Marked<'a> {
     net: &'a Net,
@@ -181,11 +183,20 @@ pub fn measure(
             let delays = question
                 .influences(subject)
                 .into_iter()
-                .filter_map(|activity| activity.usual_delay(&net.initial));
+                .flat_map(|activity| {
+                    [
+                        activity
+                            .usual_delay(&net.initial)
+                            .map(|median| SLOWEST_DELAYS * median),
+                        activity.delay_at(FAR_HAZARD, &net.initial),
+                    ]
+                })
+                .flatten();
+            if let Some(&place) = question.one_way_places(subject).first() {
+                point.warn(format!("the place `{}` changes only one way; if it has not settled within the `horizon`, this is not the long-run value", net.places[place]));
+            }
             let given = horizon.map_or(Ok(None), |key| point.optional_number(key))?;
-            let length = given.unwrap_or_else(|| {
-                SLOWEST_DELAYS * delays.fold(f64::MIN_POSITIVE.sqrt(), f64::max)
-            });
+            let length = given.unwrap_or_else(|| delays.fold(f64::MIN_POSITIVE.sqrt(), f64::max));
 
             average(length, length)?
         }
@@ -194,6 +205,9 @@ pub fn measure(
         output,
         Output::Reliability | Output::Availability | Output::PointAvailability
     );
+    if is_complement && found.mean > 0.9 {
+        point.warn("`method: rare` keeps the digits of a small chance of failure, and not of a small chance of working".to_owned());
+    }
     Ok(Value::Estimate(Arc::new(if is_complement {
         found.map(|down| 1.0 - down)
     } else {

@@ -15,7 +15,7 @@ use serde::Serialize;
 use std::sync::Arc;
 
 /// Rounding adds up over the cells of a finite time, and over the starts of the long run.
-const LEAST_ERROR: f64 = 1e-9;
+const LEAST_ERROR: f64 = 1e-8;
 
 /// A net as a system with a row for each [`Way`].
 pub struct WithTimers<'a>(pub &'a Explorer<'a>);
