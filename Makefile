@@ -11,8 +11,7 @@ MARK = <!-- `make docs` writes the rest of this page. -->
 .PHONY: all build check accept test near lint conformance test-browser test-slurm test-install test-released test-readers test-peers fuzz fuzz-readers bench docs help
 
 all: build ## build, regenerate every result and figure, and check them (JOBS=N sets the threads)
-	$(DEPENDLAB) run
-	$(DEPENDLAB) check
+	$(DEPENDLAB) run --check
 
 build: ## build target/release/dependlab
 	$(CARGO) build --release --locked

@@ -66,12 +66,7 @@ pub fn grids() {
 pub fn studies() {
     let lab = Lab::new();
     lab.run("init .").is(0, &[]);
-    let both = |paths: &[&str]| {
-        ["run", "check"]
-            .iter()
-            .map(|command| once(&lab.command(&[&[*command], paths].concat())).seconds)
-            .sum()
-    };
+    let both = |paths: &[&str]| once(&lab.command(&[&["run", "--check"], paths].concat())).seconds;
     at_most("seconds to run and check every study", both(&[]), 60.0);
     at_most(
         "seconds for a run with nothing to do",

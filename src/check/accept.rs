@@ -22,7 +22,7 @@ pub fn accept(runner: &Runner, entry: &Entry) -> Result<Accepted> {
     }
     let warnings = match runner.run(entry, false)? {
         Ran::UpToDate(warnings) => warnings,
-        Ran::Computed { summary, .. } => summary.warnings,
+        Ran::Computed(_, made) => made.warnings,
     };
     let _lock = runner.lock(entry)?;
     let loaded = runner.load(entry)?;

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::input::LOG_LIMIT;
 use crate::model::drawing::DIAGRAM_FIELDS;
 use crate::model::work::Work;
-use crate::project::{Entry, Loaded, Made, Project, Runner, STATE, shown};
+use crate::project::{Entry, Loaded, Made, Project, Ran, Runner, STATE, shown};
 use crate::table::{Source, parquet, text};
 use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,10 +14,18 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use tempfile::TempPath;
 
+/// What becomes of the fresh outputs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outputs {
+    Dropped,
+    Stored,
+}
+
 /// Checks some experiments. One that reads another's table gets that afresh too, and never the
 /// stored one.
 pub struct Checker<'a> {
     pub runner: &'a Runner<'a>,
+    outputs: Outputs,
     needed: BTreeSet<Entry>,
     /// The fresh tables of those that are needed.
     tables: RefCell<BTreeMap<Entry, Rc<TempPath>>>,
@@ -30,9 +38,14 @@ impl<'a> Checker<'a> {
             .flat_map(|entry| runner.project.needs(entry).unwrap_or_default());
         Self {
             runner,
+            outputs: Outputs::Dropped,
             needed: needs.collect(),
             tables: RefCell::default(),
         }
+    }
+
+    pub fn with(self, outputs: Outputs) -> Self {
+        Self { outputs, ..self }
     }
 
     fn table(&self, need: &Entry) -> Result<PathBuf> {
@@ -89,11 +102,24 @@ pub fn open_table(project: &Project, path: &Path) -> Result<Box<dyn Source>> {
 impl<'a> Fresh<'a> {
     pub fn compute(checker: &Checker<'a>, entry: &'a Entry) -> Result<Self> {
         let runner = checker.runner;
-        let loaded = runner
-            .project
-            .load_with(entry, &|need| checker.table(need).map(Some))?;
         let table = Rc::new(scratch(runner.project)?);
-        let made = runner.afresh(entry, &loaded, &table)?;
+        let (loaded, made) = if checker.outputs == Outputs::Stored {
+            for need in runner.project.needs(entry)? {
+                checker.table(&need)?;
+            }
+            let Ran::Computed(loaded, made) = runner.run(entry, true)? else {
+                unreachable!("a forced run computes")
+            };
+            std::fs::copy(runner.project.path(entry.result()), &*table)
+                .map_err(|problem| Error::writing(&table, problem))?;
+            (*loaded, made)
+        } else {
+            let loaded = runner
+                .project
+                .load_with(entry, &|need| checker.table(need).map(Some))?;
+            let made = runner.afresh(entry, &loaded, &table)?;
+            (loaded, made)
+        };
         if checker.needed.contains(entry) {
             checker
                 .tables

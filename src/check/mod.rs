@@ -12,7 +12,7 @@ mod tables;
 
 pub use accept::accept;
 pub use folder::check_folder;
-pub use fresh::{Checker, Fresh};
+pub use fresh::{Checker, Fresh, Outputs};
 pub use orphans::Orphans;
 pub use outcome::{Failure, Kind, Outcome};
 

@@ -142,6 +142,9 @@ pub struct Run {
     /// Compute everything again, and drop the saved pieces
     #[arg(long, conflicts_with = "shard")]
     pub force: bool,
+    /// Compute afresh, store, and check the outputs: as `run` and then `check`, in half the time
+    #[arg(long, conflicts_with_all = ["shard", "slurm", "watch"])]
+    pub check: bool,
     /// Keep running, and redo whatever a saved file affects
     #[arg(long, conflicts_with_all = ["shard", "slurm"])]
     pub watch: bool,

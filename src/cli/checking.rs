@@ -3,7 +3,7 @@
 
 use super::arguments::CheckFormat;
 use super::{Status, print, say};
-use crate::check::{self, Checker, Kind, Orphans, Outcome, formats};
+use crate::check::{self, Checker, Kind, Orphans, Outcome, Outputs, formats};
 use crate::error::{Error, Result};
 use crate::model::work::Engine;
 use crate::number::counted;
@@ -31,13 +31,14 @@ pub fn check(
     engine: &Engine,
     paths: &[PathBuf],
     format: CheckFormat,
+    outputs: Outputs,
     status: &mut Status,
 ) -> Result<()> {
     let project = Project::find(engine)?;
     let runner = Runner::new(&project);
     let selection = project.select(paths)?;
     let mut outcomes = Vec::new();
-    let checker = Checker::new(&runner, &selection.entries);
+    let checker = Checker::new(&runner, &selection.entries).with(outputs);
     let mut entries = project.in_order(&selection.entries);
     entries.retain(|entry| selection.entries.contains(entry));
     for entry in &entries {

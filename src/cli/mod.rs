@@ -111,7 +111,13 @@ fn dispatch(
     let models = &engine.models;
     match command {
         Command::Run(options) => run::run(engine, signals, &options, status),
-        Command::Check { paths, format } => checking::check(engine, &paths.paths, format, status),
+        Command::Check { paths, format } => checking::check(
+            engine,
+            &paths.paths,
+            format,
+            crate::check::Outputs::Dropped,
+            status,
+        ),
         Command::Accept(paths) => checking::accept(engine, &paths.paths, status),
         Command::Plan(paths) => plan::plan(engine, &paths.paths, status),
         Command::Report { paths, output } => checking::report(engine, &paths.paths, output),

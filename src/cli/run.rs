@@ -1,9 +1,10 @@
 //! `run`: here, as one shard, through Slurm, or whenever a file is saved. One broken experiment
 //! never stops the others.
 
-use super::arguments::Run;
+use super::arguments::{CheckFormat, Run};
 use super::signals::Signals;
-use super::{Status, print, say, slurm};
+use super::{Status, checking, print, say, slurm};
+use crate::check::Outputs;
 use crate::error::Result;
 use crate::model::work::{Engine, Shard};
 use crate::number::counted;
@@ -22,6 +23,15 @@ pub fn run(engine: &Engine, signals: &Signals, options: &Run, status: &mut Statu
     let entries = project.in_order(&selected);
     if let Some(shard) = options.shard {
         return run_shard(&runner, &entries, shard, status);
+    }
+    if options.check {
+        return checking::check(
+            engine,
+            &options.paths.paths,
+            CheckFormat::Text,
+            Outputs::Stored,
+            status,
+        );
     }
     // What is only needed is brought up to date, and never forced.
     let forced = if options.force { &selected[..] } else { &[] };
@@ -105,8 +115,9 @@ fn run_each(
                 engine.warn_about(&entry.name(), &warnings);
                 current += 1;
             }
-            Ok(Ran::Computed { summary, figures }) => {
-                engine.warn_about(&entry.name(), &summary.warnings);
+            Ok(Ran::Computed(_, made)) => {
+                engine.warn_about(&entry.name(), &made.warnings);
+                let (summary, figures) = (made.summary, made.figures.len());
                 let reused = if summary.reused > 0 {
                     format!(" ({} reused)", counted(summary.reused, "saved point"))
                 } else {

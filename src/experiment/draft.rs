@@ -95,7 +95,7 @@ impl Draft {
             .iter_mut()
             .filter(|slot| own.contains(&&*slot.name))
         {
-            slot.name = format!("model.{}", slot.name).into();
+            slot.name = format!("model.{}", slot.name);
         }
         let written = manifest.clone();
         let text = written.root.to_string();

@@ -202,3 +202,19 @@ fn junit_and_json_carry_the_failures() {
         (&1.into(), &"0.486515".into())
     );
 }
+
+#[test]
+fn run_with_check_stores_and_checks_in_one_pass() {
+    let lab = Lab::with(
+        "model: replication\nparams: {n: 4, f: 1, time: 1, method: simulation}\ncolumns: [reliability]\n",
+    );
+    lab.run("run --check").is(1, &["is missing"]);
+    lab.run("run").is(0, &["up to date"]);
+    lab.run("accept").is(0, &[]);
+    assert_eq!(
+        lab.run("run --check -v")
+            .is(0, &["1 passed"])
+            .logged("runs"),
+        [10_000.0]
+    );
+}

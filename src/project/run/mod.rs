@@ -8,7 +8,7 @@ pub use saved::Share;
 
 use super::stamp::{PROGRAM, Stamp, hash_file};
 use super::{Entry, Loaded, Project, STATE, Staging, shown};
-use crate::compute::Account;
+
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
 use crate::figure::Drawn;
@@ -27,10 +27,7 @@ pub struct Runner<'a> {
 pub enum Ran {
     /// With the warnings of the run that made the outputs.
     UpToDate(Vec<String>),
-    Computed {
-        summary: Account,
-        figures: usize,
-    },
+    Computed(Box<Loaded>, Made),
 }
 
 impl<'a> Runner<'a> {
@@ -177,13 +174,7 @@ impl<'a> Runner<'a> {
         let stamp = self.stamp(&loaded, &made, &outputs);
         self.tidy(entry, experiment, &stamp);
         stamp.write(self.project, entry)?;
-        Ok(Ran::Computed {
-            summary: Account {
-                warnings: made.warnings,
-                ..made.summary
-            },
-            figures: made.figures.len(),
-        })
+        Ok(Ran::Computed(Box::new(loaded), made))
     }
 
     /// Stages each figure in each of its formats, and returns the files' paths in the project.
