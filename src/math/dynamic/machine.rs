@@ -3,8 +3,8 @@
 //! A state has a status for each node, then for each spare gate the position of the input in use,
 //! and then for each spare unit whether it is active.
 
-use super::cascade::stakes;
 use super::network::{Kind, Node};
+use super::stakes::stakes;
 use crate::math::lifetime::Lifetime;
 use serde::Serialize;
 

@@ -11,6 +11,7 @@ mod network;
 mod play;
 mod rare;
 mod relevance;
+mod stakes;
 mod symmetry;
 
 pub use cascade::Order;

@@ -142,13 +142,13 @@ pub fn measure(metric: Metric, point: &dyn Arguments, input: &Arc<Input>) -> Res
         });
     }
     let events = Written::of(point, Arc::new(events(&tree, &input.place, point)?))?;
-    Tree {
+    let tree = Tree {
         point,
         structure,
         top,
         dependencies,
         events,
         identity: Fingerprint::of(input),
-    }
-    .measure(metric)
+    };
+    super::of_tree(&tree, metric)
 }

@@ -77,6 +77,39 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     Ok(value)
 }
 
+fn of_tree(tree: &Tree, metric: Metric) -> Result<Value> {
+    let Tree {
+        point,
+        structure,
+        top,
+        ref events,
+        ..
+    } = *tree;
+    if metric == Metric::Diagram {
+        return Ok(gates::diagram(structure, top, |event| tree.label(event))?.finish());
+    }
+    if !tree.dependencies.is_empty()
+        || structure
+            .gates
+            .iter()
+            .any(|gate| gate.connective.is_dynamic())
+    {
+        tree.check_gates()?;
+        return dynamic::measure(tree, metric);
+    }
+    let build = |circuit: &mut Circuit| {
+        structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
+    };
+    failure::of_circuit(
+        metric,
+        point,
+        (tree.identity, top),
+        build,
+        events,
+        Coherence::Unknown,
+    )
+}
+
 fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let written = point.mapping(Param::Gates)?;
     let events = Written::read(point, Param::Events)?.with_groups(Param::CommonCauses)?;
@@ -92,15 +125,15 @@ fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
     let dependencies = tree::dependencies(&events.map, &structure)?;
     let triggers: Vec<_> = dependencies.iter().map(|own| own.trigger).collect();
     let top = gates::top_beside(&structure, &triggers, point, Param::Top)?;
-    Tree {
+    let tree = Tree {
         point,
         structure: &structure,
         top,
         dependencies,
         identity,
         events,
-    }
-    .measure(metric)
+    };
+    of_tree(&tree, metric)
 }
 
 impl Model for FaultTree {

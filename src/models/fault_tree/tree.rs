@@ -1,14 +1,12 @@
 //! A tree from a manifest or a Galileo file, which may have dynamic parts.
 
-use super::dynamic;
 use crate::error::{Error, Result};
 use crate::expr::{Map, Value};
 use crate::fingerprint::Fingerprint;
 use crate::math::dynamic::Dependency;
-use crate::math::logic::{Circuit, Connective, Part, Structure};
+use crate::math::logic::{Connective, Part, Structure};
 use crate::model::{Arguments, Fields};
-use crate::models::shared::failure::{self, Coherence, Metric, Written};
-use crate::models::shared::gates;
+use crate::models::shared::failure::Written;
 use crate::number::brief;
 
 pub struct Tree<'a> {
@@ -73,7 +71,7 @@ impl Tree<'_> {
     }
 
     /// Refuses gates that could be read in more than one way.
-    fn check_gates(&self) -> Result<()> {
+    pub fn check_gates(&self) -> Result<()> {
         let mut firsts = Vec::new();
         for gate in self
             .structure
@@ -106,7 +104,7 @@ impl Tree<'_> {
     }
 
     /// An event's name, and under it its triggers.
-    fn label(&self, event: usize) -> String {
+    pub fn label(&self, event: usize) -> String {
         let mut lines = vec![self.structure.events[event].clone()];
         for own in self.dependencies.iter().filter(|own| own.target == event) {
             let name = self.name(own.trigger);
@@ -116,38 +114,5 @@ impl Tree<'_> {
             });
         }
         lines.join("\n").replace('_', " ")
-    }
-
-    pub fn measure(&self, metric: Metric) -> Result<Value> {
-        let Self {
-            point,
-            structure,
-            top,
-            ref events,
-            ..
-        } = *self;
-        if metric == Metric::Diagram {
-            return Ok(gates::diagram(structure, top, |event| self.label(event))?.finish());
-        }
-        if !self.dependencies.is_empty()
-            || structure
-                .gates
-                .iter()
-                .any(|gate| gate.connective.is_dynamic())
-        {
-            self.check_gates()?;
-            return dynamic::measure(self, metric);
-        }
-        let build = |circuit: &mut Circuit| {
-            structure.signal(top, circuit, |circuit, event| events.signal(circuit, event))
-        };
-        failure::of_circuit(
-            metric,
-            point,
-            (self.identity, top),
-            build,
-            events,
-            Coherence::Unknown,
-        )
     }
 }

@@ -4,6 +4,7 @@
 //! Every unbounded question is one of what is gathered until a set of states is left. Its strongly
 //! connected components are solved one at a time, each after those that it leads to.
 
+mod component;
 mod ends;
 mod iteration;
 mod part;

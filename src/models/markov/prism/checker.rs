@@ -3,7 +3,7 @@
 
 use super::build::{Built, Dynamics};
 use super::compile::{Names, Setting, Typed, UNDEFINED};
-use super::optimum::Optimiser;
+
 use crate::error::{At, Error, Place, Result};
 use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
@@ -240,11 +240,7 @@ impl<'a> Checker<'a> {
             Form::Query(query, direction, threshold)
                 if let Dynamics::Decisions(decisions) = &built.dynamics =>
             {
-                Optimiser {
-                    checker: self,
-                    decisions,
-                }
-                .operator(query, *direction, threshold.as_ref())?
+                self.optimum(decisions, query, *direction, threshold.as_ref())?
             }
             // A chain has no choices, so its least and its greatest value are the same.
             Form::Query(query, _, None) => Values {

@@ -35,9 +35,25 @@ struct Strategy {
     ever_after: Option<Stage>,
 }
 
+impl Checker<'_> {
+    pub fn optimum(
+        &self,
+        decisions: &Decisions,
+        query: &Query,
+        direction: Option<Direction>,
+        threshold: Option<&(Binary, Box<Expr>)>,
+    ) -> Result<Values> {
+        Optimiser {
+            checker: self,
+            decisions,
+        }
+        .operator(query, direction, threshold)
+    }
+}
+
 impl Optimiser<'_, '_> {
     /// A threshold with no `min` or `max` must hold for every strategy.
-    pub fn operator(
+    fn operator(
         &self,
         query: &Query,
         direction: Option<Direction>,
