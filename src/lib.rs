@@ -1,7 +1,7 @@
 //! A reproducible experiment pipeline for models of dependability and security.
 //!
-//! The interface is the command line and the manifest format. [`evaluate`] and [`Engine`] offer
-//! `eval` to Rust. `docs/architecture.md` describes the layers of the code.
+//! The interface is the command line and the manifest format. An [`Engine`] offers `eval` and
+//! `run` to Rust. `docs/architecture.md` describes the layers of the code.
 
 // The layers, from the bottom up. Each imports only from those before it.
 #[macro_use]
@@ -32,10 +32,12 @@ mod check;
 mod claim;
 mod project;
 
+mod api;
 mod cli;
 mod report;
 
-pub use cli::command_line;
+pub use api::{Column, Table};
+pub use cli::{command_line, command_line_from};
 pub use error::Error;
 pub use model::work::Engine;
 
@@ -100,18 +102,13 @@ impl Engine {
         measures: &[&str],
         seed: u64,
     ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
-        let mut table = table::Table::default();
-        let summary = self.pool.run(|| {
-            let experiment = experiment::Question {
-                model,
-                settings,
-                measures,
-                seed,
-            }
-            .experiment(self)?;
-            compute::in_memory(&experiment, self, &mut table)
+        let (table, warnings) = self.answer(experiment::Question {
+            model,
+            settings,
+            measures,
+            seed,
         })?;
-        for warning in &summary.warnings {
+        for warning in &warnings {
             self.warn(warning);
         }
         Ok(table::text::json(&table))

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 /// The modules of `src/`, from the bottom up. Each imports only from those before it.
 const ORDER: &str = "error number fingerprint input math expr model formats models program manifest experiment \
-                     compute table figure claim project check report cli";
+                     compute table figure claim project check report api cli";
 
 /// A module's path, without `crate`.
 type Module = Vec<String>;

@@ -64,7 +64,13 @@ fn say(line: &str) {
 /// Runs the `dependlab` program on this process's arguments. `studies` are the files that `init`
 /// puts in `experiments/`.
 pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(command_line_from(std::env::args_os().collect(), studies))
+}
+
+/// The same on these `arguments`, of which the first is the program. Returns the exit status. It is
+/// for a process that does nothing else: it takes over the signals, and may end the process.
+pub fn command_line_from(arguments: Vec<std::ffi::OsString>, studies: &[(&Path, &[u8])]) -> u8 {
+    let cli = Cli::parse_from(arguments);
     let level = match cli.verbose {
         0 => tracing::Level::WARN,
         1 => tracing::Level::INFO,
@@ -88,7 +94,7 @@ pub fn command_line(studies: &[(&Path, &[u8])]) -> ExitCode {
     if let Err(error) = outcome {
         status.report(&error);
     }
-    ExitCode::from(status.worst.map_or(0, |cause| cause as u8))
+    status.worst.map_or(0, |cause| cause as u8)
 }
 
 fn start(jobs: Option<u16>) -> Result<Engine> {

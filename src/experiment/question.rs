@@ -84,11 +84,16 @@ fn manifest_of(question: &Question, declaration: &Declaration, is_sampled: bool)
             Some('[') if structured => yaml::parse(text, &place),
             _ => Ok(Node::scalar(text, &place)),
         };
-        let mut values = split_at_commas(text)
+        // A comma at the end makes an axis even of one value.
+        let listed = text.strip_suffix(',');
+        let mut values = split_at_commas(listed.unwrap_or(text))
             .into_iter()
             .map(read)
             .collect::<Result<Vec<_>>>()?;
         match values.len() {
+            _ if listed.is_some() => {
+                grid.push(Node::entry(name.trim(), Content::List(values), &place))
+            }
             1 if !structured && (values[0].get("from").is_some() || data::is_table(&values[0])) => {
                 grid.push(Node::entry(name.trim(), values.remove(0).content, &place))
             }

@@ -14,7 +14,7 @@ pub use loaded::Loaded;
 pub use run::{Made, Ran, Runner, Share};
 pub use selection::Selection;
 pub use staging::{Staging, write};
-pub use stamp::{hash_file, is_as_written};
+pub use stamp::{command, hash_file, is_as_written};
 
 use crate::error::Result;
 use crate::input::yaml::Node;
@@ -56,7 +56,12 @@ fn is_study(path: &Path) -> bool {
 impl Project {
     /// The nearest folder, from the working directory up, that holds `experiments/`.
     pub fn find(engine: &Engine) -> Result<Self> {
-        let here = std::env::current_dir()
+        Self::around(Path::new("."), engine)
+    }
+
+    /// The same from `path` up.
+    pub fn around(path: &Path, engine: &Engine) -> Result<Self> {
+        let here = std::path::absolute(path)
             .and_then(std::fs::canonicalize)
             .map_err(|problem| invalid!("no working directory: {problem}"))?;
         let root = here

@@ -51,12 +51,38 @@ fn build_id(path: &Path) -> Option<String> {
     Some(Fingerprint::of((note, file.metadata().ok()?.len())).to_string())
 }
 
+/// The shared library that holds this code, if another program has loaded it and the system tells.
+fn library() -> Option<PathBuf> {
+    let address = library as fn() -> _ as usize;
+    let maps = std::fs::read_to_string("/proc/self/maps").ok()?;
+    let holds = |line: &str| {
+        let (from, to) = line.split_whitespace().next()?.split_once('-')?;
+        Some(
+            (usize::from_str_radix(from, 16).ok()?..usize::from_str_radix(to, 16).ok()?)
+                .contains(&address),
+        )
+    };
+    let line = maps.lines().find(|line| holds(line) == Some(true))?;
+    let file = PathBuf::from(&line[line.find('/')?..]);
+    (file != std::fs::read_link("/proc/self/exe").ok()?).then_some(file)
+}
+
+/// What starts this program: itself, or the script on which its interpreter was started.
+pub fn command() -> std::io::Result<PathBuf> {
+    library()
+        .and(std::env::args_os().nth(1))
+        .map_or_else(std::env::current_exe, std::path::absolute)
+}
+
 /// The hash of the running program. If it cannot be read, nothing is ever up to date.
 pub static PROGRAM: LazyLock<String> = LazyLock::new(|| {
-    let own = Path::new("/proc/self/exe");
-    let hash = build_id(own)
-        .or_else(|| hash_file(own))
-        .or_else(|| hash_file(&std::env::current_exe().ok()?));
+    let of = |file: &Path| build_id(file).or_else(|| hash_file(file));
+    let hash = match library() {
+        Some(library) => of(&library),
+        None => {
+            of(Path::new("/proc/self/exe")).or_else(|| hash_file(&std::env::current_exe().ok()?))
+        }
+    };
     hash.unwrap_or_else(|| format!("{:?}", std::time::SystemTime::now()))
 });
 

@@ -185,7 +185,7 @@ impl Submission<'_> {
     }
 
     fn script(&self, shards: &[u64]) -> Result<String> {
-        let program = std::env::current_exe()
+        let program = crate::project::command()
             .map_err(|problem| unfinished!("cannot find this program's path: {problem}"))?;
         let quoted = |path: &Path| shell_quoted(&path.to_string_lossy());
         let numbers = shards
