@@ -8,7 +8,7 @@ READERS = target/readers
 MARK = <!-- `make docs` writes the rest of this page. -->
 
 .NOTPARALLEL:
-.PHONY: all build check accept test near lint conformance test-browser test-slurm test-install test-released test-readers test-peers fuzz fuzz-readers bench docs help
+.PHONY: all build check accept test near lint conformance test-browser test-slurm test-python test-install test-released test-readers test-peers fuzz fuzz-readers bench docs help
 
 all: build ## build, regenerate every result and figure, and check them (JOBS=N sets the threads)
 	$(DEPENDLAB) run --check
@@ -29,7 +29,7 @@ near: ## rebuild quickly, and run the tests near FILE=src/…
 	CARGO="$(CARGO)" sh tests/near.sh "$(FILE)"
 
 lint: ## check the format, and run clippy on all code
-	$(CARGO) fmt --check
+	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --all-targets --all-features --test conformance --test browser --test readers --test slurm -- -D warnings
 
 conformance: ## solve the public models in CORPUS=folder, and compare with their known answers
@@ -48,6 +48,9 @@ test-browser: ## test the report in chromium
 
 test-slurm: ## test on a one-node Slurm (needs root, slurm-wlm and munge)
 	$(TEST) --test slurm
+
+test-python: ## build the wheel, and test it in a clean environment
+	PYTHON="$(PYTHON)" sh tests/wheel.sh
 
 test-install: ## install from the package and from git, and start a project with each
 	sh tests/install.sh

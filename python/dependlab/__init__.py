@@ -1,0 +1,87 @@
+"""Models of dependability and security, with results as polars DataFrames."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._native import Error
+
+# polars is imported when it is first needed, so that the command starts without it.
+if TYPE_CHECKING:
+    import polars as pl
+
+__all__ = ["Error", "Figure", "ModelWarning", "evaluate", "figures", "run"]
+
+
+class ModelWarning(UserWarning):
+    """Something that could change a result."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure that a notebook shows."""
+
+    svg: str = field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def _plain(value: Any) -> Any:
+    """The value in the types of JSON. Arrays and series count as lists."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(part) for key, part in value.items()}
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, Iterable):
+        return [_plain(item) for item in value]
+    raise TypeError(f"a {type(value).__name__} cannot be a setting")
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, ModelWarning, stacklevel=3)
+
+
+def _frame(columns: list[tuple[str, str, list[Any]]]) -> pl.DataFrame:
+    import polars as pl
+
+    types = {"whole": pl.Int64, "real": pl.Float64, "flag": pl.Boolean, "text": pl.String}
+    return pl.DataFrame([pl.Series(name, cells, types[kind]) for name, kind, cells in columns])
+
+
+def evaluate(
+    model: str, measures: str | Iterable[str], /, *, seed: int = 0, jobs: int = 0, **settings: Any
+) -> pl.DataFrame:
+    """Answers one question, as `dependlab eval` does. A list is an axis of the grid."""
+    asked = [measures] if isinstance(measures, str) else list(measures)
+    columns, messages, _ = _native.evaluate(model, json.dumps(_plain(settings)), asked, seed, jobs)
+    _warn(messages)
+    return _frame(columns)
+
+
+def run(manifest: str | os.PathLike[str], *, jobs: int = 0) -> pl.DataFrame:
+    """Brings one experiment up to date, as `dependlab run` does, and gives its table."""
+    columns, messages, _ = _native.run(os.fspath(manifest), jobs)
+    _warn(messages)
+    return _frame(columns)
+
+
+def figures(manifest: str | os.PathLike[str], *, jobs: int = 0) -> list[Figure]:
+    """Brings one experiment up to date, and gives its figures."""
+    _, messages, pictures = _native.run(os.fspath(manifest), jobs)
+    _warn(messages)
+    return [Figure(svg) for svg in pictures]
