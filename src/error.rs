@@ -118,6 +118,11 @@ impl Error {
         unfinished!("cannot write {}: {problem}", path.display())
     }
 
+    /// A temporary file cannot be used.
+    pub(crate) fn temporary(problem: std::io::Error) -> Self {
+        Self::writing(&std::env::temp_dir(), problem).hint("set TMPDIR to a folder with room")
+    }
+
     /// An unknown name, with the nearest known one as the hint.
     pub(crate) fn unknown<S: AsRef<str>>(
         what: &str,

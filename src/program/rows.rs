@@ -13,10 +13,6 @@ use tempfile::SpooledTempFile;
 const PAGE: u64 = 512;
 const MAX_BYTES_IN_MEMORY: usize = 32 << 20;
 
-fn unusable(problem: std::io::Error) -> Error {
-    Error::writing(&std::env::temp_dir(), problem).hint("set TMPDIR to a folder with room")
-}
-
 pub struct RowWriter {
     width: usize,
     count: u64,
@@ -66,7 +62,7 @@ impl RowWriter {
     }
 
     fn end_page(&mut self) -> Result<()> {
-        self.file.write_all(&self.page).map_err(unusable)?;
+        self.file.write_all(&self.page).map_err(Error::temporary)?;
         self.hasher.update(&self.page);
         self.starts.push(self.hasher.count());
         self.page.clear();
@@ -103,7 +99,7 @@ impl Rows {
             .seek(SeekFrom::Start(start))
             .and_then(|_| file.read_exact(&mut bytes));
         drop(file);
-        read.map_err(unusable)?;
+        read.map_err(Error::temporary)?;
         Ok(Page {
             number: Some(number),
             cells: cells::read(&bytes).ok_or_else(|| unfinished!("a temporary file is damaged"))?,

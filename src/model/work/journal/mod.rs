@@ -1,44 +1,31 @@
 //! Finished pieces of work on disk, so that a run can be resumed or put together from shards.
 //!
-//! Each process appends to a file of its own. A record is a marker, a key, a length, a checksum and
-//! the payload. One that is cut short or damaged fails its checksum and is simply computed again.
+//! Each process appends to a file of its own. A record that is cut short or damaged fails its
+//! checksum and is simply computed again.
+
+mod index;
+mod record;
 
 use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::math::parallel::lock;
-use std::collections::HashMap;
+use index::{Index, MAX_BYTES_IN_MEMORY};
+use record::Header;
 use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, Weak};
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
 
-const MARKER: [u8; 4] = *b"DLp1";
-/// Where the parts of a record's header lie, after the marker.
-const KEY: Range<usize> = 4..20;
-const LENGTH: Range<usize> = 20..24;
-const CHECKSUM: Range<usize> = 24..36;
-const HEADER: usize = CHECKSUM.end;
 /// Records are held back no longer than this, which bounds what a kill can lose.
 const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 pub struct Journal {
+    /// Those of earlier runs.
     files: Vec<PathBuf>,
-    /// The records of earlier runs.
-    index: HashMap<Fingerprint, Location>,
-    /// The file that was read last, with its number.
-    reader: Mutex<Option<(u32, File)>>,
+    /// It is made when a piece is first sought.
+    index: OnceLock<Result<Mutex<Index>>>,
     writer: Arc<Mutex<Writer>>,
-}
-
-/// Where a payload lies.
-#[derive(Clone, Copy)]
-struct Location {
-    /// Its file's number.
-    file: u32,
-    offset: u64,
-    length: u32,
 }
 
 struct Writer {
@@ -91,10 +78,6 @@ fn tend(writer: &Weak<Mutex<Writer>>) {
     }
 }
 
-fn checksum(key: &[u8], payload: &[u8]) -> blake3::Hash {
-    blake3::Hasher::new().update(key).update(payload).finalize()
-}
-
 impl Journal {
     pub fn open(folder: PathBuf) -> Self {
         let files = std::fs::read_dir(&folder)
@@ -108,11 +91,6 @@ impl Journal {
                     .is_some_and(|extension| extension == "pieces")
             })
             .collect();
-        let mut index = HashMap::new();
-        for (number, path) in files.iter().enumerate() {
-            // An unreadable file holds no pieces.
-            _ = scan(path, number as u32, &mut index);
-        }
         let writer = Writer {
             folder,
             file: None,
@@ -122,34 +100,26 @@ impl Journal {
         };
         Self {
             files,
-            index,
-            reader: Mutex::new(None),
+            index: OnceLock::new(),
             writer: Arc::new(Mutex::new(writer)),
         }
     }
 
     /// Whether earlier runs left nothing.
     pub fn is_empty(&self) -> bool {
-        self.index.is_empty()
+        self.files.is_empty()
     }
 
     /// The payload that an earlier run saved under `key`.
     pub fn get(&self, key: &Fingerprint) -> Option<Vec<u8>> {
-        let &Location {
-            file: number,
-            offset,
-            length,
-        } = self.index.get(key)?;
-        let mut reader = lock(&self.reader);
-        if reader.as_ref().is_none_or(|(open, _)| *open != number) {
-            *reader = Some((number, File::open(&self.files[number as usize]).ok()?));
+        if self.is_empty() {
+            return None;
         }
-        let (_, file) = reader.as_mut()?;
-        let mut payload = vec![0; length as usize];
-        file.seek(SeekFrom::Start(offset))
-            .and_then(|_| file.read_exact(&mut payload))
-            .ok()?;
-        Some(payload)
+        let index = self.index.get_or_init(|| {
+            let index = Index::of(&self.files, MAX_BYTES_IN_MEMORY);
+            index.map(Mutex::new).map_err(Error::temporary)
+        });
+        lock(index.as_ref().ok()?).find(key, &self.files)
     }
 
     /// A payload that was saved by [`Self::put_numbers`].
@@ -165,17 +135,14 @@ impl Journal {
     }
 
     pub fn put(&self, key: &Fingerprint, payload: &[u8]) -> Result<()> {
-        let sum = checksum(&key.0, payload);
-        let mut writer = lock(&self.writer);
-        for part in [
-            &MARKER,
-            &key.0[..],
-            &(payload.len() as u32).to_le_bytes(),
-            &sum.as_bytes()[..CHECKSUM.len()],
-            payload,
-        ] {
-            writer.buffer.extend_from_slice(part);
+        // Work that is saved already must not be done again in silence.
+        if let Some(Err(error)) = self.index.get() {
+            return Err(error.clone());
         }
+        let header = Header::of(key, payload);
+        let mut writer = lock(&self.writer);
+        writer.buffer.extend_from_slice(header.bytes());
+        writer.buffer.extend_from_slice(payload);
         if !writer.tended {
             let shared = Arc::downgrade(&self.writer);
             writer.tended = std::thread::Builder::new()
@@ -191,46 +158,4 @@ impl Journal {
         writer.write();
         writer.problem.take().map_or(Ok(()), Err)
     }
-}
-
-/// Adds each sound record of the file with this `number` to `index`, and steps over damage a byte
-/// at a time.
-fn scan(
-    path: &Path,
-    number: u32,
-    index: &mut HashMap<Fingerprint, Location>,
-) -> std::io::Result<()> {
-    let mut file = BufReader::new(File::open(path)?);
-    let size = file.get_ref().metadata()?.len();
-    let mut header = [0; HEADER];
-    let mut payload = Vec::new();
-    let mut start = 0;
-    while start + HEADER as u64 <= size {
-        file.read_exact(&mut header)?;
-        let length = u32::from_le_bytes(std::array::from_fn(|byte| header[LENGTH][byte]));
-        let offset = start + HEADER as u64;
-        let is_plausible = header.starts_with(&MARKER) && offset + u64::from(length) <= size;
-        payload.resize(if is_plausible { length as usize } else { 0 }, 0);
-        file.read_exact(&mut payload)?;
-        if is_plausible
-            && checksum(&header[KEY], &payload)
-                .as_bytes()
-                .starts_with(&header[CHECKSUM])
-        {
-            let key = Fingerprint(std::array::from_fn(|byte| header[KEY][byte]));
-            index.insert(
-                key,
-                Location {
-                    file: number,
-                    offset,
-                    length,
-                },
-            );
-            start = offset + u64::from(length);
-        } else {
-            file.seek_relative(1 - (HEADER + payload.len()) as i64)?;
-            start += 1;
-        }
-    }
-    Ok(())
 }
