@@ -167,3 +167,33 @@ fn several_short_delays_in_a_row_are_seen_beside_a_direct_way() {
         0.1f64.powi(6) / 720.0 + 6.1e-12,
     );
 }
+
+#[test]
+fn slow_steps_that_overrun_a_deadline_are_seen_beside_a_direct_way() {
+    let net = |steps: u32, step: &str, limit: f64| {
+        format!(
+            "places={{k: 0, late: 0}} ; up=late == 0 ; time=100 ; activities={{
+             step: {{delay: '{step}', when: k < {steps}, give: {{k: 1}}}},
+             deadline: {{delay: fixed({limit}), when: k < {steps} and late == 0, give: {{late: 1}}}},
+             other: {{delay: exponential(rate=1e-13), when: late == 0, give: {{late: 1}}}}}}"
+        )
+    };
+    // The corner of a cube, and the tail of Erlang's law.
+    let corner = 0.1f64.powi(5) / 120.0;
+    finds(
+        "net",
+        &net(5, "uniform(1, 2)", 9.9),
+        "unreliability",
+        corner + 1e-11,
+    );
+    let tail = 481.0 * (-30f64).exp();
+    finds(
+        "net",
+        &net(3, "exponential(rate=1)", 30.0),
+        "unreliability",
+        tail + 1e-11,
+    );
+    let tree = "gates={t: 'pand(limit or x, spare(a, b, c, d, f))'} ; time=100 ; events={x: {failure_rate: 1e-10},
+      limit: fixed(9.9), a: &u {lifetime: 'uniform(1, 2)', dormancy: 0}, b: *u, c: *u, d: *u, f: *u}";
+    finds("fault-tree", tree, "unreliability", corner + 7.5e-10);
+}

@@ -10,6 +10,7 @@ mod atlas;
 mod population;
 mod race;
 mod selection;
+mod strata;
 
 pub use atlas::Atlas;
 pub use population::{Aim, regenerates, run};

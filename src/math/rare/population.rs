@@ -3,6 +3,7 @@
 use super::atlas::{Atlas, Ways};
 use super::race::{Race, Running, Winner, runners};
 use super::selection::{Branch, select};
+use super::strata::{Tempo, strata};
 use super::{Cause, Stochastic};
 use crate::error::Result;
 use crate::math::random::Random;
@@ -14,10 +15,8 @@ use std::rc::Rc;
 const NEGLIGIBLE_SHARE: f64 = 1e-3;
 const LEAST_MASS: f64 = 1e-30;
 const MAX_GENERATIONS: u64 = 100_000;
-/// Where time is short, a step towards the target is split by how soon it comes: these are the
-/// shares of its mass, with more haste in each.
-const HASTES: [[f64; 2]; 3] = [[0.125, 1.0], [0.015625, 0.125], [0.0, 0.015625]];
-const ANY_WAIT: [f64; 2] = [0.0, 1.0];
+/// A clock that wins more often than this needs no help from slow steps.
+const UNLIKELY: f64 = 0.125;
 /// A plain history of so many moves must come back to its start so often, for cycles to be used.
 const TRIAL_MOVES: usize = 5000;
 const TRIAL_RETURNS: usize = 20;
@@ -48,7 +47,7 @@ struct History {
     state: usize,
     ways: Rc<Ways>,
     weight: f64,
-    haste: u32,
+    tempo: Tempo,
     now: f64,
     /// One for each of the state's clocks.
     clocks: SmallVec<[Running; 3]>,
@@ -133,7 +132,7 @@ impl<'a> Stage<'a> {
                 state: start,
                 ways,
                 weight: 1.0,
-                haste: 0,
+                tempo: Tempo::default(),
                 now: 0.0,
                 clocks,
             },
@@ -158,15 +157,18 @@ impl<'a> Stage<'a> {
         let haste = if level > self.atlas.entries[history.state].level {
             0
         } else {
-            history.haste
+            history.tempo.haste
         };
         Branch {
             history: number,
             way,
             state,
             level,
-            shares: ANY_WAIT,
-            haste,
+            shares: [0.0, 1.0],
+            tempo: Tempo {
+                haste,
+                ..history.tempo
+            },
             mass,
         }
     }
@@ -175,24 +177,75 @@ impl<'a> Stage<'a> {
     fn is_pressed(
         &self,
         history: &History,
-        race: Option<&Race>,
-        branch: &Branch,
+        race: &Race,
+        winner: Winner,
+        level: u64,
         end: f64,
     ) -> bool {
-        let (cause, _) = history.ways.moves[branch.way];
-        let (Some(race), (Some(winner @ Winner::Clock(_)), _)) =
-            (race, cause.winner(&history.ways))
-        else {
-            return false;
-        };
-        end.is_finite()
-            && (1..self.atlas.entries[history.state].level).contains(&branch.level)
+        matches!(winner, Winner::Clock(_))
+            && end.is_finite()
+            && (1..self.atlas.entries[history.state].level).contains(&level)
             && race.is_pressed(
                 winner,
                 &runners(&history.clocks, history.ways.rate),
-                branch.level as f64 + 1.0,
+                level as f64 + 1.0,
                 end - history.now,
             )
+    }
+
+    /// Whether a clock would bring harm if several waits like this winner's were slow.
+    fn is_chased(&self, history: &History, race: &Race, winner: Winner, end: f64) -> bool {
+        let level = self.atlas.entries[history.state].level;
+        let usual = std::cell::LazyCell::new(|| {
+            race.median(winner, &runners(&history.clocks, history.ways.rate))
+        });
+        history.ways.moves.iter().any(|&(cause, next)| {
+            let Cause::Clock { position, .. } = cause else {
+                return false;
+            };
+            let rival = Winner::Clock(position);
+            rival != winner
+                && self.atlas.entries[next].level <= level
+                && race.mass(rival) < UNLIKELY
+                && history.clocks[position].looms(*usual, end - history.now)
+        })
+    }
+
+    /// Adds a branch, cut by the length of its wait where an unusual one can matter.
+    fn add(
+        &self,
+        history: &History,
+        race: Option<&Race>,
+        mut branch: Branch,
+        end: f64,
+        branches: &mut Vec<Branch>,
+    ) {
+        let (cause, _) = history.ways.moves[branch.way];
+        let (Some(race), (Some(winner), _)) = (race, cause.winner(&history.ways)) else {
+            return branches.push(branch);
+        };
+        let is_chased = self.is_chased(history, race, winner, end);
+        if !is_chased {
+            branch.tempo.sloth = 0;
+        }
+        let quantile = (is_chased && race.is_random(winner)).then(|| {
+            let runners = runners(&history.clocks, history.ways.rate);
+            move |share| {
+                let (wait, _) = race.draw(winner, &runners, share);
+                wait
+            }
+        });
+        for stratum in strata(
+            self.is_pressed(history, race, winner, branch.level, end),
+            quantile,
+        ) {
+            branches.push(Branch {
+                shares: [stratum.low, stratum.high],
+                tempo: branch.tempo.and(stratum.tempo),
+                mass: branch.mass * (stratum.high - stratum.low),
+                ..branch
+            });
+        }
     }
 
     fn after(
@@ -205,7 +258,7 @@ impl<'a> Stage<'a> {
         let Branch {
             way,
             shares: [low, high],
-            haste,
+            tempo,
             mass,
             ..
         } = branch;
@@ -235,7 +288,7 @@ impl<'a> Stage<'a> {
         Ok(History {
             state,
             weight: mass * factor,
-            haste,
+            tempo,
             now: history.now + wait,
             clocks: ways.clocks.iter().map(running).collect(),
             ways,
@@ -333,18 +386,7 @@ pub fn run(
                 if branch.mass < f64::MIN_POSITIVE || (is_cycle && stage.renews(history, way)?) {
                     continue;
                 }
-                if !stage.is_pressed(history, race.as_ref(), &branch, end) {
-                    branches.push(branch);
-                    continue;
-                }
-                for (haste, shares @ [low, high]) in (branch.haste..).zip(HASTES) {
-                    branches.push(Branch {
-                        shares,
-                        haste,
-                        mass: branch.mass * (high - low),
-                        ..branch
-                    });
-                }
+                stage.add(history, race.as_ref(), branch, end, &mut branches);
             }
         }
         // Of those at the target only a few may count, if it is asked about at one time.

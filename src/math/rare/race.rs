@@ -16,11 +16,29 @@ const LAST_HAZARD: f64 = 70.0;
 /// No stratum is narrower than this share of its start, nor than the second number.
 const NARROWEST: f64 = 1e-2;
 const SHORTEST: f64 = 1e-200;
+/// A deadline is felt so many waits ahead. A random one's hazard rate grows by the second factor.
+const LOOMING_WAITS: f64 = 64.0;
+const STEEP: f64 = 100.0;
 
 #[derive(Clone)]
 pub(super) struct Running {
     pub clock: Clock,
     pub age: f64,
+}
+
+impl Running {
+    /// Whether it is like a deadline: due within some `usual` waits and the time that is `left`, and
+    /// far less likely to end within the next one than later.
+    pub fn looms(&self, usual: f64, left: f64) -> bool {
+        let (law, speed) = (self.clock.law.plain(), self.clock.speed);
+        let reach = left.min(LOOMING_WAITS * usual);
+        if let Lifetime::Fixed(delay) = *law {
+            return delay - self.age <= speed * reach;
+        }
+        let so_far = law.hazard_so_far(self.age);
+        let rate = |wait: f64| (law.cumulative_hazard(self.age + speed * wait) - so_far) / wait;
+        rate(reach) > STEEP * rate(usual)
+    }
 }
 
 /// What ends a wait.
@@ -221,8 +239,16 @@ impl Race {
 
     /// Whether so many waits like this winner's would take much of the time that is `left`.
     pub fn is_pressed(&self, winner: Winner, runners: &Runners, waits: f64, left: f64) -> bool {
-        let (median, _) = self.draw(winner, runners, 0.5);
-        self.winners.contains(&winner) && 2.0 * waits * median > left
+        self.is_random(winner) && 2.0 * waits * self.median(winner, runners) > left
+    }
+
+    pub fn is_random(&self, winner: Winner) -> bool {
+        self.winners.contains(&winner)
+    }
+
+    pub fn median(&self, winner: Winner, runners: &Runners) -> f64 {
+        let (wait, _) = self.draw(winner, runners, 0.5);
+        wait
     }
 
     /// A wait for whatever comes first, by the true laws.

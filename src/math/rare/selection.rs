@@ -1,9 +1,10 @@
 //! Which branches live on, how often, and with what weight. Every branch keeps its mass on average.
 //!
-//! Branches into one state, with the same haste, form a bin. Each distance from the target has some places. Half go to its
+//! Branches into one state, with the same tempo, form a bin. Each distance from the target has some places. Half go to its
 //! bins by their mass, and half evenly to the orders of magnitude among them, since a rare bin may
 //! be nearer to the target than it looks.
 
+use super::strata::Tempo;
 use crate::math::random::Random;
 use rustc_hash::FxHashMap;
 
@@ -26,8 +27,7 @@ pub(super) struct Branch {
     pub level: u64,
     /// The shares of the wait's distribution between which it lies.
     pub shares: [f64; 2],
-    /// How unusually quick its steps towards the target have been.
-    pub haste: u32,
+    pub tempo: Tempo,
     pub mass: f64,
 }
 
@@ -49,7 +49,7 @@ pub(super) fn select(branches: &[Branch], negligible: f64, random: &mut Random) 
     let (mut bins, mut numbers) = (Vec::<Bin>::new(), FxHashMap::default());
     for (position, branch) in branches.iter().enumerate() {
         let number = *numbers
-            .entry((branch.state, branch.haste))
+            .entry((branch.state, branch.tempo))
             .or_insert(bins.len());
         if number == bins.len() {
             bins.push(Bin {

@@ -173,7 +173,7 @@ pub fn measure(
         )?,
         Output::Mttf => {
             return Err(invalid!("`method: rare` finds `mttf` only if the net often comes back to its first marking, with no delay half over")
-                .hint("ask for `unreliability` at a finite `time`, or use `method: simulation`"));
+                .hint("ask for `unreliability` at a finite `time`, or use `method: exact` or `method: simulation`"));
         }
         Output::RewardTotal => estimate(Aim::Between(0.0, time), time)?,
         Output::Availability | Output::Unavailability if time.is_finite() => average(0.0, time)?,
