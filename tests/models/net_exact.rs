@@ -274,3 +274,16 @@ fn exact_timers_lie_within_the_simulators_intervals() {
     }
     assert!(misses <= 18, "{misses}");
 }
+
+#[test]
+fn exact_is_not_suggested_for_delays_that_it_would_refuse() {
+    let warned = |second: &str| {
+        let net = format!(
+            "places={{on: 1}} ; up=on == 1 ; time=10 ; runs=10 ; activities={{
+             stop: {{delay: fixed(1), take: {{on: 1}}}},
+             start: {{delay: fixed({second}), when: on == 0, give: {{on: 1}}}}}}"
+        );
+        warnings("net", &net, "availability").contains("`method: exact`")
+    };
+    assert!(warned("3") && !warned("pi"));
+}

@@ -79,7 +79,7 @@ const SUBMODEL: Kind = Kind::Record(&[
     parameter(
         "copies",
         Kind::Whole(0, 100_000),
-        "How many there are. Inside one, `index` counts them from 1.",
+        "How many there are. In a copy's activities, `index` counts them from 1.",
     )
     .or("1"),
     PLACES,

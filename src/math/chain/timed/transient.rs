@@ -243,6 +243,13 @@ impl Pass<'_> {
 }
 
 impl Timed {
+    /// Whether its delays allow for a finite time.
+    pub fn has_common_measure(&self) -> bool {
+        let mut delays = self.delays_of(&Vec::from_iter(0..self.len() as u32));
+        delays.retain(|delay| delay.is_finite());
+        delays.is_empty() || common_measure(&delays).is_some()
+    }
+
     /// The values at `times`, which rise. Those that would take too much work are left out, unless
     /// they are `needed`: that is an error.
     pub fn gather(

@@ -14,7 +14,9 @@ use crate::math::net::copies::Lump;
 use crate::math::term::Term;
 use crate::model::work::sized;
 use crate::model::{Accuracy, Arguments, Common, Fields};
-use crate::models::shared::state_based::{Solving, StateMeasure, explore, too_many_states};
+use crate::models::shared::state_based::{
+    Dependability, Solving, StateMeasure, explore, too_many_states,
+};
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -163,17 +165,24 @@ fn built(
     })
 }
 
-/// Whether the net has only a few states, with one fixed delay at most in each.
+/// Whether the net has only a few states, with one fixed delay at most in each, and those fit
+/// together.
 pub fn is_easy(question: &Question, measure: StateMeasure, point: &dyn Arguments) -> bool {
     let net = &question.net;
     let limit = (EASY_WORK / (net.places.len() * net.activities.len()).max(1)).min(EASY_STATES);
+    let is_finite = !matches!(measure, StateMeasure::Dependability(Dependability::Mttf))
+        && point.number(Common::Time).is_ok_and(f64::is_finite);
+    let fits = |built: &Built| match &built.dynamics {
+        Dynamics::Timed(timed) if is_finite => timed.has_common_measure(),
+        _ => true,
+    };
     let solves = || {
         net.first_general().is_none()
-            && built(question, &question.lumps, measure, limit, point).is_ok()
+            && built(question, &question.lumps, measure, limit, point)
+                .is_ok_and(|(_, built)| fits(&built))
     };
-    let known = point
-        .work()
-        .shared((question, measure.ends_at_failure()), || Ok((solves(), 0)));
+    let asked = (question, measure.ends_at_failure(), is_finite);
+    let known = point.work().shared(asked, || Ok((solves(), 0)));
     known.is_ok_and(|solves| *solves)
 }
 
