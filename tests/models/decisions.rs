@@ -158,6 +158,8 @@ fn what_is_not_solved_is_refused_by_name() {
         ("Pmax=? [ G F x=0 ]", "LTL"),
         ("multi(Pmax=? [ F x=0 ], P>0 [ F x=1 ])", "objectives"),
         ("LRAmax=? [ x=0 ]", "long-run"),
+        ("Smax=? [ x=0 ]", "long-run"),
+        ("Pmax=? [ F{\"cost\"}<=3 x=0 ]", "bounds on rewards"),
     ] {
         refused(
             "markov",

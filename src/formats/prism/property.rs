@@ -100,7 +100,7 @@ impl Parser<'_> {
                 ..,
             ] => true,
             [
-                Token::Word("T" | "Tmin" | "Tmax" | "LRA" | "LRAmin" | "LRAmax"),
+                Token::Word("T" | "Tmin" | "Tmax" | "LRA" | "LRAmin" | "LRAmax" | "Smin" | "Smax"),
                 Token::Symbol(sign),
                 next,
                 last,
@@ -177,7 +177,9 @@ impl Parser<'_> {
         self.expect("[")?;
         let query = match word {
             "P" | "Pmin" | "Pmax" => Query::Probability(self.path()?),
-            "S" | "LRA" | "LRAmin" | "LRAmax" => Query::LongRun(self.expression()?),
+            "S" | "Smin" | "Smax" | "LRA" | "LRAmin" | "LRAmax" => {
+                Query::LongRun(self.expression()?)
+            }
             "T" | "Tmin" | "Tmax" => Query::Reward(Rewarded::Time, self.until_goal()?),
             _ => Query::Reward(Rewarded::Structure(structure), self.gathering()?),
         };
@@ -325,6 +327,11 @@ impl Parser<'_> {
     /// `[from, to]`, one bound such as `<= t`, `= t` for an instant, or nothing for all time.
     fn window(&mut self) -> Result<Window> {
         self.with_paths(false, |parser| {
+            if matches!(parser.peek(0), Token::Symbol("{" | "^")) {
+                return Err(parser
+                    .error("bounds on rewards are not supported in a path".to_owned())
+                    .hint("count the reward in a variable of the model"));
+            }
             if parser.take("[") {
                 let from = parser.expression_before(",")?;
                 let to = parser.expression_before("]")?;
