@@ -111,3 +111,31 @@ fn slips_are_reported() {
         );
     }
 }
+
+#[test]
+fn a_defence_with_no_value_is_warned_of_and_a_refined_one_is_named() {
+    let lab = Lab::new();
+    let node = |role: &str, label: &str, inner: &str| {
+        format!(
+            "<node refinement='disjunctive' switchRole='{role}'><label>{label}</label>{inner}</node>"
+        )
+    };
+    let tree = node(
+        "no",
+        "Enter",
+        &node("yes", "Guard", &node("no", "Lock", "")),
+    );
+    let file = format!(
+        "file={}",
+        lab.write("a.xml", format!("<adtree>{tree}</adtree>"))
+    );
+    let warned = |more: &str| warnings("attack-tree", &format!("{file}{more}"), "probability");
+    assert!(warned("").contains("effectiveness is taken as 1 for Lock"));
+    assert!(!warned(" ; countermeasures={Lock: {effectiveness: 1}}").contains("effectiveness"));
+    refused(
+        "attack-tree",
+        &format!("{file} ; removed=Guard"),
+        "probability",
+        &["is refined"],
+    );
+}

@@ -54,8 +54,13 @@ impl Tree {
             .iter()
             .find(|name| !is_of_file(name) && !["none", "all"].contains(&name.as_str()))
         {
-            return Err(Error::unknown("defence of the file", name, &of_file)
-                .at(&point.place(Param::Removed)));
+            let gates = &tree.structure.gates;
+            let error = if gates.iter().any(|gate| gate.name == format!("past {name}")) {
+                invalid!("the defence `{name}` is refined").hint("name the defences under it")
+            } else {
+                Error::unknown("defence of the file", name, &of_file)
+            };
+            return Err(error.at(&point.place(Param::Removed)));
         }
         let deployed = point.names_among(Param::Deployed, &countermeasures, "countermeasure")?;
         let mut obstacles = Vec::new();
@@ -141,6 +146,7 @@ impl Tree {
         };
         let none = Arc::new(Map::new(Vec::new(), Place::default()));
         let (mut absent, mut lacking) = (Vec::new(), [const { Vec::new() }; 3]);
+        let mut perfect = Vec::new();
         for (number, (label, action)) in file.structure.events.iter().zip(&file.actions).enumerate()
         {
             let [probability, cost, time] = action.values;
@@ -188,7 +194,16 @@ impl Tree {
                     tree.structure
                         .add(&name, Connective::And, Vec::new(), &action.place),
                 ));
+            } else if probability.is_none() && !fields.has("effectiveness")? {
+                perfect.push(number);
             }
+        }
+        if needed.contains(&Attribute::Probability) && !perfect.is_empty() {
+            point.warn(format!(
+                "{}: the effectiveness is taken as 1 for {}; give it under `countermeasures`",
+                input.place.file,
+                abridged(&file.structure.names(&perfect))
+            ));
         }
         for ((key, default), leaves) in KEYS
             .iter()
