@@ -25,19 +25,23 @@ params:
   time: inf
 grid:
   repair: [2, 4, 8]
-  interval: {from: 1, to: 1000, points: 31, scale: log}
+  interval: {from: 2, to: 2000, points: 61, scale: log}
 columns:
   unavailability: unavailability
+  factor: unavailability / unavailability(interval=inf)
   best: argmin(unavailability, interval, 1, 1000)
+  best_hours: round(best)
 figures:
   - kind: line
     x: interval
-    y: unavailability
+    y: factor
     series: repair
+    label: "{repair} h to repair: best at {best_hours} h"
     x_scale: log
-    y_scale: log
+    y_range: [0.4, 1.6]
     x_label: hours between rejuvenations
-    names: {repair: hours to repair}
+    y_label: factor on the unavailability
+    lines: [{y: 1, label: no rejuvenation}]
 claims:
   - says: No interval of the grid beats the best one
     holds: unavailability >= unavailability(interval=best)
