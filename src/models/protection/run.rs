@@ -3,6 +3,7 @@
 //! The system and the releases, the attacks, and the rest each draw from their own part of the
 //! run's stream. Two policies therefore meet the same attacks at the same moments.
 
+use super::attacks::Attacks;
 use super::declaration::{MAX_CHANNELS, Releases, Weakened};
 use super::settings::{Patching, Settings};
 use super::system::System;
@@ -107,7 +108,7 @@ pub struct Run<'a> {
     settings: &'a Settings,
     state: &'a mut State,
     releases: &'a mut Random,
-    attacks: Random,
+    attacks: Attacks,
     chance: Random,
     channels: [Channel; MAX_CHANNELS],
     /// Sets of channels, as bits: those with an active region, those in the queue, and those that
@@ -126,13 +127,15 @@ pub struct Run<'a> {
     maintenance_ends: f64,
     now: f64,
     pfd: f64,
+    /// Whether the event under way has changed anything that `pfd` depends on.
+    is_stale: bool,
     area: Area,
     pub events: u64,
 }
 
 impl<'a> Run<'a> {
     pub fn new(settings: &'a Settings, state: &'a mut State, random: &'a mut Random) -> Self {
-        let attacks = random.branch(1);
+        let attacks = Attacks::new(random.branch(1));
         let chance = random.branch(2);
         match settings.fixed_draw {
             Some(seed) => state
@@ -167,10 +170,11 @@ impl<'a> Run<'a> {
             maintenance_ends: f64::INFINITY,
             now: 0.0,
             pfd: 0.0,
+            is_stale: false,
             area: Area::default(),
             events: 0,
         };
-        run.next_attack = run.attacks.exponential() / run.attack_rate();
+        run.next_attack = run.attacks.first_wait() / run.attack_rate();
         run.next_release = run.wait_for_release();
         run.pfd = run.system_pfd();
         run
@@ -272,7 +276,9 @@ impl<'a> Run<'a> {
             {
                 self.start_maintenance(channel, note);
             }
-            self.pfd = self.system_pfd();
+            if std::mem::take(&mut self.is_stale) {
+                self.pfd = self.system_pfd();
+            }
         }
     }
 
@@ -301,6 +307,7 @@ impl<'a> Run<'a> {
         self.queued &= !bit;
         self.to_patch &= !bit;
         self.in_maintenance = Some(channel);
+        self.is_stale = true;
         self.maintenance_ends = self.now + self.settings.downtime;
     }
 
@@ -330,6 +337,7 @@ impl<'a> Run<'a> {
             note(channel, self.now, Happening::Is(Condition::Clean));
         }
         self.maintenance_ends = f64::INFINITY;
+        self.is_stale = true;
     }
 
     /// A patch comes out. It raises every attack rate, whether or not it is ever applied.
@@ -340,7 +348,7 @@ impl<'a> Run<'a> {
         let wait = if before > 0.0 {
             (self.next_attack - self.now) * before
         } else {
-            self.attacks.exponential()
+            self.attacks.first_wait()
         };
         self.next_attack = self.now + wait / self.attack_rate();
         self.next_release = self.now + self.wait_for_release();
@@ -366,7 +374,8 @@ impl<'a> Run<'a> {
     /// releases have added.
     fn first_attack(&mut self, note: &mut impl FnMut(usize, f64, Happening)) {
         let total = self.attack_rate();
-        let position = self.attacks.uniform() * total;
+        let draws = self.attacks.next();
+        let position = draws.kind * total;
         let rates = &self.state.system.rates;
         let last = rates.len() - 1;
         let kind = if position < rates[last] {
@@ -374,9 +383,8 @@ impl<'a> Run<'a> {
         } else {
             (((position - rates[last]) / self.added_rate) as usize).min(last)
         };
-        let luck = self.attacks.uniform();
-        self.next_attack = self.now + self.attacks.exponential() / total;
-        let succeeded = self.attack(kind, luck, note);
+        self.next_attack = self.now + draws.wait / total;
+        let succeeded = self.attack(kind, draws.luck, note);
         if succeeded && let Some(delay) = self.settings.echo {
             let moment = self.now + delay;
             self.state.echoes.push_back(Echo { moment, kind });
@@ -413,6 +421,7 @@ impl<'a> Run<'a> {
             let activation = self.settings.activation;
             let words = &mut self.state.active[channel * system.words..];
             for (active, &regions) in words.iter_mut().zip(system.regions(kind)) {
+                self.is_stale |= regions & !*active != 0;
                 if activation == 1.0 {
                     *active |= regions;
                 } else {

@@ -91,19 +91,35 @@ impl System {
     pub fn size_active_in(&self, active: &[u64], channels: u32, enough: usize) -> f64 {
         let mut size = 0.0;
         for word in 0..self.words {
-            // For each count, the regions that are active in so many of the channels seen so far.
-            let mut in_at_least = [0; MAX_CHANNELS + 1];
-            in_at_least[0] = u64::MAX;
-            for channel in ones(channels.into()) {
-                let own = active[channel * self.words + word];
-                for count in (0..enough).rev() {
-                    in_at_least[count + 1] |= in_at_least[count] & own;
-                }
-            }
-            for bit in ones(in_at_least[enough]) {
+            let of_channels =
+                ones(channels.into()).map(|channel| active[channel * self.words + word]);
+            for bit in ones(in_at_least(enough, of_channels)) {
                 size += self.sizes[word * BITS + bit];
             }
         }
         size
     }
+}
+
+/// The bits that are set in `enough` of the `words`.
+#[inline]
+fn in_at_least(enough: usize, words: impl Iterator<Item = u64>) -> u64 {
+    // For each count, the bits that are set in so many of the words seen so far. The usual counts
+    // stay in registers.
+    let (mut once, mut twice) = (0, 0);
+    if enough <= 2 {
+        for word in words {
+            twice |= once & word;
+            once |= word;
+        }
+        return if enough == 1 { once } else { twice };
+    }
+    let mut seen = [0; MAX_CHANNELS + 1];
+    seen[0] = u64::MAX;
+    for word in words {
+        for count in (0..enough).rev() {
+            seen[count + 1] |= seen[count] & word;
+        }
+    }
+    seen[enough]
 }
