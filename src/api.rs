@@ -1,6 +1,6 @@
 //! What a Rust or Python caller gets: typed tables, with their warnings and figures.
 
-use crate::compute::{self, Type};
+use crate::compute::{self, Cells, Sink, Type};
 use crate::error::Result;
 use crate::experiment::Question;
 use crate::expr::Value;
@@ -8,7 +8,7 @@ use crate::figure::Format;
 use crate::model::Kind;
 use crate::model::work::Engine;
 use crate::project::{Project, Ran, Runner, shown};
-use crate::table::{self, parquet};
+use crate::table::parquet;
 use serde_json::Value as Json;
 use std::path::Path;
 
@@ -32,29 +32,54 @@ pub enum Column {
     Text(Vec<Option<String>>),
 }
 
-impl Table {
-    fn of(table: &table::Table, warnings: Vec<String>, figures: Vec<String>) -> Self {
-        let column = |(index, own): (usize, &compute::Column)| {
-            let cells = table
-                .rows()
-                .map(|row| Some(&row[index]).filter(|cell| !matches!(cell, Value::Missing)));
-            let number = |cell: Option<&Value>| cell?.number().ok();
-            let column = match own.kind {
-                Type::Whole => {
-                    Column::Whole(cells.map(|cell| number(cell).map(|x| x as i64)).collect())
-                }
-                Type::Real => Column::Real(cells.map(number).collect()),
-                Type::Flag => Column::Flag(
-                    cells
-                        .map(|cell| Some(matches!(cell?, Value::Flag(true))))
-                        .collect(),
-                ),
-                Type::Text => Column::Text(cells.map(|cell| Some(cell?.to_string())).collect()),
-            };
-            (own.name.clone(), column)
+impl Column {
+    fn push(&mut self, cell: &Value) {
+        match self {
+            Self::Whole(cells) => cells.push(cell.as_number().map(|x| x as i64)),
+            Self::Real(cells) => cells.push(cell.as_number()),
+            Self::Flag(cells) => cells.push(cell.flag().ok()),
+            Self::Text(cells) => cells.push(cell.as_str().map(str::to_owned)),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Columns(Vec<(String, Column)>);
+
+impl Sink for Columns {
+    fn start(&mut self, columns: Vec<compute::Column>) -> Result<()> {
+        let empty = |kind| match kind {
+            Type::Whole => Column::Whole(Vec::new()),
+            Type::Real => Column::Real(Vec::new()),
+            Type::Flag => Column::Flag(Vec::new()),
+            Type::Text => Column::Text(Vec::new()),
         };
-        Self {
-            columns: table.columns.iter().enumerate().map(column).collect(),
+        *self = Self(
+            columns
+                .into_iter()
+                .map(|own| (own.name, empty(own.kind)))
+                .collect(),
+        );
+        Ok(())
+    }
+
+    fn append(&mut self, batches: Vec<Cells>) -> Result<()> {
+        let Self(columns) = self;
+        let width = columns.len();
+        for cells in batches {
+            for (index, (_, column)) in columns.iter_mut().enumerate() {
+                cells.each_in(index, width, |cell| column.push(cell));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Columns {
+    fn into_table(self, warnings: Vec<String>, figures: Vec<String>) -> Table {
+        let Self(columns) = self;
+        Table {
+            columns,
             warnings,
             figures,
         }
@@ -130,21 +155,27 @@ impl Engine {
             }
         }
         let settings: Vec<_> = words.iter().map(String::as_str).collect();
-        let (table, warnings) = self.answer(Question {
+        let question = Question {
             model,
             settings: &settings,
             measures,
             seed,
-        })?;
-        Ok(Table::of(&table, warnings, Vec::new()))
+        };
+        let mut columns = Columns::default();
+        let warnings = self.answer(question, &mut columns)?;
+        Ok(columns.into_table(warnings, Vec::new()))
     }
 
-    pub(crate) fn answer(&self, question: Question) -> Result<(table::Table, Vec<String>)> {
-        let mut table = table::Table::default();
-        let summary = self
+    /// Gives the rows to `sink`, and returns the warnings.
+    pub(crate) fn answer(
+        &self,
+        question: Question,
+        sink: &mut (dyn Sink + Send),
+    ) -> Result<Vec<String>> {
+        let account = self
             .pool
-            .run(|| compute::in_memory(&question.experiment(self)?, self, &mut table))?;
-        Ok((table, summary.warnings))
+            .run(|| compute::in_memory(&question.experiment(self)?, self, sink))?;
+        Ok(account.warnings)
     }
 
     /// Brings one experiment of a project up to date, as `dependlab run` does, and reads its outputs.
@@ -191,11 +222,10 @@ impl Engine {
                 .map(svg)
                 .collect::<Result<_>>()?;
             let result = entry.result();
-            let table = table::Table::read(&mut parquet::Reader::open(
-                &project.path(&result),
-                &shown(&result),
-            )?)?;
-            Ok(Table::of(&table, warnings, figures))
+            let mut columns = Columns::default();
+            parquet::Reader::open(&project.path(&result), &shown(&result))?
+                .copy_to(&mut columns)?;
+            Ok(columns.into_table(warnings, figures))
         })
     }
 }

@@ -102,13 +102,14 @@ impl Engine {
         measures: &[&str],
         seed: u64,
     ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
-        let (table, warnings) = self.answer(experiment::Question {
+        let question = experiment::Question {
             model,
             settings,
             measures,
             seed,
-        })?;
-        for warning in &warnings {
+        };
+        let mut table = table::Table::default();
+        for warning in &self.answer(question, &mut table)? {
             self.warn(warning);
         }
         Ok(table::text::json(&table))

@@ -18,7 +18,7 @@ case $module in
   model/batch | model/work/children) near=models/command ;;
   expr* | math/term* | math/estimate | model/simulation*) near=program ;;
   error | number | input* | manifest*) near=experiment ;;
-  fingerprint | project* | model/work/journal) near=compute ;;
+  fingerprint | project* | model/work/journal* | model/points | program/scope/sweep*) near=compute ;;
   claim* | table* | report*) near=check ;;
   math/numerics* | math/random | math/parallel) near=models ;;
   lib | main) near=cli ;;

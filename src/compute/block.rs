@@ -2,7 +2,7 @@
 //! shard, or computed.
 
 use super::piece::{self, Piece};
-use super::{BLOCK, Computation};
+use super::{BLOCK, COSTLY, Computation};
 use crate::error::{Cause, Result};
 use crate::experiment::Experiment;
 use crate::expr::{Notes, Value, add_warning};
@@ -14,9 +14,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-/// In a large grid, a point or a block is worth saving if it took this long, and every block once
-/// the run is long.
-const COSTLY: Duration = Duration::from_millis(2);
+/// Once a run has taken this long, every block of a large grid is worth saving.
 const LONG_RUN: Duration = Duration::from_secs(10);
 /// Reading the clock costs as much as a cheap point, so among cheap ones only one in so many is
 /// timed.
@@ -85,7 +83,7 @@ impl Computation<'_> {
             if let Some(journal) = self.work.journal.filter(|_| is_worth_saving) {
                 journal.put(
                     &key,
-                    &piece::encode(&block.piece.cells, &block.piece.warnings),
+                    &piece::encode(block.piece.cells.by_row(), &block.piece.warnings),
                 )?;
             }
         }
@@ -94,6 +92,16 @@ impl Computation<'_> {
     }
 
     fn compute_block(&self, block: &mut Block) -> Result<()> {
+        if block.next == block.points.start
+            && let Some(piece) = self.swept(block.points.clone())?
+        {
+            block.piece = piece;
+            block.next = block.points.end;
+            if !self.is_large() {
+                self.advance(block.points.end - block.points.start);
+            }
+            return Ok(());
+        }
         let experiment = self.experiment;
         let notes = Notes::default();
         let mut scope = Scope::new(&experiment.program, &self.work, &notes);
@@ -103,12 +111,12 @@ impl Computation<'_> {
         for index in block.next..block.points.end {
             self.work.engine.check_cancelled()?;
             let timer = (was_costly || index % TIMED_ONE_IN == 0).then(Instant::now);
-            let first_cell = piece.cells.len();
+            let first_cell = piece.cells.by_row().len();
             let need = self.enter(&mut scope, index, &mut piece.warnings);
             match need.and_then(|need| self.finish(&mut scope, need, piece, timer)) {
                 Ok(is_costly) => was_costly = is_costly,
                 Err(error) if error.is_pending() => {
-                    piece.cells.truncate(first_cell);
+                    piece.cells.by_row().truncate(first_cell);
                     self.note_questions(&mut scope, index + 1..block.points.end);
                     outcome = Err(error);
                     break;
@@ -119,6 +127,7 @@ impl Computation<'_> {
                 let rest = block.points.end - index - 1;
                 piece
                     .cells
+                    .by_row()
                     .reserve(rest as usize * experiment.columns.len());
             }
             block.next = index + 1;
@@ -281,9 +290,10 @@ impl Computation<'_> {
         timer: Option<Instant>,
     ) -> Result<bool> {
         let notes = scope.notes;
-        let first = piece.cells.len();
-        rows(self.experiment, scope, known, &mut piece.cells)?;
-        let cells = &mut piece.cells[first..];
+        let cells = piece.cells.by_row();
+        let first = cells.len();
+        rows(self.experiment, scope, known, cells)?;
+        let cells = &mut cells[first..];
         if self.work.bounds_errors {
             // A summary needs the values too, and gives the errors of its own cells.
             if self.experiment.summary.is_none() {

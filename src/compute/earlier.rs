@@ -33,9 +33,14 @@ impl Earlier {
         })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
     /// The point's cell for each of today's columns that has one, and its warnings.
     pub fn find(&self, key: &Fingerprint) -> Option<(Vec<Option<Value>>, Vec<String>)> {
         let Piece { cells, warnings } = Piece::decode(&self.points.get(key)?)?;
+        let cells = cells.into_rows();
         // A warning may have come from a column that is gone.
         let keeps_all = self.positions.iter().flatten().count() == self.width;
         if cells.len() != self.width || !(keeps_all || warnings.is_empty()) {

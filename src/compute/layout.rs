@@ -1,7 +1,8 @@
 //! The columns of a computed table, whose types follow from its values.
 
+use super::Cells;
 use crate::error::Result;
-use crate::expr::Value;
+use crate::expr::{Strip, Value};
 use crate::number::is_whole;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +30,7 @@ pub trait Sink {
     /// Begins the table, and drops whatever came before.
     fn start(&mut self, columns: Vec<Column>) -> Result<()>;
 
-    fn append(&mut self, batches: Vec<Vec<Value>>) -> Result<()>;
+    fn append(&mut self, batches: Vec<Cells>) -> Result<()>;
 }
 
 /// What has been seen in each computed column, from which the table's own columns follow.
@@ -53,6 +54,18 @@ fn kind(seen: u8) -> Type {
     }
 }
 
+#[inline]
+fn note(seen: &mut u8, cell: &Value) {
+    *seen |= match cell {
+        Value::Missing => 0,
+        Value::Number(x) if *seen & FRACTION != 0 || !is_whole(*x) => NUMBER | FRACTION,
+        Value::Number(_) => NUMBER,
+        Value::Estimate(_) => NUMBER | FRACTION | INTERVAL,
+        Value::Flag(_) => FLAG,
+        _ => TEXT,
+    };
+}
+
 impl Layout {
     /// Each column's name, and whether it is meant to hold whole numbers.
     pub fn new(columns: impl Iterator<Item = (String, bool)>) -> Self {
@@ -68,26 +81,21 @@ impl Layout {
     }
 
     /// Takes in more rows, and says whether the table's columns have changed.
-    pub fn widen(&mut self, batches: &[Vec<Value>]) -> bool {
+    pub fn widen(&mut self, batches: &[Cells]) -> bool {
         let shape = |seen: &[u8]| {
             seen.iter()
                 .map(|&seen| (kind(seen), seen & INTERVAL))
                 .collect::<Vec<_>>()
         };
         let before = shape(&self.seen);
-        for row in batches
-            .iter()
-            .flat_map(|cells| cells.chunks(self.names.len()))
-        {
-            for (seen, cell) in self.seen.iter_mut().zip(row) {
-                *seen |= match cell {
-                    Value::Missing => 0,
-                    Value::Number(x) if *seen & FRACTION != 0 || !is_whole(*x) => NUMBER | FRACTION,
-                    Value::Number(_) => NUMBER,
-                    Value::Estimate(_) => NUMBER | FRACTION | INTERVAL,
-                    Value::Flag(_) => FLAG,
-                    _ => TEXT,
-                };
+        let width = self.width();
+        for cells in batches {
+            for (column, seen) in self.seen.iter_mut().enumerate() {
+                match cells.strip(column) {
+                    Some(Strip::Same(cell)) => note(seen, cell),
+                    Some(Strip::Numbers(_)) if *seen & FRACTION != 0 => *seen |= NUMBER,
+                    _ => cells.each_in(column, width, |cell| note(seen, cell)),
+                }
             }
         }
         before != shape(&self.seen)
@@ -117,12 +125,13 @@ impl Layout {
 
     /// Rows as the table holds them: intervals in columns of their own, and nothing but text in a
     /// column of text.
-    pub fn conform(&self, cells: Vec<Value>) -> Vec<Value> {
+    pub fn conform(&self, cells: Cells) -> Cells {
         if self.seen.iter().all(|&seen| {
             seen & INTERVAL == 0 && (kind(seen) != Type::Text || seen & (NUMBER | FLAG) == 0)
         }) {
             return cells;
         }
+        let cells = cells.into_rows();
         let mut rows = Vec::with_capacity(2 * cells.len());
         for (cell, &seen) in cells.into_iter().zip(self.seen.iter().cycle()) {
             let [value, low, high] = match cell {
@@ -140,6 +149,6 @@ impl Layout {
             });
             rows.extend([low, high].into_iter().filter(|_| seen & INTERVAL != 0));
         }
-        rows
+        Cells::ByRow(rows)
     }
 }

@@ -1,12 +1,15 @@
 //! From an experiment to the rows of its table: in parallel, in grid order, and in bounded memory.
 
 mod block;
+mod cells;
 mod earlier;
 mod forecast;
 mod groups;
 mod layout;
 mod piece;
+mod sweep;
 
+pub use cells::Cells;
 pub use earlier::Earlier;
 pub use forecast::forecast;
 pub use layout::{Column, Layout, Sink, Type};
@@ -14,6 +17,7 @@ pub use layout::{Column, Layout, Sink, Type};
 use crate::error::{Error, Result};
 use crate::experiment::{Experiment, Summary};
 use crate::expr::Notes;
+use crate::fingerprint::Fingerprint;
 use crate::math::parallel::{self, lock};
 use crate::model::Batch;
 use crate::model::batch::until_answered;
@@ -24,7 +28,7 @@ use piece::Piece;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The points of one row group. At most two such waves are in memory.
 const WAVE: u64 = 1 << 16;
@@ -32,6 +36,11 @@ const WAVE: u64 = 1 << 16;
 const BLOCK: u64 = 512;
 /// A smaller grid is cut this finely, so that no thread is left with a long tail of slow points.
 const BLOCKS_FOR_A_THREAD: u64 = 64;
+/// Or as coarsely as this, to give a model as many points as it sweeps at once.
+const FEWEST_BLOCKS_FOR_A_THREAD: u64 = 8;
+
+/// In a large grid, a point or a block is worth saving if it took this long.
+const COSTLY: Duration = Duration::from_millis(2);
 
 /// What a computation met on the way.
 #[derive(Default)]
@@ -52,6 +61,17 @@ pub struct Points {
     pub earlier: Option<Earlier>,
 }
 
+impl Points {
+    fn is_empty(&self) -> bool {
+        self.journal.is_empty() && self.earlier.as_ref().is_none_or(Earlier::is_empty)
+    }
+
+    fn has(&self, key: &Fingerprint) -> bool {
+        let is_in = |earlier: &Earlier| earlier.find(key).is_some();
+        self.journal.get(key).is_some() || self.earlier.as_ref().is_some_and(is_in)
+    }
+}
+
 pub struct Computation<'a> {
     experiment: &'a Experiment,
     work: Work<'a>,
@@ -59,7 +79,11 @@ pub struct Computation<'a> {
     points: Option<&'a Points>,
     shard: Option<Shard>,
     reused: AtomicU64,
+    /// The points that were taken column by column, for the log.
+    swept: AtomicU64,
     carried: AtomicBool,
+    /// Whether it is still worth trying to sweep a block.
+    sweeps: AtomicBool,
     started: Instant,
 }
 
@@ -71,7 +95,9 @@ impl<'a> Computation<'a> {
             points,
             shard: None,
             reused: AtomicU64::new(0),
+            swept: AtomicU64::new(0),
             carried: AtomicBool::new(false),
+            sweeps: AtomicBool::new(sweep::may_suit(experiment, &work)),
             started: Instant::now(),
         }
     }
@@ -145,9 +171,10 @@ impl<'a> Computation<'a> {
             let next = waves.next();
             let take = |piece: Piece| {
                 piece::merge(&mut account.warnings, piece.warnings);
-                account.rows += (piece.cells.len() / width) as u64;
+                account.rows += piece.cells.rows(width) as u64;
                 piece
                     .cells
+                    .into_rows()
                     .chunks(width)
                     .try_for_each(|row| groups.take(row))
             };
@@ -179,6 +206,7 @@ impl<'a> Computation<'a> {
     fn closed(&self, account: Account) -> Account {
         tracing::info!(
             points = self.experiment.grid.len(),
+            swept = self.swept.load(Relaxed),
             seconds = self.started.elapsed().as_secs_f64(),
             "computed"
         );
@@ -217,11 +245,16 @@ impl<'a> Computation<'a> {
         if self.is_large() {
             return BLOCK;
         }
+        let fine = (points / (BLOCKS_FOR_A_THREAD * threads)).max(1);
+        let width = self.experiment.manifest.model.sweep_width() as u64;
         match self.experiment.grid.axes.last() {
             // One thread takes all the times of a family, since the others would only wait for the
             // work that they share.
             Some(axis) if axis.is_time && points / axis.length >= 2 * threads => axis.length,
-            _ => (points / (BLOCKS_FOR_A_THREAD * threads)).max(1),
+            _ if width * FEWEST_BLOCKS_FOR_A_THREAD * threads <= points => {
+                fine.next_multiple_of(width)
+            }
+            _ => fine,
         }
     }
 
@@ -305,7 +338,10 @@ fn store(
     if layout.widen(&batches) && account.rows > 0 {
         return Ok(false);
     }
-    let rows = batches.iter().map(Vec::len).sum::<usize>() / layout.width();
+    let rows = batches
+        .iter()
+        .map(|cells| cells.rows(layout.width()))
+        .sum::<usize>();
     if rows > 0 {
         if account.rows == 0 {
             sink.start(layout.columns())?;

@@ -1,10 +1,11 @@
 //! Some rows of a table, and the bytes that they are saved as.
 
+use super::Cells;
 use crate::expr::{Value, add_warning, cells};
 
 #[derive(Default)]
 pub struct Piece {
-    pub cells: Vec<Value>,
+    pub cells: Cells,
     pub warnings: Vec<String>,
 }
 
@@ -30,7 +31,7 @@ pub fn encode(row_cells: &[Value], warnings: &[String]) -> Vec<u8> {
 
 impl Piece {
     pub fn append(&mut self, other: Self) {
-        self.cells.extend(other.cells);
+        self.cells.by_row().extend(other.cells.into_rows());
         merge(&mut self.warnings, other.warnings);
     }
 
@@ -40,7 +41,7 @@ impl Piece {
         let count = cells.pop()?.number().ok()? as usize;
         let warnings = cells.split_off(cells.len().checked_sub(count)?);
         Some(Self {
-            cells,
+            cells: Cells::ByRow(cells),
             warnings: warnings.iter().map(Value::to_string).collect(),
         })
     }

@@ -35,7 +35,7 @@ const MAX_COUNTED_POINTS: u64 = 1_000_000;
 
 /// The manifest's `where`.
 pub struct Filter {
-    code: Code,
+    pub code: Code,
     pub place: Place,
 }
 
@@ -68,14 +68,7 @@ impl Experiment {
     /// Moves `scope` to point `index`, and says whether `where` keeps it.
     #[inline]
     pub fn enter(&self, scope: &mut Scope, index: u64) -> Result<bool> {
-        scope.reset();
-        scope.coordinates.resize(self.grid.axes.len(), 0);
-        self.grid.locate(index, &mut scope.coordinates);
-        for (position, axis) in self.grid.axes.iter().enumerate() {
-            if let Some(rows) = &axis.rows {
-                scope.take_row(position, rows)?;
-            }
-        }
+        scope.move_to(&self.grid, index)?;
         let Some(Filter { code, place }) = self.filter.as_deref() else {
             return Ok(true);
         };
@@ -127,14 +120,7 @@ impl Experiment {
     pub fn cell(&self, scope: &Scope, slot: usize) -> Result<Value> {
         let value = scope.get(slot)?;
         Ok(match (&value, &self.program.slots[slot].definition) {
-            (
-                Value::Number(_)
-                | Value::Missing
-                | Value::Flag(_)
-                | Value::Word(..)
-                | Value::Text(_),
-                _,
-            ) => value,
+            _ if value.is_plain() => value,
             (Value::Estimate(_), _) => value,
             (Value::Records(_), _) => {
                 return Err(

@@ -16,10 +16,12 @@ mod notes;
 mod parser;
 pub mod reduce;
 pub mod statistic;
+mod strip;
 mod value;
 
 pub use ast::Ast;
 pub use lexer::number_length;
 pub use notes::{Doubt, Notes, add_warning};
 pub use parser::parse;
+pub use strip::Strip;
 pub use value::{Formula, Map, MapEntry, Value};

@@ -174,6 +174,24 @@ impl Value {
         }
     }
 
+    /// The number, if this is a plain one.
+    #[inline]
+    pub fn as_number(&self) -> Option<f64> {
+        match self {
+            Self::Number(x) => Some(*x),
+            _ => None,
+        }
+    }
+
+    /// Whether a table holds it as it is, in one cell.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Self::Number(_) | Self::Missing | Self::Flag(_) | Self::Word(..) | Self::Text(_)
+        )
+    }
+
     pub fn as_str(&self) -> Option<&str> {
         match self {
             Self::Word(word, _) => Some(word),

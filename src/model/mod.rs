@@ -10,6 +10,7 @@ mod enums;
 mod formulas;
 mod offers;
 mod parameter;
+mod points;
 mod registry;
 pub mod simulation;
 mod site;
@@ -27,6 +28,7 @@ pub use offers::{Given, Offer, Sources, Standing};
 pub use parameter::{
     FINITE, INTERVAL, Kind, NAMES, NON_NEGATIVE, POSITIVE, PROBABILITY, Parameter, parameter,
 };
+pub use points::{OverTime, Points, Swept, Unswept};
 pub use registry::Registry;
 pub use site::Site;
 
@@ -40,6 +42,16 @@ pub trait Model: Send + Sync {
 
     /// One of the declared measures, by its number, at one point.
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value>;
+
+    /// The same at many points, where that is quicker than a loop and gives plain numbers.
+    fn sweep(&self, _measure: usize, _points: &mut dyn Points) -> Swept<Vec<f64>> {
+        Err(Unswept::Unsuited)
+    }
+
+    /// [`Self::sweep`] is quickest with a multiple of so many points.
+    fn sweep_width(&self) -> usize {
+        1
+    }
 
     /// A file that the declaration's example needs beside it.
     fn companion(&self) -> Option<Companion> {

@@ -170,20 +170,30 @@ impl Range {
 
     #[inline]
     pub fn at(&self, index: u64) -> f64 {
+        if let Spacing::Decimal {
+            start, step, scale, ..
+        } = self.spacing
+            && let digits = start + i128::from(index) * step
+            && digits.abs() < EXACT_DIGITS
+            && scale < EXACT_SCALE
+        {
+            // Both are exact, so the quotient is rounded once, as reading the decimal would round it.
+            return digits as i64 as f64 / scale;
+        }
+        self.slowly_at(index)
+    }
+
+    fn slowly_at(&self, index: u64) -> f64 {
         match self.spacing {
             Spacing::Decimal {
                 start,
                 step,
                 divisor,
                 exponent,
-                scale,
+                ..
             } => {
                 let digits = start + i128::from(index) * step;
-                if digits.abs() < EXACT_DIGITS && scale < EXACT_SCALE {
-                    // Both are exact, so the quotient is rounded once, as reading the decimal would
-                    // round it.
-                    digits as i64 as f64 / scale
-                } else if digits % divisor == 0 {
+                if digits % divisor == 0 {
                     format!("{}e{exponent}", digits / divisor)
                         .parse()
                         .unwrap_or(self.from)
@@ -276,6 +286,17 @@ impl Grid {
         self.axes.iter().map(|axis| axis.slots.len()).sum()
     }
 
+    /// How many points it takes to move one step along `axis`.
+    pub fn stride(&self, axis: usize) -> u64 {
+        let inner = &self.axes[axis + 1..];
+        inner.iter().map(|axis| axis.length).product()
+    }
+
+    /// The axis that sets `slot`.
+    pub fn axis_of(&self, slot: usize) -> Option<usize> {
+        self.axes.iter().position(|axis| axis.slots.contains(&slot))
+    }
+
     /// Writes the position of point `index` on each axis.
     #[inline]
     pub fn locate(&self, mut index: u64, coordinates: &mut [u64]) {
@@ -290,10 +311,7 @@ impl Grid {
         let Some(time) = self.axes.iter().position(|axis| axis.is_time) else {
             return (index, self.len());
         };
-        let inner: u64 = self.axes[time + 1..]
-            .iter()
-            .map(|axis| axis.length)
-            .product();
+        let inner = self.stride(time);
         let times = self.axes[time].length;
         (
             index / (inner * times) * inner + index % inner,

@@ -15,5 +15,5 @@ mod usage;
 pub use code::{Choice, Code, Definition, OfferedSlot, Program, Slot, Vocabulary};
 pub use compile::Compiler;
 pub use files::Folder;
-pub use scope::Scope;
+pub use scope::{Scope, Sweep};
 pub use usage::NumericUse;

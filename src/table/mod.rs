@@ -10,7 +10,7 @@ mod wanted;
 
 pub use wanted::Wanted;
 
-use crate::compute::{Column, Sink};
+use crate::compute::{Cells, Column, Sink};
 use crate::error::Result;
 use crate::expr::Value;
 
@@ -76,8 +76,9 @@ impl Sink for Table {
         Ok(())
     }
 
-    fn append(&mut self, batches: Vec<Vec<Value>>) -> Result<()> {
-        self.cells.extend(batches.into_iter().flatten());
+    fn append(&mut self, batches: Vec<Cells>) -> Result<()> {
+        self.cells
+            .extend(batches.into_iter().flat_map(Cells::into_rows));
         Ok(())
     }
 }

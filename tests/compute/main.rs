@@ -6,3 +6,4 @@ mod support;
 mod large_studies;
 mod needs;
 mod saved_work;
+mod sweeps;

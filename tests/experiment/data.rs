@@ -314,3 +314,29 @@ fn a_parquet_file_keeps_its_types_and_its_empty_rows() {
         "id,version\n,\n1234567890123456789,3.1\n1234567890123456790,3.10\n"
     );
 }
+
+#[test]
+fn every_plain_type_of_parquet_is_read() {
+    let manifest = |columns: &str| {
+        Lab::with(format!(
+            "grid: {{m: {{file: {:?}, columns: [{columns}]}}}}",
+            data("kinds.parquet")
+        ))
+    };
+    manifest("parts")
+        .run("run")
+        .is(2, &["`parts` is of the type LIST"]);
+    assert_eq!(
+        csv(&manifest(
+            "row, tiny, short, long, single, flag, category, nothing"
+        )),
+        "row,tiny,short,long,single,flag,category,nothing\n\
+         1,-3,65535,9223372036854775809,0.5,true,b,\n2,,,,,,,\n3,7,1,1,2,false,a,\n"
+    );
+    assert_eq!(
+        csv(&manifest("row, day, second, zoned, span, clock")),
+        "row,day,second,zoned,span,clock\n\
+         1,2024-03-01T00:00:00Z,2024-03-01T12:30:15Z,2024-03-01T12:30:15Z,90 s,12:30:15\n2,,,,,\n\
+         3,1969-12-31T00:00:00Z,2024-03-01T12:30:15Z,2024-03-01T12:30:15Z,1 s,00:00:01\n"
+    );
+}

@@ -1,7 +1,7 @@
 //! `fit --plot`: a law's probability plot, or the mean count of repaired systems.
 
 use crate::cli::picture::Picture;
-use crate::compute::Layout;
+use crate::compute::{Cells, Layout};
 use crate::error::Result;
 use crate::expr::Value;
 use crate::math::lifetime::fit::{Family, Fit};
@@ -15,11 +15,11 @@ const AGE_STEPS: i32 = 600;
 
 fn table(names: &[&str], rows: Vec<Vec<Value>>) -> Table {
     let mut layout = Layout::new(names.iter().map(|name| ((*name).to_owned(), false)));
-    let cells = rows.concat();
+    let cells = Cells::ByRow(rows.concat());
     layout.widen(std::slice::from_ref(&cells));
     Table {
         columns: layout.columns(),
-        cells: layout.conform(cells),
+        cells: layout.conform(cells).into_rows(),
     }
 }
 

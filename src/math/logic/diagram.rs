@@ -67,6 +67,15 @@ impl Diagram {
         edge == TRUE
     }
 
+    /// The chance of each variable, from those of the events and of the modules before this one.
+    pub fn inputs(&self, events: &[Chance], modules: &[Chance]) -> Vec<Chance> {
+        let chance = |variable: &Variable| match *variable {
+            Variable::Event(event) => events[event],
+            Variable::Module(inner) => modules[inner],
+        };
+        self.variables.iter().map(chance).collect()
+    }
+
     /// The module's chance, from those of its variables. Each node's two sides are left in `sides`.
     ///
     /// A node whose variable has the chance p has p · high + (1 − p) · low. Both sides are summed

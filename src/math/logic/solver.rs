@@ -2,6 +2,7 @@
 
 use super::bdd::FLAG_BITS;
 use super::diagram::{Diagram, Variable};
+use super::lanes::Pass;
 use super::modules::{self, Prepared};
 use super::nodes::{Full, MOST_NODES, too_large};
 use super::race::race;
@@ -11,10 +12,13 @@ use crate::math::numerics::Chance;
 use crate::math::parallel::in_pool;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
+use std::sync::OnceLock;
 
 /// Each module comes after those in it. The last is the top.
 pub struct Solver {
     pub(super) modules: Vec<Diagram>,
+    /// One for each module, made when a sweep first needs it.
+    passes: Vec<OnceLock<Pass>>,
     pub(super) limit: usize,
     /// The events that the top may depend on.
     pub events: Vec<usize>,
@@ -79,6 +83,7 @@ impl Solver {
         let limit = limit.min(MOST_NODES);
         let mut solver = Self {
             modules: Vec::new(),
+            passes: Vec::new(),
             limit,
             events: Vec::new(),
             negated: circuit.negated_events(top),
@@ -134,6 +139,9 @@ impl Solver {
                 solver.events.push(event);
             }
         }
+        solver
+            .passes
+            .resize_with(solver.modules.len(), OnceLock::new);
         solver.events.sort_unstable();
         solver
             .negated
@@ -156,11 +164,7 @@ impl Solver {
         let mut outputs: Vec<Chance> = Vec::new();
         let mut scratch = Vec::new();
         for module in &self.modules {
-            let chance = |variable: &Variable| match *variable {
-                Variable::Event(event) => events[event],
-                Variable::Module(inner) => outputs[inner],
-            };
-            let own: Vec<Chance> = module.variables.iter().map(chance).collect();
+            let own = module.inputs(events, &outputs);
             outputs.push(module.chance(&own, &mut scratch));
             variables.push(own);
         }
@@ -172,6 +176,28 @@ impl Solver {
 
     pub fn probability(&self, events: &[Chance]) -> Chance {
         self.chances(events).top
+    }
+
+    /// The same at each of some points. A module that is the same at all of them is summed once.
+    pub fn probabilities(&self, points: &[Vec<Chance>]) -> Vec<Chance> {
+        let mut outputs = vec![Vec::with_capacity(self.modules.len()); points.len()];
+        let mut scratch = Vec::new();
+        for (module, pass) in self.modules.iter().zip(&self.passes) {
+            let inputs = points.iter().zip(&outputs);
+            let inputs: Vec<_> = inputs
+                .map(|(events, inner)| module.inputs(events, inner))
+                .collect();
+            let found = match &inputs[..] {
+                [first, others @ ..] if others.iter().all(|other| other == first) => {
+                    vec![module.chance(first, &mut scratch); points.len()]
+                }
+                _ => pass.get_or_init(|| Pass::of(module)).chances(&inputs),
+            };
+            for (outputs, chance) in outputs.iter_mut().zip(found) {
+                outputs.push(chance);
+            }
+        }
+        outputs.iter().map(|own| own[own.len() - 1]).collect()
     }
 
     /// The derivative of the top's probability by each event's, in one pass over each module.

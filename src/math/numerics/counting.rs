@@ -5,6 +5,7 @@
 //! roundings for each step from the mode.
 
 use super::Chance;
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
 /// Masses below this share of the largest are dropped, which keeps sums clear of slow subnormal
 /// numbers.
@@ -15,6 +16,8 @@ const UNFELT: f64 = 1e-20;
 /// deviations, and so many counts more.
 const FAR_DEVIATIONS: f64 = 40.0;
 const FAR_COUNTS: f64 = 800.0;
+/// So many counts are walked side by side.
+const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Count {
@@ -99,6 +102,22 @@ impl Count {
         Chance::weighing(within, beyond)
     }
 
+    /// The same for each of some `counts`, to the last bit. Neighbours with one mode share vector
+    /// instructions.
+    pub fn each_at_most(counts: &[Self], limit: usize) -> Vec<Chance> {
+        let mut chances = Vec::with_capacity(counts.len());
+        let level = Level::new();
+        for group in counts.chunks(LANES) {
+            match Abreast::of(group, limit) {
+                Some(abreast) => {
+                    chances.extend(dispatch!(level, simd => abreast.at_most(simd, limit)))
+                }
+                None => chances.extend(group.iter().map(|count| count.at_most(limit))),
+            }
+        }
+        chances
+    }
+
     /// The logarithm of the mass at `i` and beyond it, away from the mode, for tails too small for
     /// a float.
     ///
@@ -167,6 +186,80 @@ impl Count {
     }
 }
 
+/// Counts whose walks take the same steps.
+struct Abreast {
+    /// `None` for Poisson counts, whose means are then the `yes`.
+    trials: Option<usize>,
+    mode: usize,
+    yes: [f64; LANES],
+    no: [f64; LANES],
+}
+
+impl Abreast {
+    #[inline]
+    fn of(counts: &[Count], limit: usize) -> Option<Self> {
+        let counts: &[Count; LANES] = counts.try_into().ok()?;
+        let parts = counts.map(|count| match count {
+            Count::Binomial(trials, chance) => (Some(trials), chance),
+            Count::Poisson(mean) => (None, Chance { yes: mean, no: 1.0 }),
+        });
+        let ((trials, _), mode) = (parts[0], counts[0].mode());
+        let is_alike = parts.iter().all(|&(own, _)| own == trials)
+            && counts
+                .iter()
+                .all(|count| count.mode() == mode && !count.is_far_above(limit));
+        is_alike.then(|| Self {
+            trials,
+            mode,
+            yes: parts.map(|(_, chance)| chance.yes),
+            no: parts.map(|(_, chance)| chance.no),
+        })
+    }
+
+    /// As [`Count::at_most`]. A lane whose walk has ended goes on with the weight 0.
+    #[inline(always)]
+    fn at_most<S: Simd>(&self, simd: S, limit: usize) -> [Chance; LANES] {
+        let (yes, no) = (
+            f64x8::from_slice(simd, &self.yes),
+            f64x8::from_slice(simd, &self.no),
+        );
+        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+        // Within the limit, and beyond it.
+        let mut sums = [zero; 2];
+        sums[usize::from(self.mode > limit)] = one;
+        let above = self.trials.map_or(usize::MAX, |trials| trials - self.mode);
+        for (is_upward, steps) in [(false, self.mode), (true, above)] {
+            let mut weight = one;
+            for step in 0..steps {
+                let lower = if is_upward {
+                    self.mode + step
+                } else {
+                    self.mode - step - 1
+                };
+                let up = yes * self.trials.map_or(1.0, |trials| (trials - lower) as f64);
+                let down = no * (lower + 1) as f64;
+                weight *= if is_upward { up / down } else { down / up };
+                weight = weight.simd_lt(NEGLIGIBLE).select(zero, weight);
+                let is_beyond = lower + usize::from(is_upward) > limit;
+                let sum = &mut sums[usize::from(is_beyond)];
+                *sum += weight;
+                if is_beyond == is_upward {
+                    weight = weight.simd_gt(*sum * UNFELT).select(weight, zero);
+                }
+                if weight.simd_eq(0.0).all_true() {
+                    break;
+                }
+            }
+        }
+        let total = sums[0] + sums[1];
+        let (yes, no) = (sums[0] / total, sums[1] / total);
+        std::array::from_fn(|lane| Chance {
+            yes: yes[lane],
+            no: no[lane],
+        })
+    }
+}
+
 pub struct Masses {
     /// The count that `masses[0]` belongs to.
     pub first: usize,
@@ -219,6 +312,27 @@ mod tests {
             assert!(close(count.at_most(limit).yes, (0..=limit).map(mass).sum(), 1e-12));
             assert!(close(count.at_most(limit).no, above, 1e-12));
             assert!(close(count.masses().at_least(limit + 1), above, 1e-12));
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(500))]
+        #[test]
+        fn lanes_give_the_bits_of_single_counts(
+            n in 1usize..2000,
+            share in 0f64..1.0,
+            power in -300f64..3.0,
+            spacing in 0f64..0.01,
+        ) {
+            let limit = (share * share * n as f64) as usize;
+            for start in [0.0, libm::exp10(power), libm::exp10(power / 100.0)] {
+                let hazards = (0..20).map(|lane| start * (1.0 + spacing * f64::from(lane)));
+                let binomial = |hazard| Count::Binomial(n, Chance::surviving(hazard).not());
+                let poisson = hazards.clone().map(Count::Poisson);
+                let counts: Vec<_> = hazards.map(binomial).chain(poisson).collect();
+                let single: Vec<_> = counts.iter().map(|count| count.at_most(limit)).collect();
+                assert_eq!(Count::each_at_most(&counts, limit), single);
+            }
         }
     }
 

@@ -15,7 +15,7 @@ use crate::model::simulation::Method;
 use crate::model::work::sized;
 use crate::model::{Arguments, Fields};
 use crate::models::shared::failure::tested::Schedule;
-use crate::models::shared::failure::{self, Coherence, Course, Events, Metric, Written};
+use crate::models::shared::failure::{self, Answer, Coherence, Course, Events, Metric, Written};
 use crate::models::shared::gates::Solved;
 use crate::models::shared::state_based::{Dependability, Solving, too_many_states};
 use std::sync::Arc;
@@ -30,6 +30,8 @@ const SMALL_CHAIN: usize = 20_000;
 struct Built {
     chain: Chain,
     up: Vec<bool>,
+    /// Whether anything happens after the start.
+    moves: bool,
     order_matters: bool,
     has_raced: bool,
 }
@@ -64,6 +66,7 @@ impl Solution {
                 Built {
                     chain,
                     up,
+                    moves: lives.iter().any(|life| life.rate() != Some(0.0)),
                     order_matters,
                     has_raced: machine.has_raced(),
                 },
@@ -105,7 +108,7 @@ impl Events for Parts<'_> {
         if event < self.events.count() {
             self.events.name(event)
         } else {
-            "(a dynamic module)"
+            "a part with dynamic gates"
         }
     }
 
@@ -113,9 +116,10 @@ impl Events for Parts<'_> {
         let mut chances = self.events.chances(&self.own(needed), time)?;
         for module in &self.modules {
             chances.push(match module {
-                Some(module) => module
-                    .solving(self.point)
-                    .failed_by(time()?, || module.up())?,
+                Some(module) => {
+                    let time = if module.built.moves { time()? } else { 0.0 };
+                    module.solving(self.point).failed_by(time, || module.up())?
+                }
                 None => Chance::NEVER,
             });
         }
@@ -153,7 +157,7 @@ struct Cut<'a> {
     lives: Vec<Vec<Life>>,
 }
 
-pub fn measure(tree: &Tree, metric: Metric) -> Result<Value> {
+pub fn measure(tree: &Tree, metric: Metric) -> Result<Answer> {
     let point = tree.point;
     let finest = Cut::new(tree, Grain::Finest)?;
     if finest.crown.modules.is_empty() {
@@ -179,7 +183,9 @@ pub fn measure(tree: &Tree, metric: Metric) -> Result<Value> {
     let limit = point.whole(Param::MaxStates)?;
     let simulated = finest.simulated()?;
     if simulated.contains(&true) {
-        return finest.simulate(metric, &simulated, limit);
+        return finest
+            .simulate(metric, &simulated, limit)
+            .map(Answer::Ready);
     }
     // One small chain gives the mean far sooner than an integral over several, if it can hold the tree.
     if metric == Metric::Mttf
@@ -191,9 +197,9 @@ pub fn measure(tree: &Tree, metric: Metric) -> Result<Value> {
             .all(|life| life.rate().is_some())
         && let Ok(mean) = whole.solve(metric, limit.min(SMALL_CHAIN))
     {
-        return Ok(mean.into());
+        return Ok(Answer::Ready(mean.into()));
     }
-    Ok(finest.solve(metric, limit)?.into())
+    Ok(Answer::Ready(finest.solve(metric, limit)?.into()))
 }
 
 impl<'a> Cut<'a> {
@@ -317,9 +323,12 @@ impl<'a> Cut<'a> {
         let built = || written.modules.iter().flatten().map(|module| &module.built);
         if built().any(|built| built.order_matters) {
             let other = value(&parts(Order::Reversed)?)?;
-            if own != other && (own - other).abs() >= SAME_ANSWER * own.min(other) {
-                point.warn(format!("`{metric}` depends on the order in which dependent events fail; the written order is taken"));
-            }
+            let differs = own != other && (own - other).abs() >= SAME_ANSWER * own.min(other);
+            let depends = if differs { "depends" } else { "may depend" };
+            point.warn(format!(
+                "`{metric}` {depends} on the order in which dependent events fail; the written \
+                 order is taken"
+            ));
         }
         if built().any(|built| built.has_raced) {
             point.warn(simulated::RACE.to_owned());
@@ -400,6 +409,8 @@ impl<'a> Cut<'a> {
                 return Ok(f64::INFINITY);
             }
         }
-        failure::evaluate(metric, point, solved, parts, Coherence::Unknown)?.number()
+        failure::evaluate(metric, point, solved, parts, Coherence::Unknown)?
+            .value()
+            .number()
     }
 }

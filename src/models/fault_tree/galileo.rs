@@ -13,7 +13,7 @@ use crate::model::work::Cache;
 use crate::model::{
     Arguments, FINITE, Fields, Kind, NON_NEGATIVE, Offer, POSITIVE, PROBABILITY, Standing,
 };
-use crate::models::shared::failure::{Metric, Written};
+use crate::models::shared::failure::{Answer, Metric, Written};
 use crate::models::shared::gates;
 use std::sync::Arc;
 
@@ -120,7 +120,7 @@ fn events(tree: &Galileo, file: &Place, point: &dyn Arguments) -> Result<Map> {
     Ok(Map::new(entries, file.clone()))
 }
 
-pub fn measure(metric: Metric, point: &dyn Arguments, input: &Arc<Input>) -> Result<Value> {
+pub fn measure(metric: Metric, point: &dyn Arguments, input: &Arc<Input>) -> Result<Answer> {
     let tree = parsed(input, &point.work().engine.cache)?;
     for warning in &tree.warnings {
         point.warn(warning.clone());
@@ -148,6 +148,7 @@ pub fn measure(metric: Metric, point: &dyn Arguments, input: &Arc<Input>) -> Res
         top,
         dependencies,
         events,
+        first_draw: tree.own_events,
         identity: Fingerprint::of(input),
     };
     super::of_tree(&tree, metric)

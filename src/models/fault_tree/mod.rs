@@ -11,9 +11,9 @@ use crate::expr::Value;
 use crate::fingerprint::Fingerprint;
 use crate::formats::open_psa::Extent;
 use crate::input::Input;
-use crate::math::logic::Circuit;
-use crate::model::{Arguments, Declaration, Fields, Model, Offer, Sources};
-use crate::models::shared::failure::{self, Coherence, Metric, Written};
+use crate::math::logic::{Circuit, LANES};
+use crate::model::{Arguments, Declaration, Fields, Model, Offer, Points, Sources, Swept};
+use crate::models::shared::failure::{self, Answer, Coherence, Metric, Written};
 use crate::models::shared::gates::{self, Solved};
 use crate::models::shared::open_psa::{self, files, parsed};
 use declaration::{DECLARATION, Param};
@@ -25,7 +25,7 @@ pub struct FaultTree;
 /// The rough memory of a gate that a manifest writes.
 const GATE_BYTES: usize = 200;
 
-fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Value> {
+fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> Result<Answer> {
     if point.has(Param::Gates)? || point.has(Param::Events)? || point.has(Param::CommonCauses)? {
         return Err(
             invalid!("a tree comes from `file`, or from `gates` and `events`, not both")
@@ -52,9 +52,8 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     let structure = &tree.structure;
     let top = open_psa::top(tree, point, Param::Top).map_err(|error| error.at(&first.place))?;
     if metric == Metric::Diagram {
-        return Ok(
-            gates::diagram(structure, top, |event| structure.events[event].clone())?.finish(),
-        );
+        let drawing = gates::diagram(structure, top, |event| structure.events[event].clone())?;
+        return Ok(Answer::Ready(drawing.finish()));
     }
     let instance = open_psa::Instance::new(&prepared, point)?;
     let identity = (tree.identity, top, &instance.houses);
@@ -77,7 +76,7 @@ fn from_files(metric: Metric, point: &dyn Arguments, inputs: &[Arc<Input>]) -> R
     Ok(value)
 }
 
-fn of_tree(tree: &Tree, metric: Metric) -> Result<Value> {
+fn of_tree(tree: &Tree, metric: Metric) -> Result<Answer> {
     let Tree {
         point,
         structure,
@@ -86,7 +85,8 @@ fn of_tree(tree: &Tree, metric: Metric) -> Result<Value> {
         ..
     } = *tree;
     if metric == Metric::Diagram {
-        return Ok(gates::diagram(structure, top, |event| tree.label(event))?.finish());
+        let drawing = gates::diagram(structure, top, |event| tree.label(event))?;
+        return Ok(Answer::Ready(drawing.finish()));
     }
     if !tree.dependencies.is_empty()
         || structure
@@ -110,7 +110,7 @@ fn of_tree(tree: &Tree, metric: Metric) -> Result<Value> {
     )
 }
 
-fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
+fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Answer> {
     let written = point.mapping(Param::Gates)?;
     let events = Written::read(point, Param::Events)?.with_groups(Param::CommonCauses)?;
     let identity = Fingerprint::of((&written, events.identity()));
@@ -131,9 +131,17 @@ fn from_manifest(metric: Metric, point: &dyn Arguments) -> Result<Value> {
         top,
         dependencies,
         identity,
+        first_draw: structure.events.len(),
         events,
     };
     of_tree(&tree, metric)
+}
+
+fn answer(metric: Metric, point: &dyn Arguments) -> Result<Answer> {
+    match point.optional(Param::File)? {
+        Some(file) => from_files(metric, point, &files(&file)),
+        None => from_manifest(metric, point),
+    }
 }
 
 impl Model for FaultTree {
@@ -156,10 +164,14 @@ impl Model for FaultTree {
     }
 
     fn measure(&self, measure: usize, point: &dyn Arguments) -> Result<Value> {
-        let metric = Metric::ALL[measure];
-        match point.optional(Param::File)? {
-            Some(file) => from_files(metric, point, &files(&file)),
-            None => from_manifest(metric, point),
-        }
+        answer(Metric::ALL[measure], point).map(Answer::value)
+    }
+
+    fn sweep(&self, measure: usize, points: &mut dyn Points) -> Swept<Vec<f64>> {
+        failure::sweep(Metric::ALL[measure], points, answer)
+    }
+
+    fn sweep_width(&self) -> usize {
+        LANES
     }
 }

@@ -15,6 +15,8 @@ pub struct Tree<'a> {
     pub top: usize,
     pub dependencies: Vec<Dependency>,
     pub events: Written<'a>,
+    /// The events from this one on are no user's.
+    pub first_draw: usize,
     /// All that the structure depends on.
     pub identity: Fingerprint,
 }
@@ -103,10 +105,20 @@ impl Tree<'_> {
         Ok(())
     }
 
+    /// The dependency that fails this one's trigger, if that is only the draw which several
+    /// dependents share.
+    fn draw_behind(&self, own: &Dependency) -> Option<&Dependency> {
+        let is_draw = |other: &&Dependency| {
+            own.trigger == Part::Event(other.target) && other.target >= self.first_draw
+        };
+        self.dependencies.iter().find(is_draw)
+    }
+
     /// An event's name, and under it its triggers.
     pub fn label(&self, event: usize) -> String {
         let mut lines = vec![self.structure.events[event].clone()];
         for own in self.dependencies.iter().filter(|own| own.target == event) {
+            let own = self.draw_behind(own).unwrap_or(own);
             let name = self.name(own.trigger);
             lines.push(match own.probability {
                 1.0 => format!("← {name}"),

@@ -89,6 +89,12 @@ impl Stretch {
         self.intrusions(time).at_most(self.spare)
     }
 
+    /// The same at each of some finite `times`.
+    pub fn survivals(self, times: &[f64]) -> Vec<Chance> {
+        let counts: Vec<_> = times.iter().map(|&time| self.intrusions(time)).collect();
+        Count::each_at_most(&counts, self.spare)
+    }
+
     /// The logarithm of the chance of failure, where that chance is too small for a float.
     pub fn ln_failure(self, time: f64) -> f64 {
         self.intrusions(time).ln_tail(self.spare + 1)

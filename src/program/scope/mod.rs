@@ -7,6 +7,9 @@ mod landmarks;
 mod measure;
 mod sampling;
 mod search;
+mod sweep;
+
+pub use sweep::Sweep;
 
 use crate::error::{At, Error, Place, Result};
 use crate::expr::comparison::Comparer;
@@ -19,7 +22,7 @@ use crate::model::Registry;
 use crate::model::batch::gathered;
 use crate::model::work::{Engine, Work};
 use crate::program::code::{MapPart, Ranging};
-use crate::program::grid::AxisRows;
+use crate::program::grid::{AxisRows, Grid};
 use crate::program::rows::Page;
 use crate::program::{Code, Definition, Program};
 use measure::Question;
@@ -109,8 +112,21 @@ impl<'a> Scope<'a> {
             .for_each(|(_, memo)| *memo = Memo::Unknown);
     }
 
+    #[inline]
+    pub fn move_to(&mut self, grid: &Grid, point: u64) -> Result<()> {
+        self.reset();
+        self.coordinates.resize(grid.axes.len(), 0);
+        grid.locate(point, &mut self.coordinates);
+        for (position, axis) in grid.axes.iter().enumerate() {
+            if let Some(rows) = &axis.rows {
+                self.take_row(position, rows)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Sets the slots of an axis that is a table from its present row.
-    pub fn take_row(&mut self, axis: usize, table: &AxisRows) -> Result<()> {
+    fn take_row(&mut self, axis: usize, table: &AxisRows) -> Result<()> {
         self.pages
             .resize_with(self.coordinates.len(), Page::default);
         let row = table

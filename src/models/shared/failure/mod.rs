@@ -1,6 +1,7 @@
 //! The measures of a system that fails when a structure of independent events does: a fault tree or
 //! a block diagram.
 
+mod answer;
 mod average;
 mod cut_sets;
 mod declaration;
@@ -9,6 +10,7 @@ mod events;
 pub mod tested;
 mod written;
 
+pub use answer::{Answer, sweep};
 pub use declaration::{COMMON_CAUSES, DYNAMIC_EVENTS, EVENT, EVENTS, FILE, GATES, LISTED, Metric};
 pub use events::{Course, Events, repairable};
 pub use written::Written;
@@ -20,6 +22,7 @@ use crate::math::logic::{Circuit, Importance, Signal, Solver, bounds};
 use crate::math::numerics::Chance;
 use crate::math::numerics::quadrature::mean_lifetime;
 use crate::model::{Arguments, Common, Fields};
+use answer::Side;
 use average::Mission;
 use serde::Serialize;
 
@@ -71,7 +74,7 @@ pub fn evaluate(
     solved: &Solved,
     events: &dyn Events,
     coherence: Coherence,
-) -> Result<Value> {
+) -> Result<Answer> {
     let solver = &*solved.solver;
     let time = || Ok(point.number(Common::Time)? * events.share_of_time());
     if matches!(
@@ -89,7 +92,14 @@ pub fn evaluate(
             end,
         })
     };
-    Ok(match metric {
+    let unsummed = |side| {
+        chances().map(|events| Answer::Unsummed {
+            solver: solved.solver.clone(),
+            events,
+            side,
+        })
+    };
+    Ok(Answer::Ready(match metric {
         Metric::Availability => mission()?.share(false)?.into(),
         Metric::Unavailability => mission()?.share(true)?.into(),
         Metric::FailureFrequency => mission()?.failure_frequency(coherence)?.into(),
@@ -101,10 +111,8 @@ pub fn evaluate(
             };
             mean_lifetime(&reliability)?.into()
         }
-        Metric::Probability | Metric::Unreliability => solver.probability(&chances()?).yes.into(),
-        Metric::Reliability | Metric::PointAvailability => {
-            solver.probability(&chances()?).no.into()
-        }
+        Metric::Probability | Metric::Unreliability => return unsummed(Side::Failed),
+        Metric::Reliability | Metric::PointAvailability => return unsummed(Side::Working),
         Metric::RareEvent => {
             let chances = chances()?;
             solved.cut_sets()?.sum(|event| chances[event].yes).into()
@@ -117,7 +125,7 @@ pub fn evaluate(
             Value::records(vec![vec![exact.into(); 2]])
         }
         Metric::Diagram => unreachable!("each model draws its own diagram"),
-    })
+    }))
 }
 
 /// The same for the circuit that `build` makes, which is solved only if the measure needs that.
@@ -128,7 +136,7 @@ pub fn of_circuit(
     build: impl FnOnce(&mut Circuit) -> Result<Signal>,
     events: &dyn Events,
     coherence: Coherence,
-) -> Result<Value> {
+) -> Result<Answer> {
     if metric != Metric::Bounds {
         return evaluate(
             metric,
@@ -148,7 +156,8 @@ pub fn of_circuit(
     if upper > 2.0 * lower {
         point.warn("the bounds are far apart; a larger `max_nodes` brings them closer".to_owned());
     }
-    Ok(Value::records(vec![vec![lower.into(), upper.into()]]))
+    let row = vec![lower.into(), upper.into()];
+    Ok(Answer::Ready(Value::records(vec![row])))
 }
 
 /// With P the top's probability, P₁ and P₀ the same with an event certain and impossible, and p the
