@@ -215,3 +215,54 @@ fn slips_in_a_galileo_file_are_reported() {
         warnings("fault-tree", &with(" dorm=0", ""), "mttf").contains("cold only with `dorm=0`")
     );
 }
+
+#[test]
+fn an_order_that_is_neither_written_nor_reversed_is_warned_of() {
+    let tree = |gates: &str| {
+        format!(
+            "gates={{t: '{gates}'}} ; time=1 ; events={{x: {{failure_rate: 1}}, \
+             a: &e {{failure_rate: 0, triggered_by: x}}, b: *e, c: *e, d: *e}}"
+        )
+    };
+    for method in ["exact", "simulation"] {
+        let warned = |gates| {
+            warnings(
+                "fault-tree",
+                &format!("{} ; method={method}", tree(gates)),
+                "unreliability",
+            )
+        };
+        assert!(warned("pand(b, a, c, d)").contains("written order"));
+        assert!(warned("pand(a, b) and pand(d, c)").contains("written order"));
+        assert_eq!(warned("spare(a, b, c, d)"), "");
+    }
+}
+
+#[test]
+fn a_module_of_plain_probabilities_needs_no_time() {
+    let tree = "gates={t: 'mutex(a, b)'} ; events={a: 0.3, b: 0.3}";
+    close(number("fault-tree", tree, "probability"), 0.51, 1e-12);
+}
+
+#[test]
+fn a_file_that_may_mean_something_else_is_warned_of() {
+    let lab = Lab::new();
+    let file = |gates: &str, dorm: &str| {
+        let text =
+            format!("toplevel T; {gates}; A lambda=1; B lambda=1 {dorm}; C lambda=1 {dorm};");
+        format!("file={} ; time=1", lab.write("tree.dft", text))
+    };
+    let warned = |gates, dorm| warnings("fault-tree", &file(gates, dorm), "unreliability");
+    assert!(warned("T csp A M; M or B C", "").contains("not that of B, C"));
+    assert_eq!(warned("T csp A M; M or B C", "dorm=0"), "");
+    assert!(warned("T hsp A B C", "dorm=0").contains("hot only with `dorm=1`"));
+    assert!(warned("T wsp A B C", "dorm=30").contains("ages faster"));
+    assert!(warned("T 2of3 A A B", "").contains("two votes"));
+
+    let drawn = ask(
+        "fault-tree",
+        &file("T and B C; D pdep=0.3 A B C", ""),
+        "diagram",
+    );
+    assert!(format!("{drawn:?}").contains("← A (0.3)"));
+}

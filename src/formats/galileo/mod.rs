@@ -1,11 +1,13 @@
 //! Dynamic fault trees in the Galileo format, read as Storm reads them.
 
+mod doubts;
 mod words;
 
 use crate::error::{At, Error, Place, Result, abridged};
 use crate::input::Input;
 use crate::math::logic::{Connective, Part, Structure};
-use std::collections::{BTreeMap, BTreeSet};
+use doubts::Temperature;
+use std::collections::BTreeMap;
 use words::Statement;
 
 /// The keys of an event that are read, and those that Storm passes over with a warning.
@@ -78,6 +80,8 @@ enum Named {
 struct Reader<'a> {
     tree: Galileo,
     names: BTreeMap<&'a str, Named>,
+    /// The spare gates whose keyword says how their spares age.
+    spares: Vec<(usize, Temperature)>,
 }
 
 fn is_dependency(kind: &str) -> bool {
@@ -296,35 +300,9 @@ impl<'a> Reader<'a> {
         }
         let gate = &mut self.tree.structure.gates[number];
         (gate.connective, gate.inputs) = (connective, inputs);
-        if words[0] == "csp" {
-            self.warn_of_warm_spares(number);
-        }
+        self.spares
+            .extend(Temperature::of(&words[0]).map(|said| (number, said)));
         Ok(())
-    }
-
-    fn warn_of_warm_spares(&mut self, gate: usize) {
-        let Galileo {
-            structure,
-            events,
-            warnings,
-            ..
-        } = &mut self.tree;
-        let gate = &structure.gates[gate];
-        let is_warm = |event: usize| {
-            !matches!(events[event].failure, Failure::Probability(_))
-                && matches!(events[event].dormancy, Amount::Number(x) if x > 0.0)
-        };
-        let warm: BTreeSet<_> = gate.inputs[1..]
-            .iter()
-            .filter_map(|&part| match part {
-                Part::Event(event) if is_warm(event) => Some(event),
-                _ => None,
-            })
-            .collect();
-        if !warm.is_empty() {
-            let names = abridged(&structure.names(&Vec::from_iter(warm)));
-            warnings.push(format!("{}: `{}` is a `csp`, but as in Storm a spare is cold only with `dorm=0`, which is missing for {names}", gate.place, gate.name));
-        }
     }
 
     fn dependency(&mut self, name: &str, words: &[String], place: &Place) -> Result<()> {
@@ -381,6 +359,8 @@ impl<'a> Reader<'a> {
                 self.tree.structure.gates.len() - 1
             }
         };
+        let doubts = doubts::of(&self.tree, &self.spares);
+        self.tree.warnings.extend(doubts);
         Ok(self.tree)
     }
 }

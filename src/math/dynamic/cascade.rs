@@ -3,6 +3,7 @@
 use super::machine::{FAILED, GONE, Machine, WORKING};
 use super::network::{Kind, Node};
 use crate::error::Result;
+use crate::math::random::Random;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -14,6 +15,24 @@ const MAX_CASCADE: usize = 100_000;
 pub enum Order {
     Written,
     Reversed,
+    /// By this random number.
+    Shuffled(u32),
+}
+
+impl Order {
+    /// Which of the things that are `due` at once goes first.
+    pub(super) fn first<T>(self, mut due: impl DoubleEndedIterator<Item = T>) -> Option<T> {
+        match self {
+            Self::Written => due.next(),
+            Self::Reversed => due.next_back(),
+            Self::Shuffled(seed) => {
+                let due: Vec<_> = due.collect();
+                let count = due.len().max(1);
+                let position = Random::new(seed.into(), count as u64).below(count);
+                due.into_iter().nth(position)
+            }
+        }
+    }
 }
 
 /// A dependency that is about to act.
@@ -57,9 +76,13 @@ impl Machine {
         stakes.windows(2).any(|pair| pair[0] == pair[1]) || fixed.count() > 1
     }
 
-    /// The first dependency that is due and that no restriction holds back.
     pub(super) fn next_due(&self, state: &[i32], order: Order) -> Option<Due> {
-        let acting = |dependency: usize| match &self.nodes[dependency] {
+        order.first(self.acting(state))
+    }
+
+    /// The dependencies that are due and that no restriction holds back.
+    pub(super) fn acting<'a>(&'a self, state: &'a [i32]) -> impl DoubleEndedIterator<Item = Due> {
+        let acting = move |dependency: usize| match &self.nodes[dependency] {
             Node {
                 kind: Kind::Dependency(probability),
                 inputs,
@@ -71,10 +94,7 @@ impl Machine {
             }),
             _ => None,
         };
-        match order {
-            Order::Written => self.due(state).find_map(acting),
-            Order::Reversed => self.due(state).rev().find_map(acting),
-        }
+        self.due(state).filter_map(acting)
     }
 
     /// Lets a dependency pass without effect.

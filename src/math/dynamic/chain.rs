@@ -1,6 +1,7 @@
 //! The Markov chain of a module whose events have constant rates.
 
 use super::cascade::Order;
+use super::confluence::is_confluent;
 use super::machine::{GONE, Machine, WORKING};
 use super::symmetry::Symmetry;
 use crate::error::{Error, Result};
@@ -13,14 +14,16 @@ pub struct ModuleChain {
     pub matrix: Matrix,
     pub initial: Vec<(u32, f64)>,
     pub up: Vec<bool>,
-    /// Whether the reversed order of dependent failures has led to other states.
+    /// Whether another order of dependent failures may lead to other states.
     pub order_matters: bool,
 }
 
 struct Explorer<'a> {
     machine: &'a Machine,
     order: Order,
+    /// What is merged, and what is alike whether or not it is merged.
     symmetry: Symmetry,
+    likeness: &'a Symmetry,
     is_contested: AtomicBool,
     order_matters: AtomicBool,
 }
@@ -33,10 +36,12 @@ impl ModuleChain {
         limit: usize,
         too_many: impl Fn() -> Error + Sync,
     ) -> Result<Self> {
+        let likeness = Symmetry::of(machine);
         let explorer = |symmetry| Explorer {
             machine,
             order,
             symmetry,
+            likeness: &likeness,
             is_contested: AtomicBool::new(false),
             order_matters: AtomicBool::new(false),
         };
@@ -88,15 +93,12 @@ impl Explorer<'_> {
         if own.is_contested {
             self.is_contested.store(true, Relaxed);
         }
-        if own.is_contested && self.order == Order::Written && !self.order_matters.load(Relaxed) {
-            let (own, others) = (
-                &own.outcomes,
-                self.machine.cascade(state, Order::Reversed)?.outcomes,
-            );
-            let agrees = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * a;
-            if !own.keys().eq(others.keys()) || !own.values().zip(others.values()).all(agrees) {
-                self.order_matters.store(true, Relaxed);
-            }
+        if own.is_contested
+            && self.order == Order::Written
+            && !self.order_matters.load(Relaxed)
+            && !is_confluent(self.machine, self.likeness, &state)
+        {
+            self.order_matters.store(true, Relaxed);
         }
         Ok(own.outcomes)
     }

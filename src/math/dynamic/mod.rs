@@ -5,6 +5,7 @@
 
 mod cascade;
 mod chain;
+mod confluence;
 mod cut;
 mod machine;
 mod network;

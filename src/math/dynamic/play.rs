@@ -18,7 +18,8 @@ struct Draws {
 pub struct History {
     /// When the top failed; infinite if it did not, up to the horizon.
     pub failure: f64,
-    /// Whether that is another time if failures that are due at once come in the reversed order.
+    /// Whether that is another time if failures that are due at once come in the reversed order, or
+    /// in a random one.
     pub order_matters: bool,
     pub events: u64,
 }
@@ -47,8 +48,9 @@ impl Machine {
         }
         let draws = Draws { lives, coins };
         let mut history = self.follow(&draws, horizon, Order::Written);
+        let differs = |order| self.follow(&draws, horizon, order).failure != history.failure;
         history.order_matters = history.order_matters
-            && self.follow(&draws, horizon, Order::Reversed).failure != history.failure;
+            && (differs(Order::Reversed) || differs(Order::Shuffled(random.below(1 << 30) as u32)));
         history
     }
 
@@ -93,17 +95,12 @@ impl Machine {
                     .map(|own| (own, left[own] / speeds[own]))
             };
             let wait = waits().map(|(_, wait)| wait).fold(f64::INFINITY, f64::min);
-            let mut due = waits()
+            let due = waits()
                 .filter(|&(_, own)| own.is_finite() && is_by(now + own, now + wait))
                 .map(|(own, _)| self.lives[own].0);
-            let (first, last) = (due.next(), due.next_back());
-            history.order_matters |= last.is_some();
+            history.order_matters |= due.clone().nth(1).is_some();
+            let event = order.first(due);
             now += wait;
-            let event = if order == Order::Written {
-                first
-            } else {
-                last.or(first)
-            };
             let Some(next) = event
                 .filter(|_| is_by(now, horizon))
                 .and_then(|event| self.after(&state, event))
