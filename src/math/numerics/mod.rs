@@ -7,6 +7,7 @@ pub mod distribution;
 pub mod gamma;
 pub mod graph;
 pub mod integral;
+pub mod logarithm;
 pub mod newton;
 pub mod quadrature;
 pub mod search;

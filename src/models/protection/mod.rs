@@ -4,7 +4,6 @@
 //! in its channel, and maintenance clears them (section III). `docs/models/protection.md` lists
 //! what is assumed where the paper is silent.
 
-mod attacks;
 mod declaration;
 mod mission;
 mod run;

@@ -3,7 +3,6 @@
 //! The system and the releases, the attacks, and the rest each draw from their own part of the
 //! run's stream. Two policies therefore meet the same attacks at the same moments.
 
-use super::attacks::Attacks;
 use super::declaration::{MAX_CHANNELS, Releases, Weakened};
 use super::settings::{Patching, Settings};
 use super::system::System;
@@ -108,7 +107,7 @@ pub struct Run<'a> {
     settings: &'a Settings,
     state: &'a mut State,
     releases: &'a mut Random,
-    attacks: Attacks,
+    attacks: Random,
     chance: Random,
     channels: [Channel; MAX_CHANNELS],
     /// Sets of channels, as bits: those with an active region, those in the queue, and those that
@@ -135,7 +134,7 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(settings: &'a Settings, state: &'a mut State, random: &'a mut Random) -> Self {
-        let attacks = Attacks::new(random.branch(1));
+        let attacks = random.branch(1);
         let chance = random.branch(2);
         match settings.fixed_draw {
             Some(seed) => state
@@ -174,7 +173,7 @@ impl<'a> Run<'a> {
             area: Area::default(),
             events: 0,
         };
-        run.next_attack = run.attacks.first_wait() / run.attack_rate();
+        run.next_attack = run.attacks.exponential() / run.attack_rate();
         run.next_release = run.wait_for_release();
         run.pfd = run.system_pfd();
         run
@@ -204,20 +203,19 @@ impl<'a> Run<'a> {
     /// so it counts only if no failure is tolerated. A region adds its size once it is active in
     /// more channels than are tolerated. Section III.F has this for one channel out of two.
     fn system_pfd(&self) -> f64 {
-        let all = (1u32 << self.settings.channels()) - 1;
-        let online = all & !self.in_maintenance.map_or(0, |channel| 1 << channel);
         let count = self.settings.channels() - usize::from(self.in_maintenance.is_some());
         let Some(tolerated) = count.checked_sub(self.settings.needed) else {
             return 1.0;
         };
         let mut pfd = self.common_pfd;
         if tolerated == 0 {
-            for channel in ones(online.into()) {
-                pfd += (self.channels[channel].pfd - self.common_pfd).max(0.0);
+            let channels = &self.channels[..self.settings.channels()];
+            for (number, channel) in channels.iter().enumerate() {
+                let counts = self.in_maintenance != Some(number) && channel.pfd > self.common_pfd;
+                pfd += std::hint::select_unpredictable(counts, channel.pfd - self.common_pfd, 0.0);
             }
         }
-        let too_many_compromised = ones(self.compromised.into()).nth(tolerated).is_some();
-        if too_many_compromised {
+        if self.compromised.count_ones() as usize > tolerated {
             pfd += self.state.system.size_active_in(
                 &self.state.active,
                 self.compromised,
@@ -348,7 +346,7 @@ impl<'a> Run<'a> {
         let wait = if before > 0.0 {
             (self.next_attack - self.now) * before
         } else {
-            self.attacks.first_wait()
+            self.attacks.exponential()
         };
         self.next_attack = self.now + wait / self.attack_rate();
         self.next_release = self.now + self.wait_for_release();
@@ -374,18 +372,14 @@ impl<'a> Run<'a> {
     /// releases have added.
     fn first_attack(&mut self, note: &mut impl FnMut(usize, f64, Happening)) {
         let total = self.attack_rate();
-        let draws = self.attacks.next();
-        let position = draws.kind * total;
-        let rates = &self.state.system.rates;
-        let last = rates.len() - 1;
-        let kind = if position < rates[last] {
-            rates.partition_point(|&sum| sum <= position)
-        } else {
-            (((position - rates[last]) / self.added_rate) as usize).min(last)
-        };
-        self.next_attack = self.now + draws.wait / total;
-        let succeeded = self.attack(kind, draws.luck, note);
-        if succeeded && let Some(delay) = self.settings.echo {
+        let position = self.attacks.uniform() * total;
+        let kind = self.state.system.kind_at(position, self.added_rate);
+        let luck = self.attacks.uniform();
+        self.next_attack = self.now + self.attacks.exponential() / total;
+        let succeeded = self.attack(kind, luck, note);
+        if let Some(delay) = self.settings.echo
+            && succeeded
+        {
             let moment = self.now + delay;
             self.state.echoes.push_back(Echo { moment, kind });
         }
@@ -404,6 +398,7 @@ impl<'a> Run<'a> {
 
     /// Returns whether the attack succeeds. `luck` is a uniform draw, which is made even if the
     /// channel is offline, so that the stream does not depend on the policy.
+    #[inline(always)]
     fn attack(
         &mut self,
         kind: usize,
@@ -417,31 +412,31 @@ impl<'a> Run<'a> {
             return false;
         }
         let succeeds = luck < self.state.success[kind];
-        if succeeds {
-            let activation = self.settings.activation;
-            let words = &mut self.state.active[channel * system.words..];
-            for (active, &regions) in words.iter_mut().zip(system.regions(kind)) {
-                self.is_stale |= regions & !*active != 0;
-                if activation == 1.0 {
-                    *active |= regions;
-                } else {
-                    for bit in ones(regions) {
-                        let is_activated = self.chance.uniform() < activation;
-                        *active |= u64::from(is_activated) << bit;
-                    }
+        let words = &mut self.state.active[channel * system.words..];
+        let activation = self.settings.activation;
+        let mut newly = 0;
+        for (active, &regions) in words.iter_mut().zip(system.regions(kind)) {
+            let mut struck = std::hint::select_unpredictable(succeeds, regions, 0);
+            if activation < 1.0 {
+                for bit in ones(struck) {
+                    struck ^= u64::from(self.chance.uniform() >= activation) << bit;
                 }
-                self.compromised |= u32::from(*active != 0) << channel;
             }
+            newly |= struck & !*active;
+            *active |= struck;
         }
-        if self.compromised & 1 << channel != 0 {
+        self.compromised |= u32::from(newly != 0) << channel;
+        self.is_stale |= newly != 0;
+        let is_compromised = self.compromised & 1 << channel != 0;
+        if is_compromised {
             note(channel, self.now, Happening::Is(Condition::Compromised));
-            if let Patching::Deferred { detection } = self.settings.patching
-                && self.channels[channel].waiting_patches > 0
-                && self.chance.uniform() < detection
-            {
-                self.to_patch |= 1 << channel;
-                self.request(channel);
-            }
+        }
+        if let Patching::Deferred { detection } = self.settings.patching
+            && is_compromised & (self.channels[channel].waiting_patches > 0)
+            && self.chance.uniform() < detection
+        {
+            self.to_patch |= 1 << channel;
+            self.request(channel);
         }
         succeeds
     }

@@ -9,6 +9,9 @@ use crate::math::random::Random;
 /// A set of regions is a row of bits, this many to a word.
 const BITS: usize = u64::BITS as usize;
 
+/// So many are counted sooner than they are searched.
+const FEW_KINDS: usize = 64;
+
 pub struct System {
     /// The words in a set of regions.
     pub words: usize,
@@ -80,6 +83,20 @@ impl System {
         for kind in 1..self.rates.len() {
             self.rates[kind] += self.rates[kind - 1];
         }
+    }
+
+    /// The kind at this `position` along the sum of all rates, when `added` has been added to each.
+    /// Both cases are worked out, since no processor could foresee which holds.
+    #[inline]
+    pub fn kind_at(&self, position: f64, added: f64) -> usize {
+        let last = self.rates.len() - 1;
+        let own = if last < FEW_KINDS {
+            self.rates.iter().filter(|&&sum| sum <= position).count()
+        } else {
+            self.rates.partition_point(|&sum| sum <= position)
+        };
+        let shared = (((position - self.rates[last]) / added) as u32 as usize).min(last);
+        std::hint::select_unpredictable(own <= last, own, shared)
     }
 
     pub fn regions(&self, kind: usize) -> &[u64] {
