@@ -48,6 +48,11 @@ impl<'a> Checker<'a> {
         Self { outputs, ..self }
     }
 
+    /// Whether it reads another's table, or another reads its own.
+    pub fn is_linked(&self, entry: &Entry) -> bool {
+        self.needed.contains(entry) || !self.runner.project.direct_needs(entry).is_empty()
+    }
+
     fn table(&self, need: &Entry) -> Result<PathBuf> {
         if let Some(table) = self.tables.borrow().get(need) {
             return Ok(table.to_path_buf());

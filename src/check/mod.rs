@@ -8,6 +8,7 @@ pub mod formats;
 mod fresh;
 mod orphans;
 mod outcome;
+mod overlap;
 mod tables;
 
 pub use accept::accept;
@@ -15,6 +16,7 @@ pub use folder::check_folder;
 pub use fresh::{Checker, Fresh, Outputs};
 pub use orphans::Orphans;
 pub use outcome::{Failure, Kind, Outcome};
+pub use overlap::each;
 
 use crate::claim::Judgement;
 use crate::compute;

@@ -3,7 +3,7 @@
 
 use super::arguments::CheckFormat;
 use super::{Status, print, say};
-use crate::check::{self, Checker, Kind, Orphans, Outcome, Outputs, formats};
+use crate::check::{self, Kind, Orphans, Outcome, Outputs, formats};
 use crate::error::{Error, Result};
 use crate::model::work::Engine;
 use crate::number::counted;
@@ -35,18 +35,16 @@ pub fn check(
     status: &mut Status,
 ) -> Result<()> {
     let project = Project::find(engine)?;
-    let runner = Runner::new(&project);
     let selection = project.select(paths)?;
     let mut outcomes = Vec::new();
-    let checker = Checker::new(&runner, &selection.entries).with(outputs);
     let mut entries = project.in_order(&selection.entries);
     entries.retain(|entry| selection.entries.contains(entry));
-    for entry in &entries {
-        let (mut outcome, _) = check::check(&checker, entry);
+    check::each(&project, &entries, outputs, |mut outcome| {
         engine.warn_about(&outcome.name, &outcome.warnings);
         announce(&mut outcome, format, status)?;
         outcomes.push(outcome);
-    }
+        Ok(())
+    })?;
     for folder in &selection.folders {
         let Some(mut outcome) = check::check_folder(&project, folder, &selection.entries) else {
             continue;

@@ -64,7 +64,15 @@ impl Pool {
     }
 }
 
-fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
+/// Starts `body` on a thread that carries this one's pool, if the system allows another.
+pub fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    body: impl FnOnce() -> T + Send + 'scope,
+) -> Option<ScopedJoinHandle<'scope, T>> {
+    Pool::carried().spawn(scope, body).ok()
+}
+
+pub fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
     thread
         .join()
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -96,10 +104,7 @@ pub fn threads() -> usize {
 /// itself.
 pub fn on_threads<T: Send>(count: usize, body: impl Fn() -> T + Sync) -> Vec<T> {
     std::thread::scope(|scope| {
-        let pool = Pool::carried();
-        let others: Vec<_> = (1..count)
-            .filter_map(|_| pool.spawn(scope, &body).ok())
-            .collect();
+        let others: Vec<_> = (1..count).filter_map(|_| spawn(scope, &body)).collect();
         let own = body();
         others.into_iter().map(joined).chain([own]).collect()
     })
@@ -110,7 +115,7 @@ pub fn on_threads<T: Send>(count: usize, body: impl Fn() -> T + Sync) -> Vec<T> 
 pub fn beside<A, B: Send>(own: impl FnOnce() -> A, other: impl Fn() -> B + Sync) -> (A, B) {
     std::thread::scope(|scope| {
         let thread = if threads() > 1 {
-            Pool::carried().spawn(scope, &other).ok()
+            spawn(scope, &other)
         } else {
             None
         };

@@ -99,6 +99,7 @@ impl Runner<'_> {
                 summary
             }
         };
+        self.after_table.inspect(|tell| tell(experiment));
         writer.finish()?;
         let drawn = figure::draw(&loaded.figures, &mut open(table)?)?;
         let mut warnings = experiment.warnings.clone();

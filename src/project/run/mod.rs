@@ -22,6 +22,8 @@ use std::path::{Path, PathBuf};
 /// Computes the experiments of one project.
 pub struct Runner<'a> {
     pub project: &'a Project,
+    /// It is told when a table is complete, before the figures are drawn.
+    pub after_table: Option<&'a (dyn Fn(&Experiment) + Sync)>,
 }
 
 pub enum Ran {
@@ -32,7 +34,10 @@ pub enum Ran {
 
 impl<'a> Runner<'a> {
     pub fn new(project: &'a Project) -> Self {
-        Self { project }
+        Self {
+            project,
+            after_table: None,
+        }
     }
 
     /// Why the experiment would run; `None` if it is up to date.
