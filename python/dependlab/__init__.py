@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import json
 import math
 import os
@@ -17,7 +18,7 @@ from ._native import Error
 if TYPE_CHECKING:
     import polars as pl
 
-__all__ = ["Error", "Figure", "ModelWarning", "evaluate", "figures", "run"]
+__all__ = ["Error", "Figure", "Figures", "ModelWarning", "evaluate", "figures", "run"]
 
 
 class ModelWarning(UserWarning):
@@ -32,6 +33,14 @@ class Figure:
 
     def _repr_svg_(self) -> str:
         return self.svg
+
+
+class Figures(list[Figure]):
+    """An experiment's figures. A notebook shows them all."""
+
+    def _repr_html_(self) -> str:
+        pictures = (base64.b64encode(figure.svg.encode()).decode() for figure in self)
+        return "".join(f'<img src="data:image/svg+xml;base64,{picture}">' for picture in pictures)
 
 
 def _plain(value: Any) -> Any:
@@ -56,11 +65,10 @@ def _warn(messages: list[str]) -> None:
         warnings.warn(message, ModelWarning, stacklevel=3)
 
 
-def _frame(columns: list[tuple[str, str, list[Any]]]) -> pl.DataFrame:
+def _frame(stream: bytes) -> pl.DataFrame:
     import polars as pl
 
-    types = {"whole": pl.Int64, "real": pl.Float64, "flag": pl.Boolean, "text": pl.String}
-    return pl.DataFrame([pl.Series(name, cells, types[kind]) for name, kind, cells in columns])
+    return pl.read_ipc_stream(stream)
 
 
 def evaluate(
@@ -68,20 +76,20 @@ def evaluate(
 ) -> pl.DataFrame:
     """Answers one question, as `dependlab eval` does. A list is an axis of the grid."""
     asked = [measures] if isinstance(measures, str) else list(measures)
-    columns, messages, _ = _native.evaluate(model, json.dumps(_plain(settings)), asked, seed, jobs)
+    stream, messages, _ = _native.evaluate(model, json.dumps(_plain(settings)), asked, seed, jobs)
     _warn(messages)
-    return _frame(columns)
+    return _frame(stream)
 
 
 def run(manifest: str | os.PathLike[str], *, jobs: int = 0) -> pl.DataFrame:
     """Brings one experiment up to date, as `dependlab run` does, and gives its table."""
-    columns, messages, _ = _native.run(os.fspath(manifest), jobs)
+    stream, messages, _ = _native.run(os.fspath(manifest), jobs)
     _warn(messages)
-    return _frame(columns)
+    return _frame(stream)
 
 
-def figures(manifest: str | os.PathLike[str], *, jobs: int = 0) -> list[Figure]:
+def figures(manifest: str | os.PathLike[str], *, jobs: int = 0) -> Figures:
     """Brings one experiment up to date, and gives its figures."""
     _, messages, pictures = _native.run(os.fspath(manifest), jobs)
     _warn(messages)
-    return [Figure(svg) for svg in pictures]
+    return Figures(Figure(svg) for svg in pictures)

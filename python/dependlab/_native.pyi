@@ -1,6 +1,6 @@
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-_Answer: TypeAlias = tuple[list[tuple[str, str, list[Any]]], list[str], list[str]]
+_Answer: TypeAlias = tuple[bytes, list[str], list[str]]
 
 class Error(Exception): ...
 

@@ -2,9 +2,13 @@
 
 use dependlab::{Column, Engine, Table};
 use include_dir::{Dir, include_dir};
+use polars_arrow::array::{BooleanArray, Float64Array, Int64Array, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowSchema, Field};
+use polars_arrow::io::ipc::write::{StreamWriter, WriteOptions};
+use polars_arrow::record_batch::RecordBatch;
+use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
-use pyo3::{IntoPyObjectExt, create_exception};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -21,12 +25,30 @@ static STUDIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../experiments");
 /// How long a call waits between two looks for Ctrl-C.
 const PAUSE: Duration = Duration::from_millis(50);
 
-/// Each column's name, type and cells; the warnings; and the figures.
-type Answer = (
-    Vec<(String, &'static str, Py<PyAny>)>,
-    Vec<String>,
-    Vec<String>,
-);
+/// The table as an Arrow stream, the warnings, and the figures.
+type Answer = (Vec<u8>, Vec<String>, Vec<String>);
+
+/// Python then needs no object for each cell.
+fn arrow_stream(columns: Vec<(String, Column)>) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+    let (mut schema, mut arrays) = (ArrowSchema::default(), Vec::new());
+    for (name, column) in columns {
+        let array = match column {
+            Column::Whole(cells) => Int64Array::from(cells).boxed(),
+            Column::Real(cells) => Float64Array::from(cells).boxed(),
+            Column::Flag(cells) => BooleanArray::from(cells).boxed(),
+            Column::Text(cells) => Utf8ViewArray::from_slice(cells).boxed(),
+        };
+        let field = Field::new(name.into(), array.dtype().clone(), true);
+        schema.insert(field.name.clone(), field);
+        arrays.push(array);
+    }
+    let mut writer = StreamWriter::new(Vec::new(), WriteOptions { compression: None });
+    writer.start(&schema, None)?;
+    let rows = arrays.first().map_or(0, |array| array.len());
+    writer.write(&RecordBatch::try_new(rows, schema.into(), arrays)?, None)?;
+    writer.finish()?;
+    Ok(writer.into_inner())
+}
 
 /// Does the `work` on a thread of its own, and waits for it without the GIL.
 fn answer(
@@ -50,17 +72,12 @@ fn answer(
             }
         }
     };
-    let mut columns = Vec::new();
-    for (name, column) in table.columns {
-        let (kind, cells) = match column {
-            Column::Whole(cells) => ("whole", cells.into_py_any(py)),
-            Column::Real(cells) => ("real", cells.into_py_any(py)),
-            Column::Flag(cells) => ("flag", cells.into_py_any(py)),
-            Column::Text(cells) => ("text", cells.into_py_any(py)),
-        };
-        columns.push((name, kind, cells?));
-    }
-    Ok((columns, table.warnings, table.figures))
+    let stream = py.detach(|| arrow_stream(table.columns).map_err(|error| error.to_string()));
+    Ok((
+        stream.map_err(Error::new_err)?,
+        table.warnings,
+        table.figures,
+    ))
 }
 
 /// `settings` is a JSON object.

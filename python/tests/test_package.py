@@ -19,8 +19,9 @@ def test_the_manual_runs(tmp_path, monkeypatch):
     for block in re.findall(r"```python\n(.*?)```", Path(os.environ["MANUAL"]).read_text(), re.DOTALL):
         exec(block, names)  # noqa: S102
     assert names["table"].equals(pl.read_parquet("lab/results/examples/four-replicas.parquet"))
-    [figure] = dependlab.figures("lab/experiments/examples/four-replicas.yaml")
-    assert "<svg" in figure._repr_svg_()
+    figures = dependlab.figures("lab/experiments/examples/four-replicas.yaml")
+    assert "<svg" in figures[0]._repr_svg_()
+    assert figures._repr_html_().count("<img") == 1
     again = subprocess.run(["dependlab", "run", "examples/four-replicas"], cwd="lab", capture_output=True, check=True)
     assert b"up to date" in again.stdout
     assert subprocess.run(["dependlab", "check", "nothing"], cwd="lab", check=False).returncode == 2
