@@ -5,6 +5,8 @@ DEPENDLAB = $(CARGO) run --release --locked --quiet -- $(if $(JOBS),--jobs $(JOB
 TEST = $(CARGO) test --release --locked
 PEERS = target/peers
 READERS = target/readers
+FIRST = target/first
+FIRST_COMMIT = 6601da7
 MARK = <!-- `make docs` writes the rest of this page. -->
 
 .NOTPARALLEL:
@@ -37,7 +39,7 @@ conformance: ## solve the public models in CORPUS=folder, and compare with their
 
 test-released: ## check the whole project of the released commit with today's program (needs the git history)
 	rm -rf target/released && mkdir -p target/released
-	git archive 6601da7 experiments results figures | tar -x -C target/released
+	git archive $(FIRST_COMMIT) experiments results figures | tar -x -C target/released
 	RELEASED="$(abspath target/released)" $(TEST) --test check released::a_released_project
 
 test-readers: $(READERS) ## read the outputs with Python, R's arrow and pdflatex, and run models in Python and R
@@ -66,8 +68,15 @@ fuzz: ## fuzz each parser for SECONDS=600
 fuzz-readers: ## fuzz the readers of Open-PSA, Galileo, ADTool, PRISM and GreatSPN files by coverage, for SECONDS=600 each (needs g++)
 	CARGO="$(CARGO)" tests/fuzz/run.sh $(or $(SECONDS),600) open-psa galileo adtool prism pnpro
 
-bench: $(PEERS) ## measure speed (ONLY=name picks a part; CORPUS=folder adds SCRAM and Storm; TREES and SUITE add public models)
-	CORPUS="$(CORPUS)" TREES="$(TREES)" SUITE="$(SUITE)" PEERS_PYTHON="$(abspath $(PEERS))/bin/python" $(CARGO) bench --locked --bench speed -- $(ONLY)
+bench: $(PEERS) $(if $(filter studies,$(or $(ONLY),studies)),$(FIRST)/project) ## measure speed (ONLY=name picks a part; CORPUS=folder adds SCRAM and Storm; TREES and SUITE add public models)
+	FIRST="$(abspath $(FIRST))" CORPUS="$(CORPUS)" TREES="$(TREES)" SUITE="$(SUITE)" PEERS_PYTHON="$(abspath $(PEERS))/bin/python" $(CARGO) bench --locked --bench speed -- $(ONLY)
+
+# The first release and its studies, for the benchmark (needs the git history).
+$(FIRST)/project:
+	mkdir -p $(FIRST) && git archive $(FIRST_COMMIT) | tar -x -C $(FIRST)
+	echo '[workspace]' >> $(FIRST)/Cargo.toml
+	$(CARGO) build --release --locked --manifest-path $(FIRST)/Cargo.toml --target-dir $(FIRST)/target
+	mkdir $@ && git archive $(FIRST_COMMIT) experiments results figures | tar -x -C $@
 
 $(PEERS): benches/requirements.txt
 $(READERS): tests/readers/requirements.txt

@@ -5,19 +5,35 @@ import time
 from collections.abc import Callable
 
 
-def scipy_table(path: str) -> float:
-    """The benchmark's million-point replication grid, vectorised."""
+def by_hand(grid: str, ours: str) -> float:
+    """One of the benchmark's grids of a million points, vectorised. It must agree with `ours`."""
     import numpy as np
     import pyarrow as pa
     import pyarrow.parquet as pq
     from scipy import stats
 
+    # PyArrow imports more at its first use, which is start-up too.
+    pq.write_table(pa.table({"x": stats.binom.cdf(1, 2, np.zeros(1))}), "by-hand.parquet")
     started = time.perf_counter()
-    axes = np.meshgrid(np.arange(11, 21), np.arange(0, 10), np.arange(1, 10_001) / 5000, indexing="ij")
-    n, f, mission = (axis.ravel() for axis in axes)
-    reliability = stats.binom.cdf(f, n, -np.expm1(-mission))
-    pq.write_table(pa.table({"n": n, "f": f, "time": mission, "reliability": reliability}), path)
-    return time.perf_counter() - started
+    if grid == "square":
+        axes = np.meshgrid(np.arange(11, 21), np.arange(0, 10), np.arange(1, 10_001) / 5000, indexing="ij")
+        n, f, mission = (axis.ravel() for axis in axes)
+        columns = {"n": n, "f": f, "time": mission, "y": stats.binom.cdf(f, n, -np.expm1(-mission))}
+    else:
+        axes = np.meshgrid(np.arange(1, 11), np.arange(1, 100_001) / 50_000, indexing="ij")
+        f, mission = (axis.ravel() for axis in axes)
+        columns = {"f": f, "time": mission}
+        if grid == "byzantine":
+            n = 3 * f + 1
+            columns |= {"n": n, "y": stats.binom.cdf(f, n, -np.expm1(-mission))}
+        else:
+            columns["y"] = np.exp(-f * mission) * np.sqrt(mission) + f
+    pq.write_table(pa.table(columns), "by-hand.parquet")
+    seconds = time.perf_counter() - started
+    table = pq.read_table(ours)
+    for name, values in columns.items():
+        np.testing.assert_allclose(table[name], values, rtol=1e-10)
+    return seconds
 
 
 def storm(path: str, constants: str, formula: str) -> float:
@@ -83,7 +99,7 @@ def salib(samples: str, seeds: str) -> float:
 
 if __name__ == "__main__":
     PEERS: dict[str, Callable[..., float]] = {
-        "scipy": scipy_table,
+        "by-hand": by_hand,
         "storm": storm,
         "storm-tree": storm_tree,
         "lifelines": lifelines_intervals,

@@ -72,7 +72,7 @@ fn at_least(what: &str, figure: f64, goal: f64) {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 17] = [
+    let parts: [(&str, fn()); 19] = [
         ("replication", models::replication),
         ("logs", models::logs),
         ("protection", models::protection),
@@ -80,6 +80,8 @@ fn main() {
         ("replicas", models::replicas),
         ("rare", models::rare),
         ("grids", pipeline::grids),
+        ("sweep", pipeline::sweep),
+        ("saved", pipeline::saved),
         ("command", own::command),
         ("data", own::data),
         ("studies", pipeline::studies),
