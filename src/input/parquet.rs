@@ -42,7 +42,9 @@ pub fn decoded(
     let pages = codec::PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
     let pages = vec![codec::BasicDecompressor::new(pages, Vec::new())];
     let types = vec![&chunk.descriptor().descriptor.primitive_type];
-    let (arrays, _) = codec::column_iter_to_arrays(pages, types, field.clone(), None)?;
+    // Without this bound, a damaged page could ask for any amount of memory.
+    let rows = codec::Filter::new_limited(group.num_rows());
+    let (arrays, _) = codec::column_iter_to_arrays(pages, types, field.clone(), Some(rows))?;
     let rows: usize = arrays.iter().map(|array| array.len()).sum();
     polars_ensure!(rows == group.num_rows(), ComputeError: "the column `{name}` lacks rows");
     Ok(arrays)
