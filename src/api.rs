@@ -2,10 +2,9 @@
 
 use crate::compute::{self, Cells, Sink, Type};
 use crate::error::Result;
-use crate::experiment::Question;
+use crate::experiment::{Question, Settings};
 use crate::expr::Value;
 use crate::figure::Format;
-use crate::model::Kind;
 use crate::model::work::Engine;
 use crate::project::{Project, Ran, Runner, shown};
 use crate::table::parquet;
@@ -86,27 +85,11 @@ impl Columns {
     }
 }
 
-fn takes_list(kind: &Kind) -> bool {
-    match kind {
-        Kind::List(_) => true,
-        Kind::Either(options) => options.iter().any(takes_list),
-        Kind::Fixed(inner) => takes_list(inner),
-        _ => false,
-    }
-}
-
-/// A value as the command line writes it. JSON is YAML too.
-fn written(value: &Json) -> String {
-    value
-        .as_str()
-        .map_or_else(|| value.to_string(), str::to_owned)
-}
-
 impl Engine {
     /// Answers one question, as `dependlab eval` does.
     ///
     /// A list is an axis of the grid, unless its parameter takes a list: then a list of lists is. Text
-    /// is read as on the command line. `uncertain` maps names to their laws.
+    /// is read as in a manifest, in quotes. `uncertain` and `where` are the manifest's keys.
     ///
     /// ```
     /// use dependlab::{Column, Engine};
@@ -126,38 +109,9 @@ impl Engine {
         measures: &[&str],
         seed: u64,
     ) -> Result<Table> {
-        let declaration = self.models.find(model)?;
-        let is_list = |name: &str| {
-            declaration
-                .declaration()
-                .parameters()
-                .any(|known| known.name == name && takes_list(&known.kind))
-        };
-        let mut words = Vec::new();
-        for (name, value) in settings {
-            match value {
-                Json::Object(laws) if *name == "uncertain" => words.extend(
-                    laws.iter()
-                        .map(|(name, law)| format!("{name}~{}", written(law))),
-                ),
-                Json::Array(values)
-                    if !is_list(name) || values.first().is_some_and(Json::is_array) =>
-                {
-                    if values.is_empty() {
-                        return Err(invalid!("the axis `{name}` has no values"));
-                    }
-                    words.push(format!(
-                        "{name}={},",
-                        values.iter().map(written).collect::<Vec<_>>().join(",")
-                    ));
-                }
-                value => words.push(format!("{name}={}", written(value))),
-            }
-        }
-        let settings: Vec<_> = words.iter().map(String::as_str).collect();
         let question = Question {
             model,
-            settings: &settings,
+            settings: Settings::Values(settings),
             measures,
             seed,
         };
@@ -180,7 +134,7 @@ impl Engine {
 
     /// Brings one experiment of a project up to date, as `dependlab run` does, and reads its outputs.
     ///
-    /// The project is the one that holds `manifest`. If there is no such file, it is taken for the
+    /// The project is the one that holds `manifest`. If there is no such path, it is taken for the
     /// name of an experiment in the working directory's project.
     ///
     /// # Errors
@@ -188,7 +142,7 @@ impl Engine {
     /// If the manifest is wrong, cannot be computed, or is not exactly one experiment.
     pub fn run(&self, manifest: impl AsRef<Path>) -> Result<Table> {
         let manifest = manifest.as_ref();
-        let project = if manifest.is_file() {
+        let project = if manifest.exists() {
             Project::around(manifest, self)?
         } else {
             Project::find(self)?

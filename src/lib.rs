@@ -104,7 +104,7 @@ impl Engine {
     ) -> Result<Vec<serde_json::Map<String, serde_json::Value>>, Error> {
         let question = experiment::Question {
             model,
-            settings,
+            settings: experiment::Settings::Words(settings),
             measures,
             seed,
         };

@@ -11,7 +11,7 @@ target/maturin/bin/pip install --quiet maturin
 target/maturin/bin/maturin build --release --quiet --out "$scratch"
 "${PYTHON:-python3}" -m venv "$scratch/env"
 PATH=$scratch/env/bin:$PATH
-pip install --quiet "$scratch"/*.whl mypy pytest
+pip install --quiet "$scratch"/*.whl mypy numpy pytest
 mypy --strict --cache-dir=target/mypy python/dependlab
 cp python/tests/*.py "$scratch"
 cd "$scratch"

@@ -8,7 +8,10 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -44,20 +47,44 @@ class Figures(list[Figure]):
 
 
 def _plain(value: Any) -> Any:
-    """The value in the types of JSON. Arrays and series count as lists."""
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    if value is None or isinstance(value, str | int | float):
+    """The value in the types of JSON. Arrays and series count as lists, and frames as lists of rows."""
+    if value is None or isinstance(value, str | bool):
         return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, int):
+        if abs(value) > 2**53:
+            raise TypeError(f"{value} would be rounded; give it as a float, or as text if it is a label")
+        return value
+    if isinstance(value, Decimal | Fraction):
+        return _plain(float(value))
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
         return {str(key): _plain(part) for key, part in value.items()}
+    if type(value).__name__ == "NAType":
+        return None
+    if hasattr(value, "columns"):
+        return _plain(value.to_dicts() if hasattr(value, "to_dicts") else value.to_dict("records"))
+    if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):
+        raise TypeError("dates and durations cannot be settings; give numbers, in the model's unit of time")
     if hasattr(value, "tolist"):
         return _plain(value.tolist())
-    if isinstance(value, Iterable):
+    if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray | AbstractSet):
         return [_plain(item) for item in value]
     raise TypeError(f"a {type(value).__name__} cannot be a setting")
+
+
+def _json(settings: Mapping[str, Any]) -> str:
+    plain = {}
+    for name, value in settings.items():
+        try:
+            plain[name] = _plain(value)
+        except TypeError as problem:
+            raise Error(f"{name}: {problem}") from None
+        if plain[name] is None and value is not None:
+            raise Error(f"{name}: it has no value")
+    return json.dumps(plain)
 
 
 def _warn(messages: list[str]) -> None:
@@ -72,11 +99,19 @@ def _frame(stream: bytes) -> pl.DataFrame:
 
 
 def evaluate(
-    model: str, measures: str | Iterable[str], /, *, seed: int = 0, jobs: int = 0, **settings: Any
+    model: str,
+    measures: str | Iterable[str] | Mapping[str, str],
+    /,
+    *,
+    seed: int = 0,
+    jobs: int = 0,
+    **settings: Any,
 ) -> pl.DataFrame:
     """Answers one question, as `dependlab eval` does. A list is an axis of the grid."""
+    if isinstance(measures, Mapping):
+        measures = [f"{name}={expression}" for name, expression in measures.items()]
     asked = [measures] if isinstance(measures, str) else list(measures)
-    stream, messages, _ = _native.evaluate(model, json.dumps(_plain(settings)), asked, seed, jobs)
+    stream, messages, _ = _native.evaluate(model, _json(settings), asked, seed, jobs)
     _warn(messages)
     return _frame(stream)
 

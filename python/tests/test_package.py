@@ -9,6 +9,7 @@ import threading
 from pathlib import Path
 
 import dependlab
+import numpy as np
 import polars as pl
 import pytest
 
@@ -53,3 +54,27 @@ def test_another_thread_runs_and_can_interrupt():
     with pytest.raises(KeyboardInterrupt):
         dependlab.evaluate("replication", "mttf", n=3, f=1, method="simulation", runs=10**11)
     assert dependlab.evaluate("replication", "mttf", n=1, f=0).item() == 1
+
+
+def test_each_label_is_one_row_as_it_was_written():
+    for labels in (["O'Brien", "Smith"], ["Paris, FR", '3.5" disk', "a (old"], ["1.10", "1.9"]):
+        assert dependlab.evaluate("formula", "y=1", name=labels)["name"].to_list() == labels
+
+
+def test_measures_may_be_a_mapping_and_rows_a_frame():
+    systems = pl.DataFrame({"n": [1, 3, 9], "f": [0, 1, 2]})
+    table = dependlab.evaluate("replication", {"mttf": "mttf(f=0)"}, systems=systems, where="n < 9")
+    assert table["mttf"].to_list() == pytest.approx([1, 1 / 3])
+
+
+def test_a_gap_is_never_filled_in():
+    assert dependlab.evaluate("formula", "y=2*x", x=[1, math.nan, None])["y"].to_list() == [2, None, None]
+    for settings in ({"rate": [None, 2]}, {"rate": math.nan}, {"rows": [{"rate": 1}, {"rate": None}]}):
+        with pytest.raises(dependlab.Error, match="no value"):
+            dependlab.evaluate("replication", "mttf", n=1, f=0, **settings)
+
+
+def test_what_is_no_number_is_refused_by_name():
+    for value in (np.array([1], dtype="timedelta64[ns]"), b"ab", {1, 2}, 2**53 + 1):
+        with pytest.raises(dependlab.Error, match="^x: "):
+            dependlab.evaluate("formula", "y=x", x=value)

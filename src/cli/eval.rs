@@ -5,7 +5,7 @@ use super::picture::Picture;
 use super::print;
 use crate::compute;
 use crate::error::Result;
-use crate::experiment::{Experiment, Question};
+use crate::experiment::{Experiment, Question, Settings};
 use crate::model::drawing::DIAGRAM_FIELDS;
 use crate::model::work::Engine;
 use crate::table::{Source, Table, latex, text};
@@ -38,7 +38,7 @@ pub fn eval(engine: &Engine, options: &Eval) -> Result<()> {
     settings.extend(late);
     let question = Question {
         model: &options.model,
-        settings: &settings,
+        settings: Settings::Words(&settings),
         measures: &measures,
         seed: options.seed,
     };

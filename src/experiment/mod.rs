@@ -18,7 +18,7 @@ mod uncertain;
 pub use axes::RANGE_KEYS;
 pub use columns::Column;
 pub use draft::{Draft, Outline, Uses};
-pub use question::{Question, split_at_commas};
+pub use question::{Question, Settings, split_at_commas};
 pub use summary::{Aggregate, KEYS as SUMMARY_KEYS, Operation, Summary};
 
 use crate::error::{At, Place, Result};
