@@ -143,7 +143,11 @@ pub fn restore(
             || would_merge(&values);
         if !is_label {
             if let Some(node) = fellow_key(name, &values, sweeps) {
-                warnings.push(format!("{}: `{name}` takes the value of `{node}`; for the word itself, write '\"{node}\"'", node.place));
+                warnings.push(format!(
+                    "{}: `{name}` takes the value of `{node}`; for the word itself, write \
+                     '\"{node}\"'",
+                    node.place
+                ));
             }
             if let Some(node) = lost_zero(&values) {
                 warnings.push(format!(

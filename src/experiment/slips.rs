@@ -49,7 +49,8 @@ pub fn note_hidden_names(compiler: &mut Compiler, declaration: &Declaration) {
                     .contains(&(parts.to_owned(), name.to_string()))
             {
                 compiler.warnings.push(format!(
-                    "{}: this `{name}` does not change the one under `{parts}`; use it there, as in `{name}: {name}`",
+                    "{}: this `{name}` does not change the one under `{parts}`; use it \
+                     there, as in `{name}: {name}`",
                     slot.place
                 ));
             }

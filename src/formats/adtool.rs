@@ -148,7 +148,13 @@ impl<'a> Reader<'a> {
                 {
                     self.domains.insert(id, Some(attribute));
                     if class == ONE_BY_ONE {
-                        self.warn(&root.place, &format!("times are those of `{id}`, but steps under `and` run side by side here"));
+                        self.warn(
+                            &root.place,
+                            &format!(
+                                "times are those of `{id}`, but steps under `and` run side by \
+                                 side here"
+                            ),
+                        );
                     }
                 }
                 _ => self.warn(&root.place, &format!("the domain `{id}` is passed over")),

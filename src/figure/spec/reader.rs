@@ -59,11 +59,19 @@ fn range(node: &Node, spacing: Spacing, program: &Program) -> Result<(f64, f64)>
         .map(|end| number(end, program))
         .collect::<Result<_>>()?;
     match ends[..] {
-        [low, high] if low < high && [low, high].iter().all(|&end| spacing.place(end).is_finite()) => Ok((low, high)),
-        _ => Err(
-            invalid!("a range is two rising numbers, as in [0, 1]; above 0 on a log scale, and below 1 in nines")
-                .at(&node.place),
-        ),
+        [low, high]
+            if low < high
+                && [low, high]
+                    .iter()
+                    .all(|&end| spacing.place(end).is_finite()) =>
+        {
+            Ok((low, high))
+        }
+        _ => Err(invalid!(
+            "a range is two rising numbers, as in [0, 1]; above 0 on a log scale, and \
+             below 1 in nines"
+        )
+        .at(&node.place)),
     }
 }
 

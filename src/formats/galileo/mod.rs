@@ -16,7 +16,8 @@ const KEYS: [&str; 8] = [
 ];
 const PASSED_OVER: [&str; 3] = ["cov", "res", "interval"];
 
-const LAWS: &str = "an event has `prob`; `lambda`, with or without `phases`; `shape` and `rate`; or `mean` and `stddev`. It may have `dorm`";
+const LAWS: &str = "an event has `prob`; `lambda`, with or without `phases`; `shape` and `rate`; or `mean` \
+    and `stddev`. It may have `dorm`";
 
 #[derive(Clone, PartialEq)]
 pub enum Amount {

@@ -185,17 +185,26 @@ impl Reader<'_> {
                 .hint("save it as DOUBLE or text, or take the others with `columns`")
                 .at(&self.table.place));
             }
-            types.push(if column.role == Role::Text || (column.role == Role::Open && stated.is_some()) {
-                Type::Text
-            } else if survey.flags > 0 && survey.numbers + survey.others == 0 { Type::Flags } else if column.role == Role::Numbers || (survey.numbers > 0 && survey.is_all_numbers() && !is_code) {
-                warnings.extend(survey.twins.iter().map(|[first, second]| {
-                    format!("{file}: in `{name}`, {first} and {second} are one number; if they are labels, list the column under `text`")
-                }));
-                Type::Numbers(mark)
-            } else {
-                warnings.extend(self.doubt(survey, column));
-                Type::Text
-            });
+            types.push(
+                if column.role == Role::Text || (column.role == Role::Open && stated.is_some()) {
+                    Type::Text
+                } else if survey.flags > 0 && survey.numbers + survey.others == 0 {
+                    Type::Flags
+                } else if column.role == Role::Numbers
+                    || (survey.numbers > 0 && survey.is_all_numbers() && !is_code)
+                {
+                    warnings.extend(survey.twins.iter().map(|[first, second]| {
+                        format!(
+                            "{file}: in `{name}`, {first} and {second} are one number; if they \
+                             are labels, list the column under `text`"
+                        )
+                    }));
+                    Type::Numbers(mark)
+                } else {
+                    warnings.extend(self.doubt(survey, column));
+                    Type::Text
+                },
+            );
         }
         Ok(types)
     }

@@ -40,8 +40,10 @@ impl Cached {
 pub struct Full;
 
 pub fn too_large(limit: usize) -> Error {
-    invalid!("the decision diagram outgrows the limit of {limit} nodes")
-        .hint("raise `max_nodes` if there is memory for it, at about 40 bytes a node; or for a fault tree or a block diagram, ask for `probability_bounds`")
+    invalid!("the decision diagram outgrows the limit of {limit} nodes").hint(
+        "raise `max_nodes` if there is memory for it, at about 40 bytes a node; or for a \
+         fault tree or a block diagram, ask for `probability_bounds`",
+    )
 }
 
 /// Every node comes after its children.

@@ -343,7 +343,11 @@ impl Aim {
             Self::Cycle | Self::CycleToTarget => {
                 let wait = wait();
                 if wait.is_infinite() {
-                    return Err(invalid!("the system can come to rest for ever, so `method: rare` cannot find this mean").hint("give a finite `time`"));
+                    return Err(invalid!(
+                        "the system can come to rest for ever, so `method: rare` cannot find \
+                         this mean"
+                    )
+                    .hint("give a finite `time`"));
                 }
                 found.rare += history.weight * value * wait;
                 found.beside += history.weight * wait;

@@ -125,7 +125,10 @@ impl Runs for Judged<'_> {
 
     fn remark(&self, totals: &Totals, _: usize, point: &dyn Arguments) {
         if let Some(doubt) = self.doubt(totals) {
-            point.warn(format!("`method: rare` cannot be trusted here, so its interval is all that the value could be: {doubt}"));
+            point.warn(format!(
+                "`method: rare` cannot be trusted here, so its interval is all that the \
+                 value could be: {doubt}"
+            ));
         }
     }
 }

@@ -32,7 +32,10 @@ fn rate_of(law: &Lifetime) -> Option<f64> {
 
 fn has_memory(what: &str, place: &Place) -> Error {
     invalid!("for this measure, the `optimal` adversary needs {what} to be exponential")
-        .hint("write exponential(mean=…); a finite `time` also takes a fixed period of cleansing, and with none `mttf` takes any durations")
+        .hint(
+            "write exponential(mean=…); a finite `time` also takes a fixed period of \
+             cleansing, and with none `mttf` takes any durations",
+        )
         .at(place)
 }
 

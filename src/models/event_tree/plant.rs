@@ -110,7 +110,8 @@ impl Plant<'_> {
         // An expression may be a frequency, which has no such bound.
         if total > MOST_IN_ALL && paths.iter().all(|path| path.stem.is_none()) {
             self.point.warn(format!(
-                "the sequences of `{}` overlap, and add up to {}; does each success collect the negation of its failure?",
+                "the sequences of `{}` overlap, and add up to {}; does each success \
+                 collect the negation of its failure?",
                 initiator.name,
                 brief(total, 10)
             ));

@@ -178,7 +178,11 @@ pub fn measure(tree: &Tree, metric: Metric) -> Result<Answer> {
         metric,
         Bounds | CutSetCount | CutSets | SinglePoints | RareEvent | Importance | FailureFrequency
     ) {
-        return Err(invalid!("`{metric}` needs independent events whose order does not matter, and this tree is dynamic").hint("ask for `unreliability` or `mttf`"));
+        return Err(invalid!(
+            "`{metric}` needs independent events whose order does not matter, and this tree \
+             is dynamic"
+        )
+        .hint("ask for `unreliability` or `mttf`"));
     }
     let limit = point.whole(Param::MaxStates)?;
     let simulated = finest.simulated()?;
@@ -386,7 +390,10 @@ impl<'a> Cut<'a> {
         let is_missed =
             |&precision: &f64| estimates.len() > 1 && estimate.relative_error() > precision;
         if let Some(precision) = point.optional_number(Param::Precision)?.filter(is_missed) {
-            point.warn(format!("the precision of {precision} is for each simulated module, and the tree's interval is wider"));
+            point.warn(format!(
+                "the precision of {precision} is for each simulated module, and the tree's \
+                 interval is wider"
+            ));
         }
         Ok(Value::Estimate(Arc::new(estimate)))
     }

@@ -15,7 +15,8 @@ use crate::models::shared::failure::Metric;
 use serde::Serialize;
 use std::sync::Arc;
 
-pub const RACE: &str = "two spare gates can want one spare in the same step; the one that the top reaches first gets it";
+pub const RACE: &str = "two spare gates can want one spare in the same step; the one that the top reaches first \
+    gets it";
 
 const ORDER: &str =
     "some runs depend on the order of failures that are due at once; the written order is taken";
@@ -156,7 +157,11 @@ impl<'a> Simulated<'a> {
     fn rare(&self, identity: Fingerprint, asked: Asked, time: f64) -> Result<Estimate> {
         let machine = Machine::new(self.module, self.lives);
         if machine.may_hang_on_order() {
-            self.point.warn("failures that are due at once may meet at a dynamic gate; the written order is taken".to_owned());
+            self.point.warn(
+                "failures that are due at once may meet at a dynamic gate; the written order \
+                 is taken"
+                    .to_owned(),
+            );
         }
         let estimate = |aim, most| {
             simulation::rare::estimate(self.point, &machine, identity, aim, (0.0, most))

@@ -119,7 +119,8 @@ impl Metric {
 
 pub static DECLARATION: Declaration = Declaration {
     name: "markov",
-    summary: "a Markov chain in discrete or continuous time, or a decision process; written here or in the PRISM language",
+    summary: "a Markov chain in discrete or continuous time, or a decision process; written here \
+        or in the PRISM language",
     parameters: Param::DECLARED,
     groups: &[SOLVING],
     measures: Metric::DECLARED,

@@ -48,7 +48,8 @@ pub struct Reader<'a> {
     net: &'a Net,
     places: Rc<FxHashMap<&'a str, usize>>,
     copy: Option<Instance<'a>>,
-    /// The places that have been named from outside their copies, and one of each copy whose `index` has been read.
+    /// The places that have been named from outside their copies, and one of each copy whose
+    /// `index` has been read.
     pub singled_out: Rc<RefCell<BTreeSet<usize>>>,
 }
 

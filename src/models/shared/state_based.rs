@@ -361,7 +361,11 @@ pub fn note_doubt(solution: Solution, point: &dyn Arguments) -> Result<Solution>
         solution.doubt.min(point.number(Common::Tolerance)?),
     ));
     if solution.doubt > point.number(Common::Tolerance)? {
-        point.warn("some choices tie within rounding, and the process can take so many steps that a better strategy may have gone unseen".to_owned());
+        point.warn(
+            "some choices tie within rounding, and the process can take so many steps that a \
+             better strategy may have gone unseen"
+                .to_owned(),
+        );
     }
     Ok(solution)
 }

@@ -77,7 +77,8 @@ pub struct Decisions {
 pub struct Solution {
     pub values: Vec<f64>,
     pub choices: Vec<u32>,
-    /// The share by which a better strategy could differ, unseen because its choices tie within rounding. It is 0 where that is within the tolerance.
+    /// The share by which a better strategy could differ, unseen because its choices tie within
+    /// rounding. It is 0 where that is within the tolerance.
     pub doubt: f64,
 }
 

@@ -133,7 +133,11 @@ impl Decisions {
             .map(exit_rate)
             .fold(f64::MIN_POSITIVE, f64::max);
         let too_much = || {
-            unfinished!("a time of {time} is too long beside a rate of {rate:e}, for an error of {tolerance:e}").hint("give a shorter `time` or `inf`, or a larger `tolerance`")
+            unfinished!(
+                "a time of {time} is too long beside a rate of {rate:e}, for an error of \
+                 {tolerance:e}"
+            )
+            .hint("give a shorter `time` or `inf`, or a larger `tolerance`")
         };
         let count = jumps.map_or(0.0, |jumps| (time / jumps.period).floor());
         if (count + rate * time) * (self.matrix.entries() + 100) as f64 > MAX_WORK / 100.0 {

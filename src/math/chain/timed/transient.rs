@@ -322,8 +322,14 @@ impl Timed {
                 && groups[..finite.len()].iter().map(remembered).sum::<f64>() <= MAX_MEMORY
         };
         if !is_affordable(needed) {
-            return Err(unfinished!("an exact solution up to this time takes too long, in steps of {}", crate::number::brief(width, 3))
-                .hint("use `time: inf` or `method: simulation`, or give the fixed delays a longer common measure"));
+            return Err(unfinished!(
+                "an exact solution up to this time takes too long, in steps of {}",
+                crate::number::brief(width, 3)
+            )
+            .hint(
+                "use `time: inf` or `method: simulation`, or give the fixed delays a \
+                 longer common measure",
+            ));
         }
         let times = &times[..times.partition_point(|&time| is_affordable(time))];
         let (mut values, mut total) = (Vec::new(), 0.0);

@@ -1,4 +1,5 @@
-//! From a PRISM file to its chain or decision process. Points that agree in the constants that the model uses share
+//! From a PRISM file to its chain or decision process. Points that agree in the constants that the
+//! model uses share
 //! one, and such a point compiles nothing of the model.
 
 use super::commands::Declarations;

@@ -124,17 +124,26 @@ impl Mission<'_> {
             .find(|(_, course)| !matches!(course, Course::Fixed))
         {
             return Err(invalid!(
-                "`failure_frequency` does not follow from this structure, since it has negation of `{}`, which depends on time",
+                "`failure_frequency` does not follow from this structure, since it has \
+                 negation of `{}`, which depends on time",
                 events.name(event)
             ));
         }
         self.mean(|time| {
             let intensities = events.intensities(&solver.events, time)?;
             let mut frequency = 0.0;
-            for (event, birnbaum) in solver.birnbaum(&events.chances(&solver.events, &|| Ok(time))?) {
+            for (event, birnbaum) in solver.birnbaum(&events.chances(&solver.events, &|| Ok(time))?)
+            {
                 let unknown = || {
-                    invalid!("`failure_frequency` needs the rate at which `{}` occurs, which its form does not tell", events.name(event))
-                        .hint("give it rates, a law with a density, or one of Open-PSA's built-in models with up to five arguments")
+                    invalid!(
+                        "`failure_frequency` needs the rate at which `{}` occurs, which its \
+                         form does not tell",
+                        events.name(event)
+                    )
+                    .hint(
+                        "give it rates, a law with a density, or one of Open-PSA's \
+                         built-in models with up to five arguments",
+                    )
                 };
                 frequency += birnbaum * intensities[event].ok_or_else(unknown)?;
             }

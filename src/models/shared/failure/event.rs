@@ -54,7 +54,8 @@ impl Event {
                 || has_any(&["probability", "reliability", "lifetime"]) =>
             {
                 refused(
-                    "needs one of probability, reliability, lifetime, or failure_rate with or without repair_rate",
+                    "needs one of probability, reliability, lifetime, or failure_rate \
+                     with or without repair_rate",
                 )
             }
             _ if has_any(&["repair_rate"]) && has_any(&["repair_time"]) => {

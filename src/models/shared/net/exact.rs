@@ -67,9 +67,13 @@ fn build(
 ) -> Result<Built> {
     let net = explorer.net;
     if let Some(activity) = net.first_general() {
-        return Err(invalid!("an exact solution needs exponential or fixed delays, and that of the activity `{}` is neither", activity.name)
-            .hint("use `method: simulation`")
-            .at(&activity.place));
+        return Err(invalid!(
+            "an exact solution needs exponential or fixed delays, and that of the activity \
+             `{}` is neither",
+            activity.name
+        )
+        .hint("use `method: simulation`")
+        .at(&activity.place));
     }
     let Settled {
         ends,

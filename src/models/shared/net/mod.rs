@@ -62,7 +62,11 @@ impl Question {
                     && !point.is_sampled()
                     && exact::is_easy(self, measure, point)
                 {
-                    point.warn("this is simulated, but only one fixed delay runs at a time; write `method: exact` to solve it, or `method: simulation`".to_owned());
+                    point.warn(
+                        "this is simulated, but only one fixed delay runs at a time; write \
+                         `method: exact` to solve it, or `method: simulation`"
+                            .to_owned(),
+                    );
                 }
                 simulation::measure(self, output, horizon, point)
             }

@@ -172,8 +172,14 @@ pub fn measure(
             (0.0, f64::INFINITY),
         )?,
         Output::Mttf => {
-            return Err(invalid!("`method: rare` finds `mttf` only if the net often comes back to its first marking, with no delay half over")
-                .hint("ask for `unreliability` at a finite `time`, or use `method: exact` or `method: simulation`"));
+            return Err(invalid!(
+                "`method: rare` finds `mttf` only if the net often comes back to its first \
+                 marking, with no delay half over"
+            )
+            .hint(
+                "ask for `unreliability` at a finite `time`, or use `method: exact` or \
+                 `method: simulation`",
+            ));
         }
         Output::RewardTotal => estimate(Aim::Between(0.0, time), time)?,
         Output::Availability | Output::Unavailability if time.is_finite() => average(0.0, time)?,
@@ -193,7 +199,11 @@ pub fn measure(
                 })
                 .flatten();
             if let Some(&place) = question.one_way_places(subject).first() {
-                point.warn(format!("the place `{}` changes only one way; if it has not settled within the `horizon`, this is not the long-run value", net.places[place]));
+                point.warn(format!(
+                    "the place `{}` changes only one way; if it has not settled within the \
+                     `horizon`, this is not the long-run value",
+                    net.places[place]
+                ));
             }
             let given = horizon.map_or(Ok(None), |key| point.optional_number(key))?;
             let length = given.unwrap_or_else(|| delays.fold(f64::MIN_POSITIVE.sqrt(), f64::max));
@@ -206,7 +216,11 @@ pub fn measure(
         Output::Reliability | Output::Availability | Output::PointAvailability
     );
     if is_complement && found.mean > 0.9 {
-        point.warn("`method: rare` keeps the digits of a small chance of failure, and not of a small chance of working".to_owned());
+        point.warn(
+            "`method: rare` keeps the digits of a small chance of failure, and not of a \
+             small chance of working"
+                .to_owned(),
+        );
     }
     Ok(Value::Estimate(Arc::new(if is_complement {
         found.map(|down| 1.0 - down)

@@ -41,25 +41,44 @@ impl WithTimers<'_> {
             }
             let delay = match net.law(activity, marking)?.as_deref().map(Lifetime::plain) {
                 Some(Lifetime::Fixed(0.0)) => {
-                    return Err(net.fault(activity, marking, "has a delay of 0".to_owned()).hint("leave `delay` out, to make it instantaneous"));
+                    return Err(net
+                        .fault(activity, marking, "has a delay of 0".to_owned())
+                        .hint("leave `delay` out, to make it instantaneous"));
                 }
                 Some(&Lifetime::Fixed(delay)) if delay.is_finite() => delay,
                 _ => return Ok(()),
             };
             let twin = || {
-                let submodel = net.submodels.iter().find(|submodel| submodel.copy_with(number).is_some())?;
-                let mut twins = (number..net.activities.len()).step_by(submodel.activities).skip(1);
+                let submodel = net
+                    .submodels
+                    .iter()
+                    .find(|submodel| submodel.copy_with(number).is_some())?;
+                let mut twins = (number..net.activities.len())
+                    .step_by(submodel.activities)
+                    .skip(1);
                 twins.find(|&twin| net.activities[twin].is_enabled(marking))
             };
-            let other = found.replace(Timer { activity: number, delay }).map(|timer| timer.activity);
+            let other = found
+                .replace(Timer {
+                    activity: number,
+                    delay,
+                })
+                .map(|timer| timer.activity);
             let Some(other) = other.or_else(|| (copies > 1.0).then(twin)?) else {
                 return Ok(());
             };
-            let [first, second] = [other.min(number), other.max(number)].map(|own| &net.activities[own].name);
-            Err(invalid!("an exact solution allows one fixed delay at a time, and those of `{first}` and `{second}` both run")
-                .at(&activity.place)
-                .during(format!("the marking ({})", abridged(&net.describe(marking))))
-                .hint("use `method: simulation`, or `method: rare` for a small probability"))
+            let [first, second] =
+                [other.min(number), other.max(number)].map(|own| &net.activities[own].name);
+            Err(invalid!(
+                "an exact solution allows one fixed delay at a time, and those of `{first}` \
+                 and `{second}` both run"
+            )
+            .at(&activity.place)
+            .during(format!(
+                "the marking ({})",
+                abridged(&net.describe(marking))
+            ))
+            .hint("use `method: simulation`, or `method: rare` for a small probability"))
         })?;
         Ok(found)
     }

@@ -1,7 +1,8 @@
 //! A sampled expression that is plain arithmetic on its inputs, as a list of steps on numbers.
 //!
 //! What no input reaches is worked out once, and an input, with each costly function of it,
-//! once for all the points that share it. The numbers are those of the full evaluation, which takes over wherever one is
+//! once for all the points that share it. The numbers are those of the full evaluation, which takes
+//! over wherever one is
 //! undefined.
 
 use super::inputs::Sample;
