@@ -58,7 +58,7 @@ def test_another_thread_runs_and_can_interrupt():
 
 def test_each_label_is_one_row_as_it_was_written():
     for labels in (["O'Brien", "Smith"], ["Paris, FR", '3.5" disk', "a (old"], ["1.10", "1.9"]):
-        assert dependlab.evaluate("formula", "y=1", name=labels)["name"].to_list() == labels
+        assert dependlab.evaluate("formula", "y=name", name=labels)["name"].to_list() == labels
 
 
 def test_measures_may_be_a_mapping_and_rows_a_frame():
