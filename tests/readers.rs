@@ -59,8 +59,10 @@ fn every_result_opens_and_filters_in_r() {
 fn the_python_and_r_of_the_docs_run() {
     let lab = project();
     for (language, interpreter) in [("python", "PYTHON"), ("r", "RSCRIPT")] {
+        // That page needs the wheel, and `make test-python` runs it.
         let pages: Vec<_> = pages()
             .iter()
+            .filter(|page| !page.ends_with("docs/python.md"))
             .map(|page| std::fs::read_to_string(page).unwrap())
             .collect();
         let blocks: Vec<_> = pages
