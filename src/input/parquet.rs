@@ -11,6 +11,7 @@ use polars::prelude::{
     polars_err,
 };
 use polars_parquet::read as codec;
+use polars_parquet::write::CompressedPage;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
@@ -39,12 +40,17 @@ pub fn decoded(
     let (range, mut bytes) = (chunk.byte_range(), Vec::new());
     file.seek(SeekFrom::Start(range.start))?;
     file.take(range.end - range.start).read_to_end(&mut bytes)?;
-    let pages = codec::PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
-    let pages = vec![codec::BasicDecompressor::new(pages, Vec::new())];
+    let bytes = Cursor::new(bytes.into());
+    let pages = || codec::PageReader::new(Cursor::clone(&bytes), chunk, Vec::new(), usize::MAX);
+    // The decoder takes memory by a page's count, and a failure there cannot be caught.
+    for page in pages() {
+        if let CompressedPage::Data(page) = page? {
+            polars_ensure!(page.num_values() <= group.num_rows(), ComputeError: "a page of `{name}` is damaged");
+        }
+    }
+    let pages = vec![codec::BasicDecompressor::new(pages(), Vec::new())];
     let types = vec![&chunk.descriptor().descriptor.primitive_type];
-    // Without this bound, a damaged page could ask for any amount of memory.
-    let rows = codec::Filter::new_limited(group.num_rows());
-    let (arrays, _) = codec::column_iter_to_arrays(pages, types, field.clone(), Some(rows))?;
+    let (arrays, _) = codec::column_iter_to_arrays(pages, types, field.clone(), None)?;
     let rows: usize = arrays.iter().map(|array| array.len()).sum();
     polars_ensure!(rows == group.num_rows(), ComputeError: "the column `{name}` lacks rows");
     Ok(arrays)

@@ -340,3 +340,13 @@ fn every_plain_type_of_parquet_is_read() {
          3,1969-12-31T00:00:00Z,2024-03-01T12:30:15Z,2024-03-01T12:30:15Z,1 s,00:00:01\n"
     );
 }
+
+#[test]
+fn a_parquet_page_with_a_negative_count_is_refused() {
+    let mut bytes = std::fs::read(data("kinds.parquet")).unwrap();
+    // A page's count, in zigzag form: 2 becomes −39.
+    assert_eq!(std::mem::replace(&mut bytes[178], 77), 4);
+    let lab = Lab::with("grid: {m: {file: a.parquet, columns: [row]}}");
+    lab.write("experiments/a.parquet", bytes);
+    lab.run("run").is(2, &["is damaged"]);
+}
