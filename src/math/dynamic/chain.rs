@@ -45,7 +45,7 @@ impl ModuleChain {
             is_contested: AtomicBool::new(false),
             order_matters: AtomicBool::new(false),
         };
-        let merging = explorer(Symmetry::of(machine));
+        let merging = explorer(likeness.clone());
         let merged = merging.explore(limit, &too_many);
         if merging.is_unsound() {
             return explorer(merging.symmetry.without_swaps()).explore(limit, &too_many);

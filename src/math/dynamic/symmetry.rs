@@ -25,6 +25,7 @@ type Swap = Vec<(usize, usize)>;
 /// Lists of positions in the state. Any two of them can exchange their values.
 type Class = Vec<Vec<usize>>;
 
+#[derive(Clone)]
 pub(super) struct Symmetry {
     /// Those within a part come before that of the part.
     classes: Vec<Class>,
