@@ -1,9 +1,8 @@
 //! Which branches live on, how often, and with what weight. Every branch keeps its mass on average.
 //!
 //! Branches into one state, with the same tempo, form a bin. Each distance from the target has some
-//! places. Half go to its
-//! bins by their mass, and half evenly to the orders of magnitude among them, since a rare bin may
-//! be nearer to the target than it looks.
+//! places. Half go to its bins by their mass, and half evenly to the orders of magnitude among
+//! them, since a rare bin may be nearer to the target than it looks.
 
 use super::strata::Tempo;
 use crate::math::random::Random;
